@@ -1,0 +1,43 @@
+#!/usr/bin/env python3
+"""Set up, try, test and build GoThrough from a clone. Needs only Python."""
+
+import argparse
+import subprocess
+import sys
+
+from devtools import tasks
+from devtools.environments import BLENDERS
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    add = parser.add_subparsers(required=True, metavar="COMMAND").add_parser
+
+    demo = add("demo", help="open a sample world, or with no Blender or display, picture a walk")
+    demo.add_argument("sample", nargs="?", default="three-corner-room")
+    demo.set_defaults(run=lambda options: tasks.demo(options.sample))
+
+    test = add("test", help="run the checks and all tests; other arguments go to pytest")
+    test.add_argument("--only", choices=["lint", *BLENDERS, "window"], action="append")
+    test.set_defaults(run=lambda options: tasks.test(options.only, rest))
+
+    add("build", help="write the extension zip and the wheel to dist/").set_defaults(
+        run=lambda _: tasks.build()
+    )
+    add("pictures", help="draw the thumbnails and the pictures in docs/ again").set_defaults(
+        run=lambda _: tasks.pictures()
+    )
+
+    options, rest = parser.parse_known_args()
+    if rest and "only" not in options:
+        parser.error(f"unknown arguments: {' '.join(rest)}")
+    try:
+        options.run(options)
+    except subprocess.CalledProcessError as error:
+        print(f"dev.py: failed: {' '.join(map(str, error.cmd))}", file=sys.stderr)
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

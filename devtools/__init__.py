@@ -1,0 +1,1 @@
+"""What `dev.py` does. None of this ships."""

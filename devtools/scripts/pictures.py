@@ -1,0 +1,78 @@
+"""Draw the Asset Browser's thumbnails and the gallery in the docs, with our own renderer."""
+
+import sys
+from pathlib import Path
+
+import bpy
+import gothrough
+import numpy as np
+from gothrough import api
+from gothrough.gothrough_addon.png import write_png
+from gothrough.sample_scenes import _kit as kit
+from mathutils import Matrix, Vector
+
+
+def save(path: Path, width: int, height: int) -> None:
+    large = api.render(size=(width * 2, height * 2)).pixels.reshape(height, 2, width, 2, 4)
+    write_png(path, large.mean(axis=(1, 3)).round().astype(np.uint8))
+
+
+def studio(eye: tuple[float, float, float], target: tuple[float, float, float]) -> None:
+    bpy.ops.wm.read_factory_settings(use_empty=True)
+    kit.ambience("5a5f6b", depth=1)
+    camera = api.add_renderer(Matrix())
+    camera.data.lens = 50.0  # pyright: ignore
+    aim = (Vector(target) - Vector(eye)).to_track_quat("-Z", "Y")
+    camera.matrix_world = Matrix.LocRotScale(eye, aim, None)
+
+
+def framed_door(x: float, code: str) -> None:
+    """A door that looks into a room of its own colour, out of sight."""
+    colour, here, there = kit.paint(code, code, 0.3), kit.place(x), kit.place(x * 40, 200)
+    with kit.model("Frame", here) as frame:
+        frame.box((-0.62, -0.08, 2.0), (0.62, 0.02, 2.12), colour)
+        for side in (-0.62, 0.5):
+            frame.box((side, -0.08, 0), (side + 0.12, 0.02, 2.0), colour)
+    with kit.model("Room", there) as room:
+        tiles = kit.paint("Light", "ffffff", 0.4), colour
+        room.tiles(kit.lines(-8, 8, 24), kit.lines(0, 12, 18), tiles)
+        room.box((-9, 12, 0), (9, 12.1, 9), kit.paint("Sky", "dff1ff", 0.6))
+    exit = api.add_portal(there @ kit.place(turn=180))
+    api.link(api.add_portal(here), exit, both_ways=False)
+
+
+def thumbnails(folder: Path) -> None:
+    studio((1.0, -3.6, 1.7), (0, 0, 1.05))
+    framed_door(0.0, "3d9bff")
+    save(folder / "portal.png", 128, 128)
+
+    studio((0.3, -4.5, 1.8), (0, 0, 1.05))
+    framed_door(-0.75, "3d9bff")
+    framed_door(0.75, "ff8a2b")
+    save(folder / "portal_pair.png", 128, 128)
+
+    studio((1.3, 2.9, 1.5), (0, 0, 0.9))
+    api.add_player(Matrix())
+    save(folder / "traveller.png", 128, 128)
+
+    studio((2.4, -2.2, 1.3), (0, 0, 0.15))
+    body, blue = kit.paint("Body", "e8e8ec"), kit.paint("Lens", "3d9bff", 0.3)
+    with kit.model("Camera", Matrix.Rotation(np.pi / 2, 4, "X")) as camera:
+        camera.box((-0.25, -0.35, -0.7), (0.25, 0.35, 0.3), body)
+        camera.column((0, 0, 0.3), 0.5, 0.16, blue, taper=2.2)
+    with kit.model("Reels", Matrix.Rotation(np.pi / 2, 4, "Y")) as reels:
+        for y in (-0.08, 0.5):
+            reels.column((-0.62, y, -0.1), 0.2, 0.28, body)
+    save(folder / "portal_renderer.png", 128, 128)
+
+
+def gallery(folder: Path) -> None:
+    folder.mkdir(exist_ok=True)
+    for sample in api.samples():
+        api.load_sample(sample.name)
+        save(folder / f"{sample.name}.png", 640, 360)
+
+
+gothrough.register()
+thumbnails(Path(sys.argv[1]) / "thumbnails")
+gallery(Path(sys.argv[1]) / "docs" / "images")

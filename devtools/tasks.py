@@ -1,0 +1,82 @@
+"""The commands of `dev.py`."""
+
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+
+from . import environments, packaging, windowed
+from .environments import BLENDERS
+from .system import ROOT, install_packages, run, say
+
+#: The version that also runs the tests marked `once`, and drives the window.
+_MAIN = "4.5"
+
+
+def demo(sample: str) -> None:
+    blender = windowed.installed() if windowed.has_display() else None
+    if blender is None:
+        say("No Blender 4.2 or later with a display here, so the walk goes into pictures")
+        script = ROOT / "devtools" / "scripts" / "walk.py"
+        run(environments.with_any_bpy(), script, sample, ROOT / "demo-output")
+        return
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        archive = folder / "gothrough.zip"
+        pack = ("extension", "build", "--source-dir", ROOT, "--output-filepath", archive)
+        blender.run(folder, "--command", *pack)
+        blender.install(folder, archive)
+        script = ROOT / "devtools" / "scripts" / "open_sample.py"
+        blender.run(folder, "--python", script, "--", sample)
+
+
+def lint() -> None:
+    python = environments.with_linters()
+    run(python, "-m", "ruff", "check", "--quiet")
+    run(python, "-m", "ruff", "format", "--check", "--quiet")
+    run(python, "-m", "basedpyright", "--pythonpath", python)
+    # The import checker finds a package by its folder's name, which a clone need not have.
+    with tempfile.TemporaryDirectory() as scratch:
+        (Path(scratch) / "gothrough").symlink_to(ROOT, target_is_directory=True)
+        checker = python.with_name("lint-imports")
+        run(checker, "--no-cache", env={**os.environ, "PYTHONPATH": scratch})
+
+
+def test(only: list[str] | None, pytest_arguments: list[str]) -> None:
+    failed = []
+    for part in only or ["lint", *BLENDERS, "window"]:
+        say(f"Testing: {part}")
+        try:
+            if part == "lint":
+                lint()
+            else:
+                _pytest(part, pytest_arguments)
+        except subprocess.CalledProcessError:
+            failed.append(part)
+    if failed:
+        raise SystemExit(f"dev.py: failed: {', '.join(failed)}")
+    say("All passed")
+
+
+def _pytest(part: str, arguments: list[str]) -> None:
+    if part == "window":
+        windowed.for_tests()
+        chosen = "window"
+    else:
+        install_packages("assimp-testmodels")
+        chosen = "not window" if part == _MAIN else "not window and not once"
+    python = environments.with_bpy(part if part in BLENDERS else _MAIN)
+    run(python, "-m", "pytest", "-q", "-m", chosen, *arguments)
+
+
+def build() -> None:
+    python, folder = environments.with_any_bpy(), ROOT / "dist"
+    folder.mkdir(exist_ok=True)
+    packaging.build_zip(python, folder)
+    packaging.build_wheel(python, folder)
+    for path in sorted(folder.iterdir()):
+        print(path.relative_to(ROOT))
+
+
+def pictures() -> None:
+    run(environments.with_any_bpy(), ROOT / "devtools" / "scripts" / "pictures.py", ROOT)

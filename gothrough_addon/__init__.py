@@ -1,0 +1,1 @@
+"""Everything GoThrough does, apart from its operators and panels."""

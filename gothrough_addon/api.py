@@ -1,0 +1,69 @@
+"""GoThrough for scripts.
+
+Calls act on the current scene and see its latest edits. They need no window. Bad arguments raise
+`ValueError`. Lengths are Blender units, angles radians and times seconds.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from .render.frame import Frame
+from .render.still import render
+from .samples import load_sample, samples
+from .scene import level
+from .scene.build import (
+    add_player,
+    add_portal,
+    add_portal_pair,
+    add_renderer,
+    clear_portal,
+    destination,
+    link,
+    make_portal,
+    make_renderer,
+    make_traveller,
+    set_upright,
+    unlink,
+)
+from .scene.records import Problem
+from .scene.simulation import Crossing, Simulation, on_teleport
+
+__all__ = [
+    "Crossing",
+    "Frame",
+    "Problem",
+    "Simulation",
+    "add_player",
+    "add_portal",
+    "add_portal_pair",
+    "add_renderer",
+    "broken_portals",
+    "clear_portal",
+    "destination",
+    "link",
+    "load_sample",
+    "make_portal",
+    "make_renderer",
+    "make_traveller",
+    "on_teleport",
+    "render",
+    "samples",
+    "set_upright",
+    "simulate",
+    "unlink",
+]
+
+
+@contextmanager
+def simulate() -> Iterator[Simulation]:
+    """Run the simulation that Play runs. The scene is given back on exit."""
+    simulation = Simulation()
+    try:
+        yield simulation
+    finally:
+        simulation.end()
+
+
+def broken_portals() -> list[Problem]:
+    """The visible portals that do not work, each with the reason."""
+    return list(level.current().portals.problems)

@@ -1,0 +1,164 @@
+"""The GoThrough library in the Asset Browser.
+
+Each asset is an empty that stands for the real thing, and is swapped for it as soon as it is
+dropped. However Blender imports it, the user gets fresh local objects that share no link.
+The library file is written by the Blender that will read it.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import bpy
+import bpy.utils.previews
+from bpy.app import handlers, timers
+from bpy.types import Depsgraph, Object, Scene
+from mathutils import Matrix
+
+from . import api
+from .scene import properties
+
+LIBRARY = "GoThrough"
+THUMBNAILS = Path(__file__).parents[1] / "thumbnails"
+
+_CATALOG = "6f1d0a52-8c0e-4b7b-9d4e-3a7c5e21b9f4"
+_FILE = "gothrough-1.blend"
+
+
+@dataclass(frozen=True)
+class Kind:
+    """Something that can be added. The first object made becomes the active one."""
+
+    label: str
+    description: str
+    icon: str
+    add: Callable[[Matrix], Sequence[Object]]
+
+
+KINDS = {
+    "PORTAL": Kind(
+        "Portal",
+        "A door that leads to another portal, once it has a destination",
+        "MESH_PLANE",
+        lambda matrix: [api.add_portal(matrix)],
+    ),
+    "PORTAL_PAIR": Kind(
+        "Portal Pair", "Two doors that lead to each other", "LINKED", api.add_portal_pair
+    ),
+    "TRAVELLER": Kind(
+        "Traveller",
+        "A player with a body and a camera, ready for Play",
+        "ARMATURE_DATA",
+        lambda matrix: [api.add_player(matrix)],
+    ),
+    "PORTAL_RENDERER": Kind(
+        "PortalRenderer",
+        "A camera with its own depth of portals",
+        "CAMERA_DATA",
+        lambda matrix: [api.add_renderer(matrix @ Matrix.Translation((0.0, 0.0, 1.6)))],
+    ),
+}
+
+
+def add(kind: str, matrix: Matrix) -> None:
+    """Add one of `KINDS`, and leave it as the selection."""
+    made = KINDS[kind].add(matrix)
+    layer = bpy.context.view_layer
+    layer.update()
+    for obj in list(layer.objects.selected):
+        obj.select_set(False)
+    shown = [obj for obj in made if obj.name in layer.objects]
+    for obj in shown:
+        obj.select_set(True)
+    layer.objects.active = next(iter(shown), None)
+
+
+def write_library(folder: Path) -> None:
+    with bpy.data.temp_data() as data:
+        for key, kind in KINDS.items():
+            obj = data.objects.new(kind.label, None)
+            properties.object_settings(obj).asset = key
+            obj.asset_mark()
+            obj.asset_data.description, obj.asset_data.catalog_id = kind.description, _CATALOG
+            obj.asset_data.license = "CC0-1.0"
+            _set_thumbnail(obj, THUMBNAILS / f"{key.lower()}.png")
+        data.libraries.write(str(folder / _FILE), set(data.objects), fake_user=True)
+    catalog = f"VERSION 1\n{_CATALOG}:{LIBRARY}:{LIBRARY}\n"
+    (folder / "blender_assets.cats.txt").write_text(catalog, encoding="utf-8")
+
+
+def _set_thumbnail(obj: Object, path: Path) -> None:
+    previews = bpy.utils.previews.new()
+    try:
+        source, preview = previews.load("thumbnail", str(path), "IMAGE"), obj.preview_ensure()
+        preview.image_size = source.image_size
+        preview.image_pixels = source.image_pixels[:]
+    finally:
+        bpy.utils.previews.remove(previews)
+
+
+def _folder() -> Path:
+    """Ours, for this version of Blender."""
+    name = "assets-{}.{}".format(*bpy.app.version)
+    package = (__package__ or "").rpartition(".")[0]
+    if package.startswith("bl_ext."):
+        return Path(bpy.utils.extension_path_user(package, path=name))
+    return Path(bpy.utils.user_resource("DATAFILES", path=f"gothrough/{name}"))
+
+
+def _ours() -> list[bpy.types.UserAssetLibrary]:
+    """Our entries in the preferences, those left by another version of Blender included."""
+    return [
+        library
+        for library in bpy.context.preferences.filepaths.asset_libraries
+        if Path(library.path).name.startswith("assets-")
+        and Path(library.path).parent.name == "gothrough"
+    ]
+
+
+def _offer_library() -> None:
+    folder = _folder()
+    if not (folder / _FILE).exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        write_library(folder)
+    library = next(iter(_ours()), None)
+    if library is None:
+        library = bpy.context.preferences.filepaths.asset_libraries.new(name=LIBRARY)
+    if Path(library.path) != folder:
+        library.path, library.import_method = str(folder), "APPEND"
+
+
+def _stands_in(obj: Object) -> bool:
+    return properties.has_settings(obj) and properties.object_settings(obj).asset in KINDS
+
+
+def swap_stand_ins() -> None:
+    for obj in [obj for obj in bpy.context.scene.objects if _stands_in(obj)]:
+        kind, place = properties.object_settings(obj).asset, obj.matrix_world.translation.copy()
+        bpy.data.objects.remove(obj)
+        # A drop turns things to the surface under the cursor; doors and people stand upright.
+        add(kind, Matrix.Translation(place))
+
+
+@handlers.persistent
+def _watch(_scene: Scene, depsgraph: Depsgraph) -> None:
+    if depsgraph.id_type_updated("COLLECTION") and not timers.is_registered(swap_stand_ins):
+        blocks = (update.id.original for update in depsgraph.updates)
+        if any(isinstance(block, Object) and _stands_in(block) for block in blocks):
+            timers.register(swap_stand_ins)
+
+
+def register() -> None:
+    handlers.depsgraph_update_post.append(_watch)
+    if not bpy.app.background:
+        timers.register(_offer_library, first_interval=0.1, persistent=True)
+
+
+def unregister() -> None:
+    handlers.depsgraph_update_post.remove(_watch)
+    for timer in (_offer_library, swap_stand_ins):
+        if timers.is_registered(timer):
+            timers.unregister(timer)
+    if not bpy.app.background:
+        for library in _ours():
+            bpy.context.preferences.filepaths.asset_libraries.remove(library)

@@ -1,0 +1,61 @@
+"""Drawing one whole picture, for Play and for `render`."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..scene.figures import read_figures
+from ..scene.level import Level
+from ..scene.viewer import Viewer
+from ..space.lens import Lens
+from ..space.tree import Limits, VisibilityTree
+from . import resources, shaders
+from .blender_view import BlenderView
+from .canvas import Canvas
+from .compositor import Compositor
+from .eevee import EeveePainter
+from .fast import FastPainter
+from .forward import count_triangles
+from .pool import RenderTexturePool
+from .solid import SolidPainter
+from .stage import Stage
+from .stand_ins import stand_ins
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """A picture: `uint8`, height × width × 4, top row first, in display colours."""
+
+    pixels: NDArray[np.uint8] = field(repr=False)
+    #: Views drawn, the root included.
+    views: int
+    #: Triangles submitted. For Blender's own engines, those of the objects in each view.
+    triangles: int
+    #: The size of the pool's buffers that this frame used.
+    buffer_bytes: int
+
+
+def set_stage(
+    level: Level, viewer: Viewer, lens: Lens, limits: Limits, blender: BlenderView | None
+) -> Stage:
+    walls = (lambda: level.scenery.fixed) if blender is None or blender.shows_all_walls else None
+    tree = VisibilityTree(level.portals.passages, lens, viewer.eye_to_world, limits, walls)
+    return Stage(level, tree, lambda: read_figures(level, viewer))
+
+
+def draw(stage: Stage, blender: BlenderView | None, pool: RenderTexturePool) -> Canvas:
+    """Draw with `blender`'s shading, or else with `fast`. The canvas lasts until the next frame."""
+    pool.start_frame()
+    forward, root = resources.forward, stage.tree.root
+    if blender is None:
+        picture = Compositor(stage, FastPainter(stage, pool, forward), pool).picture(root)
+        return picture.filtered(shaders.smooth_edges(), pool)
+
+    triangles = count_triangles(stage)
+    with stand_ins(stage) as travellers:
+        kind = SolidPainter if blender.is_workbench else EeveePainter
+        painter = kind(stage, pool, forward, blender, travellers.prepare)
+        picture = Compositor(stage, painter, pool).picture(root)
+    stage.triangles = triangles
+    return picture if painter.stains_edges else picture.filtered(shaders.smooth_edges(), pool)

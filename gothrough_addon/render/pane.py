@@ -1,0 +1,185 @@
+"""The portals of one viewport region, painted again only when something has changed."""
+
+import math
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import bpy
+from gpu.types import GPUTexture
+
+from ..scene import properties, viewer
+from ..scene.convert import to_array
+from ..scene.figures import whole_figures
+from ..scene.level import Level
+from ..space import maps
+from ..space.lens import Lens, Rect
+from ..space.passage import Passages
+from ..space.tree import VisibilityTree
+from . import budget, overlay_layer, resources
+from .blender_view import BlenderView
+from .budget import Budget, Demand
+from .canvas import Canvas
+from .compositor import Compositor
+from .eevee import EeveePainter
+from .forward import count_triangles
+from .pool import RenderTexturePool
+from .solid import SolidPainter
+from .stage import Stage
+from .statistics import Statistics
+
+#: Pixels around the portals that mending their edges reads.
+_HEM = 4
+#: In other modes, strokes change the picture without telling the dependency graph.
+_QUIET_MODES = {"OBJECT", "POSE"}
+
+
+@dataclass(frozen=True)
+class _Job:
+    stage: Stage
+    demand: Demand
+    step: int
+    depth: GPUTexture | None
+    seconds: float
+
+
+class Pane:
+    def __init__(self) -> None:
+        self.layer: Canvas | None = None
+        self.statistics: Statistics | None = None
+        #: When the picture, which the budget has cut, may next be improved.
+        self.refine_at: float | None = None
+        self._own = RenderTexturePool()
+        self._budgets = {"SOLID": Budget("SOLID", 2), "EEVEE": Budget("EEVEE", 2)}
+        self._state: object = None
+        self._turn = 0
+        self._rect: Rect | None = None
+        self._job: _Job | None = None
+
+    def release(self) -> None:
+        self._own.clear()
+        self.layer = self._state = self._job = None
+
+    def plan(self, level: Level, blender: BlenderView) -> Rect | None:
+        """Work out the views while the scene's depth is fresh. Gives the part they will cover."""
+        started = time.perf_counter()
+        state = _state(level, blender)
+        if state != self._state or bpy.context.mode not in _QUIET_MODES:
+            self._turn = self._turn if state == self._state and self.refine_at is None else 0
+        elif self.refine_at is not None and time.monotonic() >= self.refine_at:
+            self._turn += 1
+        else:
+            return self._rect
+        self._state = self._job = self.layer = self.refine_at = self._rect = self.statistics = None
+
+        settings = properties.scene_settings(bpy.context.scene)
+        seconds, patience = settings.frame_budget / 1e3 or math.inf, budget.PATIENCE[self._turn]
+        spending = self._budget(blender)
+        tree = _tree(level, blender, spending, seconds, patience)
+        if tree.rect is not None:
+            self._rect = tree.rect.grown(_HEM, tree.root.rect)
+            demand = Demand.of(tree, with_root=False)
+            step = spending.step(demand, seconds, patience)
+            budget.coarsen(tree, step)
+            depth = overlay_layer.copy_depth(self._rect) if _has_depth(blender) else None
+            stage = Stage(level, tree, lambda: whole_figures(level))
+            self._job = _Job(stage, demand, step, depth, time.perf_counter() - started)
+        self._state = state
+        return self._rect
+
+    def paint(self, blender: BlenderView) -> None:
+        """Paint what `plan` found, if that was anything new."""
+        job, self._job = self._job, None
+        if job is None or self._rect is None:
+            return
+        state, self._state = self._state, None
+        started = time.perf_counter()
+        layer = self._paint(job, blender, self._rect)
+        layer.wait()
+        seconds = time.perf_counter() - started
+        self._budget(blender).record(job.stage.tree, job.demand, job.step, seconds)
+
+        if properties.scene_settings(bpy.context.scene).show_statistics:
+            job.stage.triangles = count_triangles(job.stage)
+        size = resources.pool.frame_bytes + self._own.frame_bytes
+        self.statistics = Statistics.of(job.stage, seconds + job.seconds, size, job.step)
+        if self.statistics.degraded and self._turn + 1 < len(budget.PATIENCE):
+            self.refine_at = time.monotonic() + budget.REST
+        self.layer, self._state = layer, state
+
+    def _paint(self, job: _Job, blender: BlenderView, rect: Rect) -> Canvas:
+        stage, pool, forward = job.stage, resources.pool, resources.forward
+        root = stage.tree.root
+        pool.start_frame()
+        self._own.start_frame()
+        eye_to_clip = root.lens.projection(rect, root.near, root.far)
+        eye_to_clip[2] = root.lens.eye_to_clip[2]
+        layer = Canvas(self._own.acquire(root.lens.width, root.lens.height), rect, 1, eye_to_clip)
+        with layer.bound() as framebuffer:
+            framebuffer.clear(color=(0.0, 0.0, 0.0, 0.0), depth=1.0)
+            if job.depth is None:
+                forward.draw(stage, root, eye_to_clip, depth_only=True)
+
+        kind = SolidPainter if blender.is_workbench else EeveePainter
+        compositor = Compositor(stage, kind(stage, pool, forward, blender, lambda _: None), pool)
+        for child in root.children:
+            source = compositor.picture(child) if child.open else None
+            with layer.bound(job.depth):
+                compositor.paste(root, layer, child, source)
+        return layer
+
+    def _budget(self, blender: BlenderView) -> Budget:
+        return self._budgets["SOLID" if blender.is_workbench else "EEVEE"]
+
+
+def _tree(
+    level: Level, blender: BlenderView, spending: Budget, seconds: float, patience: float
+) -> VisibilityTree:
+    space, data, region = blender.space, blender.data, blender.region
+    lens = Lens.of(to_array(data.window_matrix), region.width, region.height)
+    eye_to_world = maps.inverse(to_array(data.view_matrix))
+    camera = space.camera if data.view_perspective == "CAMERA" else None
+    limits = spending.limits(viewer.depth_of(camera), seconds, patience)
+
+    passages = level.portals.passages
+    if space.local_view or space.use_local_collections or not space.show_object_viewport_mesh:
+        portals = level.roster.portals
+        passages = Passages(p for p in passages if portals[p.entry_key].visible_get(viewport=space))
+    walls = (lambda: level.scenery.fixed) if blender.shows_all_walls else None
+    return VisibilityTree(passages, lens, eye_to_world, limits, walls)
+
+
+def _has_depth(blender: BlenderView) -> bool:
+    """X-ray leaves no depth in the viewport, and EEVEE leaves it only for the overlays."""
+    return not blender.sees_through_walls and (
+        blender.is_workbench or blender.space.overlay.show_overlays
+    )
+
+
+def _state(level: Level, blender: BlenderView) -> object:
+    """Everything that the picture depends on."""
+    space, data, region = blender.space, blender.data, blender.region
+    return (
+        level.version,
+        data.perspective_matrix.copy(),
+        data.view_perspective,
+        (region.width, region.height),
+        (space.local_view is None, bpy.context.preferences.system.viewport_aa),
+        [_settings(owner) for owner in (space, space.shading, space.overlay)],
+    )
+
+
+def _settings(owner: Any) -> list[object]:
+    names = _SETTINGS.get(type(owner))
+    if names is None:
+        names = _SETTINGS[type(owner)] = [
+            (p.identifier, getattr(p, "is_array", False))
+            for p in owner.bl_rna.properties
+            if p.type in {"BOOLEAN", "INT", "FLOAT", "ENUM"} and p.identifier not in _IGNORED
+        ]
+    return [getattr(owner, name)[:] if many else getattr(owner, name) for name, many in names]
+
+
+_SETTINGS: dict[type, list[tuple[str, bool]]] = {}
+# Reading an enum whose choice does not suit the current shading prints a warning.
+_IGNORED = {"render_pass", "show_region_ui", "show_region_toolbar", "show_region_hud"}

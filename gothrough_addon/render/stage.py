@@ -1,0 +1,40 @@
+"""All that one frame shows."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import bpy
+
+from ..scene.figures import Figure
+from ..scene.level import Level
+from ..scene.records import Fill
+from ..scene.scenery import Scenery
+from ..space.tree import VisibilityTree
+
+
+@dataclass
+class Stage:
+    """Meshes are read on first use, so a viewport that Blender paints may never read them."""
+
+    level: Level
+    tree: VisibilityTree
+    read_figures: Callable[[], Sequence[Figure]]
+    #: Triangles submitted so far.
+    triangles: int = 0
+
+    @cached_property
+    def scenery(self) -> Scenery:
+        return self.level.scenery
+
+    @cached_property
+    def figures(self) -> Sequence[Figure]:
+        return self.read_figures()
+
+    @property
+    def fills(self) -> Mapping[int, Fill]:
+        return self.level.portals.fills
+
+    @cached_property
+    def exposure(self) -> float:
+        return 2.0**bpy.context.scene.view_settings.exposure

@@ -1,0 +1,76 @@
+"""What the last frame cost, and the overlay that shows it."""
+
+from dataclasses import dataclass
+
+import blf
+import bpy
+
+from ..space.view import View
+from .budget import STEPS
+from .stage import Stage
+
+_MOST_TREE_LINES = 12
+
+
+@dataclass(frozen=True)
+class Statistics:
+    seconds: float
+    views: int
+    triangles: int
+    buffer_bytes: int
+    #: Portals that show their fill, and the step of coarseness, because of the budget.
+    cut: int
+    step: int
+    tree: tuple[str, ...]
+
+    @classmethod
+    def of(cls, stage: Stage, seconds: float, buffer_bytes: int, step: int) -> "Statistics":
+        tree, portals = stage.tree, stage.level.roster.portals
+
+        def line(view: View) -> str:
+            assert view.doorway is not None
+            passage = view.doorway.passage
+            link = f"{portals[passage.entry_key].name} → {portals[passage.exit_key].name}"
+            size = f"{view.rect.width}×{view.rect.height}" if view.open else "fill"
+            return f"{'· ' * (view.depth - 1)}{link}  {size}"
+
+        nodes = list(tree)[1:]
+        lines = [line(view) for view in nodes[:_MOST_TREE_LINES]]
+        if len(nodes) > len(lines):
+            lines.append(f"and {len(nodes) - len(lines)} more")
+        return cls(seconds, tree.views, stage.triangles, buffer_bytes, tree.cut, step, tuple(lines))
+
+    @property
+    def degraded(self) -> bool:
+        return bool(self.cut or self.step)
+
+    def lines(self) -> list[str]:
+        lines = [
+            f"{1.0 / max(self.seconds, 1e-4):.1f} fps  ({self.seconds * 1e3:.0f} ms)",
+            f"Views {self.views}   Triangles {self.triangles:,}   "
+            f"Buffers {self.buffer_bytes / 2**20:.1f} MiB",
+        ]
+        if self.cut:
+            lines.append(f"Budget: fill shown in {self.cut} portal{'s' * (self.cut > 1)}")
+        if self.step:
+            main, minor = STEPS[self.step]
+            lines.append(f"Budget: resolution 1/{main}, small deep portals 1/{minor}")
+        return lines + list(self.tree)
+
+
+def write(lines: list[str]) -> None:
+    """Write in the region that is being drawn, at the bottom and clear of its toolbar."""
+    context = bpy.context
+    scale = context.preferences.system.ui_scale
+    pitch = 17.0 * scale
+    toolbar = max((r.width for r in context.area.regions if r.type == "TOOLS"), default=0)
+    y = pitch * len(lines)
+    blf.size(0, 11.0 * scale)
+    blf.color(0, 1.0, 1.0, 1.0, 1.0)
+    blf.enable(0, blf.SHADOW)
+    blf.shadow(0, 6, 0.0, 0.0, 0.0, 1.0)
+    blf.shadow_offset(0, 0, 0)
+    for row, line in enumerate(lines):
+        blf.position(0, toolbar + 12.0 * scale, y - row * pitch, 0.0)
+        blf.draw(0, line)
+    blf.disable(0, blf.SHADOW)

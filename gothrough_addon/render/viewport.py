@@ -1,0 +1,158 @@
+"""The draw handlers that show portals while the user models."""
+
+import time
+from collections.abc import Callable, Iterator
+
+import bpy
+from bpy.types import SpaceView3D
+
+from .. import compat
+from ..scene import level, properties
+from . import statistics
+from .blender_view import BlenderView
+from .faults import faults
+from .overlay_layer import OverlayLayer
+from .pane import Pane
+
+
+class Viewports:
+    """Regions are known by address: Python's references to them do not outlive a redraw."""
+
+    def __init__(self) -> None:
+        self.panes: dict[int, Pane] = {}
+        #: Regions that something else draws over, and how.
+        self.taken: dict[int, Callable[[], None]] = {}
+        self._drawing: tuple[Pane, OverlayLayer] | None = None
+        self._handlers: list[object] = []
+
+    def start(self) -> None:
+        self._handlers = [
+            SpaceView3D.draw_handler_add(self._after_scene, (), "WINDOW", "POST_VIEW"),
+            SpaceView3D.draw_handler_add(self._after_gizmos, (), "WINDOW", "POST_PIXEL"),
+        ]
+
+    def stop(self) -> None:
+        for handler in self._handlers:
+            SpaceView3D.draw_handler_remove(handler, "WINDOW")
+        self._handlers = []
+        if bpy.app.timers.is_registered(_tend):
+            bpy.app.timers.unregister(_tend)
+        self.forget()
+
+    def forget(self) -> None:
+        for pane in self.panes.values():
+            pane.release()
+        self.panes.clear()
+
+    def _after_scene(self) -> None:
+        self._drawing = None
+        context = bpy.context
+        address = context.region.as_pointer()
+        if address in self.taken or unsupported(context.space_data):
+            return
+        with faults.caught():
+            here = level.current()
+            if not here.portals.passages or not properties.scene_settings(context.scene).show_portals:
+                if self.panes:
+                    self.forget()
+                return
+            blender = _being_drawn()
+            if address not in self.panes:
+                self.panes[address] = Pane()
+                _tend_soon()
+            if blender.is_workbench and not blender.can_clip:
+                _tend_soon()
+                return
+            pane = self.panes[address]
+            rect = pane.plan(here, blender)
+            if rect is not None:
+                self._drawing = pane, OverlayLayer(rect)
+
+    def _after_gizmos(self) -> None:
+        drawing, self._drawing = self._drawing, None
+        cover = self.taken.get(bpy.context.region.as_pointer())
+        with faults.caught():
+            if cover is not None:
+                cover()
+            elif drawing is not None:
+                pane, layer = drawing
+                try:
+                    pane.paint(_being_drawn())
+                finally:
+                    layer.merge(pane.layer)
+                if pane.refine_at is not None:
+                    _tend_soon()
+                if pane.statistics and properties.scene_settings(bpy.context.scene).show_statistics:
+                    statistics.write(pane.statistics.lines())
+                faults.clear()
+
+    def tend(self) -> float | None:
+        """Do what cannot be done while drawing. Gives the time until there is more to do."""
+        waits = []
+        open_panes = {}
+        for blender in _open_views():
+            pane = self.panes.pop(blender.region.as_pointer(), None)
+            if pane is None:
+                continue
+            open_panes[blender.region.as_pointer()] = pane
+            if blender.is_workbench and not blender.can_clip:
+                with faults.caught():
+                    blender.allow_clipping()
+                    blender.region.tag_redraw()
+            elif pane.refine_at is not None:
+                wait = pane.refine_at - time.monotonic()
+                if wait > 0.0:
+                    waits.append(wait)
+                else:
+                    blender.region.tag_redraw()
+        self.forget()
+        self.panes = open_panes
+        return min(waits, default=None)
+
+
+def unsupported(space: SpaceView3D) -> bool:
+    """Blender can draw a view offscreen only with its real-time engines."""
+    engine = bpy.context.scene.render.engine
+    return space.shading.type == "RENDERED" and engine != compat.eevee()
+
+
+def _being_drawn() -> BlenderView:
+    context = bpy.context
+    return BlenderView(
+        context.screen, context.area, context.space_data, context.region, context.region_data
+    )
+
+
+def _open_views() -> Iterator[BlenderView]:
+    for window in bpy.context.window_manager.windows:
+        for area in window.screen.areas:
+            for region in area.regions if area.type == "VIEW_3D" else ():
+                if region.type == "WINDOW" and region.data is not None:
+                    yield BlenderView(window.screen, area, area.spaces.active, region, region.data)
+
+
+viewports = Viewports()
+
+
+def _tend() -> float | None:
+    return viewports.tend()
+
+
+def _tend_soon() -> None:
+    if not bpy.app.timers.is_registered(_tend):
+        bpy.app.timers.register(_tend)
+
+
+@bpy.app.handlers.persistent
+def _on_load(*_: object) -> None:
+    viewports.forget()
+
+
+def register() -> None:
+    viewports.start()
+    bpy.app.handlers.load_pre.append(_on_load)
+
+
+def unregister() -> None:
+    bpy.app.handlers.load_pre.remove(_on_load)
+    viewports.stop()

@@ -1,0 +1,1 @@
+"""Between Blender data and plain records."""

@@ -1,0 +1,123 @@
+"""Tying simulated bodies to Blender objects."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from bpy.types import Object
+
+from ..physics.body import Body
+from ..physics.prop import Prop
+from ..physics.walker import Gait, Walker
+from ..space import maps
+from ..space.maps import Array
+from . import figures, properties
+from .convert import to_array, to_matrix
+from .level import Level
+
+HEIGHT = 1.8
+EYE_HEIGHT = 1.6
+RADIUS = 0.3
+
+_X, _Y, _Z = maps.IDENTITY[:3, :3]
+_PERSON = maps.box_corners(
+    maps.array((-RADIUS, -RADIUS, 0.0)), maps.array((RADIUS, RADIUS, HEIGHT))
+)
+_STEEPEST_LOOK = math.radians(89.0)
+_LOOK_AHEAD = maps.rotation(_X, math.pi / 2.0)
+
+
+@dataclass
+class Binding:
+    """`rest` is the object's matrix in the body's frame. A player made from a view has none."""
+
+    body: Body
+    obj: Object | None
+    rest: Array
+    _written: bytes = b""
+
+    def write(self, pose: Array) -> None:
+        """Move the object if it is not there yet: an idle Play then changes nothing."""
+        matrix = (pose @ self.rest).astype(np.float32)
+        if self.obj is not None and matrix.tobytes() != self._written:
+            self.obj.matrix_world = to_matrix(pose @ self.rest)
+            self._written = matrix.tobytes()
+
+
+class Head:
+    """The player's eye: its camera if it has one, and how far it looks up."""
+
+    def __init__(self, eye_to_body: Array, camera: Object | None) -> None:
+        self.camera = camera
+        self._rest = eye_to_body
+        self._basis = to_array(camera.matrix_basis) if camera else maps.IDENTITY
+        self._rest_pitch = math.asin(min(max(-float(eye_to_body[2, 2]), -1.0), 1.0))
+        self._pitch = self._written_pitch = 0.0
+
+    def tilt(self, pitch: float) -> None:
+        if pitch:
+            total = self._rest_pitch + self._pitch + pitch
+            self._pitch = min(max(total, -_STEEPEST_LOOK), _STEEPEST_LOOK) - self._rest_pitch
+
+    def eye_to_world(self, pose: Array) -> Array:
+        return maps.without_scale(pose @ self._rest @ maps.rotation(_X, self._pitch))
+
+    def write(self, player: Binding, pose: Array) -> None:
+        """Move the player's object and tilt its camera."""
+        tilt = maps.rotation(_X, self._pitch)
+        if self.camera is not None and self.camera == player.obj:
+            player.write(pose @ player.rest @ tilt @ maps.inverse(player.rest))
+            return
+        player.write(pose)
+        if self.camera is not None and self._pitch != self._written_pitch:
+            self.camera.matrix_basis = to_matrix(self._basis @ tilt)
+            self._written_pitch = self._pitch
+
+
+def bind_prop(level: Level, obj: Object) -> Binding:
+    matrix = to_array(obj.matrix_world)
+    pose = figures.frame_of(matrix)
+    instances = level.scenery.carried(obj.session_uid)
+    corners = figures.bounds(instances, pose) if instances else np.zeros((8, 3))
+    return Binding(Prop(obj.session_uid, pose, corners), obj, maps.inverse(pose) @ matrix)
+
+
+def bind_player(level: Level, obj: Object, camera: Object | None) -> tuple[Binding, Head]:
+    """Any object can be the player: it collides as the capsule that fits its bounds."""
+    matrix = to_array(obj.matrix_world)
+    eye = figures.frame_of(to_array(camera.matrix_world)) if camera else None
+    pose = _standing(figures.frame_of(matrix) @ _LOOK_AHEAD if eye is None else eye, matrix[:3, 3])
+    to_body = maps.inverse(pose)
+
+    instances = level.scenery.carried(obj.session_uid)
+    corners = figures.bounds(instances, pose) if instances else None
+    if corners is None or corners[-1, 2] - corners[0, 2] < 0.03:
+        corners = _PERSON - _Z * (EYE_HEIGHT if camera == obj else 0.0)
+    if eye is None:
+        low, high = corners[0], corners[-1]
+        place = (low + high) / 2.0
+        place[2] = low[2] + (high[2] - low[2]) * EYE_HEIGHT / HEIGHT
+        eye = pose @ maps.translation(place) @ _LOOK_AHEAD
+
+    settings = properties.traveller(obj)
+    gait = Gait(settings.speed, settings.jump_height, settings.step_height, settings.steepest)
+    walker = Walker(obj.session_uid, pose, corners, gait)
+    return Binding(walker, obj, to_body @ matrix), Head(to_body @ eye, camera)
+
+
+def bind_view(eye_to_world: Array, gait: Gait) -> tuple[Binding, Head]:
+    """A player with no objects, whose eye starts at a view."""
+    pose = _standing(eye_to_world, eye_to_world[:3, 3] - _Z * EYE_HEIGHT)
+    pitch = math.asin(min(max(-float(eye_to_world[2, 2]), -1.0), 1.0))
+    head = Head(maps.translation(_Z * EYE_HEIGHT) @ _LOOK_AHEAD, None)
+    head.tilt(pitch)
+    return Binding(Walker(0, pose, _PERSON, gait), None, maps.IDENTITY), head
+
+
+def _standing(eye_to_world: Array, pivot: Array) -> Array:
+    """An upright frame at the pivot that faces where an eye looks."""
+    right = maps.cross(-eye_to_world[:3, 2], _Z)
+    if maps.length(right) < 1e-3:
+        right = eye_to_world[:3, 0] * (1.0, 1.0, 0.0)
+    right = maps.unit(right)
+    return maps.frame(right, maps.cross(_Z, right), _Z, pivot)

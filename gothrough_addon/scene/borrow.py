@@ -1,0 +1,56 @@
+"""Changing Blender data for a while, and putting it back exactly."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from bpy.types import Object
+from mathutils import Color, Euler, Matrix, Quaternion, Vector
+
+_CHANNELS = ("location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle", "scale")
+
+
+def _read(owner: Any, name: str) -> Any:
+    value = getattr(owner, name)
+    if isinstance(value, Vector | Euler | Quaternion | Matrix | Color):
+        return value.copy()
+    return tuple(value) if type(value).__name__ == "bpy_prop_array" else value
+
+
+class Loan:
+    """The values that properties had when they were first lent."""
+
+    def __init__(self) -> None:
+        self._saved: list[tuple[Any, str, Any]] = []
+
+    def keep(self, owner: Any, *names: str) -> None:
+        self._saved += [(owner, name, _read(owner, name)) for name in names]
+
+    def keep_transform(self, obj: Object) -> None:
+        self.keep(obj, *_CHANNELS)
+
+    def set(self, owner: Any, **values: Any) -> None:
+        for name, value in values.items():
+            if _read(owner, name) != value:
+                self.keep(owner, name)
+                setattr(owner, name, value)
+
+    def give_back(self) -> "Loan":
+        """Restore everything that still exists. The result's own `give_back` undoes that."""
+        undo = Loan()
+        while self._saved:
+            owner, name, value = self._saved.pop()
+            with suppress(ReferenceError):
+                undo.keep(owner, name)
+                if _read(owner, name) != value:
+                    setattr(owner, name, value)
+        return undo
+
+
+@contextmanager
+def borrowed() -> Iterator[Loan]:
+    loan = Loan()
+    try:
+        yield loan
+    finally:
+        loan.give_back()

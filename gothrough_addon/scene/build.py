@@ -1,0 +1,194 @@
+"""Making portals, travellers and renderers."""
+
+import math
+from typing import Any
+
+import bmesh
+import bpy
+from bpy.types import Collection, Material, Object
+from mathutils import Matrix
+
+from .. import compat
+from ..space import maps, opening
+from . import arguments, bodies, orientation, portals, properties
+from .convert import to_matrix
+
+LARGEST_PORTAL = 1e5
+
+
+def _new_object(name: str, data: Any, matrix: Matrix) -> Object:
+    obj = bpy.data.objects.new(name, data)
+    _collection().objects.link(obj)
+    obj.matrix_world = matrix
+    properties.stamp(bpy.context.scene)
+    return obj
+
+
+def _collection() -> Collection:
+    active = bpy.context.view_layer.active_layer_collection.collection
+    editable = active.library is None and active.override_library is None
+    return active if editable else bpy.context.scene.collection
+
+
+def add_portal(
+    matrix: Matrix, width: float = 1.0, height: float = 2.0, name: str = "Portal"
+) -> Object:
+    """A rectangle with its bottom centre at `matrix`'s origin, Z up, front facing -Y."""
+    placement = arguments.placement("matrix", matrix)
+    half = arguments.number("width", width, 10.0 * opening.SMALLEST, LARGEST_PORTAL) / 2.0
+    height = arguments.number("height", height, 10.0 * opening.SMALLEST, LARGEST_PORTAL)
+    if not isinstance(name, str):
+        raise ValueError(f"name must be text, not {name!r}")
+
+    corners = [(-half, 0.0, 0.0), (half, 0.0, 0.0), (half, 0.0, height), (-half, 0.0, height)]
+    mesh = bpy.data.meshes.new(name)
+    mesh.from_pydata(corners, [], [(0, 1, 2, 3)])
+    obj = _new_object(name, mesh, to_matrix(placement))
+    front, up = maps.array((0.0, -1.0, 0.0)), maps.array((0.0, 0.0, 1.0))
+    orientation.remember(properties.portal(obj), maps.IDENTITY, maps.array(corners), front, up)
+    _enable_portal(obj)
+    return obj
+
+
+def add_portal_pair(
+    matrix: Matrix, width: float = 1.0, height: float = 2.0
+) -> tuple[Object, Object]:
+    """Two linked portals that stand side by side, to the left and right of `matrix`'s origin."""
+    placement = to_matrix(arguments.placement("matrix", matrix))
+    aside = 1.0 + arguments.number("width", width)
+    left, right = (
+        add_portal(placement @ Matrix.Translation((x, 0.0, 0.0)), width, height, name)
+        for x, name in ((-aside, "Portal A"), (aside, "Portal B"))
+    )
+    link(left, right)
+    return left, right
+
+
+def make_portal(obj: Object) -> None:
+    """Make any flat mesh a portal. Its front is where its normals point."""
+    obj = arguments.editable("obj", obj)
+    if not properties.is_portal(obj):
+        set_upright(obj)
+        _enable_portal(obj)
+        properties.stamp(bpy.context.scene)
+
+
+def set_upright(obj: Object) -> None:
+    """Take the side of a flat mesh that now points to the sky as its top."""
+    try:
+        portals.orient(obj, bpy.context.evaluated_depsgraph_get())
+    except ValueError as error:
+        raise ValueError(f'"{obj.name}" cannot be a portal: it {error}') from None
+    obj.update_tag()
+
+
+def _enable_portal(obj: Object) -> None:
+    properties.portal(obj).enabled = True
+    obj.display_type = "WIRE"
+    obj.hide_render = True
+
+
+def clear_portal(obj: Object) -> None:
+    """Make a portal an ordinary mesh again."""
+    unlink(obj)
+    properties.portal(obj).enabled = False
+    obj.display_type = "TEXTURED"
+    obj.hide_render = False
+
+
+def link(entry: Object, destination: Object, both_ways: bool = True) -> None:
+    """Make `entry` lead to `destination`, which may be itself."""
+    entry = arguments.portal("entry", arguments.editable("entry", entry))
+    destination = arguments.portal("destination", destination)
+    if both_ways:
+        properties.portal(arguments.editable("destination", destination)).destination = entry
+    properties.portal(entry).destination = destination
+
+
+def unlink(portal: Object) -> None:
+    """Clear a portal's own destination. Portals that lead to it still do."""
+    portal = arguments.portal("portal", arguments.editable("portal", portal))
+    properties.portal(portal).destination = None
+
+
+def destination(portal: Object) -> Object | None:
+    """Where a portal leads; None also if that portal has been deleted."""
+    target = properties.portal(arguments.portal("portal", portal)).destination
+    return target if target is not None and target.users_collection else None
+
+
+def make_traveller(obj: Object, kind: str = "PROP") -> None:
+    obj = arguments.editable("obj", obj)
+    kinds = [item[0] for item in properties.TRAVELLER_KINDS]
+    if kind not in kinds:
+        raise ValueError(f"kind must be one of {', '.join(kinds)}, not {kind!r}")
+    if properties.is_portal(obj):
+        raise ValueError(f'"{obj.name}" is a portal, so it cannot be a traveller')
+    settings = properties.traveller(obj)
+    settings.kind = kind
+    settings.enabled = True
+    properties.stamp(bpy.context.scene)
+
+
+def make_renderer(camera: Object) -> None:
+    camera = arguments.camera("camera", arguments.editable("camera", camera))
+    properties.renderer(camera).enabled = True
+    properties.stamp(bpy.context.scene)
+
+
+def add_renderer(matrix: Matrix, name: str = "PortalRenderer") -> Object:
+    """A wide-angle camera whose origin is `matrix`'s and which looks along its +Y."""
+    placement = to_matrix(arguments.placement("matrix", matrix))
+    data = bpy.data.cameras.new(name)
+    data.lens, data.clip_start, data.display_size = 20.0, 0.05, 0.3
+    camera = _new_object(name, data, placement @ Matrix.Rotation(math.pi / 2.0, 4, "X"))
+    make_renderer(camera)
+    if bpy.context.scene.camera is None:
+        bpy.context.scene.camera = camera
+    return camera
+
+
+def add_player(matrix: Matrix) -> Object:
+    """A 1.8 m body with its origin at its feet, facing +Y, and a child PortalRenderer at 1.6 m."""
+    placement = to_matrix(arguments.placement("matrix", matrix))
+    player = _new_object("Player", _player_mesh(), placement)
+    make_traveller(player, "PLAYER")
+    eye = add_renderer(Matrix.Translation((0.0, 0.0, bodies.EYE_HEIGHT)), "Player Eye")
+    eye.parent = player
+    bpy.context.view_layer.update()
+    return player
+
+
+def _player_mesh() -> bpy.types.Mesh:
+    """A capsule with a visor that shows which way it faces."""
+    radius, mesh = bodies.RADIUS, bpy.data.meshes.new("Player")
+    shape = bmesh.new()
+    try:
+        # An odd number of rings leaves a band round the middle to stretch.
+        bmesh.ops.create_uvsphere(shape, u_segments=24, v_segments=15, radius=radius)
+        for vertex in shape.verts:
+            vertex.co.z += bodies.HEIGHT - radius if vertex.co.z > 0.0 else radius
+        body = set(shape.faces)
+        visor = Matrix.LocRotScale((0.0, 0.18, 1.56), None, (0.2, 0.12, 0.085))
+        bmesh.ops.create_uvsphere(shape, u_segments=16, v_segments=8, radius=1.0, matrix=visor)
+        for face in shape.faces:
+            face.smooth, face.material_index = True, int(face not in body)
+        shape.to_mesh(mesh)
+    finally:
+        shape.free()
+    for name, colour in (("Player", (0.9, 0.35, 0.06)), ("Player Visor", (0.02, 0.03, 0.05))):
+        mesh.materials.append(bpy.data.materials.get(name) or new_material(name, colour))
+    return mesh
+
+
+def new_material(name: str, colour: tuple[float, float, float], glow: float = 0.0) -> Material:
+    """A matte material that looks alike in every engine, and may give off its own colour."""
+    material = bpy.data.materials.new(name)
+    material.diffuse_color = (*colour, 1.0)
+    material.roughness = 0.8
+    nodes = compat.ensure_node_tree(material).nodes
+    inputs = next(node for node in nodes if node.type == "BSDF_PRINCIPLED").inputs
+    inputs["Base Color"].default_value = inputs["Emission Color"].default_value = (*colour, 1.0)
+    inputs["Emission Strength"].default_value = glow
+    inputs["Roughness"].default_value = 0.8
+    return material

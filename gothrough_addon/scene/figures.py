@@ -1,0 +1,94 @@
+"""Travellers as they are to be drawn: whole, or in pieces on both sides of portals."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..space import maps, pieces
+from ..space.maps import Array
+from ..space.pieces import Piece
+from ..space.view import View
+from .convert import to_array
+from .level import Level
+from .records import Instance
+from .viewer import Viewer
+
+
+@dataclass(frozen=True)
+class Figure:
+    """`eye` is set if the viewer is inside this traveller: no piece is drawn from within."""
+
+    key: int
+    instances: list[Instance]
+    pieces: list[Piece]
+    centre: Array
+    radius: float
+    eye: Array | None
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it looks the same as its objects do in any view."""
+        return self.eye is None and len(self.pieces) == 1
+
+    def shows(self, piece: Piece, view: View) -> bool:
+        scale = maps.scale_of(piece.to_world)
+        heights = view.planes[:, :3] @ maps.apply(piece.to_world, self.centre) + view.planes[:, 3]
+        if heights.min() < -self.radius * scale * 1.05:
+            return False
+        if self.eye is None:
+            return True
+        away = maps.length(maps.apply(piece.to_world, self.eye) - view.eye)
+        return away > 0.05 * self.radius * scale
+
+
+def bounds(instances: list[Instance], frame: Array) -> Array:
+    """The corners, in a frame, of the box around some instances."""
+    points = maps.apply(maps.inverse(frame), np.concatenate([item.corners for item in instances]))
+    return maps.box_corners(points.min(axis=0), points.max(axis=0))
+
+
+def frame_of(matrix: Array) -> Array:
+    """An object's axes with no scale, or the world's if it has been scaled to nothing."""
+    if abs(np.linalg.det(matrix[:3, :3])) < 1e-18:
+        return maps.translation(matrix[:3, 3])
+    return maps.without_scale(matrix)
+
+
+def whole_figures(level: Level) -> list[Figure]:
+    """Travellers as Blender's own viewport shows them."""
+    return [figure for figure, _, _ in _whole(level)]
+
+
+def _whole(level: Level) -> Iterator[tuple[Figure, Array, Array]]:
+    """Each traveller uncut, with its frame and the corners of its bounds in that frame."""
+    for key, obj in level.roster.travellers.items():
+        instances = level.scenery.carried(key)
+        if instances:
+            posture = level.postures.get(key)
+            frame = posture.pose if posture else frame_of(to_array(obj.matrix_world))
+            box = bounds(instances, frame)
+            centre = maps.apply(frame, (box[0] + box[-1]) / 2.0)
+            radius = maps.length(box[-1] - box[0]) * maps.scale_of(frame) / 2.0
+            yield Figure(key, instances, [pieces.WHOLE], centre, radius, None), frame, box
+
+
+def read_figures(level: Level, viewer: Viewer) -> list[Figure]:
+    figures = []
+    passages = level.portals.passages
+    for whole, frame, box in _whole(level):
+        figure, own = whole, whole.key == viewer.carrier
+        if own and viewer.eye_on_body is not None:
+            local = maps.apply(maps.inverse(frame), viewer.eye_on_body)
+            slack = 0.2 * maps.length(box[-1] - box[0])
+            if (local >= box[0] - slack).all() and (local <= box[-1] + slack).all():
+                figure = replace(figure, eye=viewer.eye_on_body)
+
+        back = level.postures[figure.key].back if figure.key in level.postures else None
+        if own and not viewer.show_body:
+            figure = replace(figure, pieces=[])
+        elif back is not None or passages.near(figure.centre, figure.radius):
+            parts = pieces.cut(passages, maps.apply(frame, box), frame[:3, 3], back)
+            figure = replace(figure, pieces=parts)
+        figures.append(figure)
+    return figures

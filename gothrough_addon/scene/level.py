@@ -1,0 +1,115 @@
+"""The one owner of what has been read from a scene, and the handlers that keep it current."""
+
+import itertools
+from dataclasses import dataclass
+
+import bpy
+from bpy.app import handlers
+from bpy.types import Depsgraph, Scene
+
+from ..space.maps import Array
+from ..space.passage import Passage
+from .changes import Changes
+from .portals import PortalTable
+from .roster import Roster
+from .scenery import Scenery
+
+_MOST_LEVELS = 4
+_versions = itertools.count()
+
+
+@dataclass(frozen=True)
+class Posture:
+    """What a running simulation knows about a traveller that its object does not say."""
+
+    pose: Array
+    back: Passage | None
+
+
+class Level:
+    """A scene's view layer as records. The scenery is read only when somebody asks for it."""
+
+    def __init__(self) -> None:
+        self.roster = Roster()
+        self.portals = PortalTable()
+        self.postures: dict[int, Posture] = {}
+        #: Differs after any change to the scene, and between any two levels.
+        self.version = next(_versions)
+        self._scenery = Scenery()
+        self._news = Changes.everything()
+        self._news_for_scenery = Changes.everything()
+
+    @property
+    def scenery(self) -> Scenery:
+        if self._news_for_scenery:
+            depsgraph = bpy.context.evaluated_depsgraph_get()
+            self.refresh(depsgraph)
+            self._scenery.update(self.roster, depsgraph, self._news_for_scenery)
+            self._news_for_scenery = Changes()
+        return self._scenery
+
+    def note(self, changes: Changes) -> None:
+        self.version = next(_versions)
+        self._news.add(changes)
+        self._news_for_scenery.add(changes)
+
+    def refresh(self, depsgraph: Depsgraph) -> None:
+        if self._news:
+            self.roster.update(depsgraph.scene.original, self._news)
+            self.portals.update(self.roster, depsgraph, self._news)
+            self._news = Changes()
+
+
+_levels: dict[tuple[int, str], Level] = {}
+
+
+def _key(depsgraph: Depsgraph) -> tuple[int, str]:
+    return depsgraph.scene.original.session_uid, depsgraph.view_layer.name
+
+
+def current() -> Level:
+    """The level of the context's scene, with its latest edits."""
+    depsgraph = bpy.context.evaluated_depsgraph_get()
+    key = _key(depsgraph)
+    level = _levels[key] = _levels.pop(key, None) or Level()
+    if len(_levels) > _MOST_LEVELS:
+        del _levels[next(iter(_levels))]
+    level.refresh(depsgraph)
+    return level
+
+
+@handlers.persistent
+def _note(_scene: Scene, depsgraph: Depsgraph | None) -> None:
+    # A final render reports its own graph, from another thread.
+    if depsgraph is not None and depsgraph.mode == "VIEWPORT":
+        level = _levels.get(_key(depsgraph))
+        if level is not None:
+            level.note(Changes.reported_by(depsgraph))
+
+
+@handlers.persistent
+def _forget(*_: object) -> None:
+    _levels.clear()
+
+
+_HANDLERS = (
+    (handlers.depsgraph_update_post, _note),
+    (handlers.frame_change_post, _note),
+    (handlers.load_pre, _forget),
+    (handlers.load_post, _forget),
+    (handlers.undo_pre, _forget),
+    (handlers.undo_post, _forget),
+    (handlers.redo_pre, _forget),
+    (handlers.redo_post, _forget),
+)
+
+
+def register() -> None:
+    for event, handler in _HANDLERS:
+        event.append(handler)
+
+
+def unregister() -> None:
+    for event, handler in _HANDLERS:
+        event.remove(handler)
+    _forget()

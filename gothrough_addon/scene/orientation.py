@@ -1,0 +1,57 @@
+"""Remembering which way is up on a portal, without touching its mesh.
+
+The object's axes cannot say, because Apply Transforms resets them. So the portal stores two of
+its vertices that lie across it, a third that marks one side of their line (mirroring or flipping
+normals would swap left and right), and the angle from the line to the way up. If vertices have
+since been added or removed, it falls back on the object's axes, and then on the world's.
+"""
+
+import math
+
+import numpy as np
+
+from ..space import maps, opening
+from ..space.maps import Array
+from .convert import to_array
+from .properties import Portal
+
+_MOST_CANDIDATES = 256
+
+
+def remember(portal: Portal, to_world: Array, points: Array, normal: Array, up: Array) -> None:
+    """Store `up` for a portal whose vertices are at `points` in the world."""
+    across = maps.cross(up, normal)
+    lowest = np.argsort(points @ up, kind="stable")[:_MOST_CANDIDATES]
+    lines = points[lowest][None] - points[lowest][:, None]
+    runs = lines @ across
+    usable = runs > 0.05 * runs.max()
+    slopes = np.where(usable, np.abs(lines @ up) / np.where(usable, runs, 1.0), np.inf)
+    # The first of the level lines is the lowest: the sill, which people seldom tilt.
+    first, second = np.argwhere(slopes <= slopes.min() + 1e-4)[0]
+    along = maps.unit(lines[first, second])
+    aside = maps.cross(normal, along)
+    sides = (points - points[lowest[first]]) @ aside
+    third = int(np.abs(sides).argmax())
+    aside = aside * math.copysign(1.0, sides[third])
+
+    portal.anchor = (int(lowest[first]), int(lowest[second]), third, len(points))
+    portal.anchor_angle = math.atan2(up @ aside, up @ along)
+    portal.local_up = maps.unit(np.linalg.pinv(to_world[:3, :3]) @ up).tolist()
+    portal.local_normal = maps.unit(normal @ to_world[:3, :3]).tolist()
+
+
+def recall(portal: Portal, to_world: Array, points: Array, normal: Array) -> Array:
+    *chosen, count = portal.anchor
+    if count == len(points) and all(0 <= index < count for index in chosen):
+        first, second, third = points[chosen]
+        along = second - first
+        aside = maps.cross(normal, along)
+        side = float((third - first) @ aside)
+        if abs(side) > opening.SMALLEST**2:
+            angle = portal.anchor_angle
+            aside = maps.unit(aside) * math.copysign(1.0, side)
+            return maps.unit(along) * math.cos(angle) + aside * math.sin(angle)
+    local_normal = maps.unit(normal @ to_world[:3, :3])
+    if abs(local_normal @ to_array(portal.local_normal)) > 0.9999:
+        return maps.unit(to_world[:3, :3] @ to_array(portal.local_up))
+    return opening.upright(normal, to_world[:3, 1])

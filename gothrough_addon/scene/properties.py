@@ -1,0 +1,277 @@
+"""All that a user sets, stored on objects and scenes."""
+
+import math
+
+import bpy
+from bpy.props import (
+    BoolProperty,
+    EnumProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    IntVectorProperty,
+    PointerProperty,
+    StringProperty,
+)
+from bpy.types import Context, Image, Object, PropertyGroup, Scene
+
+from ..physics.walker import Gait
+from ..space.tree import MAX_DEPTH
+
+FORMAT_VERSION = 1
+TRAVELLER_KINDS = (
+    ("PLAYER", "Player", "Walks where the keys say", 0),
+    ("PROP", "Prop", "Falls and collides during Play", 1),
+    ("ANIMATED", "Animated", "Is moved by Blender, and is drawn on both sides of a portal", 2),
+)
+
+
+def _changed(self: PropertyGroup, _context: Context) -> None:
+    self.id_data.update_tag()
+
+
+def _relinked(self: "Portal", context: Context) -> None:
+    self.linked = self.destination is not None
+    _changed(self, context)
+
+
+def _may_lead_to(_self: "Portal", obj: Object) -> bool:
+    return is_portal(obj)
+
+
+class Portal(PropertyGroup):
+    enabled: BoolProperty(name="Portal", description="This mesh is a portal", update=_changed)
+    destination: PointerProperty(
+        name="Destination",
+        description="The portal that this one leads to, which may be itself",
+        type=Object,
+        poll=_may_lead_to,
+        update=_relinked,
+    )
+    fill_color: FloatVectorProperty(
+        name="Fill",
+        description="What the portal shows when it is seen past the depth limit",
+        subtype="COLOR",
+        min=0.0,
+        max=1.0,
+        default=(0.02, 0.02, 0.025),
+        update=_changed,
+    )
+    fill_image: PointerProperty(
+        name="Fill Image",
+        description="A picture to show past the depth limit, in place of the colour",
+        type=Image,
+        update=_changed,
+    )
+    maze_cell: IntProperty(
+        name="Maze Cell",
+        description=(
+            "Portals with the same number are the doors of one cell. When the player moves "
+            "between cells, the doors of all other cells are linked anew. 0 is no cell"
+        ),
+        min=0,
+    )
+
+    # Blender empties a pointer whose object is removed; this tells that from never linked.
+    linked: BoolProperty(options={"HIDDEN"})
+    # Which way is up: see `orientation.py`.
+    anchor: IntVectorProperty(size=4, options={"HIDDEN"})
+    anchor_angle: FloatProperty(options={"HIDDEN"})
+    local_up: FloatVectorProperty(default=(0.0, 0.0, 1.0), options={"HIDDEN"})
+    local_normal: FloatVectorProperty(options={"HIDDEN"})
+
+
+class Traveller(PropertyGroup):
+    enabled: BoolProperty(
+        name="Traveller", description="This object can go through portals", update=_changed
+    )
+    kind: EnumProperty(
+        name="Kind",
+        description="What moves this traveller",
+        items=TRAVELLER_KINDS,
+        default="PROP",
+        update=_changed,
+    )
+    speed: FloatProperty(
+        name="Speed",
+        description="Walking speed",
+        unit="VELOCITY",
+        min=0.0,
+        max=1000.0,
+        soft_max=10.0,
+        default=Gait.speed,
+    )
+    jump_height: FloatProperty(
+        name="Jump",
+        description="How high the feet rise in a jump",
+        unit="LENGTH",
+        min=0.0,
+        max=1000.0,
+        soft_max=3.0,
+        default=Gait.jump_height,
+    )
+    step_height: FloatProperty(
+        name="Step",
+        description="The highest step that needs no jump, up to a third of the player's height",
+        unit="LENGTH",
+        min=0.01,
+        soft_max=1.0,
+        default=Gait.step_height,
+    )
+    steepest: FloatProperty(
+        name="Slope",
+        description="The steepest slope that the player can stand on",
+        subtype="ANGLE",
+        min=0.0,
+        max=math.radians(55.0),
+        default=Gait.steepest,
+    )
+
+
+class PortalRenderer(PropertyGroup):
+    enabled: BoolProperty(
+        name="PortalRenderer",
+        description="This camera has its own portal settings",
+        update=_changed,
+    )
+    depth: IntProperty(
+        name="Depth",
+        description="How many portals deep this camera sees; the next one shows its fill",
+        min=0,
+        max=MAX_DEPTH,
+        soft_max=64,
+        default=8,
+        update=_changed,
+    )
+    show_body: BoolProperty(
+        name="Show Own Body",
+        description="Show the traveller that carries this camera when it is seen through a portal",
+        default=True,
+        update=_changed,
+    )
+
+
+class ObjectSettings(PropertyGroup):
+    portal: PointerProperty(type=Portal)
+    traveller: PointerProperty(type=Traveller)
+    renderer: PointerProperty(type=PortalRenderer)
+    # On the stand-in that the Asset Browser drops: what it is to become.
+    asset: StringProperty(options={"HIDDEN"})
+
+
+class SceneSettings(PropertyGroup):
+    format_version: IntProperty(options={"HIDDEN"})
+    show_portals: BoolProperty(
+        name="See Through Portals",
+        description="Show each portal's destination in the viewport",
+        default=True,
+        update=_changed,
+    )
+    depth: IntProperty(
+        name="Depth",
+        description=(
+            "How many portals deep the viewport sees, and any camera that is not a PortalRenderer"
+        ),
+        min=0,
+        max=MAX_DEPTH,
+        soft_max=16,
+        default=4,
+        update=_changed,
+    )
+    frame_budget: IntProperty(
+        name="Frame Budget",
+        description=(
+            "Milliseconds that portals may take per frame in the viewport and in Play. Past it, "
+            "small portals get coarser or show their fill until the view rests. 0 is no limit"
+        ),
+        min=0,
+        max=60_000,
+        soft_max=200,
+        default=33,
+        update=_changed,
+    )
+    show_statistics: BoolProperty(
+        name="Statistics",
+        description="Show the frame rate, views, triangles, memory and visibility tree",
+        update=_changed,
+    )
+    play_look: EnumProperty(
+        name="Look",
+        description="What draws the picture during Play",
+        items=(
+            ("FAST", "Fast", "GoThrough's own renderer: colours, textures and lamps", 0),
+            ("VIEWPORT", "Viewport", "The viewport's current shading, which is slower", 1),
+        ),
+    )
+    maze_seed: IntProperty(
+        name="Maze Seed", description="Chooses the order in which maze cells are linked anew"
+    )
+
+
+def object_settings(obj: Object) -> ObjectSettings:
+    return obj.gothrough  # pyright: ignore[reportAttributeAccessIssue]
+
+
+def scene_settings(scene: Scene) -> SceneSettings:
+    return scene.gothrough  # pyright: ignore[reportAttributeAccessIssue]
+
+
+def has_settings(owner: Object | Scene) -> bool:
+    """Ask this first: merely reading our settings would store an empty group on the owner."""
+    return owner.is_property_set("gothrough", ghost=False)
+
+
+def portal(obj: Object) -> Portal:
+    return object_settings(obj).portal
+
+
+def traveller(obj: Object) -> Traveller:
+    return object_settings(obj).traveller
+
+
+def renderer(obj: Object) -> PortalRenderer:
+    return object_settings(obj).renderer
+
+
+def is_portal(obj: Object) -> bool:
+    return has_settings(obj) and portal(obj).enabled
+
+
+def is_traveller(obj: Object) -> bool:
+    return has_settings(obj) and traveller(obj).enabled and not portal(obj).enabled
+
+
+def is_renderer(obj: Object) -> bool:
+    return obj.type == "CAMERA" and has_settings(obj) and renderer(obj).enabled
+
+
+def stamp(scene: Scene) -> None:
+    """Record the format of a scene that uses GoThrough, unless a newer version already has."""
+    if not scene_settings(scene).format_version and scene.library is None:
+        scene_settings(scene).format_version = FORMAT_VERSION
+
+
+@bpy.app.handlers.persistent
+def _stamp_before_save(*_: object) -> None:
+    for scene in bpy.data.scenes:
+        if any(is_portal(obj) or is_traveller(obj) or is_renderer(obj) for obj in scene.objects):
+            stamp(scene)
+
+
+_register_classes, _unregister_classes = bpy.utils.register_classes_factory(
+    (Portal, Traveller, PortalRenderer, ObjectSettings, SceneSettings)
+)
+
+
+def register() -> None:
+    _register_classes()
+    for owner, group in ((Object, ObjectSettings), (Scene, SceneSettings)):
+        setattr(owner, "gothrough", PointerProperty(type=group))  # noqa: B010
+    bpy.app.handlers.save_pre.append(_stamp_before_save)
+
+
+def unregister() -> None:
+    bpy.app.handlers.save_pre.remove(_stamp_before_save)
+    for owner in (Object, Scene):
+        delattr(owner, "gothrough")
+    _unregister_classes()

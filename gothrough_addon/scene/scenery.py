@@ -1,0 +1,176 @@
+"""The scene's visible meshes and lamps, read again only where they have changed."""
+
+from dataclasses import dataclass, field
+
+import bpy
+from bpy.types import Depsgraph, Material, Object
+
+from ..space.geometry import Index, Shape
+from ..space.maps import Array
+from . import meshes, properties
+from .changes import Changes
+from .convert import to_array
+from .lamps import read_lamp
+from .materials import read_material, read_world
+from .records import BLACK, Colour, Finish, Instance, Lamp
+from .roster import Roster
+
+_NO_SURFACE = {"EMPTY", "CAMERA", "ARMATURE", "LATTICE", "LIGHT_PROBE", "SPEAKER", "LIGHT"}
+
+
+@dataclass
+class _Entry:
+    """What one of the scene's objects shows, with all that it instances."""
+
+    instances: list[Instance] = field(default_factory=list)
+    lamps: list[Lamp] = field(default_factory=list)
+    shape: Shape | None = None
+
+
+class Scenery:
+    """`fixed` is all that no traveller carries, so Play never has to rebuild it."""
+
+    def __init__(self) -> None:
+        self.fixed: Index[Instance] = Index()
+        self.lamps: list[Lamp] = []
+        self.background: Colour = BLACK
+        #: Counts the changes to `fixed`.
+        self.version = 0
+        self._entries: dict[int, _Entry] = {}
+        self._rows: dict[int, int] = {}
+        self._families: dict[int, list[int]] = {}
+        self._bare_shapes: dict[int, Shape] = {}
+        self._finishes: dict[int, Finish] = {}
+        self._roster_version = -1
+
+    def family(self, traveller: int) -> list[int]:
+        """The visible objects that a traveller carries, itself included."""
+        return self._families.get(traveller, [])
+
+    def carried(self, traveller: int) -> list[Instance]:
+        return [item for key in self.family(traveller) for item in self._entries[key].instances]
+
+    def update(self, roster: Roster, depsgraph: Depsgraph, changes: Changes) -> None:
+        recast = self._roster_version != roster.version
+        self._roster_version = roster.version
+        before = self._entries
+        shown = before.keys()
+        if changes.visibility or recast:
+            objects = roster.objects.items()
+            shown = {k: None for k, o in objects if k not in roster.portals and o.visible_get()}
+            shown = shown.keys()
+        regrouped = recast or (changes.visibility and shown != before.keys())
+        stale = [key for key in changes.touched if key in shown]
+        if regrouped:
+            stale += [key for key in shown if key not in before and key not in changes.touched]
+            self._entries = {key: before[key] for key in shown if key in before}
+
+        replaced = {key: before.get(key) or _Entry() for key in stale}
+        self._read({key: roster.objects[key] for key in stale}, replaced, depsgraph, changes)
+        if regrouped or any(old.lamps or self._entries[k].lamps for k, old in replaced.items()):
+            self.lamps = [lamp for entry in self._entries.values() for lamp in entry.lamps]
+        if regrouped or not self._patch(replaced):
+            self._regroup(roster)
+        if changes.other or changes.visibility:
+            self.background = read_world(depsgraph.scene_eval.world)
+
+    def _patch(self, replaced: dict[int, _Entry]) -> bool:
+        """Put new instances in the rows of the old, if there are as many."""
+        moved = [key for key in replaced if key in self._rows]
+        if any(len(replaced[k].instances) != len(self._entries[k].instances) for k in moved):
+            return False
+        for key in moved:
+            for row, instance in enumerate(self._entries[key].instances, self._rows[key]):
+                self.fixed.replace(row, instance)
+                self.version += 1
+        return True
+
+    def _regroup(self, roster: Roster) -> None:
+        fixed: list[Instance] = []
+        self._rows, self._families = {}, {}
+        for key, entry in self._entries.items():
+            if key in roster.carriers:
+                self._families.setdefault(roster.carriers[key], []).append(key)
+            else:
+                self._rows[key] = len(fixed)
+                fixed += entry.instances
+        self.fixed = Index(fixed)
+        self.version += 1
+        used = {entry.shape for entry in self._entries.values()}
+        self._bare_shapes = {k: shape for k, shape in self._bare_shapes.items() if shape in used}
+
+    def _read(
+        self,
+        objects: dict[int, Object],
+        replaced: dict[int, _Entry],
+        depsgraph: Depsgraph,
+        changes: Changes,
+    ) -> None:
+        if changes.other:
+            self._finishes.clear()
+        for key, obj in objects.items():
+            if key in changes.reshaped and obj.data is not None:
+                self._bare_shapes.pop(obj.data.session_uid, None)
+        generators = set()
+        for key, obj in objects.items():
+            entry = self._entries[key] = _Entry()
+            evaluated = obj.evaluated_get(depsgraph)
+            if _generates(obj):
+                generators.add(key)
+            else:
+                if obj.type == "MESH":
+                    entry.shape = self._shape(obj, evaluated, replaced[key].shape, changes)
+                self._add(entry, evaluated, entry.shape, to_array(evaluated.matrix_world))
+        if generators:
+            self._read_generated(generators, depsgraph)
+
+    def _shape(self, obj: Object, evaluated: Object, old: Shape | None, changes: Changes) -> Shape:
+        if old is not None and obj.session_uid not in changes.reshaped:
+            return old
+        if not meshes.is_bare(obj):
+            return meshes.shape_later(obj, evaluated, old)
+        key = obj.data.session_uid
+        if key not in self._bare_shapes:
+            self._bare_shapes[key] = meshes.shape_later(obj, evaluated, old)
+        return self._bare_shapes[key]
+
+    def _read_generated(self, keys: set[int], depsgraph: Depsgraph) -> None:
+        shapes: dict[int, Shape | None] = {}
+        for instance in depsgraph.object_instances:
+            obj = instance.object
+            key = (instance.parent if instance.is_instance else obj).original.session_uid
+            if key not in keys or not instance.show_self or properties.is_portal(obj.original):
+                continue
+            shape = None
+            if isinstance(obj.data, bpy.types.Mesh):
+                address = obj.data.as_pointer()
+                if address not in shapes:
+                    shapes[address] = meshes.shape_now(obj.data)
+                shape = shapes[address]
+            self._add(self._entries[key], obj, shape, to_array(instance.matrix_world))
+
+    def _add(self, entry: _Entry, evaluated: Object, shape: Shape | None, to_world: Array) -> None:
+        if evaluated.type == "LIGHT":
+            lamp = read_lamp(evaluated.data, to_world)
+            entry.lamps += [lamp] if lamp else []
+        elif shape is not None and evaluated.original.display_type not in {"WIRE", "BOUNDS"}:
+            materials = [slot.material for slot in evaluated.material_slots] or [None]
+            finishes = tuple(self._finish(material) for material in materials)
+            solid = evaluated.color[3] >= 1.0
+            opaque = tuple(solid and f.opacity == "OPAQUE" and not f.one_sided for f in finishes)
+            entry.instances.append(Instance(shape, to_world, opaque, finishes))
+
+    def _finish(self, material: Material | None) -> Finish:
+        key = material.original.session_uid if material else 0
+        if key not in self._finishes:
+            self._finishes[key] = read_material(material)
+        return self._finishes[key]
+
+
+def _generates(obj: Object) -> bool:
+    """Whether what an object shows can be found only among the dependency graph's instances."""
+    if obj.instance_type != "NONE":
+        return True
+    if obj.type == "MESH":
+        return any(modifier.type in {"NODES", "PARTICLE_SYSTEM"} for modifier in obj.modifiers)
+    return obj.type not in _NO_SURFACE

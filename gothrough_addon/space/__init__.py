@@ -1,0 +1,1 @@
+"""The geometry of portals, in float64 and free of Blender."""

@@ -1,0 +1,113 @@
+"""Following a straight move through portals."""
+
+from dataclasses import dataclass
+
+from . import maps
+from .maps import Array
+from .passage import Passage, Passages
+
+#: A point this near the outline counts as inside, so that feet on the threshold get through.
+RIM = 2e-3
+#: More crossings than this in one straight move end it at the last exit.
+MOST_CROSSINGS = 64
+
+
+@dataclass(frozen=True)
+class Hop:
+    """One crossing, and the share of the move that was done when it happened."""
+
+    passage: Passage
+    share: float
+
+
+@dataclass(frozen=True)
+class Route:
+    """`unfolded_to_world` takes the move's end, and all that moves with it, to where it arrives."""
+
+    hops: list[Hop]
+    unfolded_to_world: Array
+
+
+def follow(
+    passages: Passages,
+    start: Array,
+    end: Array,
+    *,
+    to_centre: Array | None = None,
+    first: Passage | None = None,
+) -> Route:
+    """Move a point from `start` to `end` through every portal whose front it enters.
+
+    `to_centre` is the way from the point to the place that must be inside the outline, for a
+    body whose pivot is at its feet. `first` is an extra passage that goes before the scene's
+    own at the start of the move.
+
+    A point never comes to rest on a plane, where rounding would choose its side: within one
+    `grain` of an entry it has crossed, and it is put at least two grains clear of the exit.
+    """
+    hops: list[Hop] = []
+    unfolded_to_world = maps.IDENTITY
+    offset = maps.array((0.0, 0.0, 0.0)) if to_centre is None else to_centre
+    done = 0.0
+    while True:
+        reach = maps.length(end - start) + maps.length(offset) + RIM
+        candidates = passages.near(start, reach)
+        if first is not None and not hops:
+            candidates.insert(0, first)
+        hit = _first_hit(candidates, start, end, offset)
+        if hit is None:
+            return Route(hops, unfolded_to_world)
+
+        passage, t = hit
+        done += (1.0 - done) * t
+        hops.append(Hop(passage, done))
+        step = passage.entry_to_exit
+        start = maps.apply(step, start + (end - start) * t)
+        start = start + _clearance(passage, start)
+        end = maps.apply(step, end)
+        nudge = start - end if len(hops) == MOST_CROSSINGS else _clearance(passage, end)
+        end = end + nudge
+        offset = step[:3, :3] @ offset
+        unfolded_to_world = maps.translation(nudge) @ step @ unfolded_to_world
+
+
+def _first_hit(
+    candidates: list[Passage], start: Array, end: Array, offset: Array
+) -> tuple[Passage, float] | None:
+    best: tuple[Passage, float] | None = None
+    for passage in candidates:
+        entry = passage.entry
+        before = maps.height_above(entry.plane, start)
+        after = maps.height_above(entry.plane, end)
+        # Coming from a grain behind counts: that is a point which was placed on the plane.
+        if before < -entry.grain or after >= entry.grain or before - after < 1e-9:
+            continue
+        t = min(max(before / (before - after), 0.0), 1.0)
+        if (best is None or t < best[1] - 1e-9) and entry.covers(
+            start + (end - start) * t + offset, RIM
+        ):
+            best = passage, t
+    return best
+
+
+def _clearance(passage: Passage, point: Array) -> Array:
+    exit = passage.exit
+    return exit.normal * max(0.0, 2.0 * exit.grain - maps.height_above(exit.plane, point))
+
+
+def eye_map(passages: Passages, pivot: Array, up: Array, eye: Array, back: Passage | None) -> Array:
+    """The map to where a traveller's eye really is, when a portal lies between it and the pivot.
+
+    The way leads up the body and then out to the eye, so that it meets a door at eye height.
+    `back` is the way back through the portal that the pivot has just come out of.
+    """
+    neck = pivot + up * ((eye - pivot) @ up)
+    rise = follow(passages, pivot, neck, first=back)
+    so_far = rise.unfolded_to_world
+    out = follow(
+        passages,
+        maps.apply(so_far, neck),
+        maps.apply(so_far, eye),
+        first=None if rise.hops else back,
+    )
+    return out.unfolded_to_world @ so_far

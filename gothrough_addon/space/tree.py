@@ -1,0 +1,230 @@
+"""Which views a frame needs."""
+
+import heapq
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from . import maps, polygons
+from .geometry import Index, Placement
+from .lens import Lens, Rect
+from .maps import Array
+from .occlusion import Blockers, nearness
+from .passage import Passage, Passages
+from .polygons import Polygon
+from .view import Doorway, View
+
+MAX_DEPTH = 128
+MAX_VIEWS = 4096
+
+#: An eye this far behind a portal is taken to be on it, and one on it to be this far in front.
+_TOUCH = 1e-5
+#: The share of a pixel by which a portal stands off its wall; see `_look_through`.
+_STAND_OFF = 0.03
+
+#: Asked only once a portal is in view, since reading the walls may take time.
+Walls = Callable[[], Index[Placement]]
+
+
+class TooManyViewsError(ValueError):
+    pass
+
+
+@dataclass(frozen=True)
+class Limits:
+    """`views` is a budget, spent on the largest portals first. With none, all are drawn.
+
+    Views whose `path` is among `favoured` count as larger, so that two of nearly one size do
+    not take turns from frame to frame.
+    """
+
+    depth: int
+    views: int | None = None
+    favoured: frozenset[int] = frozenset()
+
+
+@dataclass(frozen=True)
+class _Sighting:
+    """A portal in a view: how far it stands off its plane, and its outline on the screen."""
+
+    passage: Passage
+    gap: float
+    lift: float
+    surface: Array
+    outline: Polygon
+    nearness: Array
+
+
+class VisibilityTree:
+    """The paper's tree, with each view narrowed to the part of its portal that can be seen.
+
+    With `walls`, portals that are hidden behind them or behind other portals are left out too.
+    """
+
+    def __init__(
+        self,
+        passages: Passages,
+        lens: Lens,
+        eye_to_world: Array,
+        limits: Limits,
+        walls: Walls | None = None,
+    ) -> None:
+        self.root = View.root(lens, eye_to_world)
+        #: Open views, the root included.
+        self.views = 1
+        #: Portals within the depth that show their fill because the budget ran out.
+        self.cut = 0
+        self._passages = passages
+        self._walls = walls
+        self._blockers: dict[View, Blockers] = {}
+        self._covers: dict[View, list[tuple[Polygon, Array]]] = {}
+        self._grow(limits)
+
+    def __iter__(self) -> Iterator[View]:
+        """Every node, each before its children."""
+        stack = [self.root]
+        while stack:
+            view = stack.pop()
+            yield view
+            stack += reversed(view.children)
+
+    @cached_property
+    def rect(self) -> Rect | None:
+        """The part of the screen that portals take up."""
+        found = None
+        for child in self.root.children:
+            found = child.rect if found is None else found.union(child.rect)
+        return found
+
+    def horizon(self, view: View, margin: float) -> float:
+        """A distance beyond which nothing shows within `margin` pixels of the view's window."""
+        if self._walls is None:
+            return view.far
+        return self._blockers_of(view, self._walls).horizon(margin, self._covers.get(view, ()))
+
+    def _grow(self, limits: Limits) -> None:
+        waiting: list[tuple[float, int, View]] = []
+        seen = 0
+        view = self.root
+        while True:
+            view.children = self._children(view)
+            for child in view.children:
+                if child.depth <= limits.depth:
+                    seen += 1
+                    size = polygons.area(child.window) * (1 + (child.path in limits.favoured))
+                    heapq.heappush(waiting, (-size, seen, child))
+            if limits.views is None and seen >= MAX_VIEWS:
+                raise TooManyViewsError(
+                    f"Depth {limits.depth} needs more than the limit of {MAX_VIEWS} views here; "
+                    "choose a smaller depth"
+                )
+            if not waiting or self.views >= min(limits.views or MAX_VIEWS, MAX_VIEWS):
+                self.cut = len(waiting)
+                return
+            view = heapq.heappop(waiting)[2]
+            view.open = True
+            self.views += 1
+
+    def _blockers_of(self, view: View, walls: Walls) -> Blockers:
+        if view not in self._blockers:
+            self._blockers[view] = Blockers(view, walls().within(view.planes, view.eye))
+        return self._blockers[view]
+
+    def _children(self, view: View) -> list[View]:
+        candidates = self._passages.within(view.planes)
+        sightings = [s for passage in candidates if (s := _sight(view, passage)) is not None]
+        if self._walls is None or not sightings:
+            found = [_look_through(view, s, s.outline) for s in sightings]
+            return [child for child in found if child is not None]
+
+        blockers = self._blockers_of(view, self._walls)
+        covers = [s for s in sightings if len(s.passage.entry.parts) == 1]
+        self._covers[view] = [(s.outline, s.nearness) for s in covers]
+        boxes = [polygons.bounds(s.outline) for s in covers]
+        children = []
+        for sighting in sightings:
+            x0, y0, x1, y1 = polygons.bounds(sighting.outline)
+            others = [
+                (other.outline, other.nearness)
+                for other, (a0, b0, a1, b1) in zip(covers, boxes, strict=True)
+                if a0 < x1 and x0 < a1 and b0 < y1 and y0 < b1 and other is not sighting
+            ]
+            parts = blockers.visible(sighting.outline, sighting.nearness, others)
+            window = parts[0] if len(parts) == 1 else polygons.hull(p for q in parts for p in q)
+            if len(window) > 2 and (child := _look_through(view, sighting, window)) is not None:
+                children.append(child)
+        return children
+
+
+def _sight(view: View, passage: Passage) -> _Sighting | None:
+    entry, lens = passage.entry, view.lens
+    gap = 2.0 * entry.grain
+    if lens.perspective:
+        height = maps.height_above(entry.plane, view.eye)
+        if height < -_TOUCH:
+            return None
+        distance = max(height, maps.length(view.eye - entry.centre) - entry.radius)
+        gap += _STAND_OFF * lens.pixel_size * distance
+        lift = min(gap, height / 2.0, height - _TOUCH)
+    else:
+        towards_eye = view.eye_to_world[:3, 2]
+        if entry.normal @ towards_eye < 1e-5 * maps.length(towards_eye):
+            return None
+        gap += _STAND_OFF * lens.pixel_size * maps.length(towards_eye)
+        lift = gap
+
+    surface = entry.surface.copy()
+    surface[:3, 2] += entry.normal * lift
+    visible = polygons.clip(entry.hull, (view.planes @ surface).tolist())
+    if not visible:
+        return None
+    outline = polygons.project(visible, (view.world_to_pixel @ surface).tolist())
+    if polygons.area(outline) < 1e-6:
+        return None
+    plane = entry.plane @ view.eye_to_world
+    plane[3] -= lift
+    return _Sighting(passage, gap, lift, surface, outline, nearness(view, plane))
+
+
+def _look_through(parent: View, sighting: _Sighting, window: Polygon) -> View | None:
+    """The view behind a portal, or None if the window holds no pixel's centre.
+
+    The portal stands `lift` in front of its plane, so that a wall under it never shows. The
+    far side is clipped `gap` beyond the exit for the same reason, and is drawn nearer by just
+    enough to overlap the portal by another `gap`. So no crack opens on the threshold, and the
+    whole shift is a tenth of a pixel.
+    """
+    lens = parent.lens
+    x0, y0, x1, y1 = polygons.bounds(window)
+    x, y = max(math.ceil(x0 - 0.51), 0), max(math.ceil(y0 - 0.51), 0)
+    right = min(math.floor(x1 + 0.51), lens.width)
+    top = min(math.floor(y1 + 0.51), lens.height)
+    if right <= x or top <= y:
+        return None
+
+    passage, gap, lift = sighting.passage, sighting.gap, sighting.lift
+    shift = passage.entry.normal * (lift + 2.0 * gap)
+    parent_to_child = passage.entry_to_exit @ maps.translation(-shift)
+    child_to_parent = maps.translation(shift) @ passage.exit_to_entry
+    beyond = -passage.entry.plane
+    beyond[3] += lift + gap
+
+    least, most = polygons.extremes(window, sighting.nearness.tolist())
+    span = (1.0 / most, 1.0 / max(least, 1e-9)) if lens.perspective else (-most, -least)
+    return View(
+        lens,
+        eye_to_world=parent_to_child @ parent.eye_to_world,
+        world_to_eye=parent.world_to_eye @ child_to_parent,
+        window=window,
+        rect=Rect(x, y, right - x, top - y),
+        near=lens.near,
+        # The clip range starts anew at each portal, so a deep corridor does not end early.
+        far=lens.far + max(min(span[1], parent.far), 0.0),
+        depth=parent.depth + 1,
+        path=hash((parent.path, passage.entry_key)),
+        span=span,
+        clip_plane=maps.unit_plane(beyond @ child_to_parent),
+        doorway=Doorway(passage, sighting.surface),
+        open=False,
+    )

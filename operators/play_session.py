@@ -1,0 +1,140 @@
+"""One run of Play in a viewport, from the first frame until everything is given back."""
+
+import time
+from contextlib import ExitStack
+
+import bpy
+from bpy.types import Context, Event
+
+from ..gothrough_addon.physics.walker import Gait
+from ..gothrough_addon.physics.world import TICK
+from ..gothrough_addon.render import statistics
+from ..gothrough_addon.render.blender_view import BlenderView
+from ..gothrough_addon.render.live import LivePicture
+from ..gothrough_addon.render.viewport import unsupported, viewports
+from ..gothrough_addon.scene import properties
+from ..gothrough_addon.scene.convert import to_array
+from ..gothrough_addon.scene.simulation import Simulation
+from ..gothrough_addon.space import maps
+from .walk_keys import WalkKeys
+
+#: After a longer pause than this the game slows down instead of leaping ahead.
+_LONGEST_FRAME = 0.25
+_HINT_SECONDS = 6.0
+
+
+class PlaySession:
+    def __init__(self, context: Context) -> None:
+        blender = BlenderView.of(context.screen, context.area)
+        own_look = properties.scene_settings(context.scene).play_look == "VIEWPORT"
+        if own_look and unsupported(blender.space):
+            raise ValueError("Play cannot use Rendered shading with this render engine")
+        self._window, self._blender, self._scene = context.window, blender, context.scene
+        self._addresses = context.window.as_pointer(), blender.region.as_pointer()
+        self._space = blender.space.as_pointer()
+        self._keys = WalkKeys(context)
+        self._turn = (0.0, 0.0)
+        self._clock = time.perf_counter()
+        self._since_tick = 0.0
+        self._hinting = True
+        self.running = True
+
+        with ExitStack() as stack:
+            self.simulation = _start(blender, context)
+            stack.callback(self.simulation.end)
+            self.picture = LivePicture(blender, own_look)
+            stack.callback(lambda: self.picture.close(self._space_exists()))
+            viewports.taken[self._addresses[1]] = self._draw
+            stack.callback(viewports.taken.pop, self._addresses[1])
+            timer = context.window_manager.event_timer_add(1.0 / 120.0, window=context.window)
+            stack.callback(self._release_window, timer)
+            context.window.cursor_modal_set("NONE")
+            context.workspace.status_text_set(self._keys.hint())
+            self._cleanup = stack.pop_all()
+
+    def stop(self) -> None:
+        self.running = False
+        self._cleanup.close()
+
+    def _window_exists(self) -> bool:
+        windows = bpy.context.window_manager.windows
+        return any(window.as_pointer() == self._addresses[0] for window in windows)
+
+    def _space_exists(self) -> bool:
+        areas = (area for screen in bpy.data.screens for area in screen.areas)
+        return any(space.as_pointer() == self._space for area in areas for space in area.spaces)
+
+    def _release_window(self, timer: bpy.types.Timer) -> None:
+        if self._window_exists():
+            bpy.context.window_manager.event_timer_remove(timer)
+            self._window.cursor_modal_restore()
+            with bpy.context.temp_override(window=self._window):
+                self._window.workspace.status_text_set(None)
+            for area in self._window.screen.areas:
+                area.tag_redraw()
+
+    @property
+    def has_its_place(self) -> bool:
+        """Whether the scene and the viewport are still there, and still shown."""
+        if not (self.simulation.running and self._window_exists()):
+            return False
+        areas = (area for area in self._window.screen.areas if area.type == "VIEW_3D")
+        return self._window.scene == self._scene and any(
+            region.as_pointer() == self._addresses[1] for area in areas for region in area.regions
+        )
+
+    def handle(self, event: Event) -> None:
+        self._keys.note(event)
+        if event.type in {"MOUSEMOVE", "INBETWEEN_MOUSEMOVE"}:
+            self._look(event)
+        elif event.type == "TIMER":
+            self._frame()
+
+    def _look(self, event: Event) -> None:
+        region = self._blender.region
+        dx, dy = event.mouse_x - event.mouse_prev_x, event.mouse_y - event.mouse_prev_y
+        centre = region.x + region.width // 2, region.y + region.height // 2
+        leash = min(region.width, region.height) // 4
+        off_centre = max(abs(event.mouse_x - centre[0]), abs(event.mouse_y - centre[1]))
+        # A leap that lands near the middle is our own warp arriving, not the user's hand.
+        if max(abs(dx), abs(dy)) < leash or off_centre > leash // 4:
+            yaw, pitch = self._keys.look(dx, dy)
+            self._turn = self._turn[0] + yaw, self._turn[1] + pitch
+        if off_centre > leash and not bpy.context.preferences.inputs.use_mouse_continuous:
+            self._window.cursor_warp(*centre)
+
+    def _frame(self) -> None:
+        now, simulation = time.perf_counter(), self.simulation
+        dt, self._clock = min(now - self._clock, _LONGEST_FRAME), now
+        if any(self._turn):
+            simulation.turn(*self._turn)
+            self._turn = (0.0, 0.0)
+        simulation.control(*self._keys.control())
+        simulation.step(dt)
+        self._since_tick += dt
+        if self._since_tick >= TICK:
+            self._since_tick = 0.0
+            self._keys.used()
+        if not self.running:
+            return
+
+        hinting = simulation.time < _HINT_SECONDS
+        if self.picture.update(simulation.viewer(), simulation.camera) or hinting != self._hinting:
+            self._blender.region.tag_redraw()
+        self._hinting = hinting
+
+    def _draw(self) -> None:
+        self.picture.show()
+        lines = [self._keys.hint()] if self._hinting else []
+        if self.picture.statistics and properties.scene_settings(self._scene).show_statistics:
+            lines = self.picture.statistics.lines() + lines
+        statistics.write(lines)
+
+
+def _start(blender: BlenderView, context: Context) -> Simulation:
+    eye_to_world = maps.without_scale(maps.inverse(to_array(blender.data.view_matrix)))
+    if not blender.data.is_perspective:
+        # A parallel view has its eye in the middle of what it shows.
+        eye_to_world = eye_to_world @ maps.translation((0.0, 0.0, blender.data.view_distance))
+    gait = Gait(speed=context.preferences.inputs.walk_navigation.walk_speed)
+    return Simulation(eye_to_world, gait)

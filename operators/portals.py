@@ -1,0 +1,122 @@
+"""Making and linking portals."""
+
+import bpy
+from bpy.props import BoolProperty
+from bpy.types import Context
+
+from ..gothrough_addon import api
+from .base import Edit, active_portal, selected_portals
+
+
+class OnActivePortal(Edit):
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("Select a portal")
+        return active_portal(context) is not None
+
+
+class GOTHROUGH_OT_make_portal(Edit):
+    """Make this flat mesh a portal. Its front is where its normals point"""
+
+    bl_idname = "gothrough.make_portal"
+    bl_label = "Make Portal"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("Select a flat mesh that is not yet a portal")
+        obj = context.object
+        return obj is not None and obj.type == "MESH" and active_portal(context) is None
+
+    def edit(self, context: Context) -> None:
+        api.make_portal(context.object)
+
+
+class GOTHROUGH_OT_clear_portal(OnActivePortal):
+    """Make this portal an ordinary mesh again"""
+
+    bl_idname = "gothrough.clear_portal"
+    bl_label = "Remove Portal"
+
+    def edit(self, context: Context) -> None:
+        api.clear_portal(context.object)
+
+
+class GOTHROUGH_OT_set_upright(OnActivePortal):
+    """Take the side that now points to the sky as this portal's top"""
+
+    bl_idname = "gothrough.set_upright"
+    bl_label = "Set Upright"
+
+    def edit(self, context: Context) -> None:
+        api.set_upright(context.object)
+
+
+class GOTHROUGH_OT_link(Edit):
+    """Make the two selected portals lead to each other"""
+
+    bl_idname = "gothrough.link"
+    bl_label = "Link Portals"
+
+    both_ways: BoolProperty(
+        name="Both Ways",
+        description="Otherwise only the other portal leads to the active one",
+        default=True,
+    )
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("Select exactly two portals")
+        return len(selected_portals(context)) == 2
+
+    def edit(self, context: Context) -> None:
+        entry, destination = sorted(selected_portals(context), key=lambda p: p == context.object)
+        api.link(entry, destination, self.both_ways)
+
+
+class GOTHROUGH_OT_link_back(Edit):
+    """Make this portal's destination lead back to it"""
+
+    bl_idname = "gothrough.link_back"
+    bl_label = "Make Two-Way"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("Select a portal that has a destination")
+        portal = active_portal(context)
+        return portal is not None and api.destination(portal) is not None
+
+    def edit(self, context: Context) -> None:
+        api.link(api.destination(context.object), context.object, both_ways=False)
+
+
+class GOTHROUGH_OT_link_to_self(OnActivePortal):
+    """Make this portal lead to itself, like a mirror that does not swap left and right"""
+
+    bl_idname = "gothrough.link_to_self"
+    bl_label = "Link to Itself"
+
+    def edit(self, context: Context) -> None:
+        api.link(context.object, context.object)
+
+
+class GOTHROUGH_OT_unlink(OnActivePortal):
+    """Clear this portal's destination. Portals that lead to it still do"""
+
+    bl_idname = "gothrough.unlink"
+    bl_label = "Unlink"
+
+    def edit(self, context: Context) -> None:
+        api.unlink(context.object)
+
+
+register, unregister = bpy.utils.register_classes_factory(
+    (
+        GOTHROUGH_OT_make_portal,
+        GOTHROUGH_OT_clear_portal,
+        GOTHROUGH_OT_set_upright,
+        GOTHROUGH_OT_link,
+        GOTHROUGH_OT_link_back,
+        GOTHROUGH_OT_link_to_self,
+        GOTHROUGH_OT_unlink,
+    )
+)

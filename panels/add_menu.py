@@ -1,0 +1,33 @@
+"""GoThrough in Shift+A."""
+
+import bpy
+from bpy.types import Context, Menu, UILayout
+
+from ..gothrough_addon import assets
+
+
+def add_buttons(layout: UILayout) -> None:
+    for key, kind in assets.KINDS.items():
+        layout.operator("gothrough.add", text=kind.label, icon=kind.icon).kind = key  # pyright: ignore
+
+
+class GOTHROUGH_MT_add(Menu):
+    bl_label = "GoThrough"
+
+    def draw(self, context: Context) -> None:
+        add_buttons(self.layout)
+
+
+def _entry(menu: Menu, _context: Context) -> None:
+    menu.layout.separator()
+    menu.layout.menu("GOTHROUGH_MT_add", icon="MOD_MIRROR")
+
+
+def register() -> None:
+    bpy.utils.register_class(GOTHROUGH_MT_add)
+    bpy.types.VIEW3D_MT_add.append(_entry)
+
+
+def unregister() -> None:
+    bpy.types.VIEW3D_MT_add.remove(_entry)
+    bpy.utils.unregister_class(GOTHROUGH_MT_add)

@@ -1,0 +1,78 @@
+"""The settings of one object, as the sidebar and the Properties editor both show them."""
+
+from bpy.types import Context, Object, UILayout
+
+from ..gothrough_addon import api
+from ..gothrough_addon.scene import properties
+from .text import paragraph
+
+
+def draw_object(layout: UILayout, context: Context, obj: Object) -> None:
+    layout.use_property_split, layout.use_property_decorate = True, False
+    if properties.is_portal(obj):
+        _draw_portal(layout, context, obj)
+        return
+    if obj.type == "MESH" and not properties.is_traveller(obj):
+        layout.operator("gothrough.make_portal", icon="MESH_PLANE")
+    if properties.is_renderer(obj):
+        _draw_renderer(layout, obj)
+    elif obj.type == "CAMERA":
+        layout.operator("gothrough.make_renderer", icon="CAMERA_DATA")
+    if properties.is_traveller(obj):
+        _draw_traveller(layout, obj)
+    elif obj.parent is None or not properties.is_traveller(obj.parent):
+        layout.operator_menu_enum("gothrough.make_traveller", "kind", icon="ARMATURE_DATA")
+
+
+def _draw_portal(layout: UILayout, context: Context, obj: Object) -> None:
+    portal = properties.portal(obj)
+    layout.prop(portal, "destination")
+    target = api.destination(obj)
+    if target is None or not properties.is_portal(target):
+        paragraph(layout, context, "Leads nowhere. Pick a destination.", "INFO")
+    elif target == obj:
+        layout.label(text="Leads to itself", icon="LOOP_BACK")
+    elif api.destination(target) == obj:
+        layout.label(text="Two-way", icon="ARROW_LEFTRIGHT")
+    else:
+        row = layout.row()
+        row.label(text="One-way", icon="FORWARD")
+        row.operator("gothrough.link_back")
+
+    column = layout.column(align=True)
+    column.operator("gothrough.link", text="Link Two Selected", icon="LINKED")
+    row = column.row(align=True)
+    row.operator("gothrough.link_to_self", text="To Itself")
+    row.operator("gothrough.unlink")
+
+    layout.separator()
+    layout.prop(portal, "fill_color")
+    layout.template_ID(portal, "fill_image", open="image.open", text="Image")
+    layout.prop(portal, "maze_cell")
+    row = layout.row(align=True)
+    row.operator("gothrough.set_upright")
+    row.operator("gothrough.clear_portal")
+
+
+def _draw_traveller(layout: UILayout, obj: Object) -> None:
+    traveller = properties.traveller(obj)
+    layout.prop(traveller, "enabled")
+    layout.prop(traveller, "kind")
+    if traveller.kind == "PLAYER":
+        column = layout.column(align=True)
+        for name in ("speed", "jump_height", "step_height", "steepest"):
+            column.prop(traveller, name)
+    for child in obj.children:
+        if properties.is_renderer(child):
+            layout.label(text=child.name, icon="CAMERA_DATA", translate=False)
+            _draw_sight(layout, child)
+
+
+def _draw_renderer(layout: UILayout, camera: Object) -> None:
+    layout.prop(properties.renderer(camera), "enabled")
+    _draw_sight(layout, camera)
+
+
+def _draw_sight(layout: UILayout, camera: Object) -> None:
+    layout.prop(properties.renderer(camera), "depth")
+    layout.prop(properties.renderer(camera), "show_body")

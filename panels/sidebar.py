@@ -1,0 +1,93 @@
+"""The GoThrough tab in the 3D viewport's sidebar."""
+
+import bpy
+from bpy.types import Context, Object, Panel, UILayout
+
+from ..gothrough_addon import api
+from ..gothrough_addon.render.faults import faults
+from ..gothrough_addon.render.viewport import unsupported
+from ..gothrough_addon.scene import level, properties
+from .add_menu import add_buttons
+from .object_settings import draw_object
+from .text import paragraph
+
+_MOST_PROBLEMS = 6
+
+
+def draw_problems(layout: UILayout, context: Context, only: Object | None = None) -> None:
+    problems = level.current().portals.problems
+    messages = [p.message for p in problems if only is None or only in p.objects]
+    if len(messages) > _MOST_PROBLEMS:
+        messages[_MOST_PROBLEMS:] = [f"And {len(messages) - _MOST_PROBLEMS} more"]
+    if only is None and faults.latest:
+        messages.append(f"Portals could not be drawn. {faults.latest}")
+    if properties.scene_settings(context.scene).format_version > properties.FORMAT_VERSION:
+        messages.append("A newer GoThrough saved this scene; some of it may not work")
+    for message in messages:
+        box = layout.box()
+        box.alert = True
+        paragraph(box, context, message, "ERROR")
+
+
+def draw_scene(layout: UILayout, context: Context) -> None:
+    settings = properties.scene_settings(context.scene)
+    layout.use_property_split, layout.use_property_decorate = True, False
+    layout.prop(settings, "show_portals", text="See Through")
+    layout.prop(settings, "depth")
+    layout.prop(settings, "frame_budget", text="Budget (ms)")
+    layout.prop(settings, "show_statistics")
+    layout.prop(settings, "maze_seed")
+
+
+class SidebarPanel(Panel):
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+    bl_category = "GoThrough"
+
+
+class GOTHROUGH_PT_play(SidebarPanel):
+    bl_label = "GoThrough"
+
+    def draw(self, context: Context) -> None:
+        layout = self.layout
+        row = layout.row()
+        row.scale_y = 1.6
+        row.operator("gothrough.play", icon="PLAY")
+        layout.row().prop(properties.scene_settings(context.scene), "play_look", expand=True)
+        draw_problems(layout, context)
+        if unsupported(context.space_data):  # pyright: ignore[reportArgumentType]
+            paragraph(layout, context, "Portals show in Solid, Material Preview and EEVEE.", "INFO")
+        add_buttons(layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True))
+
+
+class GOTHROUGH_PT_object(SidebarPanel):
+    bl_label = "Active Object"
+
+    def draw(self, context: Context) -> None:
+        if context.object is None:
+            paragraph(self.layout, context, "Select a portal, or a flat mesh to make one.")
+        else:
+            self.layout.label(text=context.object.name, icon="OBJECT_DATA", translate=False)
+            draw_object(self.layout, context, context.object)
+
+
+class GOTHROUGH_PT_samples(SidebarPanel):
+    bl_label = "Sample Worlds"
+
+    def draw(self, context: Context) -> None:
+        column = self.layout.column(align=True)
+        for sample in api.samples():
+            column.operator("gothrough.load_sample", text=sample.title).name = sample.name
+
+
+class GOTHROUGH_PT_viewport(SidebarPanel):
+    bl_label = "Viewport"
+    bl_options = {"DEFAULT_CLOSED"}
+
+    def draw(self, context: Context) -> None:
+        draw_scene(self.layout, context)
+
+
+register, unregister = bpy.utils.register_classes_factory(
+    (GOTHROUGH_PT_play, GOTHROUGH_PT_object, GOTHROUGH_PT_samples, GOTHROUGH_PT_viewport)
+)

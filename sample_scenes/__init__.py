@@ -1,0 +1,1 @@
+"""One builder per sample world: `TITLE`, `DESCRIPTION`, `ORDER` and `build()`."""

@@ -1,0 +1,16 @@
+vec3 to_display(vec3 linear)
+{
+  vec3 c = clamp(linear, 0.0, 1.0);
+  return mix(c * 12.92, 1.055 * pow(c, vec3(1.0 / 2.4)) - 0.055, step(0.0031308, c));
+}
+
+vec3 from_srgb(vec3 c)
+{
+  return mix(c / 12.92, pow((c + 0.055) / 1.055, vec3(2.4)), step(0.04045, c));
+}
+
+/* Blender shows the viewport's overlay layer through a plain gamma of 2.2. */
+vec3 to_overlay(vec3 display)
+{
+  return pow(display, vec3(2.2));
+}

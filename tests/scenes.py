@@ -1,0 +1,153 @@
+"""Small worlds for the tests. The windowed Blender imports this too."""
+
+import math
+import sys
+
+import bpy
+import numpy as np
+from mathutils import Euler, Matrix
+
+gothrough = sys.modules.get("bl_ext.user_default.gothrough") or __import__("gothrough")
+api, compat = gothrough.api, gothrough.gothrough_addon.compat
+
+RED, GREEN, BLUE = (0.8, 0.05, 0.05), (0.05, 0.7, 0.1), (0.05, 0.1, 0.8)
+YELLOW, CYAN, MAGENTA = (0.8, 0.7, 0.05), (0.05, 0.7, 0.7), (0.8, 0.05, 0.7)
+WHITE, GREY = (0.9, 0.9, 0.9), (0.3, 0.3, 0.3)
+
+
+def at(x=0.0, y=0.0, z=0.0, turn=0.0, tilt=0.0, roll=0.0):
+    """A place, with turns in degrees about Z, X and Y."""
+    angles = Euler([math.radians(a) for a in (tilt, roll, turn)], "YXZ")
+    return Matrix.LocRotScale((x, y, z), angles, None)
+
+
+HOME = at()
+#: Where the far half of a cut hall goes.
+AWAY = at(40, 25, 3, turn=110)
+
+
+def add(name, data, matrix=HOME):
+    obj = bpy.data.objects.new(name, data)
+    bpy.context.scene.collection.objects.link(obj)
+    obj.matrix_world = matrix
+    return obj
+
+
+def material(colour, lit=False):
+    """Gives off `colour`, or is matte in it; and has it as its viewport colour."""
+    made = bpy.data.materials.new("Paint")
+    made.diffuse_color = (*colour, 1.0)
+    tree = compat.ensure_node_tree(made)
+    node = tree.nodes.new("ShaderNodeBsdfDiffuse" if lit else "ShaderNodeEmission")
+    node.inputs["Color"].default_value = (*colour, 1.0)
+    tree.links.new(node.outputs[0], tree.get_output_node("ALL").inputs["Surface"])
+    return made
+
+
+def mesh(name, points, faces, colour=GREY, matrix=HOME, lit=False):
+    data = bpy.data.meshes.new(name)
+    data.from_pydata(points, [], faces)
+    data.materials.append(material(colour, lit))
+    return add(name, data, matrix)
+
+
+def box(low, high, colour=GREY, matrix=HOME, lit=False, name="Box"):
+    (x0, y0, z0), (x1, y1, z1) = low, high
+    points = [(x, y, z) for x in (x0, x1) for y in (y0, y1) for z in (z0, z1)]
+    faces = [(0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3)]
+    return mesh(name, points, faces, colour, matrix, lit)
+
+
+def floor(size=30.0, matrix=HOME):
+    return box((-size, -size, -0.2), (size, size, 0), GREY, matrix, name="Floor")
+
+
+def _half(way, matrix, door, lit):
+    """One half of a hall 4 m wide and 3 m high, from its open end at Y = 0 to 6 m along `way`."""
+    y0, y1 = sorted((0.0, 6.0 * way))
+
+    def part(low, high, colour):
+        low, high = np.minimum(low, high).tolist(), np.maximum(low, high).tolist()
+        return box(low, high, colour, matrix, lit)
+
+    part((-2, y0, -0.2), (2, y1, 0), GREY)
+    part((-2, y0, 3), (2, y1, 3.2), WHITE)
+    part((-2.2, y0, 0), (-2, y1, 3), RED)
+    part((2, y0, 0), (2.2, y1, 3), GREEN)
+    part((-2, 6 * way, 0), (2, 6.2 * way, 3), BLUE if way > 0 else YELLOW)
+    part((1.0 * way, 2 * way, 0), (1.7 * way, 2.8 * way, 1.2), CYAN)
+    part((-1.9 * way, 0.6 * way, 1), (-1.6 * way, 1.1 * way, 2), YELLOW if way > 0 else BLUE)
+    if door:
+        part((-2, 0, 0), (-0.6, 0.1 * way, 3), CYAN)
+        part((0.6, 0, 0), (2, 0.1 * way, 3), CYAN)
+        part((-0.6, 0, 2.2), (0.6, 0.1 * way, 3), CYAN)
+
+
+def hall(away=None, door=False, lit=False):
+    """A hall along Y. With `away` it is cut at Y = 0, and gives the two portals that join it.
+
+    The world is magenta, which nothing in the hall is, so any crack shows.
+    """
+    scene = bpy.context.scene
+    scene.world = bpy.data.worlds.new("World")
+    scene.world.color = MAGENTA
+    nodes = compat.ensure_node_tree(scene.world).nodes
+    nodes["Background"].inputs["Color"].default_value = (*(GREY if lit else MAGENTA), 1.0)
+    scene.view_settings.view_transform = "Standard"
+    _half(-1, HOME, door, lit)
+    _half(1, away or HOME, door, lit)
+    if away is None:
+        return None
+    size = (1.2, 2.2) if door else (4.0, 3.0)
+    near = api.add_portal(HOME, *size, name="Near")
+    far = api.add_portal(away @ at(turn=180), *size, name="Far")
+    api.link(near, far)
+    return near, far
+
+
+def camera(matrix=HOME, lens=24.0):
+    """The scene's camera, made if need be, looking along `matrix`'s +Y."""
+    scene = bpy.context.scene
+    if scene.camera is None:
+        scene.camera = add("Camera", bpy.data.cameras.new("Camera"))
+    scene.camera.data.lens = lens
+    scene.camera.matrix_world = matrix @ at(tilt=90)
+    return scene.camera
+
+
+def new_scene():
+    scene = bpy.data.scenes.new("Scene")
+    bpy.context.window.scene = scene
+    return scene
+
+
+def flat_lighting():
+    for screen in bpy.data.screens:
+        for area in screen.areas:
+            if area.type == "VIEW_3D":
+                area.spaces.active.shading.light = "FLAT"
+
+
+#: From `shared/real/README.md`: each doorway's place, and its two-way links by facing.
+DOORWAYS = {
+    "A": (5.0292, -3.8862),
+    "B": (11.2776, -3.8862),
+    "C": (5.0292, -10.1346),
+    "D": (9.6774, -7.3152),
+    "E": (9.6774, -1.0668),
+    "F": (3.4290, -7.3152),
+}
+LINKS = ("A+Y C-Y", "A-Y B+Y", "C+Y B-Y", "D-X F+X", "D+X E-X", "F-X E+X")
+
+
+def floor_plan(path):
+    """Import the real floor plan, and give it its twelve portals and its player."""
+    bpy.ops.wm.obj_import(filepath=str(path), global_scale=0.1524)
+    turns = {"-Y": 0, "+X": 90, "+Y": 180, "-X": -90}
+    for link in LINKS:
+        ends = [
+            api.add_portal(at(*DOORWAYS[end[0]], turn=turns[end[1:]]), 1.2192, 3.048, end)
+            for end in link.split()
+        ]
+        api.link(*ends)
+    return api.add_player(at(2, -2))

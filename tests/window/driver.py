@@ -1,0 +1,133 @@
+"""A real Blender under Xvfb, driven by real keys and clicks. Points have their origin top left."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from gothrough.devtools import packaging, windowed
+
+WIDTH, HEIGHT = 1280, 800
+HERE = Path(__file__).parent
+
+
+class Window:
+    def __init__(self, folder):
+        self.folder = folder
+        self.blender = windowed.for_tests()
+        self.blender.install(folder, packaging.build_zip(Path(sys.executable), folder))
+        for helper in (HERE / "remote.py", HERE.parent / "scenes.py"):
+            shutil.copy(helper, folder)
+
+        screen = ["Xvfb", "-displayfd", "1", "-screen", "0", f"{WIDTH}x{HEIGHT}x24", "-noreset"]
+        self._screen = subprocess.Popen(screen, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+        self.display = ":" + self._screen.stdout.readline().decode().strip()
+        self._log = folder / "blender.log"
+        self._read = 0
+        command, environment = self.blender.launch(
+            folder,
+            *("--window-geometry", 0, 0, WIDTH, HEIGHT, "--python", folder / "remote.py"),
+            *("--", folder),
+            DISPLAY=self.display,
+        )
+        with self._log.open("w") as log:
+            self._process = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
+
+    def close(self):
+        for process in (self._process, self._screen):
+            process.terminate()
+            process.wait()
+
+    def quit(self):
+        """Ask Blender to quit, and give its exit status."""
+        self.run("bpy.app.timers.register(lambda: bpy.ops.wm.quit_blender() and None)")
+        return self._process.wait(60)
+
+    def output(self):
+        """What Blender has printed since the last call."""
+        text = self._log.read_text(errors="replace")
+        new, self._read = text[self._read :], len(text)
+        return new
+
+    def run(self, code, timeout=400):
+        """Run the body of a function inside Blender, and give what it returns."""
+        reply = self.folder / "reply"
+        (self.folder / "request.part").write_text(code)
+        (self.folder / "request.part").rename(self.folder / "request")
+        deadline = time.monotonic() + timeout
+        while not reply.exists():
+            assert self._process.poll() is None, f"Blender died:\n{self.output()}"
+            assert time.monotonic() < deadline, f"Blender hangs:\n{self.output()}"
+            time.sleep(0.01)
+        answer = json.loads(reply.read_text())
+        reply.unlink()
+        assert "error" not in answer, answer["error"]
+        return answer["value"]
+
+    def until(self, code, timeout=60):
+        """Wait for a snippet to return something true."""
+        deadline = time.monotonic() + timeout
+        while not (value := self.run(code)):
+            assert time.monotonic() < deadline, f"Never true: {code}\n{self.output()}"
+        return value
+
+    def settle(self):
+        """Let Blender handle what it has been sent, and draw."""
+        for _ in range(3):
+            self.run("pass")
+
+    def _tool(self, *command):
+        environment = {**os.environ, "DISPLAY": self.display}
+        return subprocess.check_output([str(part) for part in command], env=environment)
+
+    def send(self, *words):
+        self._tool("xdotool", *words)
+        self.settle()
+
+    def move(self, x, y):
+        self.send("mousemove", round(x), round(y))
+
+    def click(self, x, y):
+        self.move(x - 1, y)
+        self.move(x, y)
+        self.send("click", 1)
+
+    def drag(self, start, end):
+        self.move(start[0] - 1, start[1])
+        self.move(*start)
+        self.send("mousedown", 1)
+        for point in np.linspace(start, end, 8)[1:]:
+            self.move(*point)
+        self.send("mouseup", 1)
+
+    def key(self, *keys):
+        for key in keys:
+            self.send("key", key)
+
+    def box(self, region="region"):
+        """Left, top, width and height of a region, named by an expression."""
+        x, y, width, height = self.run(f"r = {region}; return r.x, r.y, r.width, r.height")
+        return x, HEIGHT - y - height, width, height
+
+    def screenshot(self, name=None):
+        """The screen once it has stopped changing. With a name it is kept, for people to see."""
+        last = None
+        for _ in range(40):
+            self.settle()
+            raw = self._tool("import", "-silent", "-window", "root", "-depth", 8, "rgb:-")
+            if raw == last:
+                break
+            last = raw
+        if name is not None:
+            folder = Path(os.environ.get("GOTHROUGH_SCREENSHOTS", self.folder))
+            self._tool("import", "-silent", "-window", "root", folder / f"{name}.png")
+        return np.frombuffer(last, np.uint8).reshape(HEIGHT, WIDTH, 3)
+
+    def viewport(self, name=None):
+        x, y, width, height = self.box()
+        return self.screenshot(name)[y : y + height, x : x + width]
