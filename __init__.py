@@ -1,21 +1,27 @@
 """GoThrough for Blender: portals that can be seen through and walked through."""
 
+import atexit
+
 from . import operators, panels
 from .gothrough_addon import api, assets, cli
 from .gothrough_addon.registry import Registry
 from .gothrough_addon.render import resources, viewport
-from .gothrough_addon.scene import level, properties, simulation
+from .gothrough_addon.scene import level, portals, properties, simulation
 
 __all__ = ["api", "register", "unregister"]
 
 _registry = Registry(
-    properties, level, simulation, resources, viewport, assets, cli, operators, panels
+    properties, portals, level, simulation, resources, viewport, assets, cli, operators, panels
 )
 
 
 def register() -> None:
     _registry.register()
+    # The `bpy` module unregisters nothing at exit, and then crashes on what is left.
+    atexit.unregister(unregister)
+    atexit.register(unregister)
 
 
 def unregister() -> None:
+    atexit.unregister(unregister)
     _registry.unregister()

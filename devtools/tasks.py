@@ -34,12 +34,12 @@ def lint() -> None:
     python = environments.with_linters()
     run(python, "-m", "ruff", "check", "--quiet")
     run(python, "-m", "ruff", "format", "--check", "--quiet")
-    run(python, "-m", "basedpyright", "--pythonpath", python)
-    # The import checker finds a package by its folder's name, which a clone need not have.
+    # These two find a package by its folder's name, which a clone need not have.
     with tempfile.TemporaryDirectory() as scratch:
         (Path(scratch) / "gothrough").symlink_to(ROOT, target_is_directory=True)
-        checker = python.with_name("lint-imports")
-        run(checker, "--no-cache", env={**os.environ, "PYTHONPATH": scratch})
+        named = {**os.environ, "PYTHONPATH": scratch}
+        run(python, "-m", "basedpyright", "--pythonpath", python, env=named)
+        run(python.with_name("lint-imports"), "--no-cache", env=named)
 
 
 def test(only: list[str] | None, pytest_arguments: list[str]) -> None:

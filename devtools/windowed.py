@@ -48,7 +48,9 @@ class Blender:
 
     def install(self, folder: Path, archive: Path) -> None:
         """Install and enable an extension zip, which is inside `folder`, in that profile."""
-        self.run(folder, "--command", "extension", "install-file", "-r", "user_default", "-e", archive)
+        self.run(
+            folder, "--command", "extension", "install-file", "-r", "user_default", "-e", archive
+        )
 
 
 def installed() -> Blender | None:

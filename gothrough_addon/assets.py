@@ -8,6 +8,7 @@ The library file is written by the Blender that will read it.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import bpy
 import bpy.utils.previews
@@ -90,7 +91,8 @@ def write_library(folder: Path) -> None:
 def _set_thumbnail(obj: Object, path: Path) -> None:
     previews = bpy.utils.previews.new()
     try:
-        source, preview = previews.load("thumbnail", str(path), "IMAGE"), obj.preview_ensure()
+        source: Any = previews.load("thumbnail", str(path), "IMAGE")
+        preview = obj.preview_ensure()
         preview.image_size = source.image_size
         preview.image_pixels = source.image_pixels[:]
     finally:
@@ -106,7 +108,7 @@ def _folder() -> Path:
     return Path(bpy.utils.user_resource("DATAFILES", path=f"gothrough/{name}"))
 
 
-def _ours() -> list[bpy.types.UserAssetLibrary]:
+def _ours() -> list[Any]:
     """Our entries in the preferences, those left by another version of Blender included."""
     return [
         library
@@ -121,7 +123,7 @@ def _offer_library() -> None:
     if not (folder / _FILE).exists():
         folder.mkdir(parents=True, exist_ok=True)
         write_library(folder)
-    library = next(iter(_ours()), None)
+    library: Any = next(iter(_ours()), None)
     if library is None:
         library = bpy.context.preferences.filepaths.asset_libraries.new(name=LIBRARY)
     if Path(library.path) != folder:

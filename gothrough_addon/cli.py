@@ -9,7 +9,7 @@ import os
 import re
 import sys
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import IO, NoReturn
 
@@ -60,6 +60,14 @@ def _parser() -> _Parser:
     render.add_argument("--size", type=_size, metavar="WxH", help=f"up to {MAX_SIZE} a side")
     render.add_argument("--depth", type=int, metavar="N", help=f"portals deep, up to {MAX_DEPTH}")
     render.set_defaults(run=commands.render)
+
+    bench = add("bench", parents=[shared], help="rerun the paper's experiments, and our own")
+    bench.add_argument("--chart", type=Path, metavar="OUT.svg", help="draw the results too")
+    bench.add_argument("--size", type=_size, default=(1920, 1080), metavar="WxH")
+    bench.add_argument("--frames", type=int, default=7, metavar="N", help="timed, for each case")
+    bench.add_argument("--floor-plan", type=Path, metavar="OBJ", help="NonEuclidean's house")
+    bench.add_argument("--model", type=Path, metavar="GLB", help="a model to furnish it with")
+    bench.set_defaults(run=commands.bench)
     return parser
 
 
@@ -71,14 +79,14 @@ def _flush() -> None:
 
 
 @contextlib.contextmanager
-def _chatter_into(log: IO[bytes]) -> Iterator[None]:
-    """Catch what Blender prints, on either stream."""
+def _chatter_into(log: IO[bytes]) -> Iterator[Callable[[str], object]]:
+    """Catch what Blender prints, on either stream. Gives a way to report progress meanwhile."""
     _flush()
     saved = {stream: os.dup(stream) for stream in (1, 2)}
     try:
         for stream in saved:
             os.dup2(log.fileno(), stream)
-        yield
+        yield lambda text: os.write(saved[2], f"{text}\n".encode())
     finally:
         _flush()
         for stream, original in saved.items():
@@ -91,7 +99,8 @@ def run(arguments: Sequence[str]) -> int:
     try:
         options = _parser().parse_args(arguments)
         with tempfile.TemporaryFile() as log:
-            with _chatter_into(log):
+            with _chatter_into(log) as progress:
+                options.progress = progress
                 result = options.run(options)
             log.seek(0)
             chatter = log.read().decode(errors="replace").splitlines()
@@ -104,8 +113,8 @@ def run(arguments: Sequence[str]) -> int:
         print("gothrough: cancelled", file=sys.stderr)
         return 130
 
-    # Mesa and Blender say these while they look for a way to draw, and then find one.
-    noise = re.compile("EGL_BAD_MATCH|Unable to initialize a Vulkan")
+    # The search for a way to draw, which then finds one; and Cycles' and the importers' progress.
+    noise = re.compile(r"EGL_BAD_MATCH|initialize a Vulkan|^Fra:\d|^\s*Time: |INFO|OBJ (el|im)")
     for line in chatter:
         if line.strip() and not noise.search(line):
             print(line, file=sys.stderr)

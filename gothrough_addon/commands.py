@@ -2,14 +2,16 @@
 
 import os
 from argparse import Namespace
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 import bpy
 
 from . import api
+from .bench import chart, suite, table
 from .png import write_png
 from .samples import look_from_camera
+from .scene import arguments
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,23 @@ def render(options: Namespace) -> Result:
         "warnings": warnings,
     }
     return Result(document, f"Wrote {output} ({width}×{height}, {frame.views} views)", warnings)
+
+
+def bench(options: Namespace) -> Result:
+    if options.chart is not None:
+        if options.chart.suffix.lower() != ".svg":
+            raise ValueError(f'The chart "{options.chart}" must be an .svg file')
+        _require_writable(options.chart)
+    for path in (options.floor_plan, options.model):
+        if path is not None and not path.is_file():
+            raise ValueError(f'The file "{path}" does not exist')
+    if options.model is not None and options.floor_plan is None:
+        raise ValueError("--model furnishes the floor plan, so it needs --floor-plan")
+    frames = arguments.whole_number("--frames", options.frames, 1, 1000)
+    results = suite.run(options.size, frames, options.floor_plan, options.model, options.progress)
+    if options.chart is not None:
+        options.chart.write_text(chart.svg(results), encoding="utf-8")
+    return Result(asdict(results), table.text(results))
 
 
 def open_scene(scene: str) -> None:

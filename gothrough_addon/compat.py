@@ -30,7 +30,7 @@ def start_gpu() -> None:
     if not bpy.app.background or _gpu_started():
         return
     if hasattr(gpu, "init"):
-        gpu.init()  # pyright: ignore[reportAttributeAccessIssue]
+        gpu.init()
         return
 
     # Before 5.2 only a render starts the GPU.

@@ -63,5 +63,10 @@ def look_from_camera(space: bpy.types.SpaceView3D) -> None:
     # Just ahead of the camera, or the view would be inside the player's head.
     ahead = rotation @ Vector((0.0, 0.0, -(distance + 0.45)))
     view.view_perspective = "PERSP"
-    view.view_rotation, view.view_location, view.view_distance = rotation, location + ahead, distance
+    view.view_rotation, view.view_location, view.view_distance = (
+        rotation,
+        location + ahead,
+        distance,
+    )
+    assert isinstance(camera.data, bpy.types.Camera)
     space.lens = 36.0 / math.tan(camera.data.angle / 2.0)

@@ -29,7 +29,7 @@ class GOTHROUGH_OT_add(Edit):
 
     @classmethod
     def description(cls, context: Context, properties: OperatorProperties) -> str:
-        return assets.KINDS[properties.kind].description  # pyright: ignore
+        return assets.KINDS[properties.kind].description
 
     def edit(self, context: Context) -> None:
         if not self.properties.is_property_set("location"):

@@ -33,3 +33,9 @@ def selected_portals(context: Context) -> list[Object]:
 
 def active_portal(context: Context) -> Object | None:
     return context.object if context.object and properties.is_portal(context.object) else None
+
+
+def active(context: Context) -> Object:
+    """The active object, for an operator whose `poll` has made sure of one."""
+    assert context.object is not None
+    return context.object

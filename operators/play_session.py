@@ -13,6 +13,7 @@ from ..gothrough_addon.render.blender_view import BlenderView
 from ..gothrough_addon.render.live import LivePicture
 from ..gothrough_addon.render.viewport import unsupported, viewports
 from ..gothrough_addon.scene import properties
+from ..gothrough_addon.scene.borrow import Loan
 from ..gothrough_addon.scene.convert import to_array
 from ..gothrough_addon.scene.simulation import Simulation
 from ..gothrough_addon.space import maps
@@ -44,6 +45,8 @@ class PlaySession:
             stack.callback(self.simulation.end)
             self.picture = LivePicture(blender, own_look)
             stack.callback(lambda: self.picture.close(self._space_exists()))
+            self._bars = Loan()
+            self._bars.set(blender.space, show_region_ui=False, show_region_toolbar=False)
             viewports.taken[self._addresses[1]] = self._draw
             stack.callback(viewports.taken.pop, self._addresses[1])
             timer = context.window_manager.event_timer_add(1.0 / 120.0, window=context.window)
@@ -70,6 +73,8 @@ class PlaySession:
             self._window.cursor_modal_restore()
             with bpy.context.temp_override(window=self._window):
                 self._window.workspace.status_text_set(None)
+                if self._space_exists():
+                    self._bars.give_back()
             for area in self._window.screen.areas:
                 area.tag_redraw()
 
@@ -128,6 +133,8 @@ class PlaySession:
         lines = [self._keys.hint()] if self._hinting else []
         if self.picture.statistics and properties.scene_settings(self._scene).show_statistics:
             lines = self.picture.statistics.lines() + lines
+        if self.simulation.running and self.simulation.floating:
+            lines.insert(0, "Floating: there is no floor below")
         statistics.write(lines)
 
 

@@ -5,7 +5,7 @@ from bpy.props import BoolProperty
 from bpy.types import Context
 
 from ..gothrough_addon import api
-from .base import Edit, active_portal, selected_portals
+from .base import Edit, active, active_portal, selected_portals
 
 
 class OnActivePortal(Edit):
@@ -28,7 +28,7 @@ class GOTHROUGH_OT_make_portal(Edit):
         return obj is not None and obj.type == "MESH" and active_portal(context) is None
 
     def edit(self, context: Context) -> None:
-        api.make_portal(context.object)
+        api.make_portal(active(context))
 
 
 class GOTHROUGH_OT_clear_portal(OnActivePortal):
@@ -38,7 +38,7 @@ class GOTHROUGH_OT_clear_portal(OnActivePortal):
     bl_label = "Remove Portal"
 
     def edit(self, context: Context) -> None:
-        api.clear_portal(context.object)
+        api.clear_portal(active(context))
 
 
 class GOTHROUGH_OT_set_upright(OnActivePortal):
@@ -48,7 +48,7 @@ class GOTHROUGH_OT_set_upright(OnActivePortal):
     bl_label = "Set Upright"
 
     def edit(self, context: Context) -> None:
-        api.set_upright(context.object)
+        api.set_upright(active(context))
 
 
 class GOTHROUGH_OT_link(Edit):
@@ -86,7 +86,9 @@ class GOTHROUGH_OT_link_back(Edit):
         return portal is not None and api.destination(portal) is not None
 
     def edit(self, context: Context) -> None:
-        api.link(api.destination(context.object), context.object, both_ways=False)
+        destination = api.destination(active(context))
+        assert destination is not None
+        api.link(destination, active(context), both_ways=False)
 
 
 class GOTHROUGH_OT_link_to_self(OnActivePortal):
@@ -96,7 +98,7 @@ class GOTHROUGH_OT_link_to_self(OnActivePortal):
     bl_label = "Link to Itself"
 
     def edit(self, context: Context) -> None:
-        api.link(context.object, context.object)
+        api.link(active(context), active(context))
 
 
 class GOTHROUGH_OT_unlink(OnActivePortal):
@@ -106,7 +108,7 @@ class GOTHROUGH_OT_unlink(OnActivePortal):
     bl_label = "Unlink"
 
     def edit(self, context: Context) -> None:
-        api.unlink(context.object)
+        api.unlink(active(context))
 
 
 register, unregister = bpy.utils.register_classes_factory(

@@ -6,7 +6,7 @@ from bpy.types import Context
 
 from ..gothrough_addon import api
 from ..gothrough_addon.scene import properties
-from .base import Edit, active_portal
+from .base import Edit, active, active_portal
 
 
 class GOTHROUGH_OT_make_traveller(Edit):
@@ -23,7 +23,7 @@ class GOTHROUGH_OT_make_traveller(Edit):
         return context.object is not None and active_portal(context) is None
 
     def edit(self, context: Context) -> None:
-        api.make_traveller(context.object, self.kind)
+        api.make_traveller(active(context), self.kind)
 
 
 class GOTHROUGH_OT_make_renderer(Edit):
@@ -38,7 +38,7 @@ class GOTHROUGH_OT_make_renderer(Edit):
         return context.object is not None and context.object.type == "CAMERA"
 
     def edit(self, context: Context) -> None:
-        api.make_renderer(context.object)
+        api.make_renderer(active(context))
 
 
 register, unregister = bpy.utils.register_classes_factory(

@@ -20,7 +20,7 @@ class GOTHROUGH_OT_load_sample(Edit):
 
     @classmethod
     def description(cls, context: Context, properties: OperatorProperties) -> str:
-        found = (s.description for s in api.samples() if s.name == properties.name)  # pyright: ignore
+        found = (s.description for s in api.samples() if s.name == properties.name)
         return f"{next(found, '')}\nOpens in a new scene; yours is kept"
 
     def edit(self, context: Context) -> None:

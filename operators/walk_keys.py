@@ -41,7 +41,9 @@ class WalkKeys:
             return best.removeprefix("LEFT_" if action == "FAST" else "").replace("_", " ").title()
 
         walk = " ".join(key(action) for action in ("FORWARD", "LEFT", "BACKWARD", "RIGHT"))
-        return f"{walk}: walk    Mouse: look    {key('JUMP')}: jump    {key('FAST')}: run    Esc: stop"
+        return (
+            f"{walk}: walk    Mouse: look    {key('JUMP')}: jump    {key('FAST')}: run    Esc: stop"
+        )
 
     def note(self, event: Event) -> None:
         if event.type == "WINDOW_DEACTIVATE":

@@ -14,7 +14,8 @@ def add_buttons(layout: UILayout) -> None:
 class GOTHROUGH_MT_add(Menu):
     bl_label = "GoThrough"
 
-    def draw(self, context: Context) -> None:
+    def draw(self, context: Context | None) -> None:
+        assert self.layout is not None
         add_buttons(self.layout)
 
 
@@ -25,9 +26,9 @@ def _entry(menu: Menu, _context: Context) -> None:
 
 def register() -> None:
     bpy.utils.register_class(GOTHROUGH_MT_add)
-    bpy.types.VIEW3D_MT_add.append(_entry)
+    bpy.types.VIEW3D_MT_add.append(_entry)  # pyright: ignore[reportArgumentType]
 
 
 def unregister() -> None:
-    bpy.types.VIEW3D_MT_add.remove(_entry)
+    bpy.types.VIEW3D_MT_add.remove(_entry)  # pyright: ignore[reportArgumentType]
     bpy.utils.unregister_class(GOTHROUGH_MT_add)

@@ -1,13 +1,14 @@
 """GoThrough in the Properties editor."""
 
 import bpy
-from bpy.types import Context, Panel
+from bpy.types import Context, UILayout
 
+from .base import Sheet
 from .object_settings import draw_object
 from .sidebar import draw_problems, draw_scene
 
 
-class PropertiesPanel(Panel):
+class PropertiesPanel(Sheet):
     bl_space_type = "PROPERTIES"
     bl_region_type = "WINDOW"
     bl_label = "GoThrough"
@@ -20,17 +21,18 @@ class GOTHROUGH_PT_object_properties(PropertiesPanel):
     def poll(cls, context: Context) -> bool:
         return context.object is not None
 
-    def draw(self, context: Context) -> None:
-        draw_problems(self.layout, context, context.object)
-        draw_object(self.layout, context, context.object)
+    def fill(self, layout: UILayout, context: Context) -> None:
+        assert context.object is not None
+        draw_problems(layout, context, context.object)
+        draw_object(layout, context, context.object)
 
 
 class GOTHROUGH_PT_scene_properties(PropertiesPanel):
     bl_context = "scene"
     bl_options = {"DEFAULT_CLOSED"}
 
-    def draw(self, context: Context) -> None:
-        draw_scene(self.layout, context)
+    def fill(self, layout: UILayout, context: Context) -> None:
+        draw_scene(layout, context)
 
 
 register, unregister = bpy.utils.register_classes_factory(

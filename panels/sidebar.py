@@ -1,13 +1,14 @@
 """The GoThrough tab in the 3D viewport's sidebar."""
 
 import bpy
-from bpy.types import Context, Object, Panel, UILayout
+from bpy.types import Context, Object, UILayout
 
 from ..gothrough_addon import api
 from ..gothrough_addon.render.faults import faults
 from ..gothrough_addon.render.viewport import unsupported
 from ..gothrough_addon.scene import level, properties
 from .add_menu import add_buttons
+from .base import Sheet
 from .object_settings import draw_object
 from .text import paragraph
 
@@ -39,7 +40,7 @@ def draw_scene(layout: UILayout, context: Context) -> None:
     layout.prop(settings, "maze_seed")
 
 
-class SidebarPanel(Panel):
+class SidebarPanel(Sheet):
     bl_space_type = "VIEW_3D"
     bl_region_type = "UI"
     bl_category = "GoThrough"
@@ -48,14 +49,13 @@ class SidebarPanel(Panel):
 class GOTHROUGH_PT_play(SidebarPanel):
     bl_label = "GoThrough"
 
-    def draw(self, context: Context) -> None:
-        layout = self.layout
+    def fill(self, layout: UILayout, context: Context) -> None:
         row = layout.row()
         row.scale_y = 1.6
         row.operator("gothrough.play", icon="PLAY")
         layout.row().prop(properties.scene_settings(context.scene), "play_look", expand=True)
         draw_problems(layout, context)
-        if unsupported(context.space_data):  # pyright: ignore[reportArgumentType]
+        if unsupported(context.space_data):
             paragraph(layout, context, "Portals show in Solid, Material Preview and EEVEE.", "INFO")
         add_buttons(layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True))
 
@@ -63,19 +63,19 @@ class GOTHROUGH_PT_play(SidebarPanel):
 class GOTHROUGH_PT_object(SidebarPanel):
     bl_label = "Active Object"
 
-    def draw(self, context: Context) -> None:
+    def fill(self, layout: UILayout, context: Context) -> None:
         if context.object is None:
-            paragraph(self.layout, context, "Select a portal, or a flat mesh to make one.")
+            paragraph(layout, context, "Select a portal, or a flat mesh to make one.")
         else:
-            self.layout.label(text=context.object.name, icon="OBJECT_DATA", translate=False)
-            draw_object(self.layout, context, context.object)
+            layout.label(text=context.object.name, icon="OBJECT_DATA", translate=False)
+            draw_object(layout, context, context.object)
 
 
 class GOTHROUGH_PT_samples(SidebarPanel):
     bl_label = "Sample Worlds"
 
-    def draw(self, context: Context) -> None:
-        column = self.layout.column(align=True)
+    def fill(self, layout: UILayout, context: Context) -> None:
+        column = layout.column(align=True)
         for sample in api.samples():
             column.operator("gothrough.load_sample", text=sample.title).name = sample.name
 
@@ -84,8 +84,8 @@ class GOTHROUGH_PT_viewport(SidebarPanel):
     bl_label = "Viewport"
     bl_options = {"DEFAULT_CLOSED"}
 
-    def draw(self, context: Context) -> None:
-        draw_scene(self.layout, context)
+    def fill(self, layout: UILayout, context: Context) -> None:
+        draw_scene(layout, context)
 
 
 register, unregister = bpy.utils.register_classes_factory(

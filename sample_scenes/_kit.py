@@ -142,6 +142,6 @@ def ambience(code: str, depth: int) -> None:
     nodes = compat.ensure_node_tree(scene.world).nodes
     background = next(node for node in nodes if node.type == "BACKGROUND")
     background.inputs["Color"].default_value = (*linear(code), 1.0)
-    scene.view_settings.view_transform = "Standard"  # pyright: ignore[reportAttributeAccessIssue]
+    scene.view_settings.view_transform = "Standard"
     scene.render.resolution_x, scene.render.resolution_y = 1280, 720
     properties.scene_settings(scene).depth = depth

@@ -12,8 +12,20 @@ vec4 unpacked(vec2 pairs)
 bool has_hue_of(vec4 pixel, vec4 theme)
 {
   vec3 hue = from_srgb(theme.rgb);
-  return pixel.a > 0.05 && dot(pixel.rgb, hue) > 0.97 * length(pixel.rgb) * length(hue) &&
-         length(pixel.rgb) > 0.3 * pixel.a * length(hue);
+  float strength = length(pixel.rgb);
+  return pixel.a > 0.05 && strength > 0.3 * pixel.a * length(hue) &&
+         distance(pixel.rgb / strength, hue / max(length(hue), 1e-6)) < 0.07;
+}
+
+/* The wire that Blender draws round a portal lies half inside it. */
+bool is_rim(ivec2 pixel, vec4 found)
+{
+  vec3 shade = found.rgb / max(found.a, 0.01);
+  bool inside = in_portal(pixel) && in_portal(pixel + ivec2(1, 0)) && in_portal(pixel - ivec2(1, 0)) &&
+                in_portal(pixel + ivec2(0, 1)) && in_portal(pixel - ivec2(0, 1));
+  return wire_colour.a > 0.0 && !inside &&
+         distance(shade, from_srgb(wire_colour.rgb)) <
+             2.0 * distance(shade, from_srgb(backdrop_colour.rgb));
 }
 
 /* The viewport's own picture cannot be read, so the portal grows over its stained pixels.
@@ -39,7 +51,7 @@ void main()
   }
   if (in_portal(inner)) {
     bool chosen = has_hue_of(below, active_colour) || has_hue_of(below, selected_colour);
-    vec4 kept = chosen ? below : vec4(0.0);
+    vec4 kept = chosen || is_rim(pixel, below) ? below : vec4(0.0);
     below = kept + (1.0 - kept.a) * vec4(to_overlay(mended(inner)), 1.0);
   }
   colour = above + (1.0 - above.a) * below;

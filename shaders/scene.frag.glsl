@@ -5,7 +5,8 @@ vec3 light_on(vec3 n)
   if (view.towards_eye.w > 0.0) {
     /* With no lamps, light comes from the eye: the same on both sides of any portal. */
     vec3 v = view.eye.w > 0.0 ? normalize(-v_position) : view.towards_eye.xyz;
-    return light + 0.2 + 0.6 * abs(dot(n, v));
+    float distance_away = view.eye.w * length(v_position) * view.counts.w;
+    return light + (0.25 + 0.75 * abs(dot(n, v))) * (0.3 + 0.7 / (1.0 + 0.25 * distance_away));
   }
   int suns = int(view.counts.x);
   int lamps = int(view.counts.y);

@@ -4,7 +4,7 @@ struct ViewData {
   vec4 eye;         /* w: 1 in perspective */
   vec4 towards_eye; /* w: 1 if the scene has no lamps */
   vec4 ambient;     /* w: exposure */
-  vec4 counts;      /* suns, all lamps, cuts */
+  vec4 counts;      /* suns, all lamps, cuts; w: from this world's lengths to the eye's */
   vec4 cuts[5];
   vec4 lamps[96];   /* three each: place and 1/reach^2; strength and radius^2; cone */
 };

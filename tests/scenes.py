@@ -62,6 +62,22 @@ def floor(size=30.0, matrix=HOME):
     return box((-size, -size, -0.2), (size, size, 0), GREY, matrix, name="Floor")
 
 
+def sky(colour):
+    scene = bpy.context.scene
+    scene.world = bpy.data.worlds.new("World")
+    scene.world.color = colour
+    nodes = compat.ensure_node_tree(scene.world).nodes
+    nodes["Background"].inputs["Color"].default_value = (*colour, 1.0)
+    scene.view_settings.view_transform = "Standard"
+
+
+def look(view, matrix):
+    """Put a viewport's eye at `matrix`, looking along its +Y."""
+    view.view_perspective, view.view_distance = "PERSP", 1.0
+    view.view_location = (matrix @ at(0, 1)).translation
+    view.view_rotation = (matrix @ at(tilt=90)).to_quaternion()
+
+
 def _half(way, matrix, door, lit):
     """One half of a hall 4 m wide and 3 m high, from its open end at Y = 0 to 6 m along `way`."""
     y0, y1 = sorted((0.0, 6.0 * way))
@@ -88,12 +104,7 @@ def hall(away=None, door=False, lit=False):
 
     The world is magenta, which nothing in the hall is, so any crack shows.
     """
-    scene = bpy.context.scene
-    scene.world = bpy.data.worlds.new("World")
-    scene.world.color = MAGENTA
-    nodes = compat.ensure_node_tree(scene.world).nodes
-    nodes["Background"].inputs["Color"].default_value = (*(GREY if lit else MAGENTA), 1.0)
-    scene.view_settings.view_transform = "Standard"
+    sky(GREY if lit else MAGENTA)
     _half(-1, HOME, door, lit)
     _half(1, away or HOME, door, lit)
     if away is None:
@@ -128,26 +139,41 @@ def flat_lighting():
                 area.spaces.active.shading.light = "FLAT"
 
 
-#: From `shared/real/README.md`: each doorway's place, and its two-way links by facing.
-DOORWAYS = {
-    "A": (5.0292, -3.8862),
-    "B": (11.2776, -3.8862),
-    "C": (5.0292, -10.1346),
-    "D": (9.6774, -7.3152),
-    "E": (9.6774, -1.0668),
-    "F": (3.4290, -7.3152),
-}
-LINKS = ("A+Y C-Y", "A-Y B+Y", "C+Y B-Y", "D-X F+X", "D+X E-X", "F-X E+X")
+floor_plan = gothrough.gothrough_addon.bench.worlds.floor_plan
 
 
-def floor_plan(path):
-    """Import the real floor plan, and give it its twelve portals and its player."""
-    bpy.ops.wm.obj_import(filepath=str(path), global_scale=0.1524)
-    turns = {"-Y": 0, "+X": 90, "+Y": 180, "-X": -90}
-    for link in LINKS:
-        ends = [
-            api.add_portal(at(*DOORWAYS[end[0]], turn=turns[end[1:]]), 1.2192, 3.048, end)
-            for end in link.split()
-        ]
-        api.link(*ends)
-    return api.add_player(at(2, -2))
+def scatter(obj, count, step):
+    """Make Geometry Nodes show instances of an object along a line."""
+    tree = bpy.data.node_groups.new("Scatter", "GeometryNodeTree")
+    for way in ("INPUT", "OUTPUT"):
+        tree.interface.new_socket("Geometry", in_out=way, socket_type="NodeSocketGeometry")
+    kinds = ("NodeGroupInput", "GeometryNodeMeshLine", "GeometryNodeInstanceOnPoints")
+    source, line, instances, output = map(tree.nodes.new, (*kinds, "NodeGroupOutput"))
+    line.inputs["Count"].default_value, line.inputs["Offset"].default_value = count, step
+    tree.links.new(line.outputs[0], instances.inputs["Points"])
+    tree.links.new(source.outputs[0], instances.inputs["Instance"])
+    tree.links.new(instances.outputs[0], output.inputs[0])
+    obj.modifiers.new("Scatter", "NODES").node_group = tree
+
+
+def select(*objects):
+    bpy.context.view_layer.update()
+    for obj in bpy.context.view_layer.objects:
+        obj.select_set(obj in objects)
+    bpy.context.view_layer.objects.active = objects[0]
+
+
+def census():
+    """The names of all datablocks, and each object's transform, visibility and link."""
+    kinds = [p.identifier for p in bpy.data.bl_rna.properties if p.type == "COLLECTION"]
+    return {
+        "blocks": {kind: sorted(getattr(bpy.data, kind).keys()) for kind in kinds},
+        "objects": {
+            obj.name: [
+                [*obj.location, *obj.rotation_euler, *obj.scale],
+                [obj.hide_get(), obj.select_get()],
+                getattr(obj.gothrough.portal.destination, "name", None),
+            ]
+            for obj in bpy.context.scene.objects
+        },
+    }

@@ -28,7 +28,7 @@ def studio(eye: tuple[float, float, float], target: tuple[float, float, float]) 
 
 def framed_door(x: float, code: str) -> None:
     """A door that looks into a room of its own colour, out of sight."""
-    colour, here, there = kit.paint(code, code, 0.3), kit.place(x), kit.place(x * 40, 200)
+    colour, here, there = kit.paint(code, code, 0.3), kit.place(x), kit.place(x * 40, -200)
     with kit.model("Frame", here) as frame:
         frame.box((-0.62, -0.08, 2.0), (0.62, 0.02, 2.12), colour)
         for side in (-0.62, 0.5):

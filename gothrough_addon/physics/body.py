@@ -48,6 +48,13 @@ class Body(ABC):
         self.pose = entry_to_exit @ self.pose
         self.velocity = entry_to_exit[:3, :3] @ self.velocity
 
+    def felt(self, gravity: Array) -> Array:
+        """The gravity that acts on this body, given the scene's."""
+        return gravity
+
+    def settle(self, gravity: Array, soup: Soup) -> None:  # noqa: B027
+        """Take note of the surroundings before the first tick."""
+
     def steer(self, dt: float, gravity: Array) -> None:  # noqa: B027
         """Change the velocity by the body's own will, once a tick."""
 

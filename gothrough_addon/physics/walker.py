@@ -53,6 +53,7 @@ class Walker(Body):
         self.gait = gait
         self.control = Control()
         self.grounded = False
+        self.floating = False
         self._feet = self.local_centre - (0.0, 0.0, height / 2.0)
         heights = np.linspace(self.step + radius, height - radius, _SPHERES)
         self._spheres = self._feet + heights[:, None] * (0.0, 0.0, 1.0)
@@ -63,6 +64,15 @@ class Walker(Body):
 
     def up(self, gravity: Array) -> Array:
         return maps.unit(-gravity if gravity.any() else self.pose[:3, 2])
+
+    def felt(self, gravity: Array) -> Array:
+        return gravity * 0.0 if self.floating else gravity
+
+    def settle(self, gravity: Array, soup: Soup) -> None:
+        feet, slack = maps.apply(self.pose, self._feet), 1e-3 * self.scale
+        level = math.cos(self.gait.steepest)
+        ground = soup.ground(feet[None], self.up(gravity), self.step * self.scale, slack, level)
+        self.grounded = ground is not None
 
     def steer(self, dt: float, gravity: Array) -> None:
         up = self.up(gravity)

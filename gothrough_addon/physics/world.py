@@ -36,6 +36,10 @@ class Stride:
         self.taken: list[Passage] = []
         self._start_to_end = maps.IDENTITY
 
+        gravity = body.felt(gravity)
+        if body.surroundings is None:
+            reach = body.local_reach * body.scale
+            body.settle(gravity, obstacles.around(body.centre, reach, body.pivot, None, None).soup)
         body.steer(TICK, gravity)
         left = TICK
         while left > 1e-12:

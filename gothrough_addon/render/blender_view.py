@@ -65,16 +65,21 @@ class BlenderView:
         if self.can_clip:
             return
         windows = bpy.context.window_manager.windows
-        shown = {"window": window for window in windows if window.screen == self.screen}
+        window = next((window for window in windows if window.screen == self.screen), None)
+        shown = {"window": window} if window else {}
         with bpy.context.temp_override(
             screen=self.screen, area=self.area, region=self.region, **shown
         ):
             bpy.ops.view3d.clip_border(xmin=0, xmax=0, ymin=0, ymax=0)
         self.data.use_clip_planes = False
-        self.data.clip_planes = [_MARK] * 6  # pyright: ignore[reportAttributeAccessIssue]
+        self.data.clip_planes = [_MARK] * 6
 
     def draw(
-        self, into: RenderTexture, world_to_eye: Array, eye_to_clip: Array, clip: Array | None = None
+        self,
+        into: RenderTexture,
+        world_to_eye: Array,
+        eye_to_clip: Array,
+        clip: Array | None = None,
     ) -> None:
         """Fill a buffer, in display colours, with what is in front of the world plane `clip`."""
         # Blender expects a view matrix with no scale, and a perspective row of (0, 0, -1, 0).
@@ -88,7 +93,7 @@ class BlenderView:
         planes, clipped = [tuple(plane) for plane in data.clip_planes], data.use_clip_planes
         try:
             if clip is not None:
-                data.clip_planes = [clip.tolist()] * 6  # pyright: ignore
+                data.clip_planes = [clip.tolist()] * 6
                 data.use_clip_planes = True
             into.offscreen.draw_view3d(
                 context.scene,
@@ -101,7 +106,7 @@ class BlenderView:
             )
         finally:
             if clip is not None:
-                data.clip_planes, data.use_clip_planes = planes, clipped  # pyright: ignore
+                data.clip_planes, data.use_clip_planes = planes, clipped
 
 
 @contextmanager
@@ -134,7 +139,7 @@ def _any_view(loan: Loan) -> BlenderView:
 def _set_up_solid(view: BlenderView, loan: Loan) -> None:
     shading, scene = view.space.shading, bpy.context.scene
     loan.set(shading, type="SOLID")
-    if scene.render.engine == "BLENDER_WORKBENCH":  # pyright: ignore[reportUnnecessaryComparison]
+    if scene.render.engine == "BLENDER_WORKBENCH":
         for name in ("light", "color_type", "single_color", "show_specular_highlight"):
             loan.set(shading, **{name: getattr(scene.display.shading, name)})
     loan.set(shading, show_xray=False, show_object_outline=False, background_type="WORLD")

@@ -4,6 +4,7 @@ from typing import Protocol
 
 import gpu
 
+from ..scene.convert import to_array
 from ..space import maps, polygons
 from ..space.maps import Array
 from ..space.view import Doorway, View
@@ -75,7 +76,7 @@ class Compositor:
     def _fill(self, triangles: Corners, view: View, canvas: Canvas, doorway: Doorway) -> None:
         fill = self._stage.fills[doorway.passage.entry_key]
         exposure = self._stage.exposure
-        if fill.image is None or not all(fill.image.size):
+        if fill.image is None or not to_array(fill.image.size).all():
             flat.paint(triangles, (*(c * exposure for c in fill.colour), _PORTAL_ALPHA))
             return
         entry = doorway.passage.entry

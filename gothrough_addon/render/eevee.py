@@ -181,7 +181,9 @@ def _square_on(view: View, polygon: Polygon, plane: Array) -> _Patch:
     projection[2] = depth_row(-plane[3], view.far, True)
 
     screen_to_ndc = slopes_to_ndc @ to_slopes
-    return _Patch(polygon, eye_to_camera, projection, screen_to_ndc, _pixels(polygon, screen_to_ndc))
+    return _Patch(
+        polygon, eye_to_camera, projection, screen_to_ndc, _pixels(polygon, screen_to_ndc)
+    )
 
 
 def _pixels(polygon: Polygon, screen_to_ndc: Array) -> float:

@@ -109,6 +109,8 @@ def visible(stage: Stage, view: View) -> tuple[list[Instance], Array]:
     margin = 0.05 if view.coarseness == 1 else 1.5 * view.coarseness
     planes = view.planes if view.coarseness == 1 else view.frustum(margin)
     fixed = stage.scenery.fixed
+    if not stage.culls:
+        return list(fixed.items), np.zeros((1, 4))
     instances = fixed.within(planes, view.eye)
     if len(instances) > _MANY_OBJECTS or sum(i.shape.faces for i in instances) > _MANY_FACES:
         horizon = stage.tree.horizon(view, margin)

@@ -59,7 +59,12 @@ class LivePicture:
     def update(self, eye: Viewer, camera: bpy.types.Object | None) -> bool:
         """Paint again if anything has changed, or if a resting picture can be better."""
         region = self._blender.region
-        state = (level.current().version, eye.eye_to_world.round(7).tolist(), region.width, region.height)
+        state = (
+            level.current().version,
+            eye.eye_to_world.round(7).tolist(),
+            region.width,
+            region.height,
+        )
         if state != self._state:
             self._turn = 0
         elif (

@@ -26,7 +26,7 @@ class OverlayLayer:
         self._rect = rect
         self._under = _copy_colour(rect)
         flat.plain_state()
-        flat.paint(_covering(rect), (0.0, 0.0, 0.0, 0.0))
+        flat.paint(covering(rect), (0.0, 0.0, 0.0, 0.0))
 
     def merge(self, portals: Canvas | None) -> None:
         """`portals` covers the same rectangle. With None, the viewport is just put back."""
@@ -39,10 +39,13 @@ class OverlayLayer:
         shader.uniform_sampler("over", over)
         shader.uniform_float("active_colour", (*theme.object_active[:], 1.0))
         shader.uniform_float("selected_colour", (*theme.object_selected[:], 1.0))
+        wires = bpy.context.space_data.overlay.show_overlays
+        shader.uniform_float("wire_colour", (*theme.wire[:], wires))
+        shader.uniform_float("backdrop_colour", (*theme.space.gradients.high_gradient[:], 1.0))
         shader.uniform_int("extent", self._rect[2:])
         shader.uniform_int("origin", self._rect[:2])
         flat.plain_state()
-        flat.draw(shader, _covering(self._rect))
+        flat.draw(shader, covering(self._rect))
 
 
 def cover(picture: Canvas) -> None:
@@ -72,7 +75,7 @@ def _copy_colour(rect: Rect) -> GPUTexture:
     return GPUTexture(rect[2:], format="RG32F", data=Buffer("FLOAT", pairs.size, pairs))
 
 
-def _covering(rect: Rect) -> Corners:
+def covering(rect: Rect) -> Corners:
     _, _, width, height = gpu.state.viewport_get()
     x0, x1 = (2.0 * x / width - 1.0 for x in (rect.x, rect.x + rect.width))
     y0, y1 = (2.0 * y / height - 1.0 for y in (rect.y, rect.y + rect.height))

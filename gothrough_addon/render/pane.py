@@ -49,6 +49,8 @@ class Pane:
         self.statistics: Statistics | None = None
         #: When the picture, which the budget has cut, may next be improved.
         self.refine_at: float | None = None
+        #: How many views have ever been painted.
+        self.painted = 0
         self._own = RenderTexturePool()
         self._budgets = {"SOLID": Budget("SOLID", 2), "EEVEE": Budget("EEVEE", 2)}
         self._state: object = None
@@ -96,6 +98,7 @@ class Pane:
         started = time.perf_counter()
         layer = self._paint(job, blender, self._rect)
         layer.wait()
+        self.painted += job.demand.views
         seconds = time.perf_counter() - started
         self._budget(blender).record(job.stage.tree, job.demand, job.step, seconds)
 

@@ -1,7 +1,5 @@
 """The GPU resources that frames share. None exists until something is drawn."""
 
-import atexit
-
 from . import shaders
 from .forward import ForwardRenderer
 from .pool import RenderTexturePool
@@ -17,10 +15,8 @@ def release() -> None:
 
 
 def register() -> None:
-    # The `bpy` module shuts the GPU down without unregistering anything.
-    atexit.register(release)
+    """There is nothing to do until the first frame."""
 
 
 def unregister() -> None:
-    atexit.unregister(release)
     release()

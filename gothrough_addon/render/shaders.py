@@ -46,7 +46,7 @@ def scene(textured: bool, cut: bool, depth_only: bool) -> GPUShader:
     info.typedef_source(_source("view_data"))
     info.uniform_buf(0, "ViewData", "view")
     info.vertex_in(1, "VEC3", "normal")
-    stage: Any = GPUStageInterfaceInfo("gothrough_scene")  # pyright: ignore[reportCallIssue]
+    stage: Any = GPUStageInterfaceInfo("gothrough_scene")
     stage.smooth("VEC3", "v_position")
     stage.smooth("VEC3", "v_normal")
     if textured:
@@ -83,6 +83,8 @@ def merge() -> GPUShader:
         ("source", "under", "over"),
         active_colour="VEC4",
         selected_colour="VEC4",
+        wire_colour="VEC4",
+        backdrop_colour="VEC4",
         extent="IVEC2",
         origin="IVEC2",
     )

@@ -20,6 +20,8 @@ class Stage:
     level: Level
     tree: VisibilityTree
     read_figures: Callable[[], Sequence[Figure]]
+    #: Off only to measure what culling gains, and to show that it changes nothing.
+    culls: bool = True
     #: Triangles submitted so far.
     triangles: int = 0
 

@@ -50,7 +50,7 @@ class StandIns:
                 normal = plane[:3]
                 bmesh.ops.bisect_plane(
                     shape,
-                    geom=[*shape.verts, *shape.edges, *shape.faces],  # pyright: ignore
+                    geom=[*shape.verts, *shape.edges, *shape.faces],
                     plane_co=(normal * -plane[3] / max(normal @ normal, 1e-30)).tolist(),
                     plane_no=normal.tolist(),
                     clear_inner=True,

@@ -4,8 +4,11 @@ from dataclasses import dataclass
 
 import blf
 import bpy
+import gpu
 
+from ..space.lens import Rect
 from ..space.view import View
+from . import canvas, overlay_layer
 from .budget import STEPS
 from .stage import Stage
 
@@ -59,18 +62,21 @@ class Statistics:
 
 
 def write(lines: list[str]) -> None:
-    """Write in the region that is being drawn, at the bottom and clear of its toolbar."""
+    """Write on a dark card at the bottom of the current region, clear of its toolbar."""
+    if not lines:
+        return
     context = bpy.context
     scale = context.preferences.system.ui_scale
-    pitch = 17.0 * scale
-    toolbar = max((r.width for r in context.area.regions if r.type == "TOOLS"), default=0)
-    y = pitch * len(lines)
+    pitch, margin = 17.0 * scale, 8.0 * scale
+    left = max((r.width for r in context.area.regions if r.type == "TOOLS"), default=0) + margin
     blf.size(0, 11.0 * scale)
+    width = max(blf.dimensions(0, line)[0] for line in lines) + 2.0 * margin
+    card = Rect(round(left), round(margin), round(width), round(pitch * len(lines) + margin))
+    gpu.state.blend_set("ALPHA")
+    canvas.paint(overlay_layer.covering(card), (0.0, 0.0, 0.0, 0.9))
+    gpu.state.blend_set("NONE")
+
     blf.color(0, 1.0, 1.0, 1.0, 1.0)
-    blf.enable(0, blf.SHADOW)
-    blf.shadow(0, 6, 0.0, 0.0, 0.0, 1.0)
-    blf.shadow_offset(0, 0, 0)
-    for row, line in enumerate(lines):
-        blf.position(0, toolbar + 12.0 * scale, y - row * pitch, 0.0)
+    for row, line in enumerate(reversed(lines)):
+        blf.position(0, left + margin, 2.0 * margin + row * pitch, 0.0)
         blf.draw(0, line)
-    blf.disable(0, blf.SHADOW)

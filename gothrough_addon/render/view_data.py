@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from gpu.types import GPUUniformBuf
@@ -53,7 +54,7 @@ def _rows(lamp: Lamp) -> list[tuple[float, ...]]:
 
 class ViewData:
     def __init__(self) -> None:
-        self._rows = np.zeros((_LAMPS + 3 * MOST_LAMPS, 4), dtype=np.float32)
+        self._rows: Any = np.zeros((_LAMPS + 3 * MOST_LAMPS, 4), dtype=np.float32)
         self._eye: Array = np.zeros(3)
         self.buffer = GPUUniformBuf(self._rows)
 
@@ -63,6 +64,7 @@ class ViewData:
         self._eye = self._rows[_EYE, :3].astype(np.float64)
         self._rows[:4] = (eye_to_clip @ view.world_to_eye @ maps.translation(self._eye)).T
         self._rows[_TOWARDS_EYE, :3] = maps.unit(view.eye_to_world[:3, 2])
+        self._rows[_COUNTS, 3] = maps.scale_of(view.world_to_eye)
 
     def light(self, lamps: LampTable, planes: Array, ambient: Colour, exposure: float) -> None:
         rows = np.concatenate((lamps.suns, lamps.reaching(planes, self._eye)))

@@ -52,7 +52,10 @@ class Viewports:
             return
         with faults.caught():
             here = level.current()
-            if not here.portals.passages or not properties.scene_settings(context.scene).show_portals:
+            if (
+                not here.portals.passages
+                or not properties.scene_settings(context.scene).show_portals
+            ):
                 if self.panes:
                     self.forget()
                 return
@@ -149,7 +152,9 @@ def _on_load(*_: object) -> None:
 
 
 def register() -> None:
-    viewports.start()
+    # With no window there is nothing to draw, and the `bpy` module crashes at exit on a handler.
+    if not bpy.app.background:
+        viewports.start()
     bpy.app.handlers.load_pre.append(_on_load)
 
 

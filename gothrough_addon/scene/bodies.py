@@ -49,6 +49,7 @@ class Head:
 
     def __init__(self, eye_to_body: Array, camera: Object | None) -> None:
         self.camera = camera
+        self.camera_key = camera.session_uid if camera else None
         self._rest = eye_to_body
         self._basis = to_array(camera.matrix_basis) if camera else maps.IDENTITY
         self._rest_pitch = math.asin(min(max(-float(eye_to_body[2, 2]), -1.0), 1.0))

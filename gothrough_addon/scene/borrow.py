@@ -2,19 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, cast
 
-from bpy.types import Object
-from mathutils import Color, Euler, Matrix, Quaternion, Vector
+from bpy.types import Object, bpy_prop_array
+from mathutils import Color, Euler, Quaternion, Vector
 
 _CHANNELS = ("location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle", "scale")
 
 
 def _read(owner: Any, name: str) -> Any:
+    """A copy of a property's value. Tuples compare exactly, which `mathutils` types do not."""
     value = getattr(owner, name)
-    if isinstance(value, Vector | Euler | Quaternion | Matrix | Color):
-        return value.copy()
-    return tuple(value) if type(value).__name__ == "bpy_prop_array" else value
+    many = isinstance(value, Vector | Euler | Quaternion | Color | bpy_prop_array)
+    return tuple(cast(Any, value)[:]) if many else value
 
 
 class Loan:

@@ -14,6 +14,8 @@ from . import arguments, bodies, orientation, portals, properties
 from .convert import to_matrix
 
 LARGEST_PORTAL = 1e5
+#: The player's face ends just short of this, so Blender's own camera view is not blocked by it.
+NEAR = 0.12
 
 
 def _new_object(name: str, data: Any, matrix: Matrix) -> Object:
@@ -140,7 +142,7 @@ def add_renderer(matrix: Matrix, name: str = "PortalRenderer") -> Object:
     """A wide-angle camera whose origin is `matrix`'s and which looks along its +Y."""
     placement = to_matrix(arguments.placement("matrix", matrix))
     data = bpy.data.cameras.new(name)
-    data.lens, data.clip_start, data.display_size = 20.0, 0.05, 0.3
+    data.lens, data.clip_start, data.display_size = 20.0, NEAR, 0.3
     camera = _new_object(name, data, placement @ Matrix.Rotation(math.pi / 2.0, 4, "X"))
     make_renderer(camera)
     if bpy.context.scene.camera is None:
@@ -160,17 +162,25 @@ def add_player(matrix: Matrix) -> Object:
 
 
 def _player_mesh() -> bpy.types.Mesh:
-    """A capsule with a visor that shows which way it faces."""
+    """A pawn, with a visor that shows which way it faces."""
     radius, mesh = bodies.RADIUS, bpy.data.meshes.new("Player")
     shape = bmesh.new()
+
+    def blob(centre: tuple[float, ...], size: tuple[float, ...], rings: int) -> None:
+        matrix = Matrix.LocRotScale(centre, None, size)
+        bmesh.ops.create_uvsphere(shape, u_segments=20, v_segments=rings, radius=1, matrix=matrix)
+
     try:
         # An odd number of rings leaves a band round the middle to stretch.
-        bmesh.ops.create_uvsphere(shape, u_segments=24, v_segments=15, radius=radius)
+        blob((0.0, 0.0, 0.0), (radius,) * 3, 11)
         for vertex in shape.verts:
-            vertex.co.z += bodies.HEIGHT - radius if vertex.co.z > 0.0 else radius
+            x, y, z = vertex.co[:]
+            vertex.co = (
+                (x * 0.7, y * 0.7, 1.22 + z * 0.6) if z > 0.0 else (x, y, (z + radius) * 0.6)
+            )
+        blob((0.0, -0.06, bodies.EYE_HEIGHT), (0.18, 0.16, bodies.HEIGHT - bodies.EYE_HEIGHT), 10)
         body = set(shape.faces)
-        visor = Matrix.LocRotScale((0.0, 0.18, 1.56), None, (0.2, 0.12, 0.085))
-        bmesh.ops.create_uvsphere(shape, u_segments=16, v_segments=8, radius=1.0, matrix=visor)
+        blob((0.0, 0.03, bodies.EYE_HEIGHT), (0.155, 0.088, 0.085), 6)
         for face in shape.faces:
             face.smooth, face.material_index = True, int(face not in body)
         shape.to_mesh(mesh)
@@ -183,7 +193,7 @@ def _player_mesh() -> bpy.types.Mesh:
 
 def new_material(name: str, colour: tuple[float, float, float], glow: float = 0.0) -> Material:
     """A matte material that looks alike in every engine, and may give off its own colour."""
-    material = bpy.data.materials.new(name)
+    material: Any = bpy.data.materials.new(name)
     material.diffuse_color = (*colour, 1.0)
     material.roughness = 0.8
     nodes = compat.ensure_node_tree(material).nodes

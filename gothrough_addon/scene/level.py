@@ -10,11 +10,11 @@ from bpy.types import Depsgraph, Scene
 from ..space.maps import Array
 from ..space.passage import Passage
 from .changes import Changes
-from .portals import PortalTable
+from .links import PortalTable
 from .roster import Roster
 from .scenery import Scenery
 
-_MOST_LEVELS = 4
+_MOST_LEVELS = 8
 _versions = itertools.count()
 
 
@@ -55,7 +55,7 @@ class Level:
 
     def refresh(self, depsgraph: Depsgraph) -> None:
         if self._news:
-            self.roster.update(depsgraph.scene.original, self._news)
+            self.roster.update(depsgraph, self._news)
             self.portals.update(self.roster, depsgraph, self._news)
             self._news = Changes()
 
@@ -88,19 +88,19 @@ def _note(_scene: Scene, depsgraph: Depsgraph | None) -> None:
 
 
 @handlers.persistent
-def _forget(*_: object) -> None:
+def forget(*_: object) -> None:
     _levels.clear()
 
 
 _HANDLERS = (
     (handlers.depsgraph_update_post, _note),
     (handlers.frame_change_post, _note),
-    (handlers.load_pre, _forget),
-    (handlers.load_post, _forget),
-    (handlers.undo_pre, _forget),
-    (handlers.undo_post, _forget),
-    (handlers.redo_pre, _forget),
-    (handlers.redo_post, _forget),
+    (handlers.load_pre, forget),
+    (handlers.load_post, forget),
+    (handlers.undo_pre, forget),
+    (handlers.undo_post, forget),
+    (handlers.redo_pre, forget),
+    (handlers.redo_post, forget),
 )
 
 
@@ -112,4 +112,4 @@ def register() -> None:
 def unregister() -> None:
     for event, handler in _HANDLERS:
         event.remove(handler)
-    _forget()
+    forget()

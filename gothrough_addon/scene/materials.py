@@ -7,6 +7,7 @@ from bpy.types import Material, World
 from mathutils import Euler, Matrix
 
 from .. import compat
+from .convert import to_array
 from .records import BLACK, Colour, Finish, Texture
 
 _WHITE: Colour = (1.0, 1.0, 1.0)
@@ -21,7 +22,7 @@ def read_material(material: Material | None) -> Finish:
     fallback = _rgb(material.diffuse_color)
     tree = compat.node_tree(material)
     finish = Finish(fallback) if tree is None else _surface(tree, fallback)
-    if material.diffuse_color[3] < 1.0 and finish.opacity == "OPAQUE":
+    if to_array(material.diffuse_color)[3] < 1.0 and finish.opacity == "OPAQUE":
         finish = replace(finish, opacity="UNKNOWN")
     return replace(finish, one_sided=material.use_backface_culling)
 

@@ -40,6 +40,15 @@ def remember(portal: Portal, to_world: Array, points: Array, normal: Array, up: 
     portal.local_normal = maps.unit(normal @ to_world[:3, :3]).tolist()
 
 
+def is_stale(portal: Portal, to_world: Array, points: Array, normal: Array, up: Array) -> bool:
+    """Whether one of the two records of `up` is out of date, so one more edit could lose it."""
+    if portal.anchor[3] != len(points):
+        return True
+    stored = to_world[:3, :3] @ to_array(portal.local_up)
+    turned = abs(maps.unit(normal @ to_world[:3, :3]) @ to_array(portal.local_normal)) <= 0.9999
+    return bool(turned or stored @ up <= 0.9999 * maps.length(stored))
+
+
 def recall(portal: Portal, to_world: Array, points: Array, normal: Array) -> Array:
     *chosen, count = portal.anchor
     if count == len(points) and all(0 <= index < count for index in chosen):

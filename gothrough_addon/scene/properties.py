@@ -1,6 +1,7 @@
 """All that a user sets, stored on objects and scenes."""
 
 import math
+import sys
 
 import bpy
 from bpy.props import (
@@ -17,6 +18,10 @@ from bpy.types import Context, Image, Object, PropertyGroup, Scene
 
 from ..physics.walker import Gait
 from ..space.tree import MAX_DEPTH
+
+# Blender 4.2 never lets go of property callbacks, and its `bpy` module crashes at exit if their
+# globals still hold it. Python empties the globals of a module that is still referenced then.
+_THIS_MODULE = sys.modules[__name__]
 
 FORMAT_VERSION = 1
 TRAVELLER_KINDS = (

@@ -1,6 +1,8 @@
 """Which of a scene's objects play which part."""
 
-from bpy.types import Object, Scene
+from collections.abc import Iterator
+
+from bpy.types import Collection, Depsgraph, LayerCollection, Object
 
 from . import properties
 from .changes import Changes
@@ -16,8 +18,24 @@ class Roster:
         self.carriers: dict[int, int] = {}
         #: Counts the times that any object's part has changed.
         self.version = 0
+        self._collections: list[Collection] = []
+        self._in_shown_collections: set[int] = set()
 
-    def update(self, scene: Scene, changes: Changes) -> None:
+    def shows(self, key: int) -> bool:
+        """Whether the view layer shows an object.
+
+        Blender's `visible_get` would also ask whichever viewport is current, with its local view.
+        """
+        obj = self.objects[key]
+        return key in self._in_shown_collections and not (obj.hide_viewport or obj.hide_get())
+
+    def update(self, depsgraph: Depsgraph, changes: Changes) -> None:
+        scene = depsgraph.scene.original
+        if changes.visibility:
+            shown = list(_shown_collections(depsgraph.view_layer.layer_collection))
+            if changes.members or shown != self._collections:
+                self._collections = shown
+                self._in_shown_collections = {o.session_uid for c in shown for o in c.objects}
         if changes.members or any(self._recast(key) for key in changes.touched):
             self.objects = {obj.session_uid: obj for obj in scene.objects}
             ours = {key: obj for key, obj in self.objects.items() if properties.has_settings(obj)}
@@ -45,3 +63,11 @@ class Roster:
                 found = obj.session_uid
             obj = obj.parent
         return found
+
+
+def _shown_collections(layer: LayerCollection) -> Iterator[Collection]:
+    if not (layer.hide_viewport or layer.collection.hide_viewport):
+        if not layer.exclude:
+            yield layer.collection
+        for child in layer.children:
+            yield from _shown_collections(child)

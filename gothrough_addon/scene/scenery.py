@@ -56,9 +56,8 @@ class Scenery:
         before = self._entries
         shown = before.keys()
         if changes.visibility or recast:
-            objects = roster.objects.items()
-            shown = {k: None for k, o in objects if k not in roster.portals and o.visible_get()}
-            shown = shown.keys()
+            others = (key for key in roster.objects if key not in roster.portals)
+            shown = dict.fromkeys(filter(roster.shows, others)).keys()
         regrouped = recast or (changes.visibility and shown != before.keys())
         stale = [key for key in changes.touched if key in shown]
         if regrouped:
@@ -138,6 +137,7 @@ class Scenery:
         shapes: dict[int, Shape | None] = {}
         for instance in depsgraph.object_instances:
             obj = instance.object
+            assert obj is not None
             key = (instance.parent if instance.is_instance else obj).original.session_uid
             if key not in keys or not instance.show_self or properties.is_portal(obj.original):
                 continue
@@ -156,7 +156,7 @@ class Scenery:
         elif shape is not None and evaluated.original.display_type not in {"WIRE", "BOUNDS"}:
             materials = [slot.material for slot in evaluated.material_slots] or [None]
             finishes = tuple(self._finish(material) for material in materials)
-            solid = evaluated.color[3] >= 1.0
+            solid = bool(to_array(evaluated.color)[3] >= 1.0)
             opaque = tuple(solid and f.opacity == "OPAQUE" and not f.one_sided for f in finishes)
             entry.instances.append(Instance(shape, to_world, opaque, finishes))
 

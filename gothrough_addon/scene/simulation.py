@@ -11,6 +11,7 @@ from bpy.types import Object
 from mathutils import Vector
 
 from ..physics.obstacles import Obstacles
+from ..physics.safety_net import SafetyNet
 from ..physics.walker import Control, Gait, Walker
 from ..physics.world import TICK, Sample, Stride
 from ..space.maps import Array
@@ -42,7 +43,9 @@ _running: list["Simulation"] = []
 class Simulation:
     """Bodies step at a fixed rate; objects show them at exactly the time asked for.
 
-    With `view`, a scene that has no player gets one whose eye starts there.
+    Play passes its `view`. A scene that has no player then gets one whose eye starts there, a
+    player who starts with nothing below floats until there is something, and one who falls out
+    of the level starts again.
     """
 
     def __init__(self, view: Array | None = None, gait: Gait | None = None) -> None:
@@ -55,6 +58,7 @@ class Simulation:
         self._bindings: dict[int, Binding] = {}
         self._player: tuple[Binding, Head] | None = None
         self._bind(here, view, gait or Gait())
+        self._net = SafetyNet(self._walker()) if view is not None else None
 
         self._strides: list[Stride] = []
         self._reported: dict[int, int] = {}
@@ -70,7 +74,9 @@ class Simulation:
     def _bind(self, here: Level, view: Array | None, gait: Gait) -> None:
         roster = here.roster
         tops = [obj for key, obj in roster.travellers.items() if roster.carriers[key] == key]
-        tops = sorted((obj for obj in tops if obj.visible_get()), key=lambda obj: obj.name)
+        tops = sorted(
+            (obj for obj in tops if roster.shows(obj.session_uid)), key=lambda obj: obj.name
+        )
         players = [obj for obj in tops if properties.traveller(obj).kind == "PLAYER"]
         if players:
             self._player = bodies.bind_player(here, *self._choose_player(players))
@@ -92,7 +98,9 @@ class Simulation:
         roster, active = self._level.roster, self._scene.camera
         holder = roster.carriers.get(active.session_uid) if active else None
         player = next((obj for obj in players if obj.session_uid == holder), players[0])
-        family = (roster.objects[k] for k, top in roster.carriers.items() if top == player.session_uid)
+        family = (
+            roster.objects[k] for k, top in roster.carriers.items() if top == player.session_uid
+        )
         cameras = [obj for obj in family if obj.type == "CAMERA"]
         cameras.sort(key=lambda obj: (not properties.is_renderer(obj), obj != active, obj.name))
         return player, next(iter(cameras), None)
@@ -100,6 +108,10 @@ class Simulation:
     @property
     def running(self) -> bool:
         return self in _running
+
+    @property
+    def floating(self) -> bool:
+        return self._walker().floating
 
     @property
     def camera(self) -> Object | None:
@@ -172,6 +184,8 @@ class Simulation:
         scene = self._scene
         gravity = to_array(scene.gravity) if scene.use_gravity else np.zeros(3)
         obstacles = self._obstacles[1]
+        if self._net is not None:
+            self._net.watch(obstacles, gravity)
         self._strides = [Stride(b.body, obstacles, gravity) for b in self._bindings.values()]
         self._reported.clear()
         self._share = 0.0
@@ -227,6 +241,8 @@ class Simulation:
         if bpy.context.scene != self._scene:
             raise ValueError("The simulation's scene is no longer the current one")
         self._level = level.current()
+        if self._player and self._player[1].camera_key not in self._level.roster.objects:
+            self._player[1].camera = None
         return self._level
 
     def _need_player(self) -> tuple[Binding, Head]:

@@ -106,6 +106,13 @@ class Index(Generic[P]):
         order = np.argsort(np.einsum("ij,ij->i", gaps, gaps), kind="stable")
         return [self.items[i] for i in rows[order].tolist()]
 
+    def meet(self, origin: Array, direction: Array) -> bool:
+        """Whether a ray meets any bounding box."""
+        steps = 1.0 / np.where(np.abs(direction) < 1e-12, 1e-12, direction)
+        middles, halves = (self.centres - origin) * steps, (self.extents + 1e-6) * np.abs(steps)
+        enter, leave = (middles - halves).max(axis=1), (middles + halves).min(axis=1)
+        return bool((leave >= np.maximum(enter, 0.0)).any())
+
     def bottom(self, up: Array) -> float:
         """The least height of anything, along a unit direction."""
         return float((self.centres @ up - self.extents @ np.abs(up)).min(initial=0.0))

@@ -89,7 +89,7 @@ def facing(triangles: Array) -> Array:
     if areas.sum() <= SMALLEST * max(size, SMALLEST):
         raise ValueError("has no area")
     agree = np.where(normals @ normals[areas.argmax()] < 0.0, -1.0, 1.0)
-    normal = maps.unit(agree @ normals)
+    normal = maps.unit(maps.array(agree @ normals))
     rounding = 3e-7 * np.abs(points).max()
     if np.ptp(points @ normal) > FLATNESS * size + rounding:
         raise ValueError("is not flat")

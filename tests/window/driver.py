@@ -9,7 +9,6 @@ import time
 from pathlib import Path
 
 import numpy as np
-
 from gothrough.devtools import packaging, windowed
 
 WIDTH, HEIGHT = 1280, 800
@@ -131,3 +130,40 @@ class Window:
     def viewport(self, name=None):
         x, y, width, height = self.box()
         return self.screenshot(name)[y : y + height, x : x + width]
+
+    def open_sidebar(self):
+        self.move(400, 500)
+        self.key("n")
+        self.until("""
+            sidebar = next(r for r in area.regions if r.type == "UI")
+            if sidebar.width > 100 and not sidebar.is_property_readonly("active_panel_category"):
+                sidebar.active_panel_category = "GoThrough"
+                sidebar.tag_redraw()
+                return True
+        """)
+        time.sleep(0.4)
+
+    def click_sidebar(self, x, y):
+        """Click a point measured from the sidebar's top left corner."""
+        left, top, _, _ = self.box('next(r for r in area.regions if r.type == "UI")')
+        self.click(left + x, top + y)
+
+    def pixel_of(self, point):
+        """Where a point of the scene is on the screen."""
+        x, y = self.run(f"""
+            from bpy_extras.view3d_utils import location_3d_to_region_2d
+            found = location_3d_to_region_2d(region, space.region_3d, {point})
+            return region.x + found.x, region.y + found.y
+        """)
+        return round(x), round(HEIGHT - y)
+
+    def start_play(self):
+        self.run('bpy.ops.gothrough.play("INVOKE_DEFAULT")')
+        self.until("return playing.picture.statistics is not None")
+
+    def hold(self, key, until):
+        self.send("keydown", key)
+        try:
+            self.until(until)
+        finally:
+            self.send("keyup", key)

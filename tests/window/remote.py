@@ -18,6 +18,11 @@ region = [r for r in area.regions if r.type == "WINDOW"][-1]
 space = area.spaces.active
 objects = bpy.data.objects
 addon = sys.modules.get("bl_ext.user_default.gothrough")
+if addon:
+    import scenes
+    from scenes import AWAY, at
+    panes = addon.gothrough_addon.render.viewport.viewports.panes
+    playing = addon.operators.play.session()
 api = addon and addon.api
 """
 names = {}

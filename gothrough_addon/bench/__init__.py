@@ -1,0 +1,1 @@
+"""`gothrough bench`: the paper's experiments, and the targets that we hold ourselves to."""

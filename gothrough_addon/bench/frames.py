@@ -1,0 +1,102 @@
+"""Drawing the current scene in the ways that the benchmark compares."""
+
+import dataclasses
+import time
+from dataclasses import dataclass
+
+import bpy
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import compat
+from ..render import frame, resources
+from ..render.canvas import Canvas
+from ..render.compositor import Compositor
+from ..render.fast import draw_scene, own_canvas
+from ..render.stage import Stage
+from ..scene import level, viewer
+from ..scene.figures import read_figures
+from ..space import polygons
+from ..space.tree import Limits, VisibilityTree
+from ..space.view import View
+
+Size = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Cost:
+    """`cpu_ms` is this thread's own time, which on a software renderer includes vertex work."""
+
+    ms: float
+    cpu_ms: float
+    views: int
+    triangles: int
+    buffer_bytes: int
+    allocations: int
+
+
+def set_stage(size: Size, depth: int, papers_way: bool = False) -> Stage:
+    """The paper's way is a full-size buffer and the whole scene for each view, walls ignored."""
+    compat.start_gpu()
+    here, camera = level.current(), viewer.choose_camera(bpy.context.scene)
+    eye, lens = viewer.through_camera(here, camera), viewer.lens_of(camera, *size)
+    if not papers_way:
+        return frame.set_stage(here, eye, lens, Limits(depth), None)
+    tree = VisibilityTree(here.portals.passages, lens, eye.eye_to_world, Limits(depth))
+    for view in tree:
+        view.rect, view.window = lens.screen, polygons.rectangle(0, 0, *size)
+        view.planes = view.frustum(1.0)
+    return Stage(here, tree, lambda: read_figures(here, eye), culls=False)
+
+
+def time_frame(size: Size, depth: int, papers_way: bool = False) -> Cost:
+    """From reading the scene's changes until the GPU has finished the anti-aliased picture."""
+    pool = resources.pool
+    allocations, started, cpu_started = pool.allocations, time.perf_counter(), time.thread_time()
+    stage = set_stage(size, depth, papers_way)
+    frame.draw(stage, None, pool).wait()
+    ms, cpu_ms = 1e3 * (time.perf_counter() - started), 1e3 * (time.thread_time() - cpu_started)
+    made = pool.allocations - allocations
+    return Cost(ms, cpu_ms, stage.tree.views, stage.triangles, pool.frame_bytes, made)
+
+
+def median(costs: list[Cost]) -> Cost:
+    """The median times, and the largest counts."""
+    columns = zip(*map(dataclasses.astuple, costs), strict=True)
+    ms, cpu_ms, views, triangles, buffer_bytes, allocations = columns
+    times = float(np.median(ms)), float(np.median(cpu_ms))
+    return Cost(*times, max(views), max(triangles), max(buffer_bytes), max(allocations))
+
+
+def picture(size: Size, depth: int, papers_way: bool = False) -> NDArray[np.uint8]:
+    return frame.draw(set_stage(size, depth, papers_way), None, resources.pool).read()
+
+
+class _NumberPainter:
+    """Paints each view in a colour that spells its number."""
+
+    def __init__(self, stage: Stage) -> None:
+        self.views: list[View] = []
+        self._stage = stage
+
+    def begin(self, view: View) -> Canvas:
+        high, low = divmod(len(self.views), 256)
+        self.views.append(view)
+        canvas = own_canvas(view, resources.pool)
+        with canvas.bound() as framebuffer:
+            framebuffer.clear(color=(low / 255, high / 255, 1.0, 1.0), depth=1.0)
+        draw_scene(resources.forward, self._stage, view, canvas, depth_only=True)
+        return canvas
+
+    def finish(self, view: View, canvas: Canvas) -> Canvas:
+        return canvas
+
+
+def count_views(size: Size, depth: int) -> tuple[int, int]:
+    """How many views are drawn, and how many of them reach the screen with a pixel of their own."""
+    stage = set_stage(size, depth)
+    painter = _NumberPainter(stage)
+    resources.pool.start_frame()
+    pixels = Compositor(stage, painter, resources.pool).picture(stage.tree.root).read()
+    numbered = pixels[pixels[:, :, 2] == 255].astype(np.int32)
+    return len(painter.views), len(np.unique(numbered[:, 0] + 256 * numbered[:, 1]))

@@ -1,0 +1,198 @@
+"""The experiments. Cases that are compared take turns, so that the machine's moods hit all alike."""
+
+import os
+import platform
+import statistics
+import time
+import tracemalloc
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import bpy
+import gpu
+from bpy.types import Scene
+
+from .. import api, compat
+from ..render import resources
+from ..render.pool import BYTES_PER_PIXEL
+from ..scene import level
+from . import frames, ray_portal, worlds
+from .frames import Cost, Size
+from .results import Results, Row, Target
+
+COUNTS = (0, 1, 2, 4, 8, 16, 32, 64)
+#: Places and headings in the floor plan that look through doorways and at walls that hide them.
+FLOOR_PLAN_VIEWS = (
+    *((5.0, -1.5, 180), (2.0, -2.0, -120), (5.0, -5.8, 0), (5.2, -7.3, 90)),
+    *((11.9, -7.3, 90), (7.2, -1.1, -90), (1.0, -12.0, -45), (12.0, -12.0, 45)),
+)
+
+
+@dataclass(frozen=True)
+class _Case:
+    scene: Scene
+    depth: int
+    papers_way: bool = False
+
+
+def _sway(step: int) -> None:
+    """Move the camera, so that no frame is the one before."""
+    bpy.context.scene.camera.location.z += 0.004 if step % 2 else -0.004
+
+
+def _time(cases: Sequence[_Case], size: Size, count: int) -> list[Cost]:
+    costs: list[list[Cost]] = [[] for _ in cases]
+    for _ in range(count):
+        for case, found in zip(cases, costs, strict=True):
+            bpy.context.window_manager.windows[0].scene = case.scene
+            # The first frame after another case's is not a steady one.
+            for step in range(2):
+                _sway(step)
+                cost = frames.time_frame(size, case.depth, case.papers_way)
+                found += [cost] * step
+    return [frames.median(found) for found in costs]
+
+
+def run(
+    size: Size,
+    count: int,
+    floor_plan: Path | None,
+    model: Path | None,
+    progress: Callable[[str], object],
+) -> Results:
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
+    compat.start_gpu()
+    machine = {
+        "blender": bpy.app.version_string,
+        "renderer": gpu.platform.renderer_get(),
+        "system": f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores",
+    }
+    results = Results(machine, size, count)
+    # First, so that a bad file is reported before the long wait.
+    if floor_plan is not None:
+        progress("The real floor plan")
+        _floor_plan(results, floor_plan, model)
+    for title, experiment in (
+        ("The depth experiment", _depth),
+        ("The portals experiment", _portals),
+        ("The house of mirrors", _mirrors),
+        ("Ten times the rooms", _rooms),
+        ("A million triangles", _heavy),
+    ):
+        progress(title)
+        experiment(results)
+    return results
+
+
+def _depth(results: Results) -> None:
+    size, portal = results.size, worlds.deep_corridor()
+    cases = [_Case(bpy.context.scene, depth) for depth in COUNTS]
+    ours = _time(cases, size, results.frames)
+    paper = _time([_Case(c.scene, c.depth, True) for c in cases], size, min(results.frames, 3))
+    ray_portal.set_up(portal, size, COUNTS[-1])
+    ray_portal.time_frame()
+    cycles = []
+    for step in range(min(results.frames, 3)):
+        _sway(step)
+        cycles.append(ray_portal.time_frame())
+    cycles_ms = statistics.median(cycles)
+    for depth, a, b in zip(COUNTS, ours, paper, strict=True):
+        results.depth.append(Row(depth, a, b, cycles_ms if depth == COUNTS[-1] else None))
+    deepest = ours[-1].ms
+    results.targets += [
+        Target.of("Depth 64, times depth 0", deepest / ours[0].ms, 3),
+        Target.of("Depth 64, times faster than the paper's way", paper[-1].ms / deepest, 6, False),
+        Target.of("Depth 64, times faster than Cycles", cycles_ms / deepest, 10, False),
+    ]
+
+
+def _portals(results: Results) -> None:
+    size, scenes = results.size, []
+    for count in COUNTS:
+        worlds.crowded_corridor(count)
+        scenes.append(bpy.context.scene)
+    ours = _time([_Case(scene, 1) for scene in scenes], size, results.frames)
+    paper = _time([_Case(scene, 1, True) for scene in scenes], size, min(results.frames, 3))
+    results.portals = [Row(*row) for row in zip(COUNTS, ours, paper, strict=True)]
+
+    costs = [row.ours for row in results.depth + results.portals]
+    buffers = max(cost.buffer_bytes for cost in costs) / (size[0] * size[1] * BYTES_PER_PIXEL)
+    results.targets += [
+        Target.of("64 portals, times none", ours[-1].ms / ours[0].ms, 3),
+        Target.of("Pool memory, in full-size buffers", buffers, 4),
+        Target.of("Buffers made in a steady frame", max(cost.allocations for cost in costs), 0),
+    ]
+
+
+def _mirrors(results: Results) -> None:
+    scene = api.load_sample("house-of-mirrors")
+    (cost,) = _time([_Case(scene, 8)], results.size, results.frames)
+    results.scenes["House of mirrors, depth 8"] = cost
+    drawn, seen = frames.count_views(results.size, 8)
+    results.targets.append(Target.of(f"House of mirrors, views ({seen} show)", drawn, 2 * seen + 2))
+
+
+def _floor_plan(results: Results, path: Path, model: Path | None) -> None:
+    worlds.new_scene()
+    player = worlds.floor_plan(path)
+    if model is not None:
+        worlds.furnish(model)
+    counts = []
+    for x, y, turn in FLOOR_PLAN_VIEWS:
+        player.matrix_world = worlds.at(x, y, 0.0, turn)
+        counts.append(frames.count_views(results.size, 8))
+    drawn, seen = max(counts, key=lambda pair: pair[0] - 2 * pair[1])
+    name = f"Floor plan, views at the worst of {len(counts)} places ({seen} show)"
+    results.targets.append(Target.of(name, drawn, 2 * seen + 2))
+
+    player.matrix_world = worlds.at(*FLOOR_PLAN_VIEWS[0][:2], 0.0, FLOOR_PLAN_VIEWS[0][2])
+    cases = [_Case(bpy.context.scene, 8, papers_way) for papers_way in (False, True)]
+    ours, paper = _time(cases, results.size, results.frames)
+    title = "Floor plan" if model is None else "Furnished floor plan"
+    results.scenes |= {title: ours, f"{title}, the paper's way": paper}
+
+
+def _load(size: Size) -> None:
+    level.forget()
+    resources.forward.clear()
+    frames.time_frame(size, 4)
+
+
+def _rooms(results: Results) -> None:
+    cases, seconds, memory = [], [], []
+    for count in (1, 10):
+        worlds.mazes(count)
+        cases.append(_Case(bpy.context.scene, 4))
+        # A small picture, so that drawing it does not hide the time taken to read the level.
+        _load((160, 90))
+        loads = []
+        for _ in range(results.frames):
+            started = time.perf_counter()
+            _load((160, 90))
+            loads.append(time.perf_counter() - started)
+        seconds.append(statistics.median(loads))
+        tracemalloc.start()
+        _load((160, 90))
+        memory.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    few, many = _time(cases, results.size, results.frames)
+    results.scenes |= {"9 rooms, 36 portals": few, "90 rooms, 360 portals": many}
+    results.targets += [
+        Target.of("Ten times the rooms, times the frame", many.ms / few.ms, 1.3),
+        Target.of("Ten times the rooms, times the load", seconds[1] / seconds[0], 12),
+        Target.of("Ten times the rooms, times the memory", memory[1] / memory[0], 12),
+    ]
+
+
+def _heavy(results: Results) -> None:
+    moved = worlds.heavy_corridor(1_000_000)
+    frames.time_frame(results.size, 1)
+    uploaded = resources.forward.batches.uploaded
+    costs = []
+    for _ in range(min(results.frames, 3)):
+        moved.location.z += 0.1
+        costs.append(frames.time_frame(results.size, 1))
+    results.scenes["A million triangles, one object moving"] = frames.median(costs)
+    uploaded = resources.forward.batches.uploaded - uploaded
+    results.targets.append(Target.of("Triangles uploaded when one object moves", uploaded, 0))

@@ -1,0 +1,41 @@
+from pathlib import Path
+
+import bpy
+import gothrough
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def empty_file():
+    gothrough.register()
+    bpy.ops.wm.read_factory_settings(use_empty=True)
+    yield
+    gothrough.api.on_teleport.clear()
+
+
+def _real(path):
+    if not path.exists():
+        pytest.skip(f"{path.name} was made by other people and is not part of the project")
+    return path
+
+
+@pytest.fixture
+def floor_plan_path():
+    return _real(Path(__file__).parents[2] / "shared" / "real" / "floorplan.obj")
+
+
+@pytest.fixture
+def model_path():
+    """Finds a file of Debian's assimp-testmodels."""
+    return lambda name: _real(Path("/usr/share/assimp/models") / name)

@@ -1,0 +1,100 @@
+"""What a new user does first, by real keys and clicks."""
+
+import json
+import subprocess
+
+import pytest
+from pictures import differing
+
+pytestmark = pytest.mark.window
+
+PLAY_BUTTON = (130, 52)
+
+
+def test_drag_in_a_pair_see_through_it_and_walk_through_it(window):
+    window.run("""
+        scenes.floor()
+        scenes.box((-9, -7.2, 0), (9, -7, 5), scenes.RED, lit=True)
+        scenes.look(space.region_3d, at(0, -6, 1.6))
+        next(a for a in window.screen.areas if a.type == "DOPESHEET_EDITOR").ui_type = "ASSETS"
+    """)
+    window.drag((500, 719), (500, 520))
+    window.run("""
+        browser = next(a for a in window.screen.areas if a.type == "FILE_BROWSER")
+        browser.spaces.active.params.asset_library_reference = "GoThrough"
+    """)
+    window.until("""
+        browser = next(a for a in window.screen.areas if a.type == "FILE_BROWSER")
+        return any(l.name == "GoThrough" for l in bpy.context.preferences.filepaths.asset_libraries)
+    """)
+    window.screenshot()
+    window.drag((415, 605), window.pixel_of((2, 0, 0)))
+    door = window.until('return "Portal A" in objects and objects["Portal A"].location')
+    assert door == pytest.approx((0, 0, 0), abs=0.2)
+    assert window.run('return api.destination(objects["Portal A"]).name') == "Portal B"
+
+    # The red wall is behind the eye, so only a portal can show it.
+    window.open_sidebar()
+    x, y = window.pixel_of((door[0] + 0.2, door[1], 1.3))
+    red, green, _ = window.screenshot("dropped")[y, x].astype(int)
+    assert red > 2 * green
+
+    before = window.run("return scenes.census(), space.region_3d.view_matrix")
+    picture = window.viewport()
+    window.click_sidebar(*PLAY_BUTTON)
+    window.until("return playing is not None")
+    window.screenshot("playing")
+    window.hold("w", until="return playing.simulation.viewer().eye_to_world[0, 3] > 3")
+    window.key("Escape")
+    assert window.run("return playing is None")
+    assert window.run("return scenes.census(), space.region_3d.view_matrix") == before
+    window.move(400, 400)
+    assert differing(window.viewport(), picture) < 0.02
+
+
+def test_shift_a_undo_and_the_eyedropper(window):
+    window.run("scenes.look(space.region_3d, at(0, -6, 1))")
+    for _ in range(2):
+        window.key("shift+a", "g", "p")
+    assert window.run("return objects.keys()") == ["Portal", "Portal.001"]
+    window.key("ctrl+z")
+    assert window.run("return objects.keys()") == ["Portal"]
+    window.key("ctrl+shift+z", "g", "x", "minus", "2", "Return")
+
+    window.open_sidebar()
+    window.screenshot("unlinked")
+    window.click_sidebar(238, 226)
+    window.click(*window.pixel_of((0.5, 0, 1)))
+    window.screenshot("linked")
+    assert window.run('return api.destination(objects["Portal.001"]).name') == "Portal"
+
+
+def test_a_sample_is_one_click_away(window):
+    window.open_sidebar()
+    window.click_sidebar(130, 276)
+    assert window.run("return bpy.context.scene.name") == "Three-Corner Room"
+    window.until("return any(pane.painted for pane in panes.values())")
+
+
+def test_a_broken_portal_is_named_in_the_panel(window):
+    window.run("api.add_portal_pair(at())")
+    window.open_sidebar()
+    sound = window.screenshot()
+    window.run('objects["Portal B"].scale.z = 0; area.tag_redraw()')
+    broken = window.screenshot("broken")
+    reds = [
+        (p[:, 780:1030, 0].astype(int) > p[:, 780:1030, 1] + 40.0).sum() for p in (sound, broken)
+    ]
+    assert reds[1] > reds[0] + 100
+
+
+def test_blender_runs_the_command_line(blender):
+    def command(*arguments):
+        line, environment = blender.blender.launch(blender.folder, "-c", "gothrough", *arguments)
+        return subprocess.run(line, env=environment, capture_output=True, text=True, check=False)
+
+    picture = blender.folder / "corridor.png"
+    done = command("render", "infinite-corridor", "-o", picture, "--size=320x180", "--json")
+    assert json.loads(done.stdout)["views"] > 10
+    assert picture.stat().st_size > 1000
+    assert command("render", "nowhere", "-o", picture).returncode == 2

@@ -1,0 +1,161 @@
+"""Play in a real window."""
+
+import math
+import shutil
+
+import numpy as np
+import pytest
+from pictures import differing
+from walking import FLOOR_PLAN_TOUR, flat_of
+
+pytestmark = pytest.mark.window
+
+STATE = """
+return scenes.census(), space.shading.type, space.overlay.show_overlays, space.show_gizmo, \\
+    space.show_object_viewport_mesh, space.show_region_toolbar
+"""
+POSE = 'p = objects["Player"]; return (*p.location, p.rotation_euler.z)'
+THROUGH = 'return objects["Player"].location.x > 30'
+
+
+@pytest.fixture
+def hall(window):
+    window.run("scenes.hall(AWAY); api.add_player(at(0, -1))")
+    return window.run(STATE)
+
+
+def test_keys_and_mouse(window, hall):
+    window.start_play()
+    window.send("mousemove_relative", "--", -80, 0)
+    assert window.until('return objects["Player"].rotation_euler.z') == pytest.approx(0.2, abs=0.02)
+    window.send("mousemove_relative", "--", 0, -40)
+    window.until('return objects["Player Eye"].rotation_euler.x > 1.65')
+    window.hold("d", until='return objects["Player"].location.x > 0.1')
+    window.hold("space", until='return objects["Player"].location.z > 0.3')
+    window.key("x", "Delete", "Tab", "Escape")
+    assert window.run(STATE) == hall
+
+
+def test_the_users_own_walk_keys(window, hall):
+    rebind = """
+        items = bpy.context.window_manager.keyconfigs.user.keymaps["View3D Walk Modal"].keymap_items
+        for item in items:
+            if item.type == "{}":
+                item.type = "{}"
+    """
+    window.run(rebind.format("W", "I"))
+    try:
+        window.start_play()
+        window.key("w")
+        assert window.run(POSE)[1] == -1
+        window.hold("i", until=THROUGH)
+        window.key("Escape")
+    finally:
+        window.run(rebind.format("I", "W"))
+
+
+@pytest.mark.parametrize("look", ["FAST", "VIEWPORT"])
+def test_play_shows_what_render_draws(window, hall, look):
+    window.run(f"""
+        settings = bpy.context.scene.gothrough
+        settings.play_look, settings.frame_budget = "{look}", 0
+        space.shading.light = "FLAT"
+    """)
+    window.start_play()
+    window.until("return playing.simulation.time > 0.5")
+    shown = window.viewport(f"play-{look}")
+    path = window.folder / "frame.npy"
+    window.run(f"""
+        import numpy
+        numpy.save({str(path)!r}, api.render(size=(region.width, region.height)).pixels)
+    """)
+    drawn = np.load(path)[:, :, :3]
+    assert differing(shown[60:-60, 20:-20], drawn[60:-60, 20:-20], by=4) < 0.02
+    window.hold("w", until=THROUGH)
+    window.key("Escape")
+    assert window.run(STATE) == hall
+
+
+def test_saving_during_play_stores_the_scene_as_it_was(window, hall):
+    path = str(window.folder / "saved.blend")
+    window.start_play()
+    window.hold("w", until=THROUGH)
+    window.run(f"bpy.ops.wm.save_as_mainfile(filepath={path!r}, copy=True)")
+    window.run(f"bpy.ops.wm.open_mainfile(filepath={path!r})")
+    assert window.run(STATE) == hall
+
+
+def test_loading_during_play(window, hall):
+    window.start_play()
+    window.run("bpy.ops.wm.read_homefile()")
+    window.settle()
+    assert window.run("return playing, objects.keys()") == [None, ["Camera", "Cube", "Light"]]
+
+
+@pytest.mark.parametrize(
+    "action",
+    ["bpy.ops.screen.area_close()", 'area.type = "CONSOLE"', "scenes.new_scene()"],
+    ids=["close", "replace", "other scene"],
+)
+def test_losing_the_viewport_during_play(window, hall, action):
+    window.start_play()
+    window.hold("w", until=THROUGH)
+    window.run(action)
+    window.until("return playing is None")
+    window.run('window.scene = bpy.data.scenes["Scene"]')
+    assert window.run("return scenes.census()")["objects"] == hall[0]["objects"]
+
+
+def test_disabling_the_add_on_during_play(window, hall):
+    window.start_play()
+    window.hold("w", until=THROUGH)
+    window.run('bpy.ops.preferences.addon_disable(module="bl_ext.user_default.gothrough")')
+    window.key("w")
+    libraries = "return bpy.context.preferences.filepaths.asset_libraries.keys()"
+    assert "GoThrough" not in window.run(libraries)
+    window.run('bpy.ops.preferences.addon_enable(module="bl_ext.user_default.gothrough")')
+    assert window.run(STATE) == hall
+    window.until(f'{libraries}.count("GoThrough") == 1')
+
+
+def test_walking_through_all_four_flats_of_the_real_floor_plan(window, floor_plan_path):
+    path = shutil.copy(floor_plan_path, window.folder)
+    window.run(f"""
+        scenes.floor_plan({path!r}).gothrough.traveller.speed = 1.5
+        scenes.sky((0.1, 0.1, 0.1))
+        bpy.context.scene.gothrough.frame_budget = 10
+    """)
+    window.start_play()
+    flats = set()
+    for entry, points in FLOOR_PLAN_TOUR:
+        for x, y in points:
+            face(window, x, y)
+            if (x, y) == points[-1]:
+                window.screenshot(f"floor-plan-{entry}")
+            steer(window, x, y)
+        flats.add(flat_of(*window.run(POSE)[:2]))
+    assert len(flats) == 4
+    window.key("Escape")
+
+
+def face(window, x, y):
+    for _ in range(40):
+        px, py, _, yaw = window.run(POSE)
+        turn = math.remainder(math.atan2(px - x, y - py) - yaw, math.tau)
+        if abs(turn) < 0.02:
+            return
+        window.send("mousemove_relative", "--", round(max(-150, min(150, -turn / 0.0025))), 0)
+    raise AssertionError("The mouse does not turn the player")
+
+
+def steer(window, x, y):
+    """Hold W until the point is reached or passed, or a portal is."""
+    px, py, _, _ = window.run(POSE)
+    window.hold(
+        "w",
+        until=f"""
+            way, here = Vector(({x - px}, {y - py})), objects["Player"].location.xy
+            left = Vector(({x}, {y})) - here
+            return left.dot(way) < 0.15 * way.length or abs(left.cross(way)) > way.length
+        """,
+    )
