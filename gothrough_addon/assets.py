@@ -135,6 +135,7 @@ def _stands_in(obj: Object) -> bool:
 
 
 def swap_stand_ins() -> None:
+    bpy.context.view_layer.update()
     for obj in [obj for obj in bpy.context.scene.objects if _stands_in(obj)]:
         kind, place = properties.object_settings(obj).asset, obj.matrix_world.translation.copy()
         bpy.data.objects.remove(obj)

@@ -25,6 +25,14 @@ def eevee() -> Any:
     return "BLENDER_EEVEE_NEXT" if bpy.app.version < (5, 0) else "BLENDER_EEVEE"
 
 
+def eevee_ignores_projection() -> bool:
+    """Whether EEVEE draws offscreen with the viewport's own lens, whatever matrix it is given.
+
+    4.3 does, and 4.2.23 and 4.5 do not. The releases between are treated like 4.3, which is safe.
+    """
+    return bpy.app.version < (4, 2, 23) or (4, 3) <= bpy.app.version < (4, 5)
+
+
 def start_gpu() -> None:
     """Make the `gpu` module work in a Blender that has no window."""
     if not bpy.app.background or _gpu_started():

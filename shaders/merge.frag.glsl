@@ -8,13 +8,17 @@ vec4 unpacked(vec2 pairs)
   return vec4(from_srgb(bytes.rgb), bytes.a);
 }
 
-/* Selection outlines have no depth, so their colour is all that tells them from the background. */
-bool has_hue_of(vec4 pixel, vec4 theme)
+/* Selection outlines have no depth, so their colour is all that tells them from the background.
+ * Gives the part of a pixel that is the theme's colour, if the rest of it is the backdrop. */
+vec4 part_in(vec4 pixel, vec4 theme)
 {
   vec3 hue = from_srgb(theme.rgb);
-  float strength = length(pixel.rgb);
-  return pixel.a > 0.05 && strength > 0.3 * pixel.a * length(hue) &&
-         distance(pixel.rgb / strength, hue / max(length(hue), 1e-6)) < 0.07;
+  vec3 grey = normalize(backdrop_colour.rgb + 1e-6);
+  vec3 own = hue - grey * dot(hue, grey);
+  vec3 found = pixel.rgb - grey * dot(pixel.rgb, grey);
+  float share = min(dot(found, own) / max(dot(own, own), 1e-6), pixel.a);
+  bool fits = share > 0.05 && distance(found, own * share) < 0.05 * share;
+  return fits ? vec4(hue, 1.0) * share : vec4(0.0);
 }
 
 /* The wire that Blender draws round a portal lies half inside it. */
@@ -25,7 +29,7 @@ bool is_rim(ivec2 pixel, vec4 found)
                 in_portal(pixel + ivec2(0, 1)) && in_portal(pixel - ivec2(0, 1));
   return wire_colour.a > 0.0 && !inside &&
          distance(shade, from_srgb(wire_colour.rgb)) <
-             2.0 * distance(shade, from_srgb(backdrop_colour.rgb));
+             2.0 * distance(shade, backdrop_colour.rgb);
 }
 
 /* The viewport's own picture cannot be read, so the portal grows over its stained pixels.
@@ -50,8 +54,11 @@ void main()
                                                ivec2(0);
   }
   if (in_portal(inner)) {
-    bool chosen = has_hue_of(below, active_colour) || has_hue_of(below, selected_colour);
-    vec4 kept = chosen || is_rim(pixel, below) ? below : vec4(0.0);
+    vec4 kept = part_in(below, active_colour);
+    kept = kept.a > 0.0 ? kept : part_in(below, selected_colour);
+    if (kept.a == 0.0 && is_rim(pixel, below)) {
+      kept = vec4(from_srgb(wire_colour.rgb), 1.0) * (0.75 * below.a);
+    }
     below = kept + (1.0 - kept.a) * vec4(to_overlay(mended(inner)), 1.0);
   }
   colour = above + (1.0 - above.a) * below;

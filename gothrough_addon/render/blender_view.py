@@ -8,10 +8,12 @@ import bpy
 import numpy as np
 from bpy.types import Area, Region, RegionView3D, Screen, SpaceView3D
 
+from .. import compat
 from ..scene.borrow import Loan, borrowed
 from ..scene.convert import to_matrix
 from ..space import maps
 from ..space.maps import Array
+from . import fixed_lens
 from .pool import RenderTexture
 
 # Blender clips only a view that has once had a Clipping Region, and does not say which have.
@@ -57,6 +59,11 @@ class BlenderView:
         )
 
     @property
+    def is_disturbed_by_drawing(self) -> bool:
+        """Whether `draw` borrows settings whose change makes Blender redraw the viewport."""
+        return not self.is_workbench and compat.eevee_ignores_projection()
+
+    @property
     def can_clip(self) -> bool:
         return self.data.use_clip_planes or tuple(self.data.clip_planes[0]) == _MARK
 
@@ -89,24 +96,22 @@ class BlenderView:
         if projection[3, 3] == 0.0:
             projection = projection * scale
 
-        context, data = bpy.context, self.data
-        planes, clipped = [tuple(plane) for plane in data.clip_planes], data.use_clip_planes
-        try:
+        with borrowed() as loan:
+            if self.is_disturbed_by_drawing:
+                size = into.width, into.height
+                projection, rest = fixed_lens.lend(loan, self.space, self.data, projection, size)
+                view = rest @ view
             if clip is not None:
-                data.clip_planes = [clip.tolist()] * 6
-                data.use_clip_planes = True
+                loan.set(self.data, clip_planes=(tuple(clip.tolist()),) * 6, use_clip_planes=True)
             into.offscreen.draw_view3d(
-                context.scene,
-                context.view_layer,
+                bpy.context.scene,
+                bpy.context.view_layer,
                 self.space,
                 self.region,
                 to_matrix(view),
                 to_matrix(projection),
                 do_color_management=True,
             )
-        finally:
-            if clip is not None:
-                data.clip_planes, data.use_clip_planes = planes, clipped
 
 
 @contextmanager

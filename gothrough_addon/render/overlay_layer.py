@@ -41,11 +41,21 @@ class OverlayLayer:
         shader.uniform_float("selected_colour", (*theme.object_selected[:], 1.0))
         wires = bpy.context.space_data.overlay.show_overlays
         shader.uniform_float("wire_colour", (*theme.wire[:], wires))
-        shader.uniform_float("backdrop_colour", (*theme.space.gradients.high_gradient[:], 1.0))
+        shader.uniform_float("backdrop_colour", (*_backdrop(theme), 1.0))
         shader.uniform_int("extent", self._rect[2:])
         shader.uniform_int("origin", self._rect[:2])
         flat.plain_state()
         flat.draw(shader, covering(self._rect))
+
+
+def _backdrop(theme: Any) -> tuple[float, ...]:
+    """The viewport's background, in linear colour."""
+    shading, world = bpy.context.space_data.shading, bpy.context.scene.world
+    if shading.background_type == "WORLD" and world is not None:
+        return tuple(world.color[:])
+    if shading.background_type == "VIEWPORT":
+        return tuple(shading.background_color[:])
+    return theme.space.gradients.high_gradient.from_srgb_to_scene_linear()[:]
 
 
 def cover(picture: Canvas) -> None:

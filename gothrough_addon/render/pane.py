@@ -31,7 +31,7 @@ from .statistics import Statistics
 #: Pixels around the portals that mending their edges reads.
 _HEM = 4
 #: In other modes, strokes change the picture without telling the dependency graph.
-_QUIET_MODES = {"OBJECT", "POSE"}
+_QUIET_MODES = {"OBJECT", "POSE", "EDIT_MESH"}
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,8 @@ class Pane:
         self._budgets = {"SOLID": Budget("SOLID", 2), "EEVEE": Budget("EEVEE", 2)}
         self._state: object = None
         self._turn = 0
+        # The next redraw is one that our own painting has caused.
+        self._echo = False
         self._rect: Rect | None = None
         self._job: _Job | None = None
 
@@ -66,8 +68,9 @@ class Pane:
         """Work out the views while the scene's depth is fresh. Gives the part they will cover."""
         started = time.perf_counter()
         state = _state(level, blender)
-        if state != self._state or bpy.context.mode not in _QUIET_MODES:
-            self._turn = self._turn if state == self._state and self.refine_at is None else 0
+        echo, self._echo = self._echo, False
+        if state != self._state or not (echo or bpy.context.mode in _QUIET_MODES):
+            self._turn = 0
         elif self.refine_at is not None and time.monotonic() >= self.refine_at:
             self._turn += 1
         else:
@@ -106,9 +109,11 @@ class Pane:
             job.stage.triangles = count_triangles(job.stage)
         size = resources.pool.frame_bytes + self._own.frame_bytes
         self.statistics = Statistics.of(job.stage, seconds + job.seconds, size, job.step)
-        if self.statistics.degraded and self._turn + 1 < len(budget.PATIENCE):
+        if self.statistics.degraded and (
+            self._turn + 1 < len(budget.PATIENCE) and bpy.context.mode in _QUIET_MODES
+        ):
             self.refine_at = time.monotonic() + budget.REST
-        self.layer, self._state = layer, state
+        self.layer, self._state, self._echo = layer, state, blender.is_disturbed_by_drawing
 
     def _paint(self, job: _Job, blender: BlenderView, rect: Rect) -> Canvas:
         stage, pool, forward = job.stage, resources.pool, resources.forward
@@ -164,6 +169,8 @@ def _state(level: Level, blender: BlenderView) -> object:
     space, data, region = blender.space, blender.data, blender.region
     return (
         level.version,
+        # EEVEE draws plain grey until a material is compiled.
+        bpy.app.is_job_running("SHADER_COMPILATION"),
         data.perspective_matrix.copy(),
         data.view_perspective,
         (region.width, region.height),

@@ -2,9 +2,11 @@
 
 import time
 from collections.abc import Callable, Iterator
+from typing import Any
 
 import bpy
 from bpy.types import SpaceView3D
+from gpu.types import GPUOffScreen
 
 from .. import compat
 from ..scene import level, properties
@@ -23,6 +25,9 @@ class Viewports:
         #: Regions that something else draws over, and how.
         self.taken: dict[int, Callable[[], None]] = {}
         self._drawing: tuple[Pane, OverlayLayer] | None = None
+        # Making a buffer unbinds the viewport's framebuffer. Painting happens while this one is
+        # bound, because leaving it binds whatever was bound before.
+        self._bookmark: Any = None
         self._handlers: list[object] = []
 
     def start(self) -> None:
@@ -34,7 +39,7 @@ class Viewports:
     def stop(self) -> None:
         for handler in self._handlers:
             SpaceView3D.draw_handler_remove(handler, "WINDOW")
-        self._handlers = []
+        self._handlers, self._bookmark = [], None
         if bpy.app.timers.is_registered(_tend):
             bpy.app.timers.unregister(_tend)
         self.forget()
@@ -63,7 +68,7 @@ class Viewports:
             if address not in self.panes:
                 self.panes[address] = Pane()
                 _tend_soon()
-            if blender.is_workbench and not blender.can_clip:
+            if not self._is_ready(blender):
                 _tend_soon()
                 return
             pane = self.panes[address]
@@ -80,7 +85,8 @@ class Viewports:
             elif drawing is not None:
                 pane, layer = drawing
                 try:
-                    pane.paint(_being_drawn())
+                    with self._bookmark.bind():
+                        pane.paint(_being_drawn())
                 finally:
                     layer.merge(pane.layer)
                 if pane.refine_at is not None:
@@ -88,6 +94,9 @@ class Viewports:
                 if pane.statistics and properties.scene_settings(bpy.context.scene).show_statistics:
                     statistics.write(pane.statistics.lines())
                 faults.clear()
+
+    def _is_ready(self, blender: BlenderView) -> bool:
+        return self._bookmark is not None and (blender.can_clip or not blender.is_workbench)
 
     def tend(self) -> float | None:
         """Do what cannot be done while drawing. Gives the time until there is more to do."""
@@ -98,9 +107,11 @@ class Viewports:
             if pane is None:
                 continue
             open_panes[blender.region.as_pointer()] = pane
-            if blender.is_workbench and not blender.can_clip:
+            if not self._is_ready(blender):
                 with faults.caught():
-                    blender.allow_clipping()
+                    self._bookmark = self._bookmark or GPUOffScreen(1, 1)
+                    if blender.is_workbench:
+                        blender.allow_clipping()
                     blender.region.tag_redraw()
             elif pane.refine_at is not None:
                 wait = pane.refine_at - time.monotonic()

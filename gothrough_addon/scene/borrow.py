@@ -12,9 +12,12 @@ _CHANNELS = ("location", "rotation_euler", "rotation_quaternion", "rotation_axis
 
 def _read(owner: Any, name: str) -> Any:
     """A copy of a property's value. Tuples compare exactly, which `mathutils` types do not."""
-    value = getattr(owner, name)
+    return _plain(getattr(owner, name))
+
+
+def _plain(value: Any) -> Any:
     many = isinstance(value, Vector | Euler | Quaternion | Color | bpy_prop_array)
-    return tuple(cast(Any, value)[:]) if many else value
+    return tuple(map(_plain, cast(Any, value)[:])) if many else value
 
 
 class Loan:

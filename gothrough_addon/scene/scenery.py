@@ -12,6 +12,7 @@ from .changes import Changes
 from .convert import to_array
 from .lamps import read_lamp
 from .materials import read_material, read_world
+from .merging import merged
 from .records import BLACK, Colour, Finish, Instance, Lamp
 from .roster import Roster
 
@@ -148,6 +149,8 @@ class Scenery:
                     shapes[address] = meshes.shape_now(obj.data)
                 shape = shapes[address]
             self._add(self._entries[key], obj, shape, to_array(instance.matrix_world))
+        for key in keys:
+            self._entries[key].instances = merged(self._entries[key].instances)
 
     def _add(self, entry: _Entry, evaluated: Object, shape: Shape | None, to_world: Array) -> None:
         if evaluated.type == "LIGHT":

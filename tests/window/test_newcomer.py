@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+import time
 
 import pytest
 from pictures import differing
@@ -23,11 +24,8 @@ def test_drag_in_a_pair_see_through_it_and_walk_through_it(window):
         browser = next(a for a in window.screen.areas if a.type == "FILE_BROWSER")
         browser.spaces.active.params.asset_library_reference = "GoThrough"
     """)
-    window.until("""
-        browser = next(a for a in window.screen.areas if a.type == "FILE_BROWSER")
-        return any(l.name == "GoThrough" for l in bpy.context.preferences.filepaths.asset_libraries)
-    """)
-    window.screenshot()
+    time.sleep(1)
+    window.screenshot("assets")
     window.drag((415, 605), window.pixel_of((2, 0, 0)))
     door = window.until('return "Portal A" in objects and objects["Portal A"].location')
     assert door == pytest.approx((0, 0, 0), abs=0.2)
@@ -44,7 +42,7 @@ def test_drag_in_a_pair_see_through_it_and_walk_through_it(window):
     window.click_sidebar(*PLAY_BUTTON)
     window.until("return playing is not None")
     window.screenshot("playing")
-    window.hold("w", until="return playing.simulation.viewer().eye_to_world[0, 3] > 3")
+    window.hold("w", until="return float(playing.simulation.viewer().eye_to_world[0, 3]) > 3")
     window.key("Escape")
     assert window.run("return playing is None")
     assert window.run("return scenes.census(), space.region_3d.view_matrix") == before
@@ -55,7 +53,7 @@ def test_drag_in_a_pair_see_through_it_and_walk_through_it(window):
 def test_shift_a_undo_and_the_eyedropper(window):
     window.run("scenes.look(space.region_3d, at(0, -6, 1))")
     for _ in range(2):
-        window.key("shift+a", "g", "p")
+        window.key("shift+a", *"portal", "Return")
     assert window.run("return objects.keys()") == ["Portal", "Portal.001"]
     window.key("ctrl+z")
     assert window.run("return objects.keys()") == ["Portal"]
@@ -63,7 +61,7 @@ def test_shift_a_undo_and_the_eyedropper(window):
 
     window.open_sidebar()
     window.screenshot("unlinked")
-    window.click_sidebar(238, 226)
+    window.click_sidebar(236, 223)
     window.click(*window.pixel_of((0.5, 0, 1)))
     window.screenshot("linked")
     assert window.run('return api.destination(objects["Portal.001"]).name') == "Portal"

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from pictures import differing, longest_line
+from pictures import differing, longest_line, wrong
 
 pytestmark = pytest.mark.window
 
@@ -18,7 +18,8 @@ def twins(window, name, then="", door=False):
     """The screen with the hall cut, and with its far half put back."""
     window.run(f"scenes.hall(AWAY, door={door})\n{PLAIN}")
     window.run(then or "pass")
-    window.until("return panes and all(pane.layer for pane in panes.values())", timeout=300)
+    window.until("return any(pane.layer for pane in panes.values())")
+    window.until('return not bpy.app.is_job_running("SHADER_COMPILATION")', timeout=300)
     cut = window.screenshot(name)[56:715, :1050]
     window.run("""
         for obj in list(objects):
@@ -40,7 +41,10 @@ VIEWS = {
     "eight-samples": 'bpy.context.preferences.system.viewport_aa = "8"',
     "touching": "scenes.look(space.region_3d, at(0.2, -0.001, 1.5, turn=70, tilt=-20))",
     "long-lens": "space.lens = 170",
-    "parallel": 'space.region_3d.view_perspective = "ORTHO"; space.lens = 20; space.clip_end = 8',
+    "parallel": """
+        scenes.look(space.region_3d, at(0, 0.5, 1.2, turn=5, tilt=-4))
+        space.region_3d.view_perspective, space.lens, space.clip_end = "ORTHO", 30, 12
+    """,
     "camera": 'scenes.camera(at(0, -3, 1.5), 18); space.region_3d.view_perspective = "CAMERA"',
     "exposure": "bpy.context.scene.view_settings.exposure = 1",
 }
@@ -104,8 +108,10 @@ def test_two_windows(window):
         """)
 
 
-@pytest.mark.parametrize("overlays", [False, True])
-def test_material_preview_matches_its_twin(window, overlays):
+@pytest.mark.parametrize(
+    ("overlays", "kind"), [(False, "PERSP"), (True, "PERSP"), (False, "CAMERA"), (False, "ORTHO")]
+)
+def test_material_preview_matches_its_twin(window, overlays, kind):
     window.run("bpy.ops.screen.area_split(direction='VERTICAL', factor=0.3)")
     then = f"""
         bpy.context.scene.eevee.taa_samples = 2
@@ -119,8 +125,14 @@ def test_material_preview_matches_its_twin(window, overlays):
         view.overlay.show_floor = view.overlay.show_text = view.show_region_toolbar = False
         scenes.look(view.region_3d, at(0.4, -5.5, 1.5, turn=8))
         view.lens = 70
+        scenes.camera(at(0.4, -5.5, 1.5, turn=8), 35)
+        view.region_3d.view_perspective = "{kind}"
+        if "{kind}" == "ORTHO":
+            scenes.look(view.region_3d, at(0.1, 0.5, 1.5, turn=5))
+            view.region_3d.view_perspective, view.lens, view.clip_end = "ORTHO", 26, 12
+        view.show_gizmo = False
     """
-    cut, whole = twins(window, f"material-{overlays}", then)
+    cut, whole = twins(window, f"material-{overlays}-{kind}", then)
     assert differing(cut[:, :310], whole[:, :310], by=24) < 0.03
 
 
@@ -128,21 +140,25 @@ def test_gizmos_and_outlines_stay_on_top(window):
     window.run(f"scenes.hall(AWAY)\n{PLAIN}")
     window.run("""
         space.overlay.show_overlays = space.show_gizmo = space.show_gizmo_object_translate = True
+        space.shading.background_type = "THEME"
         scenes.select(scenes.box((-0.2,) * 3, (0.2,) * 3, scenes.GREY, at(0, -1, 1.4)))
     """)
     x, y = window.pixel_of((0, -1, 1.4))
 
     def marks(name):
-        near = window.screenshot(name)[y - 130 : y + 130, x - 130 : x + 130].astype(int)
-        outline = np.abs(near - (255, 160, 40)).max(axis=2) < 30
-        arrow = (near[:, :, 0] > 150) & (near[:, :, 1] < 80) & (near[:, :, 2] < 100)
-        return np.array((outline.sum(), arrow.sum()))
+        """How many pixels the selection outline has, and how many the gizmo changes."""
+        near = np.s_[y - 130 : y + 130, x - 130 : x + 130]
+        shown = window.screenshot(name)[near]
+        window.run("space.show_gizmo = False")
+        bare = window.screenshot()[near]
+        window.run("space.show_gizmo = True")
+        outline = np.abs(bare.astype(int) - (255, 160, 40)).max(axis=2) < 30
+        return int(outline.sum()), int(wrong(shown, bare).sum())
 
     over_portal = marks("gizmo")
     window.run("bpy.context.scene.gothrough.show_portals = False")
-    window.run('space.shading.background_type = "THEME"')
-    assert (over_portal > 0.7 * marks("gizmo-plain")).all()
-    assert over_portal.min() > 50
+    assert over_portal == pytest.approx(marks("gizmo-plain"), rel=0.2)
+    assert min(over_portal) > 200
 
 
 def test_an_unchanged_viewport_paints_nothing_and_a_change_shows(window):
@@ -179,7 +195,7 @@ def test_the_budget_cuts_a_moving_view_and_gives_it_back_at_rest(window):
         settings.frame_budget, settings.show_statistics = 1, True
     """)
     latest = "s = next(iter(panes.values())).statistics; return s and (s.views, s.degraded)"
-    window.until("return panes")
+    window.until("return len(panes)")
     window.screenshot("budget")
     views, degraded = window.until(latest)
     assert views < 9
@@ -206,3 +222,30 @@ def test_a_fault_while_drawing_is_printed_once_and_kept_for_the_panel(window):
         window.run(f"f = {folder}; (f / 'away').rename(f / 'paste.frag.glsl'); space.lens = 50")
     window.settle()
     assert window.run(fault) is None
+
+
+@pytest.mark.parametrize("lamps", [False, True])
+def test_material_preview_lights_the_far_room_like_the_near_one(window, lamps):
+    window.run("""
+        scenes.hall(at(50), lit=True)
+        bpy.context.scene.eevee.taa_samples = 2
+        for x in (0, 50):
+            light = bpy.data.lights.new("Lamp", "POINT")
+            light.energy, light.use_shadow = 200, False
+            scenes.add("Lamp", light, at(x, 3, 2))
+    """)
+    window.run("bpy.ops.screen.area_split(direction='VERTICAL', factor=0.3)")
+    pictures = []
+    for x in (0.4, 50.4):
+        window.run(f"""
+            space.show_object_viewport_mesh = False
+            bpy.context.scene.gothrough.frame_budget = 0
+            view = min((a for a in window.screen.areas if a.type == "VIEW_3D"), key=lambda a: a.width)
+            view = view.spaces.active
+            view.shading.type, view.overlay.show_overlays = "MATERIAL", False
+            view.shading.use_scene_lights = view.shading.use_scene_world = {lamps}
+            scenes.look(view.region_3d, at({x}, -1.2, 1.5, turn=25))
+        """)
+        window.until('return not bpy.app.is_job_running("SHADER_COMPILATION")', timeout=300)
+        pictures.append(window.screenshot(f"lit-{lamps}-{x}")[150:700, 60:250])
+    assert differing(*pictures, by=24) < 0.05
