@@ -64,7 +64,7 @@ def _parser() -> _Parser:
     bench = add("bench", parents=[shared], help="rerun the paper's experiments, and our own")
     bench.add_argument("--chart", type=Path, metavar="OUT.svg", help="draw the results too")
     bench.add_argument("--size", type=_size, default=(1920, 1080), metavar="WxH")
-    bench.add_argument("--frames", type=int, default=7, metavar="N", help="timed, for each case")
+    bench.add_argument("--frames", type=int, default=5, metavar="N", help="timed, for each case")
     bench.add_argument("--floor-plan", type=Path, metavar="OBJ", help="NonEuclidean's house")
     bench.add_argument("--model", type=Path, metavar="GLB", help="a model to furnish it with")
     bench.set_defaults(run=commands.bench)

@@ -112,7 +112,7 @@ def lamp(at: Matrix, watts: float, reach: float, code: str = "fff1dd") -> None:
     """A lamp with a set reach and no shadow, so that it is easy to keep seams out of the light."""
     light = bpy.data.lights.new("Lamp", "POINT")
     light.color, light.use_shadow = linear(code), False
-    light.energy, light.shadow_soft_size = watts, 0.5  # pyright: ignore
+    light.energy, light.shadow_soft_size = watts, 0.06  # pyright: ignore
     light.use_custom_distance, light.cutoff_distance = True, reach
     _add("Lamp", light, at)
 

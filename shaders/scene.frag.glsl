@@ -19,6 +19,9 @@ vec3 light_on(vec3 n)
     vec4 cone = view.lamps[3 * i + 2];
     vec3 way = place.xyz - v_position;
     float square = max(dot(way, way), 1e-8);
+    if (square * place.w >= 1.0) {
+      continue;
+    }
     way *= inversesqrt(square);
     float spent = square * place.w;
     float fade = max(1.0 - spent * spent, 0.0);

@@ -38,8 +38,11 @@ void main()
   vec2 strongest = max(sides.xz, sides.yw);
   vec3 change = vec3(0.0);
   float most = 0.0;
-  /* A loop, where an `if` would do: software rasterisers skip only loops. */
-  for (int axis = 0; axis < 2 && max(strongest.x, strongest.y) > CONTRAST; axis++) {
+  if (max(strongest.x, strongest.y) <= CONTRAST) {
+    colour = vec4(own, 1.0);
+    return;
+  }
+  for (int axis = 0; axis < 2; axis++) {
     float strength = axis == 0 ? strongest.x : strongest.y;
     ivec2 across = axis == 0 ? ivec2(sides.x >= sides.y ? 1 : -1, 0) :
                                ivec2(0, sides.z >= sides.w ? 1 : -1);

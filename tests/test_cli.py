@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
 import bpy
 import numpy as np
@@ -90,6 +91,9 @@ def test_a_broken_portal_is_a_warning_and_scripts_do_not_run(command, tmp_path):
         ("render house-of-mirrors -o missing/a.png", '"missing" does not exist'),
         ("render junk.blend -o junk.blend", "must be a .png"),
         ("render house-of-mirrors", "-o"),
+        ("bench --floor-plan nothing.obj", '"nothing.obj" does not exist'),
+        ("bench --floor-plan junk.blend", '"junk.blend" holds no faces'),
+        ("bench --chart a.gif", "must be an .svg"),
         ("", "COMMAND"),
     ],
 )
@@ -109,3 +113,18 @@ def test_a_script_that_renders_exits_cleanly(tmp_path):
         "api.load_sample('infinite-corridor'); api.render(size=(64, 64), engine='solid', depth=1)"
     )
     assert subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=False).returncode == 0
+
+
+@pytest.mark.once
+def test_bench_reports_as_json_and_as_a_chart(command, tmp_path, floor_plan_path, model_path):
+    engine = model_path("glTF2/2CylinderEngine-glTF-Binary/2CylinderEngine.glb")
+    real = "--floor-plan", floor_plan_path, "--model", engine
+    done = command("bench", "--size=640x360", "--frames=1", "--json", "--chart", "a.svg", *real)
+    results = json.loads(done.stdout)
+    for experiment in ("depth", "portals"):
+        for way in ("ours", "paper"):
+            assert [row[way]["views"] for row in results[experiment]] == [1, 2, 3, 5, 9, 17, 33, 65]
+    assert results["depth"][-1]["cycles_ms"] > 0
+    assert results["scenes"]["Furnished floor plan"]["triangles"] > 50_000
+    assert len(results["targets"]) == 12
+    assert len(ElementTree.parse(tmp_path / "a.svg").findall(".//{*}polyline")) == 4

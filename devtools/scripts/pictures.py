@@ -21,7 +21,7 @@ def studio(eye: tuple[float, float, float], target: tuple[float, float, float]) 
     bpy.ops.wm.read_factory_settings(use_empty=True)
     kit.ambience("5a5f6b", depth=1)
     camera = api.add_renderer(Matrix())
-    camera.data.lens = 50.0  # pyright: ignore
+    camera.data.lens = 50.0  # pyright: ignore[reportAttributeAccessIssue]
     aim = (Vector(target) - Vector(eye)).to_track_quat("-Z", "Y")
     camera.matrix_world = Matrix.LocRotScale(eye, aim, None)
 

@@ -1,4 +1,4 @@
-"""The experiments. Cases that are compared take turns, so that the machine's moods hit all alike."""
+"""The experiments. Cases that are compared take turns, so that noise hits all alike."""
 
 import os
 import platform
@@ -47,11 +47,18 @@ def _time(cases: Sequence[_Case], size: Size, count: int) -> list[Cost]:
         for case, found in zip(cases, costs, strict=True):
             bpy.context.window_manager.windows[0].scene = case.scene
             # The first frame after another case's is not a steady one.
-            for step in range(2):
-                _sway(step)
-                cost = frames.time_frame(size, case.depth, case.papers_way)
-                found += [cost] * step
+            _sway(0)
+            frames.time_frame(size, case.depth, case.papers_way)
+            _sway(1)
+            found.append(frames.time_frame(size, case.depth, case.papers_way))
     return [frames.median(found) for found in costs]
+
+
+def _both_ways(cases: Sequence[_Case], results: Results) -> tuple[list[Cost], list[Cost]]:
+    """The cost of each case our way, and the paper's."""
+    pairs = [_Case(case.scene, case.depth, way) for case in cases for way in (False, True)]
+    costs = _time(pairs, results.size, results.frames)
+    return costs[::2], costs[1::2]
 
 
 def run(
@@ -87,9 +94,7 @@ def run(
 
 def _depth(results: Results) -> None:
     size, portal = results.size, worlds.deep_corridor()
-    cases = [_Case(bpy.context.scene, depth) for depth in COUNTS]
-    ours = _time(cases, size, results.frames)
-    paper = _time([_Case(c.scene, c.depth, True) for c in cases], size, min(results.frames, 3))
+    ours, paper = _both_ways([_Case(bpy.context.scene, depth) for depth in COUNTS], results)
     ray_portal.set_up(portal, size, COUNTS[-1])
     ray_portal.time_frame()
     cycles = []
@@ -112,8 +117,7 @@ def _portals(results: Results) -> None:
     for count in COUNTS:
         worlds.crowded_corridor(count)
         scenes.append(bpy.context.scene)
-    ours = _time([_Case(scene, 1) for scene in scenes], size, results.frames)
-    paper = _time([_Case(scene, 1, True) for scene in scenes], size, min(results.frames, 3))
+    ours, paper = _both_ways([_Case(scene, 1) for scene in scenes], results)
     results.portals = [Row(*row) for row in zip(COUNTS, ours, paper, strict=True)]
 
     costs = [row.ours for row in results.depth + results.portals]
@@ -147,8 +151,7 @@ def _floor_plan(results: Results, path: Path, model: Path | None) -> None:
     results.targets.append(Target.of(name, drawn, 2 * seen + 2))
 
     player.matrix_world = worlds.at(*FLOOR_PLAN_VIEWS[0][:2], 0.0, FLOOR_PLAN_VIEWS[0][2])
-    cases = [_Case(bpy.context.scene, 8, papers_way) for papers_way in (False, True)]
-    ours, paper = _time(cases, results.size, results.frames)
+    (ours,), (paper,) = _both_ways([_Case(bpy.context.scene, 8)], results)
     title = "Floor plan" if model is None else "Furnished floor plan"
     results.scenes |= {title: ours, f"{title}, the paper's way": paper}
 

@@ -97,7 +97,9 @@ def mazes(count: int) -> None:
                 mesh.transform(Matrix.Translation((0.0, 0.0, index * 1e-5)))
                 copy.data = mesh
             if properties.is_portal(original):
-                properties.portal(copy).destination = copies[properties.portal(original).destination]
+                properties.portal(copy).destination = copies[
+                    properties.portal(original).destination
+                ]
 
 
 def heavy_corridor(triangles: int) -> Object:

@@ -68,10 +68,10 @@ class Budget:
 
     def limits(self, depth: int, seconds: float, patience: float = 1.0) -> Limits:
         ideal = min(_FOR_VIEWS * seconds * patience / self.per_view, MAX_VIEWS)
-        views = max(int(ideal) + 1, self._least_views)
+        views = max(round(ideal), self._least_views)
         if patience > 1.0:
             return Limits(depth, max(views, self._views), self._open)
-        if not self._views / _DEAD_BAND - 1 <= views <= self._views * _DEAD_BAND + 1:
+        if not self._views / _DEAD_BAND - 0.5 <= ideal <= self._views * _DEAD_BAND + 0.5:
             self._views = views
         self._views = max(self._views, self._least_views)
         return Limits(depth, self._views, self._open)

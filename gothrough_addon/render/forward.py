@@ -18,7 +18,7 @@ from .view_data import LampTable, ViewData
 
 #: With more objects or faces than this in a view, it pays to work out what the walls hide.
 _MANY_OBJECTS = 40
-_MANY_FACES = 10_000
+_MANY_FACES = 20_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,17 +106,17 @@ class ForwardRenderer:
 
 def visible(stage: Stage, view: View) -> tuple[list[Instance], Array]:
     """The fixed instances that may show in a view, and the planes around all that can."""
-    margin = 0.05 if view.coarseness == 1 else 1.5 * view.coarseness
+    margin = 0.0 if view.coarseness == 1 else 1.5 * view.coarseness
     planes = view.planes if view.coarseness == 1 else view.frustum(margin)
     fixed = stage.scenery.fixed
     if not stage.culls:
         return list(fixed.items), np.zeros((1, 4))
     instances = fixed.within(planes, view.eye)
-    if len(instances) > _MANY_OBJECTS or sum(i.shape.faces for i in instances) > _MANY_FACES:
-        horizon = stage.tree.horizon(view, margin)
-        if horizon < view.far:
-            planes = np.vstack((planes, maps.unit_plane(view.nearer_than(horizon))))
-            instances = fixed.within(planes, view.eye)
+    heavy = len(instances) > _MANY_OBJECTS or sum(i.shape.faces for i in instances) > _MANY_FACES
+    horizon = stage.tree.horizon(view, margin, search=heavy)
+    if horizon < view.far:
+        planes = np.vstack((planes, maps.unit_plane(view.nearer_than(horizon))))
+        instances = fixed.within(planes, view.eye)
     return instances, planes
 
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 
+import bpy
 import numpy as np
 from bpy.types import Object
 
@@ -75,7 +76,32 @@ class Head:
             self._written_pitch = self._pitch
 
 
-def bind_prop(level: Level, obj: Object) -> Binding:
+def bind_all(
+    level: Level, view: Array | None, gait: Gait
+) -> tuple[tuple[Binding, Head] | None, list[Binding]]:
+    """The player, made from `view` if the scene has none, and the props."""
+    roster = level.roster
+    keys = (key for key in roster.travellers if roster.carriers[key] == key and roster.shows(key))
+    travellers = sorted((roster.objects[key] for key in keys), key=lambda obj: obj.name)
+    props = [_bind_prop(level, o) for o in travellers if properties.traveller(o).kind == "PROP"]
+    players = [obj for obj in travellers if properties.traveller(obj).kind == "PLAYER"]
+    if players:
+        return _bind_player(level, *_choose_player(level, players)), props
+    return None if view is None else _bind_view(view, gait), props
+
+
+def _choose_player(level: Level, players: list[Object]) -> tuple[Object, Object | None]:
+    """The player that carries the scene's camera, or else the first, and its best camera."""
+    roster, active = level.roster, bpy.context.scene.camera
+    holder = roster.carriers.get(active.session_uid) if active else None
+    player = next((obj for obj in players if obj.session_uid == holder), players[0])
+    family = (roster.objects[k] for k, top in roster.carriers.items() if top == player.session_uid)
+    cameras = [obj for obj in family if obj.type == "CAMERA"]
+    cameras.sort(key=lambda obj: (not properties.is_renderer(obj), obj != active, obj.name))
+    return player, next(iter(cameras), None)
+
+
+def _bind_prop(level: Level, obj: Object) -> Binding:
     matrix = to_array(obj.matrix_world)
     pose = figures.frame_of(matrix)
     instances = level.scenery.carried(obj.session_uid)
@@ -83,7 +109,7 @@ def bind_prop(level: Level, obj: Object) -> Binding:
     return Binding(Prop(obj.session_uid, pose, corners), obj, maps.inverse(pose) @ matrix)
 
 
-def bind_player(level: Level, obj: Object, camera: Object | None) -> tuple[Binding, Head]:
+def _bind_player(level: Level, obj: Object, camera: Object | None) -> tuple[Binding, Head]:
     """Any object can be the player: it collides as the capsule that fits its bounds."""
     matrix = to_array(obj.matrix_world)
     eye = figures.frame_of(to_array(camera.matrix_world)) if camera else None
@@ -106,7 +132,7 @@ def bind_player(level: Level, obj: Object, camera: Object | None) -> tuple[Bindi
     return Binding(walker, obj, to_body @ matrix), Head(to_body @ eye, camera)
 
 
-def bind_view(eye_to_world: Array, gait: Gait) -> tuple[Binding, Head]:
+def _bind_view(eye_to_world: Array, gait: Gait) -> tuple[Binding, Head]:
     """A player with no objects, whose eye starts at a view."""
     pose = _standing(eye_to_world, eye_to_world[:3, 3] - _Z * EYE_HEIGHT)
     pitch = math.asin(min(max(-float(eye_to_world[2, 2]), -1.0), 1.0))

@@ -7,6 +7,8 @@ from typing import Any, cast
 from bpy.types import Object, bpy_prop_array
 from mathutils import Color, Euler, Quaternion, Vector
 
+from . import properties
+
 _CHANNELS = ("location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle", "scale")
 
 
@@ -20,6 +22,19 @@ def _plain(value: Any) -> Any:
     return tuple(map(_plain, cast(Any, value)[:])) if many else value
 
 
+class _Link:
+    """A portal's link, reached through its object: Blender notices only when that is gone."""
+
+    def __init__(self, obj: Object) -> None:
+        self.__dict__["_obj"] = obj
+
+    def __getattr__(self, name: str) -> object:
+        return getattr(properties.portal(self.__dict__["_obj"]), name)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        setattr(properties.portal(self.__dict__["_obj"]), name, value)
+
+
 class Loan:
     """The values that properties had when they were first lent."""
 
@@ -31,6 +46,9 @@ class Loan:
 
     def keep_transform(self, obj: Object) -> None:
         self.keep(obj, *_CHANNELS)
+
+    def keep_link(self, portal: Object) -> None:
+        self.keep(_Link(portal), "linked", "destination")
 
     def set(self, owner: Any, **values: Any) -> None:
         for name, value in values.items():

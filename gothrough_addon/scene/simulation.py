@@ -72,38 +72,15 @@ class Simulation:
         _running.append(self)
 
     def _bind(self, here: Level, view: Array | None, gait: Gait) -> None:
-        roster = here.roster
-        tops = [obj for key, obj in roster.travellers.items() if roster.carriers[key] == key]
-        tops = sorted(
-            (obj for obj in tops if roster.shows(obj.session_uid)), key=lambda obj: obj.name
-        )
-        players = [obj for obj in tops if properties.traveller(obj).kind == "PLAYER"]
-        if players:
-            self._player = bodies.bind_player(here, *self._choose_player(players))
-        elif view is not None:
-            self._player = bodies.bind_view(view, gait)
-        props = [obj for obj in tops if properties.traveller(obj).kind == "PROP"]
-        bound = [self._player[0]] if self._player else []
-        for binding in bound + [bodies.bind_prop(here, obj) for obj in props]:
+        self._player, props = bodies.bind_all(here, view, gait)
+        for binding in [self._player[0], *props] if self._player else props:
             self._bindings[binding.body.key] = binding
             if binding.obj is not None:
                 self._loan.keep_transform(binding.obj)
         if self._player and self._player[1].camera:
             self._loan.keep_transform(self._player[1].camera)
-        for obj in roster.portals.values():
-            self._loan.keep(_Link(obj), "linked", "destination")
-
-    def _choose_player(self, players: list[Object]) -> tuple[Object, Object | None]:
-        """The player that carries the scene's camera, or else the first, and its best camera."""
-        roster, active = self._level.roster, self._scene.camera
-        holder = roster.carriers.get(active.session_uid) if active else None
-        player = next((obj for obj in players if obj.session_uid == holder), players[0])
-        family = (
-            roster.objects[k] for k, top in roster.carriers.items() if top == player.session_uid
-        )
-        cameras = [obj for obj in family if obj.type == "CAMERA"]
-        cameras.sort(key=lambda obj: (not properties.is_renderer(obj), obj != active, obj.name))
-        return player, next(iter(cameras), None)
+        for portal in here.roster.portals.values():
+            self._loan.keep_link(portal)
 
     @property
     def running(self) -> bool:
@@ -279,19 +256,6 @@ class Simulation:
             self._level.postures.clear()
             self._loan.give_back()
             bpy.context.view_layer.update()
-
-
-class _Link:
-    """A portal's link, reached through its object: Blender notices only when that is gone."""
-
-    def __init__(self, obj: Object) -> None:
-        self.__dict__["_obj"] = obj
-
-    def __getattr__(self, name: str) -> object:
-        return getattr(properties.portal(self.__dict__["_obj"]), name)
-
-    def __setattr__(self, name: str, value: object) -> None:
-        setattr(properties.portal(self.__dict__["_obj"]), name, value)
 
 
 def _for_all(action: Callable[[Simulation], None]) -> Callable[..., None]:

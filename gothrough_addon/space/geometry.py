@@ -62,17 +62,20 @@ class Placement:
         return maps.apply(self.to_world, mesh.positions[mesh.triangles[chosen]].astype(np.float64))
 
     @cached_property
-    def walls(self) -> Array:
-        """The largest opaque triangles in the world, with a fourth coordinate of one."""
+    def _walls(self) -> tuple[Array, Array]:
         if self.shape.faces > MOST_WALL_FACES or not any(self.opaque):
-            return np.empty((0, 3, 4))
+            return np.empty((0, 3, 4)), np.empty(0)
         slots = np.minimum(self.shape.mesh.slots, len(self.opaque) - 1)
         found = self.triangles(np.flatnonzero(np.array(self.opaque)[slots]))
         normals = np.cross(found[:, 1] - found[:, 0], found[:, 2] - found[:, 0])
-        areas = np.linalg.norm(normals, axis=1)
-        largest = np.argsort(-areas, kind="stable")[:MOST_WALL_TRIANGLES]
-        found = found[largest[areas[largest] > 2e-3 * areas.max(initial=0.0)]]
-        return np.concatenate((found, np.ones((len(found), 3, 1))), axis=2)
+        areas = np.linalg.norm(normals, axis=1) / 2.0
+        order = np.argsort(areas, kind="stable")[-MOST_WALL_TRIANGLES:]
+        return np.concatenate((found[order], np.ones((len(order), 3, 1))), axis=2), areas[order]
+
+    def walls(self, least_area: float) -> Array:
+        """The largest opaque triangles in the world, with a fourth coordinate of one."""
+        triangles, areas = self._walls
+        return triangles[areas.searchsorted(least_area, side="right") :]
 
 
 P = TypeVar("P", bound=Placement, covariant=True)
@@ -99,12 +102,17 @@ class Index(Generic[P]):
 
     def within(self, planes: Array, eye: Array) -> list[P]:
         """Those that may reach in front of all the planes, nearest to `eye` first."""
+        return self.ranked(planes, eye)[0]
+
+    def ranked(self, planes: Array, eye: Array) -> tuple[list[P], list[float]]:
+        """The same, with the square of each one's distance from the eye."""
         normals = planes[:, :3]
         heights = normals @ self.centres.T + np.abs(normals) @ self.extents.T + planes[:, 3:]
         rows = np.flatnonzero(heights.min(axis=0) >= 0.0)
         gaps = np.maximum(np.abs(self.centres[rows] - eye) - self.extents[rows], 0.0)
-        order = np.argsort(np.einsum("ij,ij->i", gaps, gaps), kind="stable")
-        return [self.items[i] for i in rows[order].tolist()]
+        squares = np.einsum("ij,ij->i", gaps, gaps)
+        order = np.argsort(squares, kind="stable")
+        return [self.items[i] for i in rows[order].tolist()], squares[order].tolist()
 
     def meet(self, origin: Array, direction: Array) -> bool:
         """Whether a ray meets any bounding box."""

@@ -5,23 +5,29 @@ by its nearness: a linear function of the pixel that grows as the plane comes cl
 in perspective, minus the distance otherwise). Each blocker is then a few half-planes.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
 
 from . import maps, polygons
-from .geometry import Placement
+from .geometry import Index, Placement
 from .maps import Array
 from .polygons import Polygon
 from .view import View
 
-#: Only this many objects near the eye, and this many of their triangles, are tried as blockers.
-MOST_OBJECTS = 48
-MOST_BLOCKERS = 96
-#: Pixels by which triangles overlap, so that the seam between two leaves no sliver.
-_WELD = 1e-3
+#: How many objects near the eye, and triangles of theirs, are looked at; how many are subtracted.
+MOST_OBJECTS = 64
+_MOST_TRIANGLES = 600
+MOST_BLOCKERS = 128
+#: Triangles smaller than this share of a portal, and so many remains of one, are not worth it.
+WORTHWHILE = 0.02
+_MOST_PARTS = 12
+#: Pixels by which triangles overlap, so that float32 leaves no sliver in the seam between two.
+#: It is two steps of a rasteriser's own rounding.
+_WELD = 2.0 / 256.0
 #: Square pixels below which a remainder is rounding error.
-_CRUMB = 1e-6
+_CRUMB = 1e-3
 #: A wall must be nearer by this share of the distance to hide a portal; one that hosts it is not.
 _LEAD = 2e-3
 
@@ -33,11 +39,21 @@ def nearness(view: View, plane: Array) -> Array:
 
 
 class Blockers:
-    """The wall triangles in one view."""
+    """The wall triangles in one view, those largest on the screen first."""
 
-    def __init__(self, view: View, placements: Sequence[Placement]) -> None:
+    def __init__(self, view: View, index: Index[Placement], least_pixels: float) -> None:
+        """Triangles that cannot cover `least_pixels` square pixels are left out."""
         self._view = view
-        walls = [placement.walls for placement in placements[:MOST_OBJECTS]]
+        placements, squares = index.ranked(view.planes, view.eye)
+        least = least_pixels * view.lens.pixel_size**2
+        if not view.lens.perspective:
+            squares = [maps.scale_of(view.eye_to_world) ** 2] * len(squares)
+        walls, room = [], _MOST_TRIANGLES
+        for placement, square in zip(placements[:MOST_OBJECTS], squares, strict=False):
+            walls.append(placement.walls(least * square))
+            room -= len(walls[-1])
+            if room <= 0:
+                break
         corners = np.concatenate(walls) if walls else np.empty((0, 3, 4))
         heights = (corners.reshape(-1, 4) @ view.planes.T).reshape(-1, 3, len(view.planes))
         corners = corners[heights.max(axis=1).min(axis=1) > 0.0]
@@ -45,8 +61,12 @@ class Blockers:
         # The inverse of a triangle's homogeneous corners holds its edge functions, whether or
         # not a corner is behind the eye (Olano and Greer, 1997).
         pixels = corners @ view.world_to_pixel.T
-        solid = np.abs(np.linalg.det(pixels)) > 1e-7 * np.abs(pixels[:, :, 2]).max(axis=1) ** 3
-        corners, pixels = corners[solid], pixels[solid]
+        distances = np.maximum(np.abs(pixels[:, :, 2]), 1e-3 * np.abs(pixels[:, :, 2:]).max(axis=1))
+        sizes = np.abs(np.linalg.det(pixels)) / (2.0 * distances.prod(axis=1) + 1e-300)
+        order = np.argsort(-sizes, kind="stable")
+        order = order[sizes[order] > 1e-4]
+        self._sizes = sizes[order]
+        corners, pixels = corners[order], pixels[order]
         edges = np.linalg.inv(pixels).transpose(0, 2, 1)
 
         # What is linear on a triangle, divided by w, is linear on the screen.
@@ -55,21 +75,18 @@ class Blockers:
         drawn = [-view.nearer_than(view.near), *view.depth_planes]
         fields = (corners @ np.array((own, *drawn)).T).transpose(0, 2, 1) @ edges
 
-        edges = edges / np.maximum(np.hypot(edges[:, :, 0], edges[:, :, 1]), 1e-300)[:, :, None]
-        edges[:, :, 2] += _WELD
-        self._nearness = fields[:, 0]
-        self._regions = np.concatenate((edges, fields[:, 1:]), axis=1)
+        regions = np.concatenate((edges, fields[:, 1:]), axis=1)
+        regions /= np.maximum(np.hypot(regions[:, :, 0], regions[:, :, 1]), 1e-12)[:, :, None]
+        regions[:, :, 2] += _WELD
+        self._nearness, self._regions = fields[:, 0], regions
 
-    def _over(self, polygon: Polygon, behind: Array | None) -> tuple[Array, Array]:
-        """The regions and nearness of the blockers that may cover some of a polygon."""
-        regions = self._regions
-        if behind is not None:
-            lead = self._nearness - behind - self._lead(behind)
-            regions = np.concatenate((lead[:, None], regions), axis=1)
-        points = maps.array([(x, y, 1.0) for x, y in polygon])
-        values = regions @ points.T
-        rows = np.flatnonzero(values.max(axis=2).min(axis=1) > 0.0)
-        return regions[rows], self._nearness[rows]
+    def _over(self, polygon: Polygon, behind: Array) -> Array:
+        """The regions in which blockers are in front of a polygon."""
+        count = np.count_nonzero(self._sizes > WORTHWHILE * polygons.area(polygon))
+        lead = self._nearness[:count] - behind - self._lead(behind)
+        regions = np.concatenate((lead[:, None], self._regions[:count]), axis=1)
+        values = regions @ maps.array([(x, y, 1.0) for x, y in polygon]).T
+        return regions[values.max(axis=2).min(axis=1) > 0.0]
 
     def _lead(self, behind: Array) -> Array:
         if self._view.lens.perspective:
@@ -85,9 +102,9 @@ class Blockers:
             lead = (own - behind - self._lead(behind)).tolist()
             left = _without(left, [lead, *polygons.sides(outline, _WELD)])[0]
         if left and len(self._regions):
-            for region in self._over(polygon, behind)[0][:MOST_BLOCKERS].tolist():
+            for region in self._over(polygon, behind)[:MOST_BLOCKERS].tolist():
                 left = _without(left, region)[0]
-                if not left:
+                if not 0 < len(left) <= _MOST_PARTS:
                     break
         return left
 
@@ -97,18 +114,27 @@ class Blockers:
         x0, y0, x1, y1 = polygons.bounds(view.window)
         box = polygons.rectangle(x0 - margin, y0 - margin, x1 + margin, y1 + margin)
         left = [polygons.clip(box, polygons.sides(view.window, margin))]
-        regions, nearnesses = self._over(left[0], None)
-        blockers = [(polygons.sides(outline, _WELD), own.tolist()) for outline, own in portals]
-        blockers += zip(regions[:MOST_BLOCKERS].tolist(), nearnesses.tolist(), strict=False)
+        least = math.inf
 
-        least = np.inf
-        for region, own in blockers:
+        def cover(region: Sequence[Sequence[float]], own: Array) -> None:
+            nonlocal left, least
             left, covered = _without(left, region)
-            for part in covered:
-                least = min(least, polygons.extremes(part, own)[0])
+            least = min([least, *(polygons.extremes(part, own.tolist())[0] for part in covered)])
+
+        for outline, own in portals:
+            cover(polygons.sides(outline, _WELD), own)
+        for _ in range(MOST_BLOCKERS):
             if not left:
                 distance = 1.0 / max(least, 1e-12) if view.lens.perspective else -least
                 return min(distance + abs(distance) * _LEAD + 1e-3, view.far)
+            # The largest wall over some uncovered point, of those that are about as near as any.
+            point = np.append(np.mean(left[-1], axis=0), 1.0)
+            rows = np.flatnonzero((self._regions @ point).min(axis=1) >= 0.0)
+            if not len(rows):
+                break
+            near = self._nearness[rows] @ point
+            row = rows[np.argmax(near >= near.max() - 0.3 * abs(near.max()))]
+            cover(self._regions[row].tolist(), self._nearness[row])
         return view.far
 
 

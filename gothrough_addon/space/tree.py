@@ -10,7 +10,7 @@ from . import maps, polygons
 from .geometry import Index, Placement
 from .lens import Lens, Rect
 from .maps import Array
-from .occlusion import Blockers, nearness
+from .occlusion import WORTHWHILE, Blockers, nearness
 from .passage import Passage, Passages
 from .polygons import Polygon
 from .view import Doorway, View
@@ -18,6 +18,8 @@ from .view import Doorway, View
 MAX_DEPTH = 128
 MAX_VIEWS = 4096
 
+#: After this many portals in one view, find out how far the walls let it see at all.
+_FEW_PORTALS = 6
 #: An eye this far behind a portal is taken to be on it, and one on it to be this far in front.
 _TOUCH = 1e-5
 #: The share of a pixel by which a portal stands off its wall; see `_look_through`.
@@ -54,6 +56,7 @@ class _Sighting:
     surface: Array
     outline: Polygon
     nearness: Array
+    span: tuple[float, float]
 
 
 class VisibilityTree:
@@ -77,8 +80,8 @@ class VisibilityTree:
         self.cut = 0
         self._passages = passages
         self._walls = walls
-        self._blockers: dict[View, Blockers] = {}
-        self._covers: dict[View, list[tuple[Polygon, Array]]] = {}
+        self._covers: dict[View, list[tuple[tuple[float, ...], tuple[Polygon, Array]]]] = {}
+        self._horizons: dict[tuple[View, float], float] = {}
         self._grow(limits)
 
     def __iter__(self) -> Iterator[View]:
@@ -97,11 +100,16 @@ class VisibilityTree:
             found = child.rect if found is None else found.union(child.rect)
         return found
 
-    def horizon(self, view: View, margin: float) -> float:
-        """A distance beyond which nothing shows within `margin` pixels of the view's window."""
-        if self._walls is None:
-            return view.far
-        return self._blockers_of(view, self._walls).horizon(margin, self._covers.get(view, ()))
+    def horizon(self, view: View, margin: float, search: bool = True) -> float:
+        """A distance beyond which nothing shows within `margin` pixels of the view's window.
+
+        Without `search` it is the far plane's, unless a better one is known already.
+        """
+        if self._walls is not None and search and (view, margin) not in self._horizons:
+            blockers = Blockers(view, self._walls(), 2e-3 * polygons.area(view.window))
+            covers = (cover for _, cover in self._covers.get(view, ()))
+            self._horizons[view, margin] = blockers.horizon(margin, covers)
+        return self._horizons.get((view, margin), view.far)
 
     def _grow(self, limits: Limits) -> None:
         waiting: list[tuple[float, int, View]] = []
@@ -126,11 +134,6 @@ class VisibilityTree:
             view.open = True
             self.views += 1
 
-    def _blockers_of(self, view: View, walls: Walls) -> Blockers:
-        if view not in self._blockers:
-            self._blockers[view] = Blockers(view, walls().within(view.planes, view.eye))
-        return self._blockers[view]
-
     def _children(self, view: View) -> list[View]:
         candidates = self._passages.within(view.planes)
         sightings = [s for passage in candidates if (s := _sight(view, passage)) is not None]
@@ -138,23 +141,34 @@ class VisibilityTree:
             found = [_look_through(view, s, s.outline) for s in sightings]
             return [child for child in found if child is not None]
 
-        blockers = self._blockers_of(view, self._walls)
-        covers = [s for s in sightings if len(s.passage.entry.parts) == 1]
-        self._covers[view] = [(s.outline, s.nearness) for s in covers]
-        boxes = [polygons.bounds(s.outline) for s in covers]
+        smallest = min(polygons.area(sighting.outline) for sighting in sightings)
+        blockers = Blockers(view, self._walls(), WORTHWHILE * smallest)
+        covers = self._covers[view] = []
+        sightings.sort(key=lambda sighting: sighting.span[0])
+        horizon = view.far
         children = []
-        for sighting in sightings:
-            x0, y0, x1, y1 = polygons.bounds(sighting.outline)
-            others = [
-                (other.outline, other.nearness)
-                for other, (a0, b0, a1, b1) in zip(covers, boxes, strict=True)
-                if a0 < x1 and x0 < a1 and b0 < y1 and y0 < b1 and other is not sighting
-            ]
-            parts = blockers.visible(sighting.outline, sighting.nearness, others)
+        for rank, sighting in enumerate(sightings):
+            if rank == _FEW_PORTALS and len(sightings) > 2 * _FEW_PORTALS:
+                horizon = self.horizon(view, 0.0)
+            if sighting.span[0] > horizon:
+                break
+            x0, y0, x1, y1 = box = polygons.bounds(sighting.outline)
+            nearer = (
+                c for (a0, b0, a1, b1), c in covers if a0 < x1 and x0 < a1 and b0 < y1 and y0 < b1
+            )
+            parts = blockers.visible(sighting.outline, sighting.nearness, nearer)
             window = parts[0] if len(parts) == 1 else polygons.hull(p for q in parts for p in q)
             if len(window) > 2 and (child := _look_through(view, sighting, window)) is not None:
                 children.append(child)
+                if len(sighting.passage.entry.parts) == 1:
+                    covers.append((box, (sighting.outline, sighting.nearness)))
         return children
+
+
+def _span(lens: Lens, polygon: Polygon, near: Array) -> tuple[float, float]:
+    """The least and greatest distance of a plane within a polygon on the screen."""
+    least, most = polygons.extremes(polygon, near.tolist())
+    return (1.0 / max(most, 1e-9), 1.0 / max(least, 1e-9)) if lens.perspective else (-most, -least)
 
 
 def _sight(view: View, passage: Passage) -> _Sighting | None:
@@ -184,7 +198,8 @@ def _sight(view: View, passage: Passage) -> _Sighting | None:
         return None
     plane = entry.plane @ view.eye_to_world
     plane[3] -= lift
-    return _Sighting(passage, gap, lift, surface, outline, nearness(view, plane))
+    near = nearness(view, plane)
+    return _Sighting(passage, gap, lift, surface, outline, near, _span(lens, outline, near))
 
 
 def _look_through(parent: View, sighting: _Sighting, window: Polygon) -> View | None:
@@ -197,9 +212,9 @@ def _look_through(parent: View, sighting: _Sighting, window: Polygon) -> View | 
     """
     lens = parent.lens
     x0, y0, x1, y1 = polygons.bounds(window)
-    x, y = max(math.ceil(x0 - 0.51), 0), max(math.ceil(y0 - 0.51), 0)
-    right = min(math.floor(x1 + 0.51), lens.width)
-    top = min(math.floor(y1 + 0.51), lens.height)
+    x, y = max(math.ceil(x0 - 0.52), 0), max(math.ceil(y0 - 0.52), 0)
+    right = min(math.floor(x1 + 0.52), lens.width)
+    top = min(math.floor(y1 + 0.52), lens.height)
     if right <= x or top <= y:
         return None
 
@@ -210,8 +225,7 @@ def _look_through(parent: View, sighting: _Sighting, window: Polygon) -> View | 
     beyond = -passage.entry.plane
     beyond[3] += lift + gap
 
-    least, most = polygons.extremes(window, sighting.nearness.tolist())
-    span = (1.0 / most, 1.0 / max(least, 1e-9)) if lens.perspective else (-most, -least)
+    span = _span(lens, window, sighting.nearness)
     return View(
         lens,
         eye_to_world=parent_to_child @ parent.eye_to_world,

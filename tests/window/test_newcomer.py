@@ -18,6 +18,7 @@ def test_drag_in_a_pair_see_through_it_and_walk_through_it(window):
         scenes.box((-9, -7.2, 0), (9, -7, 5), scenes.RED, lit=True)
         scenes.look(space.region_3d, at(0, -6, 1.6))
         next(a for a in window.screen.areas if a.type == "DOPESHEET_EDITOR").ui_type = "ASSETS"
+        bpy.ops.ed.undo_push()
     """)
     window.drag((500, 719), (500, 520))
     window.run("""
@@ -30,6 +31,12 @@ def test_drag_in_a_pair_see_through_it_and_walk_through_it(window):
     door = window.until('return "Portal A" in objects and objects["Portal A"].location')
     assert door == pytest.approx((0, 0, 0), abs=0.2)
     assert window.run('return api.destination(objects["Portal A"]).name') == "Portal B"
+
+    window.move(400, 300)
+    window.key("ctrl+z")
+    window.until('return not any(name.startswith("Portal") for name in objects.keys())')
+    window.key("ctrl+shift+z")
+    window.until('return "Portal A" in objects')
 
     # The red wall is behind the eye, so only a portal can show it.
     window.open_sidebar()

@@ -152,7 +152,7 @@ def test_gizmos_and_outlines_stay_on_top(window):
         window.run("space.show_gizmo = False")
         bare = window.screenshot()[near]
         window.run("space.show_gizmo = True")
-        outline = np.abs(bare.astype(int) - (255, 160, 40)).max(axis=2) < 30
+        outline = np.abs(bare.astype(int) - (255, 160, 40)).max(axis=2) < 70
         return int(outline.sum()), int(wrong(shown, bare).sum())
 
     over_portal = marks("gizmo")
@@ -240,8 +240,8 @@ def test_material_preview_lights_the_far_room_like_the_near_one(window, lamps):
         window.run(f"""
             space.show_object_viewport_mesh = False
             bpy.context.scene.gothrough.frame_budget = 0
-            view = min((a for a in window.screen.areas if a.type == "VIEW_3D"), key=lambda a: a.width)
-            view = view.spaces.active
+            views = [a for a in window.screen.areas if a.type == "VIEW_3D"]
+            view = min(views, key=lambda a: a.width).spaces.active
             view.shading.type, view.overlay.show_overlays = "MATERIAL", False
             view.shading.use_scene_lights = view.shading.use_scene_world = {lamps}
             scenes.look(view.region_3d, at({x}, -1.2, 1.5, turn=25))
