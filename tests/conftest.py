@@ -1,3 +1,5 @@
+import os
+import sys
 from pathlib import Path
 
 import bpy
@@ -39,3 +41,16 @@ def floor_plan_path():
 def model_path():
     """Finds a file of Debian's assimp-testmodels."""
     return lambda name: _real(Path("/usr/share/assimp/models") / name)
+
+
+def pytest_sessionfinish(session, exitstatus):
+    session.config.exit_status = int(exitstatus)
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_unconfigure(config):
+    """Leave at once: the `bpy` module hangs at exit if anything, such as a traceback, holds it."""
+    if hasattr(config, "exit_status"):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(config.exit_status)

@@ -1,6 +1,7 @@
 """Bad arguments raise a `ValueError` that names the cause, and change nothing."""
 
 import math
+from pathlib import Path
 
 import bpy
 import gothrough
@@ -108,3 +109,10 @@ def test_registering_twice_is_harmless_and_unregistering_leaves_no_handler():
     assert handlers() == once != []
     gothrough.unregister()
     assert handlers() == []
+
+
+def test_the_example_in_the_docs_runs():
+    page = (Path(__file__).parents[1] / "docs" / "scripting.md").read_text(encoding="utf-8")
+    names = {}
+    exec(page.split("```python")[1].split("```")[0], names)
+    assert names["crossing"].entry.name == "Far End"

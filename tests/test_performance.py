@@ -76,14 +76,14 @@ def test_no_cull_changes_a_pixel_in_the_same_projection():
 
 def test_the_cycles_baseline_sees_through_its_portal(tmp_path):
     portal = worlds.deep_corridor()
-    scenes.sky(scenes.MAGENTA)
+    scenes.sky((0, 0, 0))
     ray_portal.set_up(portal, (160, 90), 64)
     bpy.context.scene.render.filepath = str(tmp_path / "cycles.png")
     bpy.ops.render.render(write_still=True)
     pixels = np.array(bpy.data.images.load(str(tmp_path / "cycles.png")).pixels).reshape(90, 160, 4)
     # The capsule is behind the camera.
     assert (pixels[:, :, 0] > 1.4 * pixels[:, :, 1])[:, 80:100].sum() > 30
-    assert (pixels[:, :, 0] * pixels[:, :, 2] > 0.5).mean() < 0.01
+    assert pixels[20:70, 55:105, :3].mean() > 0.25
 
 
 def test_few_views_are_drawn_in_vain_in_the_house_of_mirrors():

@@ -202,3 +202,10 @@ def test_a_render_changes_no_setting(level, engine):
     before = settings()
     shot(engine)
     assert (settings(), scenes.census()) == (before, level)
+
+
+def test_a_destination_deleted_during_a_simulation_is_reported_afterwards(level):
+    with api.simulate() as sim:
+        sim.step(0.1)
+        bpy.data.objects.remove(bpy.data.objects["Far"])
+    assert [problem.objects[0].name for problem in api.broken_portals()] == ["Near"]

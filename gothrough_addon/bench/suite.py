@@ -11,7 +11,7 @@ from pathlib import Path
 
 import bpy
 import gpu
-from bpy.types import Scene
+from bpy.types import Object, Scene
 
 from .. import api, compat
 from ..render import resources
@@ -78,8 +78,12 @@ def run(
     results = Results(machine, size, count)
     # First, so that a bad file is reported before the long wait.
     if floor_plan is not None:
+        worlds.new_scene()
+        player = worlds.floor_plan(floor_plan)
+        if model is not None:
+            worlds.furnish(model)
         progress("The real floor plan")
-        _floor_plan(results, floor_plan, model)
+        _floor_plan(results, player, "Floor plan" if model is None else "Furnished floor plan")
     for title, experiment in (
         ("The depth experiment", _depth),
         ("The portals experiment", _portals),
@@ -137,11 +141,7 @@ def _mirrors(results: Results) -> None:
     results.targets.append(Target.of(f"House of mirrors, views ({seen} show)", drawn, 2 * seen + 2))
 
 
-def _floor_plan(results: Results, path: Path, model: Path | None) -> None:
-    worlds.new_scene()
-    player = worlds.floor_plan(path)
-    if model is not None:
-        worlds.furnish(model)
+def _floor_plan(results: Results, player: Object, title: str) -> None:
     counts = []
     for x, y, turn in FLOOR_PLAN_VIEWS:
         player.matrix_world = worlds.at(x, y, 0.0, turn)
@@ -152,7 +152,6 @@ def _floor_plan(results: Results, path: Path, model: Path | None) -> None:
 
     player.matrix_world = worlds.at(*FLOOR_PLAN_VIEWS[0][:2], 0.0, FLOOR_PLAN_VIEWS[0][2])
     (ours,), (paper,) = _both_ways([_Case(bpy.context.scene, 8)], results)
-    title = "Floor plan" if model is None else "Furnished floor plan"
     results.scenes |= {title: ours, f"{title}, the paper's way": paper}
 
 

@@ -77,8 +77,8 @@ def crowded_corridor(count: int) -> None:
     width, height = WIDTH / columns, HEIGHT / max(count // columns, 1)
     for index in range(count):
         x, z = (index % columns + 0.5) * width - WIDTH / 2, index // columns * height
-        ends = (api.add_portal(p, width, height) for p in (at(x, LENGTH, z), at(x, 0, z, 180)))
-        api.link(*ends)
+        a, b = (api.add_portal(p, width, height) for p in (at(x, LENGTH, z), at(x, 0, z, 180)))
+        api.link(a, b)
 
 
 def mazes(count: int) -> None:
@@ -87,7 +87,7 @@ def mazes(count: int) -> None:
     originals = [o for o in scene.objects if not o.parent and not properties.is_traveller(o)]
     for index in range(1, count):
         shift = Vector((((index - 1) % 3 - 1) * 42.0, ((index - 1) // 3 + 1) * 42.0, 0.0))
-        copies = {obj: obj.copy() for obj in originals}
+        copies: dict[Object, Any] = {obj: obj.copy() for obj in originals}
         for original, copy in copies.items():
             copy.location += shift
             scene.collection.objects.link(copy)
@@ -120,11 +120,11 @@ def floor_plan(path: Path | str) -> Object:
     """Import the floor plan into the current scene, with its twelve portals. Gives the player."""
     _import(path, lambda: bpy.ops.wm.obj_import(filepath=str(path), global_scale=0.1524))
     for link in _LINKS:
-        ends = (
+        a, b = (
             api.add_portal(at(*_DOORWAYS[end[0]], 0.0, _TURNS[end[1:]]), 1.2192, 3.048, end)
             for end in link.split()
         )
-        api.link(*ends)
+        api.link(a, b)
     return api.add_player(at(2, -2))
 
 
@@ -132,9 +132,9 @@ def furnish(path: Path | str) -> None:
     """Put a glTF model, 1.2 m long, in each flat of the floor plan."""
     parts = _import(path, lambda: bpy.ops.import_scene.gltf(filepath=str(path)))
     parts = [obj for obj in parts if obj.type == "MESH"]
-    corners = [obj.matrix_world @ Vector(c) for obj in parts for c in obj.bound_box]  # pyright: ignore
+    corners = [obj.matrix_world @ Vector(c) for obj in parts for c in obj.bound_box]
     low, high = (Vector([pick(c[i] for c in corners) for i in range(3)]) for pick in (min, max))
-    fit = Matrix.Scale(1.2 / max((high - low)[:]), 4) @ Matrix.Translation(-(low + high) / 2)
+    fit = Matrix.Scale(1.2 / max((high - low)[:]), 4) @ Matrix.Translation((-(low + high) / 2)[:])
     for x, y in ((4.0, -0.9), (7.5, -4.8), (4.9, -11.6), (7.3, -7.3)):
         for part in parts:
             copy = bpy.data.objects.new(part.name, part.data)

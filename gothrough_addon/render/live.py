@@ -47,8 +47,8 @@ class LivePicture:
         self._loan = Loan()
         self._loan.set(space, show_gizmo=False, **dict.fromkeys(kinds, False))
         self._loan.set(space.overlay, show_overlays=False)
-        if not own_look:
-            self._loan.set(space.shading, type="WIREFRAME")
+        self._shading = space.shading.type
+        self._loan.set(space.shading, type="WIREFRAME")
 
     def close(self, viewport_exists: bool) -> None:
         if viewport_exists:
@@ -64,6 +64,7 @@ class LivePicture:
             eye.eye_to_world.round(7).tolist(),
             region.width,
             region.height,
+            bpy.app.is_job_running("SHADER_COMPILATION"),
         )
         if state != self._state:
             self._turn = 0
@@ -79,6 +80,7 @@ class LivePicture:
         with borrowed() as loan:
             if self._own_look:
                 loan.set(self._blender.space, **self._look)
+                loan.set(self._blender.space.shading, type=self._shading)
             self._paint(eye, camera)
         # Blender's painters hide and show travellers, which counts as a change.
         self._state = (level.current().version, *state[1:])

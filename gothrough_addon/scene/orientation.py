@@ -37,7 +37,7 @@ def remember(portal: Portal, to_world: Array, points: Array, normal: Array, up: 
     portal.anchor = (int(lowest[first]), int(lowest[second]), third, len(points))
     portal.anchor_angle = math.atan2(up @ aside, up @ along)
     portal.local_up = maps.unit(np.linalg.pinv(to_world[:3, :3]) @ up).tolist()
-    portal.local_normal = maps.unit(normal @ to_world[:3, :3]).tolist()
+    portal.local_normal = _local_normal(to_world, normal).tolist()
 
 
 def is_stale(portal: Portal, to_world: Array, points: Array, normal: Array, up: Array) -> bool:
@@ -45,8 +45,15 @@ def is_stale(portal: Portal, to_world: Array, points: Array, normal: Array, up: 
     if portal.anchor[3] != len(points):
         return True
     stored = to_world[:3, :3] @ to_array(portal.local_up)
-    turned = abs(maps.unit(normal @ to_world[:3, :3]) @ to_array(portal.local_normal)) <= 0.9999
+    local_normal = _local_normal(to_world, normal)
+    turned = local_normal.any() and abs(local_normal @ to_array(portal.local_normal)) <= 0.9999
     return bool(turned or stored @ up <= 0.9999 * maps.length(stored))
+
+
+def _local_normal(to_world: Array, normal: Array) -> Array:
+    """Zero for an object that is scaled to nothing along its normal."""
+    local = normal @ to_world[:3, :3]
+    return local / max(maps.length(local), 1e-12) * (maps.length(local) > 1e-9)
 
 
 def recall(portal: Portal, to_world: Array, points: Array, normal: Array) -> Array:
@@ -60,7 +67,6 @@ def recall(portal: Portal, to_world: Array, points: Array, normal: Array) -> Arr
             angle = portal.anchor_angle
             aside = maps.unit(aside) * math.copysign(1.0, side)
             return maps.unit(along) * math.cos(angle) + aside * math.sin(angle)
-    local_normal = maps.unit(normal @ to_world[:3, :3])
-    if abs(local_normal @ to_array(portal.local_normal)) > 0.9999:
+    if abs(_local_normal(to_world, normal) @ to_array(portal.local_normal)) > 0.9999:
         return maps.unit(to_world[:3, :3] @ to_array(portal.local_up))
     return opening.upright(normal, to_world[:3, 1])

@@ -1,6 +1,7 @@
 """The scene's visible meshes and lamps, read again only where they have changed."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import bpy
 from bpy.types import Depsgraph, Material, Object
@@ -137,8 +138,7 @@ class Scenery:
     def _read_generated(self, keys: set[int], depsgraph: Depsgraph) -> None:
         shapes: dict[int, Shape | None] = {}
         for instance in depsgraph.object_instances:
-            obj = instance.object
-            assert obj is not None
+            obj: Any = instance.object
             key = (instance.parent if instance.is_instance else obj).original.session_uid
             if key not in keys or not instance.show_self or properties.is_portal(obj.original):
                 continue

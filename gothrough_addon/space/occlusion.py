@@ -78,7 +78,7 @@ class Blockers:
         regions = np.concatenate((edges, fields[:, 1:]), axis=1)
         regions /= np.maximum(np.hypot(regions[:, :, 0], regions[:, :, 1]), 1e-12)[:, :, None]
         regions[:, :, 2] += _WELD
-        self._nearness, self._regions = fields[:, 0], regions
+        self._nearness, self._regions = maps.array(fields[:, 0]), maps.array(regions)
 
     def _over(self, polygon: Polygon, behind: Array) -> Array:
         """The regions in which blockers are in front of a polygon."""

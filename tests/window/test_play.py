@@ -76,6 +76,25 @@ def test_play_shows_what_render_draws(window, hall, look):
     assert window.run(STATE) == hall
 
 
+def test_play_in_material_preview_leaves_blender_nothing_to_draw_underneath(window, hall):
+    window.run("""
+        bpy.context.scene.gothrough.play_look = "VIEWPORT"
+        bpy.context.scene.eevee.taa_samples = 1
+        space.shading.type = "MATERIAL"
+    """)
+    window.until('return not bpy.app.is_job_running("SHADER_COMPILATION")', timeout=300)
+    window.start_play()
+    assert window.run("return space.shading.type, space.show_object_viewport_mesh") == [
+        "WIREFRAME",
+        False,
+    ]
+    window.until('return not bpy.app.is_job_running("SHADER_COMPILATION")', timeout=300)
+    red, _, blue = window.viewport("play-material")[330, 520].astype(int)
+    assert blue > red + 80
+    window.key("Escape")
+    assert window.run("return space.shading.type") == "MATERIAL"
+
+
 def test_saving_during_play_stores_the_scene_as_it_was(window, hall):
     path = str(window.folder / "saved.blend")
     window.start_play()
