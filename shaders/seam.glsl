@@ -15,7 +15,11 @@ bool in_portal(ivec2 pixel)
 /* How far this pixel must look along an axis to be clear of an edge ahead of it. */
 int stain(ivec2 pixel, ivec2 axis, bool inside)
 {
+#ifdef OUTLINED
   return in_portal(pixel + axis) != inside ? 2 : in_portal(pixel + 2 * axis) != inside ? 1 : 0;
+#else
+  return in_portal(pixel + axis) != inside ? 1 : 0;
+#endif
 }
 
 vec3 mended(ivec2 pixel)

@@ -43,6 +43,10 @@ class BlenderView:
         return self.space.shading.type in {"SOLID", "WIREFRAME"}
 
     @property
+    def draws_outlines(self) -> bool:
+        return self.is_workbench and self.space.shading.show_object_outline
+
+    @property
     def sees_through_walls(self) -> bool:
         shading = self.space.shading
         return shading.type == "WIREFRAME" or (shading.type == "SOLID" and shading.show_xray)
@@ -148,8 +152,12 @@ def _set_up_solid(view: BlenderView, loan: Loan) -> None:
         for name in ("light", "color_type", "single_color", "show_specular_highlight"):
             loan.set(shading, **{name: getattr(scene.display.shading, name)})
     loan.set(shading, show_xray=False, show_object_outline=False, background_type="WORLD")
-    # Our own edge filter runs on the finished frame, where it cannot stain a portal's edge.
+    stop_smoothing(loan)
+    view.allow_clipping()
+
+
+def stop_smoothing(loan: Loan) -> None:
+    """Our own edge filter runs on the finished frame, where it cannot stain a portal's edge."""
     preferences = bpy.context.preferences
     loan.keep(preferences, "is_dirty")
-    loan.set(preferences.system, viewport_aa="OFF")
-    view.allow_clipping()
+    loan.set(preferences.system, viewport_aa="OFF", use_overlay_smooth_wire=False)

@@ -73,7 +73,7 @@ class EeveePainter:
         return canvas
 
     def finish(self, view: View, canvas: Canvas) -> Canvas:
-        return canvas.filtered(shaders.mend(), self._pool) if view.children else canvas
+        return canvas.filtered(shaders.mend(False), self._pool) if view.children else canvas
 
     def _paint(self, view: View, canvas: Canvas, patch: _Patch) -> None:
         # Each size of buffer holds a whole EEVEE with its shadow maps, so there are few sizes.

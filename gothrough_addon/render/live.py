@@ -11,7 +11,7 @@ from ..scene.viewer import Viewer
 from ..space import maps
 from ..space.lens import Lens, depth_row
 from . import budget, frame, overlay_layer
-from .blender_view import BlenderView
+from .blender_view import BlenderView, stop_smoothing
 from .budget import Budget, Demand
 from .canvas import Canvas
 from .pool import RenderTexturePool
@@ -49,8 +49,12 @@ class LivePicture:
         self._loan.set(space.overlay, show_overlays=False)
         self._shading = space.shading.type
         self._loan.set(space.shading, type="WIREFRAME")
+        self._loan.set(space.shading, show_xray_wireframe=False, show_object_outline=False)
+        self._preferences = Loan()
+        stop_smoothing(self._preferences)
 
     def close(self, viewport_exists: bool) -> None:
+        self._preferences.give_back()
         if viewport_exists:
             self._loan.give_back()
         self._picture = None

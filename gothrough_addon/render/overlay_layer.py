@@ -28,11 +28,11 @@ class OverlayLayer:
         flat.plain_state()
         flat.paint(covering(rect), (0.0, 0.0, 0.0, 0.0))
 
-    def merge(self, portals: Canvas | None) -> None:
+    def merge(self, portals: Canvas | None, outlined: bool) -> None:
         """`portals` covers the same rectangle. With None, the viewport is just put back."""
         over = _copy_colour(self._rect)
         theme = bpy.context.preferences.themes[0].view_3d
-        shader = shaders.merge()
+        shader = shaders.merge(outlined)
         source = portals.texture.offscreen.texture_color if portals else over
         shader.uniform_sampler("source", source)
         shader.uniform_sampler("under", self._under)

@@ -67,8 +67,11 @@ def paste(*flags: str) -> GPUShader:
 
 
 @cache
-def mend() -> GPUShader:
-    return _flat(_describe((), ("source",), extent="IVEC2"), "seam", "mend.frag")
+def mend(outlined: bool) -> GPUShader:
+    """Solid shading's outlines make the stain on a portal's edge two pixels wide."""
+    return _flat(
+        _describe(("OUTLINED",) * outlined, ("source",), extent="IVEC2"), "seam", "mend.frag"
+    )
 
 
 @cache
@@ -77,9 +80,9 @@ def smooth_edges() -> GPUShader:
 
 
 @cache
-def merge() -> GPUShader:
+def merge(outlined: bool) -> GPUShader:
     info = _describe(
-        (),
+        ("OUTLINED",) * outlined,
         ("source", "under", "over"),
         active_colour="VEC4",
         selected_colour="VEC4",

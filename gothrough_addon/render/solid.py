@@ -33,7 +33,7 @@ class SolidPainter:
         self._stage, self._pool, self._forward = stage, pool, forward
         self._blender, self._prepare = blender, prepare
         smooths = bpy.context.preferences.system.viewport_aa != "OFF"
-        self.stains_edges = smooths or blender.space.shading.show_object_outline
+        self.stains_edges = smooths or blender.draws_outlines
 
     def begin(self, view: View) -> Canvas:
         c, lens = view.coarseness, view.lens
@@ -55,7 +55,7 @@ class SolidPainter:
 
     def finish(self, view: View, canvas: Canvas) -> Canvas:
         if self.stains_edges and view.children:
-            return canvas.filtered(shaders.mend(), self._pool)
+            return canvas.filtered(shaders.mend(self._blender.draws_outlines), self._pool)
         return canvas
 
 

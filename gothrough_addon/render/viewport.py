@@ -88,7 +88,7 @@ class Viewports:
                     with self._bookmark.bind():
                         pane.paint(_being_drawn())
                 finally:
-                    layer.merge(pane.layer)
+                    layer.merge(pane.layer, _being_drawn().draws_outlines)
                 if pane.refine_at is not None:
                     _tend_soon()
                 if pane.statistics and properties.scene_settings(bpy.context.scene).show_statistics:

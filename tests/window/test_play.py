@@ -12,7 +12,8 @@ pytestmark = pytest.mark.window
 
 STATE = """
 return scenes.census(), space.shading.type, space.overlay.show_overlays, space.show_gizmo, \\
-    space.show_object_viewport_mesh, space.show_region_toolbar
+    space.show_object_viewport_mesh, space.show_region_toolbar, \\
+    space.shading.show_object_outline, bpy.context.preferences.system.viewport_aa
 """
 POSE = 'p = objects["Player"]; return (*p.location, p.rotation_euler.z)'
 THROUGH = 'return objects["Player"].location.x > 30'
