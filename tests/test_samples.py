@@ -93,3 +93,13 @@ def test_the_maze_rewires_itself_unseen_after_it_is_saved_and_reopened(tmp_path)
         assert all(after[after[door]] == door for door in doors)
         assert differing(views[0], views[2]) == differing(views[1], views[3]) == 0
     assert links() == before
+
+
+def test_a_sample_leaves_an_opened_file_alone_even_in_edit_mode(tmp_path):
+    bpy.ops.mesh.primitive_cube_add()
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "mine.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "mine.blend"))
+    mine = bpy.context.scene
+    bpy.ops.object.mode_set(mode="EDIT")
+    assert api.load_sample("infinite-corridor") == bpy.context.scene
+    assert mine.objects.keys() == ["Cube"]

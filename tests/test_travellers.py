@@ -5,7 +5,7 @@ import gothrough
 import pytest
 import scenes
 from gothrough import api
-from pictures import differing, share, shot
+from pictures import differing, share, shot, where
 from scenes import AWAY, HOME, at, box
 
 ORANGE = (0.9, 0.3, 0.0)
@@ -209,3 +209,16 @@ def test_a_destination_deleted_during_a_simulation_is_reported_afterwards(level)
         sim.step(0.1)
         bpy.data.objects.remove(bpy.data.objects["Far"])
     assert [problem.objects[0].name for problem in api.broken_portals()] == ["Near"]
+
+
+def test_a_pole_through_two_portals_shows_three_pieces():
+    for y in (0, 2):
+        x = 20 * y / 2
+        api.link(api.add_portal(at(x, y)), api.add_portal(at(x + 20, y, turn=180)))
+    api.make_traveller(box((-0.1, 0, -0.1), (0.1, 6, 0.1), ORANGE, at(0, -1, 1)))
+    lengths = []
+    for x in (0, 20, 40):
+        data = scenes.camera(at(x, 2, 9, tilt=-90)).data
+        data.type, data.ortho_scale = "ORTHO", 10
+        lengths.append(where(shot(size=(200, 200)), ORANGE).any(axis=1).sum() / 20)
+    assert lengths == pytest.approx([1, 2, 3], abs=0.11)

@@ -7,7 +7,12 @@ import numpy as np
 import pytest
 import scenes
 from gothrough import api
+from gothrough.gothrough_addon.physics.obstacles import Obstacles
+from gothrough.gothrough_addon.physics.prop import Prop
+from gothrough.gothrough_addon.physics.world import Stride
 from gothrough.gothrough_addon.scene.simulation import Simulation
+from gothrough.gothrough_addon.space.geometry import Index
+from gothrough.gothrough_addon.space.passage import Passages
 from mathutils import Vector
 from scenes import AWAY, at, box, floor
 
@@ -309,3 +314,33 @@ def test_in_play_nobody_falls_for_ever():
         assert place(player).length < 1e-6
     finally:
         sim.end()
+
+
+def test_a_body_that_falls_off_the_level_needs_no_sub_steps():
+    class Counted(Prop):
+        moves = 0
+
+        def move(self, *arguments):
+            self.moves += 1
+            super().move(*arguments)
+
+    body = Counted(1, np.identity(4), np.zeros((8, 3)))
+    for _ in range(300):
+        Stride(body, Obstacles(Index(), Passages()), np.array((0, 0, -10.0)))
+    assert body.moves == 300
+    assert body.pivot[2] == pytest.approx(-125)
+
+
+def test_a_fast_prop_stays_between_floor_and_ceiling_portals():
+    floor()
+    box((-9, -9, 3), (9, 9, 3.1))
+    api.link(
+        api.add_portal(at(0, -1, 0, tilt=-90), 2, 2), api.add_portal(at(0, -1, 3, 180, 90), 2, 2)
+    )
+    ball = box((-0.1,) * 3, (0.1,) * 3, matrix=at(0, 0, 1.5))
+    api.make_traveller(ball)
+    bpy.context.scene.use_gravity = False
+    with api.simulate() as sim:
+        sim.set_velocity(ball, (0, 0, -200))
+        assert len(sim.step(0.3)) == 20
+        assert place(ball)[:] == pytest.approx((0, 0, 1.5), abs=0.01)

@@ -43,6 +43,9 @@ class Obstacles:
     placements: Index[Placement]
     passages: Passages
 
+    def are_far(self, centre: Array, reach: float) -> bool:
+        return not (self.placements.near(centre, reach) or self.passages.near(centre, reach))
+
     def around(
         self,
         centre: Array,

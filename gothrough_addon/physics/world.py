@@ -56,6 +56,9 @@ class Stride:
         dt = left / max(math.ceil(speed * left / stride), 1)
 
         reach = body.local_reach * body.scale + 2.0 * stride
+        # Or whatever has fallen off the level would take ever more sub-steps.
+        if dt < left and obstacles.are_far(body.centre, reach + speed * left):
+            dt = left
         start = body.pivot
         around = obstacles.around(body.centre, reach, start, body.back, body.surroundings)
         body.surroundings = around

@@ -7,7 +7,7 @@ that reaches from near the eye to far from it is drawn in several such patches.
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,12 +20,9 @@ from ..space.polygons import Polygon
 from ..space.view import View
 from . import canvas as flat
 from . import shaders
-from .blender_view import BlenderView
+from .blender_painter import BlenderPainter
 from .canvas import Canvas
 from .fast import draw_scene, own_canvas
-from .forward import ForwardRenderer
-from .pool import RenderTexturePool
-from .stage import Stage
 
 #: The greatest ratio of far to near distance in one patch.
 _DEEPEST_PATCH = 4.0
@@ -45,35 +42,22 @@ class _Patch:
     pixels: float
 
 
-class EeveePainter:
-    """`prepare` is called before each view is drawn, to show the right travellers."""
-
+class EeveePainter(BlenderPainter):
     stains_edges = True
 
-    def __init__(
-        self,
-        stage: Stage,
-        pool: RenderTexturePool,
-        forward: ForwardRenderer,
-        blender: BlenderView,
-        prepare: Callable[[View], None],
-    ) -> None:
-        self._stage, self._pool, self._forward = stage, pool, forward
-        self._blender, self._prepare = blender, prepare
-
     def begin(self, view: View) -> Canvas:
-        self._prepare(view)
-        canvas = own_canvas(view, self._pool)
+        self.prepare(view)
+        canvas = own_canvas(view, self.pool)
         with canvas.bound() as framebuffer:
             framebuffer.clear(color=(0.0, 0.0, 0.0, 1.0), depth=1.0)
         for patch in _patches(view):
             self._paint(view, canvas, patch)
         if view.children:
-            draw_scene(self._forward, self._stage, view, canvas, depth_only=True)
+            draw_scene(self.forward, self.stage, view, canvas, depth_only=True)
         return canvas
 
     def finish(self, view: View, canvas: Canvas) -> Canvas:
-        return canvas.filtered(shaders.mend(False), self._pool) if view.children else canvas
+        return canvas.filtered(shaders.mend(False), self.pool) if view.children else canvas
 
     def _paint(self, view: View, canvas: Canvas, patch: _Patch) -> None:
         # Each size of buffer holds a whole EEVEE with its shadow maps, so there are few sizes.
@@ -84,8 +68,8 @@ class EeveePainter:
             while side > 64 and side // 2 >= 0.85 * patch.pixels / view.coarseness:
                 side //= 2
             size = side, side
-        texture = self._pool.acquire(*size, "EEVEE")
-        self._blender.draw(texture, patch.eye_to_camera @ view.world_to_eye, patch.camera_to_clip)
+        texture = self.pool.acquire(*size, "EEVEE")
+        self.blender.draw(texture, patch.eye_to_camera @ view.world_to_eye, patch.camera_to_clip)
 
         w, h = size[0] / 2.0, size[1] / 2.0
         ndc_to_texel = maps.array(((w, 0, w), (0, h, h), (0, 0, 1)))
@@ -97,7 +81,7 @@ class EeveePainter:
         with canvas.bound():
             to_texel = ndc_to_texel @ patch.screen_to_ndc @ canvas.pixel_to_screen
             flat.paste(flat.fan(corners), texture.offscreen.texture_color, size, to_texel, "SMOOTH")
-        self._pool.release(texture)
+        self.pool.release(texture)
 
 
 def _patches(view: View) -> Iterator[_Patch]:

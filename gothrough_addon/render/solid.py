@@ -5,35 +5,20 @@ then culls walls that are in sight, and moves the highlights.
 """
 
 import math
-from collections.abc import Callable
 
 import bpy
 
 from ..space.lens import Rect
 from ..space.view import View
 from . import shaders
-from .blender_view import BlenderView
+from .blender_painter import BlenderPainter
 from .canvas import Canvas
-from .forward import ForwardRenderer
-from .pool import RenderTexturePool
-from .stage import Stage
 
 
-class SolidPainter:
-    """`prepare` is called before each view is drawn, to show the right travellers."""
-
-    def __init__(
-        self,
-        stage: Stage,
-        pool: RenderTexturePool,
-        forward: ForwardRenderer,
-        blender: BlenderView,
-        prepare: Callable[[View], None],
-    ) -> None:
-        self._stage, self._pool, self._forward = stage, pool, forward
-        self._blender, self._prepare = blender, prepare
-        smooths = bpy.context.preferences.system.viewport_aa != "OFF"
-        self.stains_edges = smooths or blender.draws_outlines
+class SolidPainter(BlenderPainter):
+    @property
+    def stains_edges(self) -> bool:
+        return self.blender.draws_outlines or bpy.context.preferences.system.viewport_aa != "OFF"
 
     def begin(self, view: View) -> Canvas:
         c, lens = view.coarseness, view.lens
@@ -42,20 +27,20 @@ class SolidPainter:
         height = _size_for(wanted.height / c, lens.height)
         rect = Rect(wanted.x, wanted.y, width * c, height * c)
         eye_to_clip = lens.projection(rect, view.near, view.far)
-        canvas = Canvas(self._pool.acquire(width, height, "SOLID"), rect, c, eye_to_clip)
+        canvas = Canvas(self.pool.acquire(width, height, "SOLID"), rect, c, eye_to_clip)
 
-        self._prepare(view)
-        self._blender.draw(canvas.texture, view.world_to_eye, eye_to_clip, view.clip_plane)
-        if self._blender.sees_through_walls and view.children:
+        self.prepare(view)
+        self.blender.draw(canvas.texture, view.world_to_eye, eye_to_clip, view.clip_plane)
+        if self.blender.sees_through_walls and view.children:
             with canvas.bound() as framebuffer:
                 framebuffer.clear(depth=1.0)
                 cuts = () if view.clip_plane is None else (view.clip_plane,)
-                self._forward.draw(self._stage, view, eye_to_clip, cuts, depth_only=True)
+                self.forward.draw(self.stage, view, eye_to_clip, cuts, depth_only=True)
         return canvas
 
     def finish(self, view: View, canvas: Canvas) -> Canvas:
         if self.stains_edges and view.children:
-            return canvas.filtered(shaders.mend(self._blender.draws_outlines), self._pool)
+            return canvas.filtered(shaders.mend(self.blender.draws_outlines), self.pool)
         return canvas
 
 

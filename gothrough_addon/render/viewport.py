@@ -61,8 +61,8 @@ class Viewports:
                 not here.portals.passages
                 or not properties.scene_settings(context.scene).show_portals
             ):
-                if self.panes:
-                    self.forget()
+                self.forget()
+                faults.clear()
                 return
             blender = _being_drawn()
             if address not in self.panes:
