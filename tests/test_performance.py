@@ -81,9 +81,9 @@ def test_the_cycles_baseline_sees_through_its_portal(tmp_path):
     bpy.context.scene.render.filepath = str(tmp_path / "cycles.png")
     bpy.ops.render.render(write_still=True)
     pixels = np.array(bpy.data.images.load(str(tmp_path / "cycles.png")).pixels).reshape(90, 160, 4)
-    # The capsule is behind the camera.
-    assert (pixels[:, :, 0] > 1.4 * pixels[:, :, 1])[:, 80:100].sum() > 30
-    assert pixels[20:70, 55:105, :3].mean() > 0.25
+    cycles, ours = np.round(pixels[::-1, :, :3] * 255), frames.picture((160, 90), 64)[:, :, :3]
+    assert differing(cycles, ours, by=40) < 0.06
+    assert differing(cycles, frames.picture((160, 90), 0)[:, :, :3], by=40) > 0.15
 
 
 def test_few_views_are_drawn_in_vain_in_the_house_of_mirrors():
