@@ -3,7 +3,6 @@
 import argparse
 import contextlib
 import ctypes
-import importlib
 import json
 import os
 import re
@@ -71,7 +70,7 @@ def _parser() -> _Parser:
     return parser
 
 
-def _flush() -> None:
+def flush() -> None:
     sys.stdout.flush()
     sys.stderr.flush()
     # Blender prints through C's buffers.
@@ -81,14 +80,14 @@ def _flush() -> None:
 @contextlib.contextmanager
 def _chatter_into(log: IO[bytes]) -> Iterator[Callable[[str], object]]:
     """Catch what Blender prints, on either stream. Gives a way to report progress meanwhile."""
-    _flush()
+    flush()
     saved = {stream: os.dup(stream) for stream in (1, 2)}
     try:
         for stream in saved:
             os.dup2(log.fileno(), stream)
         yield lambda text: os.write(saved[2], f"{text}\n".encode())
     finally:
-        _flush()
+        flush()
         for stream, original in saved.items():
             os.dup2(original, stream)
             os.close(original)
@@ -125,17 +124,16 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> NoReturn:
-    """The entry point of the wheel."""
-    importlib.import_module("..", __package__).register()
+    """Run this process's own command line, and exit."""
     status = run(sys.argv[1:])
-    _flush()
+    flush()
     # On its way out the `bpy` module prints a leak report to standard output.
     os._exit(status)
 
 
 def _run_in_blender(arguments: list[str]) -> int:
     status = run(arguments)
-    _flush()
+    flush()
     os.dup2(2, 1)
     return status
 

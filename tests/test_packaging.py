@@ -33,7 +33,7 @@ def test_the_wheel_holds_the_add_on_and_renders_by_itself(tmp_path):
         archive.extractall(tmp_path)
     script = (
         "import gothrough, os; assert gothrough.__file__.startswith(os.getcwd());"
-        "gothrough.gothrough_addon.cli.main()"
+        "import gothrough_command; gothrough_command.main()"
     )
     arguments = "render", "house-of-mirrors", "-o", "a.png", "--size=64x36", "--json"
     output = subprocess.check_output([sys.executable, "-c", script, *arguments], cwd=tmp_path)

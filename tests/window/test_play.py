@@ -176,6 +176,7 @@ def steer(window, x, y):
         until=f"""
             way, here = Vector(({x - px}, {y - py})), objects["Player"].location.xy
             left = Vector(({x}, {y})) - here
-            return left.dot(way) < 0.15 * way.length or abs(left.cross(way)) > way.length
+            elsewhere = left.length > way.length + 0.5 or abs(left.cross(way)) > way.length
+            return left.dot(way) < 0.15 * way.length or elsewhere
         """,
     )
