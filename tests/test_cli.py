@@ -14,7 +14,8 @@ from gothrough import api
 from pictures import shot
 from scenes import AWAY, at
 
-NAMES = ["three-corner-room", "house-of-mirrors", "infinite-corridor", "unsolvable-maze"]
+BUILDERS = (Path(__file__).parents[1] / "sample_scenes").glob("[a-z]*.py")
+NAMES = sorted(path.stem.replace("_", "-") for path in BUILDERS)
 
 
 @pytest.fixture
@@ -41,7 +42,8 @@ def read_png(path):
 def test_samples_lists_and_saves(command, tmp_path):
     done = command("samples", "--json", "--save", "worlds")
     listed = json.loads(done.stdout)
-    assert [sample["name"] for sample in listed] == NAMES
+    assert sorted(sample["name"] for sample in listed) == NAMES
+    assert listed[0]["name"] == "three-corner-room"
     assert all(sample["description"] for sample in listed)
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "worlds" / "infinite-corridor.blend"))
     assert len(bpy.data.scenes) == 1

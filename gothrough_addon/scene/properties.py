@@ -18,6 +18,7 @@ from bpy.types import Context, Image, Object, PropertyGroup, Scene
 
 from ..physics.walker import Gait
 from ..space.tree import MAX_DEPTH
+from .light_settings import LightSettings
 
 # Blender 4.2 never lets go of property callbacks, and its `bpy` module crashes at exit if their
 # globals still hold it. Python empties the globals of a module that is still referenced then.
@@ -208,6 +209,7 @@ class SceneSettings(PropertyGroup):
             ("VIEWPORT", "Viewport", "The viewport's current shading, which is slower", 1),
         ),
     )
+    light: PointerProperty(type=LightSettings)
     maze_seed: IntProperty(
         name="Maze Seed", description="Chooses the order in which maze cells are linked anew"
     )
@@ -264,7 +266,7 @@ def _stamp_before_save(*_: object) -> None:
 
 
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
-    (Portal, Traveller, PortalRenderer, ObjectSettings, SceneSettings)
+    (Portal, Traveller, PortalRenderer, ObjectSettings, LightSettings, SceneSettings)
 )
 
 
