@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import bpy
 from bpy.types import Depsgraph, Material, Object
 
-from ..space.geometry import Index, Shape
+from ..space.geometry import Index, Placement, Shape
 from ..space.maps import Array
 from . import meshes, properties
 from .changes import Changes
@@ -44,6 +45,11 @@ class Scenery:
         self._bare_shapes: dict[int, Shape] = {}
         self._finishes: dict[int, Finish] = {}
         self._roster_version = -1
+        self._owners: WeakKeyDictionary[Placement, int] = WeakKeyDictionary()
+
+    def owner(self, instance: Placement) -> int:
+        """The key of the object that shows an instance."""
+        return self._owners[instance]
 
     def family(self, traveller: int) -> list[int]:
         """The visible objects that a traveller carries, itself included."""
@@ -124,6 +130,8 @@ class Scenery:
                 self._add(entry, evaluated, entry.shape, to_array(evaluated.matrix_world))
         if generators:
             self._read_generated(generators, depsgraph)
+        for key in objects:
+            self._owners.update(dict.fromkeys(self._entries[key].instances, key))
 
     def _shape(self, obj: Object, evaluated: Object, old: Shape | None, changes: Changes) -> Shape:
         if old is not None and obj.session_uid not in changes.reshaped:
