@@ -11,7 +11,7 @@ from gothrough.gothrough_addon.physics.obstacles import Obstacles
 from gothrough.gothrough_addon.physics.prop import Prop
 from gothrough.gothrough_addon.physics.world import Stride
 from gothrough.gothrough_addon.scene.simulation import Simulation
-from gothrough.gothrough_addon.space.geometry import Index
+from gothrough.gothrough_addon.space.index import Index
 from gothrough.gothrough_addon.space.passage import Passages
 from mathutils import Vector
 from scenes import AWAY, at, box, floor

@@ -8,7 +8,8 @@ from mathutils.bvhtree import BVHTree
 
 from ..space import maps, solids
 from ..space.crossing import RIM
-from ..space.geometry import Index, Mesh, Placement
+from ..space.geometry import Mesh, Placement
+from ..space.index import Index
 from ..space.maps import Array
 from ..space.opening import Opening
 from ..space.passage import Passage, Passages

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..space import maps
 from ..space.crossing import RIM
-from ..space.geometry import Index, Placement
+from ..space.geometry import Placement
+from ..space.index import Index
 from ..space.maps import Array
 from ..space.opening import Opening
 from ..space.passage import Passage, Passages

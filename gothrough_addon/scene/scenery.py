@@ -7,7 +7,8 @@ from weakref import WeakKeyDictionary
 import bpy
 from bpy.types import Depsgraph, Material, Object
 
-from ..space.geometry import Index, Placement, Shape
+from ..space.geometry import Placement, Shape
+from ..space.index import Index
 from ..space.maps import Array
 from . import meshes, properties
 from .changes import Changes

@@ -1,9 +1,8 @@
-"""The level's triangles: meshes, placed copies of them, and an index over those."""
+"""The level's triangles: meshes, and placed copies of them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -76,51 +75,3 @@ class Placement:
         """The largest opaque triangles in the world, with a fourth coordinate of one."""
         triangles, areas = self._walls
         return triangles[areas.searchsorted(least_area, side="right") :]
-
-
-P = TypeVar("P", bound=Placement, covariant=True)
-
-
-class Index(Generic[P]):
-    """Placements with their bounding boxes side by side, so that one array operation tests all."""
-
-    def __init__(self, items: Sequence[P] = ()) -> None:
-        self.items = list(items)
-        corners = maps.array([item.corners for item in items]).reshape(-1, 8, 3)
-        low, high = corners.min(axis=1), corners.max(axis=1)
-        self.centres = (low + high) / 2.0
-        self.extents = (high - low) / 2.0
-
-    def replace(self, row: int, item: Placement) -> None:
-        low, high = item.corners.min(axis=0), item.corners.max(axis=0)
-        self.items[row] = item  # pyright: ignore[reportCallIssue, reportArgumentType]
-        self.centres[row], self.extents[row] = (low + high) / 2.0, (high - low) / 2.0
-
-    def near(self, point: Array, reach: float) -> list[P]:
-        close = (np.abs(self.centres - point) - self.extents).max(axis=1) <= reach
-        return [self.items[i] for i in np.flatnonzero(close)]
-
-    def within(self, planes: Array, eye: Array) -> list[P]:
-        """Those that may reach in front of all the planes, nearest to `eye` first."""
-        return self.ranked(planes, eye)[0]
-
-    def ranked(self, planes: Array, eye: Array) -> tuple[list[P], list[float]]:
-        """The same, with the square of each one's distance from the eye."""
-        normals = planes[:, :3]
-        heights = normals @ self.centres.T + np.abs(normals) @ self.extents.T + planes[:, 3:]
-        rows = np.flatnonzero(heights.min(axis=0) >= 0.0)
-        gaps = np.maximum(np.abs(self.centres[rows] - eye) - self.extents[rows], 0.0)
-        squares = np.einsum("ij,ij->i", gaps, gaps)
-        order = np.argsort(squares, kind="stable")
-        return [self.items[i] for i in rows[order].tolist()], squares[order].tolist()
-
-    def meet(self, origin: Array, direction: Array) -> bool:
-        """Whether a ray meets any bounding box."""
-        steps = 1.0 / np.where(np.abs(direction) < 1e-12, 1e-12, direction)
-        middles, halves = (self.centres - origin) * steps, (self.extents + 1e-6) * np.abs(steps)
-        enter, leave = (middles - halves).max(axis=1), (middles + halves).min(axis=1)
-        return bool((leave >= np.maximum(enter, 0.0)).any())
-
-    def bottom(self, up: Array) -> float:
-        """The least height of anything, along a unit direction."""
-        return float((self.centres @ up - self.extents @ np.abs(up)).min(initial=0.0))

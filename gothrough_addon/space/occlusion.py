@@ -11,7 +11,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from . import maps, polygons
-from .geometry import Index, Placement
+from .geometry import Placement
+from .index import Index
 from .maps import Array
 from .polygons import Polygon
 from .view import View

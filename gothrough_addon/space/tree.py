@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from . import maps, polygons
-from .geometry import Index, Placement
+from .geometry import Placement
+from .index import Index
 from .lens import Lens, Rect
 from .maps import Array
 from .occlusion import WORTHWHILE, Blockers, nearness
