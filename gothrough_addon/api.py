@@ -25,12 +25,15 @@ from .scene.build import (
     set_upright,
     unlink,
 )
+from .scene.questions import Hit, Path, distance, find_path, ray_cast
 from .scene.records import Problem
 from .scene.simulation import Crossing, Simulation, on_teleport
 
 __all__ = [
     "Crossing",
     "Frame",
+    "Hit",
+    "Path",
     "Problem",
     "Simulation",
     "add_player",
@@ -40,12 +43,15 @@ __all__ = [
     "broken_portals",
     "clear_portal",
     "destination",
+    "distance",
+    "find_path",
     "link",
     "load_sample",
     "make_portal",
     "make_renderer",
     "make_traveller",
     "on_teleport",
+    "ray_cast",
     "render",
     "samples",
     "set_upright",

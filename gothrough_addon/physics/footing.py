@@ -1,0 +1,330 @@
+"""Trying a walker's steps without simulating them: along the floor, through portals, off ledges.
+
+This is the inner loop of every search, so it works on plain floats.
+"""
+
+import math
+from typing import NamedTuple
+
+from mathutils.bvhtree import BVHTree
+
+from ..space import maps
+from ..space.crossing import RIM
+from ..space.maps import Array
+from ..space.passage import Passage
+from .terrain import Chart, Door, Terrain, Tile
+
+#: The length of a step, in radii.
+STRIDE = 0.5
+#: How much wider and taller than the walker a gap must be, in radii on each side. It covers what
+#: could slip between two steps.
+MARGIN = 0.04
+#: The longest fall, in the walker's heights.
+LONGEST_DROP = 10.0
+#: Portals may make the walker at most this many times larger or smaller than at scale one.
+MOST_SCALE = 1000.0
+#: A walker steps over this many strides of missing floor, and falls at the next.
+_GAP = 2
+#: The cosine of the most by which a portal may tilt a walker that stays on its feet.
+_UPRIGHT = math.cos(math.radians(35.0))
+_DOWN = (0.0, 0.0, -1.0)
+
+
+class Stance(NamedTuple):
+    """Where the feet are. `via` is the passage that has just put them there.
+
+    `back` is the way back through a one-way exit that the body has not yet left.
+    """
+
+    chart: Chart
+    x: float
+    y: float
+    z: float
+    grounded: bool = True
+    via: Passage | None = None
+    back: Door | None = None
+
+    @classmethod
+    def at(cls, chart: Chart, point: Array) -> "Stance":
+        x, y, z = maps.apply(chart.to_chart, point).tolist()
+        return cls(chart, x, y, z)
+
+    @property
+    def point(self) -> Array:
+        return maps.apply(self.chart.to_world, maps.array((self.x, self.y, self.z)))
+
+
+class Footing:
+    def __init__(self, terrain: Terrain) -> None:
+        self.terrain = terrain
+        self.build = build = terrain.build
+        self._stride = STRIDE * build.radius
+        self._level = math.cos(build.steepest)
+        self._radius = build.radius * (1.0 + MARGIN)
+        low = build.step + self._radius * 1.005
+        span = max(build.height - build.radius - low, 0.0)
+        count = max(math.ceil(span / (0.75 * build.radius)), 1)
+        self._spheres = [low + span * i / count for i in range(count + 1)]
+
+    def stand(self, chart: Chart, point: Array, back: Passage | None = None) -> Stance | None:
+        """The nearest place to stand, on a floor at most the walker's height below a point."""
+        stance = Stance.at(chart, point)
+        if back is not None:
+            stance = stance._replace(back=self._one_way(back, chart))
+        build = self.build
+        tile, tree = self._place(stance)
+        floor = self._floor(tile, tree, stance.x, stance.y, stance.z + build.step, build.step * 2.0)
+        if floor is None:
+            floor = self._floor(tile, tree, stance.x, stance.y, stance.z, build.height)
+        if floor is not None:
+            stance = stance._replace(z=floor[0])
+        tile, tree = self._place(stance)
+        # A walker's feet are wide, so it can stand with its middle just over an edge.
+        for dx, dy in ((0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)):
+            x, y = stance.x + dx * 0.75 * build.radius, stance.y + dy * 0.75 * build.radius
+            found = self._fit(tile, tree, x, y, stance.z, 1.6 * build.radius)
+            if found is not None and found[3]:
+                return Stance(chart, *found, None, stance.back)
+            if floor is not None:
+                break
+        return None
+
+    def walk(self, start: Stance, dx: float, dy: float, *, strict: bool) -> list[Stance] | None:
+        """The stances along a straight line through portals, or None if it cannot be walked.
+
+        Unless `strict`, the walker slides along what it touches, and drops off ledges.
+        """
+        steps = max(math.ceil(math.hypot(dx, dy) / self._stride - 1e-6), 1)
+        dx, dy = dx / steps, dy / steps
+        trail: list[Stance] = []
+        here, hanging = start, 0
+        on_brink = self._on_brink(self.terrain.tile(*start[:4]), start)
+        tipping = False
+        while steps > 0 or not here.grounded or (tipping and not strict):
+            if steps <= 0:
+                size = math.hypot(dx, dy)
+                if strict or size == 0.0:
+                    return None
+                dx, dy = dx * self._stride / size, dy * self._stride / size
+            steps -= 1
+            tile, tree = self._place(here)
+            give = 0.0 if strict else 0.6 * self.build.radius
+            found = self._fit(tile, tree, here.x + dx, here.y + dy, here.z, give)
+            if found is None:
+                return None
+            there = Stance(here.chart, *found)
+            if here.back is not None:
+                clear = self._height(here.back, there)
+                if clear < self._height(here.back, here) - 1e-9:
+                    return None
+                there = there._replace(back=here.back if clear < self._radius else None)
+            # A portal in the floor takes whoever grazes it, so a walk goes in or keeps clear.
+            was_on_brink, on_brink = on_brink, self._on_brink(tile, there)
+            if tipping and not on_brink:
+                return None
+            tipping = tipping or (on_brink and not (was_on_brink and there.grounded))
+            crossing = self._crossing(tile, here, there) if tile.doors else None
+            if crossing is not None:
+                arrived = self._cross(trail, here, there, *crossing)
+                if arrived is None or (strict and not arrived[1]):
+                    return None
+                if not arrived[1]:
+                    return self._fall(trail, arrived[0], tumbling=True)
+                there = arrived[0]
+                turn = there.chart.to_chart @ crossing[0].entry_to_exit @ here.chart.to_world
+                dx, dy = (turn[:2, :2] @ (dx, dy)).tolist()
+            trail.append(there)
+            here, hanging = there, 0 if there.grounded else hanging + 1
+            if hanging > _GAP:
+                return None if strict else self._fall(trail, here, tumbling=False)
+        return trail
+
+    def open_to(self, tile: Tile, stance: Stance) -> tuple[Passage, ...]:
+        """The portals that the walker is in front of, and could reach into with its next step."""
+        through = []
+        _, x, y, z, _, _, back = stance
+        side, tall = 2.2 * self.build.radius, self.build.height
+        for door in tile.doors if back is None else (*tile.doors, back):
+            low, high = door.low, door.high
+            if (
+                low[0] - side < x < high[0] + side
+                and low[1] - side < y < high[1] + side
+                and low[2] - tall - side < z < high[2] + tall
+                and -self._grain(door, stance)
+                <= self._height(door, stance)
+                < side + 1.5 * tall * abs(door.plane[2])
+            ):
+                through.append(door.passage)
+        return tuple(through)
+
+    def _place(self, stance: Stance) -> tuple[Tile, BVHTree | None]:
+        terrain = self.terrain
+        terrain.effort += 1
+        tile = terrain.tile(stance.chart, stance.x, stance.y, stance.z)
+        through = self.open_to(tile, stance) if tile.doors or stance.back else ()
+        return tile, terrain.tree(tile, through)
+
+    def _floor(
+        self, tile: Tile, tree: BVHTree | None, x: float, y: float, top: float, depth: float
+    ) -> tuple[float, float] | None:
+        """The height of the first surface below a point, and the cosine of its slope."""
+        if tree is None:
+            return None
+        cx, cy, cz = tile.centre
+        slack = 1e-3 * self.build.radius
+        _, normal, _, gap = tree.ray_cast(
+            (x - cx, y - cy, top + slack - cz), _DOWN, depth + 2 * slack
+        )
+        return None if normal is None or gap is None else (top + slack - gap, abs(normal[2]))
+
+    def _fit(
+        self, tile: Tile, tree: BVHTree | None, x: float, y: float, z: float, give: float
+    ) -> tuple[float, float, float, bool] | None:
+        """Feet on the floor, if it is within a step, and the body moved clear by at most `give`."""
+        if tree is None:
+            return x, y, z, False
+        step, stride = self.build.step, self._stride
+        reach = step + stride * 1.5
+        radius = self._radius if give else self.build.radius * (1.0 + 0.8 * MARGIN)
+        cx, cy, cz = tile.centre
+        x0, y0 = x, y
+        for _ in range(6):
+            feet, grounded = z, False
+            floor = self._floor(tile, tree, x, y, z + reach, 2.0 * reach)
+            if floor is not None and floor[1] >= self._level:
+                climb = stride * math.sqrt(max(1.0 - floor[1] ** 2, 0.0)) / max(floor[1], 1e-3)
+                if abs(floor[0] - z) <= step + climb + 1e-3 * radius:
+                    feet, grounded = floor[0], True
+            if floor is not None and not grounded and floor[0] > z + step and not give:
+                return None
+            for lift in self._spheres:
+                centre = x - cx, y - cy, feet + lift - cz
+                touch, _, _, gap = tree.find_nearest(centre, radius)
+                if touch is not None and gap is not None:
+                    break
+            else:
+                return x, y, feet, grounded
+            ax, ay, az = centre[0] - touch[0], centre[1] - touch[1], centre[2] - touch[2]
+            across = math.hypot(ax, ay)
+            if not give or across <= 0.1 * gap:
+                return None
+            push = (math.sqrt(max(radius * radius - az * az, 0.0)) + 2e-3 * radius) / across - 1.0
+            x, y = x + ax * push, y + ay * push
+            if math.hypot(x - x0, y - y0) > give:
+                return None
+        return None
+
+    def _fall(self, trail: list[Stance], here: Stance, *, tumbling: bool) -> list[Stance] | None:
+        """Drop straight down. One who tumbles out of a portal needs room only where it lands."""
+        build = self.build
+        depth = build.height - build.step
+        for _ in range(math.ceil(LONGEST_DROP * build.height / depth)):
+            tile, tree = self._place(here)
+            floor = self._floor(tile, tree, here.x, here.y, here.z, depth)
+            there = Stance(here.chart, here.x, here.y, floor[0] if floor else here.z - depth, False)
+            crossing = self._crossing(tile, here, there) if tile.doors else None
+            if crossing is not None:
+                arrived = self._cross(trail, here, there, *crossing)
+                if arrived is None:
+                    return None
+                here, tumbling = (trail[-1], tumbling) if arrived[1] else (arrived[0], True)
+                continue
+            if floor is not None or not tumbling:
+                tile, tree = self._place(there)
+                found = self._fit(tile, tree, there.x, there.y, there.z, 1.1 * build.radius)
+                if found is None or (floor is not None and floor[1] < self._level):
+                    return None
+                there = Stance(here.chart, *found)
+            trail.append(there)
+            if there.grounded:
+                return trail
+            here = there
+        return None
+
+    def _on_brink(self, tile: Tile, stance: Stance) -> bool:
+        build = self.build
+        return any(
+            door.plane[2] >= self._level
+            and abs(self._height(door, stance) - door.plane[2] * build.height / 2.0) < build.radius
+            and door.passage.entry.covers(stance.point, 0.7 * build.radius * stance.chart.scale)
+            for door in tile.doors
+        )
+
+    def _height(self, door: Door, stance: Stance) -> float:
+        """How far the middle of the body is in front of a door."""
+        a, b, c, d = door.plane
+        return a * stance.x + b * stance.y + c * (stance.z + self.build.height / 2.0) + d
+
+    def _grain(self, door: Door, stance: Stance) -> float:
+        return door.passage.entry.grain / stance.chart.scale
+
+    def _crossing(self, tile: Tile, here: Stance, there: Stance) -> tuple[Passage, float] | None:
+        """The first portal that a move enters, and the share of the move done by then."""
+        first = None
+        for door in tile.doors:
+            before, after = self._height(door, here), self._height(door, there)
+            grain = self._grain(door, here)
+            if before >= -grain and after < min(grain, before - 1e-9):
+                share = min(max(before / (before - after), 0.0), 1.0)
+                if first is None or share < first[1]:
+                    middle = self._middle(_between(here, there, share))
+                    if door.passage.entry.covers(middle, RIM):
+                        first = door.passage, share
+        return first
+
+    def _middle(self, stance: Stance) -> Array:
+        return stance._replace(z=stance.z + self.build.height / 2.0).point
+
+    def _cross(
+        self, trail: list[Stance], here: Stance, there: Stance, passage: Passage, share: float
+    ) -> tuple[Stance, bool] | None:
+        """Add both ends of a crossing. Gives where the move ends, and whether still upright."""
+        step, exit, build = passage.entry_to_exit, passage.exit, self.build
+        up = maps.unit(here.chart.to_world[:3, 2])
+        carried = step[:3, :3] @ up
+        scale = here.chart.scale * maps.length(carried)
+        if not 1.0 / MOST_SCALE <= scale <= MOST_SCALE:
+            return None
+        carried = maps.unit(carried)
+        chart = self.terrain.chart(carried if build.carries_gravity else up, scale)
+        threshold = _between(here, there, share)
+        trail.append(threshold)
+
+        if build.carries_gravity or carried @ up > _UPRIGHT:
+            back = self._one_way(passage.way_back, chart)
+
+            def beyond(stance: Stance, via: Passage | None) -> Stance:
+                middle = maps.apply(step, self._middle(stance))
+                # Clear of the exit, where rounding would choose the side.
+                lacking = 2.0 * exit.grain - maps.height_above(exit.plane, middle)
+                _, x, y, z, *_ = Stance.at(chart, middle + exit.normal * max(lacking, 0.0))
+                return Stance(chart, x, y, z - build.height / 2.0, stance.grounded, via, back)
+
+            trail.append(beyond(threshold, passage))
+            return beyond(there, None), True
+
+        facing = float(exit.normal @ up)
+        if facing > 0.5:
+            # What comes up out of a floor falls back in, or lands where only its speed decides.
+            return None
+        out = maps.apply(step, self._middle(threshold))
+        clear = out + exit.normal * (1.2 * build.radius * scale)
+        trail.append(Stance.at(chart, out)._replace(grounded=False, via=passage))
+        trail.append(Stance.at(chart, clear)._replace(grounded=False))
+        return trail[-1], False
+
+    def _one_way(self, back: Passage, chart: Chart) -> Door | None:
+        linked = self.terrain.passages.entered_at(back.entry_key) is not None
+        return None if linked else self.terrain.door(back, chart)
+
+
+def _between(here: Stance, there: Stance, share: float) -> Stance:
+    return Stance(
+        here.chart,
+        here.x + (there.x - here.x) * share,
+        here.y + (there.y - here.y) * share,
+        here.z + (there.z - here.z) * share,
+        here.grounded and there.grounded,
+        None,
+        here.back,
+    )

@@ -1,0 +1,47 @@
+"""Picking out the triangles that may reach into a box."""
+
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..space import maps
+from ..space.geometry import Placement
+from ..space.maps import Array
+from .trees import placed_tree
+
+#: Up to this many triangles, testing the bounds of all is quicker than asking a BVH.
+_FEW = 30_000
+
+
+class Heap:
+    """Triangles with their bounds, one row of `low` and `high` for each axis."""
+
+    def __init__(self, triangles: Array) -> None:
+        self.all = triangles
+        a, b, c = np.ascontiguousarray(triangles.transpose(1, 2, 0))
+        self.low: Array = np.minimum(np.minimum(a, b), c)
+        self.high: Array = np.maximum(np.maximum(a, b), c)
+
+    def meet(self, centre: Array, half: Array) -> NDArray[np.bool_]:
+        x, y, z = (self.low <= (centre + half)[:, None]) & (self.high >= (centre - half)[:, None])
+        return x & y & z
+
+    def within(self, centre: Array, half: Array) -> Array:
+        return self.all[self.meet(centre, half)]
+
+
+_heaps: WeakKeyDictionary[Placement, Heap] = WeakKeyDictionary()
+
+
+def triangles_within(placement: Placement, centre: Array, half: Array) -> Array:
+    """A placement's triangles, in the world, whose bounds meet a box."""
+    heap = _heaps.get(placement)
+    if heap is None and len(placement.shape.mesh.triangles) <= _FEW:
+        heap = _heaps[placement] = Heap(placement.triangles())
+    if heap is None:
+        tree, to_tree = placed_tree(placement)
+        reach = maps.length(half) * float(np.linalg.norm(to_tree[:3, :3], 2))
+        hits = tree.find_nearest_range(maps.apply(to_tree, centre).tolist(), reach)
+        heap = Heap(placement.triangles(np.array(sorted(hit[2] for hit in hits), dtype=np.intp)))
+    return heap.within(centre, half)

@@ -1,0 +1,170 @@
+"""A* over the floor that a walker can reach, through portals."""
+
+import heapq
+import itertools
+import math
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..space import maps
+from ..space.maps import Array
+from ..space.prospects import Prospects
+from . import routes
+from .cells import Cell, Cells
+from .footing import Footing, Stance
+from .routes import Route
+from .terrain import Chart
+
+#: A search gives up after this much of the terrain's effort.
+MOST_EFFORT = 400_000
+#: Moves on a grid are up to this much longer than the straight line that the estimate measures.
+_GREED = 1.08
+#: The cost noted for a visited cell, which no other way to it can beat.
+_VISITED = -1.0
+_AROUND = [(dx, dy) for dx in (-1, 0, 1) for dy in (-1, 0, 1) if dx or dy]
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class _Node:
+    """`trail` leads here from `parent`. `cell` is None at the goal."""
+
+    cost: float
+    trail: list[Stance]
+    parent: "_Node | None"
+    cell: Cell | None
+
+
+class Search:
+    """One question, which can be worked on a little at a time.
+
+    Once `done`, `route` is the answer, and `gave_up` tells the limit from there being no way.
+    """
+
+    def __init__(
+        self, footing: Footing, start: Stance, goal: Array, most_effort: int = MOST_EFFORT
+    ) -> None:
+        self.done = self.gave_up = False
+        self.route: Route | None = None
+        self.visited = 0
+        self._footing, self._cells = footing, Cells(footing)
+        self._last_effort = footing.terrain.effort + most_effort
+        self._goal = _floor_under(footing, start.chart, goal)
+        self._prospects = Prospects(footing.terrain.passages, self._goal)
+        self._ends: dict[Chart, tuple[Stance, Cell] | None] = {}
+        self._costs: dict[Cell, float] = {}
+        self._work = self._solve(start._replace(via=None))
+
+    def advance(self, effort: float = math.inf) -> None:
+        """Work until done, or until about this much of the terrain's effort has been spent."""
+        terrain = self._footing.terrain
+        until = terrain.effort + effort
+        while not self.done and terrain.effort < until:
+            self.done = next(self._work, True) is True
+
+    def _solve(self, start: Stance) -> Iterator[None]:
+        footing = self._footing
+        end = self._end(start.chart)
+        if end is None and not self._may_change():
+            return
+        if end is not None:
+            length = maps.length(self._goal - start.point)
+            if self._prospects.least(start.point) >= length:
+                trail = routes.straight(footing, [start, end[0]])
+                if trail is not None:
+                    self.route = Route([start, *trail], footing.build)
+                    return
+        node = yield from self._explore(start)
+        pieces = []
+        while node is not None:
+            pieces.append(node.trail)
+            node = node.parent
+        if pieces:
+            trail = routes.filled(list(itertools.chain(*reversed(pieces))), footing.build)
+            self.route = Route((yield from routes.smoothed(footing, trail)), footing.build)
+
+    def _may_change(self) -> bool:
+        """Whether portals could give the walker another size or way up, which may fit the goal."""
+        growth = self._prospects.network.growth
+        return self._footing.build.carries_gravity or bool((np.abs(growth - 1.0) > 1e-6).any())
+
+    def _explore(self, start: Stance) -> Generator[None, None, _Node | None]:
+        order = itertools.count()
+        waiting = [(0.0, next(order), _Node(0.0, [start], None, self._cells.of(start)))]
+        while waiting:
+            node = heapq.heappop(waiting)[2]
+            if node.cell is None:
+                return node
+            if self._costs.get(node.cell) == _VISITED:
+                continue
+            self._costs[node.cell] = _VISITED
+            if self._footing.terrain.effort > self._last_effort:
+                self.gave_up = True
+                break
+            self.visited += 1
+            self._footing.terrain.effort += 5
+            here = node.trail[-1]
+            for trail in self._moves(here, node.cell, node.cost):
+                there, cell = trail[-1], self._cells.of(trail[-1], node.cell.side)
+                cost = node.cost + _length(here, trail)
+                if cost < self._costs.get(cell, math.inf):
+                    self._costs[cell] = cost
+                    hope = cost + _GREED * self._prospects.least(there.point) / there.chart.scale
+                    heapq.heappush(waiting, (hope, next(order), _Node(cost, trail, node, cell)))
+                yield
+            trail = self._last_move(here, node.cell)
+            if trail is not None:
+                cost = node.cost + _length(here, trail)
+                heapq.heappush(waiting, (cost, next(order), _Node(cost, trail, node, None)))
+            yield
+        return None
+
+    def _moves(self, here: Stance, cell: Cell, cost: float) -> Iterator[list[Stance]]:
+        radius = self._footing.build.radius
+        chart, side, column, row, storey, through = cell
+        x, y = (column + 0.5) * side * radius, (row + 0.5) * side * radius
+        reach = (side + 1) * radius / 2.0
+        for dx, dy in _AROUND:
+            if side > 1:
+                yield [Stance(chart, x + dx * reach, y + dy * reach, here.z)]
+                continue
+            ahead_x, ahead_y = x + dx * reach - here.x, y + dy * reach - here.y
+            known = self._costs.get(
+                Cell(chart, 1, column + dx, row + dy, storey, through), math.inf
+            )
+            if known > cost + math.hypot(ahead_x, ahead_y) + 1e-9:
+                trail = self._footing.walk(here, ahead_x, ahead_y, strict=False)
+                if trail is not None:
+                    yield trail
+
+    def _last_move(self, here: Stance, cell: Cell) -> list[Stance] | None:
+        end = self._end(here.chart)
+        if end is None:
+            return None
+        stance, radius = end[0], self._footing.build.radius
+        if cell.side > 1 and cell == end[1]:
+            return [stance]
+        near = math.hypot(stance.x - here.x, stance.y - here.y) < 3.0 * radius
+        if near and abs(stance.z - here.z) < self._footing.build.height:
+            return routes.straight(self._footing, [here, stance])
+        return None
+
+    def _end(self, chart: Chart) -> tuple[Stance, Cell] | None:
+        if chart not in self._ends:
+            stance = self._footing.stand(chart, self._goal)
+            self._ends[chart] = stance and (stance, self._cells.of(stance))
+        return self._ends[chart]
+
+
+def _length(start: Stance, trail: list[Stance]) -> float:
+    return sum(map(routes.span, (start, *trail), trail))
+
+
+def _floor_under(footing: Footing, chart: Chart, point: Array) -> Array:
+    """The floor under a goal that is given at eye height, so that a shrunk walker finds it too."""
+    stance = footing.stand(chart, point)
+    if stance is None or footing.build.carries_gravity:
+        return point
+    up = maps.unit(chart.to_world[:3, 2])
+    return point - up * max(float((point - stance.point) @ up), 0.0)

@@ -1,0 +1,102 @@
+"""The shortest way between two points through any portals, ignoring walls.
+
+Rows of passages are ranked by the best way over a grid of points on each opening. The best
+rows are then pulled taut.
+"""
+
+import heapq
+import itertools
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import maps, outlines, taut
+from .maps import Array
+from .passage import Passage, Passages
+from .prospects import MOST_CROSSINGS, Prospects
+from .taut import Way
+
+#: The most rows of passages that are ranked for one answer.
+MOST_ROWS = 10_000
+#: The most that are pulled taut.
+_FINALISTS = 12
+#: How many rows that the grid finds no better are kept for each passage, in case it is wrong.
+_DOUBTS = 3
+#: A way is not followed further for less than this share of its length.
+_NEGLIGIBLE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class _Row:
+    """`lengths` lead to `points` on the last opening, and are too long by at most `slack`.
+
+    `unit` is at most what the traveller then measures for a length of one in the world.
+    """
+
+    taken: tuple[Passage, ...]
+    to_unfolded: Array
+    unit: float
+    points: Array
+    lengths: Array
+    slack: float
+
+    def then(self, passage: Passage, growth: float) -> "_Row":
+        points = maps.apply(self.to_unfolded, outlines.spread(passage.entry))
+        lengths = (np.linalg.norm(points[:, None] - self.points, axis=2) + self.lengths).min(axis=1)
+        slack = self.slack + 2.0 * self.unit * passage.entry.radius / (outlines.GRID - 1)
+        to_unfolded = self.to_unfolded @ passage.exit_to_entry
+        return _Row((*self.taken, passage), to_unfolded, self.unit / growth, points, lengths, slack)
+
+    def to(self, end: Array) -> float:
+        rest = np.linalg.norm(self.points - maps.apply(self.to_unfolded, end), axis=1)
+        return float((self.lengths + rest).min())
+
+
+def shortest_way(passages: Passages, start: Array, end: Array) -> Way:
+    best = Way(maps.length(end - start), [(start, end)], ())
+    for length, row in _finalists(passages, start, end):
+        if length - 2.0 * row.slack < best.length:
+            best = taut.pull(start, end, row.taken, best.length * (1.0 - _NEGLIGIBLE)) or best
+    return best
+
+
+def _finalists(passages: Passages, start: Array, end: Array) -> list[tuple[float, _Row]]:
+    prospects = Prospects(passages, end)
+    network = prospects.network
+    best = maps.length(end - start)
+    order = itertools.count()
+    waiting: list[tuple[float, int, _Row, int]] = []
+    kept: defaultdict[int, list[_Row]] = defaultdict(list)
+    doubts: Counter[int] = Counter()
+    finished: list[tuple[float, _Row]] = []
+
+    def branch(row: _Row, gaps: Array) -> None:
+        hopes = row.lengths.min() + row.unit * (gaps + prospects.through)
+        for index in np.flatnonzero(hopes - row.slack < best).tolist():
+            heapq.heappush(waiting, (float(hopes[index]), next(order), row, index))
+
+    branch(_Row((), maps.IDENTITY, 1.0, start[None], np.zeros(1), 0.0), prospects.to_entries(start))
+    ranked = 0
+    while waiting:
+        hope, _, before, index = heapq.heappop(waiting)
+        # A grid's error lies behind the traveller: it excuses no more than there is still to go.
+        if hope - min(before.slack, best - before.lengths.min()) >= best:
+            continue
+        ranked += 1
+        if ranked > MOST_ROWS:
+            raise ValueError(f"The portals offer more than {MOST_ROWS} ways of about equal length")
+        row = before.then(network.passages[index], float(network.growth[index]))
+        rivals = [old.lengths for old in kept[index] if old.unit <= row.unit * (1.0 + 1e-6)]
+        if rivals and (row.lengths >= np.min(rivals, axis=0) - _NEGLIGIBLE * best).all():
+            doubts[index] += 1
+            if doubts[index] > _DOUBTS:
+                continue
+        else:
+            kept[index].append(row)
+        length = row.to(end)
+        finished.append((length, row))
+        best = min(best, length)
+        if len(row.taken) < MOST_CROSSINGS and length - row.lengths.min() > _NEGLIGIBLE * best:
+            branch(row, network.gaps[index])
+    return heapq.nsmallest(_FINALISTS, finished, key=lambda pair: pair[0])
