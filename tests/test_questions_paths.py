@@ -197,6 +197,26 @@ def test_a_path_goes_round_a_portal_that_would_take_the_player_elsewhere():
     assert walked((0, -2, 0), (0, 2, 0)).length > 2 * math.hypot(2, 1)
 
 
+@pytest.mark.parametrize("both_ways", [False, True])
+def test_a_path_may_start_or_end_in_a_doorway(both_ways):
+    room()
+    room(AWAY)
+    entry = api.add_portal(at(0, 3))
+    api.link(entry, api.add_portal(AWAY @ at(0, 3)), both_ways)
+    player = api.add_player(HOME)
+    assert walked((1, 0, 0), there(0, 3), player).portals == [entry]
+    assert api.find_path((0, 0, 0), (0, 3, 0)).length == pytest.approx(3, abs=0.02)
+    assert api.find_path(there(0, 3), there(0, 0)).length == pytest.approx(2.85, abs=0.17)
+
+
+def test_one_who_comes_from_behind_a_portal_clears_it_before_turning_round():
+    scenes.floor(6)
+    room(AWAY)
+    api.link(api.add_portal(HOME, 2), api.add_portal(AWAY @ at(0, 3), 2))
+    path = walked((0, 2, 0), there(0, 0))
+    assert -0.6 < min(point.y for point in path.legs[0]) < -0.29
+
+
 def test_a_player_shrinks_to_fit_a_mouse_hole():
     room(half=2)
     for side in (-1, 1):

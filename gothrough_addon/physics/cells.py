@@ -25,6 +25,7 @@ class Cell(NamedTuple):
     row: int
     storey: int
     through: tuple[Passage, ...] = ()
+    must_clear: bool = False
 
 
 class Cells:
@@ -48,7 +49,7 @@ class Cells:
                 clear = self._clear[key] = self._is_clear(stance, *key[1:4])
             return clear
 
-        side = guess
+        side = guess if stance.back is None else 1
         while side > 1 and not is_clear(side):
             side //= 2
         while side < _WIDEST and stance.back is None and is_clear(2 * side):
@@ -57,7 +58,7 @@ class Cells:
             return Cell(chart, side, column // side, row // side, storey)
         tile = self._terrain.tile(chart, x, y, z)
         through = self._footing.open_to(tile, stance) if tile.doors or stance.back else ()
-        return Cell(chart, 1, column, row, storey, through)
+        return Cell(chart, 1, column, row, storey, through, stance.back is not None)
 
     def _is_clear(self, stance: Stance, side: int, column: int, row: int) -> bool:
         radius, height = self._build.radius, self._build.height

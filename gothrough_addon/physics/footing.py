@@ -33,7 +33,8 @@ _DOWN = (0.0, 0.0, -1.0)
 class Stance(NamedTuple):
     """Where the feet are. `via` is the passage that has just put them there.
 
-    `back` is the way back through a one-way exit that the body has not yet left.
+    `back` is a door that the body has come through from behind, and must clear before it turns
+    round: a one-way exit, or an entry that one who turned on its plane might never be in front of.
     """
 
     chart: Chart
@@ -66,11 +67,34 @@ class Footing:
         count = max(math.ceil(span / (0.75 * build.radius)), 1)
         self._spheres = [low + span * i / count for i in range(count + 1)]
 
-    def stand(self, chart: Chart, point: Array, back: Passage | None = None) -> Stance | None:
+    def stand(self, chart: Chart, point: Array) -> Stance | None:
         """The nearest place to stand, on a floor at most the walker's height below a point."""
         stance = Stance.at(chart, point)
-        if back is not None:
-            stance = stance._replace(back=self._one_way(back, chart))
+        found = self._stand(stance)
+        if found is not None and math.hypot(found.x - stance.x, found.y - stance.y) == 0.0:
+            doors, clear = self.terrain.tile(*found[:4]).doors, 0.05 * self.build.radius
+            return self._stand_clear(found, doors, clear) or found
+        # The wall behind a one-way exit could push a point that is on it to either side.
+        exits = self.terrain.one_way_exits.near(point, self.build.height * chart.scale)
+        doors = [self.terrain.door(back, chart) for back in exits]
+        return self._stand_clear(stance, doors, self._radius) or found
+
+    def _stand_clear(self, stance: Stance, doors: list[Door], clear: float) -> Stance | None:
+        """A stance moved out in front of the doorway that it is in, if it is in one."""
+        for door in doors:
+            a, b, *_ = door.plane
+            height, upright = self._height(door, stance), a * a + b * b
+            low = stance._replace(z=stance.z + self.build.step).point
+            if (
+                upright > 0.25
+                and -RIM / stance.chart.scale <= height < clear
+                and door.passage.entry.covers(low, RIM)
+            ):
+                out = (clear - height) / upright
+                return self._stand(stance._replace(x=stance.x + a * out, y=stance.y + b * out))
+        return None
+
+    def _stand(self, stance: Stance) -> Stance | None:
         build = self.build
         tile, tree = self._place(stance)
         floor = self._floor(tile, tree, stance.x, stance.y, stance.z + build.step, build.step * 2.0)
@@ -84,7 +108,7 @@ class Footing:
             x, y = stance.x + dx * 0.75 * build.radius, stance.y + dy * 0.75 * build.radius
             found = self._fit(tile, tree, x, y, stance.z, 1.6 * build.radius)
             if found is not None and found[3]:
-                return Stance(chart, *found, None, stance.back)
+                return Stance(stance.chart, *found)
             if floor is not None:
                 break
         return None
@@ -118,6 +142,8 @@ class Footing:
                 if clear < self._height(here.back, here) - 1e-9:
                     return None
                 there = there._replace(back=here.back if clear < self._radius else None)
+            elif tile.doors:
+                there = there._replace(back=self._left_behind(tile, here, there))
             # A portal in the floor takes whoever grazes it, so a walk goes in or keeps clear.
             was_on_brink, on_brink = on_brink, self._on_brink(tile, there)
             if tipping and not on_brink:
@@ -144,7 +170,7 @@ class Footing:
         through = []
         _, x, y, z, _, _, back = stance
         side, tall = 2.2 * self.build.radius, self.build.height
-        for door in tile.doors if back is None else (*tile.doors, back):
+        for door in tile.doors if back is None or back in tile.doors else (*tile.doors, back):
             low, high = door.low, door.high
             if (
                 low[0] - side < x < high[0] + side
@@ -239,6 +265,14 @@ class Footing:
             if there.grounded:
                 return trail
             here = there
+        return None
+
+    def _left_behind(self, tile: Tile, here: Stance, there: Stance) -> Door | None:
+        for door in tile.doors:
+            behind = -self._grain(door, here)
+            passed = self._height(door, here) < behind <= self._height(door, there)
+            if passed and door.passage.entry.covers(self._middle(there), RIM):
+                return door
         return None
 
     def _on_brink(self, tile: Tile, stance: Stance) -> bool:

@@ -122,7 +122,7 @@ class Search:
 
     def _moves(self, here: Stance, cell: Cell, cost: float) -> Iterator[list[Stance]]:
         radius = self._footing.build.radius
-        chart, side, column, row, storey, through = cell
+        chart, side, column, row, storey, through, must_clear = cell
         x, y = (column + 0.5) * side * radius, (row + 0.5) * side * radius
         reach = (side + 1) * radius / 2.0
         for dx, dy in _AROUND:
@@ -131,7 +131,7 @@ class Search:
                 continue
             ahead_x, ahead_y = x + dx * reach - here.x, y + dy * reach - here.y
             known = self._costs.get(
-                Cell(chart, 1, column + dx, row + dy, storey, through), math.inf
+                Cell(chart, 1, column + dx, row + dy, storey, through, must_clear), math.inf
             )
             if known > cost + math.hypot(ahead_x, ahead_y) + 1e-9:
                 trail = self._footing.walk(here, ahead_x, ahead_y, strict=False)

@@ -73,7 +73,7 @@ def straight(footing: Footing, stances: list[Stance]) -> list[Stance] | None:
     last, radius = trail[-1], footing.build.radius
     if last.chart is not end.chart or math.dist(last[1:4], end[1:4]) > 0.1 * radius:
         return None
-    return [*trail[:-1], end._replace(via=None)]
+    return [*trail[:-1], end._replace(via=None, back=last.back)]
 
 
 def smoothed(footing: Footing, trail: list[Stance]) -> Generator[None, None, list[Stance]]:
@@ -103,6 +103,9 @@ def _longest_cut(
             if trail[high].via is None and (high + 1 == len(trail) or trail[high + 1].via is None):
                 piece = straight(footing, trail[low : high + 1])
                 yield
+                if piece and piece[-1].back and not trail[high].back and high + 1 < len(trail):
+                    # The rest of the trail may turn round before this cut has cleared the door.
+                    piece = None
             elif count + 1 < bad:
                 count += 1
                 continue

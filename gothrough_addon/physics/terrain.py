@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from mathutils.bvhtree import BVHTree
@@ -97,6 +98,12 @@ class Terrain:
         self._charts: dict[tuple[int, ...], Chart] = {}
         self._doors: dict[tuple[Passage, Chart], Door] = {}
         self._side = TILE * build.radius
+
+    @cached_property
+    def one_way_exits(self) -> Passages:
+        """The ways back from the exits that lead nowhere themselves."""
+        passages = self.passages
+        return Passages(p.way_back for p in passages if passages.entered_at(p.exit_key) is None)
 
     def chart(self, up: Array, scale: float) -> Chart:
         key = tuple(round(value * 1e4) for value in (*up.tolist(), math.log(scale)))
