@@ -1,5 +1,137 @@
 """Measuring, and finding paths, by clicks."""
 
-import bpy
+from typing import Any
 
-register, unregister = bpy.utils.register_classes_factory(())
+import bpy
+from bpy.props import EnumProperty
+from bpy.types import Context, Event, Operator
+from bpy_extras import view3d_utils
+
+from ..gothrough_addon.render import annotations
+from ..gothrough_addon.render.annotations import TOOLS, TOOLTIPS, Annotation, Question, board
+from ..gothrough_addon.scene import questions
+from ..gothrough_addon.scene.convert import to_array
+from ..gothrough_addon.space.maps import Array
+from .base import Outcome
+
+_QUESTIONS = [(key, key.title(), text) for key, text in TOOLTIPS.items()]
+
+
+def _length_text(length: float) -> str:
+    units = bpy.context.scene.unit_settings
+    if units.system == "NONE":
+        return f"{length:.2f}"
+    return bpy.utils.units.to_string(
+        units.system, "LENGTH", length * units.scale_length, precision=3
+    )
+
+
+def _answer(question: Question, start: Array, end: Array) -> Annotation:
+    ask = questions.measure if question == "MEASURE" else questions.walk
+    try:
+        path = ask(start.tolist(), end.tolist())
+    except questions.NoPath as reason:
+        return Annotation(question, (start, end), (), "No way", f"No way. {reason}")
+    legs, count = tuple(map(to_array, path.legs)), len(path.portals)
+    length = _length_text(path.length)
+    through = f"through {count} portal{'s' * (count > 1)}" if count else "through no portal"
+    sentence = f"{'Distance' if question == 'MEASURE' else 'Walk'}: {length}, {through}"
+    return Annotation(question, (legs[0][0], legs[-1][-1]), legs, length, sentence)
+
+
+class GOTHROUGH_OT_pick_point(Operator):
+    """Take the surface under the mouse, also through portals, as the start or the end"""
+
+    bl_idname = "gothrough.pick_point"
+    bl_label = "Pick Point"
+    bl_options = {"INTERNAL"}
+
+    question: EnumProperty(items=_QUESTIONS)
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return context.region_data is not None
+
+    def invoke(self, context: Context, event: Event) -> Outcome:
+        view: Any = (
+            context.region,
+            context.region_data,
+            (event.mouse_region_x, event.mouse_region_y),
+        )
+        origin = view3d_utils.region_2d_to_origin_3d(*view)
+        direction = view3d_utils.region_2d_to_vector_3d(*view)
+        shown = board.annotation
+        try:
+            point = questions.seen_along(origin, direction, on_floor=self.question == "PATH")
+            if point is None:
+                self.report({"WARNING"}, "There is no surface under the mouse")
+                return {"CANCELLED"}
+            if shown is not None and shown.question == self.question and len(shown.ends) == 1:
+                context.window.cursor_set("WAIT")
+                board.show(_answer(self.question, shown.ends[0], to_array(point)))
+            else:
+                prompt = "Now click the end. Esc clears"
+                board.show(Annotation(self.question, (to_array(point),), (), "Start", prompt))
+        except ValueError as error:
+            self.report({"ERROR"}, str(error))
+            return {"CANCELLED"}
+        finally:
+            context.window.cursor_set("CROSSHAIR")
+        return {"FINISHED"}
+
+
+class GOTHROUGH_OT_clear_answer(Operator):
+    """Remove the measurement or path from the viewport"""
+
+    bl_idname = "gothrough.clear_answer"
+    bl_label = "Clear"
+    bl_options = {"INTERNAL"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("Nothing has been measured")
+        return board.annotation is not None
+
+    def execute(self, context: Context) -> Outcome:
+        board.clear()
+        return {"FINISHED"}
+
+
+class GOTHROUGH_OT_ask(Operator):
+    """Choose the Measure or Path tool, or put it away"""
+
+    bl_idname = "gothrough.ask"
+    bl_label = "Measure or Find Path"
+
+    question: EnumProperty(items=_QUESTIONS)
+
+    @classmethod
+    def description(cls, context: Context, properties: Any) -> str:
+        return TOOLTIPS[properties.question]
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("Needs a 3D viewport in Object Mode")
+        return context.mode == "OBJECT" and getattr(context.area, "type", None) == "VIEW_3D"
+
+    def execute(self, context: Context) -> Outcome:
+        name = TOOLS[self.question]
+        in_hand = annotations.active_tool(context.workspace) == name
+        bpy.ops.wm.tool_set_by_id(name="builtin.select_box" if in_hand else name)
+        board.clear()
+        return {"FINISHED"}
+
+
+_register, _unregister = bpy.utils.register_classes_factory(
+    (GOTHROUGH_OT_pick_point, GOTHROUGH_OT_clear_answer, GOTHROUGH_OT_ask)
+)
+
+
+def register() -> None:
+    _register()
+    annotations.register()
+
+
+def unregister() -> None:
+    annotations.unregister()
+    _unregister()

@@ -18,10 +18,11 @@ from ..physics.paths import Search
 from ..physics.terrain import Build, Terrain
 from ..physics.walker import Gait, Walker
 from ..space import maps
+from ..space.crossing import RIM
 from ..space.distance import shortest_way
 from ..space.maps import Array
-from ..space.passage import Passage
-from . import arguments, bodies, figures, level, targets
+from ..space.passage import Passage, Passages
+from . import arguments, bodies, figures, level, properties, targets
 from .convert import to_array
 from .level import Level
 
@@ -80,6 +81,21 @@ def ray_cast(origin: Point, direction: Point, distance: float = 1e4) -> Hit | No
     )
 
 
+def seen_along(origin: Point, direction: Point, *, on_floor: bool) -> Vector | None:
+    """The point that a viewport shows along a ray, or the floor under that."""
+    start, way = _place("origin", origin), arguments.vector("direction", direction)
+    here, scene = level.current(), bpy.context.scene
+    settings = properties.scene_settings(scene)
+    passages = here.portals.passages if settings.show_portals else Passages()
+    solids = targets.solids(here, start, way)
+    hit = rays.trace(passages, solids, start, way, FURTHEST, settings.depth).hit
+    if hit is not None and on_floor:
+        down = _gravity() if _gravity().any() else -maps.IDENTITY[:3, 2]
+        clear = hit.location + hit.normal * RIM
+        hit = rays.trace(Passages(), [here.scenery.fixed], clear, down, FURTHEST).hit or hit
+    return hit and Vector(hit.location.tolist())
+
+
 def distance(a: Point, b: Point) -> float:
     """The shortest way from `a` to `b` through any portals' openings, ignoring walls."""
     return measure(a, b).length
@@ -104,10 +120,10 @@ def find_path(a: Point, b: Point) -> Path | None:
 def walk(a: Point, b: Point) -> Path:
     """As `find_path`, but raises `NoPath`."""
     start, end = _place("a", a), _place("b", b)
-    here, scene = level.current(), bpy.context.scene
+    here = level.current()
     walker = _walker(here)
     terrain = Terrain(here.scenery.fixed, here.portals.passages, Build.of(walker))
-    up = walker.up(to_array(scene.gravity) if scene.use_gravity else np.zeros(3))
+    up = walker.up(_gravity())
     footing = Footing(terrain)
     stance = footing.stand(terrain.chart(up, walker.scale), start)
     if stance is None:
@@ -121,6 +137,11 @@ def walk(a: Point, b: Point) -> Path:
     if not search.visited:
         raise NoPath("The player cannot stand at the end")
     raise NoPath("The player cannot walk there")
+
+
+def _gravity() -> Array:
+    scene = bpy.context.scene
+    return to_array(scene.gravity) if scene.use_gravity else np.zeros(3)
 
 
 def _walker(here: Level) -> Walker:
