@@ -206,6 +206,7 @@ def test_a_path_may_start_or_end_in_a_doorway(both_ways):
     player = api.add_player(HOME)
     assert walked((1, 0, 0), there(0, 3), player).portals == [entry]
     assert api.find_path((0, 0, 0), (0, 3, 0)).length == pytest.approx(3, abs=0.02)
+    assert api.find_path((0, 0, 0), (0.3, 3, 0)).length == pytest.approx(2.85, abs=0.17)
     assert api.find_path(there(0, 3), there(0, 0)).length == pytest.approx(2.85, abs=0.17)
 
 

@@ -71,12 +71,12 @@ class Footing:
         """The nearest place to stand, on a floor at most the walker's height below a point."""
         stance = Stance.at(chart, point)
         found = self._stand(stance)
-        if found is not None and math.hypot(found.x - stance.x, found.y - stance.y) == 0.0:
-            doors, clear = self.terrain.tile(*found[:4]).doors, 0.05 * self.build.radius
-            return self._stand_clear(found, doors, clear) or found
-        # The wall behind a one-way exit could push a point that is on it to either side.
+        doors = self.terrain.tile(*stance[:4]).doors
+        if found is not None and (found.x, found.y) == (stance.x, stance.y):
+            return self._stand_clear(found, doors, 0.05 * self.build.radius) or found
+        # A jamb, or the wall behind a one-way exit, could push a point to the wrong side.
         exits = self.terrain.one_way_exits.near(point, self.build.height * chart.scale)
-        doors = [self.terrain.door(back, chart) for back in exits]
+        doors = doors + [self.terrain.door(back, chart) for back in exits]
         return self._stand_clear(stance, doors, self._radius) or found
 
     def _stand_clear(self, stance: Stance, doors: list[Door], clear: float) -> Stance | None:

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from typing import Any
 
 import blf
 import bpy
@@ -40,8 +41,9 @@ def draw(ends: Sequence[Array], legs: Sequence[Array], label: str, colour: Colou
     through = [point for view in beyond for point in _strokes(view, segments)]
 
     # EEVEE leaves the scene's depth only for the overlays.
-    has_depth = context.space_data.overlay.show_overlays  # pyright: ignore[reportAttributeAccessIssue]
-    with gpu.matrix.push_pop(), gpu.matrix.push_pop_projection():
+    has_depth = context.space_data.overlay.show_overlays
+    stacks: Any = gpu.matrix
+    with stacks.push_pop(), stacks.push_pop_projection():
         gpu.matrix.load_identity()
         gpu.matrix.load_projection_matrix(Matrix.Identity(4))
         gpu.state.blend_set("ALPHA")
