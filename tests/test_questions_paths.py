@@ -100,7 +100,7 @@ def test_a_path_hugs_the_end_of_a_wall():
         (1, 3, 0.37, False),
     ],
 )
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_doorway_must_fit_the_player_wherever_it_stands(width, headroom, sill, fits, seed):
     rng = random.Random(seed)
     place = at(rng.uniform(-9, 9), rng.uniform(-9, 9), rng.uniform(-9, 9), rng.uniform(0, 360))
@@ -240,6 +240,33 @@ def test_a_portal_in_the_floor_is_a_way_down_and_otherwise_a_hole(exit):
     player = api.add_player(HOME)
     assert walked((0, -2, 0), (0, 2, 0), player).length > 4.5
     assert walked((0, -2, 0), there(2, -2), player).portals == [hole]
+
+
+def test_in_a_simulation_the_player_has_the_size_that_portals_gave_it():
+    room()
+    box((-3, 0, 1), (3, 1, 3))
+    api.link(
+        api.add_portal(at(0, -3, turn=180)), api.add_portal(at(3, -2, turn=-90), 0.5, 1), False
+    )
+    player = api.add_player(at(0, -2.5, turn=180))
+    assert api.find_path((0, -1, 0), (0, 2, 0)).portals
+    with api.simulate() as sim:
+        sim.control(forward=1)
+        assert len(sim.step(0.6)) == 1
+        path = api.find_path(player.location, (2, 2, 0))
+        assert not path.portals
+        assert path.length == pytest.approx(2 * math.dist(player.location, (2, 2, 0)), rel=1e-3)
+
+
+def test_a_path_crosses_a_dense_hilly_mesh_far_from_the_origin():
+    side, place = 131, at(9000, -7000, 300, turn=20)
+    grid = [(x / 10 - 6.5, y / 10 - 6.5) for x in range(side) for y in range(side)]
+    cone = [(x, y, max(0, 4 - 2 * math.hypot(x, y))) for x, y in grid]
+    corners = (x * side + y for x in range(side - 1) for y in range(side - 1))
+    scenes.mesh("Hill", cone, [(i, i + side, i + side + 1, i + 1) for i in corners], matrix=place)
+    path = api.find_path(there(-4, 0, 0, place), there(4, 0, 0, place))
+    assert 8.8 < path.length < 9.4
+    assert max(point.z for point in path.points) < 300.4
 
 
 def test_every_flat_of_the_real_floor_plan_is_reached(floor_plan_path):

@@ -22,7 +22,7 @@ MARGIN = 0.04
 #: The longest fall, in the walker's heights.
 LONGEST_DROP = 10.0
 #: Portals may make the walker at most this many times larger or smaller than at scale one.
-MOST_SCALE = 1000.0
+MOST_SCALE = 100.0
 #: A walker steps over this many strides of missing floor, and falls at the next.
 _GAP = 2
 #: The cosine of the most by which a portal may tilt a walker that stays on its feet.
@@ -317,7 +317,7 @@ class Footing:
         up = maps.unit(here.chart.to_world[:3, 2])
         carried = step[:3, :3] @ up
         scale = here.chart.scale * maps.length(carried)
-        if not 1.0 / MOST_SCALE <= scale <= MOST_SCALE:
+        if not 0.999 / MOST_SCALE < scale < 1.001 * MOST_SCALE:
             return None
         carried = maps.unit(carried)
         chart = self.terrain.chart(carried if build.carries_gravity else up, scale)
