@@ -20,6 +20,26 @@ def ensure_node_tree(owner: Material | World) -> Any:
     return owner.node_tree
 
 
+def lamp_colour(light: Any) -> tuple[float, ...]:
+    """With the exposure and the temperature that lamps have from 4.5."""
+    warmth = light.temperature_color if getattr(light, "use_temperature", False) else (1, 1, 1)
+    gain = 2.0 ** getattr(light, "exposure", 0.0)
+    return tuple(gain * a * b for a, b in zip(light.color, warmth, strict=True))
+
+
+def lamp_is_normalised(light: Any) -> bool:
+    """From 4.5 a lamp's power may be given per unit of its surface."""
+    return getattr(light, "normalize", True)
+
+
+def white_balance(view_settings: Any) -> tuple[tuple[str, Any], ...]:
+    """The names and values of those settings, if it is on. It came in 4.3."""
+    if not getattr(view_settings, "use_white_balance", False):
+        return ()
+    names = ("use_white_balance", "white_balance_temperature", "white_balance_tint")
+    return tuple((name, getattr(view_settings, name)) for name in names)
+
+
 def eevee() -> Any:
     """The name of the EEVEE render engine."""
     return "BLENDER_EEVEE_NEXT" if bpy.app.version < (5, 0) else "BLENDER_EEVEE"

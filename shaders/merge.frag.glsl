@@ -21,15 +21,22 @@ vec4 part_in(vec4 pixel, vec4 theme)
   return fits ? vec4(hue, 1.0) * share : vec4(0.0);
 }
 
+/* Blender adds the viewport's background to the overlay layer, with a dither and no alpha. */
+vec4 without_backdrop(vec4 found)
+{
+  vec3 most = 1.15 * (1.0 - found.a) * backdrop_colour.rgb;
+  vec3 shares = (found.rgb + 1e-5) / (most + 1e-5);
+  float share = min(min(shares.r, shares.g), min(shares.b, 1.0));
+  return vec4(max(found.rgb - share * most, 0.0), found.a);
+}
+
 /* The wire that Blender draws round a portal lies half inside it. */
 bool is_rim(ivec2 pixel, vec4 found)
 {
-  vec3 shade = found.rgb / max(found.a, 0.01);
+  vec3 shade = without_backdrop(found).rgb / max(found.a, 0.01);
   bool inside = in_portal(pixel) && in_portal(pixel + ivec2(1, 0)) && in_portal(pixel - ivec2(1, 0)) &&
                 in_portal(pixel + ivec2(0, 1)) && in_portal(pixel - ivec2(0, 1));
-  return wire_colour.a > 0.0 && !inside &&
-         distance(shade, from_srgb(wire_colour.rgb)) <
-             2.0 * distance(shade, backdrop_colour.rgb);
+  return wire_colour.a > 0.0 && !inside && distance(shade, from_srgb(wire_colour.rgb)) < 0.1;
 }
 
 /* The viewport's own picture cannot be read, so the portal grows over its stained pixels.
@@ -39,12 +46,27 @@ bool grows_from(ivec2 pixel, ivec2 axis)
   return in_portal(pixel + axis) && !in_portal(pixel - axis) && !in_portal(pixel - 2 * axis);
 }
 
+/* What is kept of the overlays where a portal is. */
+vec4 over_portal(ivec2 pixel, vec4 found)
+{
+  vec4 kept = part_in(found, active_colour);
+  kept = kept.a > 0.0 ? kept : part_in(found, selected_colour);
+  if (kept.a == 0.0 && is_rim(pixel, found)) {
+    kept = vec4(from_srgb(wire_colour.rgb), 1.0) * (0.75 * found.a);
+  }
+  return kept;
+}
+
 void main()
 {
   ivec2 pixel = ivec2(gl_FragCoord.xy) - origin;
   vec4 below = unpacked(texelFetch(under, pixel, 0).rg);
   vec4 above = unpacked(texelFetch(over, pixel, 0).rg);
 
+#ifdef WHOLE
+  below = in_portal(pixel) ? over_portal(pixel, below) : without_backdrop(below);
+  below += (1.0 - below.a) * vec4(to_overlay(seam_texel(pixel).rgb), 1.0);
+#else
   ivec2 inner = pixel;
   if (!in_portal(pixel)) {
     inner += grows_from(pixel, ivec2(0, 1))  ? ivec2(0, 1) :
@@ -54,12 +76,9 @@ void main()
                                                ivec2(0);
   }
   if (in_portal(inner)) {
-    vec4 kept = part_in(below, active_colour);
-    kept = kept.a > 0.0 ? kept : part_in(below, selected_colour);
-    if (kept.a == 0.0 && is_rim(pixel, below)) {
-      kept = vec4(from_srgb(wire_colour.rgb), 1.0) * (0.75 * below.a);
-    }
-    below = kept + (1.0 - kept.a) * vec4(to_overlay(mended(inner)), 1.0);
+    below = over_portal(pixel, below);
+    below += (1.0 - below.a) * vec4(to_overlay(mended(inner)), 1.0);
   }
+#endif
   colour = above + (1.0 - above.a) * below;
 }

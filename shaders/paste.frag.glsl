@@ -17,9 +17,9 @@ vec3 source_texel(vec2 place)
 void main()
 {
 #if defined(COLOUR)
-  vec3 found = to_display(tint.rgb);
+  vec3 found = shown(tint.rgb);
 #elif defined(IMAGE)
-  vec3 found = to_display(texture(source, clamp(source_place(), 0.001, 0.999)).rgb * tint.rgb);
+  vec3 found = shown(texture(source, clamp(source_place(), 0.001, 0.999)).rgb * tint.rgb);
 #elif defined(SMOOTH)
   /* Python cannot choose the filter of an offscreen's texture. */
   vec2 place = source_place() - 0.5;
@@ -36,4 +36,7 @@ void main()
   found = to_overlay(found);
 #endif
   colour = vec4(found, tint.a);
+#ifdef WITH_ALPHA
+  colour.a *= texelFetch(source, ivec2(source_place()), 0).a;
+#endif
 }

@@ -1,57 +1,93 @@
-#ifndef DEPTH_ONLY
+/* Alpha from which a blended surface is drawn with the opaque ones. */
+#define SOLID 0.99
+
+#ifdef MAPPED
+vec2 mapped(int image)
+{
+  vec3 place = vec3(v_uv, 1.0);
+  return vec2(dot(finish.uv_maps[2 * image].xyz, place), dot(finish.uv_maps[2 * image + 1].xyz, place));
+}
+#endif
+
+#ifdef COVERED
+float covered()
+{
+  float alpha = finish.cover.x;
+#  ifdef MASK_IMAGE
+  alpha *= dot(texture(mask_image, mapped(2)), finish.channel);
+#  endif
+#  ifdef TINTED
+  alpha *= mix(1.0, v_tint.a, finish.cover.w);
+#  endif
+  alpha = finish.cover.y < 0.0 ? clamp(alpha, 0.0, 1.0) : float(alpha > finish.cover.y);
+  return abs(finish.cover.z - alpha);
+}
+#endif
+
+#ifdef SHADED
 vec3 light_on(vec3 n)
 {
-  vec3 light = view.ambient.rgb;
-  if (view.towards_eye.w > 0.0) {
-    /* With no lamps, light comes from the eye: the same on both sides of any portal. */
-    vec3 v = view.eye.w > 0.0 ? normalize(-v_position) : view.towards_eye.xyz;
-    float distance_away = view.eye.w * length(v_position) * view.counts.w;
-    return light + (0.25 + 0.75 * abs(dot(n, v))) * (0.3 + 0.7 / (1.0 + 0.25 * distance_away));
-  }
-  int suns = int(view.counts.x);
-  int lamps = int(view.counts.y);
-  for (int i = 0; i < suns; i++) {
-    light += view.lamps[3 * i + 1].rgb * max(dot(n, view.lamps[3 * i].xyz), 0.0);
-  }
-  for (int i = suns; i < lamps; i++) {
-    vec4 place = view.lamps[3 * i];
-    vec4 strength = view.lamps[3 * i + 1];
-    vec4 cone = view.lamps[3 * i + 2];
-    vec3 way = place.xyz - v_position;
-    float square = max(dot(way, way), 1e-8);
-    if (square * place.w >= 1.0) {
-      continue;
-    }
-    way *= inversesqrt(square);
-    float spent = square * place.w;
-    float fade = max(1.0 - spent * spent, 0.0);
-    float beam = smoothstep(0.0, 1.0, dot(way, cone.xyz) + cone.w);
-    light += strength.rgb * (max(dot(n, way), 0.0) * fade * fade * beam / max(square, strength.w));
-  }
+  vec3 light = max(view.ambient[0].rgb + n.z * (view.ambient[1].rgb + n.z * view.ambient[2].rgb), 0.0);
+#  ifdef HEADLIGHT
+  /* With no lamps, light comes from the eye: the same on both sides of any portal. */
+  vec3 v = view.eye.w > 0.0 ? normalize(-v_position) : view.towards_eye.xyz;
+  float distance_away = view.eye.w * length(v_position) * view.towards_eye.w;
+  light += (0.25 + 0.75 * abs(dot(n, v))) * (0.3 + 0.7 / (1.0 + 0.25 * distance_away));
+#  endif
+#  ifdef LAMPS
+  light += lamplight(vec4(v_position + view.eye.xyz, 1.0), n);
+#  endif
   return light;
+}
+
+vec3 shaded()
+{
+  vec3 matte = finish.base.rgb;
+  vec3 glow = finish.emission.rgb;
+#  ifdef BASE_IMAGE
+  matte *= texture(base_image, mapped(0)).rgb;
+#  endif
+#  ifdef GLOW_IMAGE
+  glow *= texture(glow_image, mapped(1)).rgb;
+#  endif
+#  ifdef TINTED
+  matte *= mix(vec3(1.0), v_tint.rgb, finish.base.w);
+  glow *= mix(vec3(1.0), v_tint.rgb, finish.emission.w);
+#  endif
+  vec3 n = v_normal * inversesqrt(max(dot(v_normal, v_normal), 1e-30));
+  return shown((matte * light_on(gl_FrontFacing ? n : -n) + glow) * view.counts.y);
 }
 #endif
 
 void main()
 {
+  float alpha = 1.0;
+#ifdef COVERED
+  alpha = covered();
+#  if defined(GLASS)
+  bool gone = alpha >= SOLID;
+#  elif defined(SHADOW)
+  bool gone = alpha < 0.5;
+#  else
+  bool gone = alpha < SOLID;
+  alpha = 1.0;
+#  endif
+  if (gone) {
+    discard;
+  }
+#endif
 #ifdef CUT
-  for (int i = 0; i < int(view.counts.z); i++) {
+  for (int i = 0; i < int(view.counts.x); i++) {
     if (dot(view.cuts[i], vec4(v_position, 1.0)) < 0.0) {
       discard;
     }
   }
 #endif
-#ifdef DEPTH_ONLY
-  colour = vec4(0.0);
+#if defined(SHADED)
+  colour = vec4(shaded(), alpha);
+#elif defined(SHADOW)
+  colour = vec4(mark > 0.0 ? mark : dot(view.ruler, vec4(v_position, 1.0)));
 #else
-  vec3 matte = base.rgb;
-  vec3 glow = emission.rgb;
-#  ifdef TEXTURED
-  vec3 texel = texture(picture, v_uv).rgb;
-  matte *= mix(vec3(1.0), texel, textured.x);
-  glow *= mix(vec3(1.0), texel, textured.y);
-#  endif
-  vec3 n = v_normal * inversesqrt(max(dot(v_normal, v_normal), 1e-30));
-  colour = vec4(to_display((matte * light_on(gl_FrontFacing ? n : -n) + glow) * view.ambient.w), 1.0);
+  colour = vec4(0.0);
 #endif
 }

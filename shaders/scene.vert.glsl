@@ -4,10 +4,15 @@ void main()
   vec3 y = to_world[1].xyz;
   vec3 z = to_world[2].xyz;
   v_position = x * position.x + y * position.y + z * position.z + (to_world[3].xyz - view.eye.xyz);
+#ifdef SHADED
   /* The cofactor matrix keeps normals on the side that the winding calls the front. */
   v_normal = cross(y, z) * normal.x + cross(z, x) * normal.y + cross(x, y) * normal.z;
-#ifdef TEXTURED
-  v_uv = vec2(dot(uv_map.xy, uv) + base.w, dot(uv_map.zw, uv) + emission.w);
+#endif
+#ifdef MAPPED
+  v_uv = uv;
+#endif
+#ifdef TINTED
+  v_tint = tint;
 #endif
   gl_Position = view.to_clip * vec4(v_position, 1.0);
 }

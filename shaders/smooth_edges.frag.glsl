@@ -15,47 +15,48 @@ float contrast(vec3 a, vec3 b)
   return max(d.r, max(d.g, d.b));
 }
 
-/* How many pixels the edge runs on for; negative unless it then steps into this pixel's row. */
-float run(ivec2 pixel, ivec2 along, ivec2 across, vec3 own, vec3 other, float least)
+float share_of(float ahead, float behind)
 {
-  for (int i = 1; i <= REACH; i++) {
-    vec3 here = at(pixel + along * i);
-    if (contrast(here, at(pixel + along * i + across)) < least) {
-      return (float(i) - 0.5) * (contrast(here, other) < contrast(here, own) ? 1.0 : -1.0);
-    }
-  }
-  return -float(REACH);
+  float nearer = abs(ahead) < abs(behind) ? ahead : behind;
+  nearer = abs(ahead) == abs(behind) ? max(ahead, behind) : nearer;
+  return nearer > 0.0 ? max(0.5 - nearer / (abs(ahead) + abs(behind)), 0.125) : 0.0;
 }
 
 void main()
 {
   ivec2 pixel = ivec2(gl_FragCoord.xy);
-  vec3 own = at(pixel);
-  vec4 sides = vec4(contrast(own, at(pixel + ivec2(1, 0))),
-                    contrast(own, at(pixel - ivec2(1, 0))),
-                    contrast(own, at(pixel + ivec2(0, 1))),
-                    contrast(own, at(pixel - ivec2(0, 1))));
+  vec4 centre = texelFetch(source, pixel, 0);
+  vec3 own = centre.rgb;
+  vec3 right = at(pixel + ivec2(1, 0));
+  vec3 left = at(pixel - ivec2(1, 0));
+  vec3 above = at(pixel + ivec2(0, 1));
+  vec3 below = at(pixel - ivec2(0, 1));
+  vec4 sides = vec4(contrast(own, right), contrast(own, left), contrast(own, above), contrast(own, below));
   vec2 strongest = max(sides.xz, sides.yw);
-  vec3 change = vec3(0.0);
-  float most = 0.0;
-  if (max(strongest.x, strongest.y) <= CONTRAST) {
-    colour = vec4(own, 1.0);
-    return;
-  }
-  for (int axis = 0; axis < 2; axis++) {
-    float strength = axis == 0 ? strongest.x : strongest.y;
-    ivec2 across = axis == 0 ? ivec2(sides.x >= sides.y ? 1 : -1, 0) :
-                               ivec2(0, sides.z >= sides.w ? 1 : -1);
-    vec3 other = at(pixel + across);
-    float ahead = run(pixel, across.yx, across, own, other, strength * 0.4);
-    float behind = run(pixel, -across.yx, across, own, other, strength * 0.4);
-    float nearer = abs(ahead) < abs(behind) ? ahead : behind;
-    nearer = abs(ahead) == abs(behind) ? max(ahead, behind) : nearer;
-    float share = nearer > 0.0 ? max(0.5 - nearer / (abs(ahead) + abs(behind)), 0.125) : 0.0;
-    if (strength > CONTRAST && share > most) {
-      most = share;
-      change = (other - own) * share;
-    }
-  }
-  colour = vec4(own + change, 1.0);
+  ivec2 ways = ivec2(sides.x >= sides.y ? 1 : -1, sides.z >= sides.w ? 1 : -1);
+  vec3 beside = ways.x > 0 ? right : left;
+  vec3 beyond = ways.y > 0 ? above : below;
+
+  /* How many pixels each axis's edge runs on for, each way; negative unless it then steps into
+   * this pixel's row. The four runs share one loop, since a software renderer takes every pixel
+   * through one turn of each loop, edge or not. */
+  vec4 runs = vec4(-float(REACH));
+  int run = strongest.x > CONTRAST ? 0 : 2;
+  int end = strongest.y > CONTRAST ? 4 : 2;
+  int far = 1;
+  do {
+    ivec2 across = run < 2 ? ivec2(ways.x, 0) : ivec2(0, ways.y);
+    ivec2 place = pixel + across.yx * ((run & 1) == 0 ? far : -far);
+    vec3 here = at(place);
+    bool ended = contrast(here, at(place + across)) < 0.4 * (run < 2 ? strongest.x : strongest.y);
+    bool steps_in = contrast(here, run < 2 ? beside : beyond) < contrast(here, own);
+    float found = (float(far) - 0.5) * (steps_in ? 1.0 : -1.0);
+    runs = mix(runs, vec4(found), vec4(equal(ivec4(ended ? run : -1), ivec4(0, 1, 2, 3))));
+    far = ended || far == REACH ? 1 : far + 1;
+    run += int(far == 1);
+  } while (run < end);
+
+  vec2 shares = vec2(share_of(runs.x, runs.y), share_of(runs.z, runs.w)) *
+                vec2(greaterThan(strongest, vec2(CONTRAST)));
+  colour = vec4(mix(own, shares.x >= shares.y ? beside : beyond, max(shares.x, shares.y)), centre.a);
 }

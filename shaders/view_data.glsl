@@ -2,9 +2,23 @@
 struct ViewData {
   mat4 to_clip;
   vec4 eye;         /* w: 1 in perspective */
-  vec4 towards_eye; /* w: 1 if the scene has no lamps */
-  vec4 ambient;     /* w: exposure */
-  vec4 counts;      /* suns, all lamps, cuts; w: from this world's lengths to the eye's */
-  vec4 cuts[5];
-  vec4 lamps[96];   /* three each: place and 1/reach^2; strength and radius^2; cone */
+  vec4 towards_eye; /* w: from this world's lengths to the eye's */
+  vec4 counts;      /* cuts; exposure */
+  vec4 ruler;       /* the plane whose heights a shadow map stores */
+  vec4 ambient[3];  /* the sky's light on a surface, by powers of its normal's Z */
+  vec4 cuts[6];
+};
+
+struct FinishData {
+  vec4 base;        /* w: 1 if the colour attribute tints it */
+  vec4 emission;    /* w: likewise */
+  vec4 cover;       /* share, cutoff or -1, 1 if inverted, 1 if the colour attribute has a say */
+  vec4 channel;     /* which of the mask's channels is the alpha */
+  vec4 uv_maps[6];  /* two rows each for the base, the emission and the mask */
+};
+
+/* `lamp_table.py` describes the rows. */
+struct LampData {
+  vec4 counts;
+  vec4 rows[416];
 };

@@ -1,13 +1,22 @@
 """Taking pictures and comparing them."""
 
+import bpy
 import numpy as np
 from gothrough import api
+from gothrough.gothrough_addon.scene.borrow import borrowed
 
 SIZE = (240, 160)
 
 
-def shot(engine="fast", size=SIZE, **options):
+def graded_shot(engine="fast", size=SIZE, **options):
     return api.render(size=size, engine=engine, **options).pixels[:, :, :3]
+
+
+def shot(engine="fast", size=SIZE, **options):
+    """With the Standard view transform, which is the one that `display` knows."""
+    with borrowed() as loan:
+        loan.set(bpy.context.scene.view_settings, view_transform="Standard")
+        return graded_shot(engine, size, **options)
 
 
 def wrong(a, b, by=12):

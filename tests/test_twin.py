@@ -115,10 +115,10 @@ def test_a_parallel_camera(engine):
     assert worst(twins(eyes, engine, extra=parallel)) < 0.01
 
 
-def test_sunlight_has_no_seam_when_the_far_half_is_only_moved():
+def test_a_sun_with_no_shadow_has_no_seam_when_the_far_half_is_only_moved():
     def sun(_far):
         light = bpy.data.lights.new("Sun", "SUN")
-        light.energy = 2.0
+        light.energy, light.use_shadow = 2.0, False
         scenes.add("Sun", light, at(turn=30, tilt=40))
 
     pairs = twins(approach(-1), "fast", away=at(50, 20, 0), lit=True, extra=sun)

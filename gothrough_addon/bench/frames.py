@@ -12,7 +12,7 @@ from .. import compat
 from ..render import frame, resources
 from ..render.canvas import Canvas
 from ..render.compositor import Compositor
-from ..render.fast import draw_scene, own_canvas
+from ..render.fast import draw_depth, own_canvas
 from ..render.stage import Stage
 from ..scene import level, viewer
 from ..scene.figures import read_figures
@@ -33,6 +33,7 @@ class Cost:
     triangles: int
     buffer_bytes: int
     allocations: int
+    shadow_maps: int
 
 
 def set_stage(size: Size, depth: int, papers_way: bool = False) -> Stage:
@@ -51,21 +52,20 @@ def set_stage(size: Size, depth: int, papers_way: bool = False) -> Stage:
 
 def time_frame(size: Size, depth: int, papers_way: bool = False) -> Cost:
     """From reading the scene's changes until the GPU has finished the anti-aliased picture."""
-    pool = resources.pool
-    allocations, started, cpu_started = pool.allocations, time.perf_counter(), time.thread_time()
+    pool, shadows = resources.pool, resources.forward.lighting.shadows
+    allocations, drawn = pool.allocations, shadows.drawn
+    started, cpu_started = time.perf_counter(), time.thread_time()
     stage = set_stage(size, depth, papers_way)
     frame.draw(stage, None, pool).wait()
     ms, cpu_ms = 1e3 * (time.perf_counter() - started), 1e3 * (time.thread_time() - cpu_started)
-    made = pool.allocations - allocations
-    return Cost(ms, cpu_ms, stage.tree.views, stage.triangles, pool.frame_bytes, made)
+    made = pool.allocations - allocations, shadows.drawn - drawn
+    return Cost(ms, cpu_ms, stage.tree.views, stage.triangles, pool.frame_bytes, *made)
 
 
 def median(costs: list[Cost]) -> Cost:
     """The median times, and the largest counts."""
-    columns = zip(*map(dataclasses.astuple, costs), strict=True)
-    ms, cpu_ms, views, triangles, buffer_bytes, allocations = columns
-    times = float(np.median(ms)), float(np.median(cpu_ms))
-    return Cost(*times, max(views), max(triangles), max(buffer_bytes), max(allocations))
+    ms, cpu_ms, *counts = zip(*map(dataclasses.astuple, costs), strict=True)
+    return Cost(float(np.median(ms)), float(np.median(cpu_ms)), *map(max, counts))
 
 
 def picture(size: Size, depth: int, papers_way: bool = False) -> NDArray[np.uint8]:
@@ -85,7 +85,7 @@ class _NumberPainter:
         canvas = own_canvas(view, resources.pool)
         with canvas.bound() as framebuffer:
             framebuffer.clear(color=(low / 255, high / 255, 1.0, 1.0), depth=1.0)
-        draw_scene(resources.forward, self._stage, view, canvas, depth_only=True)
+        draw_depth(resources.forward, self._stage, view, canvas)
         return canvas
 
     def finish(self, view: View, canvas: Canvas) -> Canvas:

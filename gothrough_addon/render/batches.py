@@ -1,11 +1,13 @@
 """Meshes on the GPU. Each lives for as long as its record does."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from gpu.types import GPUBatch, GPUIndexBuf, GPUVertBuf, GPUVertFormat
 
+from ..scene.records import Colour
 from ..space.geometry import Mesh
 
 
@@ -16,6 +18,20 @@ class Part:
     slot: int
     batch: GPUBatch
     triangles: int
+    vertices: GPUVertBuf
+    indices: GPUIndexBuf
+    _tinted: dict[object, GPUBatch] = field(default_factory=dict)
+
+    def tinted(self, mesh: Mesh, layer: str, fallback: Colour) -> GPUBatch:
+        """The batch with one of its mesh's colour attributes."""
+        key = layer if layer in mesh.colours else fallback
+        if key not in self._tinted:
+            colours = mesh.colours.get(layer)
+            if colours is None:
+                colours = np.full((len(mesh.positions), 4), (*fallback, 1.0), np.float32)
+            batch = self._tinted[key] = GPUBatch(type="TRIS", buf=self.vertices, elem=self.indices)
+            batch.vertbuf_add(_vertex_buffer(tint=colours))
+        return self._tinted[key]
 
 
 class Batches:
@@ -35,18 +51,27 @@ class Batches:
         self._parts.clear()
 
 
-def _upload(mesh: Mesh) -> list[Part]:
-    attributes = {"position": mesh.positions, "normal": mesh.normals, "uv": mesh.uvs}
+def bare_batch(corners: Any) -> GPUBatch:
+    """Triangles with nothing but their positions."""
+    return GPUBatch(type="TRIS", buf=_vertex_buffer(position=corners.astype(np.float32)))
+
+
+def _vertex_buffer(**attributes: Any) -> GPUVertBuf:
     layout = GPUVertFormat()
     for name, values in attributes.items():
         layout.attr_add(id=name, comp_type="F32", len=values.shape[1], fetch_mode="FLOAT")
-    vertices = GPUVertBuf(layout, len(mesh.positions))
+    vertices = GPUVertBuf(layout, len(next(iter(attributes.values()))))
     for name, values in attributes.items():
-        vertices.attr_fill(name, values)  # pyright: ignore[reportArgumentType]
+        vertices.attr_fill(name, values)
+    return vertices
 
+
+def _upload(mesh: Mesh) -> list[Part]:
+    vertices = _vertex_buffer(position=mesh.positions, normal=mesh.normals, uv=mesh.uvs)
     parts = []
     for slot in np.unique(mesh.slots).tolist():
         triangles = mesh.triangles[mesh.slots == slot]
         indices = GPUIndexBuf(type="TRIS", seq=triangles)  # pyright: ignore[reportArgumentType]
-        parts.append(Part(slot, GPUBatch(type="TRIS", buf=vertices, elem=indices), len(triangles)))
+        batch = GPUBatch(type="TRIS", buf=vertices, elem=indices)
+        parts.append(Part(slot, batch, len(triangles), vertices, indices))
     return parts

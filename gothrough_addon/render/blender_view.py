@@ -9,6 +9,7 @@ import numpy as np
 from bpy.types import Area, Region, RegionView3D, Screen, SpaceView3D
 
 from .. import compat
+from ..scene import properties
 from ..scene.borrow import Loan, borrowed
 from ..scene.convert import to_matrix
 from ..space import maps
@@ -60,6 +61,15 @@ class BlenderView:
             and not (space.local_view or space.use_local_collections or self.data.use_clip_planes)
             and not self.sees_through_walls
             and not (self.is_workbench and space.shading.show_backface_culling)
+        )
+
+    @property
+    def has_fast_look(self) -> bool:
+        """Whether `fast` draws this view. It knows nothing of what a viewport alone hides."""
+        return (
+            properties.scene_settings(bpy.context.scene).light.in_viewport
+            and self.space.shading.type == "SOLID"
+            and self.shows_all_walls
         )
 
     @property

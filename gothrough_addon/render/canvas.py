@@ -20,6 +20,7 @@ from .pool import RenderTexture, RenderTexturePool
 Corners = Sequence[tuple[float, float, float]]
 
 EVERYWHERE: Corners = ((-1.0, -1.0, 0.0), (3.0, -1.0, 0.0), (-1.0, 3.0, 0.0))
+FARTHEST: Corners = tuple((x, y, 1.0) for x, y, _ in EVERYWHERE)
 
 
 @dataclass(frozen=True)
@@ -130,6 +131,13 @@ def paint(triangles: Corners, colour: Sequence[float]) -> None:
     """Fill with a scene-linear colour and an alpha."""
     shader = shaders.paste("COLOUR")
     shader.uniform_float("tint", colour)
+    draw(shader, triangles)
+
+
+def fill(triangles: Corners, value: Sequence[float]) -> None:
+    """Fill with four numbers, as they are."""
+    shader = shaders.paste("COLOUR", "UNGRADED")
+    shader.uniform_float("tint", value)
     draw(shader, triangles)
 
 

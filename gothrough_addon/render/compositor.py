@@ -9,6 +9,7 @@ from ..space import maps, polygons
 from ..space.maps import Array
 from ..space.view import Doorway, View
 from . import canvas as flat
+from . import shaders
 from .canvas import Canvas, Corners
 from .pool import RenderTexturePool
 from .stage import Stage
@@ -75,20 +76,22 @@ class Compositor:
 
     def _fill(self, triangles: Corners, view: View, canvas: Canvas, doorway: Doorway) -> None:
         fill = self._stage.fills[doorway.passage.entry_key]
-        exposure = self._stage.exposure
+        film = self._stage.film
         if fill.image is None or not to_array(fill.image.size).all():
-            flat.paint(triangles, (*(c * exposure for c in fill.colour), _PORTAL_ALPHA))
+            flat.fill(triangles, (*film.shown(fill.colour), _PORTAL_ALPHA))
             return
         entry = doorway.passage.entry
         uv_to_outline = ((entry.width, 0, -entry.width / 2), (0, entry.height, 0), (0, 0, 1))
         uv_to_screen = view.world_to_pixel @ doorway.surface @ maps.array(uv_to_outline)
+        film.bind(shaders.paste("IMAGE", *film.flags))
         flat.paste(
             triangles,
             gpu.texture.from_image(fill.image),
             (1, 1),
             maps.inverse(uv_to_screen) @ canvas.pixel_to_screen,
             "IMAGE",
-            tint=(exposure, exposure, exposure, _PORTAL_ALPHA),
+            *film.flags,
+            tint=(*(film.exposure,) * 3, _PORTAL_ALPHA),
         )
 
 

@@ -22,7 +22,7 @@ from . import canvas as flat
 from . import shaders
 from .blender_painter import BlenderPainter
 from .canvas import Canvas
-from .fast import draw_scene, own_canvas
+from .fast import draw_depth, own_canvas
 
 #: The greatest ratio of far to near distance in one patch.
 _DEEPEST_PATCH = 4.0
@@ -53,7 +53,7 @@ class EeveePainter(BlenderPainter):
         for patch in _patches(view):
             self._paint(view, canvas, patch)
         if view.children:
-            draw_scene(self.forward, self.stage, view, canvas, depth_only=True)
+            draw_depth(self.forward, self.stage, view, canvas)
         return canvas
 
     def finish(self, view: View, canvas: Canvas) -> Canvas:

@@ -2,14 +2,13 @@
 
 import math
 
-from mathutils import Color
-
 from ..space import maps
 from ..space.lens import Rect
+from ..space.maps import Array
 from ..space.view import View
 from .canvas import Canvas
 from .forward import ForwardRenderer
-from .pool import RenderTexturePool
+from .pool import LINEAR, RenderTexturePool
 from .stage import Stage
 
 
@@ -18,27 +17,28 @@ class FastPainter:
 
     def __init__(self, stage: Stage, pool: RenderTexturePool, forward: ForwardRenderer) -> None:
         self._stage, self._pool, self._forward = stage, pool, forward
-        sky = Color([min(c * stage.exposure, 1.0) for c in stage.scenery.background])
-        self._sky = (*sky.from_scene_linear_to_srgb()[:], 1.0)
+        self._sky = (*stage.film.shown(stage.scenery.sky.colour), 1.0)
+        forward.start_frame(stage)
 
     def begin(self, view: View) -> Canvas:
-        canvas = own_canvas(view, self._pool)
+        canvas = own_canvas(view, self._pool, LINEAR if self._stage.film.linear else "PLAIN")
         with canvas.bound() as framebuffer:
             framebuffer.clear(color=self._sky, depth=1.0)
         return canvas
 
     def finish(self, view: View, canvas: Canvas) -> Canvas:
-        draw_scene(self._forward, self._stage, view, canvas, depth_only=False)
+        self._forward.draw(self._stage, view, canvas, _cuts(view))
         return canvas
 
 
-def draw_scene(
-    forward: ForwardRenderer, stage: Stage, view: View, canvas: Canvas, depth_only: bool
-) -> None:
+def draw_depth(forward: ForwardRenderer, stage: Stage, view: View, canvas: Canvas) -> None:
     """Draw on a canvas that came from `own_canvas`."""
-    cuts = () if view.clip_plane is None or _is_oblique(view) else (view.clip_plane,)
     with canvas.bound():
-        forward.draw(stage, view, canvas.eye_to_clip, cuts, depth_only)
+        forward.draw_depth(stage, view, canvas.eye_to_clip, _cuts(view))
+
+
+def _cuts(view: View) -> tuple[Array, ...]:
+    return () if view.clip_plane is None or _is_oblique(view) else (view.clip_plane,)
 
 
 def _is_oblique(view: View) -> bool:
@@ -49,7 +49,7 @@ def _is_oblique(view: View) -> bool:
     return not view.lens.perspective or min(behind, view.span[0]) > view.near
 
 
-def own_canvas(view: View, pool: RenderTexturePool) -> Canvas:
+def own_canvas(view: View, pool: RenderTexturePool, use: str = "PLAIN") -> Canvas:
     """A canvas that fits a view, in the smallest of the screen's halvings that holds it."""
     c, lens = view.coarseness, view.lens
     width, height = math.ceil(view.rect.width / c), math.ceil(view.rect.height / c)
@@ -62,4 +62,4 @@ def own_canvas(view: View, pool: RenderTexturePool) -> Canvas:
         eye_to_clip = lens.oblique(rect, view.clip_plane @ view.eye_to_world, view.far)
     else:
         eye_to_clip = lens.projection(rect, view.near, view.far)
-    return Canvas(pool.acquire(*size), rect, c, eye_to_clip)
+    return Canvas(pool.acquire(*size, use), rect, c, eye_to_clip)

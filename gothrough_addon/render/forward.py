@@ -1,107 +1,136 @@
 """Our forward renderer: the scene's triangles, into whatever framebuffer is bound."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from weakref import WeakKeyDictionary
 
 import gpu
 import numpy as np
+from gpu.types import GPUShader
 
-from ..scene.records import Finish, Instance
+from ..scene.records import Instance, Sky
 from ..space import maps
 from ..space.maps import Array
 from ..space.view import View
-from . import canvas, shaders
-from .batches import Batches, Part
+from . import canvas as flat
+from . import sky
+from .calls import Call, Calls, submit
+from .canvas import Canvas
+from .lighting import Lighting
 from .stage import Stage
-from .view_data import LampTable, ViewData
+from .view_data import ViewData
 
 #: With more objects or faces than this in a view, it pays to work out what the walls hide.
 _MANY_OBJECTS = 40
 _MANY_FACES = 20_000
+#: The alpha from which `scene.frag` takes a surface to be opaque.
+_SOLID = 0.99
 
 
-@dataclass(frozen=True, slots=True)
-class _Call:
-    """One draw call, with its uniforms ready to send."""
-
-    part: Part
-    finish: Finish
-    to_world: list[float]
-    base: tuple[float, ...]
-    emission: tuple[float, ...]
-    culling: str
+@dataclass(frozen=True)
+class _Group:
+    calls: list[Call]
+    cuts: tuple[Array, ...]
 
 
 class ForwardRenderer:
-    """Owns the GPU copies of the scene."""
-
     def __init__(self) -> None:
-        self.batches = Batches()
-        self._calls: WeakKeyDictionary[Instance, list[_Call]] = WeakKeyDictionary()
-        self._lamps = LampTable(())
-        self._data: ViewData | None = None
+        self._calls = Calls()
+        self.batches = self._calls.batches
+        self.lighting = Lighting(self._calls)
+        self._view_data: ViewData | None = None
+        self._ambient: tuple[Sky, Array] | None = None
 
     def clear(self) -> None:
-        self.batches.clear()
         self._calls.clear()
-        self._lamps, self._data = LampTable(()), None
+        self.lighting.clear()
+        self._view_data = self._ambient = None
 
-    def draw(
-        self,
-        stage: Stage,
-        view: View,
-        eye_to_clip: Array,
-        cuts: Sequence[Array] = (),
-        depth_only: bool = False,
+    @property
+    def _data(self) -> ViewData:
+        self._view_data = self._view_data or ViewData()
+        return self._view_data
+
+    def start_frame(self, stage: Stage) -> None:
+        """Call this before `draw`, once for all the views of a stage."""
+        world = stage.scenery.sky
+        if self._ambient is None or self._ambient[0] is not world:
+            self._ambient = world, sky.ambient(world)
+        self._data.light(self._ambient[1], stage.film.exposure)
+        self.lighting.start_frame(stage)
+        if "SHADOWS" in self.lighting.flags:
+            # The root is drawn last, but should have the first claim on the atlas.
+            self.lighting.choose(stage, stage.tree.root, visible(stage, stage.tree.root)[1])
+
+    def draw_depth(
+        self, stage: Stage, view: View, eye_to_clip: Array, cuts: Sequence[Array] = ()
     ) -> None:
-        """Draw what is in a view and in front of `cuts`. Depth alone leaves out glass."""
-        scenery = stage.scenery
-        instances, planes = visible(stage, view)
-        data = self._data = self._data or ViewData()
+        """Lay down, in the bound framebuffer, the depth of what is in front of `cuts`."""
+        data = self._data
         data.look(view, eye_to_clip)
-        if not depth_only:
-            if self._lamps.source is not scenery.lamps:
-                self._lamps = LampTable(scenery.lamps)
-            data.light(self._lamps, planes, scenery.background, stage.exposure)
-        canvas.use_depth()
-        gpu.state.color_mask_set(*(not depth_only,) * 4)
+        flat.use_depth()
+        gpu.state.color_mask_set(False, False, False, False)
+        for group in self._groups(stage, view, visible(stage, view)[0], cuts):
+            calls = (call for call in group.calls if call.coat.alpha >= _SOLID)
+            data.send(group.cuts)
+            stage.triangles += submit(
+                calls, _cut(group), lambda shader: shader.uniform_block("view", data.buffer)
+            )
 
-        moved: list[tuple[list[_Call], tuple[Array, ...]]] = []
-        calls: list[_Call] = []
+    def draw(self, stage: Stage, view: View, canvas: Canvas, cuts: Sequence[Array]) -> None:
+        """Draw what is in a view and in front of `cuts`."""
+        data, lighting, film, world = self._data, self.lighting, stage.film, stage.scenery.sky
+        instances, planes = visible(stage, view)
+        lighting.prepare(stage, view, planes, data)
+        data.look(view, canvas.eye_to_clip)
+        lit_by = lighting.flags or (("HEADLIGHT",) if world.image is None else ())
+        flags = ("SHADED", *lit_by, *film.flags)
+
+        def bind(shader: GPUShader) -> None:
+            shader.uniform_block("view", data.buffer)
+            lighting.bind(shader)
+            film.bind(shader)
+
+        groups = self._groups(stage, view, instances, cuts)
+        with canvas.bound():
+            flat.use_depth()
+            for group in groups:
+                data.send(group.cuts)
+                calls = (call for call in group.calls if call.coat.alpha >= _SOLID)
+                stage.triangles += submit(calls, (*flags, *_cut(group)), bind)
+            gpu.state.depth_mask_set(False)
+            if world.image is not None:
+                sky.draw(world, view, canvas, film)
+            if not film.linear:
+                return
+
+            gpu.state.blend_set("ALPHA")
+            gpu.state.color_mask_set(True, True, True, False)
+            glass = [(call, group) for group in groups for call in group.calls if call.coat.blends]
+            glass.sort(key=lambda pair: view.world_to_eye[2] @ pair[0].centre)
+            for call, group in glass:
+                data.send(group.cuts)
+                for inside in (False,) if call.finish.one_sided else (True, False):
+                    submit((call,), (*flags, *_cut(group), "GLASS"), bind, inside)
+                stage.triangles += call.triangles
+
+    def _groups(
+        self, stage: Stage, view: View, instances: list[Instance], cuts: Sequence[Array]
+    ) -> list[_Group]:
+        groups = []
         for figure in stage.figures:
             for piece in figure.pieces:
                 if not figure.shows(piece, view):
                     continue
                 if piece.cuts:
-                    cut = [c for i in figure.instances for c in self._make(i, piece.to_world)]
-                    moved.append((cut, piece.cuts))
+                    calls = self._calls.of(figure.instances, piece.to_world)
+                    groups.append(_Group(calls, (*cuts, *piece.cuts)))
                 else:
                     instances = figure.instances + instances
-        for instance in instances:
-            known = self._calls.get(instance)
-            if known is None:
-                known = self._calls[instance] = self._make(instance, maps.IDENTITY)
-            calls += known
-        for group, own_cuts in (*moved, (calls, ())):
-            data.send((*cuts, *own_cuts))
-            stage.triangles += _submit(group, data, bool(cuts or own_cuts), depth_only)
+        return [*groups, _Group(self._calls.of(instances), tuple(cuts))]
 
-    def _make(self, instance: Instance, shift: Array) -> list[_Call]:
-        to_world = shift @ instance.to_world
-        columns = to_world.T.ravel().tolist()
-        calls = []
-        for part in self.batches.parts(instance.shape.mesh):
-            finish = instance.finishes[min(part.slot, len(instance.finishes) - 1)]
-            texture = finish.texture
-            u, v = (texture.u[2], texture.v[2]) if texture else (0.0, 0.0)
-            culling = "NONE"
-            if finish.one_sided:
-                culling = "BACK" if np.linalg.det(to_world) > 0.0 else "FRONT"
-            calls.append(
-                _Call(part, finish, columns, (*finish.base, u), (*finish.emission, v), culling)
-            )
-        return calls
+
+def _cut(group: _Group) -> tuple[str, ...]:
+    return ("CUT",) if group.cuts else ()
 
 
 def visible(stage: Stage, view: View) -> tuple[list[Instance], Array]:
@@ -130,34 +159,3 @@ def count_triangles(stage: Stage) -> int:
                 instances += figure.instances * sum(figure.shows(p, view) for p in figure.pieces)
             total += sum(len(instance.shape.mesh.triangles) for instance in instances)
     return total
-
-
-def _submit(calls: Iterable[_Call], data: ViewData, cut: bool, depth_only: bool) -> int:
-    triangles = 0
-    bound = None
-    culling = "NONE"
-    for call in calls:
-        finish = call.finish
-        if depth_only and finish.opacity == "CLEAR":
-            continue
-        texture = None if depth_only else finish.texture
-        shader = shaders.scene(texture is not None, cut, depth_only)
-        if shader is not bound:
-            bound = shader
-            shader.bind()
-            shader.uniform_block("view", data.buffer)
-        shader.uniform_float("to_world", call.to_world)
-        if not depth_only:
-            shader.uniform_float("base", call.base)
-            shader.uniform_float("emission", call.emission)
-        if texture is not None:
-            shader.uniform_sampler("picture", gpu.texture.from_image(texture.image))
-            shader.uniform_float("uv_map", (*texture.u[:2], *texture.v[:2]))
-            shader.uniform_float("textured", (finish.textured_base, finish.textured_emission))
-        if call.culling != culling:
-            culling = call.culling
-            gpu.state.face_culling_set(culling)  # pyright: ignore[reportArgumentType]
-        call.part.batch.draw(shader)
-        triangles += call.part.triangles
-    gpu.state.face_culling_set("NONE")
-    return triangles

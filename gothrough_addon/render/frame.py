@@ -1,11 +1,13 @@
 """Drawing one whole picture, for Play and for `render`."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
+import bpy
 import numpy as np
 from numpy.typing import NDArray
 
 from ..scene.figures import read_figures
+from ..scene.grading import read_grading
 from ..scene.level import Level
 from ..scene.viewer import Viewer
 from ..space.lens import Lens
@@ -49,8 +51,7 @@ def draw(stage: Stage, blender: BlenderView | None, pool: RenderTexturePool) -> 
     pool.start_frame()
     forward, root = resources.forward, stage.tree.root
     if blender is None:
-        picture = Compositor(stage, FastPainter(stage, pool, forward), pool).picture(root)
-        return picture.filtered(shaders.smooth_edges(), pool)
+        return _draw_fast(stage, pool)
 
     triangles = count_triangles(stage)
     with stand_ins(stage) as travellers:
@@ -59,3 +60,15 @@ def draw(stage: Stage, blender: BlenderView | None, pool: RenderTexturePool) -> 
         picture = Compositor(stage, painter, pool).picture(root)
     stage.triangles = triangles
     return picture if painter.stains_edges else picture.filtered(shaders.smooth_edges(), pool)
+
+
+def _draw_fast(stage: Stage, pool: RenderTexturePool) -> Canvas:
+    table = resources.tables.get(read_grading(bpy.context.scene))
+    film = stage.film = replace(stage.film, table=table, linear=stage.scenery.has_glass)
+    painter = FastPainter(stage, pool, resources.forward)
+    picture = Compositor(stage, painter, pool).picture(stage.tree.root)
+    if film.linear:
+        shader = shaders.develop(*film.developer.flags)
+        film.developer.bind(shader)
+        picture = picture.filtered(shader, pool)
+    return picture.filtered(shaders.smooth_edges(), pool)

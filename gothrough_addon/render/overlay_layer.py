@@ -28,11 +28,14 @@ class OverlayLayer:
         flat.plain_state()
         flat.paint(covering(rect), (0.0, 0.0, 0.0, 0.0))
 
-    def merge(self, portals: Canvas | None, outlined: bool) -> None:
-        """`portals` covers the same rectangle. With None, the viewport is just put back."""
+    def merge(self, portals: Canvas | None, outlined: bool, whole: bool) -> None:
+        """`portals` covers the same rectangle. With None, the viewport is just put back.
+
+        If it is `whole`, it holds the room round the portals too.
+        """
         over = _copy_colour(self._rect)
         theme = bpy.context.preferences.themes[0].view_3d
-        shader = shaders.merge(outlined)
+        shader = shaders.merge(outlined, whole and portals is not None)
         source = portals.texture.offscreen.texture_color if portals else over
         shader.uniform_sampler("source", source)
         shader.uniform_sampler("under", self._under)
@@ -55,7 +58,8 @@ def _backdrop(theme: Any) -> tuple[float, ...]:
         return tuple(world.color[:])
     if shading.background_type == "VIEWPORT":
         return tuple(shading.background_color[:])
-    return theme.space.gradients.high_gradient.from_srgb_to_scene_linear()[:]
+    # Without the copy, Blender converts a colour that it has not yet read, which is black.
+    return theme.space.gradients.high_gradient.copy().from_srgb_to_scene_linear()[:]
 
 
 def cover(picture: Canvas) -> None:

@@ -11,12 +11,13 @@ from gpu.types import GPUTexture
 from ..scene import properties, viewer
 from ..scene.convert import to_array
 from ..scene.figures import whole_figures
+from ..scene.grading import read_grading
 from ..scene.level import Level
 from ..space import maps
 from ..space.lens import Lens, Rect
 from ..space.passage import Passages
 from ..space.tree import VisibilityTree
-from . import budget, overlay_layer, resources
+from . import budget, canvas, frame, overlay_layer, resources
 from .blender_view import BlenderView
 from .budget import Budget, Demand
 from .canvas import Canvas
@@ -53,6 +54,7 @@ class Pane:
         self.painted = 0
         self._own = RenderTexturePool()
         self._budgets = {"SOLID": Budget("SOLID", 2), "EEVEE": Budget("EEVEE", 2)}
+        self._budgets["FAST"] = Budget("FAST", 3, last_step=5)
         self._state: object = None
         self._turn = 0
         # The next redraw is one that our own painting has caused.
@@ -81,12 +83,14 @@ class Pane:
         seconds, patience = settings.frame_budget / 1e3 or math.inf, budget.PATIENCE[self._turn]
         spending = self._budget(blender)
         tree = _tree(level, blender, spending, seconds, patience)
-        if tree.rect is not None:
-            self._rect = tree.rect.grown(_HEM, tree.root.rect)
-            demand = Demand.of(tree, with_root=False)
+        whole = blender.has_fast_look
+        if (rect := tree.root.rect if whole else tree.rect) is not None:
+            self._rect = rect.grown(_HEM, tree.root.rect)
+            demand = Demand.of(tree, with_root=whole)
             step = spending.step(demand, seconds, patience)
             budget.coarsen(tree, step)
-            depth = overlay_layer.copy_depth(self._rect) if _has_depth(blender) else None
+            tree.root.coarseness = budget.STEPS[step][0] if whole else 1
+            depth = overlay_layer.copy_depth(self._rect) if _lends_depth(blender) else None
             stage = Stage(level, tree, lambda: whole_figures(level))
             self._job = _Job(stage, demand, step, depth, time.perf_counter() - started)
         self._state = state
@@ -118,15 +122,19 @@ class Pane:
     def _paint(self, job: _Job, blender: BlenderView, rect: Rect) -> Canvas:
         stage, pool, forward = job.stage, resources.pool, resources.forward
         root = stage.tree.root
-        pool.start_frame()
         self._own.start_frame()
         eye_to_clip = root.lens.projection(rect, root.near, root.far)
         eye_to_clip[2] = root.lens.eye_to_clip[2]
         layer = Canvas(self._own.acquire(root.lens.width, root.lens.height), rect, 1, eye_to_clip)
+        if blender.has_fast_look:
+            _copy(frame.draw(stage, None, pool), layer)
+            return layer
+
+        pool.start_frame()
         with layer.bound() as framebuffer:
             framebuffer.clear(color=(0.0, 0.0, 0.0, 0.0), depth=1.0)
             if job.depth is None:
-                forward.draw(stage, root, eye_to_clip, depth_only=True)
+                forward.draw_depth(stage, root, eye_to_clip)
 
         kind = SolidPainter if blender.is_workbench else EeveePainter
         compositor = Compositor(stage, kind(stage, pool, forward, blender, lambda _: None), pool)
@@ -137,7 +145,17 @@ class Pane:
         return layer
 
     def _budget(self, blender: BlenderView) -> Budget:
+        if blender.has_fast_look:
+            return self._budgets["FAST"]
         return self._budgets["SOLID" if blender.is_workbench else "EEVEE"]
+
+
+def _copy(picture: Canvas, layer: Canvas) -> None:
+    """The alpha comes along, since it marks the portals."""
+    source, smooth = picture.texture.offscreen.texture_color, picture.coarseness > 1
+    flags = ("WITH_ALPHA", *("SMOOTH",) * smooth)
+    with layer.bound():
+        canvas.paste(canvas.EVERYWHERE, source, picture.extent, picture.screen_to_pixel, *flags)
 
 
 def _tree(
@@ -150,25 +168,28 @@ def _tree(
     limits = spending.limits(viewer.depth_of(camera), seconds, patience)
 
     passages = level.portals.passages
-    if space.local_view or space.use_local_collections or not space.show_object_viewport_mesh:
+    if not properties.scene_settings(bpy.context.scene).show_portals:
+        passages = Passages()
+    elif space.local_view or space.use_local_collections or not space.show_object_viewport_mesh:
         portals = level.roster.portals
         passages = Passages(p for p in passages if portals[p.entry_key].visible_get(viewport=space))
     walls = (lambda: level.scenery.fixed) if blender.shows_all_walls else None
     return VisibilityTree(passages, lens, eye_to_world, limits, walls)
 
 
-def _has_depth(blender: BlenderView) -> bool:
+def _lends_depth(blender: BlenderView) -> bool:
     """X-ray leaves no depth in the viewport, and EEVEE leaves it only for the overlays."""
-    return not blender.sees_through_walls and (
-        blender.is_workbench or blender.space.overlay.show_overlays
-    )
+    if blender.sees_through_walls or blender.has_fast_look:
+        return False
+    return blender.is_workbench or blender.space.overlay.show_overlays
 
 
 def _state(level: Level, blender: BlenderView) -> object:
     """Everything that the picture depends on."""
-    space, data, region = blender.space, blender.data, blender.region
+    space, data, region, scene = blender.space, blender.data, blender.region, bpy.context.scene
     return (
         level.version,
+        (blender.has_fast_look, read_grading(scene), scene.view_settings.exposure),
         # EEVEE draws plain grey until a material is compiled.
         bpy.app.is_job_running("SHADER_COMPILATION"),
         data.perspective_matrix.copy(),

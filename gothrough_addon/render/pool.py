@@ -6,6 +6,8 @@ from gpu.types import GPUOffScreen
 
 #: Four bytes of colour and four of depth.
 BYTES_PER_PIXEL = 8
+#: The `use` of buffers that hold scene-linear colours, in four more bytes.
+LINEAR = "LINEAR"
 #: Idle buffers are freed, oldest first, when they outweigh the last frame's by this factor.
 _SPARE = 2.0
 
@@ -22,7 +24,7 @@ class RenderTexture:
 
     @property
     def bytes(self) -> int:
-        return self.width * self.height * BYTES_PER_PIXEL
+        return self.width * self.height * (BYTES_PER_PIXEL + 4 * (self.use == LINEAR))
 
 
 class RenderTexturePool:
@@ -52,7 +54,8 @@ class RenderTexturePool:
                 break
         else:
             try:
-                texture = RenderTexture(GPUOffScreen(width, height), width, height, use)
+                made = GPUOffScreen(width, height, format="RGBA16F" if use == LINEAR else "RGBA8")
+                texture = RenderTexture(made, width, height, use)
             except RuntimeError as error:
                 raise ValueError(f"The GPU has no room for a {width}×{height} picture") from error
             self.allocations += 1

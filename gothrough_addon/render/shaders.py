@@ -8,6 +8,7 @@ import gpu
 from gpu.types import GPUShader, GPUShaderCreateInfo, GPUStageInterfaceInfo
 
 _FOLDER = Path(__file__).parents[2] / "shaders"
+_ATTRIBUTES = ("SHADED", "VEC3", "normal"), ("MAPPED", "VEC2", "uv"), ("TINTED", "VEC4", "tint")
 
 
 def _source(*names: str) -> str:
@@ -20,6 +21,8 @@ def _describe(flags: tuple[str, ...], samplers: tuple[str, ...], **constants: An
         info.define(flag, "1")
     for slot, name in enumerate(samplers):
         info.sampler(slot, "FLOAT_2D", name)
+    if "GRADED" in flags:
+        info.sampler(len(samplers), "FLOAT_3D", "grading")
     for name, kind in constants.items():
         info.push_constant(kind, name)
     info.vertex_in(0, "VEC3", "position")
@@ -34,28 +37,40 @@ def _flat(info: Any, *fragment: str) -> GPUShader:
 
 
 @cache
-def scene(textured: bool, cut: bool, depth_only: bool) -> GPUShader:
-    chosen = {"TEXTURED": textured, "CUT": cut, "DEPTH_ONLY": depth_only}
-    flags = tuple(flag for flag, on in chosen.items() if on)
-    constants = {"to_world": "MAT4"}
-    if not depth_only:
-        constants |= {"base": "VEC4", "emission": "VEC4"}
-    if textured:
-        constants |= {"uv_map": "VEC4", "textured": "VEC2"}
-    info = _describe(flags, ("picture",) if textured else (), **constants)
+def scene(*flags: str) -> GPUShader:
+    """With neither `SHADED` nor `SHADOW` it draws only depth."""
+    images = tuple(flag.lower() for flag in flags if flag.endswith("_IMAGE"))
+    samplers = images + (("atlas", "gates") if "SHADOWS" in flags else ())
+    flags += ("MAPPED",) if images else ()
+    marked = {"mark": "FLOAT"} if "SHADOW" in flags else {}
+    info = _describe(flags, samplers, to_world="MAT4", **marked)
     info.typedef_source(_source("view_data"))
     info.uniform_buf(0, "ViewData", "view")
-    info.vertex_in(1, "VEC3", "normal")
+    if "SHADED" in flags or "COVERED" in flags:
+        info.uniform_buf(1, "FinishData", "finish")
+    if "LAMPS" in flags:
+        info.uniform_buf(2, "LampData", "lamps")
     stage: Any = GPUStageInterfaceInfo("gothrough_scene")
     stage.smooth("VEC3", "v_position")
-    stage.smooth("VEC3", "v_normal")
-    if textured:
-        info.vertex_in(2, "VEC2", "uv")
-        stage.smooth("VEC2", "v_uv")
+    for slot, (flag, kind, name) in enumerate(_ATTRIBUTES, 1):
+        if flag in flags:
+            info.vertex_in(slot, kind, name)
+            stage.smooth(kind, f"v_{name}")
     info.vertex_out(stage)
     info.vertex_source(_source("scene.vert"))
-    info.fragment_source(_source("colour", "scene.frag"))
+    info.fragment_source(_source("colour", *("lamps",) * ("LAMPS" in flags), "scene.frag"))
     return gpu.shader.create_from_info(info)
+
+
+@cache
+def sky(*flags: str) -> GPUShader:
+    info = _describe(flags, ("source",), tint="VEC4", row_x="VEC4", row_y="VEC4", row_z="VEC4")
+    return _flat(info, "sky.frag")
+
+
+@cache
+def develop(*flags: str) -> GPUShader:
+    return _flat(_describe(flags, ("source",), extent="IVEC2"), "develop.frag")
 
 
 @cache
@@ -80,9 +95,9 @@ def smooth_edges() -> GPUShader:
 
 
 @cache
-def merge(outlined: bool) -> GPUShader:
+def merge(outlined: bool, whole: bool) -> GPUShader:
     info = _describe(
-        ("OUTLINED",) * outlined,
+        ("OUTLINED",) * outlined + ("WHOLE",) * whole,
         ("source", "under", "over"),
         active_colour="VEC4",
         selected_colour="VEC4",
@@ -95,5 +110,5 @@ def merge(outlined: bool) -> GPUShader:
 
 
 def release() -> None:
-    for compiled in (scene, paste, mend, smooth_edges, merge):
+    for compiled in (scene, sky, develop, paste, mend, smooth_edges, merge):
         compiled.cache_clear()

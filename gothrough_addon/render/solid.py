@@ -35,7 +35,7 @@ class SolidPainter(BlenderPainter):
             with canvas.bound() as framebuffer:
                 framebuffer.clear(depth=1.0)
                 cuts = () if view.clip_plane is None else (view.clip_plane,)
-                self.forward.draw(self.stage, view, eye_to_clip, cuts, depth_only=True)
+                self.forward.draw_depth(self.stage, view, eye_to_clip, cuts)
         return canvas
 
     def finish(self, view: View, canvas: Canvas) -> Canvas:

@@ -6,11 +6,13 @@ from functools import cached_property
 
 import bpy
 
+from ..scene import properties
 from ..scene.figures import Figure
 from ..scene.level import Level
 from ..scene.records import Fill
 from ..scene.scenery import Scenery
 from ..space.tree import VisibilityTree
+from .film import Film
 
 
 @dataclass
@@ -38,5 +40,14 @@ class Stage:
         return self.level.portals.fills
 
     @cached_property
-    def exposure(self) -> float:
-        return 2.0**bpy.context.scene.view_settings.exposure
+    def film(self) -> Film:
+        """Standard, as Solid shading has it, unless the painter sets another."""
+        return Film(2.0**bpy.context.scene.view_settings.exposure)
+
+    @property
+    def light_depth(self) -> int:
+        return properties.scene_settings(bpy.context.scene).light.depth
+
+    @property
+    def shadow_size(self) -> int:
+        return int(properties.scene_settings(bpy.context.scene).light.shadow_size)

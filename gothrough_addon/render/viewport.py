@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import bpy
-from bpy.types import SpaceView3D
+from bpy.types import Scene, SpaceView3D
 from gpu.types import GPUOffScreen
 
 from .. import compat
 from ..scene import level, properties
-from . import statistics
+from ..scene.grading import read_grading
+from . import resources, statistics
 from .blender_view import BlenderView
 from .faults import faults
 from .overlay_layer import OverlayLayer
@@ -56,10 +57,9 @@ class Viewports:
         if address in self.taken or unsupported(context.space_data):
             return
         with faults.caught():
-            here = level.current()
-            if (
-                not here.portals.passages
-                or not properties.scene_settings(context.scene).show_portals
+            here, settings = level.current(), properties.scene_settings(context.scene)
+            if not (
+                settings.light.in_viewport or (here.portals.passages and settings.show_portals)
             ):
                 self.forget()
                 faults.clear()
@@ -88,7 +88,8 @@ class Viewports:
                     with self._bookmark.bind():
                         pane.paint(_being_drawn())
                 finally:
-                    layer.merge(pane.layer, _being_drawn().draws_outlines)
+                    blender = _being_drawn()
+                    layer.merge(pane.layer, blender.draws_outlines, blender.has_fast_look)
                 if pane.refine_at is not None:
                     _tend_soon()
                 if pane.statistics and properties.scene_settings(bpy.context.scene).show_statistics:
@@ -96,24 +97,33 @@ class Viewports:
                 faults.clear()
 
     def _is_ready(self, blender: BlenderView) -> bool:
+        if blender.has_fast_look and not resources.tables.has(read_grading(bpy.context.scene)):
+            return False
         return self._bookmark is not None and (blender.can_clip or not blender.is_workbench)
+
+    def _get_ready(self, blender: BlenderView) -> None:
+        self._bookmark = self._bookmark or GPUOffScreen(1, 1)
+        if blender.is_workbench:
+            blender.allow_clipping()
+        if blender.has_fast_look:
+            resources.tables.get(read_grading(bpy.context.scene))
 
     def tend(self) -> float | None:
         """Do what cannot be done while drawing. Gives the time until there is more to do."""
         waits = []
         open_panes = {}
-        for blender in _open_views():
+        for scene, blender in _open_views():
             pane = self.panes.pop(blender.region.as_pointer(), None)
             if pane is None:
                 continue
             open_panes[blender.region.as_pointer()] = pane
-            if not self._is_ready(blender):
-                with faults.caught():
-                    self._bookmark = self._bookmark or GPUOffScreen(1, 1)
-                    if blender.is_workbench:
-                        blender.allow_clipping()
-                    blender.region.tag_redraw()
-            elif pane.refine_at is not None:
+            with bpy.context.temp_override(scene=scene):
+                ready = self._is_ready(blender)
+                if not ready:
+                    with faults.caught():
+                        self._get_ready(blender)
+                        blender.region.tag_redraw()
+            if ready and pane.refine_at is not None:
                 wait = pane.refine_at - time.monotonic()
                 if wait > 0.0:
                     waits.append(wait)
@@ -137,12 +147,13 @@ def _being_drawn() -> BlenderView:
     )
 
 
-def _open_views() -> Iterator[BlenderView]:
+def _open_views() -> Iterator[tuple[Scene, BlenderView]]:
     for window in bpy.context.window_manager.windows:
         for area in window.screen.areas:
             for region in area.regions if area.type == "VIEW_3D" else ():
                 if region.type == "WINDOW" and region.data is not None:
-                    yield BlenderView(window.screen, area, area.spaces.active, region, region.data)
+                    view = BlenderView(window.screen, area, area.spaces.active, region, region.data)
+                    yield window.scene, view
 
 
 viewports = Viewports()

@@ -3,134 +3,108 @@
 from dataclasses import replace
 from typing import Any
 
-from bpy.types import Material, World
-from mathutils import Euler, Matrix
+from bpy.types import Material
 
 from .. import compat
+from . import sockets
 from .convert import to_array
-from .records import BLACK, Colour, Finish, Texture
+from .records import BLACK, Cover, Finish, Paint
+from .sockets import feed, rgb
 
-_WHITE: Colour = (1.0, 1.0, 1.0)
 _LIT = {"BSDF_DIFFUSE", "BSDF_GLOSSY", "BSDF_ANISOTROPIC", "BSDF_TOON", "SUBSURFACE_SCATTERING"}
-_DEEPEST = 8
+#: The alpha of glass, which we do not bend light through.
+_GLASS = 0.2
+_NOTHING = Cover(0.0)
 
 
 def read_material(material: Material | None) -> Finish:
-    """What cannot be followed takes the material's viewport colour."""
+    """What cannot be followed takes the material's viewport colour and alpha."""
     if material is None:
         return Finish()
-    fallback = _rgb(material.diffuse_color)
+    colour, alpha = rgb(material.diffuse_color), float(to_array(material.diffuse_color)[3])
+    fallback = Finish(Paint(colour), cover=Cover(alpha), opacity="UNKNOWN")
     tree = compat.node_tree(material)
-    finish = Finish(fallback) if tree is None else _surface(tree, fallback)
-    if to_array(material.diffuse_color)[3] < 1.0 and finish.opacity == "OPAQUE":
+    finish = replace(fallback, opacity="OPAQUE")
+    if tree is not None:
+        socket = surface_of(tree)
+        finish = _shader(socket, fallback, 0) if socket else fallback
+    if finish.opacity == "OPAQUE" and not (alpha >= 1.0 and finish.cover.is_full):
         finish = replace(finish, opacity="UNKNOWN")
-    return replace(finish, one_sided=material.use_backface_culling)
+    return replace(finish, one_sided=material.use_backface_culling, fallback=colour)
 
 
-def read_world(world: World | None) -> Colour:
-    if world is None:
-        return BLACK
-    tree = compat.node_tree(world)
-    if tree is None:
-        return _rgb(world.color)
-    finish = _surface(tree, _rgb(world.color))
-    return _rgb(world.color) if finish.texture or any(finish.base) else finish.emission
-
-
-def _surface(tree: Any, fallback: Colour) -> Finish:
+def surface_of(tree: Any) -> Any:
     output = tree.get_output_node("EEVEE") or tree.get_output_node("CYCLES")
-    if output is None:
-        return Finish(fallback, opacity="UNKNOWN")
-    return _shader(output.inputs["Surface"], fallback, 0)
+    return output and output.inputs["Surface"]
 
 
-def _shader(socket: Any, fallback: Colour, depth: int) -> Finish:
-    node = _source(socket)
-    if node is None or depth > _DEEPEST:
-        return Finish(fallback, opacity="UNKNOWN")
-    inputs = node.inputs
-    if node.type == "BSDF_PRINCIPLED":
+def _shader(socket: Any, fallback: Finish, depth: int) -> Finish:
+    source = feed(socket)
+    if source is None or depth > sockets.DEEPEST:
+        return fallback
+    if source.type == "RGBA":
+        glow = sockets.follow_colour(socket)
+        return Finish(Paint(BLACK), glow) if glow else fallback
+    kind, inputs = source.node.type, source.node.inputs
+    if kind == "BSDF_PRINCIPLED":
         return _principled(inputs, fallback)
-    if node.type in _LIT:
-        base, texture = _colour(inputs["Color"], fallback)
-        return Finish(base, texture=texture, textured_base=texture is not None)
-    if node.type in {"EMISSION", "BACKGROUND"}:
-        return _glow(inputs["Color"], inputs["Strength"].default_value, fallback)
-    if node.type in {"RGB", "TEX_IMAGE"}:
-        return _glow(socket, 1.0, fallback)
-    if node.type in {"MIX_SHADER", "ADD_SHADER"}:
+    if kind in _LIT:
+        return Finish(_paint(inputs["Color"], fallback))
+    if kind in {"EMISSION", "BACKGROUND"}:
+        return Finish(Paint(BLACK), _glow(inputs["Color"], inputs["Strength"], fallback))
+    if kind in {"BSDF_GLASS", "BSDF_REFRACTION"}:
+        return Finish(_paint(inputs["Color"], fallback), cover=Cover(_GLASS), opacity="UNKNOWN")
+    if kind == "BSDF_TRANSPARENT":
+        return Finish(Paint(BLACK), cover=_NOTHING, opacity="CLEAR")
+    if kind in {"MIX_SHADER", "ADD_SHADER"}:
         first, second = (_shader(inputs[i], fallback, depth + 1) for i in (-2, -1))
-        if node.type == "ADD_SHADER":
-            return _blend(first, 1.0, second, 1.0)
-        share = 0.5 if inputs[0].is_linked else min(max(inputs[0].default_value, 0.0), 1.0)
-        return _blend(first, 1.0 - share, second, share)
-    if node.type == "BSDF_TRANSPARENT":
-        return Finish(fallback, opacity="CLEAR")
-    return Finish(fallback, opacity="UNKNOWN")
+        if kind == "MIX_SHADER":
+            return _mix(first, second, sockets.follow_alpha(inputs[0]), fallback)
+        if _NOTHING in (first.cover, second.cover):
+            return _mix(first, second, Cover(0.5), fallback)
+        return _sum(first, 1.0, second, 1.0)
+    return fallback
 
 
-def _principled(inputs: Any, fallback: Colour) -> Finish:
-    base, texture = _colour(inputs["Base Color"], fallback)
-    alpha = inputs["Alpha"]
-    opacity = "UNKNOWN" if alpha.is_linked else "OPAQUE" if alpha.default_value >= 1.0 else "CLEAR"
-    lit = Finish(base, texture=texture, textured_base=texture is not None, opacity=opacity)
-    glow = _glow(inputs["Emission Color"], inputs["Emission Strength"].default_value, fallback)
-    return _blend(lit, 1.0, glow, 1.0)
+def _principled(inputs: Any, fallback: Finish) -> Finish:
+    cover = sockets.follow_alpha(inputs["Alpha"])
+    opacity = "UNKNOWN" if not cover or cover.varies else "OPAQUE" if cover.is_full else "CLEAR"
+    cover = cover or fallback.cover
+    through = inputs["Transmission Weight"]
+    if feed(through) is None:
+        cover = sockets.product(cover, Cover(1.0 - (1.0 - _GLASS) * through.default_value)) or cover
+    glow = _glow(inputs["Emission Color"], inputs["Emission Strength"], fallback)
+    return Finish(_paint(inputs["Base Color"], fallback), glow, cover, opacity)
 
 
-def _glow(socket: Any, strength: float, fallback: Colour) -> Finish:
-    colour, texture = _colour(socket, fallback)
-    texture = texture if strength else None
-    emission = _sum(colour, strength, BLACK, 0.0)
-    return Finish(BLACK, emission, texture, textured_emission=texture is not None)
+def _paint(socket: Any, fallback: Finish) -> Paint:
+    return sockets.follow_colour(socket) or fallback.base
 
 
-def _blend(a: Finish, a_share: float, b: Finish, b_share: float) -> Finish:
-    return Finish(
-        _sum(a.base, a_share, b.base, b_share),
-        _sum(a.emission, a_share, b.emission, b_share),
-        a.texture or b.texture,
-        a.textured_base or b.textured_base,
-        a.textured_emission or b.textured_emission,
-        a.opacity if a.opacity == b.opacity else "UNKNOWN",
-    )
+def _glow(colour: Any, strength: Any, fallback: Finish) -> Paint:
+    return _add(_paint(colour, fallback), strength.default_value, Paint(BLACK), 0.0)
 
 
-def _colour(socket: Any, fallback: Colour) -> tuple[Colour, Texture | None]:
-    node = _source(socket)
-    if node is None:
-        return _rgb(socket.default_value), None
-    if node.type == "RGB":
-        return _rgb(node.outputs[0].default_value), None
-    if node.type == "TEX_IMAGE" and node.image is not None and all(node.image.original.size):
-        return _WHITE, _texture(node)
-    return fallback, None
+def _mix(a: Finish, b: Finish, factor: Cover | None, fallback: Finish) -> Finish:
+    if _NOTHING in (a.cover, b.cover):
+        solid = b if a.cover == _NOTHING else a
+        share = factor and (factor if solid is b else sockets.inverse(factor))
+        cover = sockets.product(solid.cover, share or fallback.cover) or solid.cover
+        return replace(solid, cover=cover, opacity="UNKNOWN")
+    share = min(max(factor.share, 0.0), 1.0) if factor and not factor.varies else 0.5
+    return _sum(a, 1.0 - share, b, share)
 
 
-def _texture(node: Any) -> Texture:
-    mapping = _source(node.inputs["Vector"])
-    if mapping is None or mapping.type != "MAPPING":
-        return Texture(node.image.original)
-    location, rotation, scale = (mapping.inputs[i].default_value for i in (1, 2, 3))
-    matrix = Matrix.LocRotScale(location, Euler(rotation), scale)
-    if mapping.vector_type == "TEXTURE":
-        matrix = matrix.inverted_safe()
-    u, v = ((matrix[i][0], matrix[i][1], matrix[i][3]) for i in (0, 1))
-    return Texture(node.image.original, u, v)
+def _sum(a: Finish, x: float, b: Finish, y: float) -> Finish:
+    cover = a.cover if a.cover.varies else b.cover
+    if not cover.varies and a.cover != b.cover:
+        cover = Cover((a.cover.share * x + b.cover.share * y) / (x + y))
+    opacity = a.opacity if a.opacity == b.opacity else "UNKNOWN"
+    return Finish(_add(a.base, x, b.base, y), _add(a.emission, x, b.emission, y), cover, opacity)
 
 
-def _source(socket: Any) -> Any:
-    """The node that feeds a socket, past reroutes; None if there is none."""
-    while True:
-        link = next((link for link in socket.links if link.is_valid and not link.is_muted), None)
-        if link is None or link.from_node.type != "REROUTE":
-            return link and link.from_node
-        socket = link.from_node.inputs[0]
-
-
-def _rgb(value: Any) -> Colour:
-    return value[0], value[1], value[2]
-
-
-def _sum(a: Colour, x: float, b: Colour, y: float) -> Colour:
-    return a[0] * x + b[0] * y, a[1] * x + b[1] * y, a[2] * x + b[2] * y
+def _add(a: Paint, x: float, b: Paint, y: float) -> Paint:
+    """The sum has the image and the colour attribute of the brighter one."""
+    colour = rgb([p * x + q * y for p, q in zip(a.colour, b.colour, strict=True)])
+    brighter = a if sum(a.colour) * x >= sum(b.colour) * y else b
+    return replace(brighter, colour=colour) if any(colour) else Paint(BLACK)

@@ -1,6 +1,7 @@
 """Joining a crowd of small instances into a few meshes, since each draw call costs Python time."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,7 +21,12 @@ def merged(instances: list[Instance]) -> list[Instance]:
     """The same picture in fewer instances. They must move only together."""
     groups: dict[object, list[Instance]] = {}
     for instance in instances:
-        key = instance.shape, instance.opaque, tuple(map(id, instance.finishes))
+        key = (
+            instance.shape,
+            instance.opaque,
+            instance.casts_shadow,
+            tuple(map(id, instance.finishes)),
+        )
         groups.setdefault(key, []).append(instance)
     result: list[Instance] = []
     for group in groups.values():
@@ -62,7 +68,8 @@ def _join(group: list[Instance]) -> Instance:
         np.tile(source.uvs, (count, 1)),
         triangles.reshape(-1, 3).astype(np.int32),
         np.tile(source.slots, count),
+        {name: np.tile(values, (count, 1)) for name, values in source.colours.items()},
     )
     low, high = positions.min(axis=(0, 1)), positions.max(axis=(0, 1))
     shape = Shape(low, high, first.shape.faces * count, lambda: mesh)
-    return Instance(shape, maps.translation(origin), first.opaque, first.finishes)
+    return replace(first, shape=shape, to_world=maps.translation(origin))

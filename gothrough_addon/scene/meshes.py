@@ -1,11 +1,13 @@
 """Reading Blender meshes."""
 
 import hashlib
+from typing import Any
 from weakref import WeakValueDictionary
 
 import bpy
 import numpy as np
 from bpy.types import Object
+from numpy.typing import NDArray
 
 from ..space.geometry import Mesh, Shape
 from .convert import gather, to_array
@@ -27,10 +29,23 @@ def read(data: bpy.types.Mesh) -> Mesh:
         gather(data.loop_triangles, "loops", np.int32, 3),
         gather(data.loop_triangles, "material_index", np.int32),
     )
-    digest = hashlib.sha1(usedforsecurity=False)
-    for values in arrays:
+    colours = _colours(data, vertices)
+    digest = hashlib.sha1(repr(list(colours)).encode(), usedforsecurity=False)
+    for values in (*arrays, *colours.values()):
         digest.update(values.tobytes())
-    return _known.setdefault(digest.digest(), Mesh(*arrays))
+    return _known.setdefault(digest.digest(), Mesh(*arrays, colours))
+
+
+def _colours(data: Any, vertices: NDArray[np.int32]) -> dict[str, NDArray[np.float32]]:
+    found = {}
+    for layer in data.color_attributes:
+        values = gather(layer.data, "color", np.float32, 4)
+        if len(values):
+            found[layer.name] = values[vertices] if layer.domain == "POINT" else values
+    if found:
+        default = found.get(data.color_attributes.default_color_name)
+        found[""] = next(iter(found.values())) if default is None else default
+    return found
 
 
 def shape_now(data: bpy.types.Mesh) -> Shape | None:

@@ -1,6 +1,6 @@
 """The scene's visible meshes and lamps, read again only where they have changed."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -14,10 +14,11 @@ from . import meshes, properties
 from .changes import Changes
 from .convert import to_array
 from .lamps import read_lamp
-from .materials import read_material, read_world
+from .materials import read_material
 from .merging import merged
-from .records import BLACK, Colour, Finish, Instance, Lamp
+from .records import Finish, Instance, Lamp, Sky
 from .roster import Roster
+from .sky import read_sky
 
 _NO_SURFACE = {"EMPTY", "CAMERA", "ARMATURE", "LATTICE", "LIGHT_PROBE", "SPEAKER", "LIGHT"}
 
@@ -31,13 +32,31 @@ class _Entry:
     shape: Shape | None = None
 
 
+@dataclass(frozen=True)
+class _Source:
+    """What all the copies of an object share, so that a crowd reads it once."""
+
+    shape: Shape | None = None
+    opaque: tuple[bool, ...] = ()
+    finishes: tuple[Finish, ...] = ()
+    casts_shadow: bool = True
+    light: Any = None
+
+    def add(self, entry: _Entry, to_world: Array) -> None:
+        if self.shape is not None:
+            looks = self.opaque, self.finishes, self.casts_shadow
+            entry.instances.append(Instance(self.shape, to_world, *looks))
+        elif self.light is not None and (lamp := read_lamp(self.light, to_world)):
+            entry.lamps.append(lamp)
+
+
 class Scenery:
     """`fixed` is all that no traveller carries, so Play never has to rebuild it."""
 
     def __init__(self) -> None:
         self.fixed: Index[Instance] = Index()
         self.lamps: list[Lamp] = []
-        self.background: Colour = BLACK
+        self.sky = Sky()
         #: Counts the changes to `fixed`.
         self.version = 0
         self._entries: dict[int, _Entry] = {}
@@ -45,12 +64,18 @@ class Scenery:
         self._families: dict[int, list[int]] = {}
         self._bare_shapes: dict[int, Shape] = {}
         self._finishes: dict[int, Finish] = {}
+        self._with_glass: set[int] = set()
         self._roster_version = -1
         self._owners: WeakKeyDictionary[Placement, int] = WeakKeyDictionary()
 
     def owner(self, instance: Placement) -> int:
         """The key of the object that shows an instance."""
         return self._owners[instance]
+
+    @property
+    def has_glass(self) -> bool:
+        """Whether any surface is blended with what is behind it."""
+        return any(key in self._entries for key in self._with_glass)
 
     def family(self, traveller: int) -> list[int]:
         """The visible objects that a traveller carries, itself included."""
@@ -76,11 +101,17 @@ class Scenery:
         replaced = {key: before.get(key) or _Entry() for key in stale}
         self._read({key: roster.objects[key] for key in stale}, replaced, depsgraph, changes)
         if regrouped or any(old.lamps or self._entries[k].lamps for k, old in replaced.items()):
-            self.lamps = [lamp for entry in self._entries.values() for lamp in entry.lamps]
+            self.lamps = [
+                replace(lamp, carrier=roster.carriers[key]) if key in roster.carriers else lamp
+                for key, entry in self._entries.items()
+                for lamp in entry.lamps
+            ]
         if regrouped or not self._patch(replaced):
             self._regroup(roster)
         if changes.other or changes.visibility:
-            self.background = read_world(depsgraph.scene_eval.world)
+            sky = read_sky(depsgraph.scene_eval.world)
+            # A new record makes the renderer measure the image's light again.
+            self.sky = sky if changes.other or sky != self.sky else self.sky
 
     def _patch(self, replaced: dict[int, _Entry]) -> bool:
         """Put new instances in the rows of the old, if there are as many."""
@@ -128,11 +159,15 @@ class Scenery:
             else:
                 if obj.type == "MESH":
                     entry.shape = self._shape(obj, evaluated, replaced[key].shape, changes)
-                self._add(entry, evaluated, entry.shape, to_array(evaluated.matrix_world))
+                self._source(evaluated, entry.shape).add(entry, to_array(evaluated.matrix_world))
         if generators:
             self._read_generated(generators, depsgraph)
         for key in objects:
-            self._owners.update(dict.fromkeys(self._entries[key].instances, key))
+            instances = self._entries[key].instances
+            self._owners.update(dict.fromkeys(instances, key))
+            self._with_glass.discard(key)
+            if any(finish.cover.blends for item in instances for finish in item.finishes):
+                self._with_glass.add(key)
 
     def _shape(self, obj: Object, evaluated: Object, old: Shape | None, changes: Changes) -> Shape:
         if old is not None and obj.session_uid not in changes.reshaped:
@@ -146,31 +181,35 @@ class Scenery:
 
     def _read_generated(self, keys: set[int], depsgraph: Depsgraph) -> None:
         shapes: dict[int, Shape | None] = {}
+        sources: dict[tuple[int, int, int], _Source] = {}
         for instance in depsgraph.object_instances:
             obj: Any = instance.object
-            key = (instance.parent if instance.is_instance else obj).original.session_uid
-            if key not in keys or not instance.show_self or properties.is_portal(obj.original):
+            owner = (instance.parent if instance.is_instance else obj).original
+            key = owner.session_uid
+            if key not in keys or not instance.show_self:
                 continue
-            shape = None
-            if isinstance(obj.data, bpy.types.Mesh):
-                address = obj.data.as_pointer()
-                if address not in shapes:
-                    shapes[address] = meshes.shape_now(obj.data)
-                shape = shapes[address]
-            self._add(self._entries[key], obj, shape, to_array(instance.matrix_world))
+            data, original = obj.data, obj.original
+            address = data.as_pointer() if data else 0
+            source = sources.get(known := (key, original.session_uid, address))
+            if source is None:
+                if isinstance(data, bpy.types.Mesh) and address not in shapes:
+                    shapes[address] = meshes.shape_now(data)
+                shape = None if properties.is_portal(original) else shapes.get(address)
+                source = sources[known] = self._source(obj, shape, owner.visible_shadow)
+            source.add(self._entries[key], to_array(instance.matrix_world))
         for key in keys:
             self._entries[key].instances = merged(self._entries[key].instances)
 
-    def _add(self, entry: _Entry, evaluated: Object, shape: Shape | None, to_world: Array) -> None:
+    def _source(self, evaluated: Object, shape: Shape | None, may_cast: bool = True) -> _Source:
         if evaluated.type == "LIGHT":
-            lamp = read_lamp(evaluated.data, to_world)
-            entry.lamps += [lamp] if lamp else []
-        elif shape is not None and evaluated.original.display_type not in {"WIRE", "BOUNDS"}:
-            materials = [slot.material for slot in evaluated.material_slots] or [None]
-            finishes = tuple(self._finish(material) for material in materials)
-            solid = bool(to_array(evaluated.color)[3] >= 1.0)
-            opaque = tuple(solid and f.opacity == "OPAQUE" and not f.one_sided for f in finishes)
-            entry.instances.append(Instance(shape, to_world, opaque, finishes))
+            return _Source(light=evaluated.data)
+        if shape is None or evaluated.original.display_type in {"WIRE", "BOUNDS"}:
+            return _Source()
+        materials = [slot.material for slot in evaluated.material_slots] or [None]
+        finishes = tuple(self._finish(material) for material in materials)
+        solid = bool(to_array(evaluated.color)[3] >= 1.0)
+        opaque = tuple(solid and f.opacity == "OPAQUE" and not f.one_sided for f in finishes)
+        return _Source(shape, opaque, finishes, may_cast and evaluated.visible_shadow)
 
     def _finish(self, material: Material | None) -> Finish:
         key = material.original.session_uid if material else 0

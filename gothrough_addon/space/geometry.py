@@ -1,7 +1,7 @@
 """The level's triangles: meshes, and placed copies of them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -25,6 +25,8 @@ class Mesh:
     uvs: NDArray[np.float32]
     triangles: NDArray[np.int32]
     slots: NDArray[np.int32]
+    #: Scene-linear RGBA by the name of the colour attribute. The default one is also under "".
+    colours: Mapping[str, NDArray[np.float32]] = field(default_factory=dict)
 
 
 class Shape:

@@ -249,3 +249,52 @@ def test_material_preview_lights_the_far_room_like_the_near_one(window, lamps):
         window.until('return not bpy.app.is_job_running("SHADER_COMPILATION")', timeout=300)
         pictures.append(window.screenshot(f"lit-{lamps}-{x}")[150:700, 60:250])
     assert differing(*pictures, by=24) < 0.05
+
+
+SKY = """
+scenes.camera(at(0, 20))
+return api.render(size=(4, 4)).pixels[0, 0, :3].tolist()
+"""
+
+
+def test_the_fast_look_shows_light_through_a_portal_under_the_overlays(window):
+    window.run(f"scenes.hall(AWAY, door=True, lit=True)\n{PLAIN}")
+    solid = window.viewport()
+    window.run("""
+        scenes.sky((0.01, 0.01, 0.01))
+        light = bpy.data.lights.new("Lamp", "POINT")
+        light.energy = 600
+        scenes.add("Lamp", light, AWAY @ at(0.3, 3, 2))
+        bpy.context.scene.view_settings.view_transform = "Filmic"
+        bpy.context.scene.gothrough.light.in_viewport = True
+    """)
+    window.until("return all(pane.layer for pane in panes.values())")
+    cut = window.viewport("fast-look")
+    window.run("""
+        for obj in list(objects):
+            if obj.gothrough.portal.enabled:
+                objects.remove(obj)
+            elif obj.location.x > 30:
+                obj.matrix_world = AWAY.inverted() @ obj.matrix_world
+    """)
+    assert differing(cut, window.viewport()) < 0.015
+    assert differing(cut, solid) > 0.5
+
+    window.run("""
+        scenes.sky((0.2, 0.2, 0.2))
+        scenes.select(scenes.box((-0.3,) * 3, (0.3,) * 3, scenes.WHITE, at(0, 7.5, 1.5)))
+        scenes.look(space.region_3d, at(0.9, 10, 2.2, turn=160, tilt=-10))
+        for obj in [obj for obj in objects if not obj.select_get()]:
+            objects.remove(obj)
+        space.shading.background_type = "THEME"
+        space.overlay.show_floor = space.overlay.show_text = space.overlay.show_cursor = False
+    """)
+    inner = np.s_[150:550, 200:850]
+    bare = window.viewport()[inner]
+    assert np.abs(bare[0, 0].astype(int) - window.run(SKY)).max() <= 2
+    window.run("space.overlay.show_overlays = True")
+    outlined = window.viewport("fast-look-outline")[inner]
+    assert (np.abs(outlined.astype(int) - (255, 160, 40)).max(axis=2) < 70).sum() > 300
+    window.run('bpy.ops.object.mode_set(mode="EDIT"); bpy.ops.mesh.select_all(action="DESELECT")')
+    edited = window.viewport("fast-look-edit")[inner]
+    assert (edited.max(axis=2) < 90)[bare.min(axis=2) > 200].sum() > 100

@@ -1,0 +1,127 @@
+"""A lamp's beams as `lamps.glsl` wants them.
+
+| Rows | Hold                                                                              |
+|------|-----------------------------------------------------------------------------------|
+| 0-2  | The map from the world to the lamp's space                                        |
+| 3    | Strength, and 1/reach²                                                            |
+| 4    | Radius²; the first tile's scale, or 0 with no shadow; the kind; light past tiles  |
+| 5    | The shape of a spot's cone or of an area lamp                                     |
+| 6    | The world plane where the beam starts                                             |
+| 7-12 | Each tile's corner on its face; its size and its corner in the atlas, each packed |
+
+Few numbers are read for each beam, since that is most of what a beam costs a software renderer.
+"""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ..scene.records import Instance, Lamp
+from ..scene.scenery import Scenery
+from ..space import beams, maps
+from ..space.beams import Beam
+from ..space.gates import gap
+from ..space.maps import Array
+from ..space.passage import Passages
+from ..space.shadow_tiles import SUN_STEP, Tile, cube_tiles
+from ..space.walled_off import approach, is_walled_off
+from .atlas import Plot
+from .shadows import ShadowMap
+
+#: The most beams that light one view.
+MOST_LAMPS = 32
+ROWS = 13
+
+#: Two whole numbers below this fit into one float32.
+_PACK = 4096
+_KINDS = {"SUN": 0, "POINT": 1, "SPOT": 1, "AREA": 2}
+_ALL_ROUND = np.empty((0, 4))
+_AHEAD = maps.array(((0, 0, -1, 0),))
+
+
+@dataclass(eq=False)
+class Light:
+    """One beam of one lamp. `shadows` keeps the maps that it has asked for."""
+
+    lamp: Lamp
+    beam: Beam
+    parent: "Light | None" = None
+    shadows: dict[Tile, ShadowMap] = field(default_factory=dict)
+    _cubes: dict[int, list[Tile]] = field(default_factory=dict)
+    _looked_at: object = None
+    _walls: list[Instance] | None = None
+    _walled_off: bool = False
+
+    def cube(self, size: int) -> list[Tile]:
+        if size not in self._cubes:
+            width = min(max(_half_width(self.lamp), 0.02), 1.0)
+            self._cubes[size] = cube_tiles(self.beam, size, width)
+        return self._cubes[size]
+
+    def is_walled_off(self, scenery: Scenery) -> bool:
+        """Whether fixed walls stop all of it before some portal on its way."""
+        if self.parent is None or self.parent.is_walled_off(scenery):
+            return self.parent is not None
+        if self._looked_at != (scenery, scenery.version):
+            self._looked_at = scenery, scenery.version
+            found = scenery.fixed.within(approach(self.beam), self.beam.path[-1].entry.centre)
+            walls = [instance for instance in found if instance.casts_shadow]
+            if walls != self._walls:
+                self._walls, self._walled_off = walls, is_walled_off(self.beam, walls)
+        return self._walled_off
+
+    @cached_property
+    def rows(self) -> Array:
+        """All but the tiles."""
+        lamp, beam = self.lamp, self.beam
+        rows = np.zeros((ROWS, 4))
+        rows[:3] = beam.world_to_lamp[:3]
+        rows[3] = *lamp.strength, lamp.reach**-2
+        is_sun = beam.parallel and beam.passage is None
+        rows[4], rows[5] = (lamp.radius**2, 0.0, _KINDS[lamp.kind], is_sun), _shape(lamp)
+        if beam.start is not None and beam.passage is not None:
+            rows[6] = beam.start + np.array((0.0, 0.0, 0.0, 2.0 * gap(beam.passage.exit)))
+        return rows
+
+    def rows_with(self, tiles: list[tuple[Tile, Plot]]) -> Array:
+        rows = self.rows.copy()
+        for tile, plot in tiles:
+            rows[4, 1] = tile.scale * SUN_STEP**tile.slot if self.beam.parallel else tile.scale
+            size = tile.rect.width + _PACK * tile.rect.height
+            rows[7 + tile.slot] = *tile.corner, size, plot.x + _PACK * plot.y
+        if self.beam.passage is not None and not tiles:
+            rows[3] = 0.0
+        return rows
+
+
+def lights_of(lamp: Lamp, gates: Passages, depth: int) -> list[Light]:
+    """A lamp with no shadow is stopped by nothing, and so takes no notice of portals either."""
+    width = _half_width(lamp)
+    sides = _AHEAD if lamp.kind == "AREA" else _ALL_ROUND
+    if math.isfinite(width):
+        sides = maps.array([(x, y, -width, 0) for x, y in ((1, 0), (-1, 0), (0, 1), (0, -1))])
+    depth = depth if lamp.casts_shadow else 0
+    found = beams.trace(gates, lamp.to_world, lamp.kind == "SUN", lamp.reach, sides, depth)
+    lights: dict[Beam | None, Light] = {}
+    for beam in found:
+        lights[beam] = Light(lamp, beam, lights.get(beam.parent))
+    return list(lights.values())
+
+
+def _half_width(lamp: Lamp) -> float:
+    """How far from its axis a spot's light gets, one unit ahead."""
+    if lamp.kind != "SPOT" or lamp.angle > 1.5:
+        return math.inf
+    return math.tan(lamp.angle) * max(lamp.extent)
+
+
+def _shape(lamp: Lamp) -> tuple[float, float, float, float]:
+    if lamp.kind == "AREA":
+        return (*lamp.extent, math.tan(min(lamp.angle, 1.57)), 0.0)
+    if lamp.kind != "SPOT":
+        return 1.0, 1.0, 0.0, 1.0
+    edge = math.cos(lamp.angle)
+    soft = max((1.0 - edge) * lamp.blend, 1e-5)
+    return 1.0 / lamp.extent[0], 1.0 / lamp.extent[1], 1.0 / soft, -edge / soft

@@ -1,0 +1,242 @@
+"""Choosing the beams that light a view, and having their shadow maps ready."""
+
+import weakref
+from collections.abc import Sequence
+from itertools import islice
+from typing import Any
+
+import numpy as np
+from gpu.types import GPUShader, GPUUniformBuf
+
+from ..scene import torches
+from ..scene.figures import Figure
+from ..scene.records import Lamp
+from ..space import maps, polygons
+from ..space.beams import Beam
+from ..space.gates import Gates
+from ..space.maps import Array
+from ..space.passage import Passage, Passages
+from ..space.polygons import Polygon
+from ..space.shadow_tiles import sun_tiles
+from ..space.view import View
+from . import atlas
+from .calls import Calls
+from .lamp_table import MOST_LAMPS, ROWS, Light, lights_of
+from .shadows import GateTable, Movers, ShadowMap, Shadows
+from .stage import Stage
+from .view_data import ViewData
+
+#: The size of cube that every lamp of a view is sure to get.
+_LEAST_SIZE = 64
+#: How many of the lights that may reach a view are looked at to find those that do.
+_MOST_TRIED = 4 * MOST_LAMPS
+#: A sun's light through a portal counts as that of a lamp of this reach in the doorway.
+_SUN_PATCH = 50.0
+_NO_PORTALS = Passages()
+_FLAGS = {"SUN": "SUNS", "SPOT": "SPOTS", "AREA": "AREAS"}
+
+
+class Beams:
+    """All the lights of a scene, side by side. Those of an unchanged lamp are kept."""
+
+    def __init__(
+        self, lamps: Sequence[Lamp], gates: Gates, depth: int, before: "Beams | None"
+    ) -> None:
+        self.gates, self.depth = gates, depth
+        kept = before.still_true(gates) if before and before.depth == depth else {}
+        self._by_lamp = {
+            lamp: kept.get(lamp) or lights_of(lamp, gates.carrying, depth) for lamp in lamps
+        }
+        self.lights = [light for lights in self._by_lamp.values() for light in lights]
+        beams = [light.beam for light in self.lights]
+        self._centres = maps.array([beam.lamp_to_world[:, 3] for beam in beams]).reshape(-1, 4)
+        self._radii = maps.array([beam.radius for beam in beams])
+        self._corners = maps.array([beam.corners for beam in beams]).reshape(-1, 8, 3)
+        self._ranks = maps.array([_rank(beam) for beam in beams]).reshape(-1, 5)
+
+    def still_true(self, gates: Gates) -> dict[Lamp, list[Light]]:
+        """The lamps that reach no portal which has come, gone or moved."""
+        if gates is self.gates:
+            return self._by_lamp
+        changed: set[Passage] = set(gates.carrying) ^ set(self.gates.carrying)
+        near = np.zeros(len(self.lights), bool)
+        for gate in changed:
+            away = np.linalg.norm(self._centres[:, :3] - gate.entry.centre, axis=1)
+            near |= away < self._radii + gate.entry.radius
+        stale = {self.lights[i].lamp for i in np.flatnonzero(near)}
+        return {lamp: lights for lamp, lights in self._by_lamp.items() if lamp not in stale}
+
+    def reaching(self, planes: Array, focus: Array) -> list[Light]:
+        """The lights that may fall in front of all the planes, brightest at `focus` first."""
+        rows = np.flatnonzero((self._centres @ planes.T).min(axis=1) > -self._radii)
+        heights = self._corners[rows] @ planes[:, :3].T + planes[:, 3]
+        rows = rows[heights.max(axis=1).min(axis=1) >= 0.0]
+        ranks = self._ranks[rows]
+        faintness = (np.linalg.norm(ranks[:, :3] - focus, axis=1) + ranks[:, 3]) * ranks[:, 4]
+        return [
+            self.lights[row] for row in rows[np.argsort(faintness, kind="stable")[:_MOST_TRIED]]
+        ]
+
+
+def _rank(beam: Beam) -> tuple[float, ...]:
+    """Where a beam comes into its room, how far it has come by then, and 1/reach."""
+    origin = beam.lamp_to_world[:3, 3]
+    if beam.passage is None:
+        return (*origin, 0.0, 0.0 if beam.parallel else 1.0 / beam.radius)
+    door = beam.passage.exit.centre
+    if beam.parallel:
+        return (*door, 0.0, 1.0 / _SUN_PATCH)
+    return (*door, maps.length(origin - door), 1.0 / beam.radius)
+
+
+class Lighting:
+    """`start_frame` once, then `prepare` before each view's canvas is bound, and `bind`."""
+
+    def __init__(self, calls: Calls) -> None:
+        self.shadows = Shadows(calls)
+        #: The variant of `lamps.glsl` that the scene needs.
+        self.flags: tuple[str, ...] = ()
+        #: The lights of the last view.
+        self.chosen: list[Light] = []
+        self._beams: Any = None
+        self._gates: Any = None
+        self._lamps: list[Lamp] = []
+        self._placed: dict[Lamp, Lamp] = {}
+        self._buffer: Any = None
+        self._level: object = None
+        self._reset_frame(())
+
+    def _reset_frame(self, figures: Sequence[Figure]) -> None:
+        self._movers = Movers(figures)
+        self._sent: object = None
+        self._shaded: dict[Lamp, Polygon] = {}
+        self._spare = atlas.LARGEST**2
+        self._afforded: dict[object, list[ShadowMap]] = {}
+        self._paid: set[ShadowMap] = set()
+        #: Maps in the table that no view has needed yet, and plots that are up to date.
+        self._waiting: list[tuple[Light, ShadowMap, atlas.Plot]] = []
+        self._fresh: set[atlas.Plot] = set()
+
+    def clear(self) -> None:
+        self.shadows.clear()
+        self._buffer = None
+        self._forget()
+
+    def _forget(self, *_: object) -> None:
+        """Let go of a level's records, which refer to Blender's data, when it is dropped."""
+        self.shadows.atlas.vacate()
+        self._beams = self._gates = self._level = None
+        self._reset_frame(())
+        self._lamps, self._placed, self.chosen = [], {}, []
+
+    def start_frame(self, stage: Stage) -> None:
+        self._level = weakref.ref(stage.level, self._forget)
+        self.shadows.atlas.frame += 1
+        self._placed = {lamp: self._place(stage, lamp) for lamp in stage.scenery.lamps}
+        lamps, before = list(self._placed.values()), self._beams
+        shadows = any(lamp.casts_shadow for lamp in lamps)
+        self._reset_frame(stage.figures if shadows else ())
+        depth = stage.light_depth if shadows else 0
+        passages = stage.level.portals.passages if depth else _NO_PORTALS
+        gates = before and before.gates
+        if not gates or gates.source is not passages:
+            gates = Gates(passages, gates)
+            self._gates = GateTable(gates.blocking)
+        if not before or (lamps, gates, depth) != (self._lamps, before.gates, before.depth):
+            self._lamps, self._beams = lamps, Beams(lamps, gates, depth, before)
+        kinds = sorted({_FLAGS[lamp.kind] for lamp in lamps if lamp.kind in _FLAGS})
+        self.flags = ("LAMPS", *kinds, *("SHADOWS",) * shadows) if lamps else ()
+
+    def _place(self, stage: Stage, lamp: Lamp) -> Lamp:
+        """The same record as in the last frame, if the lamp has not moved."""
+        now, then = torches.placed(stage.level, lamp), self._placed.get(lamp)
+        return then if then and (then is now or (then.to_world == now.to_world).all()) else now
+
+    def choose(self, stage: Stage, view: View, planes: Array) -> list[list[ShadowMap]]:
+        """Set `chosen`, and give each one's maps. Views that ask first get the finest."""
+        focus = view.eye if view.doorway is None else view.doorway.passage.exit.centre
+        found = self._beams.reaching(planes, focus)
+        arriving = (light for light in found if not light.is_walled_off(stage.scenery))
+        self.chosen = list(islice(arriving, MOST_LAMPS))
+        return [self._afford(stage, light, focus) for light in self.chosen]
+
+    def prepare(self, stage: Stage, view: View, planes: Array, data: ViewData) -> None:
+        if not self.flags:
+            return
+        shadows = self.choose(stage, view, planes)
+        if (self.chosen, shadows) != self._sent:
+            self._send(shadows)
+            self._sent = self.chosen, shadows
+        for entry in [entry for entry in self._waiting if entry[1].reaches(planes)]:
+            light, shadow, plot = entry
+            gates, carrier = self._gates, light.lamp.carrier
+            self.shadows.refresh(shadow, plot, stage, gates, self._movers, carrier, data)
+            self._waiting.remove(entry)
+            self._fresh.add(plot)
+
+    def bind(self, shader: GPUShader) -> None:
+        if self.flags:
+            shader.uniform_block("lamps", self._buffer)
+        if "SHADOWS" in self.flags:
+            shader.uniform_sampler("atlas", self.shadows.atlas.texture or self._gates.texture)
+            shader.uniform_sampler("gates", self._gates.texture)
+
+    def _afford(self, stage: Stage, light: Light, focus: Array) -> list[ShadowMap]:
+        """The finest maps that leave room for coarser ones, so that the atlas holds a frame's."""
+        if not light.lamp.casts_shadow:
+            return []
+        known = (light, *focus.tolist()) if light.beam.parallel else light
+        size = stage.shadow_size
+        while known not in self._afforded:
+            shadows = self._maps(stage, light, size, focus)
+            area = sum(shadow.tile.side**2 for shadow in shadows if shadow not in self._paid)
+            kept_back = min(48 * size**2, 0.4 * atlas.LARGEST**2)
+            if not area or self._spare - area >= kept_back or size <= _LEAST_SIZE:
+                self._afforded[known] = shadows
+                self._spare -= area
+                self._paid.update(shadows)
+            size //= 2
+        return self._afforded[known]
+
+    def _maps(self, stage: Stage, light: Light, size: int, focus: Array) -> list[ShadowMap]:
+        lamp, beam = light.lamp, light.beam
+        if beam.parallel:
+            tiles = sun_tiles(beam, 2 * size, self._shaded_by(stage, lamp), focus)
+            if len(light.shadows) > 64:
+                light.shadows.clear()
+        else:
+            tiles = light.cube(size)
+        for tile in tiles:
+            if tile not in light.shadows:
+                light.shadows[tile] = ShadowMap(lamp, beam, tile)
+        return [light.shadows[tile] for tile in tiles]
+
+    def _shaded_by(self, stage: Stage, sun: Lamp) -> Polygon:
+        """A rectangle across a sun's rays, round all that may cast a shadow."""
+        if sun not in self._shaded:
+            fixed, across = stage.scenery.fixed, maps.inverse(sun.to_world)[:2]
+            outlines, movers = [gate.entry for gate in self._gates.blocking], self._movers
+            centres = np.vstack((fixed.centres, movers.centres, *(o.centre for o in outlines)))
+            radii = np.append(movers.radii, [outline.radius for outline in outlines])
+            extents = np.vstack((fixed.extents, np.repeat(radii[:, None], 3, axis=1)))
+            middles = centres @ across[:, :3].T + across[:, 3]
+            halves = extents @ np.abs(across[:, :3].T)
+            self._shaded[sun] = []
+            if len(centres):
+                low, high = (middles - halves).min(axis=0), (middles + halves).max(axis=0)
+                self._shaded[sun] = polygons.rectangle(*low.tolist(), *high.tolist())
+        return self._shaded[sun]
+
+    def _send(self, shadows: list[list[ShadowMap]]) -> None:
+        store = self.shadows.atlas
+        plots = store.reserve({s.key: s.tile.side for found in shadows for s in found})
+        table: Any = np.zeros((1 + ROWS * MOST_LAMPS, 4), np.float32)
+        table[0, :2] = len(self.chosen), 1.0 / max(store.side, 1)
+        self._waiting = []
+        for index, (light, found) in enumerate(zip(self.chosen, shadows, strict=True)):
+            placed = [(shadow, plots[shadow.key]) for shadow in found]
+            self._waiting += [(light, s, plot) for s, plot in placed if plot not in self._fresh]
+            rows = light.rows_with([(shadow.tile, plot) for shadow, plot in placed])
+            table[1 + ROWS * index :][:ROWS] = rows
+        self._buffer = self._buffer or GPUUniformBuf(table)
+        self._buffer.update(table)
