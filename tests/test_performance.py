@@ -86,6 +86,22 @@ def test_the_cycles_baseline_sees_through_its_portal(tmp_path):
     assert differing(cycles, frames.picture((160, 90), 0)[:, :, :3], by=40) > 0.15
 
 
+def test_the_benchmarks_cut_hall_is_lit_through_its_portal():
+    worlds.cut_hall()
+    through = frames.picture((160, 90), 4)
+    bpy.context.scene.gothrough.light.depth = 0
+    assert differing(through, frames.picture((160, 90), 4)) > 0.5
+
+
+def test_portals_that_tile_a_wall_and_lead_to_one_place_share_a_beam():
+    pictures = []
+    for count in (1, 16):
+        worlds.crowded_corridor(count)
+        pictures.append(frames.picture((160, 90), 1))
+        assert len(resources.forward.lighting.chosen) == 3
+    assert differing(*pictures) < 0.01
+
+
 def test_few_views_are_drawn_in_vain_in_the_house_of_mirrors():
     api.load_sample("house-of-mirrors")
     drawn, seen = frames.count_views(SIZE, 8)

@@ -37,3 +37,4 @@ class Results:
     portals: list[Row] = field(default_factory=list)
     scenes: dict[str, Cost] = field(default_factory=dict)
     targets: list[Target] = field(default_factory=list)
+    light_targets: list[Target] = field(default_factory=list)

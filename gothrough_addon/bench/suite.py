@@ -16,7 +16,7 @@ from bpy.types import Object, Scene
 from .. import api, compat
 from ..render import resources
 from ..render.pool import BYTES_PER_PIXEL
-from ..scene import level
+from ..scene import level, properties
 from . import frames, ray_portal, worlds
 from .frames import Cost, Size
 from .results import Results, Row, Target
@@ -88,6 +88,7 @@ def run(
         ("The depth experiment", _depth),
         ("The portals experiment", _portals),
         ("The house of mirrors", _mirrors),
+        ("Light through portals", _light),
         ("Ten times the rooms", _rooms),
         ("A million triangles", _heavy),
     ):
@@ -139,6 +140,25 @@ def _mirrors(results: Results) -> None:
     results.scenes["House of mirrors, depth 8"] = cost
     drawn, seen = frames.count_views(results.size, 8)
     results.targets.append(Target.of(f"House of mirrors, views ({seen} show)", drawn, 2 * seen + 2))
+
+
+def _light(results: Results) -> None:
+    """Each scene at light depth 0, at the default of 1, and at 2."""
+    steady = 0
+    for title, build in (("Cut hall", worlds.cut_hall), ("Corridor", worlds.deep_corridor)):
+        cases = []
+        for depth in range(3):
+            build()
+            properties.scene_settings(bpy.context.scene).light.depth = depth
+            cases.append(_Case(bpy.context.scene, 4))
+        costs = _time(cases, results.size, results.frames)
+        results.scenes |= {f"{title}, light depth {n}": cost for n, cost in enumerate(costs)}
+        name = f"{title}, light through portals, times none"
+        results.light_targets.append(Target.of(name, costs[1].ms / costs[0].ms, 1.5))
+        steady = max(steady, *(cost.shadow_maps for cost in costs))
+    results.light_targets.append(Target.of("Shadow maps drawn in a steady frame", steady, 0))
+    (cost,) = _time([_Case(api.load_sample("flashlight"), 4)], results.size, results.frames)
+    results.scenes["Flashlight, the torch moving"] = cost
 
 
 def _floor_plan(results: Results, player: Object, title: str) -> None:

@@ -41,7 +41,7 @@ def text(results: Results) -> str:
             f"{'at most' if target.at_most else 'at least'} {target.limit:g}",
             "yes" if target.met else "NO",
         ]
-        for target in results.targets
+        for target in results.targets + results.light_targets
     ]
     return "\n\n".join(
         (

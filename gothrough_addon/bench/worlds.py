@@ -67,6 +67,20 @@ def deep_corridor() -> Object:
     return ahead
 
 
+def cut_hall() -> None:
+    """Two corridors far apart, joined end to end. The only lamp is in the far one."""
+    _corridor()
+    scene, far = bpy.context.scene, at(40, 25, 3, 110)
+    bpy.context.view_layer.update()
+    for obj in list(scene.objects):
+        if obj.type == "MESH":
+            scene.collection.objects.link(obj.copy())
+        if obj.type != "CAMERA":
+            obj.matrix_world = far @ obj.matrix_world
+    near_end = api.add_portal(at(0, LENGTH), WIDTH, HEIGHT)
+    api.link(near_end, api.add_portal(far @ at(turn=180), WIDTH, HEIGHT))
+
+
 def crowded_corridor(count: int) -> None:
     """Portals that tile the end wall, each leading to its own on the wall behind the camera."""
     _corridor()
