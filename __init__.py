@@ -3,7 +3,7 @@
 import atexit
 
 from . import operators, panels
-from .gothrough_addon import api, assets, cli
+from .gothrough_addon import api, assets, cli, preferences
 from .gothrough_addon.registry import Registry
 from .gothrough_addon.render import resources, viewport
 from .gothrough_addon.scene import level, portals, properties, simulation
@@ -11,7 +11,17 @@ from .gothrough_addon.scene import level, portals, properties, simulation
 __all__ = ["api", "register", "unregister"]
 
 _registry = Registry(
-    properties, portals, level, simulation, resources, viewport, assets, cli, operators, panels
+    preferences,
+    properties,
+    portals,
+    level,
+    simulation,
+    resources,
+    viewport,
+    assets,
+    cli,
+    operators,
+    panels,
 )
 
 

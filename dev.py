@@ -28,6 +28,10 @@ def main() -> int:
         run=lambda _: tasks.pictures()
     )
 
+    soak = add("soak", help="run seeded random walks and throws in closed levels")
+    soak.add_argument("count", nargs="?", type=int, default=10_000)
+    soak.set_defaults(run=lambda options: tasks.soak(options.count))
+
     options, rest = parser.parse_known_args()
     if rest and "only" not in options:
         parser.error(f"unknown arguments: {' '.join(rest)}")

@@ -80,3 +80,7 @@ def build() -> None:
 
 def pictures() -> None:
     run(environments.with_any_bpy(), ROOT / "devtools" / "scripts" / "pictures.py", ROOT)
+
+
+def soak(count: int) -> None:
+    run(environments.with_any_bpy(), ROOT / "devtools" / "scripts" / "soak.py", str(count))

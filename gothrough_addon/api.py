@@ -25,14 +25,16 @@ from .scene.build import (
     set_upright,
     unlink,
 )
+from .scene.portal_gun import keep_shots
 from .scene.questions import Hit, Path, distance, find_path, ray_cast
 from .scene.records import Problem
-from .scene.simulation import Crossing, Simulation, on_teleport
+from .scene.simulation import Crossing, LimitWarning, Simulation, on_teleport
 
 __all__ = [
     "Crossing",
     "Frame",
     "Hit",
+    "LimitWarning",
     "Path",
     "Problem",
     "Simulation",
@@ -45,6 +47,7 @@ __all__ = [
     "destination",
     "distance",
     "find_path",
+    "keep_shots",
     "link",
     "load_sample",
     "make_portal",

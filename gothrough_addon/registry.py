@@ -1,6 +1,10 @@
 """Registering modules with Blender: all of them or none."""
 
+from collections.abc import Callable
 from types import ModuleType
+from typing import Any
+
+from bpy.app import handlers
 
 
 class Registry:
@@ -22,3 +26,23 @@ class Registry:
     def unregister(self) -> None:
         while self._registered:
             self._registered.pop().unregister()
+
+
+class Hooks:
+    """Handlers that outlast the loading of a file, each followed by the events that call it."""
+
+    def __init__(
+        self, *hooks: tuple[Callable[..., None], *tuple[Any, ...]], first: bool = False
+    ) -> None:
+        self._first = first
+        self._pairs = [
+            (handlers.persistent(call), event) for call, *events in hooks for event in events
+        ]
+
+    def add(self) -> None:
+        for call, event in self._pairs:
+            event.insert(0 if self._first else len(event), call)
+
+    def remove(self) -> None:
+        for call, event in self._pairs:
+            event.remove(call)

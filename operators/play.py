@@ -4,6 +4,8 @@ import bpy
 from bpy.app import handlers
 from bpy.types import Context, Event, Operator
 
+from ..gothrough_addon.registry import Hooks
+from ..gothrough_addon.scene.portal_gun import leftovers
 from .base import Outcome
 from .play_session import PlaySession
 
@@ -14,7 +16,6 @@ def session() -> PlaySession | None:
     return _sessions[0] if _sessions else None
 
 
-@handlers.persistent
 def stop(*_: object) -> None:
     while _sessions:
         _sessions.pop().stop()
@@ -45,6 +46,7 @@ class GOTHROUGH_OT_play(Operator):
         except ValueError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
+        leftovers.forget()
         _sessions.append(self._session)
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
@@ -60,6 +62,9 @@ class GOTHROUGH_OT_play(Operator):
         except BaseException:
             self.cancel(context)
             raise
+        if event.type == "ESC" and playing.running and playing.simulation.shots:
+            leftovers.remember(context.scene, playing.simulation.shots)
+            self.report({"INFO"}, "To keep the portals that you shot, see the GoThrough tab")
         self.cancel(context)
         return {"CANCELLED"}
 
@@ -69,17 +74,18 @@ class GOTHROUGH_OT_play(Operator):
 
 
 # A saved file holds the viewport's settings too, so saving ends Play.
-_EVENTS = (handlers.save_pre, handlers.load_pre, handlers.undo_pre, handlers.redo_pre)
+_hooks = Hooks(
+    (stop, handlers.save_pre, handlers.load_pre, handlers.undo_pre, handlers.redo_pre), first=True
+)
 
 
 def register() -> None:
     bpy.utils.register_class(GOTHROUGH_OT_play)
-    for event in _EVENTS:
-        event.insert(0, stop)
+    _hooks.add()
 
 
 def unregister() -> None:
     stop()
-    for event in _EVENTS:
-        event.remove(stop)
+    leftovers.forget()
+    _hooks.remove()
     bpy.utils.unregister_class(GOTHROUGH_OT_play)

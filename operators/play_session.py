@@ -1,27 +1,29 @@
 """One run of Play in a viewport, from the first frame until everything is given back."""
 
 import time
+import warnings
 from contextlib import ExitStack
 
 import bpy
 from bpy.types import Context, Event
 
+from ..gothrough_addon.physics.drift import TICK
 from ..gothrough_addon.physics.walker import Gait
-from ..gothrough_addon.physics.world import TICK
-from ..gothrough_addon.render import statistics
+from ..gothrough_addon.render import hud, statistics
 from ..gothrough_addon.render.blender_view import BlenderView
 from ..gothrough_addon.render.live import LivePicture
 from ..gothrough_addon.render.viewport import unsupported, viewports
 from ..gothrough_addon.scene import properties
 from ..gothrough_addon.scene.borrow import Loan
 from ..gothrough_addon.scene.convert import to_array
-from ..gothrough_addon.scene.simulation import Simulation
+from ..gothrough_addon.scene.simulation import LimitWarning, Simulation
 from ..gothrough_addon.space import maps
-from .walk_keys import WalkKeys
+from .play_actions import act
+from .play_keys import PlayKeys
 
 #: After a longer pause than this the game slows down instead of leaping ahead.
 _LONGEST_FRAME = 0.25
-_HINT_SECONDS = 6.0
+_HINT_SECONDS, _NOTICE_SECONDS, _SPRAY_SECONDS = 6.0, 2.5, 0.03
 
 
 class PlaySession:
@@ -33,11 +35,14 @@ class PlaySession:
         self._window, self._blender, self._scene = context.window, blender, context.scene
         self._addresses = context.window.as_pointer(), blender.region.as_pointer()
         self._space = blender.space.as_pointer()
-        self._keys = WalkKeys(context)
+        self._keys = PlayKeys(context)
         self._turn = (0.0, 0.0)
         self._clock = time.perf_counter()
         self._since_tick = 0.0
-        self._hinting = True
+        self.shows_keys = False
+        self._notice, self._noticed_at = "", 0.0
+        self._sprayed_at, self._warned = 0.0, 0
+        self._words: object = None
         self.running = True
 
         with ExitStack() as stack:
@@ -89,8 +94,13 @@ class PlaySession:
         )
 
     def handle(self, event: Event) -> None:
-        self._keys.note(event)
-        if event.type in {"MOUSEMOVE", "INBETWEEN_MOUSEMOVE"}:
+        action = self._keys.note(event)
+        if action == "help":
+            self.shows_keys = not self.shows_keys
+        elif action is not None:
+            self._face()
+            self._say(act(self.simulation, action))
+        elif event.type in {"MOUSEMOVE", "INBETWEEN_MOUSEMOVE"}:
             self._look(event)
         elif event.type == "TIMER":
             self._frame()
@@ -111,11 +121,10 @@ class PlaySession:
     def _frame(self) -> None:
         now, simulation = time.perf_counter(), self.simulation
         dt, self._clock = min(now - self._clock, _LONGEST_FRAME), now
-        if any(self._turn):
-            simulation.turn(*self._turn)
-            self._turn = (0.0, 0.0)
+        self._face()
         simulation.control(*self._keys.control())
-        simulation.step(dt)
+        with warnings.catch_warnings(action="ignore", category=LimitWarning):
+            simulation.step(dt)
         self._since_tick += dt
         if self._since_tick >= TICK:
             self._since_tick = 0.0
@@ -123,19 +132,49 @@ class PlaySession:
         if not self.running:
             return
 
-        hinting = simulation.time < _HINT_SECONDS
-        if self.picture.update(simulation.viewer(), simulation.camera) or hinting != self._hinting:
+        if len(simulation.warnings) > self._warned:
+            self._warned = len(simulation.warnings)
+            self._say(simulation.warnings[-1])
+        if self._keys.is_held("spray") and now > self._sprayed_at + _SPRAY_SECONDS:
+            self._sprayed_at = now
+            self._say(act(simulation, "spray"))
+        words = self._lines(), self.notice, self.shows_keys
+        if self.picture.update(simulation.viewer(), simulation.camera) or words != self._words:
             self._blender.region.tag_redraw()
-        self._hinting = hinting
+        self._words = words
+
+    def _face(self) -> None:
+        if any(self._turn):
+            self.simulation.turn(*self._turn)
+            self._turn = (0.0, 0.0)
+
+    def _say(self, text: str | None) -> None:
+        if text:
+            self._notice, self._noticed_at = text, self.simulation.time
+
+    @property
+    def notice(self) -> str:
+        return self._notice if self.simulation.time < self._noticed_at + _NOTICE_SECONDS else ""
+
+    def _lines(self) -> list[str]:
+        simulation = self.simulation
+        lines = [self._keys.hint()] if simulation.time < _HINT_SECONDS else []
+        if simulation.running and simulation.floating:
+            lines.insert(0, "Floating: there is no floor below")
+        return lines
 
     def _draw(self) -> None:
         self.picture.show()
-        lines = [self._keys.hint()] if self._hinting else []
+        lines = self._lines()
         if self.picture.statistics and properties.scene_settings(self._scene).show_statistics:
             lines = self.picture.statistics.lines() + lines
-        if self.simulation.running and self.simulation.floating:
-            lines.insert(0, "Floating: there is no floor below")
         statistics.write(lines)
+        if not self.simulation.third_person:
+            hud.sight()
+        if self.notice:
+            hud.notice(self.notice)
+        if self.shows_keys:
+            hud.keys(self._keys.table())
 
 
 def _start(blender: BlenderView, context: Context) -> Simulation:

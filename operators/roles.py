@@ -5,7 +5,7 @@ from bpy.props import EnumProperty
 from bpy.types import Context
 
 from ..gothrough_addon import api
-from ..gothrough_addon.scene import properties
+from ..gothrough_addon.scene.traveller_settings import TRAVELLER_KINDS
 from .base import Edit, active, active_portal
 
 
@@ -15,7 +15,7 @@ class GOTHROUGH_OT_make_traveller(Edit):
     bl_idname = "gothrough.make_traveller"
     bl_label = "Make Traveller"
 
-    kind: EnumProperty(name="Kind", items=properties.TRAVELLER_KINDS, default="PROP")
+    kind: EnumProperty(name="Kind", items=TRAVELLER_KINDS, default="PROP")
 
     @classmethod
     def poll(cls, context: Context) -> bool:

@@ -6,6 +6,14 @@ from ..gothrough_addon import api
 from ..gothrough_addon.scene import properties
 from .text import paragraph
 
+_WALKING = ("speed", "jump_height", "step_height", "steepest", "gravity")
+_SETTINGS = {
+    "PLAYER": _WALKING,
+    "FOLLOWER": _WALKING,
+    "PROP": ("shape", "mass", "bounce", "friction", "drag", "gravity"),
+    "ANIMATED": (),
+}
+
 
 def draw_object(layout: UILayout, context: Context, obj: Object) -> None:
     layout.use_property_split, layout.use_property_decorate = True, False
@@ -52,16 +60,30 @@ def _draw_portal(layout: UILayout, context: Context, obj: Object) -> None:
     row = layout.row(align=True)
     row.operator("gothrough.set_upright")
     row.operator("gothrough.clear_portal")
+    _draw_relinks(layout, obj)
+
+
+def _draw_relinks(layout: UILayout, obj: Object) -> None:
+    portal = properties.portal(obj)
+    layout.operator("gothrough.add_relink", icon="ADD")
+    if portal.relinks:
+        layout.prop(portal, "relink_by")
+    for index, rule in enumerate(portal.relinks):
+        column = layout.box().column()
+        column.prop(rule, "portal")
+        column.prop(rule, "destination")
+        row = column.row()
+        row.prop(rule, "both_ways")
+        row.operator("gothrough.remove_relink", text="", icon="X", emboss=False).index = index
 
 
 def _draw_traveller(layout: UILayout, obj: Object) -> None:
     traveller = properties.traveller(obj)
     layout.prop(traveller, "enabled")
     layout.prop(traveller, "kind")
-    if traveller.kind == "PLAYER":
-        column = layout.column(align=True)
-        for name in ("speed", "jump_height", "step_height", "steepest"):
-            column.prop(traveller, name)
+    column = layout.column(align=True)
+    for name in _SETTINGS[traveller.kind]:
+        column.prop(traveller, name)
     for child in obj.children:
         if properties.is_renderer(child):
             layout.label(text=child.name, icon="CAMERA_DATA", translate=False)

@@ -7,6 +7,7 @@ from ..gothrough_addon import api
 from ..gothrough_addon.render.faults import faults
 from ..gothrough_addon.render.viewport import unsupported
 from ..gothrough_addon.scene import level, properties
+from ..gothrough_addon.scene.portal_gun import leftovers
 from .add_menu import add_buttons
 from .base import Sheet
 from .object_settings import draw_object
@@ -54,6 +55,14 @@ class GOTHROUGH_PT_play(SidebarPanel):
         row.scale_y = 1.6
         row.operator("gothrough.play", icon="PLAY")
         layout.row().prop(properties.scene_settings(context.scene), "play_look", expand=True)
+        if shots := leftovers.of(context.scene):
+            box = layout.box()
+            box.label(
+                text=f"You shot {'two portals' if len(shots) > 1 else 'a portal'}", icon="INFO"
+            )
+            row = box.row(align=True)
+            row.operator("gothrough.keep_shots", text="Keep")
+            row.operator("gothrough.discard_shots", text="Discard")
         draw_problems(layout, context)
         if unsupported(context.space_data):
             paragraph(layout, context, "Portals show in Solid, Material Preview and EEVEE.", "INFO")

@@ -58,6 +58,55 @@ def box(low, high, colour=GREY, matrix=HOME, lit=False, name="Box"):
     return mesh(name, points, faces, colour, matrix, lit)
 
 
+def ball(matrix=HOME, radius=0.15, **settings):
+    """A round prop. `settings` are those of its traveller."""
+    bpy.ops.mesh.primitive_uv_sphere_add(segments=12, ring_count=6, radius=radius)
+    obj = bpy.context.object
+    obj.matrix_world = matrix
+    return _prop(obj, settings)
+
+
+def crate(matrix=HOME, half=(0.2, 0.2, 0.2), **settings):
+    return _prop(box([-h for h in half], half, YELLOW, matrix, name="Crate"), settings)
+
+
+def _prop(obj, settings):
+    api.make_traveller(obj)
+    for name, value in settings.items():
+        setattr(obj.gothrough.traveller, name, value)
+    return obj
+
+
+def wall_pair(width=1.0, height=2.0, linked=True, both_ways=True, sill=0.0):
+    """Two portals flush on walls with no holes. Gives the map from behind the first."""
+    floor(100)
+    there = at(30, 0, 0, turn=90)
+    box((-5, 0, 0), (5, 0.2, 4))
+    box((-5, -0.2, 0), (5, 0, 4), matrix=there)
+    places = at(0, 0, sill), there @ at(0, 0, sill, turn=180)
+    ends = [api.add_portal(place, width, height) for place in places]
+    if linked:
+        api.link(*ends, both_ways)
+    return there
+
+
+def place(obj):
+    return obj.matrix_world.translation.copy()
+
+
+def key(obj, path, **frames):
+    """Linear keyframes, given as `f1=value, f25=value`."""
+    for name, value in frames.items():
+        setattr(obj, path, value)
+        obj.keyframe_insert(path, frame=int(name[1:]))
+    action = obj.id_data.animation_data.action
+    bag = action if hasattr(action, "fcurves") else action.layers[0].strips[0].channelbags[0]
+    for curve in bag.fcurves:
+        for point in curve.keyframe_points:
+            point.interpolation = "LINEAR"
+    bpy.context.scene.frame_set(1)
+
+
 def floor(size=30.0, matrix=HOME):
     return box((-size, -size, -0.2), (size, size, 0), GREY, matrix, name="Floor")
 

@@ -22,7 +22,7 @@ GRAVITY = np.array((0, 0, -9.81))
 
 def tick(walker, obstacles):
     """Gives the passages taken."""
-    return world.Stride(walker, obstacles, GRAVITY).taken
+    return world.tick([walker], obstacles, GRAVITY)[0].taken
 
 
 class Chase:

@@ -269,6 +269,25 @@ def test_a_path_crosses_a_dense_hilly_mesh_far_from_the_origin():
     assert max(point.z for point in path.points) < 300.4
 
 
+def test_a_player_who_carries_gravity_has_a_way_along_a_wall():
+    on_its_side = AWAY @ at(roll=90)
+    room()
+    room(on_its_side)
+    entry = api.add_portal(at(0, 3))
+    api.link(entry, api.add_portal(on_its_side @ at(0, 3)))
+    player, goal = api.add_player(at(0, 2)), there(0, -2, 0, on_its_side)
+    assert api.find_path((0, 2, 0), goal) is None
+    player.gothrough.traveller.gravity = "CARRIED"
+    path = api.find_path((0, 2, 0), goal)
+    assert (path.portals, path.length) == ([entry], pytest.approx(6, abs=0.01))
+    with api.simulate() as sim:
+        sim.control(forward=1)
+        sim.step(1.2)
+        assert api.find_path(player.location, goal).length == pytest.approx(3, abs=0.1)
+        sim.step(1.2)
+        assert (player.location - goal).length < 0.1
+
+
 def test_every_flat_of_the_real_floor_plan_is_reached(floor_plan_path):
     player = scenes.floor_plan(floor_plan_path)
     stops = [(2, -2, 0), (2.2, -11.3, 0), (7.6, -2.8, 0), (11.8, -11.3, 0)]

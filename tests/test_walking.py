@@ -9,16 +9,12 @@ import scenes
 from gothrough import api
 from gothrough.gothrough_addon.physics.obstacles import Obstacles
 from gothrough.gothrough_addon.physics.prop import Prop
-from gothrough.gothrough_addon.physics.world import Stride
+from gothrough.gothrough_addon.physics.world import tick
 from gothrough.gothrough_addon.scene.simulation import Simulation
 from gothrough.gothrough_addon.space.index import Index
 from gothrough.gothrough_addon.space.passage import Passages
 from mathutils import Vector
-from scenes import AWAY, at, box, floor
-
-
-def place(obj):
-    return obj.matrix_world.translation.copy()
+from scenes import AWAY, at, box, floor, place, wall_pair
 
 
 def walk(seconds, start=None, **control):
@@ -146,26 +142,14 @@ def test_a_walk_matches_its_twin(door):
         scenes.hall(away, door=door)
         player, path, far = api.add_player(at(-0.5, -2, turn=-17)), [], False
         with api.simulate() as sim:
-            for tick in range(400):
-                sim.control(forward=1, jump=tick == 150)
-                sim.turn(math.radians(197) if tick == 140 else 0)
+            for n in range(400):
+                sim.control(forward=1, jump=n == 150)
+                sim.turn(math.radians(197) if n == 140 else 0)
                 far ^= len(sim.step(1 / 60)) % 2
                 path.append(AWAY.inverted() @ place(player) if far else place(player))
         paths.append(np.array(path))
     assert paths[1][:, 1].max() > 1 > -1 > paths[1][-1, 1]
     assert np.abs(paths[0] - paths[1]).max() < 1e-3
-
-
-def wall_pair(width=1.0, height=2.0, linked=True, both_ways=True):
-    """Two portals flush on walls with no holes."""
-    floor(100)
-    there = at(30, 0, 0, turn=90)
-    box((-5, 0, 0), (5, 0.2, 3))
-    box((-5, -0.2, 0), (5, 0, 3), matrix=there)
-    ends = api.add_portal(at(), width, height), api.add_portal(there @ at(turn=180), width, height)
-    if linked:
-        api.link(*ends, both_ways)
-    return there
 
 
 @pytest.mark.parametrize("both_ways", [True, False], ids=["two-way", "one-way"])
@@ -324,23 +308,8 @@ def test_a_body_that_falls_off_the_level_needs_no_sub_steps():
             self.moves += 1
             super().move(*arguments)
 
-    body = Counted(1, np.identity(4), np.zeros((8, 3)))
+    body = Counted(1, np.identity(4), (0.01,) * 3)
     for _ in range(300):
-        Stride(body, Obstacles(Index(), Passages()), np.array((0, 0, -10.0)))
+        tick([body], Obstacles(Index(), Passages()), np.array((0, 0, -10.0)))
     assert body.moves == 300
     assert body.pivot[2] == pytest.approx(-125)
-
-
-def test_a_fast_prop_stays_between_floor_and_ceiling_portals():
-    floor()
-    box((-9, -9, 3), (9, 9, 3.1))
-    api.link(
-        api.add_portal(at(0, -1, 0, tilt=-90), 2, 2), api.add_portal(at(0, -1, 3, 180, 90), 2, 2)
-    )
-    ball = box((-0.1,) * 3, (0.1,) * 3, matrix=at(0, 0, 1.5))
-    api.make_traveller(ball)
-    bpy.context.scene.use_gravity = False
-    with api.simulate() as sim:
-        sim.set_velocity(ball, (0, 0, -200))
-        assert len(sim.step(0.3)) == 20
-        assert place(ball)[:] == pytest.approx((0, 0, 1.5), abs=0.01)

@@ -6,15 +6,18 @@ import numpy as np
 
 from ..space import maps
 from ..space.maps import Array
+from ..space.opening import Opening
 from ..space.passage import Passage
-from .obstacles import Surroundings
-from .soup import Soup
+from .triples import Triple
+
+#: Portals may make a body this many times larger or smaller than it began, and no more.
+MOST_SCALE = 100.0
 
 
 class Body(ABC):
     """`pose` has the pivot as its origin, and the scale that portals have given the body.
 
-    `corners` bound the body in its own frame. `radius` is that of the spheres it collides as.
+    `corners` bound the body in its own frame. `radius` is half of its least thickness.
     """
 
     def __init__(self, key: int, pose: Array, corners: Array, radius: float) -> None:
@@ -23,11 +26,20 @@ class Body(ABC):
         self.corners = corners
         self.radius = radius
         self.velocity: Array = np.zeros(3)
+        #: The angular velocity, in world axes.
+        self.spin: Array = np.zeros(3)
         self.local_centre: Array = corners.mean(axis=0)
         self.local_reach = maps.length(corners[0] - self.local_centre)
-        #: The way back through the last portal, for as long as the body stands in its exit.
+        #: How portals have turned this body's gravity, if it carries that along.
+        self.tilt: Array | None = None
+        #: The way back through the last portal, for as long as the body stands in its exit or
+        #: is within `leash` of it. A camera that trails the body has yet to come through.
         self.back: Passage | None = None
-        self.surroundings: Surroundings | None = None
+        self.leash = 0.0
+        #: The portals whose plane it lies across outside the outline, so that it is passing by.
+        self.beside: set[int] = set()
+        #: The limits that it has been held to.
+        self.clamped: set[str] = set()
 
     @property
     def pivot(self) -> Array:
@@ -41,23 +53,54 @@ class Body(ABC):
     def centre(self) -> Array:
         return maps.apply(self.pose, self.local_centre)
 
+    @property
+    def to_centre(self) -> Array:
+        """From the pivot to the point that decides whether the body goes in at a door."""
+        return self.pose[:3, :3] @ self.local_centre
+
     def shift(self, offset: Array) -> None:
-        self.pose = maps.translation(offset) @ self.pose
+        self.pose = self.pose.copy()
+        self.pose[:3, 3] += offset
 
-    def teleport(self, entry_to_exit: Array) -> None:
+    def put(self, pose: Array) -> None:
+        """Start again from rest, somewhere else."""
+        self.pose, self.velocity, self.spin, self.back = pose, np.zeros(3), np.zeros(3), None
+        self.wake()
+
+    def rebuff(self, normal: Array, distance: float) -> None:
+        """Move along a unit direction, and lose any velocity against it."""
+        self.shift(normal * distance)
+        self.velocity = self.velocity - normal * min(float(self.velocity @ normal), 0.0)
+
+    def keep_in_front(self, opening: Opening) -> None:
+        if lacking := maps.length(opening.clearance(self.pivot)):
+            self.rebuff(opening.normal, lacking)
+
+    def teleport(self, entry_to_exit: Array) -> Array:
+        """Go through a portal. Returns the map that was applied, which keeps the scale in range."""
+        factor = maps.scale_of(entry_to_exit)
+        wanted = self.scale * factor
+        if not 0.999 / MOST_SCALE < wanted < 1.001 * MOST_SCALE:
+            self.clamped.add("scale")
+            back = min(max(wanted, 1.0 / MOST_SCALE), MOST_SCALE) / wanted
+            entry_to_exit = entry_to_exit @ maps.scaling(back, self.pivot)
+            factor *= back
+        linear = entry_to_exit[:3, :3]
         self.pose = entry_to_exit @ self.pose
-        self.velocity = entry_to_exit[:3, :3] @ self.velocity
+        self.velocity = linear @ self.velocity
+        self.spin = linear @ self.spin / factor
+        if self.tilt is not None:
+            self.tilt = linear @ self.tilt / factor
+        self.beside.clear()
+        return entry_to_exit
 
-    def felt(self, gravity: Array) -> Array:
-        """The gravity that acts on this body, given the scene's."""
-        return gravity
-
-    def settle(self, gravity: Array, soup: Soup) -> None:  # noqa: B027
-        """Take note of the surroundings before the first tick."""
-
-    def steer(self, dt: float, gravity: Array) -> None:  # noqa: B027
-        """Change the velocity by the body's own will, once a tick."""
+    def down(self, gravity: Array) -> Array:
+        """This body's own gravity, given the scene's."""
+        return gravity if self.tilt is None else self.tilt @ gravity
 
     @abstractmethod
-    def move(self, dt: float, gravity: Array, soup: Soup) -> None:
-        """Advance by a time in which the body covers less than its radius."""
+    def extent(self, way: Triple) -> float:
+        """How far the body reaches from its centre along a unit direction."""
+
+    def wake(self) -> None:  # noqa: B027
+        """Something has changed that a body at rest would not notice."""

@@ -12,6 +12,7 @@ from ..space import maps
 from ..space.crossing import RIM
 from ..space.maps import Array
 from ..space.passage import Passage
+from .body import MOST_SCALE
 from .terrain import Chart, Door, Terrain, Tile
 
 #: The length of a step, in radii.
@@ -21,8 +22,6 @@ STRIDE = 0.5
 MARGIN = 0.04
 #: The longest fall, in the walker's heights.
 LONGEST_DROP = 10.0
-#: Portals may make the walker at most this many times larger or smaller than at scale one.
-MOST_SCALE = 100.0
 #: A walker steps over this many strides of missing floor, and falls at the next.
 _GAP = 2
 #: The cosine of the most by which a portal may tilt a walker that stays on its feet.

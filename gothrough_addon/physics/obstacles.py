@@ -1,144 +1,215 @@
-"""What a body can touch, with the far side of each portal put behind its opening."""
+"""What a body can touch, with the far side of each portal put behind its opening.
 
-from dataclasses import dataclass
-from weakref import WeakKeyDictionary
+Space is split into cells, each read when a body first enters it and then shared by all bodies
+of about that size. A step's cost is thus tied to what is near.
+"""
+
+import math
+from dataclasses import dataclass, field
 
 import numpy as np
-from mathutils.bvhtree import BVHTree
 
-from ..space import maps, solids
-from ..space.crossing import RIM
-from ..space.geometry import Mesh, Placement
+from ..space import maps
+from ..space.geometry import Placement
 from ..space.index import Index
 from ..space.maps import Array
 from ..space.opening import Opening
 from ..space.passage import Passage, Passages
 from ..space.solids import Face
+from . import carving
+from .drift import Drift, drifts
 from .soup import Soup
+from .trees import placed_tree
+from .triples import Triple
 
-#: Below this many triangles, testing them all is quicker than building a BVH.
+#: Below this many triangles, testing them all is quicker than asking a BVH.
 _FEW_TRIANGLES = 256
+_MOST_CELLS = 4096
+#: How many portals in a row a long body collides through.
+_NESTING = 3
 
-_trees: WeakKeyDictionary[Mesh, BVHTree] = WeakKeyDictionary()
+Region = tuple[Array, float]
 
 
 @dataclass(frozen=True)
 class Surroundings:
-    """The triangles within `reach` of `centre`, as they are when `through` are the open portals.
+    """The triangles of a cell, as they are when `through` are the open portals.
 
     `backstop` is a one-way exit that the body stands in and that has a wall behind it.
     """
 
     soup: Soup
-    centre: Array
-    reach: float
     through: tuple[Passage, ...]
     backstop: Opening | None
-    obstacles: "Obstacles"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass
+class Cell:
+    """A cube that reaches `half` from its centre. `regions` are all that has been read for it."""
+
+    centre: Array
+    half: float
+    reach: float
+    nearby: list[Passage]
+    regions: list[Region]
+    views: dict[tuple[Passage, ...], Surroundings] = field(default_factory=dict)
+
+    def room(self, point: Triple) -> float:
+        """How far a point is from the nearest side."""
+        x, y, z = self.centre.tolist()
+        return self.half - max(abs(point[0] - x), abs(point[1] - y), abs(point[2] - z))
+
+
+def _rounded_up(size: float) -> float:
+    return 1.5 ** math.ceil(math.log(size, 1.5))
+
+
 class Obstacles:
-    """The level at one moment. A change to the level makes a new one."""
+    """The level at the end of one tick. `before` is the level a tick earlier, if it has changed."""
 
-    placements: Index[Placement]
-    passages: Passages
+    def __init__(
+        self,
+        placements: Index[Placement],
+        passages: Passages,
+        before: "Obstacles | None" = None,
+    ) -> None:
+        self.placements, self.passages = placements, passages
+        #: What has moved during this tick: portals by key, and objects as they were and are.
+        self.drifts: dict[int, Drift] = {}
+        self.moved = placements.take_replaced()
+        self._cells: dict[tuple[float, ...], Cell] = {}
+        self._inherited: dict[tuple[float, ...], Cell] = {}
+        self._all_new = before is not None and before.placements is not placements
+        boxes = [item.corners for pair in self.moved for item in pair]
+        if before is not None:
+            self.drifts = drifts(before.passages, passages)
+            self._inherited = {} if self._all_new else before._cells
+            if before.passages is not passages:
+                changed = set(before.passages) ^ set(passages)
+                boxes += [maps.box_corners(*passage.entry.bounds) for passage in changed]
+        corners = maps.array(boxes).reshape(-1, 8, 3)
+        self._changes = np.hstack((corners.min(axis=1), -corners.max(axis=1)))
+        self._slack = max((drift.travel for drift in self.drifts.values()), default=0.0)
+
+    def grow_stale(self) -> None:
+        """Stand for another tick, in which nothing has changed."""
+        if self.is_news:
+            self.drifts, self.moved, self._inherited = {}, [], {}
+            self._all_new, self._changes, self._slack = False, self._changes[:0], 0.0
+
+    @property
+    def is_news(self) -> bool:
+        return self._all_new or bool(len(self._changes))
+
+    def disturbs(self, centre: Array, reach: float) -> bool:
+        """Whether anything within reach of a point has changed during this tick."""
+        if self._all_new or not len(self._changes):
+            return self._all_new
+        return bool((self._changes - np.append(centre, -centre)).max(axis=1).min() <= reach)
 
     def are_far(self, centre: Array, reach: float) -> bool:
-        return not (self.placements.near(centre, reach) or self.passages.near(centre, reach))
+        return not (self.placements.near(centre, reach) or self.portals_near(centre, reach))
+
+    def portals_near(self, centre: Array, reach: float) -> list[Passage]:
+        """Those in reach at any time during this tick."""
+        return self.passages.near(centre, reach + self._slack)
+
+    def height(self, passage: Passage, point: Triple, share: float) -> float:
+        """How far a point is in front of an entry, at a share of the tick."""
+        if self.drifts and (drift := self.drifts.get(passage.entry_key)):
+            point = maps.apply(drift.to_end(share), maps.array(point)).tolist()
+        a, b, c, d = passage.entry.coefficients
+        return a * point[0] + b * point[1] + c * point[2] + d
+
+    def cell(self, point: Triple, reach: float, size: float) -> Cell:
+        """A cell about `size` wide, with all that is in reach of any point of it."""
+        reach, size = _rounded_up(reach), _rounded_up(size)
+        key = (reach, size, point[0] // size, point[1] // size, point[2] // size)
+        cell = self._cells.get(key)
+        if cell is None:
+            cell = self._inherited.get(key)
+            if cell is None or any(self.disturbs(*region) for region in cell.regions):
+                centre, half = (maps.array(key[2:]) + 0.5) * size, size / 2.0 + reach
+                nearby = [
+                    p
+                    for p in self.portals_near(centre, half * 1.74)
+                    if self._meets(p, centre, half)
+                ]
+                cell = Cell(centre, half, reach, nearby, [(centre, half)])
+            if len(self._cells) == _MOST_CELLS:
+                del self._cells[next(iter(self._cells))]
+            self._cells[key] = cell
+        return cell
+
+    def _meets(self, passage: Passage, centre: Array, half: float) -> bool:
+        low, high = passage.entry.bounds
+        return bool(np.maximum(low - centre, centre - high).max() <= half + self._slack)
 
     def around(
-        self,
-        centre: Array,
-        reach: float,
-        pivot: Array,
-        back: Passage | None,
-        known: Surroundings | None,
+        self, cell: Cell, pivot: Triple, share: float, one_way: Passage | None = None
     ) -> Surroundings:
-        """The surroundings of a body; `known` again for as long as it still holds."""
-        nearby = self.passages.near(centre, reach)
-        one_way = back if back and self.passages.entered_at(back.entry_key) is None else None
-        if one_way is not None:
-            nearby.append(one_way)
-        through = tuple(p for p in nearby if 0.0 <= maps.height_above(p.entry.plane, pivot) < reach)
-        if (
-            known is not None
-            and known.obstacles is self
-            and known.through == through
-            and maps.length(centre - known.centre) + reach <= known.reach
-        ):
-            return known
+        """What a body in a cell can touch. `one_way` leads back through the exit that it is in."""
+        nearby = [*cell.nearby, one_way] if one_way else cell.nearby
+        through = tuple(p for p in nearby if self.height(p, pivot, share) >= 0.0) if nearby else ()
+        if through not in cell.views:
+            cell.views[through] = self._read(cell, through, one_way)
+        return cell.views[through]
 
-        reach *= 1.75
-        triangles = self._triangles(centre, reach)
+    def _read(
+        self, cell: Cell, through: tuple[Passage, ...], one_way: Passage | None
+    ) -> Surroundings:
+        triangles = self._triangles(cell.centre, cell.half)
+        if not through:
+            return Surroundings(Soup(triangles), through, None)
+        faces: list[Face] = triangles.tolist()
         backstop = None
-        if through:
-            faces: list[Face] = triangles.tolist()
-            beyond: list[Face] = []
-            for passage in through:
-                faces, removed = _carve(faces, passage.entry)
-                beyond += self._beyond(passage, centre, reach)
-                if passage is one_way and _blocks(removed, passage.entry):
-                    backstop = passage.entry
-            triangles = maps.array(solids.triangulate(faces + beyond)).reshape(-1, 3, 3)
-        return Surroundings(Soup(triangles), centre, reach, through, backstop, self)
+        if one_way is not None and one_way in through:
+            blocked = carving.blocks(carving.carve(faces, one_way.entry)[1], one_way.entry)
+            backstop = one_way.entry if blocked else None
+        faces = self._open(faces, list(through), cell, (cell.centre, cell.half), _NESTING)
+        return Surroundings(carving.soup_of(faces), through, backstop)
 
-    def _beyond(self, passage: Passage, centre: Array, reach: float) -> list[Face]:
-        """What is in front of the exit, placed behind the entry."""
-        there = maps.apply(passage.entry_to_exit, centre)
-        triangles = self._triangles(there, reach * maps.scale_of(passage.entry_to_exit))
-        faces: list[Face] = maps.apply(passage.exit_to_entry, triangles).tolist()
-        entry = passage.entry
-        return _carve([face for face in faces if not _flush(face, entry)], entry)[1]
+    def _open(
+        self, faces: list[Face], passages: list[Passage], cell: Cell, region: Region, depth: int
+    ) -> list[Face]:
+        """Put what is in front of each exit behind its entry. A near portal hides a far one."""
+        centre, half = region
+        for passage in sorted(passages, key=lambda p: -maps.length(p.entry.centre - centre)):
+            step, entry, exit = passage.entry_to_exit, passage.entry, passage.exit
+            there = maps.apply(step, centre), half * float(np.abs(step[:3, :3]).sum(axis=1).max())
+            cell.regions.append(there)
+            far: list[Face] = self._triangles(*there).tolist()
+            if depth > 1:
+                reach = cell.reach * there[1] / cell.half
+                far = self._open(far, self._next(exit, reach), cell, there, depth - 1)
+            moved = [maps.apply(passage.exit_to_entry, maps.array(face)).tolist() for face in far]
+            beyond = carving.carve([f for f in moved if not carving.is_flush(f, entry)], entry)[1]
+            faces = carving.carve(faces, entry)[0] + beyond
+        return faces
 
-    def _triangles(self, centre: Array, reach: float) -> Array:
-        found = [_near(item, centre, reach) for item in self.placements.near(centre, reach)]
+    def _next(self, exit: Opening, reach: float) -> list[Passage]:
+        """The portals that face an exit from so near that a body could lie in both."""
+        return [
+            passage
+            for passage in self.passages.near(exit.centre, reach)
+            if maps.height_above(exit.plane, passage.entry.centre) > exit.grain
+            and exit.grain < maps.height_above(passage.entry.plane, exit.centre) < reach
+        ]
+
+    def _triangles(self, centre: Array, half: float) -> Array:
+        found = [triangles_near(item, centre, half) for item in self.placements.near(centre, half)]
         if not found:
             return np.empty((0, 3, 3))
         triangles = np.concatenate(found)
         gaps = np.maximum(triangles.min(axis=1) - centre, centre - triangles.max(axis=1))
-        return triangles[gaps.max(axis=1) <= reach]
+        return triangles[gaps.max(axis=1) <= half]
 
 
-def _near(placement: Placement, centre: Array, reach: float) -> Array:
-    mesh = placement.shape.mesh
-    if len(mesh.triangles) <= _FEW_TRIANGLES:
+def triangles_near(placement: Placement, centre: Array, half: float) -> Array:
+    """At least those of an object's triangles that meet a cube."""
+    if len(placement.shape.mesh.triangles) <= _FEW_TRIANGLES:
         return placement.triangles()
-    least_scale = float(np.linalg.svd(placement.to_world[:3, :3], compute_uv=False).min())
-    if least_scale < 1e-9:
-        return placement.triangles()
-    if mesh not in _trees:
-        _trees[mesh] = BVHTree.FromPolygons(
-            mesh.positions.tolist(), mesh.triangles.tolist(), all_triangles=True
-        )
-    local = maps.apply(maps.inverse(placement.to_world), centre)
-    hits = _trees[mesh].find_nearest_range(local.tolist(), reach / least_scale)
+    tree, to_tree = placed_tree(placement)
+    radius = half * 1.74 * float(np.linalg.norm(to_tree[:3, :3], 2))
+    hits = tree.find_nearest_range(maps.apply(to_tree, centre).tolist(), radius)
     return placement.triangles(np.array(sorted(hit[2] for hit in hits), dtype=np.intp))
-
-
-def _flush(face: Face, opening: Opening) -> bool:
-    a, b, c, d = opening.plane.tolist()
-    return all(abs(a * x + b * y + c * z + d) < RIM for x, y, z in face)
-
-
-def _carve(faces: list[Face], opening: Opening) -> tuple[list[Face], list[Face]]:
-    """What is left of faces, and what is taken, when a tunnel is dug back from an opening."""
-    behind = (-opening.plane).tolist()
-    flush = [face for face in faces if _flush(face, opening)]
-    others = [face for face in faces if not _flush(face, opening)]
-    removed: list[Face] = []
-    for prism in opening.prisms(RIM):
-        hole, flush = solids.partition(flush, prism)
-        tunnel, others = solids.partition(others, [behind, *prism])
-        removed += hole + tunnel
-    return flush + others, removed
-
-
-def _blocks(faces: list[Face], opening: Opening) -> bool:
-    """Whether any face stands across the way into an opening."""
-    for face in faces:
-        a, b, c = maps.array(face[:3])
-        normal = maps.cross(b - a, c - a)
-        if abs(normal @ opening.normal) > 0.7 * maps.length(normal) > 0.0:
-            return True
-    return False

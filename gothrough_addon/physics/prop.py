@@ -1,30 +1,148 @@
-"""Loose objects."""
+"""Loose balls and boxes."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
 
 from ..space import maps
 from ..space.maps import Array
 from .body import Body
-from .soup import Soup
+from .shapes import Solid
+from .solver import Mover
+from .triples import Triple, onto, times
 
-_FRICTION = 0.5
+#: The least half thickness of a prop: in units, and as a share of its greatest.
+_THINNEST, _FLATTEST = 0.005, 0.02
+#: Radians a second. A box that spun faster would need ever more sub-steps.
+MOST_SPIN = 300.0
+#: The torque that slows a rolling ball, over its load and radius.
+_ROLLING_RESISTANCE = 0.05
+#: A prop that is this slow, in its own sizes a second, for this long, rests until disturbed.
+_STILL_SPEED, _STILL_SECONDS = 0.03, 0.3
+
+
+@dataclass(frozen=True)
+class Stuff:
+    """`drag` is the share of its speed that a prop loses to the air, as a rate per second."""
+
+    mass: float = 5.0
+    bounce: float = 0.4
+    friction: float = 0.5
+    drag: float = 0.0
 
 
 class Prop(Body):
-    """Falls and slides without turning, and collides as the largest ball that fits its bounds."""
+    """A rigid body whose pivot is its centre. It reaches `half` along each of its axes."""
 
-    def __init__(self, key: int, pose: Array, corners: Array) -> None:
-        radius = max(float((corners[-1] - corners[0]).min()) / 2.0, 0.01)
-        super().__init__(key, pose, corners, radius)
+    def __init__(
+        self, key: int, pose: Array, half: Triple, is_ball: bool = False, stuff: Stuff | None = None
+    ) -> None:
+        least = max(_THINNEST, _FLATTEST * max(half))
+        self.half = [max(max(half) if is_ball else h, least) for h in half]
+        corners = maps.box_corners(-maps.array(self.half), maps.array(self.half))
+        super().__init__(key, pose, corners, min(self.half))
+        self.is_ball = is_ball
+        self.stuff = stuff or Stuff()
+        if is_ball:
+            self.local_reach = self.radius
+        x, y, z = (h * h for h in self.half)
+        #: The moments of inertia of a unit mass.
+        self._moments = [0.4 * x] * 3 if is_ball else [(y + z) / 3, (z + x) / 3, (x + y) / 3]
+        #: The key of the walker that holds it.
+        self.holder: int | None = None
+        #: The forces at each touch in the last sub-step.
+        self.memory: dict[tuple[int, ...], tuple[float, Triple]] = {}
+        self._still = 0.0
+        self._solid: tuple[Array, Solid] | None = None
 
-    def move(self, dt: float, gravity: Array, soup: Soup) -> None:
-        self.shift(self.velocity * dt + gravity * (dt * dt / 2.0))
-        self.velocity = self.velocity + gravity * dt
-        for _ in range(4):
-            contact = soup.deepest(self.centre[None], self.radius * self.scale)
-            if contact is None:
-                return
-            self.shift(contact.normal * contact.depth)
-            impact = -float(self.velocity @ contact.normal)
-            if impact > 0.0:
-                sliding = self.velocity + contact.normal * impact
-                speed = max(maps.length(sliding), 1e-12)
-                self.velocity = sliding * max(0.0, 1.0 - _FRICTION * impact / speed)
+    @property
+    def centre(self) -> Array:
+        return self.pivot
+
+    @property
+    def solid(self) -> Solid:
+        if self._solid is None or self._solid[0] is not self.pose:
+            self._solid = self.pose, Solid.at(self.pose, self.half, self.is_ball)
+        return self._solid[1]
+
+    def solid_through(self, step: Array) -> Solid:
+        return Solid.at(step @ self.pose, self.half, self.is_ball)
+
+    def extent(self, way: Triple) -> float:
+        return self.solid.extent(way)
+
+    @property
+    def mass(self) -> float:
+        return self.stuff.mass * self.scale**3
+
+    @property
+    def stride(self) -> float:
+        """The farthest that any of it may move in one sub-step."""
+        return 0.75 * min(self.solid.half)
+
+    @property
+    def whirl(self) -> float:
+        """How fast its turning moves its outline."""
+        return 0.0 if self.is_ball else maps.length(self.spin) * self.solid.reach
+
+    @property
+    def is_still(self) -> bool:
+        return self._still >= _STILL_SECONDS
+
+    def wake(self) -> None:
+        self._still = 0.0
+
+    def teleport(self, entry_to_exit: Array) -> Array:
+        applied = super().teleport(entry_to_exit)
+        rows, k = applied[:3, :3].tolist(), maps.scale_of(applied)
+        self.memory = {
+            tag: (pressure * k**3, times(onto(rows, friction), k**2))
+            for tag, (pressure, friction) in self.memory.items()
+        }
+        return applied
+
+    def mover(self, gravity: Array) -> Mover:
+        solid, lightness = self.solid, 1.0 / self.mass
+        square = (solid.half[0] / self.half[0]) ** 2
+        return Mover(
+            self.velocity.tolist() + self.spin.tolist(),
+            solid.centre,
+            solid.axes,
+            lightness,
+            [lightness / (moment * square) for moment in self._moments],
+            (0.0, 0.0, 0.0) if self.holder is not None else self.down(gravity).tolist(),
+        )
+
+    def move(self, mover: Mover, dt: float, farthest: float = math.inf) -> None:
+        motion = maps.array(mover.motion) * dt
+        offset, turn = motion[:3], motion[3:]
+        distance = maps.length(offset)
+        pose = maps.turn(turn) @ self.pose if any(mover.motion[3:]) else self.pose.copy()
+        pose[:3, 3] = self.pivot + (
+            offset if distance <= farthest else offset * farthest / distance
+        )
+        self.pose = pose
+
+    def keep(self, mover: Mover, dt: float) -> None:
+        """Take on the velocity that a sub-step has ended with, less what air and rolling take."""
+        motion = maps.array(mover.motion)
+        if self.stuff.drag:
+            motion *= math.exp(-self.stuff.drag * dt)
+        rate = math.hypot(*mover.motion[3:])
+        if self.is_ball and mover.load and rate:
+            braking = _ROLLING_RESISTANCE * self.solid.reach * mover.load * mover.turnability[0]
+            motion[3:] *= max(1.0 - braking / rate, 0.0)
+        elif rate > MOST_SPIN and not self.is_ball:
+            motion[3:] *= MOST_SPIN / rate
+            self.clamped.add("spin")
+        self.velocity, self.spin = motion[:3], motion[3:]
+
+        reach = self.solid.reach
+        slow = math.hypot(*mover.motion[:3]) + rate * reach < _STILL_SPEED * reach
+        # With nothing to stop it, the slowest drift goes on for ever.
+        resting = slow and (mover.load > 0.0 or not (any(mover.motion) or any(mover.gravity)))
+        self._still = self._still + dt if resting else 0.0
+
+    def rest(self) -> None:
+        self.velocity, self.spin = np.zeros(3), np.zeros(3)

@@ -38,7 +38,8 @@ class Build:
     @classmethod
     def of(cls, walker: Walker) -> "Build":
         height = float(walker.corners[-1, 2] - walker.corners[0, 2])
-        return cls(walker.radius, height, walker.step, walker.gait.steepest)
+        carries_gravity = walker.tilt is not None
+        return cls(walker.radius, height, walker.step, walker.gait.steepest, carries_gravity)
 
 
 @dataclass(frozen=True, eq=False)

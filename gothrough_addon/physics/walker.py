@@ -1,20 +1,29 @@
 """The player's movement."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..space import maps
 from ..space.maps import Array
+from ..space.opening import Opening
+from ..space.passage import Passage
 from .body import Body
-from .soup import Soup
+from .soup import Overlap, Soup
+from .triples import Triple
 
 #: Radians a second at which a tilted player turns upright.
 _RIGHTING = 4.0
 #: Changes of speed, in walking speeds per second.
 _AIR_CONTROL = 4.0
 _BRAKING = 12.0
+#: The speed of flight, in walking speeds.
+_FLYING = 2.0
+#: The cosine of the greatest tilt at which a walker still walks, and how far a tumbling one's
+#: feet keep from a surface.
+_NEARLY_UPRIGHT, _SOLE = 0.94, 3e-3
 _SPHERES = 5
 _RING = maps.array([(math.cos(a), math.sin(a), 0.0) for a in np.arange(6) * math.tau / 6.0])
 
@@ -29,12 +38,13 @@ class Gait:
 
 @dataclass(frozen=True)
 class Control:
-    """Held input. `pace` multiplies the walking speed."""
+    """Held input. `pace` multiplies the walking speed. `rise` is for flying."""
 
     forward: float = 0.0
     right: float = 0.0
     jump: bool = False
     pace: float = 1.0
+    rise: float = 0.0
 
 
 class Walker(Body):
@@ -42,6 +52,9 @@ class Walker(Body):
 
     Steps and slopes then need no cases of their own: what is lower than a step passes under
     the capsule and lifts the feet. The body's frame has Z up and faces +Y.
+
+    That needs the body upright and in one room. After a portal that tilts it, or drops it from a
+    ceiling, it tumbles: the feet cross no surface, and the rest is drawn out to their side.
     """
 
     def __init__(self, key: int, pose: Array, corners: Array, gait: Gait) -> None:
@@ -53,11 +66,30 @@ class Walker(Body):
         self.gait = gait
         self.control = Control()
         self.grounded = False
+        #: Held up until there is something below.
         self.floating = False
+        #: Free of gravity, and going where the eye looks, `pitch` above level.
+        self.flying = False
+        self.pitch = 0.0
+        self._settled = self._crossed = self._reeling = False
+        #: The way back through the portal that has set it tumbling.
+        self._tumbling: Passage | None = None
         self._feet = self.local_centre - (0.0, 0.0, height / 2.0)
         heights = np.linspace(self.step + radius, height - radius, _SPHERES)
         self._spheres = self._feet + heights[:, None] * (0.0, 0.0, 1.0)
         self._fastest = 1.0
+
+    @property
+    def to_centre(self) -> Array:
+        return np.zeros(3) if self._tumbling else super().to_centre
+
+    def teleport(self, entry_to_exit: Array) -> Array:
+        self._crossed = True
+        return super().teleport(entry_to_exit)
+
+    def put(self, pose: Array) -> None:
+        super().put(pose)
+        self._tumbling, self._crossed = None, False
 
     def turn(self, yaw: float) -> None:
         self.pose = self.pose @ maps.rotation(maps.IDENTITY[:3, 2], yaw)
@@ -66,17 +98,34 @@ class Walker(Body):
         return maps.unit(-gravity if gravity.any() else self.pose[:3, 2])
 
     def felt(self, gravity: Array) -> Array:
-        return gravity * 0.0 if self.floating else gravity
+        """The gravity that acts on this body now, given the scene's."""
+        return gravity * 0.0 if self.floating else self.down(gravity)
 
-    def settle(self, gravity: Array, soup: Soup) -> None:
-        feet, slack = maps.apply(self.pose, self._feet), 1e-3 * self.scale
-        level = math.cos(self.gait.steepest)
-        ground = soup.ground(feet[None], self.up(gravity), self.step * self.scale, slack, level)
-        self.grounded = ground is not None
+    def extent(self, way: Triple) -> float:
+        own = abs(float(self.pose[:3, 2] @ way))
+        half = (self.local_centre[2] - self._feet[2]) - self.radius
+        return own * half + self.radius * self.scale
 
-    def steer(self, dt: float, gravity: Array) -> None:
+    def capsule(self, step: Array) -> tuple[Triple, Triple, float]:
+        """What props meet, moved by a map: the foot of its axis, the way up, and its radius."""
+        pose = step @ self.pose
+        foot = self._feet + maps.array((0.0, 0.0, self.radius))
+        way = pose[:3, :3] @ (self._spheres[-1] - foot)
+        return maps.apply(pose, foot).tolist(), way.tolist(), self.radius * maps.scale_of(pose)
+
+    def steer(self, dt: float, gravity: Array, soup: Soup) -> None:
+        """Change the velocity by the walker's own will, once a tick."""
         up = self.up(gravity)
+        if not self._settled:
+            feet, slack = maps.apply(self.pose, self._feet), 1e-3 * self.scale
+            level = math.cos(self.gait.steepest)
+            ground = soup.ground(feet[None], up, self.step * self.scale, slack, level)
+            self.grounded, self._settled = ground is not None, True
+        self._notice_exit(up)
         self._right(up, dt)
+        if self.flying:
+            self._fly(up)
+            return
         rise = float(self.velocity @ up)
         level = self.velocity - up * rise
         wish = self._wish(up)
@@ -101,61 +150,143 @@ class Walker(Body):
             self.grounded = False
         self.velocity = level + up * rise
 
+    def _fly(self, up: Array) -> None:
+        right, forward, _ = maps.without_scale(self.pose)[:3, :3].T
+        ahead = forward * math.cos(self.pitch) + up * math.sin(self.pitch)
+        control = self.control
+        wish = ahead * control.forward + right * control.right + up * (control.rise + control.jump)
+        speed = _FLYING * self.gait.speed * control.pace * self.scale
+        self.velocity, self.grounded = wish * (speed / max(maps.length(wish), 1.0)), False
+
     def _wish(self, up: Array) -> Array:
-        forward = maps.cross(up, self.pose[:3, 0])
-        if maps.length(forward) < 1e-6 * self.scale:
-            forward = self.pose[:3, 1]
-        forward = maps.unit(forward)
+        forward = maps.unit(maps.turn(self._to_upright(up))[:3, :3] @ self.pose[:3, 1])
         control = self.control
         wish = forward * control.forward + maps.cross(forward, up) * control.right
         return wish * (self.gait.speed * control.pace * self.scale / max(maps.length(wish), 1.0))
 
-    def _right(self, up: Array, dt: float) -> None:
+    def _to_upright(self, up: Array) -> Array:
+        """The shortest turn that would right the walker. Upside down, a roll keeps the heading."""
         own = maps.unit(self.pose[:3, 2])
         axis = maps.cross(own, up)
         tilt = math.atan2(maps.length(axis), own @ up)
-        if tilt > 1e-9:
-            axis = axis if maps.length(axis) > 1e-9 else self.pose[:3, 1]
-            pose = maps.rotation(axis, min(tilt, _RIGHTING * dt)) @ self.pose
+        if tilt < 1e-9:
+            return np.zeros(3)
+        return maps.unit(axis if tilt < math.pi - 1e-3 else self.pose[:3, 1]) * tilt
+
+    def _right(self, up: Array, dt: float) -> None:
+        turn = self._to_upright(up)
+        tilt = maps.length(turn)
+        self._reeling = tilt > _RIGHTING * dt
+        self.spin = turn * (_RIGHTING / tilt if self._reeling else 1.0 / dt)
+        if tilt:
+            pose = maps.turn(self.spin * dt) @ self.pose
             pose[:3, 3] = self.pivot
             self.pose = pose
 
-    def move(self, dt: float, gravity: Array, soup: Soup) -> None:
+    def move(self, dt: float, gravity: Array, props: Soup | None, level: Sequence[Soup]) -> None:
+        """Advance by a time in which the body covers less than half its radius."""
         up = self.up(gravity)
+        self._notice_exit(up)
+        start = self.pivot
+        weighs = bool(gravity.any()) and not self.flying
         if self.grounded:
             self.velocity = self.velocity - up * (self.velocity @ up)
-            offset = self.velocity * dt
-        else:
-            offset = self.velocity * dt + gravity * (dt * dt / 2.0)
+        offset = self.velocity * dt
+        if weighs and not self.grounded:
+            offset = offset + gravity * (dt * dt / 2.0)
             self.velocity = self.velocity + gravity * dt
         self.shift(offset)
-        self._slide(up, soup)
-        self._stand(dt, up, soup, fallen=max(0.0, -float(offset @ up)), weighs=bool(gravity.any()))
+        if self._tumbling:
+            self._tumble(start, up, level, (self.back or self._tumbling).entry)
+            return
+        # The level has the last word, so that no prop can press a walker through a wall.
+        if props is not None:
+            self._slide(up, level, math.inf)
+            self._slide(up, [props], 0.6 * self.radius * self.scale)
+        self._slide(up, level, math.inf)
+        soups = level if props is None else [props, *level]
+        self._stand(dt, up, soups, max(0.0, -float(offset @ up)), weighs)
 
-    def _slide(self, up: Array, soup: Soup) -> None:
+    def _hangs(self, exit: Opening, up: Array) -> bool:
+        """Whether the feet have come out of a portal overhead, and the rest has yet to."""
+        top = maps.apply(self.pose, self._spheres[-1])
+        return bool(exit.normal @ up < -0.3 and maps.height_above(exit.plane, top) < 0.0)
+
+    def _notice_exit(self, up: Array) -> None:
+        if self._crossed and self.back is not None:
+            exit, tilted = self.back.entry, self.pose[:3, 2] @ up < _NEARLY_UPRIGHT * self.scale
+            self._tumbling = self.back if tilted or self._hangs(exit, up) else None
+            if self._tumbling:
+                # Feet on the threshold are in a surface, whose side rounding would choose.
+                self.shift(exit.way_inside(self.pivot, _SOLE * self.scale))
+                self._reeling, self.grounded = True, False
+        self._crossed = False
+
+    def _tumble(self, start: Array, up: Array, level: Sequence[Soup], exit: Opening) -> None:
+        def first(a: Array, b: Array) -> tuple[float, Overlap] | None:
+            found = [hit for soup in level if (hit := soup.first_crossed(a, b))]
+            return min(found, key=lambda hit: hit[0], default=None)
+
+        self.grounded, most = False, 0.5 * self.radius * self.scale
+        top = maps.apply(self.pose, self._spheres[-1])
+        in_exit = maps.height_above(exit.plane, start) >= 0.0 and exit.covers(
+            self.pivot, 2.0 * most
+        )
+        crossed = first(self.pivot, top)
+        way_out = crossed[1].normal if crossed else None
+        if in_exit and maps.height_above(exit.plane, top) < exit.grain and not exit.covers(top):
+            way_out = exit.normal
+        if way_out is None:
+            self._slide(up, level, most)
+        elif first(start, self.pivot) is None:
+            self.rebuff(way_out, most)
+        if in_exit:
+            # Turning upright may swing the body against the rim, but not back through.
+            self.keep_in_front(exit)
+        for _ in range(4):
+            hit = first(start, self.pivot)
+            if hit is None:
+                break
+            self.rebuff(hit[1].normal, hit[1].depth + _SOLE * self.scale)
+            self.grounded |= bool(hit[1].normal @ up >= math.cos(self.gait.steepest))
+        else:
+            self.shift(start - self.pivot)
+        if not (self._reeling or way_out is not None or self._hangs(exit, up)):
+            self._tumbling = None
+
+    def _slide(self, up: Array, soups: Sequence[Soup], most: float) -> None:
         for _ in range(6):
-            contact = soup.deepest(maps.apply(self.pose, self._spheres), self.radius * self.scale)
-            if contact is None:
+            spheres, radius = maps.apply(self.pose, self._spheres), self.radius * self.scale
+            found = [overlap for soup in soups if (overlap := soup.deepest(spheres, radius))]
+            if not found or most <= 0.0:
                 return
+            contact = max(found, key=lambda overlap: overlap.depth)
             normal, depth = contact.normal, contact.depth
             level = normal - up * (normal @ up)
             share = maps.length(level)
             if self.grounded and share > 0.2:
                 # Pushed straight out, a player would creep up steep slopes and under low beams.
                 normal, depth = level / share, depth / share
-            self.shift(normal * depth)
-            self.velocity = self.velocity - normal * min(float(self.velocity @ normal), 0.0)
+            self.rebuff(normal, min(depth, most))
+            most -= depth
 
-    def _stand(self, dt: float, up: Array, soup: Soup, fallen: float, weighs: bool) -> None:
+    def _stand(
+        self, dt: float, up: Array, soups: Sequence[Soup], fallen: float, weighs: bool
+    ) -> None:
         speed = self.gait.speed * self.scale
         if not self.grounded and self.velocity @ up > 1e-3 * speed:
             return
         feet = maps.apply(self.pose, self._feet)
         step = self.step * self.scale
         reach = (up, step, step if self.grounded and weighs else 0.0, math.cos(self.gait.steepest))
-        rise = soup.ground(feet[None], *reach)
+
+        def highest(points: Array) -> float | None:
+            rises = (soup.ground(points, *reach) for soup in soups)
+            return max((rise for rise in rises if rise is not None), default=None)
+
+        rise = highest(feet[None])
         if rise is None:
-            rise = soup.ground(feet + _RING @ self.pose[:3, :3].T * (0.7 * self.radius), *reach)
+            rise = highest(feet + _RING @ self.pose[:3, :3].T * (0.7 * self.radius))
         self.grounded = rise is not None
         if rise is not None:
             self.velocity = self.velocity - up * (self.velocity @ up)

@@ -8,13 +8,14 @@ import numpy as np
 from bpy.types import Object
 
 from ..physics.body import Body
-from ..physics.prop import Prop
+from ..physics.prop import Prop, Stuff
 from ..physics.walker import Gait, Walker
 from ..space import maps
 from ..space.maps import Array
 from . import figures, properties
 from .convert import to_array, to_matrix
 from .level import Level
+from .records import Instance
 
 HEIGHT = 1.8
 EYE_HEIGHT = 1.6
@@ -40,7 +41,7 @@ class Binding:
     def write(self, pose: Array) -> None:
         """Move the object if it is not there yet: an idle Play then changes nothing."""
         matrix = (pose @ self.rest).astype(np.float32)
-        if self.obj is not None and matrix.tobytes() != self._written:
+        if self.obj is not None and (matrix.tobytes() != self._written or self.obj.animation_data):
             self.obj.matrix_world = to_matrix(pose @ self.rest)
             self._written = matrix.tobytes()
 
@@ -55,6 +56,16 @@ class Head:
         self._basis = to_array(camera.matrix_basis) if camera else maps.IDENTITY
         self._rest_pitch = math.asin(min(max(-float(eye_to_body[2, 2]), -1.0), 1.0))
         self._pitch = self._written_pitch = 0.0
+
+    @property
+    def pitch(self) -> float:
+        """How far above level the eye looks."""
+        return self._rest_pitch + self._pitch
+
+    @property
+    def leash(self) -> float:
+        """How far the eye can be behind the body, on the way through a portal."""
+        return math.hypot(*self._rest[:2, 3])
 
     def tilt(self, pitch: float) -> None:
         if pitch:
@@ -79,15 +90,17 @@ class Head:
 def bind_all(
     level: Level, view: Array | None, gait: Gait
 ) -> tuple[tuple[Binding, Head] | None, list[Binding]]:
-    """The player, made from `view` if the scene has none, and the props."""
+    """The player, made from `view` if the scene has none, and the props and followers."""
     roster = level.roster
     keys = (key for key in roster.travellers if roster.carriers[key] == key and roster.shows(key))
     travellers = sorted((roster.objects[key] for key in keys), key=lambda obj: obj.name)
-    props = [_bind_prop(level, o) for o in travellers if properties.traveller(o).kind == "PROP"]
-    players = [obj for obj in travellers if properties.traveller(obj).kind == "PLAYER"]
+    kinds = {obj: properties.traveller(obj).kind for obj in travellers}
+    others = [_bind_prop(level, obj) for obj in travellers if kinds[obj] == "PROP"]
+    others += [_bind_walker(level, obj, None)[0] for obj in travellers if kinds[obj] == "FOLLOWER"]
+    players = [obj for obj in travellers if kinds[obj] == "PLAYER"]
     if players:
-        return _bind_player(level, *_choose_player(level, players)), props
-    return None if view is None else _bind_view(view, gait), props
+        return _bind_walker(level, *_choose_player(level, players)), others
+    return None if view is None else _bind_view(view, gait), others
 
 
 def _choose_player(level: Level, players: list[Object]) -> tuple[Object, Object | None]:
@@ -106,11 +119,35 @@ def _bind_prop(level: Level, obj: Object) -> Binding:
     pose = figures.frame_of(matrix)
     instances = level.scenery.carried(obj.session_uid)
     corners = figures.bounds(instances, pose) if instances else np.zeros((8, 3))
-    return Binding(Prop(obj.session_uid, pose, corners), obj, maps.inverse(pose) @ matrix)
+    pose = pose @ maps.translation(corners.mean(axis=0))
+    half, settings = (corners[-1] - corners[0]) / 2.0, properties.traveller(obj)
+    is_ball = settings.shape == "BALL" or (
+        settings.shape == "AUTO" and _is_round(instances, pose, half)
+    )
+    stuff = Stuff(settings.mass, settings.bounce, settings.friction, settings.drag)
+    prop = Prop(obj.session_uid, pose, half.tolist(), is_ball, stuff)
+    return _bind(prop, obj, matrix)
 
 
-def _bind_player(level: Level, obj: Object, camera: Object | None) -> tuple[Binding, Head]:
-    """Any object can be the player: it collides as the capsule that fits its bounds."""
+def _is_round(instances: list[Instance], pose: Array, half: Array) -> bool:
+    """Whether a prop is as wide every way, and keeps out of the corners of its bounds."""
+    if not instances or half.min() < 0.8 * half.max():
+        return not instances
+    points = [
+        maps.apply(item.to_world, item.shape.mesh.positions.astype(float)) for item in instances
+    ]
+    farthest = np.linalg.norm(np.concatenate(points) - pose[:3, 3], axis=1).max(initial=0.0)
+    return bool(farthest < 1.2 * half.max())
+
+
+def _bind(body: Body, obj: Object, matrix: Array) -> Binding:
+    if properties.traveller(obj).gravity == "CARRIED":
+        body.tilt = np.identity(3)
+    return Binding(body, obj, maps.inverse(body.pose) @ matrix)
+
+
+def _bind_walker(level: Level, obj: Object, camera: Object | None) -> tuple[Binding, Head]:
+    """Any object can walk: it collides as the capsule that fits its bounds."""
     matrix = to_array(obj.matrix_world)
     eye = figures.frame_of(to_array(camera.matrix_world)) if camera else None
     pose = _standing(figures.frame_of(matrix) @ _LOOK_AHEAD if eye is None else eye, matrix[:3, 3])
@@ -129,7 +166,7 @@ def _bind_player(level: Level, obj: Object, camera: Object | None) -> tuple[Bind
     settings = properties.traveller(obj)
     gait = Gait(settings.speed, settings.jump_height, settings.step_height, settings.steepest)
     walker = Walker(obj.session_uid, pose, corners, gait)
-    return Binding(walker, obj, to_body @ matrix), Head(to_body @ eye, camera)
+    return _bind(walker, obj, matrix), Head(to_body @ eye, camera)
 
 
 def _bind_view(eye_to_world: Array, gait: Gait) -> tuple[Binding, Head]:

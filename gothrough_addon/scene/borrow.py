@@ -12,12 +12,8 @@ from . import properties
 _CHANNELS = ("location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle", "scale")
 
 
-def _read(owner: Any, name: str) -> Any:
-    """A copy of a property's value. Tuples compare exactly, which `mathutils` types do not."""
-    return _plain(getattr(owner, name))
-
-
 def _plain(value: Any) -> Any:
+    """A copy of a property's value. Tuples compare exactly, which `mathutils` types do not."""
     many = isinstance(value, Vector | Euler | Quaternion | Color | bpy_prop_array)
     return tuple(map(_plain, cast(Any, value)[:])) if many else value
 
@@ -42,7 +38,7 @@ class Loan:
         self._saved: list[tuple[Any, str, Any]] = []
 
     def keep(self, owner: Any, *names: str) -> None:
-        self._saved += [(owner, name, _read(owner, name)) for name in names]
+        self._saved += [(owner, name, _plain(getattr(owner, name))) for name in names]
 
     def keep_transform(self, obj: Object) -> None:
         self.keep(obj, *_CHANNELS)
@@ -52,7 +48,7 @@ class Loan:
 
     def set(self, owner: Any, **values: Any) -> None:
         for name, value in values.items():
-            if _read(owner, name) != value:
+            if _plain(getattr(owner, name)) != value:
                 self.keep(owner, name)
                 setattr(owner, name, value)
 
@@ -63,7 +59,7 @@ class Loan:
             owner, name, value = self._saved.pop()
             with suppress(ReferenceError):
                 undo.keep(owner, name)
-                if _read(owner, name) != value:
+                if _plain(getattr(owner, name)) != value:
                     setattr(owner, name, value)
         return undo
 

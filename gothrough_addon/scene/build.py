@@ -12,6 +12,7 @@ from .. import compat
 from ..space import maps, opening
 from . import arguments, bodies, orientation, portals, properties
 from .convert import to_matrix
+from .traveller_settings import TRAVELLER_KINDS
 
 LARGEST_PORTAL = 1e5
 #: The player's face ends just short of this, so Blender's own camera view is not blocked by it.
@@ -41,11 +42,16 @@ def add_portal(
     height = arguments.number("height", height, 10.0 * opening.SMALLEST, LARGEST_PORTAL)
     if not isinstance(name, str):
         raise ValueError(f"name must be text, not {name!r}")
+    outline = [(-half, 0.0), (half, 0.0), (half, height), (-half, height)]
+    return add_outline(to_matrix(placement), outline, name)
 
-    corners = [(-half, 0.0, 0.0), (half, 0.0, 0.0), (half, 0.0, height), (-half, 0.0, height)]
+
+def add_outline(matrix: Matrix, outline: list[tuple[float, float]], name: str) -> Object:
+    """A portal from corners in X and Z, anticlockwise as seen from its front."""
+    corners = [(x, 0.0, z) for x, z in outline]
     mesh = bpy.data.meshes.new(name)
-    mesh.from_pydata(corners, [], [(0, 1, 2, 3)])
-    obj = _new_object(name, mesh, to_matrix(placement))
+    mesh.from_pydata(corners, [], [range(len(corners))])
+    obj = _new_object(name, mesh, matrix)
     front, up = maps.array((0.0, -1.0, 0.0)), maps.array((0.0, 0.0, 1.0))
     orientation.remember(properties.portal(obj), maps.IDENTITY, maps.array(corners), front, up)
     _enable_portal(obj)
@@ -121,7 +127,7 @@ def destination(portal: Object) -> Object | None:
 
 def make_traveller(obj: Object, kind: str = "PROP") -> None:
     obj = arguments.editable("obj", obj)
-    kinds = [item[0] for item in properties.TRAVELLER_KINDS]
+    kinds = [item[0] for item in TRAVELLER_KINDS]
     if kind not in kinds:
         raise ValueError(f"kind must be one of {', '.join(kinds)}, not {kind!r}")
     if properties.is_portal(obj):

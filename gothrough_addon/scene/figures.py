@@ -87,6 +87,8 @@ def read_figures(level: Level, viewer: Viewer) -> list[Figure]:
         back = level.postures[figure.key].back if figure.key in level.postures else None
         if own and not viewer.show_body:
             figure = replace(figure, pieces=[])
+        elif figure.key in level.effects:
+            pass
         elif back is not None or passages.near(figure.centre, figure.radius):
             parts = pieces.cut(passages, maps.apply(frame, box), frame[:3, 3], back)
             figure = replace(figure, pieces=parts)

@@ -7,6 +7,7 @@ import bpy
 from bpy.app import handlers
 from bpy.types import Depsgraph, Scene
 
+from ..registry import Hooks
 from ..space.maps import Array
 from ..space.passage import Passage
 from .changes import Changes
@@ -33,6 +34,11 @@ class Level:
         self.roster = Roster()
         self.portals = PortalTable()
         self.postures: dict[int, Posture] = {}
+        #: Whether a simulation runs here, and the temporary objects that it shows.
+        self.simulated = False
+        self.effects: set[int] = set()
+        #: Counts the changes to the scene other than a change of frame.
+        self.edits = 0
         #: Differs after any change to the scene, and between any two levels.
         self.version = next(_versions)
         self._scenery = Scenery()
@@ -47,6 +53,11 @@ class Level:
             self._scenery.update(self.roster, depsgraph, self._news_for_scenery)
             self._news_for_scenery = Changes()
         return self._scenery
+
+    def end_simulation(self) -> None:
+        self.simulated = False
+        self.postures.clear()
+        self.effects.clear()
 
     def note(self, changes: Changes) -> None:
         self.version = next(_versions)
@@ -78,38 +89,36 @@ def current() -> Level:
     return level
 
 
-@handlers.persistent
-def _note(_scene: Scene, depsgraph: Depsgraph | None) -> None:
+def _note(depsgraph: Depsgraph | None, is_edit: bool) -> None:
     # A final render reports its own graph, from another thread.
     if depsgraph is not None and depsgraph.mode == "VIEWPORT":
         level = _levels.get(_key(depsgraph))
         if level is not None:
             level.note(Changes.reported_by(depsgraph))
+            level.edits += is_edit
 
 
-@handlers.persistent
+def _note_edit(_scene: Scene, depsgraph: Depsgraph | None) -> None:
+    _note(depsgraph, is_edit=True)
+
+
+def _note_frame(_scene: Scene, depsgraph: Depsgraph | None) -> None:
+    _note(depsgraph, is_edit=False)
+
+
 def forget(*_: object) -> None:
     _levels.clear()
 
 
-_HANDLERS = (
-    (handlers.depsgraph_update_post, _note),
-    (handlers.frame_change_post, _note),
-    (handlers.load_pre, forget),
-    (handlers.load_post, forget),
-    (handlers.undo_pre, forget),
-    (handlers.undo_post, forget),
-    (handlers.redo_pre, forget),
-    (handlers.redo_post, forget),
+_hooks = Hooks(
+    (_note_edit, handlers.depsgraph_update_post),
+    (_note_frame, handlers.frame_change_post),
+    (forget, handlers.load_pre, handlers.undo_pre, handlers.redo_pre),
+    (forget, handlers.load_post, handlers.undo_post, handlers.redo_post),
 )
-
-
-def register() -> None:
-    for event, handler in _HANDLERS:
-        event.append(handler)
+register = _hooks.add
 
 
 def unregister() -> None:
-    for event, handler in _HANDLERS:
-        event.remove(handler)
+    _hooks.remove()
     forget()

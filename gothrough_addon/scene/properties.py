@@ -1,11 +1,11 @@
 """All that a user sets, stored on objects and scenes."""
 
-import math
 import sys
 
 import bpy
 from bpy.props import (
     BoolProperty,
+    CollectionProperty,
     EnumProperty,
     FloatProperty,
     FloatVectorProperty,
@@ -16,37 +16,43 @@ from bpy.props import (
 )
 from bpy.types import Context, Image, Object, PropertyGroup, Scene
 
-from ..physics.walker import Gait
 from ..space.tree import MAX_DEPTH
 from .light_settings import LightSettings
+from .traveller_settings import Traveller, changed
 
 # Blender 4.2 never lets go of property callbacks, and its `bpy` module crashes at exit if their
 # globals still hold it. Python empties the globals of a module that is still referenced then.
 _THIS_MODULE = sys.modules[__name__]
 
 FORMAT_VERSION = 1
-TRAVELLER_KINDS = (
-    ("PLAYER", "Player", "Walks where the keys say", 0),
-    ("PROP", "Prop", "Falls and collides during Play", 1),
-    ("ANIMATED", "Animated", "Is moved by Blender, and is drawn on both sides of a portal", 2),
-)
-
-
-def _changed(self: PropertyGroup, _context: Context) -> None:
-    self.id_data.update_tag()
 
 
 def _relinked(self: "Portal", context: Context) -> None:
     self.linked = self.destination is not None
-    _changed(self, context)
+    changed(self, context)
 
 
-def _may_lead_to(_self: "Portal", obj: Object) -> bool:
+def _may_lead_to(_self: PropertyGroup, obj: Object) -> bool:
     return is_portal(obj)
 
 
+class Relink(PropertyGroup):
+    portal: PointerProperty(
+        name="Portal", description="The portal to link anew", type=Object, poll=_may_lead_to
+    )
+    destination: PointerProperty(
+        name="Leads To",
+        description="Its new destination. With none it closes",
+        type=Object,
+        poll=_may_lead_to,
+    )
+    both_ways: BoolProperty(
+        name="Both Ways", description="The new destination leads back to it", default=True
+    )
+
+
 class Portal(PropertyGroup):
-    enabled: BoolProperty(name="Portal", description="This mesh is a portal", update=_changed)
+    enabled: BoolProperty(name="Portal", description="This mesh is a portal", update=changed)
     destination: PointerProperty(
         name="Destination",
         description="The portal that this one leads to, which may be itself",
@@ -61,13 +67,13 @@ class Portal(PropertyGroup):
         min=0.0,
         max=1.0,
         default=(0.02, 0.02, 0.025),
-        update=_changed,
+        update=changed,
     )
     fill_image: PointerProperty(
         name="Fill Image",
         description="A picture to show past the depth limit, in place of the colour",
         type=Image,
-        update=_changed,
+        update=changed,
     )
     maze_cell: IntProperty(
         name="Maze Cell",
@@ -76,6 +82,17 @@ class Portal(PropertyGroup):
             "between cells, the doors of all other cells are linked anew. 0 is no cell"
         ),
         min=0,
+    )
+    relinks: CollectionProperty(
+        name="Relinks", description="The links that change when this portal is entered", type=Relink
+    )
+    relink_by: EnumProperty(
+        name="Entered By",
+        description="Whose crossing changes the links",
+        items=(
+            ("PLAYER", "Player", "Only the player's", 0),
+            ("ANY", "Anything", "Any traveller's", 1),
+        ),
     )
 
     # Blender empties a pointer whose object is removed; this tells that from never linked.
@@ -87,58 +104,11 @@ class Portal(PropertyGroup):
     local_normal: FloatVectorProperty(options={"HIDDEN"})
 
 
-class Traveller(PropertyGroup):
-    enabled: BoolProperty(
-        name="Traveller", description="This object can go through portals", update=_changed
-    )
-    kind: EnumProperty(
-        name="Kind",
-        description="What moves this traveller",
-        items=TRAVELLER_KINDS,
-        default="PROP",
-        update=_changed,
-    )
-    speed: FloatProperty(
-        name="Speed",
-        description="Walking speed",
-        unit="VELOCITY",
-        min=0.0,
-        max=1000.0,
-        soft_max=10.0,
-        default=Gait.speed,
-    )
-    jump_height: FloatProperty(
-        name="Jump",
-        description="How high the feet rise in a jump",
-        unit="LENGTH",
-        min=0.0,
-        max=1000.0,
-        soft_max=3.0,
-        default=Gait.jump_height,
-    )
-    step_height: FloatProperty(
-        name="Step",
-        description="The highest step that needs no jump, up to a third of the player's height",
-        unit="LENGTH",
-        min=0.01,
-        soft_max=1.0,
-        default=Gait.step_height,
-    )
-    steepest: FloatProperty(
-        name="Slope",
-        description="The steepest slope that the player can stand on",
-        subtype="ANGLE",
-        min=0.0,
-        max=math.radians(55.0),
-        default=Gait.steepest,
-    )
-
-
 class PortalRenderer(PropertyGroup):
     enabled: BoolProperty(
         name="PortalRenderer",
         description="This camera has its own portal settings",
-        update=_changed,
+        update=changed,
     )
     depth: IntProperty(
         name="Depth",
@@ -147,13 +117,13 @@ class PortalRenderer(PropertyGroup):
         max=MAX_DEPTH,
         soft_max=64,
         default=8,
-        update=_changed,
+        update=changed,
     )
     show_body: BoolProperty(
         name="Show Own Body",
         description="Show the traveller that carries this camera when it is seen through a portal",
         default=True,
-        update=_changed,
+        update=changed,
     )
 
 
@@ -171,7 +141,7 @@ class SceneSettings(PropertyGroup):
         name="See Through Portals",
         description="Show each portal's destination in the viewport",
         default=True,
-        update=_changed,
+        update=changed,
     )
     depth: IntProperty(
         name="Depth",
@@ -182,7 +152,7 @@ class SceneSettings(PropertyGroup):
         max=MAX_DEPTH,
         soft_max=16,
         default=4,
-        update=_changed,
+        update=changed,
     )
     frame_budget: IntProperty(
         name="Frame Budget",
@@ -194,12 +164,12 @@ class SceneSettings(PropertyGroup):
         max=60_000,
         soft_max=200,
         default=33,
-        update=_changed,
+        update=changed,
     )
     show_statistics: BoolProperty(
         name="Statistics",
         description="Show the frame rate, views, triangles, memory and visibility tree",
-        update=_changed,
+        update=changed,
     )
     play_look: EnumProperty(
         name="Look",
@@ -266,7 +236,7 @@ def _stamp_before_save(*_: object) -> None:
 
 
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
-    (Portal, Traveller, PortalRenderer, ObjectSettings, LightSettings, SceneSettings)
+    (Relink, Portal, Traveller, PortalRenderer, ObjectSettings, LightSettings, SceneSettings)
 )
 
 

@@ -123,7 +123,8 @@ def walk(a: Point, b: Point) -> Path:
     here = level.current()
     walker = _walker(here)
     terrain = Terrain(here.scenery.fixed, here.portals.passages, Build.of(walker))
-    up = walker.up(_gravity())
+    own_way_up = walker.tilt is not None and walker.key in here.postures
+    up = maps.unit(walker.pose[:3, 2]) if own_way_up else walker.up(_gravity())
     footing = Footing(terrain)
     stance = footing.stand(terrain.chart(up, walker.scale), start)
     if stance is None:
@@ -156,7 +157,9 @@ def _walker(here: Level) -> Walker:
     corners = walker.corners
     if instances := here.scenery.carried(walker.key):
         corners = figures.bounds(instances, posture.pose)
-    return Walker(walker.key, posture.pose, corners, walker.gait)
+    posed = Walker(walker.key, posture.pose, corners, walker.gait)
+    posed.tilt = walker.tilt
+    return posed
 
 
 def _place(name: str, value: Point) -> Array:

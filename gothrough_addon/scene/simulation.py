@@ -1,6 +1,7 @@
 """Playing a scene: the bodies move, and the scene is given back afterwards."""
 
 import random
+import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -10,19 +11,36 @@ from bpy.app import handlers
 from bpy.types import Object
 from mathutils import Vector
 
-from ..physics.obstacles import Obstacles
-from ..physics.safety_net import SafetyNet
-from ..physics.walker import Control, Gait, Walker
-from ..physics.world import TICK, Sample, Stride
+from ..physics import grip
+from ..physics.body import MOST_SCALE
+from ..physics.drift import TICK
+from ..physics.prop import MOST_SPIN, Prop
+from ..physics.walker import Control, Gait
+from ..registry import Hooks
+from ..space import maps
 from ..space.maps import Array
-from . import arguments, bodies, level, maze, properties, viewer
-from .bodies import Binding, Head
+from . import arguments, level, properties, relinks, viewer
+from .bodies import Binding
 from .borrow import Loan
-from .convert import to_array
-from .level import Level, Posture
+from .cast import Cast
+from .gadgets import Gadgets, Refusal
+from .level import Level
+from .portal_gun import Shot
 from .viewer import Viewer
 
 LONGEST_STEP = 600.0
+FASTEST = 1e6
+_CLAMPS = {
+    "speed": "was slowed to the highest speed for its size",
+    "spin": f"was slowed to the highest spin, {MOST_SPIN:g} radians a second",
+    "scale": f"has reached the limit of scale, 1/{MOST_SCALE:g} to {MOST_SCALE:g} times its size",
+}
+
+Point = Sequence[float] | Vector
+
+
+class LimitWarning(UserWarning):
+    """A body has been held to a limit of speed, spin or scale."""
 
 
 @dataclass(frozen=True)
@@ -44,43 +62,37 @@ class Simulation:
     """Bodies step at a fixed rate; objects show them at exactly the time asked for.
 
     Play passes its `view`. A scene that has no player then gets one whose eye starts there, a
-    player who starts with nothing below floats until there is something, and one who falls out
+    player who starts with nothing below floats until there is something, and whatever falls out
     of the level starts again.
     """
 
     def __init__(self, view: Array | None = None, gait: Gait | None = None) -> None:
         if _running:
             raise ValueError("A simulation is already running")
-        self._scene = bpy.context.scene
-        self._level = here = level.current()
+        self._scene = scene = bpy.context.scene
+        self._level = level.current()
         self._loan = Loan()
         self._paused: Loan | None = None
-        self._bindings: dict[int, Binding] = {}
-        self._player: tuple[Binding, Head] | None = None
-        self._bind(here, view, gait or Gait())
-        self._net = SafetyNet(self._walker()) if view is not None else None
-
-        self._strides: list[Stride] = []
-        self._reported: dict[int, int] = {}
-        self._samples: dict[int, Sample] = {}
-        self._share = 1.0
-        self._obstacles: tuple[object, Obstacles] | None = None
-        self._rng = random.Random(properties.scene_settings(self._scene).maze_seed)
-        #: Called with each crossing of this simulation, before the module's own list.
-        self.on_teleport: list[Callable[[Crossing], object]] = [self._rewire_maze]
-        self.time = 0.0
-        _running.append(self)
-
-    def _bind(self, here: Level, view: Array | None, gait: Gait) -> None:
-        self._player, props = bodies.bind_all(here, view, gait)
-        for binding in [self._player[0], *props] if self._player else props:
-            self._bindings[binding.body.key] = binding
-            if binding.obj is not None:
-                self._loan.keep_transform(binding.obj)
-        if self._player and self._player[1].camera:
-            self._loan.keep_transform(self._player[1].camera)
-        for portal in here.roster.portals.values():
+        self._cast = Cast(scene, self._loan, view, gait or Gait())
+        self._gadgets = Gadgets(self._cast)
+        for portal in self._level.roster.portals.values():
             self._loan.keep_link(portal)
+        self._loan.keep(properties.scene_settings(scene), "format_version")
+
+        self._reported: dict[int, int] = {}
+        self._rng = random.Random(properties.scene_settings(scene).maze_seed)
+        #: Called with each crossing of this simulation, before the module's own list.
+        self.on_teleport: list[Callable[[Crossing], object]] = [self._relink]
+        #: Each limit that a body has been held to, said once.
+        self.warnings: list[str] = []
+        #: Why the last of `shoot`, `spray` and `grab` did nothing, if it did nothing.
+        self.refusal: str | None = None
+        self.third_person = False
+        self.time = 0.0
+        self._level.simulated = True
+        _running.append(self)
+        if self._cast.tracks:
+            self._show()
 
     @property
     def running(self) -> bool:
@@ -88,129 +100,208 @@ class Simulation:
 
     @property
     def floating(self) -> bool:
-        return self._walker().floating
+        return self._cast.walker.floating and not self.flying
+
+    @property
+    def flying(self) -> bool:
+        return self._cast.walker.flying
+
+    @flying.setter
+    def flying(self, on: bool) -> None:
+        self._cast.walker.flying = bool(on)
+
+    @property
+    def laser(self) -> bool:
+        return self._gadgets.laser
+
+    @laser.setter
+    def laser(self, on: bool) -> None:
+        self._cast.need_player()
+        self._gadgets.laser = bool(on)
+        self._show()
 
     @property
     def camera(self) -> Object | None:
         """The camera that the player looks through."""
-        return self._player[1].camera if self._player else None
+        return self._cast.player[1].camera if self._cast.player else None
 
     def viewer(self) -> Viewer:
         """What the player sees from, at this moment."""
-        binding, head = self._need_player()
-        posture = self._posture(binding.body.key)
+        here = self._current_level()
+        binding, head = self._cast.need_player()
+        posture = self._cast.posture(binding.body.key)
         carrier = binding.body.key if binding.obj else None
-        eye_to_world = head.eye_to_world(posture.pose)
-        return viewer.on_body(self._current_level(), eye_to_world, posture, carrier, head.camera)
+        see = viewer.behind_body if self.third_person else viewer.on_body
+        return see(here, head.eye_to_world(posture.pose), posture, carrier, head.camera)
 
     def control(
-        self, forward: float = 0.0, right: float = 0.0, jump: bool = False, pace: float = 1.0
+        self,
+        forward: float = 0.0,
+        right: float = 0.0,
+        jump: bool = False,
+        pace: float = 1.0,
+        rise: float = 0.0,
     ) -> None:
-        """Set the player's held input. `pace` multiplies the walking speed."""
-        self._walker().control = Control(
+        """Set the player's held input. `pace` multiplies the speed; `rise` is for flying."""
+        self._cast.walker.control = Control(
             arguments.number("forward", forward, -1.0, 1.0),
             arguments.number("right", right, -1.0, 1.0),
             bool(jump),
             arguments.number("pace", pace, 0.0, 100.0),
+            arguments.number("rise", rise, -1.0, 1.0),
         )
 
     def turn(self, yaw: float, pitch: float = 0.0) -> None:
         """Turn the player left by `yaw`, and the eye up by `pitch`."""
         yaw, pitch = arguments.number("yaw", yaw), arguments.number("pitch", pitch)
-        self._walker().turn(yaw)
-        self._need_player()[1].tilt(pitch)
+        self._cast.walker.turn(yaw)
+        self._cast.need_player()[1].tilt(pitch)
+        self._show()
+
+    def respawn(self) -> None:
+        """Put the player back at the start."""
+        self._cast.respawn(self._cast.walker)
         self._show()
 
     def velocity(self, obj: Object) -> Vector:
-        return Vector(self._sample(self._binding_of(obj).body.key).velocity.tolist())
+        return Vector(self._cast.sample(self._key_of(obj)).velocity.tolist())
 
-    def set_velocity(self, obj: Object, v: Sequence[float] | Vector) -> None:
+    def angular_velocity(self, obj: Object) -> Vector:
+        """In radians a second, about the world's axes."""
+        return Vector(self._cast.sample(self._key_of(obj)).spin.tolist())
+
+    def set_velocity(self, obj: Object, v: Point) -> None:
         body = self._binding_of(obj).body
-        velocity = arguments.vector(f'The velocity of "{obj.name}"', v)
-        # The body may be a portal ahead of the moment that its object shows.
-        body.velocity = body.pose[:3, :3] @ np.linalg.solve(
-            self._sample(body.key).pose[:3, :3], velocity
-        )
+        body.velocity = self._ahead(obj, "velocity", v)
+        self._cast.resample(body)
+
+    def set_angular_velocity(self, obj: Object, w: Point) -> None:
+        body = self._binding_of(obj).body
+        if not isinstance(body, Prop):
+            raise ValueError(f'"{obj.name}" is not a prop, so it cannot spin')
+        shrunk = maps.scale_of(self._cast.sample(body.key).pose) / body.scale
+        body.spin = self._ahead(obj, "angular velocity", w) * shrunk
+        self._cast.resample(body)
+
+    def _ahead(self, obj: Object, name: str, value: Point) -> Array:
+        """A vector in the space of a body, which may be a portal ahead of what its object shows."""
+        self._current_level()
+        vector = arguments.vector(f'The {name} of "{obj.name}"', value)
+        if np.abs(vector).max() > FASTEST:
+            raise ValueError(f'The {name} of "{obj.name}" is past the limit of {FASTEST:g}')
+        body = self._binding_of(obj).body
+        body.wake()
+        return self._cast.shown_to_body(body)[:3, :3] @ vector
+
+    def shoot(self, end: str = "BLUE") -> Object | None:
+        """Put the blue or the orange portal where the player looks, if it fits there."""
+        return self._try(lambda: self._gadgets.shoot(end))
+
+    def clear_shots(self) -> None:
+        self._gadgets.gun.clear()
         self._show()
+
+    @property
+    def shots(self) -> list[Shot]:
+        """Where the shot portals are. This outlasts the simulation, for `api.keep_shots`."""
+        return list(self._gadgets.gun.shots.values())
+
+    def spray(self) -> Object | None:
+        """Leave a mark where the player looks. Returns the object that it is on."""
+        return self._try(self._gadgets.spray)
+
+    def grab(self) -> Object | None:
+        """Pick up the prop that the player looks at."""
+        return self._try(self._gadgets.grab)
+
+    @property
+    def held(self) -> Object | None:
+        holding = self._cast.grip
+        return self._cast.bindings[holding.prop.key].obj if holding else None
+
+    def throw(self, speed: float = grip.THROW_SPEED) -> None:
+        """Let go of the held prop, with this speed along the line of sight."""
+        speed = arguments.number("speed", speed, 0.0, FASTEST)
+        walker, head = self._cast.walker, self._cast.need_player()[1]
+        self._cast.let_go(head.eye_to_world(walker.pose)[:3, 2] * (-speed * walker.scale))
+
+    def drop(self) -> None:
+        self.throw(0.0)
+
+    def _try(self, action: Callable[[], Object]) -> Object | None:
+        self._current_level()
+        try:
+            result, self.refusal = action(), None
+        except Refusal as refusal:
+            result, self.refusal = None, str(refusal)
+        self._show()
+        return result
 
     def step(self, dt: float) -> list[Crossing]:
         """Advance by `dt` seconds, and return the crossings made in that time."""
-        left = arguments.number("dt", dt, 0.0, LONGEST_STEP) / TICK
+        left, cast = arguments.number("dt", dt, 0.0, LONGEST_STEP) / TICK, self._cast
         self._current_level()
         self.time += dt
         crossings: list[Crossing] = []
-        while left > 1e-6:
-            if self._share >= 1.0:
-                self._tick()
-            used = min(left, 1.0 - self._share)
+        while left > 1e-6 and self.running:
+            if cast.share >= 1.0:
+                if cast.has_player:
+                    cast.walker.leash = (
+                        cast.need_player()[1].leash + viewer.BOOM * self.third_person
+                    )
+                cast.tick()
+                self._reported.clear()
+            used = min(left, 1.0 - cast.share)
             left -= used
-            self._share = 1.0 if self._share + used > 1.0 - 1e-6 else self._share + used
+            cast.share = 1.0 if cast.share + used > 1.0 - 1e-6 else cast.share + used
             crossings += self._announce()
-        self._show()
+        if self.running:
+            self._show()
+            self._warn()
         return crossings
 
-    def _tick(self) -> None:
-        here = self._current_level()
-        scenery, passages = here.scenery, here.portals.passages
-        state = (scenery, scenery.version, passages)
-        if self._obstacles is None or self._obstacles[0] != state:
-            self._obstacles = state, Obstacles(scenery.fixed, passages)
-        for key in [key for key in self._bindings if key and key not in here.roster.objects]:
-            del self._bindings[key]
-
-        scene = self._scene
-        gravity = to_array(scene.gravity) if scene.use_gravity else np.zeros(3)
-        obstacles = self._obstacles[1]
-        if self._net is not None:
-            self._net.watch(obstacles, gravity)
-        self._strides = [Stride(b.body, obstacles, gravity) for b in self._bindings.values()]
-        self._reported.clear()
-        self._share = 0.0
-
     def _announce(self) -> list[Crossing]:
-        portals = self._level.roster.portals
+        roster, cast = self._level.roster, self._cast
         crossings = []
-        for stride in self._strides:
+        for stride in cast.strides:
             if stride.taken:
                 key = stride.body.key
-                taken = stride.at(self._share).taken[self._reported.get(key, 0) :]
+                taken = stride.at(cast.share).taken[self._reported.get(key, 0) :]
                 self._reported[key] = self._reported.get(key, 0) + len(taken)
-                crossings += [
-                    Crossing(self._bindings[key].obj, portals[p.entry_key], portals[p.exit_key])
-                    for p in taken
+                ends = [
+                    (roster.portals.get(p.entry_key), roster.portals.get(p.exit_key)) for p in taken
                 ]
-        if crossings:
+                crossings += [Crossing(roster.objects.get(key), a, b) for a, b in ends if a and b]
+        if crossings and (on_teleport or self.on_teleport != [self._relink]):
             self._show()
         for crossing in crossings:
             for listener in (*self.on_teleport, *on_teleport):
                 listener(crossing)
         return crossings
 
-    def _rewire_maze(self, crossing: Crossing) -> None:
-        if self._player and crossing.traveller == self._player[0].obj:
+    def _relink(self, crossing: Crossing) -> None:
+        player = self._cast.player
+        by_player = player is not None and crossing.traveller == player[0].obj
+        relinks.follow_rules(crossing.entry, by_player)
+        if by_player:
             portals = list(self._current_level().roster.portals.values())
-            maze.rewire(portals, crossing.entry, crossing.destination, self._rng)
+            relinks.rewire_maze(portals, crossing.entry, crossing.destination, self._rng)
+
+    def _warn(self) -> None:
+        for stride in self._cast.strides:
+            body = stride.body
+            while body.clamped:
+                obj = self._level.roster.objects.get(body.key)
+                name = f'"{obj.name}"' if obj else "The player"
+                message = f"{name} {_CLAMPS[body.clamped.pop()]}"
+                if message not in self.warnings:
+                    self.warnings.append(message)
+                    warnings.warn(message, LimitWarning, stacklevel=3)
 
     def _show(self) -> None:
-        """Put the objects where their bodies are at this moment."""
-        here = self._current_level()
-        self._samples = {stride.body.key: stride.at(self._share) for stride in self._strides}
-        for key, binding in self._bindings.items():
-            if key in here.roster.objects:
-                here.postures[key] = posture = self._posture(key)
-                if self._player and binding is self._player[0]:
-                    self._player[1].write(binding, posture.pose)
-                else:
-                    binding.write(posture.pose)
-        bpy.context.view_layer.update()
-
-    def _sample(self, key: int) -> Sample:
-        body = self._bindings[key].body
-        return self._samples.get(key) or Sample(body.pose, body.velocity, body.back, [])
-
-    def _posture(self, key: int) -> Posture:
-        sample = self._sample(key)
-        return Posture(sample.pose, sample.back)
+        self._current_level()
+        self._cast.show()
+        self._gadgets.show()
 
     def _current_level(self) -> Level:
         if not self.running:
@@ -218,48 +309,46 @@ class Simulation:
         if bpy.context.scene != self._scene:
             raise ValueError("The simulation's scene is no longer the current one")
         self._level = level.current()
-        if self._player and self._player[1].camera_key not in self._level.roster.objects:
-            self._player[1].camera = None
+        self._cast.catch_up(self._level)
         return self._level
 
-    def _need_player(self) -> tuple[Binding, Head]:
-        if self._player is None or self._player[0].body.key not in self._bindings:
-            raise ValueError(f'Scene "{self._scene.name}" has no player')
-        return self._player
-
-    def _walker(self) -> Walker:
-        body = self._need_player()[0].body
-        assert isinstance(body, Walker)
-        return body
+    def _key_of(self, obj: Object) -> int:
+        key = arguments.blender_object("obj", obj).session_uid
+        return key if key in self._cast.tracks else self._binding_of(obj).body.key
 
     def _binding_of(self, obj: Object) -> Binding:
-        binding = self._bindings.get(arguments.blender_object("obj", obj).session_uid)
+        binding = self._cast.bindings.get(arguments.blender_object("obj", obj).session_uid)
         if binding is None:
             raise ValueError(f'"{obj.name}" is not a player or prop in this simulation')
         return binding
 
+    def _give_back(self) -> Loan:
+        self._gadgets.hide()
+        self._cast.hide()
+        undo = self._loan.give_back()
+        bpy.context.view_layer.update()
+        return undo
+
     def pause(self) -> None:
         """Put the scene back for as long as it takes to save it."""
         if self._paused is None:
-            self._paused = self._loan.give_back()
-            bpy.context.view_layer.update()
+            self._paused = self._give_back()
 
     def resume(self) -> None:
         if self._paused is not None:
             self._loan, self._paused = self._paused.give_back(), None
-            bpy.context.view_layer.update()
+            if bpy.context.scene == self._scene:
+                self._show()
 
     def end(self) -> None:
         """Give the scene back. A second call does nothing."""
         if self.running:
             _running.remove(self)
-            self._level.postures.clear()
-            self._loan.give_back()
-            bpy.context.view_layer.update()
+            self._level.end_simulation()
+            self._give_back()
 
 
 def _for_all(action: Callable[[Simulation], None]) -> Callable[..., None]:
-    @handlers.persistent
     def handler(*_: object) -> None:
         for simulation in list(_running):
             action(simulation)
@@ -267,23 +356,15 @@ def _for_all(action: Callable[[Simulation], None]) -> Callable[..., None]:
     return handler
 
 
-_end_all, _resume_all = _for_all(Simulation.end), _for_all(Simulation.resume)
-_HANDLERS = (
-    (handlers.save_pre, _for_all(Simulation.pause)),
-    (handlers.save_post, _resume_all),
-    (handlers.save_post_fail, _resume_all),
-    (handlers.load_pre, _end_all),
-    (handlers.undo_pre, _end_all),
-    (handlers.redo_pre, _end_all),
+_end_all = _for_all(Simulation.end)
+_hooks = Hooks(
+    (_for_all(Simulation.pause), handlers.save_pre),
+    (_for_all(Simulation.resume), handlers.save_post, handlers.save_post_fail),
+    (_end_all, handlers.load_pre, handlers.undo_pre, handlers.redo_pre),
 )
-
-
-def register() -> None:
-    for event, handler in _HANDLERS:
-        event.append(handler)
+register = _hooks.add
 
 
 def unregister() -> None:
     _end_all()
-    for event, handler in _HANDLERS:
-        event.remove(handler)
+    _hooks.remove()

@@ -20,6 +20,7 @@ from .viewer import Viewer
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _Part(Fragment):
     owner: int
+    piece_map: Array
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,11 @@ def owner(level: Level, placement: Placement) -> int:
     return placement.owner if isinstance(placement, _Part) else level.scenery.owner(placement)
 
 
+def clone_map(placement: Placement) -> Array:
+    """The map from an object to where one of the `solids` shows it."""
+    return placement.piece_map if isinstance(placement, _Part) else maps.IDENTITY
+
+
 def _read(level: Level) -> _Travellers:
     others: list[Placement] = []
     players = []
@@ -60,9 +66,11 @@ def _read(level: Level) -> _Travellers:
                 item.opaque,
                 piece.cuts,
                 owner=level.scenery.owner(item),
+                piece_map=piece.to_world,
             )
             for piece in figure.pieces
             for item in figure.instances
+            if level.scenery.owner(item) not in level.effects
         ]
         if properties.traveller(level.roster.travellers[figure.key]).kind == "PLAYER":
             players.append((figure, parts))

@@ -3,15 +3,22 @@
 from dataclasses import dataclass
 
 import bpy
+import numpy as np
 from bpy.types import Object, Scene
 
+from ..physics import rays
 from ..space import maps
 from ..space.crossing import eye_map
 from ..space.lens import Lens
 from ..space.maps import Array
+from ..space.passage import Passages
 from . import properties
 from .convert import to_array
 from .level import Level, Posture
+
+#: How far the third-person camera trails, and keeps from a wall, in the player's own units.
+BOOM, _BOOM_GAP = 2.5, 0.25
+_BOOM_WAY = maps.unit(maps.array((0.12, 0.1, 1.0)))
 
 
 @dataclass(frozen=True)
@@ -76,9 +83,35 @@ def on_body(
     level: Level, eye_to_world: Array, posture: Posture, carrier: int | None, camera: Object | None
 ) -> Viewer:
     """A viewer whose eye, given without scale, goes through portals apart from its body."""
-    pose, eye = posture.pose, eye_to_world[:3, 3]
-    scaled = eye_to_world.copy()
-    scaled[:3, :3] *= maps.scale_of(pose)
-    passed = eye_map(level.portals.passages, pose[:3, 3], maps.unit(pose[:3, 2]), eye, posture.back)
+    eye = eye_to_world[:3, 3]
+    scaled = eye_to_world @ maps.scaling(maps.scale_of(posture.pose), np.zeros(3))
     hidden = camera and properties.is_renderer(camera) and not properties.renderer(camera).show_body
-    return Viewer(passed @ scaled, depth_of(camera), carrier, eye, not hidden)
+    return Viewer(
+        passed_by(level, eye, posture) @ scaled, depth_of(camera), carrier, eye, not hidden
+    )
+
+
+def passed_by(level: Level, eye: Array, posture: Posture) -> Array:
+    """The map of the portals that lie between a body's pivot and its eye."""
+    pose = posture.pose
+    return eye_map(level.portals.passages, pose[:3, 3], maps.unit(pose[:3, 2]), eye, posture.back)
+
+
+def behind_body(
+    level: Level, eye_to_world: Array, posture: Posture, carrier: int | None, camera: Object | None
+) -> Viewer:
+    """A viewer on a boom behind the eye. The boom goes through portals, and walls shorten it."""
+    own, passages = on_body(level, eye_to_world, posture, carrier, camera), level.portals.passages
+    if posture.back is not None and passages.entered_at(posture.back.entry_key) is None:
+        passages = Passages([*passages, posture.back])
+    start, scale = own.eye_to_world[:3, 3], maps.scale_of(own.eye_to_world)
+    way = own.eye_to_world[:3, :3] @ _BOOM_WAY
+    walls = [level.scenery.fixed]
+    length = rays.trace(passages, walls, start, way, (BOOM + _BOOM_GAP) * scale).travelled / scale
+    length = max(length - _BOOM_GAP, 0.0)
+    boom = maps.translation(_BOOM_WAY * length)
+    passed = rays.trace(passages, [], start, way, length * scale).unfolded_to_world
+    on_boom = eye_to_world[:3, 3] + eye_to_world[:3, :3] @ boom[:3, 3] * maps.scale_of(posture.pose)
+    # Pressed against the head, it would see nothing else.
+    eye = on_boom if length > 2.0 * _BOOM_GAP else None
+    return Viewer(passed @ own.eye_to_world @ boom, own.depth, carrier, eye, eye is not None)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from . import maps
 from .maps import Array
+from .opening import Opening
 from .passage import Passage, Passages
 
 #: A point this near the outline counts as inside, so that feet on the threshold get through.
@@ -35,6 +36,7 @@ def follow(
     *,
     to_centre: Array | None = None,
     first: Passage | None = None,
+    most: int = MOST_CROSSINGS,
 ) -> Route:
     """Move a point from `start` to `end` through every portal whose front it enters.
 
@@ -63,12 +65,14 @@ def follow(
         hops.append(Hop(passage, done))
         step = passage.entry_to_exit
         start = maps.apply(step, start + (end - start) * t)
-        start = start + _clearance(passage, start)
+        start = start + passage.exit.clearance(start)
         end = maps.apply(step, end)
-        nudge = start - end if len(hops) == MOST_CROSSINGS else _clearance(passage, end)
+        nudge = start - end if len(hops) == MOST_CROSSINGS else passage.exit.clearance(end)
         end = end + nudge
         offset = step[:3, :3] @ offset
         unfolded_to_world = maps.translation(nudge) @ step @ unfolded_to_world
+        if len(hops) == most:
+            return Route(hops, unfolded_to_world)
 
 
 def _first_hit(
@@ -84,15 +88,19 @@ def _first_hit(
             continue
         t = min(max(before / (before - after), 0.0), 1.0)
         if (best is None or t < best[1] - 1e-9) and entry.covers(
-            start + (end - start) * t + offset, RIM
+            start + (end - start) * t + lift(entry, offset), RIM
         ):
             best = passage, t
     return best
 
 
-def _clearance(passage: Passage, point: Array) -> Array:
-    exit = passage.exit
-    return exit.normal * max(0.0, 2.0 * exit.grain - maps.height_above(exit.plane, point))
+def lift(entry: Opening, to_centre: Array) -> Array:
+    """From a body's pivot to the point that must be inside an outline.
+
+    That is its centre at a door, which may have a sill, and the pivot at a hole that it steps in.
+    """
+    is_door = abs(to_centre @ entry.normal) < 0.3 * maps.length(to_centre)
+    return to_centre if is_door else 0.0 * to_centre
 
 
 def eye_map(passages: Passages, pivot: Array, up: Array, eye: Array, back: Passage | None) -> Array:

@@ -36,6 +36,20 @@ def cross(a: Array, b: Array) -> Array:
 
 
 def inverse(matrix: Array) -> Array:
+    rows = matrix.tolist()
+    # On a busy machine LAPACK can wait milliseconds for its threads, even for sixteen numbers.
+    if len(rows) == 4 and rows[3] == [0.0, 0.0, 0.0, 1.0]:
+        (a, b, c, x), (d, e, f, y), (g, h, i, z) = rows[:3]
+        adjugate = (
+            (e * i - f * h, c * h - b * i, b * f - c * e),
+            (f * g - d * i, a * i - c * g, c * d - a * f),
+            (d * h - e * g, b * g - a * h, a * e - b * d),
+        )
+        if det := a * adjugate[0][0] + b * adjugate[1][0] + c * adjugate[2][0]:
+            top = [
+                (p / det, q / det, r / det, -(p * x + q * y + r * z) / det) for p, q, r in adjugate
+            ]
+            return np.array((*top, rows[3]))
     return np.asarray(np.linalg.inv(matrix), dtype=np.float64)
 
 
@@ -45,12 +59,42 @@ def translation(offset: ArrayLike) -> Array:
     return matrix
 
 
-def rotation(axis: Array, angle: float) -> Array:
-    x, y, z = unit(axis)
-    skew = np.array(((0.0, -z, y), (z, 0.0, -x), (-y, x, 0.0)))
-    matrix = IDENTITY.copy()
-    matrix[:3, :3] += math.sin(angle) * skew + (1.0 - math.cos(angle)) * (skew @ skew)
+def scaling(factor: float, about: Array) -> Array:
+    matrix = np.diag((factor, factor, factor, 1.0))
+    matrix[:3, 3] = about * (1.0 - factor)
     return matrix
+
+
+def rotation(axis: Array, angle: float) -> Array:
+    return turn(unit(axis) * angle)
+
+
+def turn(vector: Array) -> Array:
+    """The rotation about a vector by its length."""
+    x, y, z = vector.tolist()
+    angle = math.hypot(x, y, z)
+    if not angle:
+        return IDENTITY
+    x, y, z = x / angle, y / angle, z / angle
+    s, c = math.sin(angle), math.cos(angle)
+    k = 1.0 - c
+    return np.array((
+        (c + x * x * k, x * y * k - z * s, x * z * k + y * s, 0.0),
+        (x * y * k + z * s, c + y * y * k, y * z * k - x * s, 0.0),
+        (x * z * k - y * s, y * z * k + x * s, c + z * z * k, 0.0),
+        (0.0, 0.0, 0.0, 1.0),
+    ))  # fmt: skip
+
+
+def turn_between(start: Array, end: Array) -> Array:
+    """The vector whose `turn` takes one frame's axes to another's. Neither may have scale."""
+    m = end[:3, :3] @ start[:3, :3].T
+    sines = array((m[2, 1] - m[1, 2], m[0, 2] - m[2, 0], m[1, 0] - m[0, 1])) / 2.0
+    sine, cosine = length(sines), (float(m.trace()) - 1.0) / 2.0
+    if sine < 1e-9 and cosine < 0.0:
+        columns = m + IDENTITY[:3, :3]
+        return unit(columns[int(columns.diagonal().argmax())]) * math.pi
+    return sines * (math.atan2(sine, cosine) / sine) if sine else sines
 
 
 def frame(x: Array, y: Array, z: Array, origin: Array) -> Array:

@@ -38,6 +38,16 @@ class Opening:
         return maps.plane_through(self.frame[:3, 3], self.normal)
 
     @cached_property
+    def coefficients(self) -> list[float]:
+        """The plane as plain floats."""
+        return self.plane.tolist()
+
+    @cached_property
+    def bounds(self) -> tuple[Array, Array]:
+        corners = maps.array([(x, z, 1.0) for x, z in self.hull]) @ self.surface[:3].T
+        return corners.min(axis=0), corners.max(axis=0)
+
+    @cached_property
     def world_to_frame(self) -> Array:
         return maps.inverse(self.frame)
 
@@ -69,6 +79,22 @@ class Opening:
         if abs(x) > self.width / 2.0 + margin or not -margin <= z <= self.height + margin:
             return False
         return any(all(a * x + b * z + c >= -margin for a, b, c in part) for part in self._sides)
+
+    def way_inside(self, point: Array, margin: float) -> Array:
+        """A short move along the plane that puts a point `margin` inside the outline."""
+        x, _, z = maps.apply(self.world_to_frame, point).tolist()
+        moves = []
+        for part in self._sides:
+            u, v = x, z
+            for a, b, c in part * 2:
+                lacking = max(margin - (a * u + b * v + c), 0.0)
+                u, v = u + a * lacking, v + b * lacking
+            moves.append((u - x, v - z))
+        return self.surface[:3, :2] @ min(moves, key=lambda move: math.hypot(*move))
+
+    def clearance(self, point: Array) -> Array:
+        """The least move that puts a point two grains in front of the plane."""
+        return self.normal * max(0.0, 2.0 * self.grain - maps.height_above(self.plane, point))
 
     def prisms(self, margin: float) -> list[list[list[float]]]:
         """For each part, the world planes that stand on its sides, moved out by `margin`."""

@@ -17,7 +17,13 @@ def portal_map(entry: Opening, destination: Opening) -> Array:
     if abs(k - 1.0) * entry.height < 0.1 * (entry.grain + destination.grain):
         # Equal doors differ by float32 rounding, which would shrink a traveller lap by lap.
         k = 1.0
-    return destination.frame @ np.diag((-k, -k, k, 1.0)) @ entry.world_to_frame
+    turn = destination.frame[:3, :3] @ np.diag((-1.0, -1.0, 1.0)) @ entry.frame[:3, :3].T
+    # Nor is a right angle exact in float32: an endless fall would veer a little more each lap.
+    turn[np.abs(turn) < 2e-6] = 0.0
+    matrix = maps.IDENTITY.copy()
+    matrix[:3, :3] = k * turn @ (3.0 * np.identity(3) - turn.T @ turn) / 2.0
+    matrix[:3, 3] = destination.frame[:3, 3] - matrix[:3, :3] @ entry.frame[:3, 3]
+    return matrix
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +67,16 @@ class Passages:
 
     def entered_at(self, key: int) -> Passage | None:
         return self._by_entry.get(key)
+
+    @cached_property
+    def openings(self) -> dict[int, Opening]:
+        """Both ends of every passage, by key."""
+        return {p.exit_key: p.exit for p in self} | {p.entry_key: p.entry for p in self}
+
+    def renewed(self, back: Passage) -> Passage:
+        """A way back, with its ends where they are now if the link is still there."""
+        now = self._by_entry.get(back.exit_key)
+        return now.way_back if now is not None and now.exit_key == back.entry_key else back
 
     def near(self, point: Array, reach: float) -> list[Passage]:
         offsets = self._centres - point

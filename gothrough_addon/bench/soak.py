@@ -1,0 +1,246 @@
+"""Seeded random walks and throws in closed levels, where nobody may get out or stuck."""
+
+import math
+import random
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+
+import bmesh
+import bpy
+import numpy as np
+from mathutils import Euler, Matrix
+
+from .. import api
+from ..physics import contacts, world
+from ..physics.body import Body
+from ..physics.obstacles import Obstacles
+from ..physics.prop import Prop, Stuff
+from ..physics.walker import Control, Gait, Walker
+from ..scene import level
+from ..space import maps
+from ..space.maps import Array
+
+GRAVITY = maps.array((0.0, 0.0, -9.81))
+_PERSON = maps.box_corners(maps.array((-0.3, -0.3, 0.0)), maps.array((0.3, 0.3, 1.8)))
+_TICKS = 150
+
+Triple = tuple[float, float, float]
+
+
+def _at(
+    x: float = 0, y: float = 0, z: float = 0, turn: float = 0, tilt: float = 0, roll: float = 0
+) -> Matrix:
+    angles = Euler([math.radians(a) for a in (tilt, roll, turn)], "YXZ")
+    return Matrix.LocRotScale((x, y, z), angles, None)
+
+
+@dataclass
+class Arena:
+    """Rooms whose walls have no thickness, and solid blocks in them, each a frame and a size."""
+
+    name: str
+    rooms: list[tuple[Array, Array]] = field(default_factory=list)
+    blocks: list[tuple[Array, Array]] = field(default_factory=list)
+    obstacles: Obstacles = field(init=False)
+
+    def box(self, at: Matrix, size: Triple, solid: bool = True) -> None:
+        """A box that stands on `at`."""
+        frame = at @ Matrix.Translation((0.0, 0.0, size[2] / 2.0))
+        (self.blocks if solid else self.rooms).append((maps.array(frame), maps.array(size) / 2.0))
+        shape, mesh = bmesh.new(), bpy.data.meshes.new("Box")
+        bmesh.ops.create_cube(shape, size=1.0, matrix=Matrix.Diagonal((*size, 1.0)))
+        shape.to_mesh(mesh)
+        shape.free()
+        obj = bpy.data.objects.new("Box", mesh)
+        obj.matrix_world = frame
+        bpy.context.scene.collection.objects.link(obj)
+
+    def holds(self, point: Array, margin: float) -> bool:
+        """Whether a point is in a room and in no block, with a margin to spare."""
+
+        def depth(frame: Array, half: Array) -> float:
+            return float((half - np.abs(maps.apply(maps.inverse(frame), point))).min())
+
+        return any(depth(*room) > margin for room in self.rooms) and all(
+            depth(*block) < -margin for block in self.blocks
+        )
+
+    def free_place(self, rng: random.Random, margin: float) -> Array:
+        while True:
+            frame, half = rng.choice(self.rooms)
+            point = maps.apply(frame, half * [rng.uniform(-1.0, 1.0) for _ in range(3)])
+            if self.holds(point, margin):
+                return point
+
+
+def _link(
+    entry: Matrix, exit: Matrix, size: tuple[float, float], k: float = 1.0, both: bool = True
+) -> None:
+    api.link(api.add_portal(entry, *size), api.add_portal(exit, size[0] * k, size[1] * k), both)
+
+
+def _cut_hall(arena: Arena) -> None:
+    """Open ends that are all portal, with steps, a ramp and a thin screen."""
+    away = _at(40, 25, 3, turn=110)
+    for half in (_at(0, -3), away @ _at(0, 3)):
+        arena.box(half, (4, 6, 3), solid=False)
+        arena.box(half @ _at(1.4, 0.5), (1.2, 1.0, 0.3))
+        arena.box(half @ _at(-1.3, -0.5, -0.4, tilt=20), (1.2, 2.5, 0.5))
+        arena.box(half @ _at(1.2, -1.5, turn=15), (1.4, 0.02, 2.0))
+    _link(_at(), away @ _at(turn=180), (4, 3))
+    _link(away @ _at(0, 6), _at(0, -6, turn=180), (1.2, 2.2))
+
+
+def _shafts(arena: Arena) -> None:
+    """Portals on the floor, the ceiling and the walls, upside down and one-way."""
+    arena.box(_at(), (7, 7, 4), solid=False)
+    arena.box(_at(2.5, -2.5, turn=30), (0.8, 0.8, 4))
+    _link(_at(-2, -3, tilt=-90), _at(-2, -3, 4, turn=180, tilt=90), (1.6, 1.6))
+    _link(_at(1.5, 0, tilt=-90), _at(-1.5, 3.5), (1.3, 2.1))
+    _link(_at(3.5, 1.5, turn=-90), _at(-3.5, 1, 3, turn=90, roll=180), (1.3, 2.1))
+    _link(_at(0.5, -3.5, turn=180), _at(1.5, 3.5, 1), (1.3, 2.1), both=False)
+
+
+def _sizes(arena: Arena) -> None:
+    """A small room and a large one far from the origin, and a free-standing pair."""
+    far = _at(900, -700, 50, turn=37)
+    arena.box(_at(), (5, 5, 3), solid=False)
+    arena.box(far, (12, 12, 8), solid=False)
+    arena.box(far @ _at(3, -3), (2, 2, 0.5))
+    _link(_at(0, 2.5), far @ _at(0, -6, turn=180), (2, 2.2), k=2)
+    _link(_at(2.5, 0, turn=-90), far @ _at(-6, 0, turn=90), (2, 2.2), k=1.25)
+    _link(far @ _at(-2, 2), far @ _at(2, 1, turn=120), (2.5, 4))
+
+
+def arenas() -> list[Arena]:
+    found = []
+    builders: tuple[Callable[[Arena], None], ...] = (_cut_hall, _shafts, _sizes)
+    for build in builders:
+        bpy.context.window_manager.windows[0].scene = bpy.data.scenes.new("Soak")
+        arena = Arena(build.__name__.strip("_").replace("_", " "))
+        build(arena)
+        here = level.current()
+        for item in here.scenery.fixed.items:
+            assert item.shape.mesh is not None
+        arena.obstacles = Obstacles(here.scenery.fixed, here.portals.passages)
+        found.append(arena)
+    return found
+
+
+def _random_way(rng: random.Random) -> Array:
+    return maps.unit(maps.array([rng.gauss(0.0, 1.0) for _ in range(3)]))
+
+
+def _towards_a_portal(arena: Arena, point: Array, rng: random.Random) -> Array:
+    """Often at a rim, where most goes wrong."""
+    entry = rng.choice(arena.obstacles.passages.near(point, 15.0)).entry
+    spot = rng.uniform(-0.6, 0.6) * entry.width, rng.uniform(-0.1, 1.1) * entry.height, 1.0
+    return maps.unit(entry.surface[:3] @ spot - point)
+
+
+def _thrown(arena: Arena, key: int, rng: random.Random) -> Prop:
+    half = [rng.uniform(0.05, 0.3) for _ in range(3)]
+    stuff = Stuff(10.0 ** rng.uniform(-1.0, 2.0), rng.uniform(0.0, 0.9), rng.uniform(0.1, 1.0))
+    place = arena.free_place(rng, math.hypot(*half))
+    pose = maps.translation(place) @ maps.rotation(_random_way(rng), rng.uniform(0.0, math.tau))
+    prop = Prop(key, pose, half, rng.random() < 0.5, stuff)
+    prop.velocity = _towards_a_portal(arena, place, rng) * 10.0 ** rng.uniform(0.3, 1.6)
+    prop.spin = _random_way(rng) * rng.uniform(0.0, 15.0)
+    return prop
+
+
+def _walker(arena: Arena, rng: random.Random) -> Walker:
+    place = arena.free_place(rng, 0.95)
+    walker = Walker(0, maps.translation(place - (0.0, 0.0, 0.9)), _PERSON, Gait())
+    walker.tilt = np.identity(3) if rng.random() < 0.25 else None
+    return walker
+
+
+def _steer(arena: Arena, walker: Walker, rng: random.Random) -> None:
+    x, y, _ = _towards_a_portal(arena, walker.centre, rng) @ walker.pose[:3, :3]
+    walker.turn(math.atan2(-x, y) if rng.random() < 0.7 else rng.uniform(-math.pi, math.pi))
+    forward = rng.choice((1.0, 1.0, 1.0, -1.0))
+    walker.control = Control(
+        forward, rng.choice((0.0, 0.0, -1.0, 1.0)), rng.random() < 0.25, rng.choice((1.0, 2.2))
+    )
+
+
+@dataclass(frozen=True)
+class Trial:
+    """`end` is the exact state of every body, to compare with a second run."""
+
+    seed: int
+    crossings: int
+    fault: str | None
+    end: bytes
+
+
+def trial(levels: list[Arena], seed: int) -> Trial:
+    """A walk, a throw, or now and then a walk among several throws."""
+    rng, arena = random.Random(seed), levels[seed % len(levels)]
+    crowd = seed % 10 == 0
+    bodies: list[Body] = [_walker(arena, rng)] if crowd or seed % 2 else []
+    bodies += [_thrown(arena, key + 1, rng) for key in range(3 if crowd else 1 - len(bodies))]
+    crossings, fault = 0, None
+    for tick in range(_TICKS):
+        if tick % 30 == 0 and isinstance(bodies[0], Walker):
+            _steer(arena, bodies[0], rng)
+        crossings += sum(len(s.taken) for s in world.tick(bodies, arena.obstacles, GRAVITY))
+        if tick % 5 == 4 and (lost := [b for b in bodies if not _is_inside(arena, b)]):
+            fault = f"a {type(lost[0]).__name__.lower()} left the {arena.name} at tick {tick}"
+            break
+    end = b"".join(array.tobytes() for b in bodies for array in (b.pose, b.velocity, b.spin))
+    if fault is None and (stuck := [b for b in bodies if not _is_free(arena, b)]):
+        fault = f"a {type(stuck[0]).__name__.lower()} is stuck in the {arena.name}"
+    return Trial(seed, crossings, fault, end)
+
+
+def _is_inside(arena: Arena, body: Body) -> bool:
+    """A walker's feet are in a step while it climbs that, and its centre may be behind an exit."""
+    if isinstance(body, Walker):
+        points = (body.pivot, maps.apply(body.pose, maps.array((0.0, 0.0, body.step))), body.centre)
+        return any(arena.holds(point, -1e-3) for point in points)
+    return arena.holds(body.centre, -1e-3)
+
+
+def _is_free(arena: Arena, body: Body) -> bool:
+    """Whether a walker can walk away from where it is, or a prop is clear of the level."""
+    start, obstacles = body.pivot, arena.obstacles
+    if isinstance(body, Prop):
+        solid = body.solid
+        cell = obstacles.cell(solid.centre, solid.reach, 4.0 * solid.reach)
+        one_way = (
+            body.back
+            if body.back and not obstacles.passages.entered_at(body.back.entry_key)
+            else None
+        )
+        facets = obstacles.around(cell, solid.centre, 1.0, one_way).soup.facets(
+            solid.centre, solid.reach
+        )
+        sunk = any(t.gap < -0.2 * min(solid.half) for t in contacts.on_facets(solid, facets, 0.0))
+        return not sunk or _gets_away(body, start, obstacles, 30)
+    assert isinstance(body, Walker)
+    body.control = Control(forward=1.0)
+    for _ in range(8):
+        if _gets_away(body, start, obstacles, 15):
+            return True
+        body.turn(math.tau * 3.0 / 8.0)
+    return False
+
+
+def _gets_away(body: Body, start: Array, obstacles: Obstacles, ticks: int) -> bool:
+    for _ in range(ticks):
+        world.tick([body], obstacles, GRAVITY)
+        if maps.length(body.pivot - start) > body.radius * body.scale:
+            return True
+    return False
+
+
+def run(seeds: Iterable[int]) -> Iterator[Trial]:
+    """Every tenth trial is run again in a level that has been read anew, and must end the same."""
+    levels, fresh = arenas(), arenas()
+    for seed in seeds:
+        result = trial(levels, seed)
+        if seed % 10 == seed // 10 % 10 and result.fault is None and trial(fresh, seed) != result:
+            result = Trial(seed, result.crossings, "a second run ended differently", result.end)
+        yield result

@@ -1,0 +1,85 @@
+"""Temporary objects of a simulation, which can be taken away and made again.
+
+They are real objects, so that every painter draws them.
+"""
+
+from contextlib import suppress
+
+import bpy
+import numpy as np
+from bpy.types import Mesh, Object
+
+from ..space import maps
+from ..space.maps import Array
+from . import build, level, properties
+from .convert import to_matrix
+from .records import Colour
+
+
+class Effect:
+    """Glowing faces that nothing collides with. `faces` is shaped (faces, corners, 3)."""
+
+    def __init__(
+        self, name: str, colour: Colour, glow: float, parent: Object | None = None
+    ) -> None:
+        self._name, self._colour, self._glow, self._parent = name, colour, glow, parent
+        self.faces: Array = np.empty((0, 3, 3))
+        self.matrix: Array = maps.IDENTITY
+        self._drawn: Array | None = None
+        self._made: list[bpy.types.ID] = []
+
+    def show(self) -> None:
+        if self._drawn is not None and np.array_equal(self.faces, self._drawn):
+            return
+        with suppress(ReferenceError):
+            if not self._made and len(self.faces):
+                self._make()
+            if self._made:
+                mesh = self._made[1]
+                assert isinstance(mesh, Mesh)
+                mesh.clear_geometry()
+                corners = self.faces.reshape(-1, 3)
+                rows = np.arange(len(corners)).reshape(-1, self.faces.shape[1])
+                mesh.from_pydata(corners.tolist(), [], rows.tolist())
+        self._drawn = self.faces
+
+    def _make(self) -> None:
+        material, mesh = (
+            build.new_material(self._name, self._colour, self._glow),
+            bpy.data.meshes.new(self._name),
+        )
+        mesh.materials.append(material)
+        obj = bpy.data.objects.new(self._name, mesh)
+        self._made = [obj, mesh, material]
+        obj.parent, obj.matrix_basis, obj.visible_shadow = (
+            self._parent,
+            to_matrix(self.matrix),
+            False,
+        )
+        # As a traveller it is no part of the fixed level, which need not be read again.
+        properties.traveller(obj).kind, properties.traveller(obj).enabled = "ANIMATED", True
+        level.current().effects.add(obj.session_uid)
+        bpy.context.scene.collection.objects.link(obj)
+
+    def hide(self) -> None:
+        remove(self._made)
+        self._drawn = None
+
+
+def remove(blocks: list[bpy.types.ID]) -> None:
+    """Delete those of some datablocks that are still there, and empty the list."""
+    while blocks:
+        block = blocks.pop(0)
+        with suppress(ReferenceError):
+            if isinstance(block, Object):
+                bpy.data.objects.remove(block)
+            elif isinstance(block, Mesh):
+                bpy.data.meshes.remove(block)
+            elif isinstance(block, bpy.types.Material):
+                bpy.data.materials.remove(block)
+
+
+def across(way: Array) -> tuple[Array, Array]:
+    """Two unit vectors square to a direction and to each other, right-handed with it."""
+    side = maps.unit(maps.cross(way, maps.IDENTITY[int(np.abs(way).argmin()), :3]))
+    return side, maps.cross(maps.unit(way), side)

@@ -1,0 +1,126 @@
+"""The pair of portals that the player shoots."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import bpy
+import numpy as np
+from bpy.types import Object, Scene
+
+from ..physics import gun
+from ..space import maps
+from ..space.maps import Array
+from . import build, effects, properties
+from .convert import to_array, to_matrix
+from .effects import Effect
+
+ENDS = {"BLUE": (0.02, 0.35, 1.0), "ORANGE": (1.0, 0.3, 0.01)}
+_RING = 0.04
+
+
+@dataclass(frozen=True)
+class Shot:
+    """A portal's place in the frame of the object that it is on, and in the world at the time."""
+
+    end: str
+    host: str
+    on_host: Array
+    in_world: Array
+
+
+def _add_portal(shot: Shot) -> Object:
+    portal = build.add_outline(
+        to_matrix(shot.in_world), gun.outline(), f"{shot.end.title()} Portal"
+    )
+    properties.portal(portal).fill_color = ENDS[shot.end]
+    host = bpy.context.scene.objects.get(shot.host)
+    if host is not None:
+        portal.parent = host
+        # A basis cannot hold the shear that undoes an unevenly scaled host.
+        portal.matrix_parent_inverse = to_matrix(shot.on_host @ maps.inverse(shot.in_world))
+    return portal
+
+
+def keep_shots(shots: Sequence[Shot]) -> list[Object]:
+    """Add lasting portals where a simulation's `shots` were, linked if there are two."""
+    if not isinstance(shots, Sequence) or not all(isinstance(shot, Shot) for shot in shots):
+        raise ValueError("shots must be the `shots` of a simulation")
+    portals = [_add_portal(shot) for shot in shots]
+    if len(portals) == 2:
+        build.link(portals[0], portals[1])
+    bpy.context.view_layer.update()
+    return portals
+
+
+class Leftovers:
+    """The shots of the last Play, until the user keeps or discards them."""
+
+    def __init__(self) -> None:
+        self._shots: dict[int, list[Shot]] = {}
+
+    def remember(self, scene: Scene, shots: list[Shot]) -> None:
+        self._shots = {scene.session_uid: shots}
+
+    def of(self, scene: Scene) -> list[Shot]:
+        return self._shots.get(scene.session_uid, [])
+
+    def forget(self) -> None:
+        self._shots = {}
+
+
+leftovers = Leftovers()
+
+
+def _glow(linked: bool) -> Array:
+    """A ring just in front of the outline, which is filled while the portal leads nowhere."""
+    outer = maps.array([(x, -0.004, z) for x, z in gun.outline()])
+    inner = maps.array([(x, -0.004, z) for x, z in gun.outline(-_RING)])
+    if not linked:
+        return outer[None]
+    return np.stack((outer, np.roll(outer, -1, 0), np.roll(inner, -1, 0), inner), axis=1)
+
+
+class PortalGun:
+    def __init__(self) -> None:
+        self.shots: dict[str, Shot] = {}
+        self.portals: dict[str, Object] = {}
+        self._meshes: dict[str, bpy.types.ID] = {}
+        self._rings: dict[str, Effect] = {}
+
+    def place(self, end: str, host: Object, frame: Array) -> Object:
+        self._remove(end)
+        matrix = to_array(host.matrix_world)
+        rigid = abs(np.linalg.det(matrix[:3, :3])) > 1e-12
+        on_host = maps.inverse(matrix) @ frame if rigid else frame
+        self.shots[end] = Shot(end, host.name if rigid else "", on_host, frame)
+        self.show()
+        return self.portals[end]
+
+    def clear(self) -> None:
+        self.hide()
+        self.shots.clear()
+
+    def show(self) -> None:
+        if self.shots.keys() == self.portals.keys():
+            return
+        for end in sorted(self.shots.keys() - self.portals.keys()):
+            portal = self.portals[end] = _add_portal(self.shots[end])
+            assert portal.data is not None
+            self._meshes[end] = portal.data
+            self._rings[end] = Effect(f"{end.title()} Ring", ENDS[end], 1.0, portal)
+        with suppress(ValueError):
+            if len(self.portals) == 2:
+                build.link(self.portals["BLUE"], self.portals["ORANGE"])
+        for ring in self._rings.values():
+            ring.faces = _glow(linked=len(self.portals) == 2)
+            ring.show()
+
+    def _remove(self, end: str) -> None:
+        if end in self.portals:
+            self._rings.pop(end).hide()
+            effects.remove([self.portals.pop(end), self._meshes.pop(end)])
+
+    def hide(self) -> None:
+        for end in list(self.portals):
+            self._remove(end)
