@@ -8,7 +8,7 @@ from itertools import pairwise
 import bmesh
 import bpy
 from bpy.types import Material, Object
-from mathutils import Color, Matrix
+from mathutils import Color, Matrix, Vector
 
 from ..gothrough_addon import api, compat
 from ..gothrough_addon.scene import properties
@@ -20,6 +20,10 @@ Triple = tuple[float, float, float]
 def place(x: float = 0.0, y: float = 0.0, z: float = 0.0, turn: float = 0.0) -> Matrix:
     """A position, and a turn about Z in degrees."""
     return Matrix.Translation((x, y, z)) @ Matrix.Rotation(math.radians(turn), 4, "Z")
+
+
+def tilted(axis: str, degrees: float) -> Matrix:
+    return Matrix.Rotation(math.radians(degrees), 4, axis)  # pyright: ignore[reportArgumentType]
 
 
 def linear(code: str) -> Triple:
@@ -34,6 +38,9 @@ def paint(name: str, code: str, glow: float = 0.0) -> Material:
 
 class Model:
     """Primitives that are being gathered into one object."""
+
+    #: What they have become, once the block that made them has ended.
+    obj: Object
 
     def __init__(self, shape: bmesh.types.BMesh) -> None:
         self.materials: list[Material] = []
@@ -79,14 +86,36 @@ class Model:
         )
         self._colour(made, material)
 
-    def tiles(self, xs: Sequence[float], ys: Sequence[float], of: Sequence[Material]) -> None:
+    def sheet(
+        self, corners: Sequence[Triple], material: Material, at: Matrix | None = None
+    ) -> None:
+        points = [(at or place()) @ Vector(corner) for corner in corners]
+        made = {"verts": [self._shape.verts.new(point[:]) for point in points]}
+        self._shape.faces.new(made["verts"])
+        self._colour(made, material)
+
+    def tiles(
+        self,
+        xs: Sequence[float],
+        ys: Sequence[float],
+        of: Sequence[Material],
+        at: Matrix | None = None,
+    ) -> None:
         """A chequered floor at height zero, given the lines between its tiles."""
         for i, (x0, x1) in enumerate(pairwise(xs)):
             for j, (y0, y1) in enumerate(pairwise(ys)):
                 corners = ((x0, y0, 0), (x1, y0, 0), (x1, y1, 0), (x0, y1, 0))
-                made = {"verts": [self._shape.verts.new(corner) for corner in corners]}
-                self._shape.faces.new(made["verts"])
-                self._colour(made, of[(i + j) % len(of)])
+                self.sheet(corners, of[(i + j) % len(of)], at)
+
+    def frame(
+        self, at: Matrix, width: float, height: float, material: Material, sill: bool = False
+    ) -> None:
+        """A thin border on the surface that a portal of this size lies on."""
+        x, edge, depth = width / 2, 0.12, -0.02
+        for side in (-1, 1):
+            self.box((side * x, 0, 0), (side * (x + edge), depth, height), material, at)
+        for low in (height, -edge) if sill else (height,):
+            self.box((-x - edge, 0, low), (x + edge, depth, low + edge), material, at)
 
 
 def lines(low: float, high: float, tiles: int) -> list[float]:
@@ -105,7 +134,7 @@ def model(name: str, at: Matrix | None = None) -> Iterator[Model]:
         shape.free()
     for material in made.materials:
         mesh.materials.append(material)
-    _add(name, mesh, at or place())
+    made.obj = _add(name, mesh, at or place())
 
 
 def lamp(at: Matrix, watts: float, reach: float, code: str = "fff1dd") -> None:
@@ -117,10 +146,43 @@ def lamp(at: Matrix, watts: float, reach: float, code: str = "fff1dd") -> None:
     _add("Lamp", light, at)
 
 
-def _add(name: str, data: bpy.types.ID, at: Matrix) -> None:
+def sun(towards: Triple, strength: float, code: str = "fff4e6") -> None:
+    """A sun with no shadow, which shines through the roof."""
+    light = bpy.data.lights.new("Sun", "SUN")
+    light.color, light.use_shadow = linear(code), False
+    light.energy = strength  # pyright: ignore[reportAttributeAccessIssue]
+    _add("Sun", light, Vector(towards).to_track_quat("-Z", "Y").to_matrix().to_4x4())
+
+
+def _add(name: str, data: bpy.types.ID, at: Matrix) -> Object:
     obj = bpy.data.objects.new(name, data)
     obj.matrix_world = at
     bpy.context.scene.collection.objects.link(obj)
+    return obj
+
+
+def traveller(obj: Object, kind: str, **settings: float | str) -> None:
+    api.make_traveller(obj, kind)
+    for name, value in settings.items():
+        setattr(properties.traveller(obj), name, value)
+
+
+def ball(at: Matrix, radius: float, paints: Sequence[Material], **settings: float | str) -> None:
+    """A prop with a stripe, so that it is seen to roll."""
+    with model("Ball", at) as shape:
+        shape.ball((0, 0, 0), radius, paints[0])
+        shape.column((0, 0, -0.15 * radius), 0.3 * radius, 1.005 * radius, paints[1])
+    traveller(shape.obj, "PROP", **{"mass": 1.0, "bounce": 0.7, **settings})
+
+
+def crate(at: Matrix, half: float, paints: Sequence[Material], **settings: float | str) -> None:
+    """A prop with a panel on each face."""
+    with model("Crate", at) as shape:
+        inner, panel = 0.98 * half, 0.72 * half
+        shape.box((-inner, -inner, -inner), (inner, inner, inner), paints[0])
+        for x, y, z in ((half, panel, panel), (panel, half, panel), (panel, panel, half)):
+            shape.box((-x, -y, -z), (x, y, z), paints[1])
+    traveller(shape.obj, "PROP", **{"bounce": 0.2, **settings})
 
 
 def door(name: str, at: Matrix, width: float, height: float, fill: str = "101018") -> Object:
@@ -129,9 +191,11 @@ def door(name: str, at: Matrix, width: float, height: float, fill: str = "101018
     return portal
 
 
-def player(at: Matrix, depth: int, show_body: bool = True) -> None:
-    eye = properties.renderer(api.add_player(at).children[0])
+def player(at: Matrix, depth: int, show_body: bool = True) -> Object:
+    body = api.add_player(at)
+    eye = properties.renderer(body.children[0])
     eye.depth, eye.show_body = depth, show_body
+    return body
 
 
 def ambience(code: str, depth: int) -> None:

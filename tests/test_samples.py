@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import scenes
 from gothrough import api
+from mathutils import Vector
 from pictures import differing, shot, where
 from walking import go
 
@@ -103,3 +104,62 @@ def test_a_sample_leaves_an_opened_file_alone_even_in_edit_mode(tmp_path):
     bpy.ops.object.mode_set(mode="EDIT")
     assert api.load_sample("infinite-corridor") == bpy.context.scene
     assert mine.objects.keys() == ["Cube"]
+
+
+@pytest.mark.once
+def test_the_lab_flings_the_player_onto_the_ledge_and_the_stairs_lead_back():
+    player = api.load_sample("momentum-lab").camera.parent
+    with api.simulate() as sim:
+        go(sim, player, -1.5, 1.5)
+        sim.turn(-player.rotation_euler.z)
+        sim.control(forward=1)
+        while player.location.z > 4.4:
+            sim.step(0.05)
+        sim.control()
+        crossings = sim.step(4)
+        assert [c.entry.name for c in crossings if c.traveller == player] == ["Pit"]
+        assert player.location.z == pytest.approx(1.6, abs=0.01)
+        assert sum(c.entry.name == "Well" for c in crossings) > 6
+        assert api.find_path((7, 4, 0), (0, 1, 4.5)) is not None
+
+
+@pytest.mark.once
+def test_each_lap_of_the_growing_hallway_shrinks_the_player():
+    player = api.load_sample("growing-hallway").camera.parent
+    player.matrix_world = scenes.at(0, 12.5)
+    with api.simulate() as sim:
+        sim.control(forward=1)
+        assert len(sim.step(5.5 / 2.5 + 6 / 2.5 * (1.5 + 1.5**2) + 0.1)) == 3
+        assert player.scale.x == pytest.approx(1.5**-3, rel=1e-3)
+
+
+@pytest.mark.once
+def test_on_the_looping_slope_the_balls_roll_for_ever_and_the_robot_keeps_up():
+    player = api.load_sample("looping-slope").camera.parent
+    robot = bpy.data.objects["Robot"]
+    with api.simulate() as sim:
+        sim.control(forward=0.8)
+        crossed = [crossing.traveller.name for crossing in sim.step(14)]
+        sim.control()
+        sim.step(3)
+        assert all(crossed.count(name) >= 2 for name in ("Ball", "Ball.001", "Ball.002", "Robot"))
+        assert api.distance(robot.location, player.location) < 2
+
+
+@pytest.mark.once
+def test_three_flights_of_the_escher_stairs_lead_back_to_the_start():
+    player, ups = api.load_sample("escher-stairs").camera.parent, []
+    with api.simulate() as sim:
+        for _ in range(3):
+            up = round(player.matrix_world.col[2].xyz.dot((0, 1, 2)))
+            ups.append(up)
+            for point in ((5.5, 4.5, 0), (5.5, 12, 0)):
+                target = Vector(np.roll(point, (up + 1) % 3))
+                for _ in range(200):
+                    x, y, _ = player.matrix_world.inverted() @ target
+                    sim.turn(math.atan2(-x, y))
+                    sim.control(forward=1)
+                    if sim.step(0.05) or math.hypot(x, y) < 0.2:
+                        break
+        assert ups == [2, 0, 1]
+        assert (player.location - Vector((11, 5, 0))).length < 0.3
