@@ -17,6 +17,7 @@ from ..physics.obstacles import Obstacles
 from ..physics.prop import Prop, Stuff
 from ..physics.walker import Control, Gait, Walker
 from ..scene import level
+from ..scene.convert import to_array
 from ..space import maps
 from ..space.maps import Array
 
@@ -46,7 +47,7 @@ class Arena:
     def box(self, at: Matrix, size: Triple, solid: bool = True) -> None:
         """A box that stands on `at`."""
         frame = at @ Matrix.Translation((0.0, 0.0, size[2] / 2.0))
-        (self.blocks if solid else self.rooms).append((maps.array(frame), maps.array(size) / 2.0))
+        (self.blocks if solid else self.rooms).append((to_array(frame), maps.array(size) / 2.0))
         shape, mesh = bmesh.new(), bpy.data.meshes.new("Box")
         bmesh.ops.create_cube(shape, size=1.0, matrix=Matrix.Diagonal((*size, 1.0)))
         shape.to_mesh(mesh)
