@@ -22,6 +22,8 @@ from .view_data import ViewData
 #: With more objects or faces than this in a view, it pays to work out what the walls hide.
 _MANY_OBJECTS = 40
 _MANY_FACES = 20_000
+#: So it does in a view of this many pixels, since each would pay for lamps that walls hide.
+_MANY_PIXELS = 200_000
 #: The alpha from which `scene.frag` takes a surface to be opaque.
 _SOLID = 0.99
 
@@ -142,6 +144,7 @@ def visible(stage: Stage, view: View) -> tuple[list[Instance], Array]:
         return list(fixed.items), np.zeros((1, 4))
     instances = fixed.within(planes, view.eye)
     heavy = len(instances) > _MANY_OBJECTS or sum(i.shape.faces for i in instances) > _MANY_FACES
+    heavy |= bool(stage.scenery.lamps) and view.rect.area > _MANY_PIXELS * view.coarseness**2
     horizon = stage.tree.horizon(view, margin, search=heavy)
     if horizon < view.far:
         planes = np.vstack((planes, maps.unit_plane(view.nearer_than(horizon))))
