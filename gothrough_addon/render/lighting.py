@@ -12,16 +12,16 @@ from ..scene import torches
 from ..scene.figures import Figure
 from ..scene.records import Lamp
 from ..space import maps, polygons
-from ..space.beams import Beam
 from ..space.gates import Gates
 from ..space.maps import Array
-from ..space.passage import Passage, Passages
+from ..space.passage import Passages
 from ..space.polygons import Polygon
 from ..space.shadow_tiles import sun_tiles
 from ..space.view import View
 from . import atlas
 from .calls import Calls
-from .lamp_table import MOST_LAMPS, ROWS, Light, lights_of
+from .lamp_table import MOST_LAMPS, ROWS, Light
+from .light_index import LightIndex
 from .shadows import GateTable, Movers, ShadowMap, Shadows
 from .stage import Stage
 from .view_data import ViewData
@@ -30,63 +30,8 @@ from .view_data import ViewData
 _LEAST_SIZE = 64
 #: How many of the lights that may reach a view are looked at to find those that do.
 _MOST_TRIED = 4 * MOST_LAMPS
-#: A sun's light through a portal counts as that of a lamp of this reach in the doorway.
-_SUN_PATCH = 50.0
 _NO_PORTALS = Passages()
 _FLAGS = {"SUN": "SUNS", "SPOT": "SPOTS", "AREA": "AREAS"}
-
-
-class Beams:
-    """All the lights of a scene, side by side. Those of an unchanged lamp are kept."""
-
-    def __init__(
-        self, lamps: Sequence[Lamp], gates: Gates, depth: int, before: "Beams | None"
-    ) -> None:
-        self.gates, self.depth = gates, depth
-        kept = before.still_true(gates) if before and before.depth == depth else {}
-        self._by_lamp = {
-            lamp: kept.get(lamp) or lights_of(lamp, gates.carrying, depth) for lamp in lamps
-        }
-        self.lights = [light for lights in self._by_lamp.values() for light in lights]
-        beams = [light.beam for light in self.lights]
-        self._centres = maps.array([beam.lamp_to_world[:, 3] for beam in beams]).reshape(-1, 4)
-        self._radii = maps.array([beam.radius for beam in beams])
-        self._corners = maps.array([beam.corners for beam in beams]).reshape(-1, 8, 3)
-        self._ranks = maps.array([_rank(beam) for beam in beams]).reshape(-1, 5)
-
-    def still_true(self, gates: Gates) -> dict[Lamp, list[Light]]:
-        """The lamps that reach no portal which has come, gone or moved."""
-        if gates is self.gates:
-            return self._by_lamp
-        changed: set[Passage] = set(gates.carrying) ^ set(self.gates.carrying)
-        near = np.zeros(len(self.lights), bool)
-        for gate in changed:
-            away = np.linalg.norm(self._centres[:, :3] - gate.entry.centre, axis=1)
-            near |= away < self._radii + gate.entry.radius
-        stale = {self.lights[i].lamp for i in np.flatnonzero(near)}
-        return {lamp: lights for lamp, lights in self._by_lamp.items() if lamp not in stale}
-
-    def reaching(self, planes: Array, focus: Array) -> list[Light]:
-        """The lights that may fall in front of all the planes, brightest at `focus` first."""
-        rows = np.flatnonzero((self._centres @ planes.T).min(axis=1) > -self._radii)
-        heights = self._corners[rows] @ planes[:, :3].T + planes[:, 3]
-        rows = rows[heights.max(axis=1).min(axis=1) >= 0.0]
-        ranks = self._ranks[rows]
-        faintness = (np.linalg.norm(ranks[:, :3] - focus, axis=1) + ranks[:, 3]) * ranks[:, 4]
-        return [
-            self.lights[row] for row in rows[np.argsort(faintness, kind="stable")[:_MOST_TRIED]]
-        ]
-
-
-def _rank(beam: Beam) -> tuple[float, ...]:
-    """Where a beam comes into its room, how far it has come by then, and 1/reach."""
-    origin = beam.lamp_to_world[:3, 3]
-    if beam.passage is None:
-        return (*origin, 0.0, 0.0 if beam.parallel else 1.0 / beam.radius)
-    door = beam.passage.exit.centre
-    if beam.parallel:
-        return (*door, 0.0, 1.0 / _SUN_PATCH)
-    return (*door, maps.length(origin - door), 1.0 / beam.radius)
 
 
 class Lighting:
@@ -98,7 +43,7 @@ class Lighting:
         self.flags: tuple[str, ...] = ()
         #: The lights of the last view.
         self.chosen: list[Light] = []
-        self._beams: Any = None
+        self._index: Any = None
         self._gates: Any = None
         self._lamps: list[Lamp] = []
         self._placed: dict[Lamp, Lamp] = {}
@@ -125,7 +70,7 @@ class Lighting:
     def _forget(self, *_: object) -> None:
         """Let go of a level's records, which refer to Blender's data, when it is dropped."""
         self.shadows.atlas.vacate()
-        self._beams = self._gates = self._level = None
+        self._index = self._gates = self._level = None
         self._reset_frame(())
         self._lamps, self._placed, self.chosen = [], {}, []
 
@@ -133,7 +78,7 @@ class Lighting:
         self._level = weakref.ref(stage.level, self._forget)
         self.shadows.atlas.frame += 1
         self._placed = {lamp: self._place(stage, lamp) for lamp in stage.scenery.lamps}
-        lamps, before = list(self._placed.values()), self._beams
+        lamps, before = list(self._placed.values()), self._index
         shadows = any(lamp.casts_shadow for lamp in lamps)
         self._reset_frame(stage.figures if shadows else ())
         depth = stage.light_depth if shadows else 0
@@ -143,7 +88,7 @@ class Lighting:
             gates = Gates(passages, gates)
             self._gates = GateTable(gates.blocking)
         if not before or (lamps, gates, depth) != (self._lamps, before.gates, before.depth):
-            self._lamps, self._beams = lamps, Beams(lamps, gates, depth, before)
+            self._lamps, self._index = lamps, LightIndex(lamps, gates, depth, before)
         kinds = sorted({_FLAGS[lamp.kind] for lamp in lamps if lamp.kind in _FLAGS})
         self.flags = ("LAMPS", *kinds, *("SHADOWS",) * shadows) if lamps else ()
 
@@ -155,7 +100,7 @@ class Lighting:
     def choose(self, stage: Stage, view: View, planes: Array) -> list[list[ShadowMap]]:
         """Set `chosen`, and give each one's maps. Views that ask first get the finest."""
         focus = view.eye if view.doorway is None else view.doorway.passage.exit.centre
-        found = self._beams.reaching(planes, focus)
+        found = self._index.reaching(planes, focus, _MOST_TRIED)
         arriving = (light for light in found if not light.is_walled_off(stage.scenery))
         self.chosen = list(islice(arriving, MOST_LAMPS))
         return [self._afford(stage, light, focus) for light in self.chosen]

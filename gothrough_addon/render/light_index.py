@@ -1,0 +1,77 @@
+"""All the beams of a scene side by side, so that one array operation tests all."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..scene.records import Lamp
+from ..space import maps
+from ..space.beams import Beam
+from ..space.gates import Gates
+from ..space.maps import Array
+from .lamp_table import Light, lights_of
+
+#: A sun's light through a portal counts as that of a lamp of this reach in the doorway.
+_SUN_PATCH = 50.0
+_COLUMNS = 33
+
+
+@dataclass(frozen=True)
+class _Traced:
+    lights: list[Light]
+    rows: Array
+
+
+class LightIndex:
+    """A lamp is traced again only if it has changed, or a portal within its reach has."""
+
+    def __init__(
+        self, lamps: Sequence[Lamp], gates: Gates, depth: int, before: "LightIndex | None"
+    ) -> None:
+        self.gates, self.depth = gates, depth
+        kept = before._still_true(gates) if before and before.depth == depth else {}
+        self._traced = {lamp: kept.get(lamp) or _trace(lamp, gates, depth) for lamp in lamps}
+        self.lights = [light for traced in self._traced.values() for light in traced.lights]
+        rows = np.vstack((np.empty((0, _COLUMNS)), *(t.rows for t in self._traced.values())))
+        self._centres, self._radii, self._ranks = rows[:, :3], rows[:, 3], rows[:, 4:9]
+        self._corners = rows[:, 9:].reshape(-1, 8, 3)
+
+    def _still_true(self, gates: Gates) -> dict[Lamp, _Traced]:
+        if gates is self.gates:
+            return self._traced
+        near = np.zeros(len(self.lights), bool)
+        for gate in set(gates.carrying) ^ set(self.gates.carrying):
+            away = np.linalg.norm(self._centres - gate.entry.centre, axis=1)
+            near |= away < self._radii + gate.entry.radius
+        stale = {self.lights[row].lamp for row in np.flatnonzero(near)}
+        return {lamp: traced for lamp, traced in self._traced.items() if lamp not in stale}
+
+    def reaching(self, planes: Array, focus: Array, most: int) -> list[Light]:
+        """Lights that may fall in front of all the planes, brightest at `focus` first."""
+        normals, offsets = planes[:, :3].T, planes[:, 3]
+        rows = np.flatnonzero((self._centres @ normals + offsets).min(axis=1) > -self._radii)
+        rows = rows[(self._corners[rows] @ normals + offsets).max(axis=1).min(axis=1) >= 0.0]
+        ranks = self._ranks[rows]
+        faintness = (np.linalg.norm(ranks[:, :3] - focus, axis=1) + ranks[:, 3]) * ranks[:, 4]
+        return [self.lights[row] for row in rows[np.argsort(faintness, kind="stable")[:most]]]
+
+
+def _trace(lamp: Lamp, gates: Gates, depth: int) -> _Traced:
+    lights = lights_of(lamp, gates.carrying, depth)
+    beams = (light.beam for light in lights)
+    rows = [
+        np.hstack((b.lamp_to_world[:3, 3], b.radius, _rank(b), b.corners.ravel())) for b in beams
+    ]
+    return _Traced(lights, maps.array(rows))
+
+
+def _rank(beam: Beam) -> tuple[float, ...]:
+    """Where a beam comes into its room, how far it has come by then, and 1/reach."""
+    origin = beam.lamp_to_world[:3, 3]
+    if beam.passage is None:
+        return (*origin, 0.0, 0.0 if beam.parallel else 1.0 / beam.radius)
+    door = beam.passage.exit.centre
+    if beam.parallel:
+        return (*door, 0.0, 1.0 / _SUN_PATCH)
+    return (*door, maps.length(origin - door), 1.0 / beam.radius)
