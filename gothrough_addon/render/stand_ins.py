@@ -48,13 +48,14 @@ class StandIns:
             for cut in piece.cuts:
                 plane = cut @ to_world
                 normal = plane[:3]
-                bmesh.ops.bisect_plane(
+                section = bmesh.ops.bisect_plane(
                     shape,
                     geom=[*shape.verts, *shape.edges, *shape.faces],
                     plane_co=(normal * -plane[3] / max(normal @ normal, 1e-30)).tolist(),
                     plane_no=normal.tolist(),
                     clear_inner=True,
-                )
+                )["geom_cut"]
+                _close(shape, [e for e in section if isinstance(e, bmesh.types.BMEdge)])
             shape.to_mesh(mesh)
         finally:
             shape.free()
@@ -83,6 +84,13 @@ class StandIns:
                 obj.hide_set(False)
                 obj.select_set(selected)
         bpy.context.view_layer.update()
+
+
+def _close(shape: bmesh.types.BMesh, section: list[bmesh.types.BMEdge]) -> None:
+    """Put a lid on a cut, or the body would look hollow from behind a one-way exit."""
+    slots = [face.material_index for edge in section for face in edge.link_faces]
+    for lid in bmesh.ops.holes_fill(shape, edges=section)["faces"]:
+        lid.material_index, lid.smooth = max(set(slots), key=slots.count), False
 
 
 @contextmanager

@@ -37,6 +37,72 @@ def test_keys_and_mouse(window, hall):
     assert window.run(STATE) == hall
 
 
+def test_shooting_carrying_and_keeping_the_portals(window):
+    window.run("""
+        scenes.hall()
+        api.add_player(at(0, 3))
+        scenes.crate(at(0, -3, 0.2), (0.2,) * 3)
+    """)
+    before = window.run("return scenes.census()")
+    window.open_sidebar()
+    window.start_play()
+    window.send("click", 1)
+    window.until('return "Blue Portal" in objects')
+    window.key("e")
+    assert window.run("return playing.notice") == "No prop is in reach"
+    window.run("playing.simulation.turn(math.pi)")
+    window.send("click", 3)
+    window.key("g", "l", "t", "f", "h")
+    assert window.run("""
+        sim = playing.simulation
+        return "Spray" in objects, "Laser" in objects, sim.third_person, sim.flying, len(sim.shots)
+    """) == [True, True, True, True, 2]
+    window.screenshot("play-gadgets")
+    window.key("l", "t", "f", "h")
+    window.hold("w", until='return objects["Player"].location.y < -1.2')
+    window.run("""
+        way = objects["Crate"].location - objects["Player Eye"].matrix_world.translation
+        playing.simulation.turn(0, math.atan2(way.z, -way.y))
+    """)
+    window.key("e")
+    assert window.run("return playing.simulation.held.name") == "Crate"
+    window.key("q", "r")
+    assert window.run("return playing.simulation.held, objects['Player'].location.y") == [None, 3]
+    window.key("Escape")
+    assert window.run("return scenes.census()") == before
+    window.screenshot("keep-shots")
+    window.click_sidebar(70, 133)
+    assert window.run('return api.destination(objects["Blue Portal"]).name') == "Orange Portal"
+
+
+def test_a_key_is_changed_in_preferences(window, hall):
+    window.run("""
+        area.type = "PREFERENCES"
+        bpy.context.preferences.active_section = "ADDONS"
+        bpy.context.window_manager.addon_search = "GoThrough"
+        bpy.ops.preferences.addon_expand(module="bl_ext.user_default.gothrough")
+    """)
+    window.screenshot("preferences")
+    chosen = "addon.gothrough_addon.preferences.stored()"
+    try:
+        window.click(952, 461)
+        window.key("k")
+        assert window.run(f"return {chosen}.key_laser") == "K"
+        window.run(f"""
+            {chosen}.use_walk_keys, {chosen}.key_forward = False, "UP_ARROW"
+            area.type = "VIEW_3D"
+        """)
+        window.start_play()
+        window.key("l", "w")
+        assert not window.run("return playing.simulation.laser")
+        window.key("k")
+        assert window.run("return playing.simulation.laser")
+        window.hold("Up", until=THROUGH)
+        window.key("Escape")
+    finally:
+        window.run(f'{chosen}.use_walk_keys, {chosen}.key_laser = True, "L"')
+
+
 def test_the_users_own_walk_keys(window, hall):
     rebind = """
         items = bpy.context.window_manager.keyconfigs.user.keymaps["View3D Walk Modal"].keymap_items
