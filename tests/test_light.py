@@ -301,6 +301,7 @@ def test_only_shadow_maps_with_something_changed_in_them_are_drawn_again():
         lighting.clear()
         return drawn()[1]
 
+    lighting.clear()
     everything = drawn()[0]
     assert everything >= 7
     elsewhere.location.z += 1
@@ -316,6 +317,21 @@ def test_only_shadow_maps_with_something_changed_in_them_are_drawn_again():
         count, picture = drawn()
         assert 0 < count <= most
         assert differing(picture, before) > 0 == differing(picture, afresh(), by=0)
+
+
+def test_maps_outlive_the_growth_of_the_atlas():
+    dark_hall(AWAY, door=True)
+    far_lamp("SPOT", AWAY)
+    post(AWAY)
+    lamp("POINT", 100, at(500))
+    box((-1, 2, 0), (1, 3, 2), matrix=at(500))
+    lighting.clear()
+    before, side = looks(AWAY, EYES[:1])[0], lighting.shadows.atlas.side
+    looks(HOME, [at(500, -3)])
+    drawn = lighting.shadows.drawn
+    assert lighting.shadows.atlas.side > side
+    assert (looks(AWAY, EYES[:1])[0] == before).all()
+    assert lighting.shadows.drawn == drawn
 
 
 def test_more_lamps_than_the_atlas_holds_all_keep_their_shadows():

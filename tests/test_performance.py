@@ -89,6 +89,7 @@ def test_the_cycles_baseline_sees_through_its_portal(tmp_path):
 def test_the_benchmarks_cut_hall_is_lit_through_its_portal():
     worlds.cut_hall()
     through = frames.picture((160, 90), 4)
+    assert [len(light.beam.path) for light in resources.forward.lighting.chosen] == [1]
     bpy.context.scene.gothrough.light.depth = 0
     assert differing(through, frames.picture((160, 90), 4)) > 0.5
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import gpu
+import numpy as np
 from gpu.types import GPUFrameBuffer, GPUTexture
 
 from . import canvas
@@ -49,13 +50,12 @@ class Atlas:
 
     def reserve(self, wanted: Mapping[Hashable, int]) -> dict[Hashable, Plot]:
         """A plot of each side, all at once. Together they must fit into the largest atlas."""
-        if not self._place(wanted):
-            area = sum(side**2 for side in wanted.values())
-            side = min(max(2 * self.side, _SMALLEST), LARGEST)
-            while side**2 < area:
-                side *= 2
-            self._start_again(side)
-            self._place(wanted)
+        while not self._place(wanted):
+            if self.side == LARGEST:
+                self.vacate()
+                self._place(wanted)
+                break
+            self._grow()
         return {key: self._plots[key] for key in wanted}
 
     @contextmanager
@@ -69,16 +69,23 @@ class Atlas:
             finally:
                 canvas.plain_state()
 
-    def _start_again(self, side: int) -> None:
-        if side != self.side:
-            self.clear()
-            try:
-                self.texture = GPUTexture((side, side), format="R32F")
-                self._depth = GPUTexture((side, side), format="DEPTH_COMPONENT32F")
-            except RuntimeError as error:
-                raise ValueError("The GPU has no room for the shadow maps") from error
-        self.side = side
-        self.vacate()
+    def _grow(self) -> None:
+        """Double the side. What is drawn stays, in the first quarter."""
+        old, side = self.texture, max(2 * self.side, _SMALLEST)
+        try:
+            self.texture, self._depth = (
+                GPUTexture((side, side), format="R32F"),
+                GPUTexture((side, side), format="DEPTH_COMPONENT32F"),
+            )
+        except RuntimeError as error:
+            raise ValueError("The GPU has no room for the shadow maps") from error
+        half, self.side = self.side, side
+        if not self._plots:
+            self.vacate()
+            return
+        self._free |= _quarters(half, 0, 0) - {(half, 0, 0)}
+        with self.bound(Plot(0, 0, half), half, half):
+            canvas.paste(canvas.EVERYWHERE, old, (half, half), np.identity(3))
 
     def _place(self, wanted: Mapping[Hashable, int]) -> bool:
         for key in wanted.keys() & self._plots.keys():

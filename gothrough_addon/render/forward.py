@@ -61,7 +61,7 @@ class ForwardRenderer:
         self.lighting.start_frame(stage)
         if "SHADOWS" in self.lighting.flags:
             # The root is drawn last, but should have the first claim on the atlas.
-            self.lighting.choose(stage, stage.tree.root, visible(stage, stage.tree.root)[1])
+            self.lighting.choose(stage, stage.tree.root, *visible(stage, stage.tree.root))
 
     def draw_depth(
         self, stage: Stage, view: View, eye_to_clip: Array, cuts: Sequence[Array] = ()
@@ -82,7 +82,7 @@ class ForwardRenderer:
         """Draw what is in a view and in front of `cuts`."""
         data, lighting, film, world = self._data, self.lighting, stage.film, stage.scenery.sky
         instances, planes = visible(stage, view)
-        lighting.prepare(stage, view, planes, data)
+        lighting.prepare(stage, view, instances, planes, data)
         data.look(view, canvas.eye_to_clip)
         lit_by = lighting.flags or (("HEADLIGHT",) if world.image is None else ())
         flags = ("SHADED", *lit_by, *film.flags)

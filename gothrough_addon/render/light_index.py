@@ -47,11 +47,17 @@ class LightIndex:
         stale = {self.lights[row].lamp for row in np.flatnonzero(near)}
         return {lamp: traced for lamp, traced in self._traced.items() if lamp not in stale}
 
-    def reaching(self, planes: Array, focus: Array, most: int) -> list[Light]:
-        """Lights that may fall in front of all the planes, brightest at `focus` first."""
-        normals, offsets = planes[:, :3].T, planes[:, 3]
-        rows = np.flatnonzero((self._centres @ normals + offsets).min(axis=1) > -self._radii)
-        rows = rows[(self._corners[rows] @ normals + offsets).max(axis=1).min(axis=1) >= 0.0]
+    def reaching(self, planes: Array, box: Array, focus: Array, most: int) -> list[Light]:
+        """Lights that may fall in a box and in front of all planes, brightest at `focus` first."""
+        low, high = box
+        gaps = self._centres - self._centres.clip(low, high)
+        rows = np.flatnonzero(np.einsum("ij,ij->i", gaps, gaps) < self._radii**2)
+        normals, offsets, corners = planes[:, :3].T, planes[:, 3], self._corners[rows]
+        rows = rows[
+            ((self._centres[rows] @ normals + offsets).min(axis=1) > -self._radii[rows])
+            & ((corners @ normals + offsets).max(axis=1).min(axis=1) >= 0.0)
+            & ((corners.max(axis=1) >= low) & (corners.min(axis=1) <= high)).all(axis=1)
+        ]
         ranks = self._ranks[rows]
         faintness = (np.linalg.norm(ranks[:, :3] - focus, axis=1) + ranks[:, 3]) * ranks[:, 4]
         return [self.lights[row] for row in rows[np.argsort(faintness, kind="stable")[:most]]]

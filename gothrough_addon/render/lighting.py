@@ -10,7 +10,7 @@ from gpu.types import GPUShader, GPUUniformBuf
 
 from ..scene import torches
 from ..scene.figures import Figure
-from ..scene.records import Lamp
+from ..scene.records import Instance, Lamp
 from ..space import maps, polygons
 from ..space.gates import Gates
 from ..space.maps import Array
@@ -97,18 +97,22 @@ class Lighting:
         now, then = torches.placed(stage.level, lamp), self._placed.get(lamp)
         return then if then and (then is now or (then.to_world == now.to_world).all()) else now
 
-    def choose(self, stage: Stage, view: View, planes: Array) -> list[list[ShadowMap]]:
+    def choose(
+        self, stage: Stage, view: View, instances: list[Instance], planes: Array
+    ) -> list[list[ShadowMap]]:
         """Set `chosen`, and give each one's maps. Views that ask first get the finest."""
         focus = view.eye if view.doorway is None else view.doorway.passage.exit.centre
-        found = self._index.reaching(planes, focus, _MOST_TRIED)
+        found = self._index.reaching(planes, _box(stage, view, instances), focus, _MOST_TRIED)
         arriving = (light for light in found if not light.is_walled_off(stage.scenery))
         self.chosen = list(islice(arriving, MOST_LAMPS))
         return [self._afford(stage, light, focus) for light in self.chosen]
 
-    def prepare(self, stage: Stage, view: View, planes: Array, data: ViewData) -> None:
+    def prepare(
+        self, stage: Stage, view: View, instances: list[Instance], planes: Array, data: ViewData
+    ) -> None:
         if not self.flags:
             return
-        shadows = self.choose(stage, view, planes)
+        shadows = self.choose(stage, view, instances, planes)
         if (self.chosen, shadows) != self._sent:
             self._send(shadows)
             self._sent = self.chosen, shadows
@@ -185,3 +189,14 @@ class Lighting:
             table[1 + ROWS * index :][:ROWS] = rows
         self._buffer = self._buffer or GPUUniformBuf(table)
         self._buffer.update(table)
+
+
+def _box(stage: Stage, view: View, instances: list[Instance]) -> Array:
+    """The least and greatest corner of all that a view draws."""
+    corners = [instance.corners for instance in instances]
+    for figure in stage.figures:
+        for piece in figure.pieces:
+            if figure.shows(piece, view):
+                corners += [maps.apply(piece.to_world, item.corners) for item in figure.instances]
+    points = np.concatenate(corners) if corners else view.eye[None]
+    return np.array((points.min(axis=0), points.max(axis=0)))

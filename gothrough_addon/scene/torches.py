@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from ..space import maps
-from ..space.crossing import eye_map
 from .convert import to_array
 from .level import Level, Posture
 from .records import Lamp
+from .viewer import passed_by
 
 
 def placed(level: Level, lamp: Lamp) -> Lamp:
@@ -17,9 +17,7 @@ def placed(level: Level, lamp: Lamp) -> Lamp:
     if posture is None:
         pivot = to_array(level.roster.travellers[lamp.carrier].matrix_world.translation)
         posture = Posture(maps.translation(pivot), None)
-    pose, to_world = posture.pose, lamp.to_world.copy()
+    to_world = lamp.to_world.copy()
     # A traveller that a portal has enlarged lights its larger world as it lit the smaller.
-    to_world[:3, :3] *= maps.scale_of(pose)
-    up = maps.unit(pose[:3, 2])
-    passed = eye_map(level.portals.passages, pose[:3, 3], up, to_world[:3, 3], posture.back)
-    return replace(lamp, to_world=passed @ to_world)
+    to_world[:3, :3] *= maps.scale_of(posture.pose)
+    return replace(lamp, to_world=passed_by(level, to_world[:3, 3], posture) @ to_world)
