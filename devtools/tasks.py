@@ -79,7 +79,8 @@ def build() -> None:
 
 
 def pictures() -> None:
-    run(environments.with_any_bpy(), ROOT / "devtools" / "scripts" / "pictures.py", ROOT)
+    for script in ("pictures.py", "light_pictures.py"):
+        run(environments.with_any_bpy(), ROOT / "devtools" / "scripts" / script, ROOT)
 
 
 def soak(count: int) -> None:

@@ -28,7 +28,7 @@ AWAY = at(40, 25, 3, turn=110)
 
 def add(name, data, matrix=HOME):
     obj = bpy.data.objects.new(name, data)
-    bpy.context.scene.collection.objects.link(obj)
+    bpy.context.view_layer.active_layer_collection.collection.objects.link(obj)
     obj.matrix_world = matrix
     return obj
 
@@ -163,6 +163,34 @@ def hall(away=None, door=False, lit=False):
     far = api.add_portal(away @ at(turn=180), *size, name="Far")
     api.link(near, far)
     return near, far
+
+
+def sector(name):
+    """A new sector, which all that is added from now on goes into."""
+    made = bpy.data.collections.new(name)
+    bpy.context.scene.collection.children.link(made)
+    api.make_sector(made)
+    layer = bpy.context.view_layer
+    layer.active_layer_collection = layer.layer_collection.children[made.name]
+    return made
+
+
+def tunnel(length, stretch=None, lit=False):
+    """A striped tunnel 2 m wide and 2.5 m high, along Y from 0, with a post 3 m past its end.
+
+    With `stretch` its hollow is exactly a warp, which is given.
+    """
+    sky(GREY if lit else MAGENTA)
+    box((-30, -30, -0.2), (30, 40, 0), GREY, lit=lit, name="Floor")
+    for n, colour in enumerate((RED, GREEN, BLUE, YELLOW)):
+        y0, y1 = length * n / 4, length * (n + 1) / 4
+        box((-1.2, y0, 0), (-1, y1, 2.5), colour, lit=lit)
+        box((1, y0, 0), (1.2, y1, 2.5), colour, lit=lit)
+        box((-1.2, y0, 2.5), (1.2, y1, 2.7), WHITE if n % 2 else CYAN, lit=lit)
+    box((-1.6, length + 3, 0), (-1.2, length + 3.4, 2), CYAN, lit=lit, name="Post")
+    if stretch is not None:
+        return api.add_warp(at(0, length / 2, 1.25), (2, length, 2.5), (1, stretch, 1))
+    return None
 
 
 def camera(matrix=HOME, lens=24.0):

@@ -6,8 +6,8 @@ from gothrough.gothrough_addon.physics.obstacles import Obstacles
 from gothrough.gothrough_addon.space.index import Index
 
 pytestmark = pytest.mark.once
-#: Each of these once took a tilted walker through a wall.
-HARD = (1, 49, 160, 187, 253, 1033, 1105, 1597, 2089, 3655)
+#: Tilted walkers at rims and walls, and a box on the edge of a ramp.
+HARD = (1, 49, 160, 187, 253, 1033, 1105, 1597, 2089, 3655, 9109, 2010)
 
 
 def test_nobody_leaves_or_gets_stuck_and_a_second_run_ends_the_same():

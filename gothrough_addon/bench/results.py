@@ -37,4 +37,5 @@ class Results:
     portals: list[Row] = field(default_factory=list)
     scenes: dict[str, Cost] = field(default_factory=dict)
     targets: list[Target] = field(default_factory=list)
-    light_targets: list[Target] = field(default_factory=list)
+    #: Milliseconds for a step of the simulation.
+    steps: dict[str, float] = field(default_factory=dict)

@@ -209,7 +209,7 @@ def _is_free(arena: Arena, body: Body) -> bool:
     start, obstacles = body.pivot, arena.obstacles
     if isinstance(body, Prop):
         solid = body.solid
-        cell = obstacles.cell(solid.centre, solid.reach, 4.0 * solid.reach)
+        cell = obstacles.cell(body.space, solid.centre, solid.reach, 4.0 * solid.reach)
         one_way = (
             body.back
             if body.back and not obstacles.passages.entered_at(body.back.entry_key)

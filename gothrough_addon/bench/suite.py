@@ -17,7 +17,7 @@ from .. import api, compat
 from ..render import resources
 from ..render.pool import BYTES_PER_PIXEL
 from ..scene import level, properties
-from . import frames, ray_portal, worlds
+from . import frames, motion, ray_portal, worlds
 from .frames import Cost, Size
 from .results import Results, Row, Target
 
@@ -91,6 +91,7 @@ def run(
         ("Light through portals", _light),
         ("Ten times the rooms", _rooms),
         ("A million triangles", _heavy),
+        ("Moving props", motion.run),
     ):
         progress(title)
         experiment(results)
@@ -154,9 +155,9 @@ def _light(results: Results) -> None:
         costs = _time(cases, results.size, results.frames)
         results.scenes |= {f"{title}, light depth {n}": cost for n, cost in enumerate(costs)}
         name = f"{title}, light through portals, times none"
-        results.light_targets.append(Target.of(name, costs[1].ms / costs[0].ms, 1.5))
+        results.targets.append(Target.of(name, costs[1].ms / costs[0].ms, 1.5))
         steady = max(steady, *(cost.shadow_maps for cost in costs))
-    results.light_targets.append(Target.of("Shadow maps drawn in a steady frame", steady, 0))
+    results.targets.append(Target.of("Shadow maps drawn in a steady frame", steady, 0))
     (cost,) = _time([_Case(api.load_sample("flashlight"), 4)], results.size, results.frames)
     results.scenes["Flashlight, the torch moving"] = cost
 

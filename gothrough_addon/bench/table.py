@@ -41,7 +41,7 @@ def text(results: Results) -> str:
             f"{'at most' if target.at_most else 'at least'} {target.limit:g}",
             "yes" if target.met else "NO",
         ]
-        for target in results.targets + results.light_targets
+        for target in results.targets
     ]
     return "\n\n".join(
         (
@@ -51,6 +51,7 @@ def text(results: Results) -> str:
             f"Cycles' Ray Portal at depth 64 and one sample: {results.depth[-1].cycles_ms:.0f} ms.",
             _experiment("Portals", results.portals),
             _table(("Scene", *_COSTS), [[k, *_cells(v)] for k, v in results.scenes.items()]),
+            _table(("Step", "ms"), [[k, f"{v:.1f}"] for k, v in results.steps.items()]),
             _table(("Target", "Measured", "Limit", "Met"), targets),
         )
     )

@@ -7,7 +7,8 @@ import numpy as np
 from ..space import maps
 from ..space.maps import Array
 from ..space.opening import Opening
-from ..space.passage import Passage
+from ..space.passage import Passage, Passages
+from ..space.spaces import OPEN, Space
 from .triples import Triple
 
 #: Portals may make a body this many times larger or smaller than it began, and no more.
@@ -23,6 +24,8 @@ class Body(ABC):
     def __init__(self, key: int, pose: Array, corners: Array, radius: float) -> None:
         self.key = key
         self.pose = pose
+        #: Whose coordinates the pose is in.
+        self.space = OPEN
         self.corners = corners
         self.radius = radius
         self.velocity: Array = np.zeros(3)
@@ -38,6 +41,8 @@ class Body(ABC):
         self.leash = 0.0
         #: The portals whose plane it lies across outside the outline, so that it is passing by.
         self.beside: set[int] = set()
+        #: How a warp's face has distorted what it sees, in its own frame.
+        self.skew: Array | None = None
         #: The limits that it has been held to.
         self.clamped: set[str] = set()
 
@@ -62,8 +67,9 @@ class Body(ABC):
         self.pose = self.pose.copy()
         self.pose[:3, 3] += offset
 
-    def put(self, pose: Array) -> None:
+    def put(self, pose: Array, space: Space) -> None:
         """Start again from rest, somewhere else."""
+        self.space = space
         self.pose, self.velocity, self.spin, self.back = pose, np.zeros(3), np.zeros(3), None
         self.wake()
 
@@ -75,6 +81,13 @@ class Body(ABC):
     def keep_in_front(self, opening: Opening) -> None:
         if lacking := maps.length(opening.clearance(self.pivot)):
             self.rebuff(opening.normal, lacking)
+
+    def squared_up(self, entry_to_exit: Array) -> Array:
+        """What a warp's face does to a body, which keeps its shape: the map only moves it."""
+        turned = entry_to_exit[:3, :3] @ self.velocity
+        if turned.any():
+            self.velocity = maps.unit(turned) * maps.length(self.velocity)
+        return maps.translation(maps.apply(entry_to_exit, self.pivot) - self.pivot)
 
     def teleport(self, entry_to_exit: Array) -> Array:
         """Go through a portal. Returns the map that was applied, which keeps the scale in range."""
@@ -93,6 +106,12 @@ class Body(ABC):
             self.tilt = linear @ self.tilt / factor
         self.beside.clear()
         return entry_to_exit
+
+    def resettle(self, passages: Passages) -> None:
+        """Find the body's space anew, after warps have been changed, added or removed."""
+        pose = maps.placed(self.pose, self.space.to_world)
+        self.space = passages.locate(self.space.sector, pose[:3, 3])
+        self.pose, self.back = maps.placed(pose, self.space.from_world), None
 
     def down(self, gravity: Array) -> Array:
         """This body's own gravity, given the scene's."""

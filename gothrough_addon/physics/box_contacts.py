@@ -12,6 +12,7 @@ from .facets import Facet
 from .shapes import Solid, Touch
 from .triples import Triple, along, cross, dot, minus, onto, out_of, times
 
+_NEARLY_FLAT = math.cos(math.radians(5.0))
 _AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 
 
@@ -112,12 +113,24 @@ def _across_an_edge(box: Solid, facet: Facet, to_beat: float, margin: float) -> 
     edge = max(_edge_pairs(box, facet, corners), default=None)
     if edge is not None and edge[0] > max(gap + box.slop, to_beat):
         gap, normal, local = edge
-        normal = out_of(box.axes, normal)
-        touch = Touch(box.to_world(local), normal, gap, _tag(box, local, normal))
-        return [touch] if gap <= margin else []
-    if gap <= to_beat:
-        return None
+        if gap > margin:
+            return []
+        axis = max(range(3), key=lambda i: abs(normal[i]))
+        sign = -math.copysign(1.0, normal[axis])
+        # An edge that lies nearly flat on a face needs both its ends, or the box would rock in.
+        if abs(normal[axis]) < _NEARLY_FLAT or not (
+            flat := _on_face(box, corners, axis, sign, margin)
+        ):
+            normal = out_of(box.axes, normal)
+            return [Touch(box.to_world(local), normal, gap, _tag(box, local, normal))]
+        return flat
+    return None if gap <= to_beat else _on_face(box, corners, axis, sign, margin)
 
+
+def _on_face(
+    box: Solid, corners: list[Triple], axis: int, sign: float, margin: float
+) -> list[Touch]:
+    """The touches of a polygon, given in the box's frame, with one face of the box."""
     for other in (axis - 1, axis - 2):
         for way in (1.0, -1.0):
             corners = (

@@ -46,9 +46,15 @@ class Grip:
 
         seen_at = maps.apply(maps.inverse(to_prop), prop.centre)
         passed = eye_map(
-            passages, walker.pivot, maps.unit(walker.pose[:3, 2]), seen_at, walker.back
+            passages.of(walker.space),
+            walker.pivot,
+            maps.unit(walker.pose[:3, 2]),
+            seen_at,
+            walker.back,
         )
-        in_sight = maps.length(maps.apply(passed, seen_at) - prop.centre) < 0.1 * scale
+        # A warp's face does not map both alike, so near one the prop is taken to be in sight.
+        warped = walker.space.warp is not None or prop.space.warp is not None
+        in_sight = warped or maps.length(maps.apply(passed, seen_at) - prop.centre) < 0.1 * scale
         strained = not in_sight or maps.length(lag) > _LEASH * scale
         self._strained = self._strained + TICK if strained else 0.0
         return self._strained < _PATIENCE

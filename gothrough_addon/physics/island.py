@@ -120,7 +120,7 @@ class Island:
         ):
             return 0.0
         empty = not (len(around.soup.triangles) or cell.nearby)
-        if empty and obstacles.are_far(prop.centre, solid.reach + speed * left):
+        if empty and obstacles.are_far(prop.space, prop.centre, solid.reach + speed * left):
             return left
         most = min(left, (cell.room(solid.centre) - solid.reach) / speed)
         swerve = self._weight * most
@@ -148,9 +148,7 @@ class Island:
             for first, second in ready:
                 margin = 2.0 * max(first.margin, second.margin)
                 for way in meetings.ways(first.stride, second.stride, margin):
-                    other = (
-                        second.prop.solid_through(way.exit_to_entry) if way else second.prop.solid
-                    )
+                    other = second.prop.solid_through(meetings.brought_near(way, second.prop))
                     touches = [
                         touch
                         for touch in contacts.between(first.prop.solid, other, margin)
@@ -167,7 +165,7 @@ class Island:
         first, second = meeting.first.prop, meeting.second.prop
         other = Other(movers[id(meeting.second)][1])
         if meeting.way is not None:
-            step = meeting.way.entry_to_exit
+            step = maps.inverse(meetings.brought_near(meeting.way, second))
             other = Other(
                 other.mover, step[:3, :3].tolist(), step[:3, 3].tolist(), maps.scale_of(step)
             )
@@ -192,7 +190,7 @@ class Island:
                 + maps.length(walker.velocity) * TICK * walker.scale / member.prop.scale
             )
             for way in meetings.ways(member.stride, stride, margin):
-                step = way.exit_to_entry if way else maps.IDENTITY
+                step = meetings.brought_near(way, walker)
                 touch = contacts.with_capsule(member.prop.solid, *walker.capsule(step))
                 speed = dot((step[:3, :3] @ walker.velocity).tolist(), touch.normal)
                 gap = touch.gap - max(speed, 0.0) * member.stride.share * TICK

@@ -6,7 +6,10 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from ..space import maps
 from ..space.crossing import RIM
+from ..space.maps import Array
 from ..space.passage import Passage
+from ..space.spaces import Space
+from .body import Body
 from .stride import Stride
 from .triples import Triple
 
@@ -45,15 +48,13 @@ def presences(row: int, stride: Stride, radius: float) -> Iterator[Presence]:
     centre = body.centre
     point = centre.tolist()
     yield row, point, radius
-    if obstacles.passages:
+    if obstacles.passages.everywhere:
         pivot = body.pivot.tolist()
-        for passage in obstacles.cell(point, radius, 4.0 * radius).nearby:
-            if (
-                obstacles.height(passage, pivot, 0.0) >= 0.0
-                and obstacles.height(passage, point, 0.0) < radius
-            ):
+        for passage in obstacles.cell(body.space, point, radius, 4.0 * radius).nearby:
+            is_before = obstacles.height(passage, pivot, 0.0) >= 0.0
+            if is_before and obstacles.height(passage, point, 0.0) < radius:
                 step = passage.entry_to_exit
-                yield row, maps.apply(step, centre).tolist(), radius * maps.scale_of(step)
+                yield row, maps.apply(step, centre).tolist(), radius * maps.greatest_scale(step)
 
 
 def groups(count: int, links: Iterable[tuple[int, int]]) -> list[int]:
@@ -74,7 +75,8 @@ def groups(count: int, links: Iterable[tuple[int, int]]) -> list[int]:
 
 def ways(first: Stride, second: Stride, margin: float) -> Iterator[Passage | None]:
     """How two bodies may touch: directly, and by each passage from the first to the second."""
-    yield None
+    if _share(first.body.space, second.body.space):
+        yield None
     if not (first.through or second.through):
         return
     seen = set()
@@ -85,12 +87,26 @@ def ways(first: Stride, second: Stride, margin: float) -> Iterator[Passage | Non
         body = inside.body
         if (
             (way.entry_key, way.exit_key) not in seen
+            and _share(passage.exit_space, outside.body.space)
             and maps.height_above(passage.entry.plane, body.centre)
             < body.local_reach * body.scale + margin
             and maps.height_above(passage.exit.plane, outside.body.pivot) >= 0.0
         ):
             seen.add((way.entry_key, way.exit_key))
             yield way
+
+
+def _share(a: Space, b: Space) -> bool:
+    return a is b or a.has(b) or b.has(a)
+
+
+def brought_near(way: Passage | None, far: Body) -> Array:
+    """The map that shows a body on the near side of a passage, in its own shape."""
+    if way is None:
+        return maps.IDENTITY
+    if way.is_seam:
+        return maps.translation(maps.apply(way.exit_to_entry, far.pivot) - far.pivot)
+    return way.exit_to_entry
 
 
 def is_real(point: Triple, first: Stride, second: Stride, way: Passage | None) -> bool:

@@ -16,6 +16,7 @@ from ..space.maps import Array
 from ..space.opening import Opening
 from ..space.passage import Passage, Passages
 from ..space.solids import Face
+from ..space.spaces import Space
 from . import carving
 from .drift import Drift, drifts
 from .soup import Soup
@@ -28,7 +29,8 @@ _MOST_CELLS = 4096
 #: How many portals in a row a long body collides through.
 _NESTING = 3
 
-Region = tuple[Array, float]
+#: A cube of a space: its centre, and how far it reaches.
+Region = tuple[Space, Array, float]
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class Surroundings:
 class Cell:
     """A cube that reaches `half` from its centre. `regions` are all that has been read for it."""
 
+    space: Space
     centre: Array
     half: float
     reach: float
@@ -73,19 +76,21 @@ class Obstacles:
         passages: Passages,
         before: "Obstacles | None" = None,
     ) -> None:
+        passages = passages.walkable
         self.placements, self.passages = placements, passages
         #: What has moved during this tick: portals by key, and objects as they were and are.
         self.drifts: dict[int, Drift] = {}
         self.moved = placements.take_replaced()
-        self._cells: dict[tuple[float, ...], Cell] = {}
-        self._inherited: dict[tuple[float, ...], Cell] = {}
+        self._cells: dict[tuple[object, ...], Cell] = {}
+        self._inherited: dict[tuple[object, ...], Cell] = {}
         self._all_new = before is not None and before.placements is not placements
         boxes = [item.corners for pair in self.moved for item in pair]
+        boxes += [maps.apply(s.from_world, box) for s in passages.spaces if s.warp for box in boxes]
         if before is not None:
             self.drifts = drifts(before.passages, passages)
             self._inherited = {} if self._all_new else before._cells
             if before.passages is not passages:
-                changed = set(before.passages) ^ set(passages)
+                changed = set(before.passages.everywhere) ^ set(passages.everywhere)
                 boxes += [maps.box_corners(*passage.entry.bounds) for passage in changed]
         corners = maps.array(boxes).reshape(-1, 8, 3)
         self._changes = np.hstack((corners.min(axis=1), -corners.max(axis=1)))
@@ -107,12 +112,14 @@ class Obstacles:
             return self._all_new
         return bool((self._changes - np.append(centre, -centre)).max(axis=1).min() <= reach)
 
-    def are_far(self, centre: Array, reach: float) -> bool:
-        return not (self.placements.near(centre, reach) or self.portals_near(centre, reach))
+    def are_far(self, space: Space, centre: Array, reach: float) -> bool:
+        return not (
+            self.placements.of(space).near(centre, reach) or self.portals_near(space, centre, reach)
+        )
 
-    def portals_near(self, centre: Array, reach: float) -> list[Passage]:
+    def portals_near(self, space: Space, centre: Array, reach: float) -> list[Passage]:
         """Those in reach at any time during this tick."""
-        return self.passages.near(centre, reach + self._slack)
+        return self.passages.of(space).near(centre, reach + self._slack)
 
     def height(self, passage: Passage, point: Triple, share: float) -> float:
         """How far a point is in front of an entry, at a share of the tick."""
@@ -121,21 +128,22 @@ class Obstacles:
         a, b, c, d = passage.entry.coefficients
         return a * point[0] + b * point[1] + c * point[2] + d
 
-    def cell(self, point: Triple, reach: float, size: float) -> Cell:
+    def cell(self, space: Space, point: Triple, reach: float, size: float) -> Cell:
         """A cell about `size` wide, with all that is in reach of any point of it."""
         reach, size = _rounded_up(reach), _rounded_up(size)
-        key = (reach, size, point[0] // size, point[1] // size, point[2] // size)
+        place = point[0] // size, point[1] // size, point[2] // size
+        key = space, reach, size, place
         cell = self._cells.get(key)
         if cell is None:
             cell = self._inherited.get(key)
-            if cell is None or any(self.disturbs(*region) for region in cell.regions):
-                centre, half = (maps.array(key[2:]) + 0.5) * size, size / 2.0 + reach
+            if cell is None or any(self.disturbs(centre, half) for _, centre, half in cell.regions):
+                centre, half = (maps.array(place) + 0.5) * size, size / 2.0 + reach
                 nearby = [
                     p
-                    for p in self.portals_near(centre, half * 1.74)
+                    for p in self.portals_near(space, centre, half * 1.74)
                     if self._meets(p, centre, half)
                 ]
-                cell = Cell(centre, half, reach, nearby, [(centre, half)])
+                cell = Cell(space, centre, half, reach, nearby, [(space, centre, half)])
             if len(self._cells) == _MOST_CELLS:
                 del self._cells[next(iter(self._cells))]
             self._cells[key] = cell
@@ -158,7 +166,7 @@ class Obstacles:
     def _read(
         self, cell: Cell, through: tuple[Passage, ...], one_way: Passage | None
     ) -> Surroundings:
-        triangles = self._triangles(cell.centre, cell.half)
+        triangles = self._triangles(*cell.regions[0])
         if not through:
             return Surroundings(Soup(triangles), through, None)
         faces: list[Face] = triangles.tolist()
@@ -166,38 +174,47 @@ class Obstacles:
         if one_way is not None and one_way in through:
             blocked = carving.blocks(carving.carve(faces, one_way.entry)[1], one_way.entry)
             backstop = one_way.entry if blocked else None
-        faces = self._open(faces, list(through), cell, (cell.centre, cell.half), _NESTING)
+        faces = self._open(faces, list(through), cell, cell.regions[0], _NESTING)
         return Surroundings(carving.soup_of(faces), through, backstop)
 
     def _open(
         self, faces: list[Face], passages: list[Passage], cell: Cell, region: Region, depth: int
     ) -> list[Face]:
         """Put what is in front of each exit behind its entry. A near portal hides a far one."""
-        centre, half = region
+        _, centre, half = region
         for passage in sorted(passages, key=lambda p: -maps.length(p.entry.centre - centre)):
-            step, entry, exit = passage.entry_to_exit, passage.entry, passage.exit
-            there = maps.apply(step, centre), half * float(np.abs(step[:3, :3]).sum(axis=1).max())
+            step, entry = passage.entry_to_exit, passage.entry
+            there = (
+                passage.exit_space,
+                maps.apply(step, centre),
+                half * float(np.abs(step[:3, :3]).sum(axis=1).max()),
+            )
             cell.regions.append(there)
             far: list[Face] = self._triangles(*there).tolist()
             if depth > 1:
-                reach = cell.reach * there[1] / cell.half
-                far = self._open(far, self._next(exit, reach), cell, there, depth - 1)
+                reach = cell.reach * there[2] / cell.half
+                far = self._open(far, self._next(passage, reach), cell, there, depth - 1)
             moved = [maps.apply(passage.exit_to_entry, maps.array(face)).tolist() for face in far]
             beyond = carving.carve([f for f in moved if not carving.is_flush(f, entry)], entry)[1]
             faces = carving.carve(faces, entry)[0] + beyond
         return faces
 
-    def _next(self, exit: Opening, reach: float) -> list[Passage]:
+    def _next(self, first: Passage, reach: float) -> list[Passage]:
         """The portals that face an exit from so near that a body could lie in both."""
+        exit = first.exit
         return [
             passage
-            for passage in self.passages.near(exit.centre, reach)
-            if maps.height_above(exit.plane, passage.entry.centre) > exit.grain
+            for passage in self.passages.of(first.exit_space).near(exit.centre, reach)
+            if not passage.is_seam
+            and maps.height_above(exit.plane, passage.entry.centre) > exit.grain
             and exit.grain < maps.height_above(passage.entry.plane, exit.centre) < reach
         ]
 
-    def _triangles(self, centre: Array, half: float) -> Array:
-        found = [triangles_near(item, centre, half) for item in self.placements.near(centre, half)]
+    def _triangles(self, space: Space, centre: Array, half: float) -> Array:
+        found = [
+            triangles_near(item, centre, half)
+            for item in self.placements.of(space).near(centre, half)
+        ]
         if not found:
             return np.empty((0, 3, 3))
         triangles = np.concatenate(found)

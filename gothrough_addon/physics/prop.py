@@ -67,6 +67,8 @@ class Prop(Body):
         return self._solid[1]
 
     def solid_through(self, step: Array) -> Solid:
+        if step is maps.IDENTITY:
+            return self.solid
         return Solid.at(step @ self.pose, self.half, self.is_ball)
 
     def extent(self, way: Triple) -> float:

@@ -1,7 +1,8 @@
 """Following a ray through portals to the first surface."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ..space.index import Index
 from ..space.maps import Array
 from ..space.opening import Opening
 from ..space.passage import Passage, Passages
+from ..space.spaces import Space
 from .trees import placed_tree
 
 #: A ray ends at the portal that would be one crossing more than this.
@@ -32,6 +34,10 @@ class Fragment(Placement):
     cuts: tuple[Array, ...] = ()
     head_start: float = 0.0
 
+    def within(self, space: Space) -> Self:
+        moved = super().within(space)
+        return replace(moved, cuts=tuple(cut @ space.to_world for cut in self.cuts))
+
 
 @dataclass(frozen=True, eq=False)
 class Impact:
@@ -48,7 +54,8 @@ class Trace:
     """`legs` are the straight parts, one more than `taken`, each with its start and end.
 
     `travelled` is in the units of the ray's start. `unfolded_to_world` takes the point that far
-    along the unbroken ray to where the ray ends.
+    along the unbroken ray to where the ray ends. Each leg is in the coordinates of its own space,
+    and the hit in those of the last, `space`.
     """
 
     hit: Impact | None
@@ -56,6 +63,7 @@ class Trace:
     taken: list[Passage]
     travelled: float
     unfolded_to_world: Array
+    space: Space
 
 
 def trace(
@@ -66,7 +74,10 @@ def trace(
     distance: float,
     most_crossings: int = MOST_CROSSINGS,
 ) -> Trace:
-    """Follow a ray for `distance`, as one who went along it would measure that."""
+    """Follow a ray for `distance`, as one who went along it would measure that.
+
+    It starts in the space that `passages` lead out of. Each of `solids` is a whole level's.
+    """
     start, pace = origin, maps.unit(direction)
     legs: list[tuple[Array, Array]] = []
     taken: list[Passage] = []
@@ -76,7 +87,9 @@ def trace(
         exit = taken[-1].exit if taken else None
         passage, span = next_passage(passages, start, pace, left, exit)
         doors = [door for door in (exit, passage and passage.entry) if door]
-        hit, span = _first_surface(solids, start, pace, span, doors, travelled)
+        hit, span = _first_surface(
+            [s.of(passages.space) for s in solids], start, pace, span, doors, travelled
+        )
         end = start + pace * span
         legs.append((start, end))
         travelled += span
@@ -86,10 +99,11 @@ def trace(
             or len(taken) == most_crossings
             or not 1.0 / MOST_SCALE < maps.length(pace) < MOST_SCALE
         ):
-            return Trace(hit, legs, taken, travelled, unfolded_to_world)
+            return Trace(hit, legs, taken, travelled, unfolded_to_world, passages.space)
         taken.append(passage)
         step = passage.entry_to_exit
-        start, pace = maps.apply(step, end), step[:3, :3] @ pace
+        start, pace = maps.apply(step, end), passage.carry(pace)
+        passages = passages.of(passage.exit_space)
         unfolded_to_world = step @ unfolded_to_world
 
 

@@ -14,11 +14,11 @@ _DROP = 20.0
 
 class SafetyNet:
     def __init__(self, bodies: Iterable[Body]) -> None:
-        self._starts = {body: (body.pose, body.tilt) for body in bodies}
+        self._starts = {body: (body.pose, body.tilt, body.space) for body in bodies}
 
     def respawn(self, body: Body) -> None:
-        pose, body.tilt = self._starts[body]
-        body.put(pose)
+        pose, body.tilt, space = self._starts[body]
+        body.put(pose, space)
 
     def catch(self, obstacles: Obstacles, gravity: Array) -> list[Body]:
         """Put back those that have fallen out of the level, and return them."""
@@ -29,14 +29,18 @@ class SafetyNet:
 
     def _has_fallen(self, body: Body, obstacles: Obstacles, gravity: Array) -> bool:
         down = body.down(gravity)
-        if body.velocity @ down <= 0.0 or (isinstance(body, Walker) and body.flying):
+        if (
+            body.space.warp
+            or body.velocity @ down <= 0.0
+            or (isinstance(body, Walker) and body.flying)
+        ):
             return False
         up = maps.unit(-down)
         height = float(body.pivot @ up) + _DROP * body.scale
         return bool(
             height < self._starts[body][0][:3, 3] @ up
             and height < obstacles.placements.bottom(up)
-            and all(height < passage.entry.centre @ up for passage in obstacles.passages)
+            and all(height < passage.entry.centre @ up for passage in obstacles.passages.everywhere)
         )
 
 
@@ -44,4 +48,4 @@ def hold_up(walker: Walker, obstacles: Obstacles, gravity: Array) -> None:
     """Keep a floating walker so for as long as there is nothing below."""
     if walker.floating:
         down = -walker.up(walker.down(gravity))
-        walker.floating = not obstacles.placements.meet(walker.centre, down)
+        walker.floating = not obstacles.placements.of(walker.space).meet(walker.centre, down)

@@ -2,12 +2,13 @@
 
 import bisect
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 
 from ..space import maps
-from ..space.crossing import RIM, follow, lift
+from ..space.crossing import RIM, enters, follow
 from ..space.maps import Array
 from ..space.passage import Passage, Passages
+from ..space.spaces import Space
 from . import carving
 from .body import Body
 from .drift import TICK
@@ -16,6 +17,7 @@ from .soup import Soup
 
 #: A body that would need more sub-steps than this in one tick is slowed to fit.
 MOST_SUBSTEPS = 512
+_MOST_HOPS = 2 * MOST_SUBSTEPS
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,22 @@ class Sample:
     spin: Array
     back: Passage | None
     taken: list[Passage]
-    start_to_here: Array = field(default_factory=lambda: maps.IDENTITY)
+    start_to_here: Array
+    space: Space
+    skew: Array | None
+
+    @classmethod
+    def of(cls, body: Body, taken: list[Passage], start_to_here: Array) -> "Sample":
+        return cls(
+            body.pose,
+            body.velocity,
+            body.spin,
+            body.back,
+            taken,
+            start_to_here,
+            body.space,
+            body.skew,
+        )
 
 
 @dataclass(frozen=True)
@@ -42,8 +59,10 @@ class _Hop:
 class Stride:
     """`share` is how much of the tick the body has done."""
 
-    def __init__(self, body: Body, obstacles: Obstacles) -> None:
+    def __init__(self, body: Body, obstacles: Obstacles, passages: Passages | None = None) -> None:
+        """`passages` are those that the body can take, if not all that can be walked."""
         self.body, self.obstacles = body, obstacles
+        self._passages = obstacles.passages if passages is None else passages
         self.share = 0.0
         self.start_to_end: Array = maps.IDENTITY
         self._end_to_start: Array = maps.IDENTITY
@@ -55,7 +74,7 @@ class Stride:
         self._around: Surroundings | None = None
         if body.back is not None:
             body.back = obstacles.passages.renewed(body.back)
-        self._start_back = body.back
+        self._start = Sample.of(body, [], maps.IDENTITY)
 
     @property
     def taken(self) -> list[Passage]:
@@ -78,9 +97,9 @@ class Stride:
     def look_around(self, reach: float, cell_size: float) -> tuple[Cell, Surroundings]:
         body, obstacles = self.body, self.obstacles
         back = body.back
-        lone = back and obstacles.passages.entered_at(back.entry_key) is None
+        lone = back and obstacles.passages.of(body.space).entered_at(back.entry_key) is None
         one_way = back if back and lone and self._stands_in(back) else None
-        self._cell = obstacles.cell(body.centre.tolist(), reach, cell_size)
+        self._cell = obstacles.cell(body.space, body.centre.tolist(), reach, cell_size)
         self._around = obstacles.around(self._cell, body.pivot.tolist(), self.share, one_way)
         return self._cell, self._around
 
@@ -94,8 +113,8 @@ class Stride:
             gap = height - body.extent(entry.coefficients[:3])
             if gap >= -RIM:
                 body.beside.discard(key)
-            if gap < margin and key not in body.beside:
-                if entry.covers(body.pivot + lift(entry, body.to_centre), RIM):
+            if gap < margin and key not in body.beside and not passage.is_seam:
+                if enters(passage, body.pivot, body.to_centre):
                     found.append(carving.rim(entry))
                 elif gap < -RIM:
                     body.beside.add(key)
@@ -132,19 +151,21 @@ class Stride:
         moving = [p for p in entered if {p.entry_key, p.exit_key} & obstacles.drifts.keys()]
         if any(self._cross_moving(passage, began, to_centre) for passage in moving):
             return
-        passages = Passages(p for p in entered if p not in moving) if moving else obstacles.passages
-        route = follow(passages, start, end, to_centre=to_centre)
-        if route.hops:
-            so_far = self.start_to_end
-            for hop in route.hops[:-1]:
-                so_far = hop.passage.entry_to_exit @ so_far
-                self._hops.append(
-                    _Hop(began + (self.share - began) * hop.share, hop.passage, so_far)
-                )
-            last = route.hops[-1]
-            self._teleport(
-                last.passage, began + (self.share - began) * last.share, route.unfolded_to_world
-            )
+        passages = (
+            Passages(p for p in entered if p not in moving)
+            if moving
+            else self._passages.of(body.space)
+        )
+        while (route := follow(passages, start, end, to_centre=body.to_centre, most=1)).hops:
+            passage, done = route.hops[0].passage, route.hops[0].share
+            began += (self.share - began) * done
+            start = maps.apply(passage.entry_to_exit, start + (end - start) * done)
+            start = start + passage.exit.clearance(start)
+            self._teleport(passage, began, route.unfolded_to_world)
+            end, passages = body.pivot, self._passages.of(body.space)
+            if len(self._hops) >= _MOST_HOPS:
+                body.shift(start - end)
+                break
 
     def _cross_moving(self, passage: Passage, began: float, to_centre: Array) -> bool:
         """Follow the move as the entry sees it. Velocities are relative to each end."""
@@ -167,6 +188,8 @@ class Stride:
         return True
 
     def _teleport(self, passage: Passage, share: float, step: Array) -> None:
+        step = self.body.squared_up(step) if passage.is_seam else step
+        self.body.space = passage.exit_space
         self.start_to_end = self.body.teleport(step) @ self.start_to_end
         self._end_to_start = maps.inverse(self.start_to_end)
         self._hops.append(_Hop(share, passage, self.start_to_end))
@@ -199,9 +222,7 @@ class Stride:
         """
         body = self.body
         if share >= 1.0 or len(self._path) == 1:
-            return Sample(
-                body.pose, body.velocity, body.spin, body.back, self.taken, self.start_to_end
-            )
+            return Sample.of(body, self.taken, self.start_to_end)
         pose = body.pose.copy()
         if body.spin.any():
             pose[:3, :3] = maps.turn(body.spin * ((share - 1.0) * TICK))[:3, :3] @ pose[:3, :3]
@@ -210,7 +231,9 @@ class Stride:
         pivot = p0 + (p1 - p0) * min((share - t0) / (t1 - t0 or 1.0), 1.0)
         if not self._hops:
             pose[:3, 3] = pivot
-            return Sample(pose, body.velocity, body.spin, self._start_back, [])
+            return replace(
+                self._start, pose=pose, velocity=body.velocity, spin=body.spin, skew=body.skew
+            )
 
         done = [hop for hop in self._hops if hop.share <= share]
         start_to_here = done[-1].start_to_here if done else maps.IDENTITY
@@ -228,9 +251,11 @@ class Stride:
             pose,
             linear @ body.velocity,
             linear @ body.spin / maps.scale_of(end_to_here),
-            done[-1].passage.way_back if done else self._start_back,
+            done[-1].passage.way_back if done else self._start.back,
             [hop.passage for hop in done],
             start_to_here,
+            done[-1].passage.exit_space if done else self._start.space,
+            body.skew if done else self._start.skew,
         )
 
 

@@ -10,12 +10,15 @@ from ..space import maps
 from ..space.maps import Array
 from ..space.opening import Opening
 from ..space.passage import Passage
+from ..space.spaces import Space
 from .body import Body
 from .soup import Overlap, Soup
 from .triples import Triple
 
 #: Radians a second at which a tilted player turns upright.
 _RIGHTING = 4.0
+#: The rate, per second, at which sight recovers from the face of a warp.
+_UNSKEWING = 8.0
 #: Changes of speed, in walking speeds per second.
 _AIR_CONTROL = 4.0
 _BRAKING = 12.0
@@ -83,16 +86,39 @@ class Walker(Body):
     def to_centre(self) -> Array:
         return np.zeros(3) if self._tumbling else super().to_centre
 
+    def squared_up(self, entry_to_exit: Array) -> Array:
+        """A walker also turns to face what it was looking at, and at first sees just as before."""
+        seen = entry_to_exit @ self.pose
+        x, y, _ = maps.inverse(self.pose)[:3, :3] @ seen[:3, 1]
+        turn = maps.rotation(self.pose[:3, 2], math.atan2(-x, y))
+        step = (
+            super().squared_up(entry_to_exit)
+            @ maps.translation(self.pivot)
+            @ turn
+            @ maps.translation(-self.pivot)
+        )
+        self.velocity = turn[:3, :3].T @ self.velocity
+        self.skew = (
+            maps.inverse(step @ self.pose)
+            @ seen
+            @ (maps.IDENTITY if self.skew is None else self.skew)
+        )
+        return step
+
     def teleport(self, entry_to_exit: Array) -> Array:
         self._crossed = True
         return super().teleport(entry_to_exit)
 
-    def put(self, pose: Array) -> None:
-        super().put(pose)
+    def put(self, pose: Array, space: Space) -> None:
+        super().put(pose, space)
+        self.skew = None
         self._tumbling, self._crossed = None, False
 
     def turn(self, yaw: float) -> None:
-        self.pose = self.pose @ maps.rotation(maps.IDENTITY[:3, 2], yaw)
+        turn = maps.rotation(maps.IDENTITY[:3, 2], yaw)
+        self.pose = self.pose @ turn
+        if self.skew is not None:
+            self.skew = turn.T @ self.skew @ turn
 
     def up(self, gravity: Array) -> Array:
         return maps.unit(-gravity if gravity.any() else self.pose[:3, 2])
@@ -123,6 +149,9 @@ class Walker(Body):
             self.grounded, self._settled = ground is not None, True
         self._notice_exit(up)
         self._right(up, dt)
+        if self.skew is not None:
+            rest = (self.skew - maps.IDENTITY) * math.exp(-_UNSKEWING * dt)
+            self.skew = maps.IDENTITY + rest if np.abs(rest).max() > 1e-3 else None
         if self.flying:
             self._fly(up)
             return
@@ -213,7 +242,7 @@ class Walker(Body):
         return bool(exit.normal @ up < -0.3 and maps.height_above(exit.plane, top) < 0.0)
 
     def _notice_exit(self, up: Array) -> None:
-        if self._crossed and self.back is not None:
+        if self._crossed and self.back is not None and not self.back.is_seam:
             exit, tilted = self.back.entry, self.pose[:3, 2] @ up < _NEARLY_UPRIGHT * self.scale
             self._tumbling = self.back if tilted or self._hangs(exit, up) else None
             if self._tumbling:
@@ -252,7 +281,9 @@ class Walker(Body):
         else:
             self.shift(start - self.pivot)
         if not (self._reeling or way_out is not None or self._hangs(exit, up)):
-            self._tumbling = None
+            spheres = maps.apply(self.pose, self._spheres)
+            if not any(soup.deepest(spheres, 1.5 * most) for soup in level):
+                self._tumbling = None
 
     def _slide(self, up: Array, soups: Sequence[Soup], most: float) -> None:
         for _ in range(6):

@@ -19,6 +19,12 @@ from .walker import Walker
 
 def tick(bodies: Sequence[Body], obstacles: Obstacles, gravity: Array) -> list[Stride]:
     """Advance by one `TICK`. Each body's stride can then be sampled at any moment of it."""
+    if obstacles.is_news:
+        for body in bodies:
+            if body.space != obstacles.passages.locate(
+                body.space.sector, maps.apply(body.space.to_world, body.pivot)
+            ):
+                body.resettle(obstacles.passages)
     strides = [Stride(body, obstacles) for body in bodies]
     if obstacles.is_news:
         for body in bodies:
@@ -97,7 +103,7 @@ def _step_walker(walker: Walker, stride: Stride, props: list[Stride], gravity: A
             dt < left
             and not props
             and not len(soup.triangles)
-            and stride.obstacles.are_far(walker.centre, reach)
+            and stride.obstacles.are_far(walker.space, walker.centre, reach)
         ):
             dt = left
         walker.move(dt, gravity, _props_around(walker, stride, props), [*stride.rims(length), soup])
@@ -112,7 +118,7 @@ def _props_around(walker: Walker, stride: Stride, props: list[Stride]) -> Soup |
         prop = other.body
         assert isinstance(prop, Prop)
         for way in meetings.ways(stride, other, margin) if prop.holder != walker.key else ():
-            solid = prop.solid_through(way.exit_to_entry) if way else prop.solid
+            solid = prop.solid_through(meetings.brought_near(way, prop))
             touch = contacts.with_capsule(solid, *walker.capsule(maps.IDENTITY))
             if touch.gap < margin + walker.step * walker.scale and meetings.is_real(
                 touch.point, stride, other, way
@@ -124,9 +130,9 @@ def _props_around(walker: Walker, stride: Stride, props: list[Stride]) -> Soup |
 def _notice_changes(body: Body, obstacles: Obstacles, gravity: Array) -> None:
     """Wake a body that the level has changed around, and move it with what it stands on."""
     centre, reach = body.centre, (body.local_reach + body.radius) * body.scale
-    through = obstacles.portals_near(centre, reach)
+    through = obstacles.portals_near(body.space, centre, reach)
     places = [(centre, reach)] + [
-        (maps.apply(p.entry_to_exit, centre), reach * maps.scale_of(p.entry_to_exit))
+        (maps.apply(p.entry_to_exit, centre), reach * maps.greatest_scale(p.entry_to_exit))
         for p in through
     ]
     if not any(obstacles.disturbs(*place) for place in places):
@@ -137,7 +143,8 @@ def _notice_changes(body: Body, obstacles: Obstacles, gravity: Array) -> None:
         return
     up = maps.unit(-down)
     sole, slack = centre - up * body.extent(up.tolist()), 0.2 * body.radius * body.scale
-    for old, new in obstacles.moved:
+    for pair in obstacles.moved:
+        old, new = (item.within(body.space) for item in pair)
         low, high = old.corners.min(axis=0), old.corners.max(axis=0)
         if old.shape is new.shape and np.maximum(low - sole, sole - high).max() <= slack:
             floor = Soup(triangles_near(old, sole, slack))

@@ -42,7 +42,9 @@ def set_stage(
     level: Level, viewer: Viewer, lens: Lens, limits: Limits, blender: BlenderView | None
 ) -> Stage:
     walls = (lambda: level.scenery.fixed) if blender is None or blender.shows_all_walls else None
-    tree = VisibilityTree(level.portals.passages, lens, viewer.eye_to_world, limits, walls)
+    tree = VisibilityTree(
+        level.portals.passages.of(viewer.space), lens, viewer.eye_to_world, limits, walls
+    )
     return Stage(level, tree, lambda: read_figures(level, viewer))
 
 

@@ -7,7 +7,7 @@ import bpy
 from bpy.types import Object
 
 from .. import compat
-from ..scene import arguments, level, viewer
+from ..scene import arguments, folds, level, viewer
 from ..space.tree import MAX_DEPTH, Limits
 from . import blender_view, frame, resources
 from .frame import Frame
@@ -32,7 +32,10 @@ def render(
     camera = viewer.choose_camera(scene) if camera is None else arguments.camera("camera", camera)
 
     compat.start_gpu()
-    with nullcontext() if engine == "fast" else blender_view.lent(engine) as blender:
+    with (
+        folds.folded(scene),
+        nullcontext() if engine == "fast" else blender_view.lent(engine) as blender,
+    ):
         here = level.current()
         eye = viewer.through_camera(here, camera)
         limits = Limits(eye.depth if depth is None else depth)

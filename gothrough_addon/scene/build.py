@@ -1,16 +1,18 @@
 """Making portals, travellers and renderers."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import bmesh
 import bpy
+import numpy as np
 from bpy.types import Collection, Material, Object
 from mathutils import Matrix
 
 from .. import compat
 from ..space import maps, opening
-from . import arguments, bodies, orientation, portals, properties
+from . import arguments, bodies, level, orientation, portals, properties, warps
 from .convert import to_matrix
 from .traveller_settings import TRAVELLER_KINDS
 
@@ -99,7 +101,7 @@ def _enable_portal(obj: Object) -> None:
 def clear_portal(obj: Object) -> None:
     """Make a portal an ordinary mesh again."""
     unlink(obj)
-    properties.portal(obj).enabled = False
+    properties.portal(obj).mirror = properties.portal(obj).enabled = False
     obj.display_type = "TEXTURED"
     obj.hide_render = False
 
@@ -108,6 +110,10 @@ def link(entry: Object, destination: Object, both_ways: bool = True) -> None:
     """Make `entry` lead to `destination`, which may be itself."""
     entry = arguments.portal("entry", arguments.editable("entry", entry))
     destination = arguments.portal("destination", destination)
+    if properties.is_mirror(destination) and destination != entry:
+        raise ValueError(f'"{destination.name}" is a mirror, so no portal can lead to it')
+    if properties.is_mirror(entry):
+        properties.portal(entry).mirror = False
     if both_ways:
         properties.portal(arguments.editable("destination", destination)).destination = entry
     properties.portal(entry).destination = destination
@@ -123,6 +129,48 @@ def destination(portal: Object) -> Object | None:
     """Where a portal leads; None also if that portal has been deleted."""
     target = properties.portal(arguments.portal("portal", portal)).destination
     return target if target is not None and target.users_collection else None
+
+
+def make_mirror(portal: Object) -> None:
+    """Make a portal a true mirror, which swaps left and right. Linking it undoes that."""
+    unlink(portal)
+    properties.portal(arguments.portal("portal", portal)).mirror = True
+
+
+def add_warp(matrix: Matrix, size: Sequence[float], stretch: Sequence[float]) -> Object:
+    """A box centred on `matrix`, whose inside is `stretch[i]` times as long as `size[i]`."""
+    sides, factors = arguments.vector("size", size), arguments.vector("stretch", stretch)
+    if sides.min() <= 0.0 or sides.max() > LARGEST_PORTAL:
+        raise ValueError(f"size must be more than 0 and at most {LARGEST_PORTAL:g} along each axis")
+    placement = arguments.placement("matrix", matrix) @ np.diag((*sides / 2.0, 1.0))
+    try:
+        warp = warps.warp_of(0, placement, factors)
+    except ValueError as error:
+        raise ValueError(f"The warp {error}") from None
+    here = level.current()
+    others = [(other, here.roster.sector_of(key)) for key, other in here.portals.warps.items()]
+    holders = (
+        k
+        for k, c in here.roster.sector_collections.items()
+        if _collection() in (c, *c.children_recursive)
+    )
+    for other in warps.clashes(warp, [0, *holders][-1], others):
+        raise ValueError(f'The warp would overlap or touch "{here.roster.warps[other.key].name}"')
+
+    obj = _new_object("Warp", None, to_matrix(placement))
+    obj.empty_display_type, obj.empty_display_size = "CUBE", 1.0
+    properties.warp(obj).stretch, properties.warp(obj).enabled = factors.tolist(), True
+    return obj
+
+
+def make_sector(collection: Collection) -> None:
+    """Make a collection a space of its own, which may overlap others."""
+    if not isinstance(collection, Collection) or collection.is_embedded_data:
+        raise ValueError("collection must be a collection other than a scene's own")
+    if collection.library is not None:
+        raise ValueError(f'"{collection.name}" is linked from another file and cannot be changed')
+    properties.collection_settings(collection).sector = True
+    properties.stamp(bpy.context.scene)
 
 
 def make_traveller(obj: Object, kind: str = "PROP") -> None:

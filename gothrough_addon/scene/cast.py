@@ -15,12 +15,14 @@ from ..physics.stride import Sample, Stride
 from ..physics.walker import Gait, Walker
 from ..space import maps
 from ..space.maps import Array
+from ..space.spaces import Space
 from . import bodies, folds, level, timeline
 from .bodies import Binding, Head
 from .borrow import Loan
 from .convert import to_array
 from .level import Level, Posture
 from .timeline import Timeline
+from .viewer import view_sector
 
 
 class Cast:
@@ -44,6 +46,13 @@ class Cast:
         self._carries_portals = any(
             here.roster.carriers.get(k) in self.bindings for k in here.roster.portals
         )
+        for binding in everyone:
+            body = binding.body
+            sector = (
+                here.roster.sector_of(body.key) if binding.obj else view_sector(scene, here.roster)
+            )
+            body.space = Space(sector)
+            body.resettle(here.portals.passages)
         self.net = SafetyNet(binding.body for binding in everyone)
         self._catches = view is not None
         if self._catches:
@@ -122,7 +131,7 @@ class Cast:
                 follower.steer(obstacles, body.down(gravity), body, walker.pose)
 
     def _read_level(self, here: Level) -> Obstacles:
-        scenery, passages, known = here.scenery, here.portals.passages, self.obstacles
+        scenery, passages, known = here.scenery, here.portals.passages.walkable, self.obstacles
         if (
             scenery.version == self._read
             and scenery.fixed is known.placements
@@ -162,6 +171,7 @@ class Cast:
         if self.grip and body in (self.grip.walker, self.grip.prop):
             self.let_go()
         self.net.respawn(body)
+        body.resettle(self.obstacles.passages)
         self.strides = [stride for stride in self.strides if stride.body is not body]
         if self.has_player and body is self.walker:
             self.walker.floating = self._catches
@@ -169,7 +179,7 @@ class Cast:
     def sample(self, key: int) -> Sample:
         """A body at the moment that the objects show."""
         body = self.tracks[key].puppet if key in self.tracks else self.bindings[key].body
-        return self._samples.get(key) or Sample(body.pose, body.velocity, body.spin, body.back, [])
+        return self._samples.get(key) or Sample.of(body, [], maps.IDENTITY)
 
     def resample(self, body: Body) -> None:
         """Take note of a new velocity, which moves nothing yet."""
@@ -184,7 +194,11 @@ class Cast:
 
     def posture(self, key: int) -> Posture:
         sample = self.sample(key)
-        return Posture(sample.pose, sample.back)
+        if key in self.tracks:
+            return Posture.located(
+                self.obstacles.passages, sample.space.sector, sample.pose, sample.back
+            )
+        return Posture(sample.pose, sample.back, sample.space, sample.skew)
 
     def show(self) -> None:
         """Put the objects where their bodies are at this moment."""
@@ -196,9 +210,9 @@ class Cast:
             if binding.obj is not None:
                 here.postures[key] = posture = self.posture(key)
                 if self.player and binding is self.player[0]:
-                    self.player[1].write(binding, posture.pose)
+                    self.player[1].write(binding, posture.in_world)
                 else:
-                    binding.write(posture.pose)
+                    binding.write(posture.in_world)
         for key, track in self.tracks.items():
             here.postures[key] = self.posture(key)
             track.show(self.sample(key).start_to_here @ self._folds[key])

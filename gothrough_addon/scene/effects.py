@@ -11,8 +11,10 @@ from bpy.types import Mesh, Object
 
 from ..space import maps
 from ..space.maps import Array
+from ..space.spaces import Space
 from . import build, level, properties
 from .convert import to_matrix
+from .level import Posture
 from .records import Colour
 
 
@@ -25,6 +27,8 @@ class Effect:
         self._name, self._colour, self._glow, self._parent = name, colour, glow, parent
         self.faces: Array = np.empty((0, 3, 3))
         self.matrix: Array = maps.IDENTITY
+        #: If set, the faces are in the coordinates of this space, wherever the object's origin is.
+        self.space: Space | None = None
         self._drawn: Array | None = None
         self._made: list[bpy.types.ID] = []
 
@@ -58,7 +62,12 @@ class Effect:
         )
         # As a traveller it is no part of the fixed level, which need not be read again.
         properties.traveller(obj).kind, properties.traveller(obj).enabled = "ANIMATED", True
-        level.current().effects.add(obj.session_uid)
+        here = level.current()
+        here.effects.add(obj.session_uid)
+        if self.space is not None:
+            # A warp leaves its centre where it is.
+            still = self.space.warp.frame if self.space.warp else maps.IDENTITY
+            here.postures[obj.session_uid] = Posture(still, None, self.space)
         bpy.context.scene.collection.objects.link(obj)
 
     def hide(self) -> None:

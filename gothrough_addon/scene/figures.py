@@ -8,9 +8,10 @@ import numpy as np
 from ..space import maps, pieces
 from ..space.maps import Array
 from ..space.pieces import Piece
+from ..space.spaces import OPEN
 from ..space.view import View
 from .convert import to_array
-from .level import Level
+from .level import Level, Posture
 from .records import Instance
 from .viewer import Viewer
 
@@ -29,10 +30,12 @@ class Figure:
     @property
     def is_plain(self) -> bool:
         """Whether it looks the same as its objects do in any view."""
-        return self.eye is None and len(self.pieces) == 1
+        return self.eye is None and len(self.pieces) == 1 and self.pieces[0].space == OPEN
 
     def shows(self, piece: Piece, view: View) -> bool:
-        scale = maps.scale_of(piece.to_world)
+        if not view.space.has(piece.space):
+            return False
+        scale = 1.0 if piece.to_world is maps.IDENTITY else maps.greatest_scale(piece.to_world)
         heights = view.planes[:, :3] @ maps.apply(piece.to_world, self.centre) + view.planes[:, 3]
         if heights.min() < -self.radius * scale * 1.05:
             return False
@@ -60,37 +63,40 @@ def whole_figures(level: Level) -> list[Figure]:
     return [figure for figure, _, _ in _whole(level)]
 
 
-def _whole(level: Level) -> Iterator[tuple[Figure, Array, Array]]:
-    """Each traveller uncut, with its frame and the corners of its bounds in that frame."""
+def _whole(level: Level) -> Iterator[tuple[Figure, Posture, Array]]:
+    """Each traveller uncut, with its posture and the corners of its bounds in that frame."""
     for key, obj in level.roster.travellers.items():
         instances = level.scenery.carried(key)
         if instances:
-            posture = level.postures.get(key)
-            frame = posture.pose if posture else frame_of(to_array(obj.matrix_world))
+            posture = level.postures.get(key) or level.posture(
+                key, frame_of(to_array(obj.matrix_world))
+            )
+            frame = posture.in_world
             box = bounds(instances, frame)
             centre = maps.apply(frame, (box[0] + box[-1]) / 2.0)
             radius = maps.length(box[-1] - box[0]) * maps.scale_of(frame) / 2.0
-            yield Figure(key, instances, [pieces.WHOLE], centre, radius, None), frame, box
+            whole = Piece(posture.from_world, (), posture.space)
+            yield Figure(key, instances, [whole], centre, radius, None), posture, box
 
 
 def read_figures(level: Level, viewer: Viewer) -> list[Figure]:
     figures = []
-    passages = level.portals.passages
-    for whole, frame, box in _whole(level):
+    for whole, posture, box in _whole(level):
         figure, own = whole, whole.key == viewer.carrier
         if own and viewer.eye_on_body is not None:
-            local = maps.apply(maps.inverse(frame), viewer.eye_on_body)
+            local = maps.apply(maps.inverse(posture.in_world), viewer.eye_on_body)
             slack = 0.2 * maps.length(box[-1] - box[0])
             if (local >= box[0] - slack).all() and (local <= box[-1] + slack).all():
                 figure = replace(figure, eye=viewer.eye_on_body)
 
-        back = level.postures[figure.key].back if figure.key in level.postures else None
+        passages, shift = level.portals.passages.of(posture.space), posture.from_world
         if own and not viewer.show_body:
             figure = replace(figure, pieces=[])
         elif figure.key in level.effects:
             pass
-        elif back is not None or passages.near(figure.centre, figure.radius):
-            parts = pieces.cut(passages, maps.apply(frame, box), frame[:3, 3], back)
-            figure = replace(figure, pieces=parts)
+        elif posture.back or passages.near(maps.apply(shift, figure.centre), figure.radius):
+            corners, pivot = maps.apply(posture.pose, box), posture.pose[:3, 3]
+            parts = pieces.cut(passages, corners, pivot, posture.back)
+            figure = replace(figure, pieces=[part.after(shift) for part in parts])
         figures.append(figure)
     return figures

@@ -35,7 +35,7 @@ _HAVE_BOUNDS = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 class Track:
     """One animated traveller. Its pivot is its origin, plus however far a skin has walked off."""
 
-    def __init__(self, obj: Object, family: list[Object]) -> None:
+    def __init__(self, obj: Object, family: list[Object], sector: int) -> None:
         self.obj = obj
         self._family = [member for member in family if member.type in _HAVE_BOUNDS]
         rigs = {rig for member in self._family if (rig := member.find_armature())}
@@ -46,7 +46,7 @@ class Track:
         self._shown: Array = maps.IDENTITY
         self._anchor: Object | None = None
         self._rest: Array | None = None
-        self.puppet = Puppet(obj.session_uid, self._place()[0])
+        self.puppet = Puppet(obj.session_uid, self._place()[0], sector)
 
     def _place(self) -> tuple[Array, Array, float]:
         """The pivot, and the ball that bounds the traveller, where its own path has them."""
@@ -127,7 +127,10 @@ def _new_tracks(here: Level) -> list[Track]:
     families: dict[int, list[Object]] = {}
     for key, carrier in here.roster.carriers.items():
         families.setdefault(carrier, []).append(here.roster.objects[key])
-    return [Track(obj, families[obj.session_uid]) for obj in _animated(here)]
+    return [
+        Track(obj, families[obj.session_uid], here.roster.sector_of(obj.session_uid))
+        for obj in _animated(here)
+    ]
 
 
 def tracks(scene: Scene) -> list[Track]:
@@ -180,7 +183,10 @@ def folded(scene: Scene) -> Iterator[None]:
     try:
         for track in found:
             track.show(track.puppet.fold)
-            here.postures[track.puppet.key] = Posture(track.puppet.pose, track.puppet.back)
+            puppet = track.puppet
+            here.postures[puppet.key] = Posture.located(
+                here.portals.passages, puppet.space.sector, puppet.pose, puppet.back
+            )
         bpy.context.view_layer.update()
         yield
     finally:

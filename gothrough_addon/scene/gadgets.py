@@ -12,6 +12,7 @@ from ..physics.prop import Prop
 from ..physics.rays import Trace
 from ..space import maps
 from ..space.maps import Array
+from ..space.spaces import Space
 from . import effects, level, targets, viewer
 from .cast import Cast
 from .convert import to_array
@@ -38,11 +39,15 @@ class Gadgets:
         self.gun = PortalGun()
         self.laser = False
         self._cast = cast
-        self._beam = Effect("Laser", _LIGHT, 2.0)
-        self._marks: dict[int, Effect] = {}
+        self._beams: dict[Space, Effect] = {}
+        self._marks: dict[tuple[int, Space | None], Effect] = {}
 
     def _aim(
-        self, reach: float, posture: Posture | None = None, hand: Array | None = None
+        self,
+        reach: float,
+        posture: Posture | None = None,
+        hand: Array | None = None,
+        reflects: bool = False,
     ) -> tuple[Trace, Array, Array]:
         """Follow the line of sight, or the line from a `hand` that is posed in the eye's frame.
 
@@ -55,24 +60,30 @@ class Gadgets:
             maps.scale_of(posture.pose), np.zeros(3)
         )
         on_body = on_body if hand is None else on_body @ hand
-        passed = viewer.passed_by(here, on_body[:3, 3], posture)
+        route = viewer.passed_by(here, on_body[:3, 3], posture)
+        passed, passages = route.unfolded_to_world, here.portals.passages.of(route.space)
         eye = passed @ on_body
         origin, way = eye[:3, 3], -eye[:3, 2]
         solids = targets.solids(here, origin, way)
         found = rays.trace(
-            here.portals.passages, solids, origin, way, reach * maps.length(way), _MOST_LEGS
+            passages if reflects else passages.walkable,
+            solids,
+            origin,
+            way,
+            reach * maps.length(way),
+            _MOST_LEGS,
         )
         return found, eye, passed
 
-    def _beam_faces(self) -> Array:
+    def _beam_faces(self) -> dict[Space, list[Array]]:
         """Straight from the hand to what the eye looks at, or a portal would kink the beam."""
-        sight, eye, _ = self._aim(_RANGE)
+        sight, eye, _ = self._aim(_RANGE, reflects=True)
         back = maps.unit(
             _HAND + maps.array((0.0, 0.0, max(sight.travelled / maps.scale_of(eye), 1.0)))
         )
         right = maps.unit(maps.cross(maps.IDENTITY[:3, 1], back))
         found, hand, _ = self._aim(
-            _RANGE, hand=maps.frame(right, maps.cross(back, right), back, _HAND)
+            _RANGE, hand=maps.frame(right, maps.cross(back, right), back, _HAND), reflects=True
         )
         return _beam(found, maps.scale_of(hand))
 
@@ -93,11 +104,19 @@ class Gadgets:
         tops = (up, maps.unit(there[:3, 1]), -maps.unit(there[:3, 2]))
         top = next(way for way in tops if abs(way @ hit.normal) < 0.95)
         own = self.gun.portals.get(end)
-        others = [o for k, o in here.portals.openings.items() if here.roster.portals[k] != own]
-        frame = gun.fit(here.scenery.fixed, others, hit.location, hit.normal, top, walker.scale)
+        lone = {
+            k: o
+            for k, o in here.portals.openings.items()
+            if here.roster.sector_of(k) in (0, found.space.sector)
+        }
+        if found.space.warp is not None:
+            lone = {k: o.moved(found.space.from_world) for k, o in lone.items()}
+        others = [opening for k, opening in lone.items() if here.roster.portals[k] != own]
+        walls = here.scenery.fixed.of(found.space)
+        frame = gun.fit(walls, others, hit.location, hit.normal, top, walker.scale)
         if frame is None:
             raise Refusal("A portal does not fit there")
-        return self.gun.place(end, here.roster.objects[key], frame)
+        return self.gun.place(end, here.roster.objects[key], frame, found.space)
 
     def spray(self) -> Object:
         found, eye, _ = self._aim(_SPRAY_RANGE)
@@ -105,12 +124,16 @@ class Gadgets:
         if hit is None:
             raise Refusal("Nothing is near enough to spray")
         host = here.roster.objects[targets.owner(here, hit.placement)]
-        size = maps.scale_of(found.unfolded_to_world @ eye)
+        size = maps.scale_of(eye) * math.prod(passage.scale for passage in found.taken)
         spread = maps.array(effects.across(hit.normal)) * (_MARK * size)
         disc = hit.location + hit.normal * (3e-3 * size) + _CIRCLE @ spread
         # The piece that was hit may be a clone, away from its object.
         to_host = np.linalg.pinv(targets.clone_map(hit.placement) @ to_array(host.matrix_world))
-        marks = self._marks.setdefault(host.session_uid, Effect("Spray", _PAINT, 0.25, host))
+        space = None if host.session_uid in here.roster.carriers else found.space
+        marks = self._marks.setdefault(
+            (host.session_uid, space), Effect("Spray", _PAINT, 0.25, host)
+        )
+        marks.space = space
         old = marks.faces.reshape(-1, len(_CIRCLE), 3)[1 - MOST_MARKS :]
         marks.faces = np.concatenate((old, maps.apply(maps.array(to_host), disc)[None]))
         marks.show()
@@ -118,7 +141,7 @@ class Gadgets:
 
     def grab(self) -> Object:
         cast, walker = self._cast, self._cast.walker
-        found, _, passed = self._aim(grip.REACH, Posture(walker.pose, walker.back))
+        found, _, passed = self._aim(grip.REACH, Posture(walker.pose, walker.back, walker.space))
         here, hit = level.current(), found.hit
         carrier = hit and here.roster.carriers.get(targets.owner(here, hit.placement))
         binding = cast.bindings.get(carrier) if carrier else None
@@ -133,7 +156,13 @@ class Gadgets:
         to_object = (
             maps.inverse(targets.clone_map(hit.placement)) @ found.unfolded_to_world @ passed
         )
-        to_prop = cast.shown_to_body(prop) @ to_object
+        to_prop = cast.shown_to_body(prop) @ cast.posture(prop.key).from_world @ to_object
+        if walker.space.warp is not prop.space.warp:
+            # A grip keeps its shape across the face of a warp, as bodies do.
+            seen_at = maps.apply(maps.inverse(to_prop), prop.pivot)
+            to_prop = maps.without_scale(to_prop @ maps.translation(seen_at)) @ maps.translation(
+                -seen_at
+            )
         if prop.mass > grip.HEAVIEST * maps.scale_of(to_prop @ walker.pose) ** 3:
             raise Refusal(f'"{binding.obj.name}" is too heavy to lift')
         cast.let_go()
@@ -144,31 +173,34 @@ class Gadgets:
         self.gun.show()
         for marks in self._marks.values():
             marks.show()
-        if self.laser and self._cast.has_player:
-            self._beam.faces = self._beam_faces()
-            self._beam.show()
-        else:
-            self._beam.hide()
+        legs = self._beam_faces() if self.laser and self._cast.has_player else {}
+        for space in self._beams.keys() - legs.keys():
+            self._beams.pop(space).hide()
+        for space, faces in legs.items():
+            beam = self._beams.setdefault(space, Effect("Laser", _LIGHT, 2.0))
+            beam.space, beam.faces = space, maps.array(faces).reshape(-1, 4, 3)
+            beam.show()
         bpy.context.view_layer.update()
 
     def hide(self) -> None:
-        for part in (self.gun, self._beam, *self._marks.values()):
+        for part in (self.gun, *self._beams.values(), *self._marks.values()):
             part.hide()
 
 
-def _beam(found: Trace, size: float) -> Array:
+def _beam(found: Trace, size: float) -> dict[Space, list[Array]]:
     """A thin tube along each leg, and a dot at the end."""
-    faces = []
+    faces: dict[Space, list[Array]] = {}
+    spaces = [passage.entry_space for passage in found.taken] + [found.space]
     for row, (start, end) in enumerate(found.legs):
-        if row:
-            size *= maps.scale_of(found.taken[row - 1].entry_to_exit)
+        size *= found.taken[row - 1].scale if row else 1.0
         if maps.length(end - start) > 1e-6:
-            faces += _tube(start, end, _BEAM * size)
+            faces.setdefault(spaces[row], []).extend(_tube(start, end, _BEAM * size))
     if found.hit is not None:
         end, normal = found.hit.location, found.hit.normal
         side, other = (way * (8.0 * _BEAM * size) for way in effects.across(normal))
-        faces.append(maps.array((side, other, -side, -other)) + (end + normal * (4e-3 * size)))
-    return maps.array(faces).reshape(-1, 4, 3)
+        dot = maps.array((side, other, -side, -other)) + (end + normal * (4e-3 * size))
+        faces.setdefault(found.space, []).append(dot)
+    return faces
 
 
 def _tube(start: Array, end: Array, radius: float) -> list[Array]:

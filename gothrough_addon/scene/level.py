@@ -8,8 +8,10 @@ from bpy.app import handlers
 from bpy.types import Depsgraph, Scene
 
 from ..registry import Hooks
+from ..space import maps
 from ..space.maps import Array
-from ..space.passage import Passage
+from ..space.passage import Passage, Passages
+from ..space.spaces import OPEN, Space
 from .changes import Changes
 from .links import PortalTable
 from .roster import Roster
@@ -21,10 +23,35 @@ _versions = itertools.count()
 
 @dataclass(frozen=True)
 class Posture:
-    """What a running simulation knows about a traveller that its object does not say."""
+    """Where a traveller is, beyond what its object says. `pose` is in the coordinates of `space`.
+
+    `skew` is how a warp's face has distorted its sight, in its own frame; that soon wears off.
+    """
 
     pose: Array
     back: Passage | None
+    space: Space = OPEN
+    skew: Array | None = None
+
+    @classmethod
+    def located(
+        cls, passages: Passages, sector: int, pose: Array, back: Passage | None = None
+    ) -> "Posture":
+        """From a pose in the world. In a warp it moves to its place inside, and keeps its shape."""
+        space = passages.locate(sector, pose[:3, 3])
+        return cls(maps.placed(pose, space.from_world), back, space)
+
+    @property
+    def in_world(self) -> Array:
+        """The pose that its object has."""
+        return maps.placed(self.pose, self.space.to_world)
+
+    @property
+    def from_world(self) -> Array:
+        """Takes its objects to where they are in its space."""
+        if self.space.warp is None:
+            return maps.IDENTITY
+        return maps.translation(self.pose[:3, 3] - self.in_world[:3, 3])
 
 
 class Level:
@@ -53,6 +80,11 @@ class Level:
             self._scenery.update(self.roster, depsgraph, self._news_for_scenery)
             self._news_for_scenery = Changes()
         return self._scenery
+
+    def posture(self, key: int, pose: Array) -> Posture:
+        """What a simulation says of an object, or else what follows from its pose in the world."""
+        known = self.postures.get(key)
+        return known or Posture.located(self.portals.passages, self.roster.sector_of(key), pose)
 
     def end_simulation(self) -> None:
         self.simulated = False

@@ -1,78 +1,177 @@
-"""A scene's links, kept current."""
+"""A scene's links, mirrors and warps, kept current."""
 
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
 from bpy.types import Depsgraph, Object
 
+from ..space import maps, seams
 from ..space.opening import Opening
 from ..space.passage import Passage, Passages
-from . import properties
+from ..space.spaces import Space, Warp
+from . import properties, warps
 from .changes import Changes
 from .portals import read_opening
 from .records import Fill, Problem
 from .roster import Roster
 
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class _Link:
+    entry_key: int
+    exit_key: int
+    is_mirror: bool = False
+
 
 class PortalTable:
-    """A scene's working links, and what is wrong with the others."""
+    """A scene's working links, and what is wrong with the others.
+
+    `passages` are those in no sector and no warp; `passages.of(space)` gives the others.
+    """
 
     def __init__(self) -> None:
         self.passages = Passages()
+        #: In world coordinates.
         self.openings: dict[int, Opening] = {}
+        self.warps: dict[int, Warp] = {}
         self.fills: dict[int, Fill] = {}
         self.problems: list[Problem] = []
-        self._shapes: dict[int, Opening | str] = {}
+        self._shapes: dict[int, Opening | Warp | str] = {}
         self._shown: set[int] = set()
         self._roster_version = -1
+        # A record stays the same object while its parts do, which is how others see no change.
+        self._made: dict[tuple[object, ...], object] = {}
+        self._kept: dict[tuple[object, ...], object] = {}
 
     def update(self, roster: Roster, depsgraph: Depsgraph, changes: Changes) -> None:
         recast = self._roster_version != roster.version
-        touched = changes.touched & roster.portals.keys()
+        touched = changes.touched & (roster.portals.keys() | roster.warps.keys())
         shown = self._shown
         if changes.visibility or recast or touched:
-            shown = set(filter(roster.shows, roster.portals))
+            shown = set(filter(roster.shows, (*roster.portals, *roster.warps)))
         if not (recast or touched or shown != self._shown):
             return
         self._roster_version, self._shown = roster.version, shown
 
         kept = {key: shape for key, shape in self._shapes.items() if key not in touched}
-        self._shapes = {key: kept.get(key) or _try(roster.portals[key], depsgraph) for key in shown}
+        self._shapes = {key: kept.get(key) or _try(roster, key, depsgraph) for key in shown}
         self.openings = {k: v for k, v in self._shapes.items() if isinstance(v, Opening)}
         self.fills, self.problems = {}, []
-        passages = []
+        self._kept, self._made = self._made, {}
+        links = []
         for key, obj in roster.portals.items():
-            if key in shown and (passage := self._link(key, obj, roster)) is not None:
-                passages.append(passage)
+            if key in shown and (link := self._link(key, obj, roster)) is not None:
+                links.append(link)
                 settings = properties.portal(obj)
                 self.fills[key] = Fill(tuple(settings.fill_color), settings.fill_image)
-        self.passages = Passages(passages)
+        self._read_warps(roster)
+        self.passages = Passages.by_space(self._place(links, roster))
 
-    def _link(self, key: int, obj: Object, roster: Roster) -> Passage | None:
+    def _once(self, parts: tuple[object, ...], make: Callable[[], T]) -> T:
+        if parts not in self._made:
+            self._made[parts] = self._kept.get(parts) or make()
+        return self._made[parts]  # pyright: ignore[reportReturnType]
+
+    def _read_warps(self, roster: Roster) -> None:
+        found: list[tuple[Warp, int]] = []
+        for key, obj in roster.warps.items():
+            shape = self._shapes.get(key)
+            if isinstance(shape, str):
+                self._report("Warp", obj, shape)
+            elif isinstance(shape, Warp):
+                found.append((shape, roster.sector_of(key)))
+        self.warps = {}
+        for warp, sector in found:
+            other = next(warps.clashes(warp, sector, found), None)
+            if other is None:
+                self.warps[warp.key] = warp
+            else:
+                name = roster.warps[other.key].name
+                self._report("Warp", roster.warps[warp.key], f'overlaps or touches "{name}"')
+
+    def _place(self, links: list[_Link], roster: Roster) -> dict[Space, list[Passage]]:
+        """The passages of every space. What is in no sector is in each of them."""
+        groups: dict[Space, list[Passage]] = {}
+        sectors = (0, *roster.sector_collections)
+        boxes = {
+            s: [w for w in self.warps.values() if roster.sector_of(w.key) in (0, s)]
+            for s in sectors
+        }
+        for sector in sectors:
+            for warp in (None, *boxes[sector]):
+                groups[Space(sector, warp)] = []
+
+        def end(key: int, sector: int) -> tuple[Opening, Space]:
+            opening = self.openings[key]
+            before = opening.centre + opening.normal * 0.01
+            warp = next((warp for warp in boxes[sector] if warp.contains(before)), None)
+            if warp is not None:
+                flat, to_inside = opening, warp.to_inside
+                opening = self._once((flat, warp), lambda: flat.moved(to_inside))
+            return opening, Space(sector, warp)
+
+        for link in links:
+            here, there = roster.sector_of(link.entry_key), roster.sector_of(link.exit_key)
+            for sector in (here,) if here else sectors:
+                # Between two portals that are in no sector, a traveller keeps its own.
+                ends = (
+                    end(link.entry_key, sector),
+                    end(link.exit_key, there if here or there else sector),
+                )
+                groups[ends[0][1]].append(
+                    self._once((link, ends), lambda k=link, e=ends: _passage(k, *e))
+                )
+        for sector in sectors:
+            for warp in boxes[sector]:
+                ways = self._once((warp, sector), lambda w=warp, s=sector: seams.ways_in(w, s))
+                groups[Space(sector)] += ways
+                groups[Space(sector, warp)] += [way.way_back for way in ways]
+        return groups
+
+    def _link(self, key: int, obj: Object, roster: Roster) -> _Link | None:
         entry, settings = self._shapes[key], properties.portal(obj)
         if isinstance(entry, str):
-            self._report(obj, entry)
+            self._report("Portal", obj, entry)
             return None
+        if settings.mirror:
+            return _Link(key, key, is_mirror=True)
         target = settings.destination
         if target is None:
             if settings.linked:
-                self._report(obj, "leads to a portal that was deleted")
+                self._report("Portal", obj, "leads to a portal that was deleted")
             return None
         exit_key = target.session_uid
         if exit_key not in roster.objects:
-            self._report(obj, f'leads to "{target.name}", which is not in the scene')
+            self._report("Portal", obj, f'leads to "{target.name}", which is not in the scene')
         elif exit_key not in roster.portals:
-            self._report(obj, f'leads to "{target.name}", which is not a portal')
-        elif (exit := self.openings.get(exit_key)) is not None:
-            known = self.passages.entered_at(key)
-            if known is not None and known.entry is entry and known.exit is exit:
-                return known
-            return Passage.between(key, exit_key, entry, exit)
+            self._report("Portal", obj, f'leads to "{target.name}", which is not a portal')
+        elif properties.portal(target).mirror:
+            self._report("Portal", obj, f'leads to "{target.name}", which is a mirror')
+        elif exit_key in self.openings:
+            return _Link(key, exit_key)
         return None
 
-    def _report(self, obj: Object, fault: str) -> None:
-        self.problems.append(Problem("ERROR", f'Portal "{obj.name}" {fault}', (obj,)))
+    def _report(self, kind: str, obj: Object, fault: str) -> None:
+        self.problems.append(Problem("ERROR", f'{kind} "{obj.name}" {fault}', (obj,)))
 
 
-def _try(obj: Object, depsgraph: Depsgraph) -> Opening | str:
+def _passage(link: _Link, start: tuple[Opening, Space], end: tuple[Opening, Space]) -> Passage:
+    (entry, here), (exit, there) = start, end
+    passage = Passage.between(link.entry_key, link.exit_key, entry, exit)
+    if link.is_mirror:
+        reflection = maps.IDENTITY - 2.0 * np.outer(np.append(entry.normal, 0.0), entry.plane)
+        passage = replace(passage, entry_to_exit=reflection, is_mirror=True)
+    return replace(passage, entry_space=here, exit_space=there)
+
+
+def _try(roster: Roster, key: int, depsgraph: Depsgraph) -> Opening | Warp | str:
     try:
-        return read_opening(obj, depsgraph)
+        if key in roster.warps:
+            return warps.read_warp(roster.warps[key])
+        return read_opening(roster.portals[key], depsgraph)
     except ValueError as error:
         return str(error)

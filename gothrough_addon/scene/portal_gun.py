@@ -11,7 +11,8 @@ from bpy.types import Object, Scene
 from ..physics import gun
 from ..space import maps
 from ..space.maps import Array
-from . import build, effects, properties
+from ..space.spaces import Space
+from . import build, effects, level, properties
 from .convert import to_array, to_matrix
 from .effects import Effect
 
@@ -27,6 +28,7 @@ class Shot:
     host: str
     on_host: Array
     in_world: Array
+    space: Space
 
 
 def _add_portal(shot: Shot) -> Object:
@@ -34,11 +36,16 @@ def _add_portal(shot: Shot) -> Object:
         to_matrix(shot.in_world), gun.outline(), f"{shot.end.title()} Portal"
     )
     properties.portal(portal).fill_color = ENDS[shot.end]
+    sectors = level.current().roster.sector_collections
+    portal.users_collection[0].objects.unlink(portal)
+    sectors.get(shot.space.sector, bpy.context.scene.collection).objects.link(portal)
     host = bpy.context.scene.objects.get(shot.host)
     if host is not None:
         portal.parent = host
         # A basis cannot hold the shear that undoes an unevenly scaled host.
-        portal.matrix_parent_inverse = to_matrix(shot.on_host @ maps.inverse(shot.in_world))
+        portal.matrix_parent_inverse = to_matrix(
+            shot.on_host @ maps.inverse(to_array(portal.matrix_basis))
+        )
     return portal
 
 
@@ -88,12 +95,13 @@ class PortalGun:
         self._meshes: dict[str, bpy.types.ID] = {}
         self._rings: dict[str, Effect] = {}
 
-    def place(self, end: str, host: Object, frame: Array) -> Object:
+    def place(self, end: str, host: Object, frame: Array, space: Space) -> Object:
         self._remove(end)
+        frame = space.to_world @ frame
         matrix = to_array(host.matrix_world)
         rigid = abs(np.linalg.det(matrix[:3, :3])) > 1e-12
         on_host = maps.inverse(matrix) @ frame if rigid else frame
-        self.shots[end] = Shot(end, host.name if rigid else "", on_host, frame)
+        self.shots[end] = Shot(end, host.name if rigid else "", on_host, frame, space)
         self.show()
         return self.portals[end]
 
@@ -108,7 +116,12 @@ class PortalGun:
             portal = self.portals[end] = _add_portal(self.shots[end])
             assert portal.data is not None
             self._meshes[end] = portal.data
-            self._rings[end] = Effect(f"{end.title()} Ring", ENDS[end], 1.0, portal)
+            space = self.shots[end].space
+            ring = Effect(f"{end.title()} Ring", ENDS[end], 1.0, None if space.warp else portal)
+            ring.space = space
+            if space.warp:
+                ring.matrix = space.from_world @ self.shots[end].in_world
+            self._rings[end] = ring
         with suppress(ValueError):
             if len(self.portals) == 2:
                 build.link(self.portals["BLUE"], self.portals["ORANGE"])

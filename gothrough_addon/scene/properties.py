@@ -14,7 +14,7 @@ from bpy.props import (
     PointerProperty,
     StringProperty,
 )
-from bpy.types import Context, Image, Object, PropertyGroup, Scene
+from bpy.types import Collection, Context, Image, Object, PropertyGroup, Scene
 
 from ..space.tree import MAX_DEPTH
 from .light_settings import LightSettings
@@ -32,8 +32,20 @@ def _relinked(self: "Portal", context: Context) -> None:
     changed(self, context)
 
 
+def _mirrored(self: "Portal", context: Context) -> None:
+    obj = self.id_data
+    # A mirror is also an ordinary surface, which has a back and blocks bodies.
+    if isinstance(obj, Object) and self.enabled:
+        obj.display_type, obj.hide_render = ("TEXTURED", False) if self.mirror else ("WIRE", True)
+    changed(self, context)
+
+
 def _may_lead_to(_self: PropertyGroup, obj: Object) -> bool:
     return is_portal(obj)
+
+
+def _may_view_from(_self: PropertyGroup, collection: Collection) -> bool:
+    return is_sector(collection)
 
 
 class Relink(PropertyGroup):
@@ -59,6 +71,11 @@ class Portal(PropertyGroup):
         type=Object,
         poll=_may_lead_to,
         update=_relinked,
+    )
+    mirror: BoolProperty(
+        name="Mirror",
+        description="Reflect in this plane, in place of leading somewhere. Bodies cannot pass",
+        update=_mirrored,
     )
     fill_color: FloatVectorProperty(
         name="Fill",
@@ -127,7 +144,34 @@ class PortalRenderer(PropertyGroup):
     )
 
 
+class Warp(PropertyGroup):
+    enabled: BoolProperty(
+        name="Warp", description="This box is longer or shorter inside", update=changed
+    )
+    stretch: FloatVectorProperty(
+        name="Stretch",
+        description="How many times as long the inside is as the outside, along each of its axes",
+        subtype="XYZ",
+        soft_min=0.1,
+        soft_max=10.0,
+        default=(1.0, 1.0, 1.0),
+        update=changed,
+    )
+
+
+class CollectionSettings(PropertyGroup):
+    sector: BoolProperty(
+        name="Sector",
+        description=(
+            "This collection is a space of its own. From inside, only its objects and those in no "
+            "sector are seen, lit and touched"
+        ),
+        update=changed,
+    )
+
+
 class ObjectSettings(PropertyGroup):
+    warp: PointerProperty(type=Warp)
     portal: PointerProperty(type=Portal)
     traveller: PointerProperty(type=Traveller)
     renderer: PointerProperty(type=PortalRenderer)
@@ -166,6 +210,13 @@ class SceneSettings(PropertyGroup):
         default=33,
         update=changed,
     )
+    view_sector: PointerProperty(
+        name="View From",
+        description="The sector that the viewports look from. With none they show all at once",
+        type=Collection,
+        poll=_may_view_from,
+        update=changed,
+    )
     show_statistics: BoolProperty(
         name="Statistics",
         description="Show the frame rate, views, triangles, memory and visibility tree",
@@ -193,7 +244,7 @@ def scene_settings(scene: Scene) -> SceneSettings:
     return scene.gothrough  # pyright: ignore[reportAttributeAccessIssue]
 
 
-def has_settings(owner: Object | Scene) -> bool:
+def has_settings(owner: Object | Scene | Collection) -> bool:
     """Ask this first: merely reading our settings would store an empty group on the owner."""
     return owner.is_property_set("gothrough", ghost=False)
 
@@ -208,6 +259,26 @@ def traveller(obj: Object) -> Traveller:
 
 def renderer(obj: Object) -> PortalRenderer:
     return object_settings(obj).renderer
+
+
+def warp(obj: Object) -> Warp:
+    return object_settings(obj).warp
+
+
+def collection_settings(collection: Collection) -> CollectionSettings:
+    return collection.gothrough  # pyright: ignore[reportAttributeAccessIssue]
+
+
+def is_sector(collection: Collection) -> bool:
+    return has_settings(collection) and collection_settings(collection).sector
+
+
+def is_warp(obj: Object) -> bool:
+    return obj.type == "EMPTY" and has_settings(obj) and warp(obj).enabled
+
+
+def is_mirror(obj: Object) -> bool:
+    return is_portal(obj) and portal(obj).mirror
 
 
 def is_portal(obj: Object) -> bool:
@@ -231,24 +302,39 @@ def stamp(scene: Scene) -> None:
 @bpy.app.handlers.persistent
 def _stamp_before_save(*_: object) -> None:
     for scene in bpy.data.scenes:
-        if any(is_portal(obj) or is_traveller(obj) or is_renderer(obj) for obj in scene.objects):
+        roles = (is_portal, is_traveller, is_renderer, is_warp)
+        if any(has_role(obj) for obj in scene.objects for has_role in roles):
             stamp(scene)
 
 
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
-    (Relink, Portal, Traveller, PortalRenderer, ObjectSettings, LightSettings, SceneSettings)
+    (
+        Relink,
+        Portal,
+        Traveller,
+        PortalRenderer,
+        Warp,
+        CollectionSettings,
+        ObjectSettings,
+        LightSettings,
+        SceneSettings,
+    )
 )
 
 
 def register() -> None:
     _register_classes()
-    for owner, group in ((Object, ObjectSettings), (Scene, SceneSettings)):
+    for owner, group in (
+        (Object, ObjectSettings),
+        (Scene, SceneSettings),
+        (Collection, CollectionSettings),
+    ):
         setattr(owner, "gothrough", PointerProperty(type=group))  # noqa: B010
     bpy.app.handlers.save_pre.append(_stamp_before_save)
 
 
 def unregister() -> None:
     bpy.app.handlers.save_pre.remove(_stamp_before_save)
-    for owner in (Object, Scene):
+    for owner in (Object, Scene, Collection):
         delattr(owner, "gothrough")
     _unregister_classes()

@@ -16,10 +16,19 @@ class Roster:
         self.portals: dict[int, Object] = {}
         self.travellers: dict[int, Object] = {}
         self.carriers: dict[int, int] = {}
+        self.warps: dict[int, Object] = {}
+        self.mirrors: set[int] = set()
+        #: The collections that are sectors, by `session_uid`, and the sector of each object in one.
+        self.sector_collections: dict[int, Collection] = {}
+        self._sectors: dict[int, int] = {}
         #: Counts the times that any object's part has changed.
         self.version = 0
         self._collections: list[Collection] = []
         self._in_shown_collections: set[int] = set()
+
+    def sector_of(self, key: int) -> int:
+        """The sector that an object starts in, or 0. What a traveller carries is in its sector."""
+        return self._sectors.get(self.carriers.get(key, key), 0)
 
     def shows(self, key: int) -> bool:
         """Whether the view layer shows an object.
@@ -43,6 +52,16 @@ class Roster:
             self.travellers = {
                 key: obj for key, obj in ours.items() if properties.is_traveller(obj)
             }
+            self.warps = {key: obj for key, obj in ours.items() if properties.is_warp(obj)}
+            self.mirrors = {key for key, obj in self.portals.items() if properties.is_mirror(obj)}
+            # Parents come first, so the innermost sector has the last word.
+            sectors = filter(properties.is_sector, scene.collection.children_recursive)
+            self.sector_collections = {sector.session_uid: sector for sector in sectors}
+            self._sectors = {
+                obj.session_uid: key
+                for key, sector in self.sector_collections.items()
+                for obj in sector.all_objects
+            }
             found = ((key, self._carrier(obj)) for key, obj in self.objects.items())
             self.carriers = {key: carrier for key, carrier in found if carrier is not None}
             self.version += 1
@@ -52,6 +71,8 @@ class Roster:
         return obj is not None and (
             properties.is_portal(obj) != (key in self.portals)
             or properties.is_traveller(obj) != (key in self.travellers)
+            or properties.is_warp(obj) != (key in self.warps)
+            or properties.is_mirror(obj) != (key in self.mirrors)
             or self._carrier(obj) != self.carriers.get(key)
         )
 

@@ -51,7 +51,10 @@ class _Source:
 
 
 class Scenery:
-    """`fixed` is all that no traveller carries, so Play never has to rebuild it."""
+    """`fixed` is all that no traveller carries, so Play never has to rebuild it.
+
+    It has every sector's objects, in world coordinates: ask `fixed.of(space)`.
+    """
 
     def __init__(self) -> None:
         self.fixed: Index[Instance] = Index()
@@ -70,7 +73,7 @@ class Scenery:
 
     def owner(self, instance: Placement) -> int:
         """The key of the object that shows an instance."""
-        return self._owners[instance]
+        return self._owners[instance.source or instance]
 
     @property
     def has_glass(self) -> bool:
@@ -90,7 +93,9 @@ class Scenery:
         before = self._entries
         shown = before.keys()
         if changes.visibility or recast:
-            others = (key for key in roster.objects if key not in roster.portals)
+            others = (
+                key for key in roster.objects if key not in roster.portals or key in roster.mirrors
+            )
             shown = dict.fromkeys(filter(roster.shows, others)).keys()
         regrouped = recast or (changes.visibility and shown != before.keys())
         stale = [key for key in changes.touched if key in shown]
@@ -126,6 +131,7 @@ class Scenery:
 
     def _regroup(self, roster: Roster) -> None:
         fixed: list[Instance] = []
+        sectors: list[int] = []
         self._rows, self._families = {}, {}
         for key, entry in self._entries.items():
             if key in roster.carriers:
@@ -133,7 +139,8 @@ class Scenery:
             else:
                 self._rows[key] = len(fixed)
                 fixed += entry.instances
-        self.fixed = Index(fixed)
+                sectors += [roster.sector_of(key)] * len(entry.instances)
+        self.fixed = Index(fixed, sectors)
         self.version += 1
         used = {entry.shape for entry in self._entries.values()}
         self._bare_shapes = {k: shape for k, shape in self._bare_shapes.items() if shape in used}

@@ -91,7 +91,7 @@ class Simulation:
         self.time = 0.0
         self._level.simulated = True
         _running.append(self)
-        if self._cast.tracks:
+        if self._cast.tracks or len(self._level.portals.passages.spaces) > 1:
             self._show()
 
     @property

@@ -20,6 +20,7 @@ from .viewer import Viewer
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _Part(Fragment):
     owner: int
+    sector: int
     piece_map: Array
 
 
@@ -34,15 +35,22 @@ _known: WeakKeyDictionary[Level, _Travellers] = WeakKeyDictionary()
 
 
 def solids(level: Level, origin: Array, direction: Array) -> list[Index[Placement]]:
-    """The targets of one ray, which leaves a player that it starts in unhindered."""
+    """The targets of one ray, which leaves a player that it starts in unhindered.
+
+    The ray is given in the coordinates of the space that it starts in.
+    """
     travellers = _known.get(level)
     if travellers is None or travellers.version != level.version:
         travellers = _known[level] = _read(level)
-    bodies: list[Placement] = []
+    bodies: list[_Part] = []
     for figure, parts in travellers.players:
         inside = _way_out(level, figure, origin, maps.unit(direction))
         bodies += [replace(part, head_start=inside) for part in parts]
-    return [level.scenery.fixed, travellers.others, Index(bodies)]
+    return [level.scenery.fixed, travellers.others, _index(bodies)]
+
+
+def _index(parts: list[_Part]) -> Index[Placement]:
+    return Index(parts, [part.sector for part in parts])
 
 
 def owner(level: Level, placement: Placement) -> int:
@@ -51,21 +59,22 @@ def owner(level: Level, placement: Placement) -> int:
 
 
 def clone_map(placement: Placement) -> Array:
-    """The map from an object to where one of the `solids` shows it."""
+    """The map from an object to where one of the `solids` shows it, in that one's space."""
     return placement.piece_map if isinstance(placement, _Part) else maps.IDENTITY
 
 
 def _read(level: Level) -> _Travellers:
-    others: list[Placement] = []
+    others: list[_Part] = []
     players = []
     for figure in figures.read_figures(level, Viewer(maps.IDENTITY, 0)):
         parts = [
             _Part(
                 item.shape,
-                piece.to_world @ item.to_world,
+                piece.in_world().to_world @ item.to_world,
                 item.opaque,
-                piece.cuts,
+                piece.in_world().cuts,
                 owner=level.scenery.owner(item),
+                sector=piece.space.sector,
                 piece_map=piece.to_world,
             )
             for piece in figure.pieces
@@ -76,7 +85,7 @@ def _read(level: Level) -> _Travellers:
             players.append((figure, parts))
         else:
             others += parts
-    return _Travellers(level.version, Index(others), players)
+    return _Travellers(level.version, _index(others), players)
 
 
 def _way_out(level: Level, figure: Figure, origin: Array, direction: Array) -> float:

@@ -20,4 +20,5 @@ def placed(level: Level, lamp: Lamp) -> Lamp:
     to_world = lamp.to_world.copy()
     # A traveller that a portal has enlarged lights its larger world as it lit the smaller.
     to_world[:3, :3] *= maps.scale_of(posture.pose)
-    return replace(lamp, to_world=passed_by(level, to_world[:3, 3], posture) @ to_world)
+    route = passed_by(level, to_world[:3, 3], posture)
+    return replace(lamp, to_world=route.unfolded_to_world @ to_world)

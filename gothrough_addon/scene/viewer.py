@@ -8,13 +8,14 @@ from bpy.types import Object, Scene
 
 from ..physics import rays
 from ..space import maps
-from ..space.crossing import eye_map
+from ..space.crossing import Route, eye_route
 from ..space.lens import Lens
 from ..space.maps import Array
-from ..space.passage import Passages
+from ..space.spaces import OPEN, Space
 from . import properties
 from .convert import to_array
 from .level import Level, Posture
+from .roster import Roster
 
 #: How far the third-person camera trails, and keeps from a wall, in the player's own units.
 BOOM, _BOOM_GAP = 2.5, 0.25
@@ -33,6 +34,8 @@ class Viewer:
     carrier: int | None = None
     eye_on_body: Array | None = None
     show_body: bool = True
+    #: `eye_to_world` is in this space's coordinates, and `eye_on_body` in the world's.
+    space: Space = OPEN
 
 
 def choose_camera(scene: Scene) -> Object:
@@ -66,6 +69,12 @@ def depth_of(camera: Object | None) -> int:
     return properties.scene_settings(bpy.context.scene).depth
 
 
+def view_sector(scene: Scene, roster: Roster) -> int:
+    """The sector that the viewports look from, or 0."""
+    chosen = properties.scene_settings(scene).view_sector
+    return chosen.session_uid if chosen and chosen.session_uid in roster.sector_collections else 0
+
+
 def through_camera(level: Level, camera: Object) -> Viewer:
     matrix = to_array(camera.matrix_world)
     if abs(maps.cross(matrix[:3, 0], matrix[:3, 1]) @ matrix[:3, 2]) < 1e-18:
@@ -73,45 +82,64 @@ def through_camera(level: Level, camera: Object) -> Viewer:
     eye_to_world = maps.without_scale(matrix)
     carrier = level.roster.carriers.get(camera.session_uid)
     if carrier is None:
-        return Viewer(eye_to_world, depth_of(camera))
+        return at(level, level.roster.sector_of(camera.session_uid), eye_to_world, depth_of(camera))
     pivot = to_array(level.roster.travellers[carrier].matrix_world.translation)
-    posture = level.postures.get(carrier) or Posture(maps.translation(pivot), None)
-    return on_body(level, eye_to_world, posture, carrier, camera)
+    posture = level.posture(carrier, maps.translation(pivot))
+    return on_body(level, posture.from_world @ eye_to_world, posture, carrier, camera)
+
+
+def at(level: Level, sector: int, eye_to_world: Array, depth: int) -> Viewer:
+    """An eye that nobody carries. In a warp it is an eye of the same shape, inside."""
+    posture = Posture.located(level.portals.passages, sector, eye_to_world)
+    return Viewer(posture.pose, depth, space=posture.space)
 
 
 def on_body(
-    level: Level, eye_to_world: Array, posture: Posture, carrier: int | None, camera: Object | None
+    level: Level, eye: Array, posture: Posture, carrier: int | None, camera: Object | None
 ) -> Viewer:
-    """A viewer whose eye, given without scale, goes through portals apart from its body."""
-    eye = eye_to_world[:3, 3]
-    scaled = eye_to_world @ maps.scaling(maps.scale_of(posture.pose), np.zeros(3))
+    """A viewer whose eye goes through portals apart from its body.
+
+    The eye's frame has no scale, and is in the coordinates of the body's space.
+    """
+    pose = posture.pose
+    on_object = eye[:3, 3] - posture.from_world[:3, 3]
+    eye = eye @ maps.scaling(maps.scale_of(pose), np.zeros(3))
+    if posture.skew is not None:
+        eye = pose @ posture.skew @ maps.inverse(pose) @ eye
     hidden = camera and properties.is_renderer(camera) and not properties.renderer(camera).show_body
+    route = passed_by(level, eye[:3, 3], posture)
     return Viewer(
-        passed_by(level, eye, posture) @ scaled, depth_of(camera), carrier, eye, not hidden
+        route.unfolded_to_world @ eye, depth_of(camera), carrier, on_object, not hidden, route.space
     )
 
 
-def passed_by(level: Level, eye: Array, posture: Posture) -> Array:
-    """The map of the portals that lie between a body's pivot and its eye."""
-    pose = posture.pose
-    return eye_map(level.portals.passages, pose[:3, 3], maps.unit(pose[:3, 2]), eye, posture.back)
+def passed_by(level: Level, eye: Array, posture: Posture) -> Route:
+    """The portals that lie between a body's pivot and its eye."""
+    pose, passages = posture.pose, level.portals.passages.of(posture.space)
+    return eye_route(passages, pose[:3, 3], maps.unit(pose[:3, 2]), eye, posture.back)
 
 
 def behind_body(
-    level: Level, eye_to_world: Array, posture: Posture, carrier: int | None, camera: Object | None
+    level: Level, eye: Array, posture: Posture, carrier: int | None, camera: Object | None
 ) -> Viewer:
     """A viewer on a boom behind the eye. The boom goes through portals, and walls shorten it."""
-    own, passages = on_body(level, eye_to_world, posture, carrier, camera), level.portals.passages
-    if posture.back is not None and passages.entered_at(posture.back.entry_key) is None:
-        passages = Passages([*passages, posture.back])
-    start, scale = own.eye_to_world[:3, 3], maps.scale_of(own.eye_to_world)
-    way = own.eye_to_world[:3, :3] @ _BOOM_WAY
-    walls = [level.scenery.fixed]
-    length = rays.trace(passages, walls, start, way, (BOOM + _BOOM_GAP) * scale).travelled / scale
-    length = max(length - _BOOM_GAP, 0.0)
-    boom = maps.translation(_BOOM_WAY * length)
-    passed = rays.trace(passages, [], start, way, length * scale).unfolded_to_world
-    on_boom = eye_to_world[:3, 3] + eye_to_world[:3, :3] @ boom[:3, 3] * maps.scale_of(posture.pose)
+    own, back = on_body(level, eye, posture, carrier, camera), posture.back
+    passages = level.portals.passages.walkable.of(own.space)
+    if back is not None and passages.of(back.entry_space).entered_at(back.entry_key) is None:
+        passages = passages.plus(back)
+    start, way = own.eye_to_world[:3, 3], own.eye_to_world[:3, :3] @ _BOOM_WAY
+    scale = maps.length(way)
+    found = rays.trace(passages, [level.scenery.fixed], start, way, (BOOM + _BOOM_GAP) * scale)
+    length = max(found.travelled / scale - _BOOM_GAP, 0.0)
+    found = rays.trace(passages, [], start, way, length * scale)
+    frame = found.unfolded_to_world @ own.eye_to_world
+    frame[:3, 3] = found.legs[-1][1]
+    space = found.taken[-1].exit_space if found.taken else own.space
+    on_boom = (
+        eye[:3, 3]
+        - posture.from_world[:3, 3]
+        + eye[:3, :3] @ _BOOM_WAY * (length * maps.scale_of(posture.pose))
+    )
     # Pressed against the head, it would see nothing else.
-    eye = on_boom if length > 2.0 * _BOOM_GAP else None
-    return Viewer(passed @ own.eye_to_world @ boom, own.depth, carrier, eye, eye is not None)
+    is_clear = length > 2.0 * _BOOM_GAP
+    return Viewer(frame, own.depth, carrier, on_boom if is_clear else None, is_clear, space)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from . import maps
 from .maps import Array
-from .opening import Opening
 from .passage import Passage, Passages
+from .spaces import Space
 
 #: A point this near the outline counts as inside, so that feet on the threshold get through.
 RIM = 2e-3
@@ -27,6 +27,7 @@ class Route:
 
     hops: list[Hop]
     unfolded_to_world: Array
+    space: Space
 
 
 def follow(
@@ -48,6 +49,7 @@ def follow(
     `grain` of an entry it has crossed, and it is put at least two grains clear of the exit.
     """
     hops: list[Hop] = []
+    passages = passages.walkable
     unfolded_to_world = maps.IDENTITY
     offset = maps.array((0.0, 0.0, 0.0)) if to_centre is None else to_centre
     done = 0.0
@@ -58,12 +60,12 @@ def follow(
             candidates.insert(0, first)
         hit = _first_hit(candidates, start, end, offset)
         if hit is None:
-            return Route(hops, unfolded_to_world)
+            return Route(hops, unfolded_to_world, passages.space)
 
         passage, t = hit
         done += (1.0 - done) * t
         hops.append(Hop(passage, done))
-        step = passage.entry_to_exit
+        step, passages = passage.entry_to_exit, passages.of(passage.exit_space)
         start = maps.apply(step, start + (end - start) * t)
         start = start + passage.exit.clearance(start)
         end = maps.apply(step, end)
@@ -72,7 +74,7 @@ def follow(
         offset = step[:3, :3] @ offset
         unfolded_to_world = maps.translation(nudge) @ step @ unfolded_to_world
         if len(hops) == most:
-            return Route(hops, unfolded_to_world)
+            return Route(hops, unfolded_to_world, passages.space)
 
 
 def _first_hit(
@@ -87,24 +89,34 @@ def _first_hit(
         if before < -entry.grain or after >= entry.grain or before - after < 1e-9:
             continue
         t = min(max(before / (before - after), 0.0), 1.0)
-        if (best is None or t < best[1] - 1e-9) and entry.covers(
-            start + (end - start) * t + lift(entry, offset), RIM
+        if (best is None or t < best[1] - 1e-9) and enters(
+            passage, start + (end - start) * t, offset
         ):
             best = passage, t
     return best
 
 
-def lift(entry: Opening, to_centre: Array) -> Array:
-    """From a body's pivot to the point that must be inside an outline.
+def enters(passage: Passage, pivot: Array, to_centre: Array) -> bool:
+    """Whether a body whose pivot meets an entry's plane here goes in.
 
-    That is its centre at a door, which may have a sill, and the pivot at a hole that it steps in.
+    Its centre decides at a door, which may have a sill, and its pivot at a hole that it steps in.
     """
+    entry = passage.entry
+    if passage.is_seam:
+        # No margin on the way in, or a pivot could arrive outside the inside and never leave it.
+        return entry.covers(pivot, RIM if passage.entry_space.warp else 0.0)
     is_door = abs(to_centre @ entry.normal) < 0.3 * maps.length(to_centre)
-    return to_centre if is_door else 0.0 * to_centre
+    return entry.covers(pivot + to_centre if is_door else pivot, RIM)
 
 
 def eye_map(passages: Passages, pivot: Array, up: Array, eye: Array, back: Passage | None) -> Array:
-    """The map to where a traveller's eye really is, when a portal lies between it and the pivot.
+    return eye_route(passages, pivot, up, eye, back).unfolded_to_world
+
+
+def eye_route(
+    passages: Passages, pivot: Array, up: Array, eye: Array, back: Passage | None
+) -> Route:
+    """The way to where a traveller's eye really is, when a portal lies between it and the pivot.
 
     The way leads up the body and then out to the eye, so that it meets a door at eye height.
     `back` is the way back through the portal that the pivot has just come out of.
@@ -113,9 +125,9 @@ def eye_map(passages: Passages, pivot: Array, up: Array, eye: Array, back: Passa
     rise = follow(passages, pivot, neck, first=back)
     so_far = rise.unfolded_to_world
     out = follow(
-        passages,
+        passages.of(rise.space),
         maps.apply(so_far, neck),
         maps.apply(so_far, eye),
         first=None if rise.hops else back,
     )
-    return out.unfolded_to_world @ so_far
+    return Route(rise.hops + out.hops, out.unfolded_to_world @ so_far, out.space)

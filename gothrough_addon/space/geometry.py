@@ -1,14 +1,16 @@
 """The level's triangles: meshes, and placed copies of them."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from . import maps
 from .maps import Array
+from .spaces import Space
 
 #: Meshes with more faces than this are props rather than walls, and are not read to hide things.
 MOST_WALL_FACES = 20_000
@@ -52,6 +54,14 @@ class Placement:
     shape: Shape
     to_world: Array
     opaque: tuple[bool, ...]
+    #: What this is a stretched copy of.
+    source: "Placement | None" = field(default=None, kw_only=True)
+
+    def within(self, space: Space) -> Self:
+        """From world coordinates to those of a space."""
+        if space.warp is None:
+            return self
+        return replace(self, to_world=space.from_world @ self.to_world, source=self)
 
     @cached_property
     def corners(self) -> Array:

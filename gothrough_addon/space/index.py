@@ -10,6 +10,7 @@ import numpy as np
 from . import maps
 from .geometry import Placement
 from .maps import Array
+from .spaces import Space
 
 #: Up to this many boxes, one array operation on all of them is quicker than a grid.
 _FEW = 256
@@ -52,7 +53,8 @@ class _Grids:
 class Index(Generic[P]):
     """Placements with their bounding boxes side by side, so that one array operation tests all."""
 
-    def __init__(self, items: Sequence[P] = ()) -> None:
+    def __init__(self, items: Sequence[P] = (), sectors: Sequence[int] = ()) -> None:
+        """`sectors` has the sector of each item, if any is in one."""
         self.items = list(items)
         corners = maps.array([item.corners for item in items]).reshape(-1, 8, 3)
         low, high = corners.min(axis=1), corners.max(axis=1)
@@ -60,6 +62,35 @@ class Index(Generic[P]):
         self.extents = (high - low) / 2.0
         self._grids: _Grids | None = None
         self._replaced: dict[int, Placement] = {}
+        self._sectors = list(sectors) if any(sectors) else None
+        self._parts: dict[Space, tuple[Index[P], dict[int, int]]] = {}
+
+    def of(self, space: Space) -> "Index[P]":
+        """What a space has, in its coordinates. Ask the index of the whole level."""
+        if space.warp is None and self._sectors is None:
+            return self
+        if space not in self._parts:
+            if space.warp is not None:
+                # Earlier states of a warp that is being edited.
+                key = space.warp.key
+                self._parts = {
+                    s: part
+                    for s, part in self._parts.items()
+                    if not (s.warp and s.warp.key == key and s.warp is not space.warp)
+                }
+            rows = [row for row in range(len(self.items)) if self._is_in(row, space)]
+            part = Index([self.items[row].within(space) for row in rows])
+            self._parts[space] = part, {row: n for n, row in enumerate(rows)}
+        return self._parts[space][0]
+
+    def _is_in(self, row: int, space: Space) -> bool:
+        if self._sectors and self._sectors[row] not in (0, space.sector):
+            return False
+        if space.warp is None:
+            return True
+        warp = space.warp
+        reach = np.abs(warp.world_to_box[:3, :3]) @ self.extents[row] + warp.half
+        return bool((np.abs(maps.apply(warp.world_to_box, self.centres[row])) <= reach).all())
 
     def replace(self, row: int, item: Placement) -> None:
         low, high = item.corners.min(axis=0), item.corners.max(axis=0)
@@ -68,6 +99,11 @@ class Index(Generic[P]):
         self.centres[row], self.extents[row] = (low + high) / 2.0, (high - low) / 2.0
         if self._grids is not None:
             self._grids.file(row, self.centres[row].tolist(), float(self.extents[row].max()))
+        for space, (part, rows) in list(self._parts.items()):
+            if row in rows:
+                part.replace(rows[row], item.within(space))
+            elif self._is_in(row, space):
+                del self._parts[space]
 
     def take_replaced(self) -> list[tuple[Placement, Placement]]:
         """Each item that has been replaced since the last call, as it was then and as it is."""

@@ -108,6 +108,21 @@ def apply(matrix: Array, points: Array) -> Array:
     return points @ matrix[:3, :3].T + matrix[:3, 3]
 
 
+def placed(pose: Array, matrix: Array) -> Array:
+    """A frame whose origin has been mapped, and whose axes are as they were."""
+    if matrix is IDENTITY:
+        return pose
+    moved = pose.copy()
+    moved[:3, 3] = apply(matrix, pose[:3, 3])
+    return moved
+
+
+def greatest_scale(matrix: Array) -> float:
+    """No affine map lengthens anything by more than this, which is exact if it keeps angles."""
+    linear = matrix[:3, :3]
+    return math.sqrt(np.abs(linear.T @ linear).sum(axis=1).max())
+
+
 def scale_of(matrix: Array) -> float:
     """The factor by which a map that keeps angles changes lengths."""
     return length(matrix[:3, 2])

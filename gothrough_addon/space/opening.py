@@ -80,6 +80,18 @@ class Opening:
             return False
         return any(all(a * x + b * z + c >= -margin for a, b, c in part) for part in self._sides)
 
+    def moved(self, matrix: Array) -> "Opening":
+        """This outline under any affine map that keeps handedness."""
+        fans = [
+            (part[0], part[i], part[i + 1]) for part in self.parts for i in range(1, len(part) - 1)
+        ]
+        triangles = (
+            maps.array([[(x, z, 1.0) for x, z in fan] for fan in fans])
+            @ (matrix @ self.surface)[:3].T
+        )
+        normal = maps.unit((self.plane @ maps.inverse(matrix))[:3])
+        return fit(triangles, normal, matrix[:3, :3] @ self.frame[:3, 2])
+
     def way_inside(self, point: Array, margin: float) -> Array:
         """A short move along the plane that puts a point `margin` inside the outline."""
         x, _, z = maps.apply(self.world_to_frame, point).tolist()

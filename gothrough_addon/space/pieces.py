@@ -9,6 +9,7 @@ from .crossing import RIM
 from .maps import Array
 from .passage import Passage, Passages
 from .solids import Face
+from .spaces import OPEN, Space
 
 #: The most planes that cut one piece, and the most pieces of one traveller.
 MOST_CUTS = 4
@@ -17,10 +18,24 @@ MOST_PIECES = 8
 
 @dataclass(frozen=True)
 class Piece:
-    """The traveller moved by `to_world`, less whatever is then behind one of `cuts`."""
+    """The traveller moved by `to_world`, less whatever is then behind one of `cuts`.
+
+    Both are in the coordinates of `space`.
+    """
 
     to_world: Array
     cuts: tuple[Array, ...]
+    space: Space = OPEN
+
+    def after(self, matrix: Array) -> "Piece":
+        return Piece(self.to_world @ matrix, self.cuts, self.space)
+
+    def in_world(self) -> "Piece":
+        """The same in world coordinates, in which a warp has squeezed it."""
+        if self.space.warp is None:
+            return self
+        cuts = tuple(maps.unit_plane(cut @ self.space.from_world) for cut in self.cuts)
+        return Piece(self.space.to_world @ self.to_world, cuts, Space(self.space.sector))
 
 
 WHOLE = Piece(maps.IDENTITY, ())
@@ -34,11 +49,14 @@ def cut(
     `back` is the way back through the portal that the pivot has just come out of.
     """
     pieces: list[Piece] = []
-    waiting = [(WHOLE, solids.box_faces(corners.tolist()), pivot, back)]
+    passages = passages.walkable
+    waiting = [
+        (Piece(maps.IDENTITY, (), passages.space), solids.box_faces(corners.tolist()), pivot, back)
+    ]
     while waiting:
         piece, faces, source, first = waiting.pop(0)
         cuts = list(piece.cuts)
-        for passage in _candidates(passages, faces, source, first):
+        for passage in _candidates(passages.of(piece.space), faces, source, first):
             if len(cuts) == MOST_CUTS or len(pieces) + len(waiting) + 1 == MOST_PIECES:
                 break
             plane = passage.entry.plane
@@ -50,13 +68,14 @@ def cut(
             clone = Piece(
                 step @ piece.to_world,
                 tuple(maps.unit_plane(c @ passage.exit_to_entry) for c in (*cuts, -plane)),
+                passage.exit_space,
             )
             emerged = maps.apply(step, middle) + passage.exit.normal * (2.0 * passage.exit.grain)
             moved: list[Face] = [maps.apply(step, maps.array(face)).tolist() for face in beyond]
             waiting.append((clone, moved, emerged, None))
             cuts.append(plane)
             faces = front
-        pieces.append(Piece(piece.to_world, tuple(cuts)))
+        pieces.append(Piece(piece.to_world, tuple(cuts), piece.space))
     return pieces
 
 

@@ -64,6 +64,7 @@ class VisibilityTree:
     """The paper's tree, with each view narrowed to the part of its portal that can be seen.
 
     With `walls`, portals that are hidden behind them or behind other portals are left out too.
+    The eye is in the space that `passages` lead out of.
     """
 
     def __init__(
@@ -74,7 +75,7 @@ class VisibilityTree:
         limits: Limits,
         walls: Walls | None = None,
     ) -> None:
-        self.root = View.root(lens, eye_to_world)
+        self.root = View.root(lens, eye_to_world, passages.space)
         #: Open views, the root included.
         self.views = 1
         #: Portals within the depth that show their fill because the budget ran out.
@@ -107,7 +108,9 @@ class VisibilityTree:
         Without `search` it is the far plane's, unless a better one is known already.
         """
         if self._walls is not None and search and (view, margin) not in self._horizons:
-            blockers = Blockers(view, self._walls(), 2e-3 * polygons.area(view.window))
+            blockers = Blockers(
+                view, self._walls().of(view.space), 2e-3 * polygons.area(view.window)
+            )
             covers = (cover for _, cover in self._covers.get(view, ()))
             self._horizons[view, margin] = blockers.horizon(margin, covers)
         return self._horizons.get((view, margin), view.far)
@@ -136,14 +139,14 @@ class VisibilityTree:
             self.views += 1
 
     def _children(self, view: View) -> list[View]:
-        candidates = self._passages.within(view.planes)
+        candidates = self._passages.of(view.space).within(view.planes)
         sightings = [s for passage in candidates if (s := _sight(view, passage)) is not None]
         if self._walls is None or not sightings:
             found = [_look_through(view, s, s.outline) for s in sightings]
             return [child for child in found if child is not None]
 
         smallest = min(polygons.area(sighting.outline) for sighting in sightings)
-        blockers = Blockers(view, self._walls(), WORTHWHILE * smallest)
+        blockers = Blockers(view, self._walls().of(view.space), WORTHWHILE * smallest)
         covers = self._covers[view] = []
         sightings.sort(key=lambda sighting: sighting.span[0])
         horizon = view.far
@@ -236,7 +239,8 @@ def _look_through(parent: View, sighting: _Sighting, window: Polygon) -> View | 
         near=lens.near,
         # The clip range starts anew at each portal, so a deep corridor does not end early.
         far=lens.far + max(min(span[1], parent.far), 0.0),
-        depth=parent.depth + 1,
+        depth=parent.depth + (not passage.is_seam),
+        space=passage.exit_space,
         path=hash((parent.path, passage.entry_key)),
         span=span,
         clip_plane=maps.unit_plane(beyond @ child_to_parent),

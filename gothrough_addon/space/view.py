@@ -10,6 +10,7 @@ from .lens import Lens, Rect
 from .maps import Array
 from .passage import Passage
 from .polygons import Polygon
+from .spaces import OPEN, Space
 
 #: Pixels by which a window is widened for culling: more than a rasteriser's rounding.
 _SLACK = 0.05
@@ -39,7 +40,10 @@ class View:
     rect: Rect
     near: float
     far: float
+    #: The portals that it is seen through, which the faces of warps are not among.
     depth: int = 0
+    #: What it shows, and whose coordinates its "world" has.
+    space: Space = OPEN
     #: The same in every frame for the same chain of portals.
     path: int = 0
     span: tuple[float, float] = (0.0, 0.0)
@@ -51,10 +55,12 @@ class View:
     children: list["View"] = field(default_factory=list)
 
     @classmethod
-    def root(cls, lens: Lens, eye_to_world: Array) -> "View":
+    def root(cls, lens: Lens, eye_to_world: Array, space: Space = OPEN) -> "View":
         window = polygons.rectangle(0.0, 0.0, lens.width, lens.height)
         world_to_eye = maps.inverse(eye_to_world)
-        return cls(lens, eye_to_world, world_to_eye, window, lens.screen, lens.near, lens.far)
+        return cls(
+            lens, eye_to_world, world_to_eye, window, lens.screen, lens.near, lens.far, space=space
+        )
 
     @property
     def eye(self) -> Array:
