@@ -9,6 +9,8 @@ from ..gothrough_addon import assets
 def add_buttons(layout: UILayout) -> None:
     for key, kind in assets.KINDS.items():
         layout.operator("gothrough.add", text=kind.label, icon=kind.icon).kind = key  # pyright: ignore
+    layout.operator("gothrough.add_mirror", text="Mirror", icon="MOD_MIRROR")
+    layout.operator("gothrough.add_warp", text="Warp", icon="MOD_LATTICE")
 
 
 class GOTHROUGH_MT_add(Menu):

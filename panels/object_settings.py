@@ -20,6 +20,9 @@ def draw_object(layout: UILayout, context: Context, obj: Object) -> None:
     if properties.is_portal(obj):
         _draw_portal(layout, context, obj)
         return
+    if properties.is_warp(obj):
+        _draw_warp(layout, context, obj)
+        return
     if obj.type == "MESH" and not properties.is_traveller(obj):
         layout.operator("gothrough.make_portal", icon="MESH_PLANE")
     if properties.is_renderer(obj):
@@ -34,6 +37,11 @@ def draw_object(layout: UILayout, context: Context, obj: Object) -> None:
 
 def _draw_portal(layout: UILayout, context: Context, obj: Object) -> None:
     portal = properties.portal(obj)
+    if portal.mirror:
+        layout.prop(portal, "mirror")
+        layout.prop(portal, "fill_color")
+        layout.operator("gothrough.clear_portal", text="Remove Mirror")
+        return
     layout.prop(portal, "destination")
     target = api.destination(obj)
     if target is None or not properties.is_portal(target):
@@ -54,6 +62,7 @@ def _draw_portal(layout: UILayout, context: Context, obj: Object) -> None:
     row.operator("gothrough.unlink")
 
     layout.separator()
+    layout.prop(portal, "mirror")
     layout.prop(portal, "fill_color")
     layout.template_ID(portal, "fill_image", open="image.open", text="Image")
     layout.prop(portal, "maze_cell")
@@ -75,6 +84,19 @@ def _draw_relinks(layout: UILayout, obj: Object) -> None:
         row = column.row()
         row.prop(rule, "both_ways")
         row.operator("gothrough.remove_relink", text="", icon="X", emboss=False).index = index
+
+
+def _draw_warp(layout: UILayout, context: Context, obj: Object) -> None:
+    warp = properties.warp(obj)
+    layout.column().prop(warp, "stretch")
+    outside = [
+        2.0 * obj.empty_display_size * obj.matrix_world.transposed()[i].to_3d().length
+        for i in range(3)
+    ]
+    inside = [length * factor for length, factor in zip(outside, warp.stretch, strict=True)]
+    for name, lengths in (("Outside", outside), ("Inside", inside)):
+        layout.label(text=f"{name}: {' × '.join(f'{length:.3g}' for length in lengths)}")
+    paragraph(layout, context, "Drag a square to move a face, or an arrow to stretch.")
 
 
 def _draw_traveller(layout: UILayout, obj: Object) -> None:

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import bmesh
 import bpy
-from bpy.types import Material, Object
+from bpy.types import Collection, Material, Object
 from mathutils import Color, Matrix, Vector
 
 from ..gothrough_addon import api, compat
@@ -137,6 +137,19 @@ def model(name: str, at: Matrix | None = None) -> Iterator[Model]:
     made.obj = _add(name, mesh, at or place())
 
 
+@contextmanager
+def sector(name: str) -> Iterator[Collection]:
+    """All that is made in this block goes into a new sector."""
+    made, layer = bpy.data.collections.new(name), bpy.context.view_layer
+    bpy.context.scene.collection.children.link(made)
+    api.make_sector(made)
+    layer.active_layer_collection = layer.layer_collection.children[made.name]
+    try:
+        yield made
+    finally:
+        layer.active_layer_collection = layer.layer_collection
+
+
 def lamp(at: Matrix, watts: float, reach: float, code: str = "fff1dd") -> None:
     """A lamp with a set reach and no shadow, so that it is easy to keep seams out of the light."""
     light = bpy.data.lights.new("Lamp", "POINT")
@@ -157,7 +170,7 @@ def sun(towards: Triple, strength: float, code: str = "fff4e6") -> None:
 def _add(name: str, data: bpy.types.ID, at: Matrix) -> Object:
     obj = bpy.data.objects.new(name, data)
     obj.matrix_world = at
-    bpy.context.scene.collection.objects.link(obj)
+    bpy.context.view_layer.active_layer_collection.collection.objects.link(obj)
     return obj
 
 

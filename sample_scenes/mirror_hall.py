@@ -1,0 +1,50 @@
+"""A true mirror beside the paper's non-reversing one, and a pair of portals for them to show."""
+
+from mathutils import Matrix
+
+from ..gothrough_addon import api
+from . import _kit as kit
+
+TITLE = "Mirror Hall"
+DESCRIPTION = "The gold mirror is true, and the blue one leads to itself. Try the laser on each."
+ORDER = 21
+
+HALF, LENGTH, HEIGHT, WIDE, TALL = 4.5, 8.0, 3.6, 2.8, 2.8
+
+
+def build() -> None:
+    kit.ambience("6f6a70", depth=4)
+    for x, y in ((-2.0, 2.5), (2.0, 2.5), (0.0, 6.0)):
+        kit.lamp(kit.place(x, y, 2.7), 70, 9.0)
+    floor = kit.paint("Marble", "e9e2d6"), kit.paint("Basalt", "4a4650")
+    wall, white = kit.paint("Damask", "8c3b4a"), kit.paint("Stucco", "f0e9dc")
+    gold, blue = kit.paint("Gilt", "e0b040", 0.3), kit.paint("Cobalt", "3f86f0", 0.4)
+    green, teal = kit.paint("Jade", "35c48a", 0.4), kit.paint("Teal Wall", "2e6670")
+
+    true, turned = kit.place(-1.7, LENGTH), kit.place(1.7, LENGTH)
+    west, east = kit.place(-HALF, 3.0, turn=90), kit.place(HALF, 3.0, turn=-90)
+    with kit.model("Hall") as hall:
+        hall.tiles(kit.lines(-HALF, HALF, 9), kit.lines(0, LENGTH, 8), floor)
+        hall.box((-HALF, 0, HEIGHT), (HALF, LENGTH, HEIGHT + 0.2), white)
+        hall.box((-HALF, -0.2, 0), (HALF, 0, HEIGHT), teal)
+        hall.box((-HALF, LENGTH, 0), (HALF, LENGTH + 0.2, HEIGHT), wall)
+        for side in (-1, 1):
+            hall.box((side * HALF, 0, 0), (side * (HALF + 0.2), LENGTH, HEIGHT), wall)
+        hall.frame(true, WIDE, TALL, gold)
+        hall.frame(turned, WIDE, TALL, blue)
+        for door in (west, east):
+            hall.frame(door, 1.3, 2.3, green)
+        # A letter F on the back wall, which only the true mirror writes backwards.
+        for x in (-3.3, 3.3):
+            at = kit.place(x, 0, 1.0, turn=180) @ Matrix.Scale(1.6, 4)
+            hall.box((-0.3, 0, 0), (-0.12, -0.03, 1.0), gold, at)
+            hall.box((-0.12, 0, 0.82), (0.35, -0.03, 1.0), gold, at)
+            hall.box((-0.12, 0, 0.42), (0.2, -0.03, 0.6), gold, at)
+
+    api.make_mirror(kit.door("True Mirror", true, WIDE, TALL))
+    loop = kit.door("Non-Reversing Mirror", turned, WIDE, TALL)
+    api.link(loop, loop)
+    api.link(kit.door("West", west, 1.3, 2.3), kit.door("East", east, 1.3, 2.3))
+    kit.ball(kit.place(-1.2, 6.6, 0.25), 0.25, (kit.paint("Orange", "ee7b22"), white))
+    kit.crate(kit.place(2.3, 6.7, 0.25, turn=20), 0.25, (floor[1], gold))
+    kit.player(kit.place(-0.7, 3.4, turn=-6), depth=4)
