@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from ..space import maps
 from ..space.maps import Array
 from ..space.passage import Passage
+from ..space.spaces import OPEN, Space
 from .footing import Footing, Stance
 from .obstacles import Obstacles
 from .paths import Search
@@ -54,8 +55,16 @@ class Follower:
         self._pose: Array | None = None
         self._since_plan = self._plan_ticks = self._stalled = self._restarts = 0
 
-    def steer(self, obstacles: Obstacles, gravity: Array, walker: Walker, leader: Array) -> None:
+    def steer(
+        self,
+        obstacles: Obstacles,
+        gravity: Array,
+        walker: Walker,
+        leader: Array,
+        leader_space: Space = OPEN,
+    ) -> None:
         """Turn the walker and set its control. Call once before each tick."""
+        leader = maps.placed(leader, walker.space.from_world @ leader_space.to_world)
         height = float(walker.corners[-1, 2] - walker.corners[0, 2])
         feet = maps.apply(walker.pose, walker.corners.mean(axis=0) - (0.0, 0.0, height / 2.0))
         up = walker.up(gravity)

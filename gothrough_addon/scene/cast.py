@@ -128,7 +128,7 @@ class Cast:
             self.let_go()
         for body, follower in self._followers.items():
             if body.key in self.bindings:
-                follower.steer(obstacles, body.down(gravity), body, walker.pose)
+                follower.steer(obstacles, body.down(gravity), body, walker.pose, walker.space)
 
     def _read_level(self, here: Level) -> Obstacles:
         scenery, passages, known = here.scenery, here.portals.passages.walkable, self.obstacles
