@@ -257,3 +257,13 @@ def test_linking_and_mirroring_undo_each_other_and_nothing_leads_to_a_mirror():
     api.link(second, first)
     assert (second.gothrough.portal.mirror, second.display_type) == (False, "WIRE")
     assert not api.broken_portals()
+
+
+@once
+def test_portals_still_take_bodies_in_a_level_that_has_a_mirror():
+    scenes.hall(scenes.AWAY)
+    api.make_mirror(api.add_portal(at(0, -6, turn=180)))
+    api.add_player(at(0, -1))
+    with api.simulate() as sim:
+        sim.control(forward=1)
+        assert len(sim.step(1)) == 1

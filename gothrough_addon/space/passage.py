@@ -97,7 +97,7 @@ class Passages:
     @staticmethod
     def by_space(groups: Mapping[Space, Iterable[Passage]], home: Space = OPEN) -> "Passages":
         """The passages of `home`, from which those of every other space can be reached."""
-        family = {space: Passages(groups.get(space, ()), space) for space in (home, *groups)}
+        family = {space: Passages(groups.get(space, ()), space) for space in {home: (), **groups}}
         for member in family.values():
             member._family, member._subsets = family, family[home]._subsets
         return family[home]
