@@ -25,17 +25,50 @@ float covered()
 #endif
 
 #ifdef SHADED
-vec3 light_on(vec3 n)
+#  ifdef HEADLIGHT
+/* With no lamps, light comes from the eye: the same on both sides of any portal. */
+float headlight(vec3 place, vec3 n)
+{
+#    ifdef SKEWED
+  /* Angles and lengths are the eye's own, so that a warp's face does not show. */
+  mat3 rows = mat3(view.to_eye[0].xyz, view.to_eye[1].xyz, view.to_eye[2].xyz);
+  place = place * rows;
+  n = normalize(inverse(rows) * n);
+  vec4 towards_eye = vec4(0.0, 0.0, 1.0, 1.0);
+#    else
+  vec4 towards_eye = view.towards_eye;
+#    endif
+  vec3 v = view.eye.w > 0.0 ? normalize(-place) : towards_eye.xyz;
+  float distance_away = view.eye.w * length(place) * towards_eye.w;
+  return (0.25 + 0.75 * abs(dot(n, v))) * (0.3 + 0.7 / (1.0 + 0.25 * distance_away));
+}
+#  endif
+
+#  ifdef LID
+/* Moves a point along the line of sight, back to where that line came through the cuts. */
+void onto_lid(inout vec3 place, inout vec3 n)
+{
+  vec3 back = view.eye.w > 0.0 ? -place : view.towards_eye.xyz;
+  float nearest = 1e30;
+  for (int i = 0; i < int(view.counts.w); i++) {
+    float way = dot(view.cuts[i], vec4(place, 1.0)) / max(-dot(view.cuts[i].xyz, back), 1e-20);
+    if (way < nearest) {
+      nearest = way;
+      n = -view.cuts[i].xyz;
+    }
+  }
+  place += back * nearest;
+}
+#  endif
+
+vec3 light_on(vec3 place, vec3 n)
 {
   vec3 light = max(view.ambient[0].rgb + n.z * (view.ambient[1].rgb + n.z * view.ambient[2].rgb), 0.0);
 #  ifdef HEADLIGHT
-  /* With no lamps, light comes from the eye: the same on both sides of any portal. */
-  vec3 v = view.eye.w > 0.0 ? normalize(-v_position) : view.towards_eye.xyz;
-  float distance_away = view.eye.w * length(v_position) * view.towards_eye.w;
-  light += (0.25 + 0.75 * abs(dot(n, v))) * (0.3 + 0.7 / (1.0 + 0.25 * distance_away));
+  light += headlight(place, n);
 #  endif
 #  ifdef LAMPS
-  light += lamplight(vec4(v_position + view.eye.xyz, 1.0), n);
+  light += lamplight(vec4(place + view.eye.xyz, 1.0), n);
 #  endif
   return light;
 }
@@ -55,7 +88,15 @@ vec3 shaded()
   glow *= mix(vec3(1.0), v_tint.rgb, finish.emission.w);
 #  endif
   vec3 n = v_normal * inversesqrt(max(dot(v_normal, v_normal), 1e-30));
-  return shown((matte * light_on(gl_FrontFacing ? n : -n) + glow) * view.counts.y);
+  bool front = gl_FrontFacing != (view.counts.z > 0.0);
+  n = front ? n : -n;
+  vec3 place = v_position;
+#  ifdef LID
+  if (front != (determinant(mat3(to_world)) > 0.0)) {
+    onto_lid(place, n);
+  }
+#  endif
+  return shown((matte * light_on(place, n) + glow) * view.counts.y);
 }
 #endif
 

@@ -3,10 +3,11 @@ struct ViewData {
   mat4 to_clip;
   vec4 eye;         /* w: 1 in perspective */
   vec4 towards_eye; /* w: from this world's lengths to the eye's */
-  vec4 counts;      /* cuts; exposure */
+  vec4 counts;      /* cuts; exposure; 1 in a mirrored view; how many cuts have a lid */
   vec4 ruler;       /* the plane whose heights a shadow map stores */
   vec4 ambient[3];  /* the sky's light on a surface, by powers of its normal's Z */
   vec4 cuts[6];
+  vec4 to_eye[3];
 };
 
 struct FinishData {

@@ -114,14 +114,15 @@ def submit(
     calls: Iterable[Call],
     flags: tuple[str, ...],
     bind: Callable[[GPUShader], None],
-    inside: bool = False,
+    reverse: bool = False,
 ) -> int:
     """Draw with the variant of the scene's shader that `flags` and each finish ask for.
 
-    `bind` sets the uniforms that the calls share. Glass is drawn twice, `inside` first.
-    Gives the number of triangles.
+    `bind` sets the uniforms that the calls share. With `reverse` the other side of each face is
+    culled: in a mirrored view, or for the inside of glass. Gives the number of triangles.
     """
-    shaded, glass, sided = "SHADED" in flags, "GLASS" in flags, "SHADOW" not in flags
+    shaded, glass = "SHADED" in flags, "GLASS" in flags
+    sided = "SHADOW" not in flags and "LID" not in flags
     triangles, culling = 0, "NONE"
     shader: Any = None
     variant = coat = None
@@ -141,7 +142,7 @@ def submit(
                     shader.uniform_sampler(flag.lower(), gpu.texture.from_image(texture.image))
         wanted = "NONE"
         if glass or (sided and call.finish.one_sided):
-            wanted = "BACK" if call.mirrored == inside else "FRONT"
+            wanted = "BACK" if call.mirrored == reverse else "FRONT"
         if wanted != culling:
             culling = wanted
             gpu.state.face_culling_set(wanted)

@@ -15,6 +15,7 @@ from .pool import RenderTexturePool
 from .stage import Stage
 
 #: A few steps of a 24-bit depth buffer, by which a portal beats the wall that it lies on.
+#: A warp's face gives way by as much, or from afar it would open the walls that line it.
 _DEPTH_BIAS = 1.5e-6
 _NEAREST = -1.0 + 1e-7
 #: Marks a portal's pixels for `seam.glsl`.
@@ -107,19 +108,20 @@ def _outline(view: View, canvas: Canvas, doorway: Doorway) -> Corners:
     limits += (view.depth_planes @ doorway.surface).tolist()
     near = (z + w).tolist()
 
+    bias = -_DEPTH_BIAS if doorway.passage.is_seam else _DEPTH_BIAS
     triangles: list[tuple[float, float, float]] = []
     for part in doorway.passage.entry.parts:
         visible = polygons.clip(part, limits)
         for piece in polygons.split(visible, near) if visible else ():
-            triangles += flat.fan(_project(piece, to_clip))
+            triangles += flat.fan(_project(piece, to_clip, bias))
     return triangles
 
 
-def _project(polygon: polygons.Polygon, to_clip: Array) -> Corners:
+def _project(polygon: polygons.Polygon, to_clip: Array, bias: float) -> Corners:
     rows = to_clip.tolist()
     corners = []
     for u, v in polygon:
         x, y, z, w = (a * u + b * v + c for a, b, c in rows)
         w = max(w, 1e-12)
-        corners.append((x / w, y / w, min(max(z / w - _DEPTH_BIAS, _NEAREST), 1.0)))
+        corners.append((x / w, y / w, min(max(z / w - bias, _NEAREST), 1.0)))
     return corners

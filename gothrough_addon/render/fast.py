@@ -45,7 +45,7 @@ def _is_oblique(view: View) -> bool:
     """An oblique near plane loses all depth precision as the eye nears it; shaders then cut."""
     if view.clip_plane is None:
         return False
-    behind = -maps.height_above(view.clip_plane, view.eye) / maps.scale_of(view.eye_to_world)
+    behind = -float(maps.unit_plane(view.clip_plane @ view.eye_to_world)[3])
     return not view.lens.perspective or min(behind, view.span[0]) > view.near
 
 

@@ -32,6 +32,8 @@ _SOLID = 0.99
 class _Group:
     calls: list[Call]
     cuts: tuple[Array, ...]
+    #: How many of the first cuts the eye can look into.
+    lids: int = 0
 
 
 class ForwardRenderer:
@@ -75,7 +77,10 @@ class ForwardRenderer:
             calls = (call for call in group.calls if call.coat.alpha >= _SOLID)
             data.send(group.cuts)
             stage.triangles += submit(
-                calls, _cut(group), lambda shader: shader.uniform_block("view", data.buffer)
+                calls,
+                _cut(group),
+                lambda shader: shader.uniform_block("view", data.buffer),
+                view.is_mirrored,
             )
 
     def draw(self, stage: Stage, view: View, canvas: Canvas, cuts: Sequence[Array]) -> None:
@@ -84,7 +89,7 @@ class ForwardRenderer:
         instances, planes = visible(stage, view)
         lighting.prepare(stage, view, instances, planes, data)
         data.look(view, canvas.eye_to_clip)
-        lit_by = lighting.flags or (("HEADLIGHT",) if world.image is None else ())
+        lit_by = lighting.flags or (_headlight(view) if world.image is None else ())
         flags = ("SHADED", *lit_by, *film.flags)
 
         def bind(shader: GPUShader) -> None:
@@ -96,9 +101,10 @@ class ForwardRenderer:
         with canvas.bound():
             flat.use_depth()
             for group in groups:
-                data.send(group.cuts)
+                data.send(group.cuts, group.lids)
                 calls = (call for call in group.calls if call.coat.alpha >= _SOLID)
-                stage.triangles += submit(calls, (*flags, *_cut(group)), bind)
+                own = (*flags, *_cut(group), *("LID",) * bool(group.lids))
+                stage.triangles += submit(calls, own, bind, view.is_mirrored)
             gpu.state.depth_mask_set(False)
             if world.image is not None:
                 sky.draw(world, view, canvas, film)
@@ -112,7 +118,8 @@ class ForwardRenderer:
             for call, group in glass:
                 data.send(group.cuts)
                 for inside in (False,) if call.finish.one_sided else (True, False):
-                    submit((call,), (*flags, *_cut(group), "GLASS"), bind, inside)
+                    reverse = inside != view.is_mirrored
+                    submit((call,), (*flags, *_cut(group), "GLASS"), bind, reverse)
                 stage.triangles += call.triangles
 
     def _groups(
@@ -123,12 +130,29 @@ class ForwardRenderer:
             for piece in figure.pieces:
                 if not figure.shows(piece, view):
                     continue
-                if piece.cuts:
+                if piece.cuts or piece.space.warp:
                     calls = self._calls.of(figure.instances, piece.to_world)
-                    groups.append(_Group(calls, (*cuts, *piece.cuts)))
+                    lids = [cut for cut in piece.cuts if _is_open_to(view, cut)]
+                    others = (cut for cut in piece.cuts if not any(cut is lid for lid in lids))
+                    groups.append(_Group(calls, (*lids, *others, *cuts), len(lids)))
                 else:
                     instances = figure.instances + instances
         return [*groups, _Group(self._calls.of(instances), tuple(cuts))]
+
+
+def _headlight(view: View) -> tuple[str, ...]:
+    return ("HEADLIGHT", "SKEWED") if view.is_skewed else ("HEADLIGHT",)
+
+
+def _is_open_to(view: View, cut: Array) -> bool:
+    """Whether a view looks into a cut. In its own doorway the rest of the traveller closes it."""
+    if view.doorway is not None:
+        exit = view.doorway.passage.exit
+        if cut[:3] @ exit.normal > 0.9999 and abs(maps.height_above(cut, exit.centre)) < exit.grain:
+            return False
+    if view.lens.perspective:
+        return maps.height_above(cut, view.eye) < 0.0
+    return bool(cut[:3] @ view.eye_to_world[:3, 2] < 0.0)
 
 
 def _cut(group: _Group) -> tuple[str, ...]:
@@ -139,7 +163,7 @@ def visible(stage: Stage, view: View) -> tuple[list[Instance], Array]:
     """The fixed instances that may show in a view, and the planes around all that can."""
     margin = 0.0 if view.coarseness == 1 else 1.5 * view.coarseness
     planes = view.planes if view.coarseness == 1 else view.frustum(margin)
-    fixed = stage.scenery.fixed
+    fixed = stage.scenery.fixed.of(view.space)
     if not stage.culls:
         return list(fixed.items), np.zeros((1, 4))
     instances = fixed.within(planes, view.eye)

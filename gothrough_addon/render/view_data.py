@@ -10,7 +10,8 @@ from ..space import maps
 from ..space.maps import Array
 from ..space.view import View
 
-_EYE, _TOWARDS_EYE, _COUNTS, _RULER, _AMBIENT, _CUTS, _END = 4, 5, 6, 7, 8, 11, 17
+_EYE, _TOWARDS_EYE, _COUNTS, _RULER, _AMBIENT, _CUTS = 4, 5, 6, 7, 8, 11
+_TO_EYE, _END = 17, 20
 
 
 class ViewData:
@@ -24,6 +25,8 @@ class ViewData:
         self._rows[_EYE, 3] = view.lens.perspective
         scale = maps.scale_of(view.eye_to_world)
         self._rows[_TOWARDS_EYE] = (*view.eye_to_world[:3, 2] / scale, 1.0 / scale)
+        self._rows[_COUNTS, 2] = view.is_mirrored
+        self._rows[_TO_EYE:_END] = view.world_to_eye[:3]
 
     def measure(self, origin: Array, world_to_clip: Array, ruler: Array) -> None:
         """Look from a lamp, to store the heights above a world plane."""
@@ -34,11 +37,14 @@ class ViewData:
         self._rows[_AMBIENT:_CUTS, :3] = ambient
         self._rows[_COUNTS, 1] = exposure
 
-    def send(self, cuts: Sequence[Array]) -> None:
-        """Upload all that has been set, with the world planes that cut what is drawn next."""
+    def send(self, cuts: Sequence[Array], lids: int = 0) -> None:
+        """Upload all that has been set, with the world planes that cut what is drawn next.
+
+        The first `lids` of them are closed with a lid.
+        """
         for row, plane in enumerate(cuts, _CUTS):
             self._plane(row, plane)
-        self._rows[_COUNTS, 0] = len(cuts)
+        self._rows[_COUNTS, 0], self._rows[_COUNTS, 3] = len(cuts), lids
         self.buffer.update(self._rows)
 
     def _project(self, eye: Array, world_to_clip: Array) -> None:

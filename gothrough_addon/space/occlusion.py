@@ -31,6 +31,8 @@ _WELD = 2.0 / 256.0
 _CRUMB = 1e-3
 #: A wall must be nearer by this share of the distance to hide a portal; one that hosts it is not.
 _LEAD = 2e-3
+#: A warp's face has no host, and stands only a skin behind the walls that line it.
+_SEAM_LEAD = 1e-6
 
 
 def nearness(view: View, plane: Array) -> Array:
@@ -81,21 +83,27 @@ class Blockers:
         regions[:, :, 2] += _WELD
         self._nearness, self._regions = maps.array(fields[:, 0]), maps.array(regions)
 
-    def _over(self, polygon: Polygon, behind: Array) -> Array:
-        """The regions in which blockers are in front of a polygon."""
+    def _over(self, polygon: Polygon, before: Array) -> Array:
+        """The regions in which blockers are nearer than `before`, on a polygon."""
         count = np.count_nonzero(self._sizes > WORTHWHILE * polygons.area(polygon))
-        lead = self._nearness[:count] - behind - self._lead(behind)
+        lead = self._nearness[:count] - before
         regions = np.concatenate((lead[:, None], self._regions[:count]), axis=1)
         values = regions @ maps.array([(x, y, 1.0) for x, y in polygon]).T
         return regions[values.max(axis=2).min(axis=1) > 0.0]
 
-    def _lead(self, behind: Array) -> Array:
+    def _lead(self, behind: Array, is_seam: bool = False) -> Array:
         if self._view.lens.perspective:
-            return behind * _LEAD
+            return behind * (_SEAM_LEAD if is_seam else _LEAD)
+        if is_seam:
+            return maps.array((0.0, 0.0, _SEAM_LEAD))
         return maps.array((0.0, 0.0, self._view.lens.pixel_size + 1e-5 * self._view.far))
 
     def visible(
-        self, polygon: Polygon, behind: Array, portals: Iterable[tuple[Polygon, Array]]
+        self,
+        polygon: Polygon,
+        behind: Array,
+        portals: Iterable[tuple[Polygon, Array]],
+        is_seam: bool = False,
     ) -> list[Polygon]:
         """What is left of a polygon with nearness `behind`, after the walls and other portals."""
         left = [polygon]
@@ -103,7 +111,8 @@ class Blockers:
             lead = (own - behind - self._lead(behind)).tolist()
             left = _without(left, [lead, *polygons.sides(outline, _WELD)])[0]
         if left and len(self._regions):
-            for region in self._over(polygon, behind)[:MOST_BLOCKERS].tolist():
+            before = behind + self._lead(behind, is_seam)
+            for region in self._over(polygon, before)[:MOST_BLOCKERS].tolist():
                 left = _without(left, region)[0]
                 if not 0 < len(left) <= _MOST_PARTS:
                     break

@@ -5,6 +5,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from . import maps, polygons
 from .geometry import Placement
@@ -60,6 +61,14 @@ class _Sighting:
     span: tuple[float, float]
 
 
+class _Cover(NamedTuple):
+    """A child that hides what is behind it: its box on the screen, its outline and nearness."""
+
+    child: View
+    box: tuple[float, ...]
+    shape: tuple[Polygon, Array]
+
+
 class VisibilityTree:
     """The paper's tree, with each view narrowed to the part of its portal that can be seen.
 
@@ -78,11 +87,11 @@ class VisibilityTree:
         self.root = View.root(lens, eye_to_world, passages.space)
         #: Open views, the root included.
         self.views = 1
-        #: Portals within the depth that show their fill because the budget ran out.
+        #: Portals within the depth, and faces of warps, that the budget has left shut.
         self.cut = 0
         self._passages = passages
         self._walls = walls
-        self._covers: dict[View, list[tuple[tuple[float, ...], tuple[Polygon, Array]]]] = {}
+        self._covers: dict[View, list[_Cover]] = {}
         self._horizons: dict[tuple[View, float], float] = {}
         self._grow(limits)
 
@@ -111,7 +120,7 @@ class VisibilityTree:
             blockers = Blockers(
                 view, self._walls().of(view.space), 2e-3 * polygons.area(view.window)
             )
-            covers = (cover for _, cover in self._covers.get(view, ()))
+            covers = (cover.shape for cover in self._covers.get(view, ()))
             self._horizons[view, margin] = blockers.horizon(margin, covers)
         return self._horizons.get((view, margin), view.far)
 
@@ -133,10 +142,20 @@ class VisibilityTree:
                 )
             if not waiting or self.views >= min(limits.views or MAX_VIEWS, MAX_VIEWS):
                 self.cut = len(waiting)
+                if any(_is_shut_seam(child) for _, _, child in waiting):
+                    self._leave_out_shut_seams()
                 return
             view = heapq.heappop(waiting)[2]
             view.open = True
             self.views += 1
+
+    def _leave_out_shut_seams(self) -> None:
+        """A warp's face has no fill. Without it the box shows as it is modelled."""
+        for view in list(self):
+            view.children = [child for child in view.children if not _is_shut_seam(child)]
+        for covers in self._covers.values():
+            covers[:] = [cover for cover in covers if not _is_shut_seam(cover.child)]
+        self._horizons.clear()
 
     def _children(self, view: View) -> list[View]:
         candidates = self._passages.of(view.space).within(view.planes)
@@ -158,15 +177,22 @@ class VisibilityTree:
                 break
             x0, y0, x1, y1 = box = polygons.bounds(sighting.outline)
             nearer = (
-                c for (a0, b0, a1, b1), c in covers if a0 < x1 and x0 < a1 and b0 < y1 and y0 < b1
+                c
+                for _, (a0, b0, a1, b1), c in covers
+                if a0 < x1 and x0 < a1 and b0 < y1 and y0 < b1
             )
-            parts = blockers.visible(sighting.outline, sighting.nearness, nearer)
+            is_seam = sighting.passage.is_seam
+            parts = blockers.visible(sighting.outline, sighting.nearness, nearer, is_seam)
             window = parts[0] if len(parts) == 1 else polygons.hull(p for q in parts for p in q)
             if len(window) > 2 and (child := _look_through(view, sighting, window)) is not None:
                 children.append(child)
                 if len(sighting.passage.entry.parts) == 1:
-                    covers.append((box, (sighting.outline, sighting.nearness)))
+                    covers.append(_Cover(child, box, (sighting.outline, sighting.nearness)))
         return children
+
+
+def _is_shut_seam(view: View) -> bool:
+    return not view.open and view.doorway is not None and view.doorway.passage.is_seam
 
 
 def _span(lens: Lens, polygon: Polygon, near: Array) -> tuple[float, float]:
@@ -191,6 +217,9 @@ def _sight(view: View, passage: Passage) -> _Sighting | None:
             return None
         gap += _STAND_OFF * lens.pixel_size * maps.length(towards_eye)
         lift = gap
+    if passage.is_seam:
+        # Lifted, a warp's faces would part along its edges, and rise through its floor.
+        lift = min(lift, 0.0)
 
     surface = entry.surface.copy()
     surface[:3, 2] += entry.normal * lift
@@ -212,7 +241,8 @@ def _look_through(parent: View, sighting: _Sighting, window: Polygon) -> View | 
     The portal stands `lift` in front of its plane, so that a wall under it never shows. The
     far side is clipped `gap` beyond the exit for the same reason, and is drawn nearer by just
     enough to overlap the portal by another `gap`. So no crack opens on the threshold, and the
-    whole shift is a tenth of a pixel.
+    whole shift is a tenth of a pixel. Past a seam next to nothing is clipped, since a wall
+    there belongs to the view.
     """
     lens = parent.lens
     x0, y0, x1, y1 = polygons.bounds(window)
@@ -223,7 +253,8 @@ def _look_through(parent: View, sighting: _Sighting, window: Polygon) -> View | 
         return None
 
     passage, gap, lift = sighting.passage, sighting.gap, sighting.lift
-    shift = passage.entry.normal * (lift + 2.0 * gap)
+    clipped = 2.0 * passage.entry.grain if passage.is_seam else gap
+    shift = passage.entry.normal * (lift + clipped + gap)
     parent_to_child = passage.entry_to_exit @ maps.translation(-shift)
     child_to_parent = maps.translation(shift) @ passage.exit_to_entry
     beyond = -passage.entry.plane
