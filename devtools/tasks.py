@@ -3,6 +3,7 @@
 import os
 import subprocess
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from . import environments, packaging, windowed
@@ -43,22 +44,26 @@ def lint() -> None:
 
 
 def test(only: list[str] | None, pytest_arguments: list[str]) -> None:
+    parts = only or ["lint", *BLENDERS, "window"]
     failed = []
-    for part in only or ["lint", *BLENDERS, "window"]:
-        say(f"Testing: {part}")
+    if "lint" in parts:
+        say("Testing: lint")
         try:
-            if part == "lint":
-                lint()
-            else:
-                _pytest(part, pytest_arguments)
+            lint()
         except subprocess.CalledProcessError:
-            failed.append(part)
+            failed.append("lint")
+    # Set up one after another; then two run at once, the longest first.
+    order = [part for part in dict.fromkeys((_MAIN, "window", *BLENDERS)) if part in parts]
+    commands = {part: [*_pytest(part), *pytest_arguments] for part in order}
+    with ThreadPoolExecutor(2) as pool:
+        passed = pool.map(lambda part: _passes(part, commands[part], len(order) > 1), order)
+        failed += [part for part, ok in zip(order, passed, strict=True) if not ok]
     if failed:
         raise SystemExit(f"dev.py: failed: {', '.join(failed)}")
     say("All passed")
 
 
-def _pytest(part: str, arguments: list[str]) -> None:
+def _pytest(part: str) -> list[str]:
     if part == "window":
         windowed.for_tests()
         chosen = "window"
@@ -66,7 +71,26 @@ def _pytest(part: str, arguments: list[str]) -> None:
         install_packages("assimp-testmodels")
         chosen = "not window" if part == _MAIN else "not window and not once"
     python = environments.with_bpy(part if part in BLENDERS else _MAIN)
-    run(python, "-m", "pytest", "-q", "-m", chosen, *arguments)
+    return [str(python), "-m", "pytest", "-q", "-m", chosen]
+
+
+def _passes(part: str, command: list[str], shares_terminal: bool) -> bool:
+    say(f"Testing: {part}")
+    if not shares_terminal:
+        return subprocess.run(command, cwd=ROOT, check=False).returncode == 0
+    # Each has a folder of its own, since pytest deletes all but its three latest.
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        done = subprocess.run(
+            [*command, "-p", "no:cacheprovider", f"--basetemp={Path(scratch) / 'tests'}"],
+            cwd=ROOT,
+            check=False,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+        )
+    say(f"Tested: {part}\n{done.stdout}")
+    return done.returncode == 0
 
 
 def build() -> None:

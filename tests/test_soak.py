@@ -6,17 +6,22 @@ from gothrough.gothrough_addon.physics.obstacles import Obstacles
 from gothrough.gothrough_addon.space.index import Index
 
 pytestmark = pytest.mark.once
-#: Tilted walkers at rims and walls, and a box on the edge of a ramp.
-HARD = (1, 49, 160, 187, 253, 1033, 1105, 1597, 2089, 3655, 9109, 2010)
 
 
 def test_nobody_leaves_or_gets_stuck_and_a_second_run_ends_the_same():
-    trials = list(soak.run([*range(2, 100), *HARD]))
+    trials = list(soak.run(range(100)))
     assert [(trial.seed, trial.fault) for trial in trials if trial.fault] == []
     assert sum(trial.crossings > 0 for trial in trials) > 40
+
+
+def test_tilted_walkers_at_rims_and_a_box_on_the_edge_of_a_ramp():
+    hall, shafts, *_ = soak.arenas()
+    walks = (1, 49, 160, 187, 253, 1033, 1105, 1597, 2089, 3655, 9109)
+    assert [seed for seed in walks if soak.trial(shafts, seed).fault] == []
+    assert soak.trial(hall, 2010).fault is None
 
 
 def test_a_level_with_no_walls_fails():
     (arena, *_) = soak.arenas()
     arena.obstacles = Obstacles(Index(), arena.obstacles.passages)
-    assert all("left" in soak.trial([arena], seed).fault for seed in (1, 2))
+    assert all("left" in soak.trial(arena, seed).fault for seed in (1, 2))

@@ -113,9 +113,21 @@ def _sizes(arena: Arena) -> None:
     _link(far @ _at(-2, 2), far @ _at(2, 1, turn=120), (2.5, 4))
 
 
+def _warps(arena: Arena) -> None:
+    """An open warp on the floor, a short tunnel, a block half in a warp, and a mirror."""
+    arena.box(_at(), (12, 12, 5), solid=False)
+    api.add_warp(_at(-2.5, 2, 1.5, turn=20), (3, 3, 3), (2, 3, 1.5))
+    arena.box(_at(-1, 2.5), (1.5, 0.6, 0.8))
+    api.add_warp(_at(3, -1, 1.25), (2, 6, 2.5), (1, 0.3, 1))
+    for x in (1.9, 4.1):
+        arena.box(_at(x, -1), (0.2, 6, 2.5))
+    api.make_mirror(api.add_portal(_at(-2, -3, turn=160), 2, 2))
+    _link(_at(0, 6), _at(-6, -2, turn=90), (2, 2.4))
+
+
 def arenas() -> list[Arena]:
     found = []
-    builders: tuple[Callable[[Arena], None], ...] = (_cut_hall, _shafts, _sizes)
+    builders: tuple[Callable[[Arena], None], ...] = (_cut_hall, _shafts, _sizes, _warps)
     for build in builders:
         bpy.context.window_manager.windows[0].scene = bpy.data.scenes.new("Soak")
         arena = Arena(build.__name__.strip("_").replace("_", " "))
@@ -176,12 +188,14 @@ class Trial:
     end: bytes
 
 
-def trial(levels: list[Arena], seed: int) -> Trial:
+def trial(arena: Arena, seed: int) -> Trial:
     """A walk, a throw, or now and then a walk among several throws."""
-    rng, arena = random.Random(seed), levels[seed % len(levels)]
+    rng = random.Random(seed)
     crowd = seed % 10 == 0
     bodies: list[Body] = [_walker(arena, rng)] if crowd or seed % 2 else []
     bodies += [_thrown(arena, key + 1, rng) for key in range(3 if crowd else 1 - len(bodies))]
+    for body in bodies:
+        body.resettle(arena.obstacles.passages)
     crossings, fault = 0, None
     for tick in range(_TICKS):
         if tick % 30 == 0 and isinstance(bodies[0], Walker):
@@ -200,8 +214,8 @@ def _is_inside(arena: Arena, body: Body) -> bool:
     """A walker's feet are in a step while it climbs that, and its centre may be behind an exit."""
     if isinstance(body, Walker):
         points = (body.pivot, maps.apply(body.pose, maps.array((0.0, 0.0, body.step))), body.centre)
-        return any(arena.holds(point, -1e-3) for point in points)
-    return arena.holds(body.centre, -1e-3)
+        return any(arena.holds(maps.apply(body.space.to_world, point), -1e-3) for point in points)
+    return arena.holds(maps.apply(body.space.to_world, body.centre), -1e-3)
 
 
 def _is_free(arena: Arena, body: Body) -> bool:
@@ -212,7 +226,7 @@ def _is_free(arena: Arena, body: Body) -> bool:
         cell = obstacles.cell(body.space, solid.centre, solid.reach, 4.0 * solid.reach)
         one_way = (
             body.back
-            if body.back and not obstacles.passages.entered_at(body.back.entry_key)
+            if body.back and not obstacles.passages.of(body.space).entered_at(body.back.entry_key)
             else None
         )
         facets = obstacles.around(cell, solid.centre, 1.0, one_way).soup.facets(
@@ -241,7 +255,12 @@ def run(seeds: Iterable[int]) -> Iterator[Trial]:
     """Every tenth trial is run again in a level that has been read anew, and must end the same."""
     levels, fresh = arenas(), arenas()
     for seed in seeds:
-        result = trial(levels, seed)
-        if seed % 10 == seed // 10 % 10 and result.fault is None and trial(fresh, seed) != result:
+        which = seed // 10 % len(levels)
+        result = trial(levels[which], seed)
+        if (
+            seed % 10 == seed // 10 % 10
+            and result.fault is None
+            and trial(fresh[which], seed) != result
+        ):
             result = Trial(seed, result.crossings, "a second run ended differently", result.end)
         yield result

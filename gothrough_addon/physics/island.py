@@ -14,7 +14,7 @@ from .prop import Prop
 from .shapes import Touch
 from .solver import Contact, Mover, Other
 from .stride import Stride, substep
-from .triples import along, dot
+from .triples import along, dot, on_segment
 from .walker import Walker
 
 #: How often in a tick a lone ball's sub-step may be cut short to end just at a bounce.
@@ -80,7 +80,7 @@ class Island:
             member.margin = min(fastest * dt, stride) + 0.1 * stride
             member.stride.share = 1.0 - left / TICK
             views.append(member.look_around(speed))
-        if len(members) == 1 and members[0].awake and not members[0].walkers and dt < left:
+        if len(members) == 1 and members[0].awake and dt < left:
             clear = self._time_clear(members[0], views[0][0], views[0][1], fastest, dt, left)
             if clear > 1.5 * dt:
                 return self._advance({id(members[0]): self._mover(members[0])}, [], clear, dt)
@@ -118,6 +118,8 @@ class Island:
             or prop.stuff.drag
             or obstacles.drifts.keys() & {p.entry_key for p in cell.nearby}
         ):
+            return 0.0
+        if any(_may_meet(member, walker, left) for walker in member.walkers):
             return 0.0
         empty = not (len(around.soup.triangles) or cell.nearby)
         if empty and obstacles.are_far(prop.space, prop.centre, solid.reach + speed * left):
@@ -293,3 +295,17 @@ class Island:
             member.prop.keep(mover, dt)
             member.stride.arrive(dt)
         return dt
+
+
+def _may_meet(member: Member, other: Stride, time: float) -> bool:
+    """Whether a flying prop's line comes near a walker, on either side of the open portals."""
+    prop, walker = member.prop, other.body
+    solid, flight = prop.solid, (prop.velocity * time).tolist()
+    reach = walker.local_reach * walker.scale + maps.length(walker.velocity) * TICK
+    for way in meetings.ways(member.stride, other, math.inf):
+        step = meetings.brought_near(way, walker)
+        centre = maps.apply(step, walker.centre).tolist()
+        room = 2.0 * solid.reach + reach * maps.scale_of(step)
+        if math.dist(centre, on_segment(centre, solid.centre, flight)) < room:
+            return True
+    return False

@@ -22,6 +22,8 @@ _UNSKEWING = 8.0
 #: Changes of speed, in walking speeds per second.
 _AIR_CONTROL = 4.0
 _BRAKING = 12.0
+#: Gravity speeds a walker up no further, or an endless fall would need ever more sub-steps.
+_TERMINAL = 60.0
 #: The speed of flight, in walking speeds.
 _FLYING = 2.0
 #: The cosine of the greatest tilt at which a walker still walks, and how far a tumbling one's
@@ -221,7 +223,7 @@ class Walker(Body):
         if self.grounded:
             self.velocity = self.velocity - up * (self.velocity @ up)
         offset = self.velocity * dt
-        if weighs and not self.grounded:
+        if weighs and not self.grounded and self.velocity @ up > -_TERMINAL * math.sqrt(self.scale):
             offset = offset + gravity * (dt * dt / 2.0)
             self.velocity = self.velocity + gravity * dt
         self.shift(offset)

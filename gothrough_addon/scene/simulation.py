@@ -11,11 +11,10 @@ from bpy.app import handlers
 from bpy.types import Object
 from mathutils import Vector
 
-from ..physics import grip
 from ..physics.body import MOST_SCALE
 from ..physics.drift import TICK
 from ..physics.prop import MOST_SPIN, Prop
-from ..physics.walker import Control, Gait
+from ..physics.walker import Gait
 from ..registry import Hooks
 from ..space import maps
 from ..space.maps import Array
@@ -23,13 +22,10 @@ from . import arguments, level, properties, relinks, viewer
 from .bodies import Binding
 from .borrow import Loan
 from .cast import Cast
-from .gadgets import Gadgets, Refusal
+from .controls import FASTEST, Controls
 from .level import Level
-from .portal_gun import Shot
-from .viewer import Viewer
 
 LONGEST_STEP = 600.0
-FASTEST = 1e6
 _CLAMPS = {
     "speed": "was slowed to the highest speed for its size",
     "spin": f"was slowed to the highest spin, {MOST_SPIN:g} radians a second",
@@ -58,7 +54,7 @@ on_teleport: list[Callable[[Crossing], object]] = []
 _running: list["Simulation"] = []
 
 
-class Simulation:
+class Simulation(Controls):
     """Bodies step at a fixed rate; objects show them at exactly the time asked for.
 
     Play passes its `view`. A scene that has no player then gets one whose eye starts there, a
@@ -73,8 +69,7 @@ class Simulation:
         self._level = level.current()
         self._loan = Loan()
         self._paused: Loan | None = None
-        self._cast = Cast(scene, self._loan, view, gait or Gait())
-        self._gadgets = Gadgets(self._cast)
+        super().__init__(Cast(scene, self._loan, view, gait or Gait()))
         for portal in self._level.roster.portals.values():
             self._loan.keep_link(portal)
         self._loan.keep(properties.scene_settings(scene), "format_version")
@@ -85,9 +80,6 @@ class Simulation:
         self.on_teleport: list[Callable[[Crossing], object]] = [self._relink]
         #: Each limit that a body has been held to, said once.
         self.warnings: list[str] = []
-        #: Why the last of `shoot`, `spray` and `grab` did nothing, if it did nothing.
-        self.refusal: str | None = None
-        self.third_person = False
         self.time = 0.0
         self._level.simulated = True
         _running.append(self)
@@ -97,71 +89,6 @@ class Simulation:
     @property
     def running(self) -> bool:
         return self in _running
-
-    @property
-    def floating(self) -> bool:
-        return self._cast.walker.floating and not self.flying
-
-    @property
-    def flying(self) -> bool:
-        return self._cast.walker.flying
-
-    @flying.setter
-    def flying(self, on: bool) -> None:
-        self._cast.walker.flying = bool(on)
-
-    @property
-    def laser(self) -> bool:
-        return self._gadgets.laser
-
-    @laser.setter
-    def laser(self, on: bool) -> None:
-        self._cast.need_player()
-        self._gadgets.laser = bool(on)
-        self._show()
-
-    @property
-    def camera(self) -> Object | None:
-        """The camera that the player looks through."""
-        return self._cast.player[1].camera if self._cast.player else None
-
-    def viewer(self) -> Viewer:
-        """What the player sees from, at this moment."""
-        here = self._current_level()
-        binding, head = self._cast.need_player()
-        posture = self._cast.posture(binding.body.key)
-        carrier = binding.body.key if binding.obj else None
-        see = viewer.behind_body if self.third_person else viewer.on_body
-        return see(here, head.eye_to_world(posture.pose), posture, carrier, head.camera)
-
-    def control(
-        self,
-        forward: float = 0.0,
-        right: float = 0.0,
-        jump: bool = False,
-        pace: float = 1.0,
-        rise: float = 0.0,
-    ) -> None:
-        """Set the player's held input. `pace` multiplies the speed; `rise` is for flying."""
-        self._cast.walker.control = Control(
-            arguments.number("forward", forward, -1.0, 1.0),
-            arguments.number("right", right, -1.0, 1.0),
-            bool(jump),
-            arguments.number("pace", pace, 0.0, 100.0),
-            arguments.number("rise", rise, -1.0, 1.0),
-        )
-
-    def turn(self, yaw: float, pitch: float = 0.0) -> None:
-        """Turn the player left by `yaw`, and the eye up by `pitch`."""
-        yaw, pitch = arguments.number("yaw", yaw), arguments.number("pitch", pitch)
-        self._cast.walker.turn(yaw)
-        self._cast.need_player()[1].tilt(pitch)
-        self._show()
-
-    def respawn(self) -> None:
-        """Put the player back at the start."""
-        self._cast.respawn(self._cast.walker)
-        self._show()
 
     def velocity(self, obj: Object) -> Vector:
         return Vector(self._cast.sample(self._key_of(obj)).velocity.tolist())
@@ -192,50 +119,6 @@ class Simulation:
         body = self._binding_of(obj).body
         body.wake()
         return self._cast.shown_to_body(body)[:3, :3] @ vector
-
-    def shoot(self, end: str = "BLUE") -> Object | None:
-        """Put the blue or the orange portal where the player looks, if it fits there."""
-        return self._try(lambda: self._gadgets.shoot(end))
-
-    def clear_shots(self) -> None:
-        self._gadgets.gun.clear()
-        self._show()
-
-    @property
-    def shots(self) -> list[Shot]:
-        """Where the shot portals are. This outlasts the simulation, for `api.keep_shots`."""
-        return list(self._gadgets.gun.shots.values())
-
-    def spray(self) -> Object | None:
-        """Leave a mark where the player looks. Returns the object that it is on."""
-        return self._try(self._gadgets.spray)
-
-    def grab(self) -> Object | None:
-        """Pick up the prop that the player looks at."""
-        return self._try(self._gadgets.grab)
-
-    @property
-    def held(self) -> Object | None:
-        holding = self._cast.grip
-        return self._cast.bindings[holding.prop.key].obj if holding else None
-
-    def throw(self, speed: float = grip.THROW_SPEED) -> None:
-        """Let go of the held prop, with this speed along the line of sight."""
-        speed = arguments.number("speed", speed, 0.0, FASTEST)
-        walker, head = self._cast.walker, self._cast.need_player()[1]
-        self._cast.let_go(head.eye_to_world(walker.pose)[:3, 2] * (-speed * walker.scale))
-
-    def drop(self) -> None:
-        self.throw(0.0)
-
-    def _try(self, action: Callable[[], Object]) -> Object | None:
-        self._current_level()
-        try:
-            result, self.refusal = action(), None
-        except Refusal as refusal:
-            result, self.refusal = None, str(refusal)
-        self._show()
-        return result
 
     def step(self, dt: float) -> list[Crossing]:
         """Advance by `dt` seconds, and return the crossings made in that time."""
@@ -297,11 +180,6 @@ class Simulation:
                 if message not in self.warnings:
                     self.warnings.append(message)
                     warnings.warn(message, LimitWarning, stacklevel=3)
-
-    def _show(self) -> None:
-        self._current_level()
-        self._cast.show()
-        self._gadgets.show()
 
     def _current_level(self) -> Level:
         if not self.running:
