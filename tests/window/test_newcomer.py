@@ -68,7 +68,7 @@ def test_shift_a_undo_and_the_eyedropper(window):
 
     window.open_sidebar()
     window.screenshot("unlinked")
-    window.click_sidebar(236, 223)
+    window.click_sidebar(236, 246)
     window.click(*window.pixel_of((0.5, 0, 1)))
     window.screenshot("linked")
     assert window.run('return api.destination(objects["Portal.001"]).name') == "Portal"
@@ -76,7 +76,7 @@ def test_shift_a_undo_and_the_eyedropper(window):
 
 def test_a_sample_is_one_click_away(window):
     window.open_sidebar()
-    window.click_sidebar(130, 276)
+    window.click_sidebar(130, 299)
     assert window.run("return bpy.context.scene.name") == "Three-Corner Room"
     window.until("return any(pane.painted for pane in panes.values())")
 
