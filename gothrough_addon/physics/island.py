@@ -124,7 +124,7 @@ class Island:
         empty = not (len(around.soup.triangles) or cell.nearby)
         if empty and obstacles.are_far(prop.space, prop.centre, solid.reach + speed * left):
             return left
-        most = min(left, (cell.room(solid.centre) - solid.reach) / speed)
+        most = min(left, cell.time_inside(solid.centre, velocity, self._weight * left, solid.reach))
         swerve = self._weight * most
         for passage in cell.nearby:
             height = obstacles.height(passage, solid.centre, 1.0)

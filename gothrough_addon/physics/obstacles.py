@@ -57,10 +57,14 @@ class Cell:
     regions: list[Region]
     views: dict[tuple[Passage, ...], Surroundings] = field(default_factory=dict)
 
-    def room(self, point: Triple) -> float:
-        """How far a point is from the nearest side."""
-        x, y, z = self.centre.tolist()
-        return self.half - max(abs(point[0] - x), abs(point[1] - y), abs(point[2] - z))
+    def time_inside(self, point: Triple, velocity: Triple, swerve: float, reach: float) -> float:
+        """How long a ball stays inside, if its velocity changes by at most `swerve`."""
+        return min(
+            (self.half - reach - sign * (p - c)) / closing
+            for p, c, v in zip(point, self.centre.tolist(), velocity, strict=True)
+            for sign in (1.0, -1.0)
+            if (closing := sign * v + swerve + 1e-12) > 0.0
+        )
 
 
 def _rounded_up(size: float) -> float:

@@ -20,6 +20,8 @@ MOST_SPIN = 300.0
 _ROLLING_RESISTANCE = 0.05
 #: A prop that is this slow, in its own sizes a second, for this long, rests until disturbed.
 _STILL_SPEED, _STILL_SECONDS = 0.03, 0.3
+#: So does one that stays this near a place for this long: a heap never quite stops trembling.
+_STAY, _STAY_SECONDS = 0.1, 1.5
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,8 @@ class Prop(Body):
         self.holder: int | None = None
         #: The forces at each touch in the last sub-step.
         self.memory: dict[tuple[int, ...], tuple[float, Triple]] = {}
-        self._still = 0.0
+        self._still = self._stayed = 0.0
+        self._place: Triple = self.pivot.tolist()
         self._solid: tuple[Array, Solid] | None = None
 
     @property
@@ -93,7 +96,7 @@ class Prop(Body):
         return self._still >= _STILL_SECONDS
 
     def wake(self) -> None:
-        self._still = 0.0
+        self._still = self._stayed = 0.0
 
     def teleport(self, entry_to_exit: Array) -> Array:
         applied = super().teleport(entry_to_exit)
@@ -145,6 +148,11 @@ class Prop(Body):
         # With nothing to stop it, the slowest drift goes on for ever.
         resting = slow and (mover.load > 0.0 or not (any(mover.motion) or any(mover.gravity)))
         self._still = self._still + dt if resting else 0.0
+        self._stayed += dt
+        if rate > 1.0 or math.dist(self.solid.centre, self._place) > _STAY * reach:
+            self._place, self._stayed = self.solid.centre, 0.0
+        elif self._stayed > _STAY_SECONDS and mover.load > 0.0:
+            self._still = _STILL_SECONDS
 
     def rest(self) -> None:
         self.velocity, self.spin = np.zeros(3), np.zeros(3)
