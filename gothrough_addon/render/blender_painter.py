@@ -1,24 +1,37 @@
 """What the painters that have Blender draw each view share."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
+from ..space import maps
+from ..space.maps import Array
 from ..space.view import View
 from .blender_view import BlenderView
 from .forward import ForwardRenderer
-from .pool import RenderTexturePool
+from .pool import RenderTexture, RenderTexturePool
 from .stage import Stage
+from .stand_ins import StandIns
 
 
 @dataclass(frozen=True)
 class BlenderPainter:
-    """`forward` lays down depth where Blender leaves none.
-
-    `prepare` is called before each view is drawn, to show the right travellers.
-    """
+    """`forward` lays down depth where Blender leaves none."""
 
     stage: Stage
     pool: RenderTexturePool
     forward: ForwardRenderer
     blender: BlenderView
-    prepare: Callable[[View], None]
+    stand_ins: StandIns
+
+    def draw(
+        self,
+        view: View,
+        into: RenderTexture,
+        space_to_eye: Array,
+        eye_to_clip: Array,
+        clip: Array | None = None,
+    ) -> None:
+        """Blender has only the world's coordinates, so the stretch of a warp goes to the eye."""
+        stretch = view.space.from_world
+        clip = None if clip is None else maps.unit_plane(clip @ stretch)
+        with self.stand_ins.arranged(view):
+            self.blender.draw(into, space_to_eye @ stretch, eye_to_clip, clip)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import bpy
 import numpy as np
-from bpy.types import Area, Region, RegionView3D, Screen, SpaceView3D
+from bpy.types import Area, Object, Region, RegionView3D, Screen, SpaceView3D
 
 from .. import compat
 from ..scene import properties
@@ -38,6 +38,11 @@ class BlenderView:
         assert space.region_3d is not None
         region = [region for region in area.regions if region.type == "WINDOW"][-1]
         return cls(screen, area, space, region, space.region_3d)
+
+    @property
+    def camera(self) -> Object | None:
+        """The one that it looks through."""
+        return self.space.camera if self.data.view_perspective == "CAMERA" else None
 
     @property
     def is_workbench(self) -> bool:

@@ -32,7 +32,7 @@ class Demand:
     @classmethod
     def of(cls, tree: VisibilityTree, with_root: bool, shrunk: int = 1) -> "Demand":
         """`shrunk` is how many times smaller than the screen the tree's lens is."""
-        painted = [view for view in tree if view.open and (with_root or view.depth)]
+        painted = [view for view in tree if view.open and (with_root or view.doorway)]
         minor = sum(view.rect.area for view in painted if _is_minor(view))
         main = sum(view.rect.area for view in painted) - minor
         return cls(len(painted), main * shrunk**2 / 1e6, minor * shrunk**2 / 1e6)
@@ -48,7 +48,7 @@ def _is_minor(view: View) -> bool:
 
 def coarsen(tree: VisibilityTree, step: int, shrunk: int = 1) -> None:
     for view in tree:
-        if view.depth:
+        if view.doorway:
             view.coarseness = STEPS[step][_is_minor(view)] // shrunk
 
 

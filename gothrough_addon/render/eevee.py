@@ -4,6 +4,8 @@ EEVEE has no clipping planes, and with an oblique near plane it loses shadows an
 that are in sight. So each view is drawn by an ordinary camera that faces the portal squarely and
 has the portal's plane as its near plane. That picture is then warped onto the screen. A portal
 that reaches from near the eye to far from it is drawn in several such patches.
+
+The camera is rigid in Blender's world, so the same warping does for mirrors and warps.
 """
 
 import math
@@ -19,7 +21,7 @@ from ..space.occlusion import nearness
 from ..space.polygons import Polygon
 from ..space.view import View
 from . import canvas as flat
-from . import shaders
+from . import outlook, shaders
 from .blender_painter import BlenderPainter
 from .canvas import Canvas
 from .fast import draw_depth, own_canvas
@@ -46,14 +48,14 @@ class EeveePainter(BlenderPainter):
     stains_edges = True
 
     def begin(self, view: View) -> Canvas:
-        self.prepare(view)
         canvas = own_canvas(view, self.pool)
         with canvas.bound() as framebuffer:
             framebuffer.clear(color=(0.0, 0.0, 0.0, 1.0), depth=1.0)
         for patch in _patches(view):
             self._paint(view, canvas, patch)
         if view.children:
-            draw_depth(self.forward, self.stage, view, canvas)
+            for part in outlook.by_sector(view, self.stage.level.roster):
+                draw_depth(self.forward, self.stage, part, canvas)
         return canvas
 
     def finish(self, view: View, canvas: Canvas) -> Canvas:
@@ -69,7 +71,7 @@ class EeveePainter(BlenderPainter):
                 side //= 2
             size = side, side
         texture = self.pool.acquire(*size, "EEVEE")
-        self.blender.draw(texture, patch.eye_to_camera @ view.world_to_eye, patch.camera_to_clip)
+        self.draw(view, texture, patch.eye_to_camera @ view.world_to_eye, patch.camera_to_clip)
 
         w, h = size[0] / 2.0, size[1] / 2.0
         ndc_to_texel = maps.array(((w, 0, w), (0, h, h), (0, 0, 1)))
@@ -128,7 +130,24 @@ def _rect_to_ndc(rect: Rect) -> Array:
     return maps.array(((w, 0, -1 - rect.x * w), (0, h, -1 - rect.y * h), (0, 0, 1)))
 
 
+def _to_rigid(view: View) -> Array:
+    """From the eye's space to one that is not mirrored or stretched in Blender's world.
+
+    It keeps distances along the eye's axis.
+    """
+    eye_to_world = view.space.to_world @ view.eye_to_world
+    x, y, z = eye_to_world[:3, :3].T
+    normal = maps.unit(maps.cross(x, y))
+    normal *= math.copysign(1.0, normal @ z)
+    across = maps.unit(maps.cross(y, normal))
+    matrix = maps.IDENTITY.copy()
+    matrix[:3, :3] = np.array((across, maps.unit(y), normal)) @ eye_to_world[:3, :3] / (normal @ z)
+    return maps.IDENTITY if np.allclose(matrix, maps.IDENTITY, atol=1e-4) else matrix
+
+
 def _straight(view: View, polygon: Polygon, rect: Rect) -> _Patch:
+    if view.lens.perspective and _to_rigid(view) is not maps.IDENTITY:
+        return _square_on(view, polygon, maps.array((0.0, 0.0, -1.0, -view.near)))
     projection = view.lens.projection(rect, view.near, view.far)
     return _Patch(polygon, maps.IDENTITY, projection, _rect_to_ndc(rect), max(rect[2:]))
 
@@ -149,11 +168,13 @@ def _parallel(view: View, polygon: Polygon, plane: Array) -> _Patch:
 
 
 def _square_on(view: View, polygon: Polygon, plane: Array) -> _Patch:
+    to_rigid = _to_rigid(view)
+    plane = maps.unit_plane(plane @ maps.inverse(to_rigid))
     z = -plane[:3]
     level = maps.cross(z, maps.array((0.0, 0.0, 1.0)))
     # Along `level` the portal keeps its distance from the eye, so the patch is a strip.
     y = maps.unit(level if maps.length(level) > 0.05 else maps.cross(z, maps.array((1, 0, 0))))
-    eye_to_camera = maps.frame(maps.cross(y, z), y, z, np.zeros(3)).T
+    eye_to_camera = maps.frame(maps.cross(y, z), y, z, np.zeros(3)).T @ to_rigid
     rays = view.lens.pixel_to_eye[:3, :3]
     to_slopes = np.diag((1.0, 1.0, -1.0)) @ eye_to_camera[:3, :3] @ rays
 
@@ -162,7 +183,7 @@ def _square_on(view: View, polygon: Polygon, plane: Array) -> _Patch:
     slopes_to_ndc = maps.array(((w, 0, -1 - left * w), (0, h, -1 - bottom * h), (0, 0, 1)))
     projection = np.zeros((4, 4))
     projection[(0, 1, 3), :3] = slopes_to_ndc * (1.0, 1.0, -1.0)
-    projection[2] = depth_row(-plane[3], view.far, True)
+    projection[2] = depth_row(-plane[3], view.far * maps.greatest_scale(to_rigid), True)
 
     screen_to_ndc = slopes_to_ndc @ to_slopes
     return _Patch(

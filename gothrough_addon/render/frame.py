@@ -12,7 +12,8 @@ from ..scene.level import Level
 from ..scene.viewer import Viewer
 from ..space.lens import Lens
 from ..space.tree import Limits, VisibilityTree
-from . import resources, shaders
+from ..space.view import View
+from . import outlook, resources, shaders
 from .blender_view import BlenderView
 from .canvas import Canvas
 from .compositor import Compositor
@@ -22,7 +23,7 @@ from .forward import count_triangles
 from .pool import RenderTexturePool
 from .solid import SolidPainter
 from .stage import Stage
-from .stand_ins import stand_ins
+from .stand_ins import StandIns, stand_ins
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,23 +52,37 @@ def set_stage(
 def draw(stage: Stage, blender: BlenderView | None, pool: RenderTexturePool) -> Canvas:
     """Draw with `blender`'s shading, or else with `fast`. The canvas lasts until the next frame."""
     pool.start_frame()
-    forward, root = resources.forward, stage.tree.root
     if blender is None:
         return _draw_fast(stage, pool)
 
     triangles = count_triangles(stage)
     with stand_ins(stage) as travellers:
-        kind = SolidPainter if blender.is_workbench else EeveePainter
-        painter = kind(stage, pool, forward, blender, travellers.prepare)
-        picture = Compositor(stage, painter, pool).picture(root)
+        painter = blender_painter(stage, blender, pool, travellers)
+        picture = Compositor(stage, painter, pool).picture(stage.tree.root)
     stage.triangles = triangles
     return picture if painter.stains_edges else picture.filtered(shaders.smooth_edges(), pool)
+
+
+def blender_painter(
+    stage: Stage, blender: BlenderView, pool: RenderTexturePool, travellers: StandIns
+) -> SolidPainter | EeveePainter:
+    kind = SolidPainter if blender.is_workbench else EeveePainter
+    return kind(stage, pool, resources.forward, blender, travellers)
+
+
+class _FastPainter(FastPainter):
+    """Draws a view of every sector one sector at a time, each under its own lamps."""
+
+    def finish(self, view: View, canvas: Canvas) -> Canvas:
+        for part in outlook.by_sector(view, self._stage.level.roster):
+            canvas = super().finish(part, canvas)
+        return canvas
 
 
 def _draw_fast(stage: Stage, pool: RenderTexturePool) -> Canvas:
     table = resources.tables.get(read_grading(bpy.context.scene))
     film = stage.film = replace(stage.film, table=table, linear=stage.scenery.has_glass)
-    painter = FastPainter(stage, pool, resources.forward)
+    painter = _FastPainter(stage, pool, resources.forward)
     picture = Compositor(stage, painter, pool).picture(stage.tree.root)
     if film.linear:
         shader = shaders.develop(*film.developer.flags)

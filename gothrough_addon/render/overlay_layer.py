@@ -5,6 +5,7 @@ the scene is drawn we take a copy of the overlay layer and empty it; Blender add
 text; and at the end we put the copy, the portals and the gizmos together in that order.
 """
 
+from enum import Enum, auto
 from typing import Any
 
 import bpy
@@ -19,6 +20,16 @@ from . import shaders
 from .canvas import Canvas, Corners
 
 
+class Cover(Enum):
+    """How much of a viewport a picture replaces."""
+
+    PORTALS = auto()
+    #: The room round the portals too, under the viewport's own overlays.
+    SCENE = auto()
+    #: The overlays as well, which are for other objects or another perspective.
+    ALL = auto()
+
+
 class OverlayLayer:
     """Make one in `POST_VIEW`, and call `merge` in `POST_PIXEL`."""
 
@@ -28,14 +39,13 @@ class OverlayLayer:
         flat.plain_state()
         flat.paint(covering(rect), (0.0, 0.0, 0.0, 0.0))
 
-    def merge(self, portals: Canvas | None, outlined: bool, whole: bool) -> None:
-        """`portals` covers the same rectangle. With None, the viewport is just put back.
-
-        If it is `whole`, it holds the room round the portals too.
-        """
+    def merge(self, portals: Canvas | None, outlined: bool, cover: Cover) -> None:
+        """`portals` covers the same rectangle. With None, the viewport is just put back."""
+        if portals is not None and cover is Cover.ALL:
+            self._under.clear(format="FLOAT", value=(0.0, 0.0))
         over = _copy_colour(self._rect)
         theme = bpy.context.preferences.themes[0].view_3d
-        shader = shaders.merge(outlined, whole and portals is not None)
+        shader = shaders.merge(outlined, cover is not Cover.PORTALS and portals is not None)
         source = portals.texture.offscreen.texture_color if portals else over
         shader.uniform_sampler("source", source)
         shader.uniform_sampler("under", self._under)

@@ -12,21 +12,22 @@ from ..scene import properties, viewer
 from ..scene.convert import to_array
 from ..scene.figures import whole_figures
 from ..scene.grading import read_grading
-from ..scene.level import Level
+from ..scene.level import Level, Posture
 from ..space import maps
 from ..space.lens import Lens, Rect
 from ..space.passage import Passages
+from ..space.spaces import Space
 from ..space.tree import VisibilityTree
-from . import budget, canvas, frame, overlay_layer, resources
+from . import budget, canvas, frame, outlook, overlay_layer, resources
 from .blender_view import BlenderView
 from .budget import Budget, Demand
 from .canvas import Canvas
 from .compositor import Compositor
-from .eevee import EeveePainter
 from .forward import count_triangles
+from .overlay_layer import Cover
 from .pool import RenderTexturePool
-from .solid import SolidPainter
 from .stage import Stage
+from .stand_ins import StandIns
 from .statistics import Statistics
 
 #: Pixels around the portals that mending their edges reads.
@@ -47,6 +48,7 @@ class _Job:
 class Pane:
     def __init__(self) -> None:
         self.layer: Canvas | None = None
+        self.cover = Cover.PORTALS
         self.statistics: Statistics | None = None
         #: When the picture, which the budget has cut, may next be improved.
         self.refine_at: float | None = None
@@ -83,14 +85,16 @@ class Pane:
         seconds, patience = settings.frame_budget / 1e3 or math.inf, budget.PATIENCE[self._turn]
         spending = self._budget(blender)
         tree = _tree(level, blender, spending, seconds, patience)
-        whole = blender.has_fast_look
+        self.cover = _cover(level, blender, tree.root.space)
+        whole = self.cover is not Cover.PORTALS
         if (rect := tree.root.rect if whole else tree.rect) is not None:
             self._rect = rect.grown(_HEM, tree.root.rect)
             demand = Demand.of(tree, with_root=whole)
             step = spending.step(demand, seconds, patience)
             budget.coarsen(tree, step)
             tree.root.coarseness = budget.STEPS[step][0] if whole else 1
-            depth = overlay_layer.copy_depth(self._rect) if _lends_depth(blender) else None
+            lent = not whole and _lends_depth(blender)
+            depth = overlay_layer.copy_depth(self._rect) if lent else None
             stage = Stage(level, tree, lambda: whole_figures(level))
             self._job = _Job(stage, demand, step, depth, time.perf_counter() - started)
         self._state = state
@@ -131,13 +135,21 @@ class Pane:
             return layer
 
         pool.start_frame()
+        travellers = StandIns(stage)
+        if stage.level.portals.warps:
+            travellers.add_travellers()
+        compositor = Compositor(
+            stage, frame.blender_painter(stage, blender, pool, travellers), pool
+        )
+        if self.cover is not Cover.PORTALS:
+            _copy(compositor.picture(root), layer)
+            return layer
+
         with layer.bound() as framebuffer:
             framebuffer.clear(color=(0.0, 0.0, 0.0, 0.0), depth=1.0)
             if job.depth is None:
-                forward.draw_depth(stage, root, eye_to_clip)
-
-        kind = SolidPainter if blender.is_workbench else EeveePainter
-        compositor = Compositor(stage, kind(stage, pool, forward, blender, lambda _: None), pool)
+                for part in outlook.by_sector(root, stage.level.roster):
+                    forward.draw_depth(stage, part, eye_to_clip)
         for child in root.children:
             source = compositor.picture(child) if child.open else None
             with layer.bound(job.depth):
@@ -164,22 +176,35 @@ def _tree(
     space, data, region = blender.space, blender.data, blender.region
     lens = Lens.of(to_array(data.window_matrix), region.width, region.height)
     eye_to_world = maps.inverse(to_array(data.view_matrix))
-    camera = space.camera if data.view_perspective == "CAMERA" else None
-    limits = spending.limits(viewer.depth_of(camera), seconds, patience)
+    limits = spending.limits(viewer.depth_of(blender.camera), seconds, patience)
 
-    passages = level.portals.passages
-    if not properties.scene_settings(bpy.context.scene).show_portals:
-        passages = Passages()
-    elif space.local_view or space.use_local_collections or not space.show_object_viewport_mesh:
-        portals = level.roster.portals
-        passages = Passages(p for p in passages if portals[p.entry_key].visible_get(viewport=space))
+    def shows(key: int) -> bool:
+        return level.roster.objects[key].visible_get(viewport=space)
+
+    sector = outlook.sector(level, blender.camera)
+    picky = space.local_view or space.use_local_collections or not space.show_object_viewport_mesh
+    passages = Passages((), Space(sector))
+    if properties.scene_settings(bpy.context.scene).show_portals:
+        passages = outlook.passages(level, sector, shows if picky else None)
+    # A parallel view with no camera has no eye: its matrix holds the point that it turns about.
+    if data.view_perspective != "ORTHO":
+        eye = Posture.located(passages, sector, eye_to_world)
+        passages, eye_to_world = passages.of(eye.space), eye.pose
     walls = (lambda: level.scenery.fixed) if blender.shows_all_walls else None
     return VisibilityTree(passages, lens, eye_to_world, limits, walls)
 
 
+def _cover(level: Level, blender: BlenderView, space: Space) -> Cover:
+    if space.warp is not None:
+        return Cover.ALL
+    if blender.has_fast_look:
+        return Cover.SCENE
+    return Cover.ALL if outlook.hides_sectors(level, space.sector) else Cover.PORTALS
+
+
 def _lends_depth(blender: BlenderView) -> bool:
     """X-ray leaves no depth in the viewport, and EEVEE leaves it only for the overlays."""
-    if blender.sees_through_walls or blender.has_fast_look:
+    if blender.sees_through_walls:
         return False
     return blender.is_workbench or blender.space.overlay.show_overlays
 

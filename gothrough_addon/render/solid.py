@@ -1,7 +1,8 @@
 """The painter for Solid and Wireframe shading.
 
 It clips with the view's Clipping Region. An oblique near plane would be simpler, but Blender
-then culls walls that are in sight, and moves the highlights.
+then culls walls that are in sight, and moves the highlights. The view matrix may reflect and
+stretch: Workbench turns its faces round to suit.
 """
 
 import math
@@ -10,7 +11,7 @@ import bpy
 
 from ..space.lens import Rect
 from ..space.view import View
-from . import shaders
+from . import outlook, shaders
 from .blender_painter import BlenderPainter
 from .canvas import Canvas
 
@@ -29,13 +30,13 @@ class SolidPainter(BlenderPainter):
         eye_to_clip = lens.projection(rect, view.near, view.far)
         canvas = Canvas(self.pool.acquire(width, height, "SOLID"), rect, c, eye_to_clip)
 
-        self.prepare(view)
-        self.blender.draw(canvas.texture, view.world_to_eye, eye_to_clip, view.clip_plane)
+        self.draw(view, canvas.texture, view.world_to_eye, eye_to_clip, view.clip_plane)
         if self.blender.sees_through_walls and view.children:
             with canvas.bound() as framebuffer:
                 framebuffer.clear(depth=1.0)
                 cuts = () if view.clip_plane is None else (view.clip_plane,)
-                self.forward.draw_depth(self.stage, view, eye_to_clip, cuts)
+                for part in outlook.by_sector(view, self.stage.level.roster):
+                    self.forward.draw_depth(self.stage, part, eye_to_clip, cuts)
         return canvas
 
     def finish(self, view: View, canvas: Canvas) -> Canvas:

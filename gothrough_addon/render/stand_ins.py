@@ -1,7 +1,10 @@
-"""Temporary cut copies of travellers, for the painters that only draw real objects."""
+"""What each view shows, for the painters that only draw real objects.
+
+Other sectors are hidden, and a traveller that lies in a portal gives way to temporary cut copies.
+"""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 import bmesh
 import bpy
@@ -9,27 +12,53 @@ from bpy.types import Mesh, Object
 
 from ..scene.convert import to_array, to_matrix
 from ..scene.figures import Figure
+from ..space.maps import Array
 from ..space.pieces import Piece
 from ..space.view import View
+from . import outlook
+from .masking import Mask
 from .stage import Stage
 
 _HAVE_FACES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 
 
 class StandIns:
-    def __init__(self) -> None:
+    def __init__(self, stage: Stage) -> None:
+        self._stage = stage
+        self._mask = Mask()
         self._shown: list[tuple[Figure, Piece | None, list[Object]]] = []
-        self._originals: list[tuple[Object, bool]] = []
+        self._placed: dict[int, Array] = {}
+        self._strangers: dict[int, set[int]] = {}
         self._made: list[Object] = []
 
-    def add(self, figure: Figure, objects: list[Object]) -> None:
-        self._originals += [(obj, obj.select_get()) for obj in objects]
-        whole = len(figure.pieces) == 1
-        self._shown.append((figure, figure.pieces[0] if whole else None, objects))
-        if not whole:
+    def add_travellers(self) -> None:
+        """Any that is in pieces edits the scene, which cannot be done while Blender is drawing."""
+        stage = self._stage
+        objects = stage.level.roster.objects
+        families = [
+            (figure, [objects[key] for key in stage.scenery.family(figure.key)])
+            for figure in stage.figures
+            if not figure.is_plain
+        ]
+        for figure, family in families:
+            self._add(figure, [obj for obj in family if obj.type not in {"LIGHT", "CAMERA"}])
+        if self._made:
+            bpy.context.view_layer.update()
+
+    def _add(self, figure: Figure, objects: list[Object]) -> None:
+        if len(figure.pieces) != 1:
+            self._shown.append((figure, None, objects))
             for piece in figure.pieces:
-                copies = [self._copy(obj, piece) for obj in objects if obj.type in _HAVE_FACES]
+                flat = piece.in_world()
+                copies = [self._copy(obj, flat) for obj in objects if obj.type in _HAVE_FACES]
                 self._shown.append((figure, piece, copies))
+            return
+        (piece,) = figure.pieces
+        if figure.eye is not None:
+            self._shown.append((figure, piece, objects))
+        if piece.space.warp is not None:
+            squeeze = piece.in_world().to_world
+            self._placed |= {o.session_uid: squeeze @ to_array(o.matrix_world) for o in objects}
 
     def _copy(self, obj: Object, piece: Piece) -> Object:
         evaluated = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
@@ -38,6 +67,7 @@ class StandIns:
         self._made.append(copy)
         to_world = piece.to_world @ to_array(obj.matrix_world)
         copy.matrix_world, copy.color = to_matrix(to_world), obj.color
+        self._placed[copy.session_uid] = to_world
         copy.display_type = obj.display_type
         for index, slot in zip(range(len(mesh.materials)), obj.material_slots, strict=False):
             mesh.materials[index] = slot.material
@@ -62,16 +92,27 @@ class StandIns:
         bpy.context.scene.collection.objects.link(copy)
         return copy
 
-    def prepare(self, view: View) -> None:
-        if not self._shown:
-            return
-        bpy.context.view_layer.update()
-        for figure, piece, objects in self._shown:
-            hidden = piece is None or not figure.shows(piece, view)
-            for obj in objects:
-                if obj.hide_get() != hidden:
-                    obj.hide_set(hidden)
-        bpy.context.view_layer.update()
+    def arranged(self, view: View) -> AbstractContextManager[None]:
+        """While this lasts, Blender draws what belongs in a view."""
+        hidden = {
+            obj.session_uid
+            for figure, piece, objects in self._shown
+            if piece is None or not figure.shows(piece, view)
+            for obj in objects
+        }
+        return self._mask.applied(hidden | self._outside(view.space.sector), self._placed)
+
+    def _outside(self, sector: int) -> set[int]:
+        level = self._stage.level
+        if sector == outlook.EVERY or not level.roster.sector_collections:
+            return set()
+        if sector not in self._strangers:
+            self._strangers[sector] = {
+                key
+                for key in level.roster.objects
+                if outlook.sector_now(level, key) not in (0, sector)
+            }
+        return self._strangers[sector]
 
     def remove(self) -> None:
         for copy in self._made:
@@ -79,11 +120,8 @@ class StandIns:
             assert isinstance(mesh, Mesh)
             bpy.data.objects.remove(copy)
             bpy.data.meshes.remove(mesh)
-        for obj, selected in self._originals:
-            if obj.hide_get():
-                obj.hide_set(False)
-                obj.select_set(selected)
-        bpy.context.view_layer.update()
+        if self._made:
+            bpy.context.view_layer.update()
 
 
 def _close(shape: bmesh.types.BMesh, section: list[bmesh.types.BMEdge]) -> None:
@@ -95,17 +133,9 @@ def _close(shape: bmesh.types.BMesh, section: list[bmesh.types.BMEdge]) -> None:
 
 @contextmanager
 def stand_ins(stage: Stage) -> Iterator[StandIns]:
-    """This edits the scene, so it cannot be used while Blender is drawing."""
-    made = StandIns()
-    objects = stage.level.roster.objects
-    families = [
-        (figure, [objects[key] for key in stage.scenery.family(figure.key)])
-        for figure in stage.figures
-        if not figure.is_plain
-    ]
+    made = StandIns(stage)
     try:
-        for figure, family in families:
-            made.add(figure, [obj for obj in family if obj.type not in {"LIGHT", "CAMERA"}])
+        made.add_travellers()
         yield made
     finally:
         made.remove()

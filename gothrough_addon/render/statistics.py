@@ -8,7 +8,7 @@ import gpu
 
 from ..space.lens import Rect
 from ..space.view import View
-from . import canvas, overlay_layer
+from . import canvas, outlook, overlay_layer
 from .budget import STEPS
 from .stage import Stage
 
@@ -28,14 +28,21 @@ class Statistics:
 
     @classmethod
     def of(cls, stage: Stage, seconds: float, buffer_bytes: int, step: int) -> "Statistics":
-        tree, portals = stage.tree, stage.level.roster.portals
+        tree, objects = stage.tree, stage.level.roster.objects
+        levels = {tree.root: 0}
+        for view in tree:
+            levels |= dict.fromkeys(view.children, levels[view] + 1)
 
         def line(view: View) -> str:
             assert view.doorway is not None
             passage = view.doorway.passage
-            link = f"{portals[passage.entry_key].name} → {portals[passage.exit_key].name}"
+            name = objects[outlook.object_key(passage.entry_key)].name
+            if passage.is_seam:
+                link = f"{'Into' if passage.exit_space.warp else 'Out of'} {name}"
+            else:
+                link = name if passage.is_mirror else f"{name} → {objects[passage.exit_key].name}"
             size = f"{view.rect.width}×{view.rect.height}" if view.open else "fill"
-            return f"{'· ' * (view.depth - 1)}{link}  {size}"
+            return f"{'· ' * (levels[view] - 1)}{link}  {size}"
 
         nodes = list(tree)[1:]
         lines = [line(view) for view in nodes[:_MOST_TREE_LINES]]

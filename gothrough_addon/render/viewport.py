@@ -11,7 +11,7 @@ from gpu.types import GPUOffScreen
 from .. import compat
 from ..scene import level, properties
 from ..scene.grading import read_grading
-from . import resources, statistics
+from . import outlook, resources, statistics
 from .blender_view import BlenderView
 from .faults import faults
 from .overlay_layer import OverlayLayer
@@ -58,13 +58,16 @@ class Viewports:
             return
         with faults.caught():
             here, settings = level.current(), properties.scene_settings(context.scene)
+            blender = _being_drawn()
             if not (
-                settings.light.in_viewport or (here.portals.passages and settings.show_portals)
+                settings.light.in_viewport
+                or (here.portals.passages.everywhere and settings.show_portals)
+                or outlook.hides_sectors(here, outlook.sector(here, blender.camera))
             ):
-                self.forget()
+                if address in self.panes:
+                    self.panes.pop(address).release()
                 faults.clear()
                 return
-            blender = _being_drawn()
             if address not in self.panes:
                 self.panes[address] = Pane()
                 _tend_soon()
@@ -88,8 +91,7 @@ class Viewports:
                     with self._bookmark.bind():
                         pane.paint(_being_drawn())
                 finally:
-                    blender = _being_drawn()
-                    layer.merge(pane.layer, blender.draws_outlines, blender.has_fast_look)
+                    layer.merge(pane.layer, _being_drawn().draws_outlines, pane.cover)
                 if pane.refine_at is not None:
                     _tend_soon()
                 if pane.statistics and properties.scene_settings(bpy.context.scene).show_statistics:
