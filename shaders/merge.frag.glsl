@@ -75,7 +75,10 @@ void main()
              grows_from(pixel, ivec2(-1, 0)) ? ivec2(-1, 0) :
                                                ivec2(0);
   }
-  if (in_portal(inner)) {
+  if (on_wire(pixel)) {
+    below = vec4(to_overlay(seam_texel(pixel).rgb), 1.0);
+  }
+  else if (in_portal(inner)) {
     below = over_portal(pixel, below);
     below += (1.0 - below.a) * vec4(to_overlay(mended(inner)), 1.0);
   }

@@ -1,6 +1,6 @@
 /* Blender anti-aliases and outlines each view by itself, which stains the pixels on both sides
  * of a portal's edge with whatever lay behind it. These take the colour from just past the stain.
- * In `source`, a portal's pixels have an alpha of one half. */
+ * In `source`, a portal's pixels have an alpha of one half, and a warp's wire one quarter. */
 
 vec4 seam_texel(ivec2 pixel)
 {
@@ -10,6 +10,11 @@ vec4 seam_texel(ivec2 pixel)
 bool in_portal(ivec2 pixel)
 {
   return abs(seam_texel(pixel).a - 0.5) < 0.01;
+}
+
+bool on_wire(ivec2 pixel)
+{
+  return abs(seam_texel(pixel).a - 0.25) < 0.01;
 }
 
 /* How far this pixel must look along an axis to be clear of an edge ahead of it. */
@@ -27,5 +32,6 @@ vec3 mended(ivec2 pixel)
   bool inside = in_portal(pixel);
   ivec2 clear = pixel + ivec2(stain(pixel, ivec2(-1, 0), inside) - stain(pixel, ivec2(1, 0), inside),
                               stain(pixel, ivec2(0, -1), inside) - stain(pixel, ivec2(0, 1), inside));
-  return seam_texel(in_portal(clear) == inside ? clear : pixel).rgb;
+  bool stays = in_portal(clear) != inside || on_wire(pixel) || on_wire(clear);
+  return seam_texel(stays ? pixel : clear).rgb;
 }

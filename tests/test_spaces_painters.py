@@ -12,6 +12,12 @@ from scenes import BLUE, CYAN, GREEN, MAGENTA, RED, YELLOW, at
 TINY = (72, 48)
 
 
+def quick_shot(engine, **options):
+    """The twins are always drawn in `solid`, which with flat lighting looks the same as EEVEE."""
+    bpy.context.scene.eevee.taa_samples = 1
+    return shot(engine, **options)
+
+
 def cull_back_faces():
     for screen in bpy.data.screens:
         for area in screen.areas:
@@ -25,13 +31,13 @@ def tunnel_twins(engine, short_eye, long_eye, **options):
     """The 12 m tunnel, the 4 m one that is stretched to match, and that with no stretch."""
     scenes.tunnel(12)
     scenes.camera(long_eye)
-    twin = shot(engine, **options)
+    twin = shot("solid", **options)
     scenes.new_scene()
     warp = scenes.tunnel(4, 3)
     scenes.camera(short_eye)
-    warped = shot(engine, **options)
+    warped = quick_shot(engine, **options)
     bpy.data.objects.remove(warp)
-    return twin, warped, shot(engine, **options)
+    return twin, warped, shot("solid", **options)
 
 
 @pytest.mark.parametrize(
@@ -47,6 +53,7 @@ def test_a_stretched_tunnel_matches_its_long_twin(short, long, turn, tilt):
 
 @pytest.mark.once
 def test_eevee_stretches_the_view_from_inside_a_warp():
+    scenes.flat_lighting()
     eyes = (at(0.3, y, 1.4, turn=20, tilt=-15) for y in (1, 3))
     twin, warped, plain = tunnel_twins("eevee", *eyes, size=TINY)
     assert differing(warped, twin, by=60) < 0.03
@@ -84,13 +91,13 @@ def mirror_twins(engine, kind="PERSP", **options):
     camera = scenes.camera(at(0.5, -3.5, 1.4, turn=10, tilt=-5))
     camera.data.type, camera.data.ortho_scale = kind, 2.5
     mirror = api.add_portal(at(), 4, 3)
-    blank = shot(engine, **options)
+    blank = shot("solid", **options)
     api.make_mirror(mirror)
-    mirrored = shot(engine, **options)
+    mirrored = quick_shot(engine, **options)
     bpy.data.objects.remove(mirror)
     for obj in half:
         scenes.add("Twin", obj.data, Matrix.Diagonal((1, -1, 1, 1)))
-    return shot(engine, **options), mirrored, blank
+    return shot("solid", **options), mirrored, blank
 
 
 @pytest.mark.parametrize("kind", ["PERSP", "ORTHO"])
@@ -102,6 +109,7 @@ def test_a_mirror_matches_a_reflected_twin_with_back_faces_culled(kind):
 
 @pytest.mark.once
 def test_eevee_shows_a_mirror_with_back_faces_culled():
+    scenes.flat_lighting()
     twin, mirrored, blank = mirror_twins("eevee", size=TINY)
     assert differing(mirrored, twin, by=60) < 0.05
     assert differing(blank, twin, by=60) > 0.2
@@ -164,7 +172,7 @@ def test_eevee_lights_a_sector_with_its_own_lamps_only():
     sun.data.energy = 3
 
     def door_and_wall():
-        picture = shot("eevee", size=TINY)
+        picture = quick_shot("eevee", size=TINY)
         return np.array((picture[24, 36, 1], picture[24, 64, 0])) > 100
 
     assert door_and_wall().tolist() == [False, True]

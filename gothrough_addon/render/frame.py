@@ -24,6 +24,7 @@ from .pool import RenderTexturePool
 from .solid import SolidPainter
 from .stage import Stage
 from .stand_ins import StandIns, stand_ins
+from .warp_wires import WarpWires, Wired
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +54,7 @@ def draw(stage: Stage, blender: BlenderView | None, pool: RenderTexturePool) -> 
     """Draw with `blender`'s shading, or else with `fast`. The canvas lasts until the next frame."""
     pool.start_frame()
     if blender is None:
-        return _draw_fast(stage, pool)
+        return draw_fast(stage, pool, WarpWires({}))
 
     triangles = count_triangles(stage)
     with stand_ins(stage) as travellers:
@@ -79,10 +80,10 @@ class _FastPainter(FastPainter):
         return canvas
 
 
-def _draw_fast(stage: Stage, pool: RenderTexturePool) -> Canvas:
+def draw_fast(stage: Stage, pool: RenderTexturePool, wires: WarpWires) -> Canvas:
     table = resources.tables.get(read_grading(bpy.context.scene))
     film = stage.film = replace(stage.film, table=table, linear=stage.scenery.has_glass)
-    painter = _FastPainter(stage, pool, resources.forward)
+    painter = Wired(_FastPainter(stage, pool, resources.forward), wires, after_finish=True)
     picture = Compositor(stage, painter, pool).picture(stage.tree.root)
     if film.linear:
         shader = shaders.develop(*film.developer.flags)

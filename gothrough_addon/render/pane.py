@@ -29,6 +29,7 @@ from .pool import RenderTexturePool
 from .stage import Stage
 from .stand_ins import StandIns
 from .statistics import Statistics
+from .warp_wires import WarpWires, Wired
 
 #: Pixels around the portals that mending their edges reads.
 _HEM = 4
@@ -130,17 +131,17 @@ class Pane:
         eye_to_clip = root.lens.projection(rect, root.near, root.far)
         eye_to_clip[2] = root.lens.eye_to_clip[2]
         layer = Canvas(self._own.acquire(root.lens.width, root.lens.height), rect, 1, eye_to_clip)
+        wires = WarpWires.of(stage.level, blender.space)
+        pool.start_frame()
         if blender.has_fast_look:
-            _copy(frame.draw(stage, None, pool), layer)
+            _copy(frame.draw_fast(stage, pool, wires), layer)
             return layer
 
-        pool.start_frame()
         travellers = StandIns(stage)
         if stage.level.portals.warps:
             travellers.add_travellers()
-        compositor = Compositor(
-            stage, frame.blender_painter(stage, blender, pool, travellers), pool
-        )
+        painter = frame.blender_painter(stage, blender, pool, travellers)
+        compositor = Compositor(stage, Wired(painter, wires, after_finish=False), pool)
         if self.cover is not Cover.PORTALS:
             _copy(compositor.picture(root), layer)
             return layer
@@ -154,6 +155,8 @@ class Pane:
             source = compositor.picture(child) if child.open else None
             with layer.bound(job.depth):
                 compositor.paste(root, layer, child, source)
+        with layer.bound(job.depth):
+            wires.draw(root, layer)
         return layer
 
     def _budget(self, blender: BlenderView) -> Budget:
