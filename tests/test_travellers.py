@@ -222,3 +222,13 @@ def test_a_pole_through_two_portals_shows_three_pieces():
         data.type, data.ortho_scale = "ORTHO", 10
         lengths.append(where(shot(size=(200, 200)), ORANGE).any(axis=1).sum() / 20)
     assert lengths == pytest.approx([1, 2, 3], abs=0.11)
+
+
+def test_blenders_painters_put_a_lid_on_a_traveller_that_leaves_a_one_way_exit():
+    api.link(api.add_portal(at()), api.add_portal(at(20, turn=180)), both_ways=False)
+    scenes.camera(at(20, -2, 1))
+    body = box((-0.3, 0, -0.3), (0.3, 1, 0.3), ORANGE, at(20, 0, 1))
+    whole = shot("solid")
+    body.matrix_world = at(0, -0.4, 1)
+    api.make_traveller(body)
+    assert differing(shot("solid"), whole) < 0.002

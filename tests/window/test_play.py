@@ -75,6 +75,20 @@ def test_shooting_carrying_and_keeping_the_portals(window):
     assert window.run('return api.destination(objects["Blue Portal"]).name') == "Orange Portal"
 
 
+def test_play_runs_the_animation_and_rewinds_it(window):
+    window.run("""
+        near, _ = scenes.hall(AWAY)
+        api.add_player(at(0, -1))
+        scenes.key(near, "location", f1=(0, 0, 0), f25=(0, -1.5, 0))
+    """)
+    before = window.run(STATE)
+    window.start_play()
+    window.until(THROUGH)
+    window.key("Escape")
+    assert window.run(STATE) == before
+    assert window.run("return bpy.context.scene.frame_current_final") == 1
+
+
 def test_a_key_is_changed_in_preferences(window, hall):
     window.run("""
         area.type = "PREFERENCES"
