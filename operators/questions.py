@@ -9,9 +9,10 @@ from bpy_extras import view3d_utils
 
 from ..gothrough_addon.render import annotations
 from ..gothrough_addon.render.annotations import TOOLS, TOOLTIPS, Annotation, Question, board
+from ..gothrough_addon.render.annotations_drawing import Leg
 from ..gothrough_addon.scene import questions
 from ..gothrough_addon.scene.convert import to_array
-from ..gothrough_addon.space.maps import Array
+from ..gothrough_addon.scene.questions import Spot
 from .base import Outcome
 
 _QUESTIONS = [(key, key.title(), text) for key, text in TOOLTIPS.items()]
@@ -26,17 +27,19 @@ def _length_text(length: float) -> str:
     )
 
 
-def _answer(question: Question, start: Array, end: Array) -> Annotation:
+def _answer(question: Question, start: Spot, end: Spot) -> Annotation:
     ask = questions.measure if question == "MEASURE" else questions.walk
     try:
-        path = ask(start.tolist(), end.tolist())
+        path = ask(start.point.tolist(), end.point.tolist(), start.sector, end.sector)
     except questions.NoPath as reason:
         return Annotation(question, (start, end), (), "No way", f"No way. {reason}")
-    legs, count = tuple(map(to_array, path.legs)), len(path.portals)
+    sectors = [sector.session_uid if sector else 0 for sector in path.sectors]
+    legs, count = tuple(map(Leg, map(to_array, path.legs), sectors)), len(path.portals)
+    ends = Spot(legs[0].corners[0], sectors[0]), Spot(legs[-1].corners[-1], sectors[-1])
     length = _length_text(path.length)
     through = f"through {count} portal{'s' * (count > 1)}" if count else "through no portal"
     sentence = f"{'Distance' if question == 'MEASURE' else 'Walk'}: {length}, {through}"
-    return Annotation(question, (legs[0][0], legs[-1][-1]), legs, length, sentence)
+    return Annotation(question, ends, legs, length, sentence)
 
 
 class GOTHROUGH_OT_pick_point(Operator):
@@ -60,18 +63,21 @@ class GOTHROUGH_OT_pick_point(Operator):
         )
         origin = view3d_utils.region_2d_to_origin_3d(*view)
         direction = view3d_utils.region_2d_to_vector_3d(*view)
+        eye = view[1].view_matrix.inverted_safe().translation
         shown = board.annotation
         try:
-            point = questions.seen_along(origin, direction, on_floor=self.question == "PATH")
-            if point is None:
+            spot = questions.seen_along(
+                origin, direction, on_floor=self.question == "PATH", eye=eye
+            )
+            if spot is None:
                 self.report({"WARNING"}, "There is no surface under the mouse")
                 return {"CANCELLED"}
             if shown is not None and shown.question == self.question and len(shown.ends) == 1:
                 context.window.cursor_set("WAIT")
-                board.show(_answer(self.question, shown.ends[0], to_array(point)))
+                board.show(_answer(self.question, shown.ends[0], spot))
             else:
                 prompt = "Now click the end. Esc clears"
-                board.show(Annotation(self.question, (to_array(point),), (), "Start", prompt))
+                board.show(Annotation(self.question, (spot,), (), "Start", prompt))
         except ValueError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}

@@ -14,14 +14,16 @@ def test_a_click_picks_what_the_viewport_shows():
     scenes.hall(AWAY)
     ray = (0, -3, 1.5), (0, 1, 0)
     wall, floor = (questions.seen_along(*ray, on_floor=low) for low in (False, True))
-    assert wall[:] == pytest.approx((AWAY @ at(0, 6, 1.5)).translation, abs=1e-4)
-    assert floor[:] == pytest.approx((AWAY @ at(0, 6, 0)).translation, abs=0.01)
+    assert wall.point == pytest.approx((AWAY @ at(0, 6, 1.5)).translation, abs=1e-4)
+    assert floor.point == pytest.approx((AWAY @ at(0, 6, 0)).translation, abs=0.01)
     bpy.context.scene.gothrough.show_portals = False
     assert questions.seen_along(*ray, on_floor=False) is None
 
 
 def test_an_answer_belongs_to_its_scene_and_does_not_outlive_the_file_or_the_add_on():
-    answer = Annotation("MEASURE", (np.zeros(3), np.ones(3)), (), "", "Far")
+    answer = Annotation(
+        "MEASURE", (questions.Spot(np.zeros(3)), questions.Spot(np.ones(3))), (), "", "Far"
+    )
     floor, scene = scenes.floor(), bpy.context.scene
     board.show(answer)
     scenes.select(floor)

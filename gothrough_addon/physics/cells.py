@@ -73,6 +73,8 @@ class Cells:
             triangles, doors = tile.triangles.within(centre, half), tile.doors
         else:
             triangles, doors = self._terrain.survey(stance.chart, centre, half)
+        # Nobody on a level floor crosses the top or the bottom of a level warp.
+        doors = [d for d in doors if not (d.passage.is_seam and abs(d.plane[2]) > 1.0 - 1e-9)]
         if any(door.meets(centre, half) for door in doors):
             return False
 

@@ -3,9 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from ..space import maps
+from ..space import maps, straights
 from ..space.maps import Array
 from ..space.passage import Passage
+from ..space.prospects import Goal
 from ..space.spaces import OPEN, Space
 from .footing import Footing, Stance
 from .obstacles import Obstacles
@@ -26,11 +27,17 @@ _NEAR, _ASTRAY = 0.8, 4.0
 
 @dataclass(frozen=True, eq=False)
 class _Waypoint:
-    """`left` is the length from here to the end of the way."""
+    """`left` is the length from here to the end of the way. `point` is in the stance's space."""
 
     stance: Stance
     point: Array
     left: float
+
+    @property
+    def portal(self) -> Passage | None:
+        """The portal that leads here. The face of a warp needs no aiming at, and is not one."""
+        via = self.stance.via
+        return None if via is None or via.is_seam else via
 
 
 class Follower:
@@ -51,8 +58,9 @@ class Follower:
         # A new way starts from this waypoint of the old, so the walker need not stop to think.
         self._fork: _Waypoint | None = None
         self._ground: tuple[Obstacles, Footing] | None = None
-        self._goal: Array | None = None
+        self._goal: Goal | None = None
         self._pose: Array | None = None
+        self._space = OPEN
         self._since_plan = self._plan_ticks = self._stalled = self._restarts = 0
 
     def steer(
@@ -64,36 +72,47 @@ class Follower:
         leader_space: Space = OPEN,
     ) -> None:
         """Turn the walker and set its control. Call once before each tick."""
-        leader = maps.placed(leader, walker.space.from_world @ leader_space.to_world)
+        goal = Goal(maps.apply(leader_space.to_world, leader[:3, 3]), leader_space.sector)
         height = float(walker.corners[-1, 2] - walker.corners[0, 2])
         feet = maps.apply(walker.pose, walker.corners.mean(axis=0) - (0.0, 0.0, height / 2.0))
         up = walker.up(gravity)
-        self._notice_crossing(walker.pose)
+        self._notice_crossing(walker)
         self._pass_waypoints(walker, feet, up, height)
-        self._plan(obstacles, walker, feet, up, leader[:3, 3].copy())
+        self._plan(obstacles, walker, feet, up, goal)
         self._pass_waypoints(walker, feet, up, height)
         walker.control = Control(forward=self._head_on(walker, feet, up))
-        self._pose = walker.pose.copy()
+        self._pose, self._space = (
+            maps.placed(walker.pose, walker.space.to_world).copy(),
+            walker.space,
+        )
 
     def _forget(self) -> None:
         self._way, self._search, self._fork, self._goal = [], None, None, None
         self._stalled = 0
 
-    def _notice_crossing(self, pose: Array) -> None:
+    def _notice_crossing(self, walker: Walker) -> None:
+        pose, sector = maps.placed(walker.pose, walker.space.to_world), walker.space.sector
         for row in reversed(range(len(self._way))[-8:]):
-            passage = self._way[row].stance.via
+            passage = self._way[row].portal
             if passage is not None and self._pose is not None:
-                if (
-                    abs(passage.entry_to_exit @ self._pose - pose).sum()
-                    < abs(self._pose - pose).sum()
+                here, there = passage.entry_space, passage.exit_space
+                beyond = passage.entry_to_exit @ maps.placed(self._pose, here.from_world)
+                moved = abs(maps.placed(beyond, there.to_world) - pose).sum()
+                # A door between sectors, or into a warp, may move nobody in the world.
+                has_arrived = walker.space == there != self._space == here
+                if has_arrived or (
+                    sector == there.sector and moved < abs(self._pose - pose).sum() - 1e-6
                 ):
                     del self._way[row:]
-                return
+                break
+        # A portal that is not on the way, or not yet, has taken the walker to another sector.
+        if sector != self._space.sector and not (self._way and _sector(self._way[-1]) == sector):
+            self._forget()
 
     def _pass_waypoints(self, walker: Walker, feet: Array, up: Array, height: float) -> None:
         way = self._way
-        while len(way) > 1 and way[-1] is not self._fork and way[-1].stance.via is None:
-            offset = (way[-1].point - feet) / walker.scale
+        while len(way) > 1 and way[-1] is not self._fork and way[-1].portal is None:
+            offset = _offset(walker, feet, way[-1].point, way[-1].stance.chart.space) / walker.scale
             near = maps.length(_level(offset, up)) < _NEAR * walker.radius
             if way[-1].stance.grounded:
                 reached = near and abs(offset @ up) < height / 2.0
@@ -109,10 +128,11 @@ class Follower:
         if not self._way:
             return 0.0
         ahead, radius = self._way[-1], walker.radius * walker.scale
-        target, passage = ahead.point, ahead.stance.via
+        target, passage = ahead.point, ahead.portal
+        space = passage.entry_space if passage else ahead.stance.chart.space
         if passage is not None:
             target = maps.apply(passage.exit_to_entry, target) - passage.entry.normal * radius / 2.0
-        offset = _level(target - feet, up)
+        offset = _level(_offset(walker, feet, target, space), up)
         apart = maps.length(offset)
         if walker.grounded and (apart > _ASTRAY * radius or self._stalled > _PATIENCE):
             self._forget()
@@ -128,7 +148,7 @@ class Follower:
         self._stalled += 1
         return min(max(spare, 0.3), 1.0)
 
-    def _plan(self, level: Obstacles, walker: Walker, feet: Array, up: Array, goal: Array) -> None:
+    def _plan(self, level: Obstacles, walker: Walker, feet: Array, up: Array, goal: Goal) -> None:
         self._since_plan += 1
         if self._ground is not None and self._ground[0] is not level and self._is_relinked(level):
             self._forget()
@@ -151,15 +171,18 @@ class Follower:
             self._since_plan = self._restarts = 0
 
     def _is_relinked(self, level: Obstacles) -> bool:
-        ahead: list[Passage] = [w.stance.via for w in self._way[-16:] if w.stance.via is not None]
-        now = [level.passages.entered_at(passage.entry_key) for passage in ahead]
+        ahead = [w.portal for w in self._way[-16:] if w.portal is not None]
+        now = [level.passages.of(p.entry_space).entered_at(p.entry_key) for p in ahead]
         return any(n is None or n.exit_key != p.exit_key for n, p in zip(now, ahead, strict=True))
 
-    def _is_due(self, level: Obstacles, walker: Walker, goal: Array) -> bool:
+    def _is_due(self, level: Obstacles, walker: Walker, goal: Goal) -> bool:
         if self._goal is None or self._ground is None:
             return True
         end_scale = self._way[0].stance.chart.scale if self._way else walker.scale
-        moved = maps.length(goal - self._goal) / end_scale
+        moved = math.inf
+        if goal.sector is not None and goal.sector == self._goal.sector:
+            warps = straights.warps_in(level.passages, goal.sector)
+            moved = straights.length(warps, self._goal.point, goal.point) / end_scale
         rested = self._since_plan > _PATIENCE
         if self._search is not None:
             # The leader may have been somewhere out of reach for only a moment.
@@ -171,7 +194,7 @@ class Follower:
             0.5 * walker.radius, 0.2 * (left - self.gap)
         )
 
-    def _begin(self, level: Obstacles, walker: Walker, feet: Array, up: Array, goal: Array) -> None:
+    def _begin(self, level: Obstacles, walker: Walker, feet: Array, up: Array, goal: Goal) -> None:
         ground = self._ground
         if ground is None or ground[0] is not level or len(ground[1].terrain.tiles) > _MOST_TILES:
             terrain = Terrain(level.placements, level.passages, Build.of(walker))
@@ -180,11 +203,11 @@ class Follower:
         before = footing.terrain.effort
         self._fork = fork = self._choose_fork(walker)
         if fork is None:
-            start = footing.stand(footing.terrain.chart(up, walker.scale), feet)
+            space = walker.space
+            start = footing.stand(up, walker.scale, space.sector, maps.apply(space.to_world, feet))
         else:
-            old = fork.stance
-            chart = footing.terrain.chart(maps.unit(old.chart.to_world[:3, 2]), old.chart.scale)
-            start = footing.stand(chart, fork.point)
+            old = fork.stance.chart
+            start = footing.stand(old.up, old.scale, old.space.sector, fork.stance.in_world)
         self._goal, self._since_plan = goal, 0
         self._restarts += self._search is not None
         self._search = start and Search(footing, start, goal, SEARCH_EFFORT)
@@ -204,6 +227,23 @@ class Follower:
             if plain and waypoint.stance.grounded and first - waypoint.left >= lead:
                 return waypoint
         return None
+
+
+def _sector(waypoint: _Waypoint) -> int:
+    """The sector from which a waypoint is walked to."""
+    portal = waypoint.portal
+    return (portal.entry_space if portal else waypoint.stance.chart.space).sector
+
+
+def _offset(walker: Walker, feet: Array, point: Array, space: Space) -> Array:
+    """The way to a point of a space, as long as it is to walk if a warp's face lies between."""
+    own = walker.space
+    if space.warp is own.warp:
+        return point - feet
+    start, end = maps.apply(own.to_world, feet), maps.apply(space.to_world, point)
+    way = own.from_world[:3, :3] @ (end - start)
+    warps = [warp for warp in (own.warp, space.warp) if warp]
+    return maps.unit(way) * straights.length(warps, start, end) if way.any() else way
 
 
 def _level(offset: Array, up: Array) -> Array:

@@ -6,10 +6,11 @@ This is the inner loop of every search, so it works on plain floats.
 import math
 from typing import NamedTuple
 
+import numpy as np
 from mathutils.bvhtree import BVHTree
 
 from ..space import maps
-from ..space.crossing import RIM
+from ..space.crossing import RIM, enters
 from ..space.maps import Array
 from ..space.passage import Passage
 from .body import MOST_SCALE
@@ -26,6 +27,8 @@ LONGEST_DROP = 10.0
 _GAP = 2
 #: The cosine of the most by which a portal may tilt a walker that stays on its feet.
 _UPRIGHT = math.cos(math.radians(35.0))
+#: A step that meets more faces of warps than this is being pushed to and fro.
+_MOST_SEAMS = 4
 _DOWN = (0.0, 0.0, -1.0)
 
 
@@ -53,6 +56,11 @@ class Stance(NamedTuple):
     def point(self) -> Array:
         return maps.apply(self.chart.to_world, maps.array((self.x, self.y, self.z)))
 
+    @property
+    def in_world(self) -> Array:
+        """`point` is in the coordinates of the chart's space, and this in the world's."""
+        return maps.apply(self.chart.space.to_world, self.point)
+
 
 class Footing:
     def __init__(self, terrain: Terrain) -> None:
@@ -66,15 +74,29 @@ class Footing:
         count = max(math.ceil(span / (0.75 * build.radius)), 1)
         self._spheres = [low + span * i / count for i in range(count + 1)]
 
-    def stand(self, chart: Chart, point: Array) -> Stance | None:
-        """The nearest place to stand, on a floor at most the walker's height below a point."""
+    def stand(self, up: Array, scale: float, sector: int, point: Array) -> Stance | None:
+        """The nearest place to stand, at most the walker's height below a point of the world."""
+        terrain, stance = self.terrain, None
+        # The floor, or the room beside a wall, may be on the other side of a warp's face.
+        for _ in range(_MOST_SEAMS):
+            space = terrain.passages.locate(sector, point)
+            if stance is not None and stance.chart.space == space:
+                return stance
+            chart = terrain.chart(up, scale, space)
+            stance = self._stand_near(chart, maps.apply(space.from_world, point))
+            if stance is None:
+                break
+            point = stance.in_world
+        return None
+
+    def _stand_near(self, chart: Chart, point: Array) -> Stance | None:
         stance = Stance.at(chart, point)
         found = self._stand(stance)
         doors = self.terrain.tile(*stance[:4]).doors
         if found is not None and (found.x, found.y) == (stance.x, stance.y):
             return self._stand_clear(found, doors, 0.05 * self.build.radius) or found
         # A jamb, or the wall behind a one-way exit, could push a point to the wrong side.
-        exits = self.terrain.one_way_exits.near(point, self.build.height * chart.scale)
+        exits = self.terrain.one_way_exits(chart.space).near(point, self.build.height * chart.scale)
         doors = doors + [self.terrain.door(back, chart) for back in exits]
         return self._stand_clear(stance, doors, self._radius) or found
 
@@ -86,6 +108,7 @@ class Footing:
             low = stance._replace(z=stance.z + self.build.step).point
             if (
                 upright > 0.25
+                and not door.passage.is_seam
                 and -RIM / stance.chart.scale <= height < clear
                 and door.passage.entry.covers(low, RIM)
             ):
@@ -117,10 +140,9 @@ class Footing:
 
         Unless `strict`, the walker slides along what it touches, and drops off ledges.
         """
-        steps = max(math.ceil(math.hypot(dx, dy) / self._stride - 1e-6), 1)
-        dx, dy = dx / steps, dy / steps
+        steps, dx, dy = self._steps(dx, dy)
         trail: list[Stance] = []
-        here, hanging = start, 0
+        here, hanging, seams = start, 0, 0
         on_brink = self._on_brink(self.terrain.tile(*start[:4]), start)
         tipping = False
         while steps > 0 or not here.grounded or (tipping and not strict):
@@ -149,6 +171,20 @@ class Footing:
                 return None
             tipping = tipping or (on_brink and not (was_on_brink and there.grounded))
             crossing = self._crossing(tile, here, there) if tile.doors else None
+            if crossing is not None and crossing[0].is_seam:
+                seams += 1
+                if seams > _MOST_SEAMS:
+                    return None
+                # A face stretches what is left of the line, which is then cut into steps anew.
+                left = maps.array((dx, dy)) * max(max(steps, 0) + 1.0 - crossing[1], 1e-2)
+                there = self._cross_seam(trail, here, there, *crossing)
+                turn = there.chart.to_chart @ crossing[0].entry_to_exit @ here.chart.to_world
+                onward = turn[:2, :2] @ left
+                if not strict and onward.any():
+                    onward = maps.unit(onward) * maps.length(left)
+                here, (steps, dx, dy) = there, self._steps(*onward.tolist())
+                continue
+            seams = 0
             if crossing is not None:
                 arrived = self._cross(trail, here, there, *crossing)
                 if arrived is None or (strict and not arrived[1]):
@@ -163,6 +199,10 @@ class Footing:
             if hanging > _GAP:
                 return None if strict else self._fall(trail, here, tumbling=False)
         return trail
+
+    def _steps(self, dx: float, dy: float) -> tuple[int, float, float]:
+        steps = max(math.ceil(math.hypot(dx, dy) / self._stride - 1e-6), 1)
+        return steps, dx / steps, dy / steps
 
     def open_to(self, tile: Tile, stance: Stance) -> tuple[Passage, ...]:
         """The portals that the walker is in front of, and could reach into with its next step."""
@@ -248,6 +288,9 @@ class Footing:
             floor = self._floor(tile, tree, here.x, here.y, here.z, depth)
             there = Stance(here.chart, here.x, here.y, floor[0] if floor else here.z - depth, False)
             crossing = self._crossing(tile, here, there) if tile.doors else None
+            if crossing is not None and crossing[0].is_seam:
+                here = self._cross_seam(trail, here._replace(grounded=False), there, *crossing)
+                continue
             if crossing is not None:
                 arrived = self._cross(trail, here, there, *crossing)
                 if arrived is None:
@@ -270,7 +313,7 @@ class Footing:
         for door in tile.doors:
             behind = -self._grain(door, here)
             passed = self._height(door, here) < behind <= self._height(door, there)
-            if passed and door.passage.entry.covers(self._middle(there), RIM):
+            if passed and not door.passage.is_seam and self._is_at(door.passage, there):
                 return door
         return None
 
@@ -278,15 +321,23 @@ class Footing:
         build = self.build
         return any(
             door.plane[2] >= self._level
+            and not door.passage.is_seam
             and abs(self._height(door, stance) - door.plane[2] * build.height / 2.0) < build.radius
             and door.passage.entry.covers(stance.point, 0.7 * build.radius * stance.chart.scale)
             for door in tile.doors
         )
 
     def _height(self, door: Door, stance: Stance) -> float:
-        """How far the middle of the body is in front of a door."""
+        """How far the middle of the body is in front of a door, or its feet of a warp's face."""
         a, b, c, d = door.plane
-        return a * stance.x + b * stance.y + c * (stance.z + self.build.height / 2.0) + d
+        lift = 0.0 if door.passage.is_seam else self.build.height / 2.0
+        return a * stance.x + b * stance.y + c * (stance.z + lift) + d
+
+    def _is_at(self, passage: Passage, stance: Stance) -> bool:
+        """Whether a body on the plane of an entry is within its outline."""
+        if passage.is_seam:
+            return enters(passage, stance.point, np.zeros(3))
+        return passage.entry.covers(self._middle(stance), RIM)
 
     def _grain(self, door: Door, stance: Stance) -> float:
         return door.passage.entry.grain / stance.chart.scale
@@ -299,27 +350,39 @@ class Footing:
             grain = self._grain(door, here)
             if before >= -grain and after < min(grain, before - 1e-9):
                 share = min(max(before / (before - after), 0.0), 1.0)
-                if first is None or share < first[1]:
-                    middle = self._middle(_between(here, there, share))
-                    if door.passage.entry.covers(middle, RIM):
-                        first = door.passage, share
+                is_sooner = first is None or share < first[1]
+                if is_sooner and self._is_at(door.passage, _between(here, there, share)):
+                    first = door.passage, share
         return first
 
     def _middle(self, stance: Stance) -> Array:
         return stance._replace(z=stance.z + self.build.height / 2.0).point
+
+    def _cross_seam(
+        self, trail: list[Stance], here: Stance, there: Stance, seam: Passage, share: float
+    ) -> Stance:
+        """Add both sides of a warp's face, which moves the feet and changes nothing else."""
+        threshold = _between(here, there, share)
+        chart = self.terrain.chart(here.chart.up, here.chart.scale, seam.exit_space)
+        feet = maps.apply(seam.entry_to_exit, threshold.point)
+        arrived = Stance.at(chart, feet + seam.exit.clearance(feet))
+        trail += threshold, arrived._replace(grounded=threshold.grounded, via=seam)
+        return trail[-1]
 
     def _cross(
         self, trail: list[Stance], here: Stance, there: Stance, passage: Passage, share: float
     ) -> tuple[Stance, bool] | None:
         """Add both ends of a crossing. Gives where the move ends, and whether still upright."""
         step, exit, build = passage.entry_to_exit, passage.exit, self.build
-        up = maps.unit(here.chart.to_world[:3, 2])
+        up = here.chart.up
         carried = step[:3, :3] @ up
         scale = here.chart.scale * maps.length(carried)
         if not 0.999 / MOST_SCALE < scale < 1.001 * MOST_SCALE:
             return None
         carried = maps.unit(carried)
-        chart = self.terrain.chart(carried if build.carries_gravity else up, scale)
+        chart = self.terrain.chart(
+            carried if build.carries_gravity else up, scale, passage.exit_space
+        )
         threshold = _between(here, there, share)
         trail.append(threshold)
 
@@ -347,7 +410,7 @@ class Footing:
         return trail[-1], False
 
     def _one_way(self, back: Passage, chart: Chart) -> Door | None:
-        linked = self.terrain.passages.entered_at(back.entry_key) is not None
+        linked = self.terrain.passages.of(chart.space).entered_at(back.entry_key) is not None
         return None if linked else self.terrain.door(back, chart)
 
 

@@ -9,8 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..space import maps
-from ..space.maps import Array
-from ..space.prospects import Prospects
+from ..space.prospects import Goal, Prospects
 from . import routes
 from .cells import Cell, Cells
 from .footing import Footing, Stance
@@ -43,7 +42,7 @@ class Search:
     """
 
     def __init__(
-        self, footing: Footing, start: Stance, goal: Array, most_effort: int = MOST_EFFORT
+        self, footing: Footing, start: Stance, goal: Goal, most_effort: int = MOST_EFFORT
     ) -> None:
         self.done = self.gave_up = False
         self.route: Route | None = None
@@ -52,6 +51,8 @@ class Search:
         self._last_effort = footing.terrain.effort + most_effort
         self._goal = _floor_under(footing, start.chart, goal)
         self._prospects = Prospects(footing.terrain.passages, self._goal)
+        #: Whether any portals lead to the goal's sector.
+        self.is_joined = self._least(start) < math.inf
         self._ends: dict[Chart, tuple[Stance, Cell] | None] = {}
         self._costs: dict[Cell, float] = {}
         self._work = self._solve(start._replace(via=None))
@@ -66,15 +67,14 @@ class Search:
     def _solve(self, start: Stance) -> Iterator[None]:
         footing = self._footing
         end = self._end(start.chart)
-        if end is None and not self._may_change():
+        may_end = end or self._may_change() or _ends(footing, start.chart, self._goal)
+        if not (self.is_joined and may_end):
             return
-        if end is not None:
-            length = maps.length(self._goal - start.point)
-            if self._prospects.least(start.point) >= length:
-                trail = routes.straight(footing, [start, end[0]])
-                if trail is not None:
-                    self.route = Route([start, *trail], footing.build)
-                    return
+        if end is not None and self._least(start) >= maps.length(self._goal.point - start.in_world):
+            trail = routes.straight(footing, [start, end[0]]) if self._is_plain(start) else None
+            if trail is not None:
+                self.route = Route([start, *trail], footing.build)
+                return
         node = yield from self._explore(start)
         pieces = []
         while node is not None:
@@ -83,6 +83,15 @@ class Search:
         if pieces:
             trail = routes.filled(list(itertools.chain(*reversed(pieces))), footing.build)
             self.route = Route((yield from routes.smoothed(footing, trail)), footing.build)
+
+    def _least(self, stance: Stance) -> float:
+        return self._prospects.least(stance.in_world, stance.chart.space.sector)
+
+    def _is_plain(self, start: Stance) -> bool:
+        """Whether nothing could beat a straight walk, as leaving a long warp and returning can."""
+        space = start.chart.space
+        line = self._goal.point - start.in_world
+        return maps.length(space.from_world[:3, :3] @ line) <= maps.length(line) * 1.001
 
     def _may_change(self) -> bool:
         """Whether portals could give the walker another size or way up, which may fit the goal."""
@@ -110,8 +119,9 @@ class Search:
                 cost = node.cost + _length(here, trail)
                 if cost < self._costs.get(cell, math.inf):
                     self._costs[cell] = cost
-                    hope = cost + _GREED * self._prospects.least(there.point) / there.chart.scale
-                    heapq.heappush(waiting, (hope, next(order), _Node(cost, trail, node, cell)))
+                    hope = cost + _GREED * self._least(there) / there.chart.scale
+                    if hope < math.inf:
+                        heapq.heappush(waiting, (hope, next(order), _Node(cost, trail, node, cell)))
                 yield
             trail = self._last_move(here, node.cell)
             if trail is not None:
@@ -152,8 +162,11 @@ class Search:
 
     def _end(self, chart: Chart) -> tuple[Stance, Cell] | None:
         if chart not in self._ends:
-            stance = self._footing.stand(chart, self._goal)
-            self._ends[chart] = stance and (stance, self._cells.of(stance))
+            stance, sector = None, chart.space.sector
+            if self._goal.is_in(sector):
+                stance = self._footing.stand(chart.up, chart.scale, sector, self._goal.point)
+            is_here = stance is not None and stance.chart is chart
+            self._ends[chart] = (stance, self._cells.of(stance)) if stance and is_here else None
         return self._ends[chart]
 
 
@@ -161,10 +174,15 @@ def _length(start: Stance, trail: list[Stance]) -> float:
     return sum(map(routes.span, (start, *trail), trail))
 
 
-def _floor_under(footing: Footing, chart: Chart, point: Array) -> Array:
+def _ends(footing: Footing, chart: Chart, goal: Goal) -> list[Stance]:
+    """Where a walker of a chart's size can stand at the goal, in each sector that it may be in."""
+    sectors = dict.fromkeys(space.sector for space in footing.terrain.passages.spaces)
+    found = (footing.stand(chart.up, chart.scale, s, goal.point) for s in sectors if goal.is_in(s))
+    return [stance for stance in found if stance is not None]
+
+
+def _floor_under(footing: Footing, chart: Chart, goal: Goal) -> Goal:
     """The floor under a goal that is given at eye height, so that a shrunk walker finds it too."""
-    stance = footing.stand(chart, point)
-    if stance is None or footing.build.carries_gravity:
-        return point
-    up = maps.unit(chart.to_world[:3, 2])
-    return point - up * max(float((point - stance.point) @ up), 0.0)
+    ends = [] if footing.build.carries_gravity else _ends(footing, chart, goal)
+    drop = min((float((goal.point - end.in_world) @ chart.up) for end in ends), default=0.0)
+    return Goal(goal.point - chart.up * max(drop, 0.0), goal.sector)

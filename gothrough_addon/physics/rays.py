@@ -18,6 +18,8 @@ from .trees import placed_tree
 
 #: A ray ends at the portal that would be one crossing more than this.
 MOST_CROSSINGS = 256
+#: The faces of warps do not count as crossings, and have this limit of their own.
+MOST_SEAMS = 2048
 #: It also ends once portals have scaled it by more than this, up or down.
 MOST_SCALE = 1e30
 #: The cosine of the greatest angle between a portal and a surface that it lies on.
@@ -81,7 +83,7 @@ def trace(
     start, pace = origin, maps.unit(direction)
     legs: list[tuple[Array, Array]] = []
     taken: list[Passage] = []
-    travelled, unfolded_to_world = 0.0, maps.IDENTITY
+    travelled, unfolded_to_world, seams = 0.0, maps.IDENTITY, 0
     while True:
         left = distance - travelled
         exit = taken[-1].exit if taken else None
@@ -96,11 +98,12 @@ def trace(
         if (
             hit is not None
             or passage is None
-            or len(taken) == most_crossings
+            or (seams == MOST_SEAMS if passage.is_seam else len(taken) - seams == most_crossings)
             or not 1.0 / MOST_SCALE < maps.length(pace) < MOST_SCALE
         ):
             return Trace(hit, legs, taken, travelled, unfolded_to_world, passages.space)
         taken.append(passage)
+        seams += passage.is_seam
         step = passage.entry_to_exit
         start, pace = maps.apply(step, end), passage.carry(pace)
         passages = passages.of(passage.exit_space)

@@ -14,6 +14,9 @@ from ..space.passage import Passage
 from .footing import STRIDE, Footing, Stance
 from .terrain import Build
 
+#: The most times that the crossings of warps' faces are moved along them.
+_SLIDES = 4
+
 
 @dataclass(frozen=True, eq=False)
 class Route:
@@ -24,7 +27,8 @@ class Route:
 
     @property
     def taken(self) -> list[Passage]:
-        return [stance.via for stance in self.trail[1:] if stance.via is not None]
+        """The portals, which the faces of warps are not among."""
+        return [s.via for s in self.trail[1:] if s.via is not None and not s.via.is_seam]
 
     @cached_property
     def _corners(self) -> list[list[Stance]]:
@@ -34,8 +38,18 @@ class Route:
 
     @property
     def legs(self) -> list[list[Array]]:
-        """The corners in the world, in one list for each stretch between portals."""
-        return [[stance.point for stance in leg] for leg in self._corners]
+        """The corners in the world, in one list for each stretch between portals.
+
+        The face of a warp is a corner like any other.
+        """
+        legs: list[list[Array]] = []
+        for corners in self._corners:
+            points = [stance.in_world for stance in corners]
+            if legs and _is_past_seam(corners[0]):
+                legs[-1] += points[1:]
+            else:
+                legs.append(points)
+        return legs
 
     @property
     def length(self) -> float:
@@ -45,6 +59,14 @@ class Route:
 def span(a: Stance, b: Stance) -> float:
     """The length of the move between two stances that follow each other."""
     return 0.0 if b.via is not None else math.hypot(b.x - a.x, b.y - a.y, b.z - a.z)
+
+
+def length_of(trail: list[Stance]) -> float:
+    return sum(map(span, trail, trail[1:]))
+
+
+def _is_past_seam(stance: Stance) -> bool:
+    return stance.via is not None and stance.via.is_seam
 
 
 def filled(trail: list[Stance], build: Build) -> list[Stance]:
@@ -78,7 +100,84 @@ def straight(footing: Footing, stances: list[Stance]) -> list[Stance] | None:
 
 def smoothed(footing: Footing, trail: list[Stance]) -> Generator[None, None, list[Stance]]:
     """Pull a trail tight from each end in turn. Yields between pieces of work."""
-    for way in (1, -1, 1):
+    trail = yield from _straightened(footing, trail, (1, -1, 1))
+    for _ in range(_SLIDES if any(map(_is_past_seam, trail)) else 0):
+        before = length_of(trail)
+        trail = yield from _slid(footing, trail)
+        if before - length_of(trail) < 0.01 * footing.build.radius:
+            break
+        trail = yield from _straightened(footing, trail, (-1, 1))
+    return trail
+
+
+def _slid(footing: Footing, trail: list[Stance]) -> Generator[None, None, list[Stance]]:
+    """Move each crossing of a warp's face to where the lines on its two sides are shortest.
+
+    A face bends sight otherwise than it bends the shortest way, so no straight walk finds that.
+    """
+    at = len(trail) - 1
+    while at > 1:
+        at -= 1
+        if not _is_past_seam(trail[at]):
+            continue
+        low = _next_corner(trail, at - 1, -1, footing.build)
+        high = _next_corner(trail, at, 1, footing.build)
+        old = trail[low : high + 1]
+        if low == at - 1 or high == at or not all(s.grounded and not s.back for s in old):
+            continue
+        shift = _best_shift(old[0], trail[at - 1], trail[at], old[-1])
+        for share in (1.0, 0.5, 0.25) if maps.length(shift) > 0.05 * footing.build.radius else ():
+            x, y = maps.array(trail[at - 1][1:3]) + shift * share - old[0][1:3]
+            past = 1.0 + 0.02 * footing.build.radius / max(math.hypot(x, y), 1e-9)
+            first = footing.walk(old[0], x * past, y * past, strict=True)
+            second = None
+            if first and [s.via for s in first if s.via] == [trail[at].via]:
+                second = straight(footing, [first[-1], old[-1]])
+            yield
+            if first and second and length_of([old[0], *first, *second]) < length_of(old):
+                trail, at = [*trail[: low + 1], *first, *second, *trail[high + 1 :]], low + 1
+                break
+    return trail
+
+
+def _next_corner(trail: list[Stance], at: int, way: int, build: Build) -> int:
+    """The row of the nearest corner, or of the last stance that is clear of the next crossing."""
+    end = at
+    while 0 <= end + way < len(trail) and trail[max(end, end + way)].via is None:
+        end += way
+    if 0 <= end + way < len(trail) and end != at:
+        end -= way
+    rows = range(at, end + way, way)
+    corners = _corners([trail[row] for row in rows], build)
+    # No cut ends on a face, so straightening leaves a needless corner just before each.
+    clear = (c for c in corners if math.dist(c[1:4], trail[at][1:4]) > 1.5 * build.radius)
+    corner = next(clear, corners[-1])
+    return next(row for row in rows if trail[row] is corner)
+
+
+def _best_shift(start: Stance, before: Stance, after: Stance, end: Stance) -> Array:
+    """The level move along a face, in the chart before it, that makes two lines shortest."""
+    seam = after.via
+    assert seam is not None
+    x, y, _ = before.chart.to_chart[:3, :3] @ seam.entry.normal * before.chart.scale
+    if math.hypot(x, y) < 0.5:
+        return np.zeros(2)
+    along = maps.unit(maps.array((-y, x)))
+    beyond = (after.chart.to_chart @ seam.entry_to_exit @ before.chart.to_world)[:2, :2] @ along
+    first, second = np.subtract(before[1:3], start[1:3]), np.subtract(after[1:3], end[1:3])
+    low, high = sorted((-first @ along, -second @ beyond / max(beyond @ beyond, 1e-12)))
+    for _ in range(30):
+        middle = (low + high) / 2.0
+        a, b = first + along * middle, second + beyond * middle
+        rising = a @ along * maps.length(b) + b @ beyond * maps.length(a) > 0.0
+        low, high = (low, middle) if rising else (middle, high)
+    return along * low
+
+
+def _straightened(
+    footing: Footing, trail: list[Stance], ways: tuple[int, ...]
+) -> Generator[None, None, list[Stance]]:
+    for way in ways:
         pieces: list[list[Stance]] = []
         at, last = (0, len(trail) - 1) if way > 0 else (len(trail) - 1, 0)
         while at != last:
@@ -106,6 +205,9 @@ def _longest_cut(
                 if piece and piece[-1].back and not trail[high].back and high + 1 < len(trail):
                     # The rest of the trail may turn round before this cut has cleared the door.
                     piece = None
+                if piece and any(map(_is_past_seam, piece)):
+                    old = length_of(trail[low : high + 1]) + 1e-3 * footing.build.radius
+                    piece = piece if length_of([trail[low], *piece]) <= old else None
             elif count + 1 < bad:
                 count += 1
                 continue

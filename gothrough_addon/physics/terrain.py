@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 from mathutils.bvhtree import BVHTree
@@ -15,6 +14,7 @@ from ..space.maps import Array
 from ..space.opening import Opening
 from ..space.passage import Passage, Passages
 from ..space.solids import Face
+from ..space.spaces import Space
 from .heaps import Heap, triangles_within
 from .walker import Walker
 
@@ -44,11 +44,19 @@ class Build:
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """Coordinates in which a walker of some scale and way up has scale one and Z up."""
+    """Coordinates in which a walker of some scale and way up has scale one and Z up.
+
+    The "world" of its maps is the coordinates of `space`.
+    """
 
     to_world: Array
     to_chart: Array
     scale: float
+    space: Space
+
+    @property
+    def up(self) -> Array:
+        return maps.unit(self.to_world[:3, 2])
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,26 +101,32 @@ class Terrain:
     """`effort` counts the work done on it, in units of about one step."""
 
     def __init__(self, placements: Index[Placement], passages: Passages, build: Build) -> None:
-        self.placements, self.passages, self.build = placements, passages, build
+        self.placements, self.passages, self.build = placements, passages.walkable, build
         self.effort = 0
         self.tiles: dict[tuple[Chart, int, int, int], Tile] = {}
-        self._charts: dict[tuple[int, ...], Chart] = {}
+        self._charts: dict[tuple[object, ...], Chart] = {}
+        self._one_way_exits: dict[Space, Passages] = {}
         self._doors: dict[tuple[Passage, Chart], Door] = {}
         self._side = TILE * build.radius
 
-    @cached_property
-    def one_way_exits(self) -> Passages:
-        """The ways back from the exits that lead nowhere themselves."""
-        passages = self.passages
-        return Passages(p.way_back for p in passages if passages.entered_at(p.exit_key) is None)
+    def one_way_exits(self, space: Space) -> Passages:
+        """The ways back from the exits in a space that lead nowhere themselves."""
+        if space not in self._one_way_exits:
+            own = self.passages.of(space)
+            self._one_way_exits[space] = Passages(
+                p.way_back
+                for p in self.passages.everywhere
+                if p.exit_space == space and own.entered_at(p.exit_key) is None
+            )
+        return self._one_way_exits[space]
 
-    def chart(self, up: Array, scale: float) -> Chart:
-        key = tuple(round(value * 1e4) for value in (*up.tolist(), math.log(scale)))
+    def chart(self, up: Array, scale: float, space: Space) -> Chart:
+        key = space, *(round(value * 1e4) for value in (*up.tolist(), math.log(scale)))
         if key not in self._charts:
             x = maps.IDENTITY[int(np.abs(up).argmin()), :3]
             x = maps.unit(x - up * (x @ up))
             to_world = maps.frame(x * scale, maps.cross(up, x) * scale, up * scale, np.zeros(3))
-            self._charts[key] = Chart(to_world, maps.inverse(to_world), scale)
+            self._charts[key] = Chart(to_world, maps.inverse(to_world), scale, space)
         return self._charts[key]
 
     def tile(self, chart: Chart, x: float, y: float, z: float) -> Tile:
@@ -133,8 +147,9 @@ class Terrain:
     def survey(self, chart: Chart, centre: Array, half: Array) -> tuple[Array, list[Door]]:
         """The triangles and doors that may reach into a box of a chart."""
         middle, reach = _moved(chart.to_world, centre, half)
-        triangles = maps.apply(chart.to_chart, self._triangles(middle, reach))
-        doors = [self.door(p, chart) for p in self.passages.near(middle, maps.length(reach))]
+        triangles = maps.apply(chart.to_chart, self._triangles(chart.space, middle, reach))
+        near = self.passages.of(chart.space).near(middle, maps.length(reach))
+        doors = [self.door(passage, chart) for passage in near]
         return Heap(triangles).within(centre, half), [d for d in doors if d.meets(centre, half)]
 
     def door(self, passage: Passage, chart: Chart) -> Door:
@@ -147,7 +162,7 @@ class Terrain:
         if through not in tile.trees:
             chart, centre = tile.chart, maps.array(tile.centre)
             triangles = maps.apply(chart.to_world, tile.triangles.all)
-            added = [_rim(door.passage.entry) for door in tile.doors]
+            added = [_rim(door.passage.entry) for door in tile.doors if not door.passage.is_seam]
             for passage in through:
                 # How far behind the opening a body in front of it can feel.
                 lean = abs(self.door(passage, chart).plane[2])
@@ -171,7 +186,10 @@ class Terrain:
         there, size = _moved(step @ entry.frame, tunnel * (0.0, 1.0, 1.0), tunnel + RIM)
         low = np.maximum(middle - reach, there - size)
         high = np.minimum(middle + reach, there + size)
-        far = self._triangles((low + high) / 2.0, np.maximum(high - low, 0.0) / 2.0)
+        half = np.maximum(high - low, 0.0) / 2.0
+        far = self._triangles(passage.exit_space, (low + high) / 2.0, half)
+        if passage.is_seam:
+            return self._dig(maps.apply(passage.exit_to_entry, far), entry, depth)[1]
         # What is left flush with the exit is the wall round one that is narrower than the entry.
         far = maps.apply(passage.exit_to_entry, self._dig(far, passage.exit, RIM)[0])
         rim = maps.apply(passage.exit_to_entry, _rim(passage.exit))
@@ -195,8 +213,8 @@ class Terrain:
             taken += hole + dug
         return np.concatenate((triangles[~touched], _triangles(flush + others))), _triangles(taken)
 
-    def _triangles(self, middle: Array, reach: Array) -> Array:
-        placements = self.placements.near(middle, float(reach.max()))
+    def _triangles(self, space: Space, middle: Array, reach: Array) -> Array:
+        placements = self.placements.of(space).near(middle, float(reach.max()))
         found = [triangles_within(placement, middle, reach) for placement in placements]
         triangles = np.concatenate((np.empty((0, 3, 3)), *found))
         self.effort += _CALL_EFFORT + 2 * len(found) + len(triangles) // 16

@@ -7,8 +7,9 @@ import bpy
 from bpy.types import SpaceView3D, WorkSpace
 
 from ..scene import level
-from ..space.maps import Array
+from ..scene.questions import Spot
 from . import annotations_drawing, statistics
+from .annotations_drawing import Leg
 from .faults import faults
 from .viewport import viewports
 
@@ -34,8 +35,8 @@ class Annotation:
     """
 
     question: Question
-    ends: tuple[Array, ...]
-    legs: tuple[Array, ...]
+    ends: tuple[Spot, ...]
+    legs: tuple[Leg, ...]
     label: str
     sentence: str
 

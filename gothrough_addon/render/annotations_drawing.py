@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import blf
 import bpy
@@ -11,17 +11,20 @@ import numpy as np
 from gpu_extras.batch import batch_for_shader
 from mathutils import Matrix
 
-from ..scene import level, properties
+from ..scene import level, properties, questions
 from ..scene.convert import to_array
+from ..scene.questions import Spot
 from ..scene.records import Colour
-from ..space import maps
+from ..space import maps, straights
 from ..space.lens import Lens
 from ..space.maps import Array
+from ..space.passage import Passages
+from ..space.spaces import Space
 from ..space.tree import Limits, VisibilityTree
 from ..space.view import View
 
 #: Lines are repeated in this many views at most.
-_MOST_VIEWS = 12
+_MOST_VIEWS = 24
 #: The opacity of what lies behind a wall.
 _HIDDEN = 0.5
 #: The share of its distance by which a line comes forward, to win over the floor that it is on.
@@ -29,16 +32,46 @@ _FORWARD = 0.02
 _RING = maps.array([(np.cos(a), np.sin(a), 0.0) for a in np.linspace(0.0, 2.0 * np.pi, 21)])
 
 
-def draw(ends: Sequence[Array], legs: Sequence[Array], label: str, colour: Colour) -> None:
-    """Draw in the current region. Each leg is an array of corners, in the world."""
+class Leg(NamedTuple):
+    """Corners in the world, and the key of their sector."""
+
+    corners: Array
+    sector: int
+
+
+class _Segment(NamedTuple):
+    """In the coordinates of `space`."""
+
+    start: Array
+    end: Array
+    space: Space
+
+
+def draw(ends: Sequence[Spot], legs: Sequence[Leg], label: str, colour: Colour) -> None:
+    """Draw in the current region."""
     context = bpy.context
     scale = context.preferences.system.ui_scale
-    segments = [pair for leg in legs for pair in itertools.pairwise(leg)]
-    thresholds = [point for leg, after in itertools.pairwise(legs) for point in (leg[-1], after[0])]
-    marks = [(point, 5.5 * scale) for point in ends] + [(p, 3.5 * scale) for p in thresholds]
-    root, *beyond = _views()
+    passages, (root, *beyond) = _views()
+    segments = [segment for leg in legs for segment in _segments(passages, leg)]
     direct = _strokes(root, segments)
     through = [point for view in beyond for point in _strokes(view, segments)]
+    # Walls may hide every face of a warp, and there is then no view of its inside.
+    shown = {view.space for view in (root, *beyond)}
+    hidden = direct + _strokes(root, [_outside(s) for s in segments if s.space not in shown])
+
+    thresholds = [
+        spot
+        for leg, after in itertools.pairwise(legs)
+        for spot in (Spot(leg.corners[-1], leg.sector), Spot(after.corners[0], after.sector))
+    ]
+    # An end that shows through a portal was most likely clicked there.
+    views = (*beyond[:1], root, *beyond[1:])
+    marks = [
+        (place, radius * scale)
+        for spots, radius in ((ends, 5.5), (thresholds, 3.5))
+        for spot in spots
+        for place in _places(passages, views, root, spot)
+    ]
 
     # EEVEE leaves the scene's depth only for the overlays.
     has_depth = context.space_data.overlay.show_overlays
@@ -47,42 +80,63 @@ def draw(ends: Sequence[Array], legs: Sequence[Array], label: str, colour: Colou
         gpu.matrix.load_identity()
         gpu.matrix.load_projection_matrix(Matrix.Identity(4))
         gpu.state.blend_set("ALPHA")
-        _lines(direct, (0.0, 0.0, 0.0, _HIDDEN / 2.0), 3.5 * scale)
-        _lines(direct, (*colour, _HIDDEN), 1.5 * scale)
+        _lines(hidden, (0.0, 0.0, 0.0, _HIDDEN / 2.0), 3.5 * scale)
+        _lines(hidden, (*colour, _HIDDEN), 1.5 * scale)
         for points, test in ((direct, has_depth), (through, False)):
             gpu.state.depth_test_set("LESS_EQUAL" if test else "NONE")
             _lines(points, (0.0, 0.0, 0.0, 0.6), 5.5 * scale)
             _lines(points, (*colour, 1.0), 3.0 * scale)
         for rim, tint in ((1.3 * scale, (0.0, 0.0, 0.0, 0.7)), (0.0, (*colour, 1.0))):
-            _discs((root, *beyond), [(point, radius + rim) for point, radius in marks], tint)
+            _discs(root.lens, [(place, radius + rim) for place, radius in marks], tint)
         gpu.state.blend_set("NONE")
 
-    # An end that shows through a portal was most likely clicked there.
-    places = (_on_screen(view, ends[-1]) for view in (*beyond[:1], root, *beyond[1:]))
-    place = next((place for place in places if place is not None), None)
-    if place is not None and label:
-        _write(label, root.lens, place, scale)
+    places = _places(passages, views, root, ends[-1])
+    if places and label:
+        _write(label, root.lens, places[0], scale)
 
 
-def _views() -> list[View]:
-    """The region's own view, and then those through portals, nearest first."""
+def _views() -> tuple[Passages, list[View]]:
+    """What the region shows: its own view, and then those through portals, nearest first."""
     context = bpy.context
     data, region, here = context.region_data, context.region, level.current()
     settings = properties.scene_settings(context.scene)
     lens = Lens.of(to_array(data.window_matrix), region.width, region.height)
     limits = Limits(settings.depth if settings.show_portals else 0, _MOST_VIEWS)
-    eye_to_world = maps.inverse(to_array(data.view_matrix))
-    tree = VisibilityTree(
-        here.portals.passages, lens, eye_to_world, limits, lambda: here.scenery.fixed
-    )
-    return sorted((view for view in tree if view.open), key=lambda view: view.depth)
+    passages, eye_to_world = questions.viewed_from(maps.inverse(to_array(data.view_matrix)))
+    tree = VisibilityTree(passages, lens, eye_to_world, limits, lambda: here.scenery.fixed)
+    return passages, sorted((view for view in tree if view.open), key=lambda view: view.depth)
 
 
-def _strokes(view: View, segments: list[tuple[Array, Array]]) -> list[Array]:
+def _segments(passages: Passages, leg: Leg) -> list[_Segment]:
+    warps, segments = straights.warps_in(passages, leg.sector), []
+    for line in itertools.pairwise(leg.corners):
+        for part in straights.split(warps, *line):
+            space = Space(leg.sector, part.warp)
+            start, end = maps.apply(space.from_world, maps.array((part.start, part.end)))
+            segments.append(_Segment(start, end, space))
+    return segments
+
+
+def _outside(segment: _Segment) -> _Segment:
+    start, end = maps.apply(segment.space.to_world, maps.array(segment[:2]))
+    return _Segment(start, end, Space(segment.space.sector))
+
+
+def _places(passages: Passages, views: Sequence[View], root: View, spot: Spot) -> list[Array]:
+    """Where a point shows, in clip space. In a warp that hides it, that is its place in the box."""
+    space = passages.locate(spot.sector, spot.point)
+    point = maps.apply(space.from_world, spot.point)
+    found = [_on_screen(view, point) for view in views if view.space == space]
+    if all(place is None for place in found) and root.space == Space(spot.sector):
+        found = [_on_screen(root, spot.point)]
+    return [place for place in found if place is not None]
+
+
+def _strokes(view: View, segments: list[_Segment]) -> list[Array]:
     """Pairs of points in the region's clip space, for all that is inside a view."""
     points: list[Array] = []
     planes = _planes(view)
-    for start, end in segments:
+    for start, end, _ in (segment for segment in segments if segment.space == view.space):
         before, after = (planes[:, :3] @ point + planes[:, 3] for point in (start, end))
         if (np.maximum(before, after) >= 0.0).all():
             shares = before / np.where(before == after, 1.0, before - after)
@@ -95,13 +149,11 @@ def _strokes(view: View, segments: list[tuple[Array, Array]]) -> list[Array]:
     return points
 
 
-def _discs(views: Sequence[View], marks: list[tuple[Array, float]], tint: Sequence[float]) -> None:
+def _discs(lens: Lens, marks: list[tuple[Array, float]], tint: Sequence[float]) -> None:
     corners: list[Array] = []
-    for view, (point, radius) in itertools.product(views, marks):
-        centre = _on_screen(view, point)
-        if centre is not None:
-            ring = centre + _RING * (2.0 * radius) / (view.lens.width, view.lens.height, 1.0)
-            corners += (corner for side in itertools.pairwise(ring) for corner in (centre, *side))
+    for centre, radius in marks:
+        ring = centre + _RING * (2.0 * radius) / (lens.width, lens.height, 1.0)
+        corners += (corner for side in itertools.pairwise(ring) for corner in (centre, *side))
     if corners:
         shader = gpu.shader.from_builtin("UNIFORM_COLOR")
         shader.uniform_float("color", tint)

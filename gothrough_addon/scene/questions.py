@@ -1,15 +1,16 @@
 """Rays, distances and paths in the current scene.
 
 Lengths are as a traveller measures them: in the units of the start, whatever portals do to its
-size on the way.
+size on the way. Points and directions are in world coordinates, also inside a warp.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import bpy
 import numpy as np
-from bpy.types import Object
+from bpy.types import Collection, Object
 from mathutils import Vector
 
 from ..physics import rays
@@ -22,7 +23,10 @@ from ..space.crossing import RIM
 from ..space.distance import shortest_way
 from ..space.maps import Array
 from ..space.passage import Passage, Passages
-from . import arguments, bodies, figures, level, properties, targets
+from ..space.prospects import Goal
+from ..space.spaces import Space
+from ..space.taut import Way
+from . import arguments, bodies, figures, level, properties, targets, viewer
 from .convert import to_array
 from .level import Level
 
@@ -30,6 +34,7 @@ Point = Sequence[float] | Vector
 
 #: No coordinate may be further from the origin than this.
 FURTHEST = 1e9
+_NOT_JOINED = "No portals lead to the sector of the end"
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,8 @@ class Hit:
     normal: Vector
     distance: float
     portals: list[Object]
+    #: The sector in which the ray ended.
+    sector: Collection | None = None
 
 
 @dataclass(frozen=True)
@@ -50,6 +57,8 @@ class Path:
     length: float
     legs: list[list[Vector]]
     portals: list[Object]
+    #: The sector of each leg.
+    sectors: list[Collection | None]
 
     @property
     def points(self) -> list[Vector]:
@@ -57,82 +66,139 @@ class Path:
         return [point for leg in self.legs for point in leg]
 
 
+@dataclass(frozen=True, eq=False)
+class Spot:
+    """A point of the world, and the key of its sector or 0."""
+
+    point: Array
+    sector: int = 0
+
+
 class NoPath(Exception):
     """Says why, in a sentence for the user."""
 
 
-def ray_cast(origin: Point, direction: Point, distance: float = 1e4) -> Hit | None:
-    """The first surface that a ray meets, through any portals."""
-    start, way = _place("origin", origin), arguments.vector("direction", direction)
+def ray_cast(
+    origin: Point, direction: Point, distance: float = 1e4, *, sector: Collection | None = None
+) -> Hit | None:
+    """The first surface that a ray meets, through any portals, mirrors and warps.
+
+    It starts in `sector`, or else in the player's. The scene's own collection means no sector.
+    """
+    point, way = _place("origin", origin), arguments.vector("direction", direction)
     if not way.any():
         raise ValueError("direction must not be zero")
-    way = way / np.abs(way).max()
     reach = arguments.number("distance", distance, 0.0)
     here = level.current()
-    found = rays.trace(here.portals.passages, targets.solids(here, start, way), start, way, reach)
+    passages = here.portals.passages
+    space = passages.locate(_start_sector(here, _sector_key("sector", sector)), point)
+    start = maps.apply(space.from_world, point)
+    way = space.from_world[:3, :3] @ (way / np.abs(way).max())
+    solids = targets.solids(here, start, way, space)
+    found = rays.trace(passages.of(space), solids, start, way, reach)
     if found.hit is None:
         return None
+    location, normal = _in_world(found.hit, found.space)
     return Hit(
         here.roster.objects[targets.owner(here, found.hit.placement)],
-        Vector(found.hit.location.tolist()),
-        Vector(found.hit.normal.tolist()),
+        Vector(location.tolist()),
+        Vector(normal.tolist()),
         found.travelled,
         _entries(here, found.taken),
+        here.roster.sector_collections.get(found.space.sector),
     )
 
 
-def seen_along(origin: Point, direction: Point, *, on_floor: bool) -> Vector | None:
-    """The point that a viewport shows along a ray, or the floor under that."""
-    start, way = _place("origin", origin), arguments.vector("direction", direction)
+def viewed_from(eye_to_world: Array) -> tuple[Passages, Array]:
+    """The passages that a viewport shows from an eye, and the eye in their space."""
     here, scene = level.current(), bpy.context.scene
-    settings = properties.scene_settings(scene)
-    passages = here.portals.passages if settings.show_portals else Passages()
-    solids = targets.solids(here, start, way)
-    hit = rays.trace(passages, solids, start, way, FURTHEST, settings.depth).hit
-    if hit is not None and on_floor:
+    sector = viewer.view_sector(scene, here.roster)
+    if not properties.scene_settings(scene).show_portals:
+        return Passages((), Space(sector)), eye_to_world
+    seen = viewer.at(here, sector, eye_to_world, 0)
+    return here.portals.passages.of(seen.space), seen.eye_to_world
+
+
+def seen_along(
+    origin: Point, direction: Point, *, on_floor: bool, eye: Point | None = None
+) -> Spot | None:
+    """The point that a viewport shows along a ray, or the floor under that.
+
+    `eye` is where the viewport looks from, if the ray starts elsewhere.
+    """
+    start, way = _place("origin", origin), arguments.vector("direction", direction)
+    here, depth = level.current(), properties.scene_settings(bpy.context.scene).depth
+    eye_point = start if eye is None else _place("eye", eye)
+    passages, eye_to_space = viewed_from(maps.translation(eye_point))
+    start = start + (eye_to_space[:3, 3] - eye_point)
+    solids = targets.solids(here, start, way, passages.space)
+    found = rays.trace(passages, solids, start, way, FURTHEST, depth)
+    if found.hit is None:
+        return None
+    (location, normal), sector = _in_world(found.hit, found.space), found.space.sector
+    if on_floor:
         down = _gravity() if _gravity().any() else -maps.IDENTITY[:3, 2]
-        clear = hit.location + hit.normal * RIM
-        hit = rays.trace(Passages(), [here.scenery.fixed], clear, down, FURTHEST).hit or hit
-    return hit and Vector(hit.location.tolist())
+        bare, clear = Passages((), Space(sector)), location + normal * RIM
+        floor = rays.trace(bare, [here.scenery.fixed], clear, down, FURTHEST).hit
+        location = floor.location if floor else location
+    return Spot(location, sector)
 
 
-def distance(a: Point, b: Point) -> float:
-    """The shortest way from `a` to `b` through any portals' openings, ignoring walls."""
-    return measure(a, b).length
+def distance(
+    a: Point, b: Point, *, sector: Collection | None = None, end_sector: Collection | None = None
+) -> float:
+    """The shortest way from `a` to `b` through any portals' openings, ignoring walls.
+
+    `a` is in `sector`, or else in the player's. `b` is in `end_sector`, or else in any. The length
+    is infinite if no portals lead there.
+    """
+    try:
+        return measure(a, b, *_sector_keys(sector, end_sector)).length
+    except NoPath:
+        return math.inf
 
 
-def measure(a: Point, b: Point) -> Path:
-    """The way whose length is `distance`."""
+def measure(a: Point, b: Point, sector: int | None = None, end_sector: int | None = None) -> Path:
+    """The way whose length is `distance`, with sectors given by key. Raises `NoPath`."""
     start, end = _place("a", a), _place("b", b)
     here = level.current()
-    way = shortest_way(here.portals.passages, start, end)
-    return _path(here, way.length, way.legs, way.taken)
+    sector = _start_sector(here, sector)
+    way = shortest_way(here.portals.passages.of(Space(sector)), start, end, end_sector)
+    if way is None:
+        raise NoPath(_NOT_JOINED)
+    return _path(here, sector, way)
 
 
-def find_path(a: Point, b: Point) -> Path | None:
-    """A way that the player can walk from the floor under `a` to the floor under `b`."""
+def find_path(
+    a: Point, b: Point, *, sector: Collection | None = None, end_sector: Collection | None = None
+) -> Path | None:
+    """A way that the player can walk from the floor under `a` to the floor under `b`.
+
+    `a` is in `sector`, or else in the player's. `b` is in `end_sector`, or else in any.
+    """
     try:
-        return walk(a, b)
+        return walk(a, b, *_sector_keys(sector, end_sector))
     except NoPath:
         return None
 
 
-def walk(a: Point, b: Point) -> Path:
-    """As `find_path`, but raises `NoPath`."""
+def walk(a: Point, b: Point, sector: int | None = None, end_sector: int | None = None) -> Path:
+    """As `find_path`, with sectors given by key. Raises `NoPath`."""
     start, end = _place("a", a), _place("b", b)
     here = level.current()
-    walker = _walker(here)
-    terrain = Terrain(here.scenery.fixed, here.portals.passages, Build.of(walker))
+    sector, walker = _start_sector(here, sector), _walker(here)
+    footing = Footing(Terrain(here.scenery.fixed, here.portals.passages, Build.of(walker)))
     own_way_up = walker.tilt is not None and walker.key in here.postures
     up = maps.unit(walker.pose[:3, 2]) if own_way_up else walker.up(_gravity())
-    footing = Footing(terrain)
-    stance = footing.stand(terrain.chart(up, walker.scale), start)
+    stance = footing.stand(up, walker.scale, sector, start)
     if stance is None:
         raise NoPath("The player cannot stand at the start")
-    search = Search(footing, stance, end)
+    search = Search(footing, stance, Goal(end, end_sector))
     search.advance()
-    if search.route is not None:
-        return _path(here, search.route.length, search.route.legs, search.route.taken)
+    if (route := search.route) is not None:
+        return _path(here, sector, Way(route.length, route.legs, route.taken))
+    if not search.is_joined:
+        raise NoPath(_NOT_JOINED)
     if search.gave_up:
         raise NoPath("The search reached its limit")
     if not search.visited:
@@ -156,7 +222,7 @@ def _walker(here: Level) -> Walker:
         return walker
     corners = walker.corners
     if instances := here.scenery.carried(walker.key):
-        corners = figures.bounds(instances, posture.pose)
+        corners = figures.bounds(instances, posture.in_world)
     posed = Walker(walker.key, posture.pose, corners, walker.gait)
     posed.tilt = walker.tilt
     return posed
@@ -169,12 +235,58 @@ def _place(name: str, value: Point) -> Array:
     return point
 
 
+def _sector_key(name: str, value: object) -> int | None:
+    if value is None:
+        return None
+    if not isinstance(value, Collection):
+        raise ValueError(f"{name} must be a collection, not {type(value).__name__}")
+    try:
+        collection = value.original
+    except ReferenceError:
+        raise ValueError(f"{name} is a collection that has been removed") from None
+    if collection == bpy.context.scene.collection:
+        return 0
+    if collection.session_uid not in level.current().roster.sector_collections:
+        raise ValueError(f'{name} "{collection.name}" is not a sector of this scene')
+    return collection.session_uid
+
+
+def _sector_keys(sector: object, end_sector: object) -> tuple[int | None, int | None]:
+    return _sector_key("sector", sector), _sector_key("end_sector", end_sector)
+
+
+def _start_sector(here: Level, chosen: int | None) -> int:
+    """The chosen sector, or else the one that the player is in now."""
+    roster = here.roster
+    if chosen is not None or not roster.sector_collections:
+        return chosen or 0
+    players = [
+        key
+        for key, obj in roster.travellers.items()
+        if roster.carriers[key] == key
+        and roster.shows(key)
+        and properties.traveller(obj).kind == "PLAYER"
+    ]
+    if not players:
+        return 0
+    camera = bpy.context.scene.camera
+    holder = roster.carriers.get(camera.session_uid) if camera else None
+    player = min(players, key=lambda key: (key != holder, roster.objects[key].name))
+    posture = here.postures.get(player)
+    return posture.space.sector if posture else roster.sector_of(player)
+
+
+def _in_world(hit: rays.Impact, space: Space) -> tuple[Array, Array]:
+    """The place and the unit normal."""
+    normal = hit.normal @ space.from_world[:3, :3]
+    return maps.apply(space.to_world, hit.location), maps.unit(normal)
+
+
 def _entries(here: Level, taken: Iterable[Passage]) -> list[Object]:
-    return [here.roster.portals[passage.entry_key] for passage in taken]
+    return [here.roster.portals[passage.entry_key] for passage in taken if not passage.is_seam]
 
 
-def _path(
-    here: Level, length: float, legs: Iterable[Iterable[Array]], taken: Iterable[Passage]
-) -> Path:
-    lines = [[Vector(point.tolist()) for point in leg] for leg in legs]
-    return Path(length, lines, _entries(here, taken))
+def _path(here: Level, sector: int, way: Way) -> Path:
+    legs = [[Vector(point.tolist()) for point in leg] for leg in way.legs]
+    sectors = [here.roster.sector_collections.get(key) for key in way.sectors(sector)]
+    return Path(way.length, legs, _entries(here, way.taken), sectors)

@@ -10,6 +10,7 @@ from ..space import maps
 from ..space.geometry import Placement
 from ..space.index import Index
 from ..space.maps import Array
+from ..space.spaces import Space
 from . import figures, properties
 from .convert import to_array
 from .figures import Figure
@@ -34,17 +35,19 @@ class _Travellers:
 _known: WeakKeyDictionary[Level, _Travellers] = WeakKeyDictionary()
 
 
-def solids(level: Level, origin: Array, direction: Array) -> list[Index[Placement]]:
+def solids(
+    level: Level, origin: Array, direction: Array, space: Space | None = None
+) -> list[Index[Placement]]:
     """The targets of one ray, which leaves a player that it starts in unhindered.
 
-    The ray is given in the coordinates of the space that it starts in.
+    The ray is given in the coordinates of the `space` that it starts in.
     """
     travellers = _known.get(level)
     if travellers is None or travellers.version != level.version:
         travellers = _known[level] = _read(level)
     bodies: list[_Part] = []
     for figure, parts in travellers.players:
-        inside = _way_out(level, figure, origin, maps.unit(direction))
+        inside = _way_out(level, figure, origin, maps.unit(direction), space)
         bodies += [replace(part, head_start=inside) for part in parts]
     return [level.scenery.fixed, travellers.others, _index(bodies)]
 
@@ -88,13 +91,17 @@ def _read(level: Level) -> _Travellers:
     return _Travellers(level.version, _index(others), players)
 
 
-def _way_out(level: Level, figure: Figure, origin: Array, direction: Array) -> float:
+def _way_out(
+    level: Level, figure: Figure, origin: Array, direction: Array, space: Space | None
+) -> float:
     """How far a ray goes before it leaves a figure's bounds; zero if it starts outside them."""
     frame = figures.frame_of(to_array(level.roster.travellers[figure.key].matrix_world))
     box = figures.bounds(figure.instances, frame)
     slack = 0.01 * maps.length(box[-1] - box[0])
     low, high = box[0] - slack, box[-1] + slack
     for piece in figure.pieces:
+        if space is not None and not space.has(piece.space):
+            continue
         to_frame = maps.inverse(piece.to_world @ frame)
         start, way = maps.apply(to_frame, origin), to_frame[:3, :3] @ direction
         if (low <= start).all() and (start <= high).all():

@@ -1,20 +1,22 @@
 """The shortest way between two points through any portals, ignoring walls.
 
 Rows of passages are ranked by the best way over a grid of points on each opening. The best
-rows are then pulled taut.
+rows are then pulled taut. Where there are warps, that answer is only the first guess.
 """
 
 import heapq
 import itertools
+import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 import numpy as np
 
-from . import maps, outlines, taut
+from . import detours, maps, outlines, taut
 from .maps import Array
 from .passage import Passage, Passages
-from .prospects import MOST_CROSSINGS, Prospects
+from .prospects import MOST_CROSSINGS, Goal, Prospects
+from .spaces import Space
 from .taut import Way
 
 #: The most rows of passages that are ranked for one answer.
@@ -53,18 +55,42 @@ class _Row:
         return float((self.lengths + rest).min())
 
 
-def shortest_way(passages: Passages, start: Array, end: Array) -> Way:
-    best = Way(maps.length(end - start), [(start, end)], ())
-    for length, row in _finalists(passages, start, end):
-        if length - 2.0 * row.slack < best.length:
-            best = taut.pull(start, end, row.taken, best.length * (1.0 - _NEGLIGIBLE)) or best
+def shortest_way(
+    passages: Passages, start: Array, end: Array, end_sector: int | None = None
+) -> Way | None:
+    """From the sector that `passages` lead out of. Both points are in world coordinates.
+
+    None if no portals lead to `end_sector`.
+    """
+    goal, outside = Goal(end, end_sector), Space(passages.space.sector)
+    way = _through_portals(passages.only(_is_plain).of(outside), start, goal)
+    if any(space.warp for space in passages.spaces):
+        return detours.shortest_way(passages.of(outside), start, goal, way)
+    return way
+
+
+def _is_plain(passage: Passage) -> bool:
+    return not (passage.is_mirror or passage.entry_space.warp or passage.exit_space.warp)
+
+
+def _through_portals(passages: Passages, start: Array, goal: Goal) -> Way | None:
+    end, best, least = goal.point, None, math.inf
+    if goal.is_in(passages.space.sector):
+        least = maps.length(end - start)
+        best = Way(least, [(start, end)], ())
+    for length, row in _finalists(passages, start, goal, least):
+        if length - 2.0 * row.slack < least and (
+            way := taut.pull(start, end, row.taken, least * (1.0 - _NEGLIGIBLE))
+        ):
+            best, least = way, way.length
     return best
 
 
-def _finalists(passages: Passages, start: Array, end: Array) -> list[tuple[float, _Row]]:
-    prospects = Prospects(passages, end)
+def _finalists(
+    passages: Passages, start: Array, goal: Goal, best: float
+) -> list[tuple[float, _Row]]:
+    prospects = Prospects(passages, goal)
     network = prospects.network
-    best = maps.length(end - start)
     order = itertools.count()
     waiting: list[tuple[float, int, _Row, int]] = []
     kept: defaultdict[int, list[_Row]] = defaultdict(list)
@@ -76,7 +102,8 @@ def _finalists(passages: Passages, start: Array, end: Array) -> list[tuple[float
         for index in np.flatnonzero(hopes - row.slack < best).tolist():
             heapq.heappush(waiting, (float(hopes[index]), next(order), row, index))
 
-    branch(_Row((), maps.IDENTITY, 1.0, start[None], np.zeros(1), 0.0), prospects.to_entries(start))
+    first = _Row((), maps.IDENTITY, 1.0, start[None], np.zeros(1), 0.0)
+    branch(first, prospects.to_entries(start, passages.space.sector))
     ranked = 0
     while waiting:
         hope, _, before, index = heapq.heappop(waiting)
@@ -87,16 +114,20 @@ def _finalists(passages: Passages, start: Array, end: Array) -> list[tuple[float
         if ranked > MOST_ROWS:
             raise ValueError(f"The portals offer more than {MOST_ROWS} ways of about equal length")
         row = before.then(network.passages[index], float(network.growth[index]))
+        negligible = _NEGLIGIBLE * (best if best < math.inf else row.lengths.min())
         rivals = [old.lengths for old in kept[index] if old.unit <= row.unit * (1.0 + 1e-6)]
-        if rivals and (row.lengths >= np.min(rivals, axis=0) - _NEGLIGIBLE * best).all():
+        if rivals and (row.lengths >= np.min(rivals, axis=0) - negligible).all():
             doubts[index] += 1
             if doubts[index] > _DOUBTS:
                 continue
         else:
             kept[index].append(row)
-        length = row.to(end)
-        finished.append((length, row))
-        best = min(best, length)
-        if len(row.taken) < MOST_CROSSINGS and length - row.lengths.min() > _NEGLIGIBLE * best:
+        is_over = False
+        if goal.is_in(row.taken[-1].exit_space.sector):
+            length = row.to(goal.point)
+            finished.append((length, row))
+            best = min(best, length)
+            is_over = length - row.lengths.min() <= _NEGLIGIBLE * best
+        if len(row.taken) < MOST_CROSSINGS and not is_over:
             branch(row, network.gaps[index])
     return heapq.nsmallest(_FINALISTS, finished, key=lambda pair: pair[0])

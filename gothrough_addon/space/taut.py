@@ -14,6 +14,7 @@ import numpy as np
 
 from . import maps, outlines, polygons
 from .maps import Array
+from .opening import Opening
 from .passage import Passage
 from .polygons import Polygon
 
@@ -25,11 +26,15 @@ _MOST_SPLITS = 48
 
 @dataclass(frozen=True, eq=False)
 class Way:
-    """`legs` are straight, in the world. `length` is in the units of the start."""
+    """`legs` are the corners between portals, in the world. `length` is in the start's units."""
 
     length: float
-    legs: list[tuple[Array, Array]]
+    legs: Sequence[Sequence[Array]]
     taken: Sequence[Passage]
+
+    def sectors(self, first: int) -> list[int]:
+        """The sector of each leg."""
+        return [first, *(passage.exit_space.sector for passage in self.taken)]
 
 
 def pull(start: Array, end: Array, taken: Sequence[Passage], bound: float = math.inf) -> Way | None:
@@ -39,30 +44,44 @@ def pull(start: Array, end: Array, taken: Sequence[Passage], bound: float = math
         surfaces.append((to_unfolded @ passage.entry.surface)[:3])
         to_unfolded = to_unfolded @ passage.exit_to_entry
     stack, target = maps.array(surfaces), maps.apply(to_unfolded, end)
+    found = tighten([passage.entry for passage in taken], stack, stack, target, bound)
+    if found is None:
+        return None
+    points = [outlines.in_world(p.entry, xz) for p, xz in zip(taken, found[1], strict=True)]
+    exits = [maps.apply(p.entry_to_exit, at) for p, at in zip(taken, points, strict=True)]
+    return Way(found[0], list(zip([start, *exits], [*points, end], strict=True)), taken)
 
+
+def tighten(
+    openings: Sequence[Opening], reached: Array, left: Array, target: Array, bound: float
+) -> tuple[float, Array] | None:
+    """The least length from the origin to `target`, if under `bound`, and X and Z on each opening.
+
+    `reached` and `left` map an opening's `(x, z, 1)` to the end of the leg before it and the start
+    of the leg after it, each in coordinates in which that leg's length is true.
+    """
     order = itertools.count()
-    waiting: list[tuple[float, int, list[Array], list[list[Polygon]]]] = []
+    waiting: list[tuple[float, int, Array, list[list[Polygon]]]] = []
 
     def consider(parts: list[list[Polygon]]) -> None:
         hulls = [polygons.hull(itertools.chain(*group)) for group in parts]
-        length, flat = _through_convex(stack, hulls, target, bound)
+        length, flat = _through_convex(reached, left, hulls, target, bound)
         if length < bound:
-            points = [outlines.in_world(p.entry, xz) for p, xz in zip(taken, flat, strict=True)]
-            heapq.heappush(waiting, (length, next(order), points, parts))
+            heapq.heappush(waiting, (length, next(order), flat, parts))
 
-    consider([passage.entry.parts for passage in taken])
+    consider([opening.parts for opening in openings])
     splits = 0
     while waiting:
-        length, _, points, parts = heapq.heappop(waiting)
+        length, _, flat, parts = heapq.heappop(waiting)
         astray = (
             row
-            for row, (passage, point) in enumerate(zip(taken, points, strict=True))
-            if len(parts[row]) > 1 and not passage.entry.covers(point, 1e-6 * passage.entry.radius)
+            for row, (opening, xz) in enumerate(zip(openings, flat, strict=True))
+            if len(parts[row]) > 1
+            and not opening.covers(outlines.in_world(opening, xz), 1e-6 * opening.radius)
         )
         row = next(astray, None)
         if row is None:
-            exits = [maps.apply(p.entry_to_exit, at) for p, at in zip(taken, points, strict=True)]
-            return Way(length, list(zip([start, *exits], [*points, end], strict=True)), taken)
+            return length, flat
         splits += 1
         if splits > _MOST_SPLITS:
             waiting.clear()
@@ -78,9 +97,9 @@ def _halves(parts: list[Polygon]) -> tuple[list[Polygon], list[Polygon]]:
 
 
 def _through_convex(
-    surfaces: Array, hulls: list[Polygon], target: Array, bound: float
+    reached: Array, left: Array, hulls: list[Polygon], target: Array, bound: float
 ) -> tuple[float, Array]:
-    """The least length from the origin to `target`, and its X and Z on each surface.
+    """As `tighten`, for convex outlines.
 
     This is Newton's method with a barrier at the edges. Moving one point at a time would stall
     where two openings touch. It stops early once the length is sure to pass `bound`.
@@ -96,16 +115,16 @@ def _through_convex(
     # The legs are `slopes @ x + bases`.
     slopes = np.zeros((count + 1, 3, count, 2))
     for row in range(count):
-        slopes[row, :, row], slopes[row + 1, :, row] = surfaces[row, :, :2], -surfaces[row, :, :2]
+        slopes[row, :, row], slopes[row + 1, :, row] = reached[row, :, :2], -left[row, :, :2]
     slopes = slopes.reshape(count + 1, 3, -1)
-    bases = np.diff(np.vstack((np.zeros(3), surfaces[:, :, 2], target)), axis=0)
+    bases = np.vstack((reached[:, :, 2], target)) - np.vstack((np.zeros(3), left[:, :, 2]))
 
     def measure(x: Array, blur: float) -> tuple[Array, Array]:
         legs = slopes @ x + bases
         return legs, np.sqrt(np.einsum("ij,ij->i", legs, legs) + blur * blur)
 
     x = maps.array([np.mean(hull, axis=0) for hull in hulls]).ravel()
-    size = max(float(measure(x, 0.0)[1].sum()), float(np.abs(surfaces[0, :, :2]).max()) * 1e-3)
+    size = max(float(measure(x, 0.0)[1].sum()), float(np.abs(reached[0, :, :2]).max()) * 1e-3)
     blur = 0.004 * size / count
     while blur * count > 0.03 * _TOLERANCE * size:
         for _ in range(30):
