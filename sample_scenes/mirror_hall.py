@@ -13,9 +13,9 @@ HALF, LENGTH, HEIGHT, WIDE, TALL = 4.5, 8.0, 3.6, 2.8, 2.8
 
 
 def build() -> None:
-    kit.ambience("6f6a70", depth=4)
+    kit.ambience("9a949a", depth=4)
     for x, y in ((-2.0, 2.5), (2.0, 2.5), (0.0, 6.0)):
-        kit.lamp(kit.place(x, y, 2.7), 70, 9.0)
+        kit.lamp(kit.place(x, y, 2.3), 75, 9.0)
     floor = kit.paint("Marble", "e9e2d6"), kit.paint("Basalt", "4a4650")
     wall, white = kit.paint("Damask", "8c3b4a"), kit.paint("Stucco", "f0e9dc")
     gold, blue = kit.paint("Gilt", "e0b040", 0.3), kit.paint("Cobalt", "3f86f0", 0.4)

@@ -50,7 +50,8 @@ def build() -> None:
 
     for number, (name, x, wall_code, floor_code, code) in enumerate(HALLS):
         with kit.sector(name):
-            kit.lamp(kit.place(0, 5.0, 3.2), 260, 14.0)
+            for y in (1.8, 5.0):
+                kit.lamp(kit.place(0, y, 2.3), 90, 14.0)
             wall, floor = kit.paint(name, wall_code), kit.paint(f"{name} Floor", floor_code)
             with kit.model(name) as hall:
                 hall.tiles(kit.lines(-HALF, HALF, 10), kit.lines(0, LENGTH, 9), (floor, wall))

@@ -50,6 +50,9 @@ def build() -> None:
         for row in (-4.0, -1.35, 1.35, 4.0):
             hall.box((0.03 - x, row - 0.2, HEIGHT - 0.3), (x - 0.03, row + 0.2, HEIGHT - 0.03), oak)
 
+    for row in (-2.7, 0.0, 2.7):
+        kit.lamp(kit.place(0, row / STRETCH[1], 1.7), 40, 4.5, "ffd9a8")
+
     api.add_warp(kit.place(z=HEIGHT / 2), (2 * HALF, 2 * HALF, HEIGHT), STRETCH)
     kit.ball(kit.place(0.25, -0.3, 0.25), 0.25, (kit.paint("Yellow", "f2c230"), white))
     kit.player(kit.place(-0.5, -5.2, -0.01, turn=-6), depth=2)

@@ -93,8 +93,21 @@ float area_light(vec3 q, vec3 n, vec4 shape)
 }
 #endif
 
+#ifdef WARPS
+vec3 by_rows(int first, vec4 place)
+{
+  return vec3(dot(ROW(0), place), dot(ROW(1), place), dot(ROW(2), place));
+}
+#endif
+
 vec3 beam_light(int first, vec4 place, vec3 normal)
 {
+#ifdef WARPS
+  /* A beam that pervades a warp finds each point where it is modelled, so no face shows. */
+  bool pervades = first < 13 * int(lamps.counts.z);
+  mat3x4 outward = mat3x4(lamps.outward[0], lamps.outward[1], lamps.outward[2]);
+  place.xyz = pervades ? place * outward : place.xyz;
+#endif
   vec4 x = ROW(0);
   vec4 y = ROW(1);
   vec4 z = ROW(2);
@@ -102,6 +115,11 @@ vec3 beam_light(int first, vec4 place, vec3 normal)
   vec3 up = cross(x.xyz, y.xyz);
   vec3 n = vec3(dot(cross(y.xyz, z.xyz), normal), dot(cross(z.xyz, x.xyz), normal), dot(up, normal));
   n *= sign(dot(up, z.xyz)) * inversesqrt(max(dot(n, n), 1e-30));
+#ifdef WARPS
+  if (ROW(4).w < 0.0) {
+    q += by_rows(first + 10, vec4(clamp(by_rows(first + 7, place), -1.0, 1.0), 0.0));
+  }
+#endif
 
   vec4 strength = ROW(3);
   float square = max(dot(q, q), 1e-8);
@@ -127,6 +145,12 @@ vec3 beam_light(int first, vec4 place, vec3 normal)
   float scale = ROW(4).y;
   share = dot(ROW(6), place) >= 0.0 ? share : 0.0;
   if (share > 0.0 && scale > 0.0) {
+#  ifdef WARPS
+    if (pervades) {
+      /* The map holds the surface squeezed, and the lookup must leave that one. */
+      n = normalize(inverse(mat3(x.xyz, y.xyz, z.xyz)) * (inverse(mat3(outward)) * normal));
+    }
+#  endif
 #  ifdef SUNS
     vec4 found = sun ? on_squares(first, q, n, scale) : on_cube(first, q, n, scale);
     share *= found.w < 0.0 ? ROW(4).w : unshaded(found.xy, found.z, place);

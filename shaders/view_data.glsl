@@ -20,6 +20,7 @@ struct FinishData {
 
 /* `lamp_table.py` describes the rows. */
 struct LampData {
-  vec4 counts;
+  vec4 counts;      /* beams; an atlas texel's size; how many beams pervade the view's warp */
+  vec4 outward[3];  /* from that warp's inside to the world */
   vec4 rows[416];
 };

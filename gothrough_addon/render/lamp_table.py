@@ -9,11 +9,15 @@
 | 6    | The world plane where the beam starts                                             |
 | 7-12 | Each tile's corner on its face; its size and its corner in the atlas, each packed |
 
+A lamp with no shadow has no tiles. Where it shines out of a warp, the last number of row 4 is -1,
+rows 7-9 take the world to the warp's box, as a cube of side two, and rows 10-12 take the nearest
+point of that cube to the length that the warp adds.
+
 Few numbers are read for each beam, since that is most of what a beam costs a software renderer.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -22,10 +26,10 @@ from ..scene.records import Instance, Lamp
 from ..scene.scenery import Scenery
 from ..space import beams, maps
 from ..space.beams import Beam
-from ..space.gates import gap
+from ..space.gates import Gates, gap
 from ..space.maps import Array
-from ..space.passage import Passages
 from ..space.shadow_tiles import SUN_STEP, Tile, cube_tiles
+from ..space.spaces import Space, Warp
 from ..space.walled_off import approach, is_walled_off
 from .atlas import Plot
 from .shadows import ShadowMap
@@ -48,11 +52,18 @@ class Light:
     lamp: Lamp
     beam: Beam
     parent: "Light | None" = None
+    #: The warp that its lamp, which has no shadow, stands in and that it lights the outside of.
+    leaves: Warp | None = None
     shadows: dict[Tile, ShadowMap] = field(default_factory=dict)
     _cubes: dict[int, list[Tile]] = field(default_factory=dict)
     _looked_at: object = None
     _walls: list[Instance] | None = None
     _walled_off: bool = False
+
+    @property
+    def pervades(self) -> bool:
+        """Whether it lights the warps in its space as they are modelled, with no beams for them."""
+        return self.beam.parallel or not self.lamp.casts_shadow
 
     def cube(self, size: int) -> list[Tile]:
         if size not in self._cubes:
@@ -66,7 +77,8 @@ class Light:
             return self.parent is not None
         if self._looked_at != (scenery, scenery.version):
             self._looked_at = scenery, scenery.version
-            found = scenery.fixed.within(approach(self.beam), self.beam.path[-1].entry.centre)
+            fixed = scenery.fixed.of(self.parent.beam.space)
+            found = fixed.within(approach(self.beam), self.beam.path[-1].entry.centre)
             walls = [instance for instance in found if instance.casts_shadow]
             if walls != self._walls:
                 self._walls, self._walled_off = walls, is_walled_off(self.beam, walls)
@@ -83,6 +95,9 @@ class Light:
         rows[4], rows[5] = (lamp.radius**2, 0.0, _KINDS[lamp.kind], is_sun), _shape(lamp)
         if beam.start is not None and beam.passage is not None:
             rows[6] = beam.start + np.array((0.0, 0.0, 0.0, 2.0 * gap(beam.passage.exit)))
+        if (warp := self.leaves) is not None:
+            rows[4, 3], rows[7:10] = -1.0, warp.world_to_box[:3] / warp.half[:, None]
+            rows[10:13, :3] = beam.world_to_lamp[:3, :3] @ warp.frame[:3, :3] * _added(warp)
         return rows
 
     def rows_with(self, tiles: list[tuple[Tile, Plot]]) -> Array:
@@ -96,18 +111,55 @@ class Light:
         return rows
 
 
-def lights_of(lamp: Lamp, gates: Passages, depth: int) -> list[Light]:
-    """A lamp with no shadow is stopped by nothing, and so takes no notice of portals either."""
+def lights_of(lamp: Lamp, gates: Gates, depth: int) -> list[Light]:
+    """A lamp in no sector shines in each, but only once through a door that they all share."""
+    sectors = [lamp.space.sector]
+    if not lamp.space.sector:
+        sectors = sorted({space.sector for space in gates.source.spaces})
+    if len(sectors) == 1:
+        return _lights_in(sectors[0], lamp, gates, depth)
+    found: dict[object, Light] = {}
+    for sector in sectors:
+        for light in _lights_in(sector, lamp, gates, depth):
+            way = tuple(passage.entry_key for passage in light.beam.path)
+            found.setdefault((light.beam.space, way), light)
+    return list(found.values())
+
+
+def _lights_in(sector: int, lamp: Lamp, gates: Gates, depth: int) -> list[Light]:
+    parallel, to_world = lamp.kind == "SUN", lamp.to_world
+    space = Space(sector, None if parallel else lamp.space.warp)
+    if gates.has_warps and not parallel and space.warp is None:
+        space = gates.source.locate(sector, to_world[:3, 3])
+        to_world = maps.placed(to_world, space.from_world)
     width = _half_width(lamp)
     sides = _AHEAD if lamp.kind == "AREA" else _ALL_ROUND
     if math.isfinite(width):
         sides = maps.array([(x, y, -width, 0) for x, y in ((1, 0), (-1, 0), (0, 1), (0, -1))])
-    depth = depth if lamp.casts_shadow else 0
-    found = beams.trace(gates, lamp.to_world, lamp.kind == "SUN", lamp.reach, sides, depth)
+    if not lamp.casts_shadow:
+        reach = min(lamp.reach, beams.SUN_REACH)
+        return _unshaded(lamp, Beam(maps.inverse(to_world), parallel, reach, sides, space))
+    carrying = gates.met_by(parallel).carrying.of(space)
+    found = beams.trace(carrying, to_world, parallel, lamp.reach, sides, depth)
     lights: dict[Beam | None, Light] = {}
     for beam in found:
         lights[beam] = Light(lamp, beam, lights.get(beam.parent))
     return list(lights.values())
+
+
+def _unshaded(lamp: Lamp, beam: Beam) -> list[Light]:
+    """A lamp with no shadow is stopped by nothing, and so takes no notice of portals either."""
+    warp = beam.space.warp
+    if warp is None:
+        return [Light(lamp, beam)]
+    reach = beam.reach + maps.length(_added(warp))
+    outside = replace(beam, reach=reach, space=Space(beam.space.sector))
+    return [Light(lamp, beam), Light(lamp, outside, leaves=warp)]
+
+
+def _added(warp: Warp) -> Array:
+    """How much farther each face is from the centre inside than outside."""
+    return warp.half * (warp.stretch - 1.0)
 
 
 def _half_width(lamp: Lamp) -> float:

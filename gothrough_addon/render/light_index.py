@@ -4,17 +4,21 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..scene.records import Lamp
 from ..space import maps
 from ..space.beams import Beam
 from ..space.gates import Gates
 from ..space.maps import Array
+from ..space.spaces import Space
 from .lamp_table import Light, lights_of
 
 #: A sun's light through a portal counts as that of a lamp of this reach in the doorway.
 _SUN_PATCH = 50.0
 _COLUMNS = 33
+
+_Rows = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
@@ -36,22 +40,56 @@ class LightIndex:
         rows = np.vstack((np.empty((0, _COLUMNS)), *(t.rows for t in self._traced.values())))
         self._centres, self._radii, self._ranks = rows[:, :3], rows[:, 3], rows[:, 4:9]
         self._corners = rows[:, 9:].reshape(-1, 8, 3)
+        self._members: dict[Space, tuple[_Rows, _Rows]] = {}
 
     def _still_true(self, gates: Gates) -> dict[Lamp, _Traced]:
         if gates is self.gates:
             return self._traced
+        if gates.source.spaces != self.gates.source.spaces:
+            return {}
         near = np.zeros(len(self.lights), bool)
-        for gate in set(gates.carrying) ^ set(self.gates.carrying):
+        for gate in gates.differing(self.gates):
             away = np.linalg.norm(self._centres - gate.entry.centre, axis=1)
             near |= away < self._radii + gate.entry.radius
         stale = {self.lights[row].lamp for row in np.flatnonzero(near)}
         return {lamp: traced for lamp, traced in self._traced.items() if lamp not in stale}
 
-    def reaching(self, planes: Array, box: Array, focus: Array, most: int) -> list[Light]:
-        """Lights that may fall in a box and in front of all planes, brightest at `focus` first."""
+    def reaching(
+        self, space: Space, planes: Array, box: Array, focus: Array, most: int
+    ) -> list[Light]:
+        """Lights that may fall in a box and in front of all planes, brightest at `focus` first.
+
+        In a warp, those that pervade it are among them, though their space is the outside.
+        """
+        own, outer = self._rows_of(space)
+        rows, faintness = self._tested(own, planes, box, focus)
+        if len(outer):
+            planes = planes @ space.from_world
+            planes /= np.maximum(np.linalg.norm(planes[:, :3], axis=1), 1e-30)[:, None]
+            corners = maps.apply(space.to_world, maps.box_corners(*box))
+            box = np.array((corners.min(axis=0), corners.max(axis=0)))
+            more, fainter = self._tested(outer, planes, box, maps.apply(space.to_world, focus))
+            rows, faintness = np.append(rows, more), np.append(faintness, fainter)
+        return [self.lights[row] for row in rows[np.argsort(faintness, kind="stable")[:most]]]
+
+    def _rows_of(self, space: Space) -> tuple[_Rows, _Rows]:
+        """A space's own lights, and those that pervade it from outside."""
+        if space not in self._members:
+            own = [light.beam.space == space for light in self.lights]
+            outside = Space(space.sector)
+            outer = [
+                light.pervades and light.beam.space == outside and light.leaves is not space.warp
+                for light in (self.lights if space.warp else ())
+            ]
+            self._members[space] = np.flatnonzero(own), np.flatnonzero(outer)
+        return self._members[space]
+
+    def _tested(self, rows: _Rows, planes: Array, box: Array, focus: Array) -> tuple[_Rows, Array]:
+        """The rows that may fall in a box and in front of all planes, and how faint each is."""
         low, high = box
-        gaps = self._centres - self._centres.clip(low, high)
-        rows = np.flatnonzero(np.einsum("ij,ij->i", gaps, gaps) < self._radii**2)
+        centres = self._centres[rows]
+        gaps = centres - centres.clip(low, high)
+        rows = rows[np.einsum("ij,ij->i", gaps, gaps) < self._radii[rows] ** 2]
         normals, offsets, corners = planes[:, :3].T, planes[:, 3], self._corners[rows]
         rows = rows[
             ((self._centres[rows] @ normals + offsets).min(axis=1) > -self._radii[rows])
@@ -59,12 +97,11 @@ class LightIndex:
             & ((corners.max(axis=1) >= low) & (corners.min(axis=1) <= high)).all(axis=1)
         ]
         ranks = self._ranks[rows]
-        faintness = (np.linalg.norm(ranks[:, :3] - focus, axis=1) + ranks[:, 3]) * ranks[:, 4]
-        return [self.lights[row] for row in rows[np.argsort(faintness, kind="stable")[:most]]]
+        return rows, (np.linalg.norm(ranks[:, :3] - focus, axis=1) + ranks[:, 3]) * ranks[:, 4]
 
 
 def _trace(lamp: Lamp, gates: Gates, depth: int) -> _Traced:
-    lights = lights_of(lamp, gates.carrying, depth)
+    lights = lights_of(lamp, gates, depth)
     beams = (light.beam for light in lights)
     rows = [
         np.hstack((b.lamp_to_world[:3, 3], b.radius, _rank(b), b.corners.ravel())) for b in beams

@@ -12,17 +12,19 @@ from ..scene import torches
 from ..scene.figures import Figure
 from ..scene.records import Instance, Lamp
 from ..space import maps, polygons
+from ..space.beams import Beam
 from ..space.gates import Gates
 from ..space.maps import Array
-from ..space.passage import Passages
+from ..space.passage import Passage, Passages
 from ..space.polygons import Polygon
 from ..space.shadow_tiles import sun_tiles
+from ..space.spaces import Space
 from ..space.view import View
 from . import atlas
 from .calls import Calls
 from .lamp_table import MOST_LAMPS, ROWS, Light
 from .light_index import LightIndex
-from .shadows import GateTable, Movers, ShadowMap, Shadows
+from .shadows import Crowd, GateTable, ShadowMap, Shadows
 from .stage import Stage
 from .view_data import ViewData
 
@@ -30,6 +32,8 @@ from .view_data import ViewData
 _LEAST_SIZE = 64
 #: How many of the lights that may reach a view are looked at to find those that do.
 _MOST_TRIED = 4 * MOST_LAMPS
+#: The rows of `LampData` before the first beam's.
+_HEAD = 4
 _NO_PORTALS = Passages()
 _FLAGS = {"SUN": "SUNS", "SPOT": "SPOTS", "AREA": "AREAS"}
 
@@ -52,9 +56,9 @@ class Lighting:
         self._reset_frame(())
 
     def _reset_frame(self, figures: Sequence[Figure]) -> None:
-        self._movers = Movers(figures)
+        self._crowd = Crowd(figures)
         self._sent: object = None
-        self._shaded: dict[Lamp, Polygon] = {}
+        self._shaded: dict[tuple[Lamp, Space], Polygon] = {}
         self._spare = atlas.LARGEST**2
         self._afforded: dict[object, list[ShadowMap]] = {}
         self._paid: set[ShadowMap] = set()
@@ -82,29 +86,39 @@ class Lighting:
         shadows = any(lamp.casts_shadow for lamp in lamps)
         self._reset_frame(stage.figures if shadows else ())
         depth = stage.light_depth if shadows else 0
-        passages = stage.level.portals.passages if depth else _NO_PORTALS
+        passages = stage.level.portals.passages
+        if not depth:
+            passages = passages.only(_is_seam) if len(passages.spaces) > 1 else _NO_PORTALS
         gates = before and before.gates
         if not gates or gates.source is not passages:
             gates = Gates(passages, gates)
-            self._gates = GateTable(gates.blocking)
+            self._gates = GateTable(gates)
         if not before or (lamps, gates, depth) != (self._lamps, before.gates, before.depth):
             self._lamps, self._index = lamps, LightIndex(lamps, gates, depth, before)
         kinds = sorted({_FLAGS[lamp.kind] for lamp in lamps if lamp.kind in _FLAGS})
+        kinds += ("WARPS",) * gates.has_warps
         self.flags = ("LAMPS", *kinds, *("SHADOWS",) * shadows) if lamps else ()
 
     def _place(self, stage: Stage, lamp: Lamp) -> Lamp:
         """The same record as in the last frame, if the lamp has not moved."""
         now, then = torches.placed(stage.level, lamp), self._placed.get(lamp)
-        return then if then and (then is now or (then.to_world == now.to_world).all()) else now
+        if then is None or then is now or then.space != now.space:
+            return now
+        return then if (then.to_world == now.to_world).all() else now
 
     def choose(
         self, stage: Stage, view: View, instances: list[Instance], planes: Array
     ) -> list[list[ShadowMap]]:
         """Set `chosen`, and give each one's maps. Views that ask first get the finest."""
         focus = view.eye if view.doorway is None else view.doorway.passage.exit.centre
-        found = self._index.reaching(planes, _box(stage, view, instances), focus, _MOST_TRIED)
+        box = _box(stage, view, instances)
+        found = self._index.reaching(view.space, planes, box, focus, _MOST_TRIED)
         arriving = (light for light in found if not light.is_walled_off(stage.scenery))
         self.chosen = list(islice(arriving, MOST_LAMPS))
+        if view.space.warp is not None:
+            # The shader tells those that pervade a warp by their coming first.
+            self.chosen.sort(key=lambda light: light.beam.space.warp is not None)
+            focus = maps.apply(view.space.to_world, focus)
         return [self._afford(stage, light, focus) for light in self.chosen]
 
     def prepare(
@@ -113,13 +127,13 @@ class Lighting:
         if not self.flags:
             return
         shadows = self.choose(stage, view, instances, planes)
-        if (self.chosen, shadows) != self._sent:
-            self._send(shadows)
-            self._sent = self.chosen, shadows
+        if (self.chosen, shadows, view.space) != self._sent:
+            self._send(shadows, view.space)
+            self._sent = self.chosen, shadows, view.space
         for entry in [entry for entry in self._waiting if entry[1].reaches(planes)]:
             light, shadow, plot = entry
             gates, carrier = self._gates, light.lamp.carrier
-            self.shadows.refresh(shadow, plot, stage, gates, self._movers, carrier, data)
+            self.shadows.refresh(shadow, plot, stage, gates, self._crowd, carrier, data)
             self._waiting.remove(entry)
             self._fresh.add(plot)
 
@@ -150,7 +164,7 @@ class Lighting:
     def _maps(self, stage: Stage, light: Light, size: int, focus: Array) -> list[ShadowMap]:
         lamp, beam = light.lamp, light.beam
         if beam.parallel:
-            tiles = sun_tiles(beam, 2 * size, self._shaded_by(stage, lamp), focus)
+            tiles = sun_tiles(beam, 2 * size, self._shaded_by(stage, lamp, beam), focus)
             if len(light.shadows) > 64:
                 light.shadows.clear()
         else:
@@ -160,35 +174,44 @@ class Lighting:
                 light.shadows[tile] = ShadowMap(lamp, beam, tile)
         return [light.shadows[tile] for tile in tiles]
 
-    def _shaded_by(self, stage: Stage, sun: Lamp) -> Polygon:
+    def _shaded_by(self, stage: Stage, sun: Lamp, beam: Beam) -> Polygon:
         """A rectangle across a sun's rays, round all that may cast a shadow."""
-        if sun not in self._shaded:
-            fixed, across = stage.scenery.fixed, maps.inverse(sun.to_world)[:2]
-            outlines, movers = [gate.entry for gate in self._gates.blocking], self._movers
+        key = sun, beam.space
+        if key not in self._shaded:
+            fixed, across = stage.scenery.fixed.of(beam.space), maps.inverse(sun.to_world)[:2]
+            outlines = [gate.entry for gate in self._gates.blocking(beam)]
+            movers = self._crowd.met_by(beam)
             centres = np.vstack((fixed.centres, movers.centres, *(o.centre for o in outlines)))
             radii = np.append(movers.radii, [outline.radius for outline in outlines])
             extents = np.vstack((fixed.extents, np.repeat(radii[:, None], 3, axis=1)))
             middles = centres @ across[:, :3].T + across[:, 3]
             halves = extents @ np.abs(across[:, :3].T)
-            self._shaded[sun] = []
+            self._shaded[key] = []
             if len(centres):
                 low, high = (middles - halves).min(axis=0), (middles + halves).max(axis=0)
-                self._shaded[sun] = polygons.rectangle(*low.tolist(), *high.tolist())
-        return self._shaded[sun]
+                self._shaded[key] = polygons.rectangle(*low.tolist(), *high.tolist())
+        return self._shaded[key]
 
-    def _send(self, shadows: list[list[ShadowMap]]) -> None:
+    def _send(self, shadows: list[list[ShadowMap]], space: Space) -> None:
         store = self.shadows.atlas
         plots = store.reserve({s.key: s.tile.side for found in shadows for s in found})
-        table: Any = np.zeros((1 + ROWS * MOST_LAMPS, 4), np.float32)
+        table: Any = np.zeros((_HEAD + ROWS * MOST_LAMPS, 4), np.float32)
         table[0, :2] = len(self.chosen), 1.0 / max(store.side, 1)
+        if space.warp is not None:
+            table[0, 2] = sum(light.beam.space.warp is None for light in self.chosen)
+            table[1:_HEAD] = space.to_world[:3]
         self._waiting = []
         for index, (light, found) in enumerate(zip(self.chosen, shadows, strict=True)):
             placed = [(shadow, plots[shadow.key]) for shadow in found]
             self._waiting += [(light, s, plot) for s, plot in placed if plot not in self._fresh]
             rows = light.rows_with([(shadow.tile, plot) for shadow, plot in placed])
-            table[1 + ROWS * index :][:ROWS] = rows
+            table[_HEAD + ROWS * index :][:ROWS] = rows
         self._buffer = self._buffer or GPUUniformBuf(table)
         self._buffer.update(table)
+
+
+def _is_seam(passage: Passage) -> bool:
+    return passage.is_seam
 
 
 def _box(stage: Stage, view: View, instances: list[Instance]) -> Array:

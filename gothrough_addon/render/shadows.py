@@ -18,12 +18,13 @@ from ..scene.figures import Figure
 from ..scene.records import Instance, Lamp
 from ..space import maps, polygons
 from ..space.beams import Beam
-from ..space.gates import gap, outline_triangles
+from ..space.gates import Gates, gap, outline_triangles
 from ..space.maps import Array
 from ..space.opening import Opening
 from ..space.passage import Passage, Passages
 from ..space.pieces import Piece
 from ..space.shadow_tiles import Tile, lamp_to_clip
+from ..space.spaces import Space
 from . import canvas, shaders
 from .atlas import Atlas, Plot
 from .batches import bare_batch
@@ -46,21 +47,28 @@ class Mover:
     instances: list[Instance]
     pose: bytes
     piece: Piece = field(compare=False)
+    #: Whether it is whole, and where its objects are.
+    is_plain: bool = field(compare=False)
 
 
 class Movers:
-    """One frame's movers, with the balls round them side by side."""
+    """One frame's movers in one space, with the balls round them side by side."""
 
-    def __init__(self, figures: Sequence[Figure]) -> None:
+    def __init__(self, figures: Sequence[Figure], space: Space, unwarped: bool) -> None:
+        """With `unwarped`, those inside the space's warps are among them, squeezed to fit."""
         self._all: list[Mover] = []
         centres, radii = [], []
         for figure in figures:
             casting = [item for item in figure.instances if item.casts_shadow]
-            for piece in figure.pieces if casting else ():
+            for own in figure.pieces if casting else ():
+                piece = own.in_world() if unwarped else own
+                if not space.has(piece.space):
+                    continue
+                is_plain = not own.cuts and own.space.warp is None
                 pose = np.vstack((piece.to_world, *piece.cuts)).tobytes()
-                self._all.append(Mover(figure.key, casting, pose, piece))
+                self._all.append(Mover(figure.key, casting, pose, piece, is_plain))
                 centres.append(maps.apply(piece.to_world, figure.centre))
-                stretch = np.linalg.norm(piece.to_world[:3, :3], 2) if piece.cuts else 1.0
+                stretch = 1.0 if is_plain else np.linalg.norm(piece.to_world[:3, :3], 2)
                 radii.append(figure.radius * stretch)
         self.centres, self.radii = maps.array(centres).reshape(-1, 3), maps.array(radii)
 
@@ -69,6 +77,21 @@ class Movers:
             return []
         heights = planes[:, :3] @ self.centres.T + planes[:, 3:]
         return [self._all[row] for row in np.flatnonzero(heights.min(axis=0) > -self.radii)]
+
+
+class Crowd:
+    """One frame's movers, as each beam meets them."""
+
+    def __init__(self, figures: Sequence[Figure]) -> None:
+        self._figures = figures
+        self._in_warps = any(piece.space.warp for figure in figures for piece in figure.pieces)
+        self._movers: dict[tuple[Space, bool], Movers] = {}
+
+    def met_by(self, beam: Beam) -> Movers:
+        key = beam.space, beam.parallel and self._in_warps
+        if key not in self._movers:
+            self._movers[key] = Movers(self._figures, *key)
+        return self._movers[key]
 
 
 class Leg:
@@ -89,8 +112,8 @@ class Leg:
         """The instances that are in the way, and the portals with the numbers that mark them."""
         state = stage.scenery.fixed, stage.scenery.version, gates
         if state != self._read:
-            instances = stage.scenery.fixed.within(self.planes, self.origin)
-            outlines = (gate.entry for gate in gates.blocking.within(self.planes))
+            instances = stage.scenery.fixed.of(self.beam.space).within(self.planes, self.origin)
+            outlines = (gate.entry for gate in gates.blocking(self.beam).within(self.planes))
             self._read = state
             self._fixed = (
                 [instance for instance in instances if instance.casts_shadow],
@@ -98,8 +121,8 @@ class Leg:
             )
         return self._fixed
 
-    def carried(self, movers: Movers, carrier: int | None) -> list[Mover]:
-        found = movers.within(self.planes)
+    def carried(self, crowd: Crowd, carrier: int | None) -> list[Mover]:
+        found = crowd.met_by(self.beam).within(self.planes)
         return [self._outside(mover) if mover.key == carrier else mover for mover in found]
 
     def _outside(self, mover: Mover) -> Mover:
@@ -121,7 +144,7 @@ class ShadowMap:
 
     def __init__(self, lamp: Lamp, beam: Beam, tile: Tile) -> None:
         self.tile = tile
-        self.key = lamp, beam.world_to_lamp.tobytes(), beam.path, tile
+        self.key = lamp, beam.space, beam.world_to_lamp.tobytes(), beam.path, tile
         self.to_clip, self.ruler = lamp_to_clip(beam, tile)
         x, y, _, w = self.to_clip
         sides = np.array((w + x, w - x, w + y, w - y))
@@ -147,16 +170,21 @@ def _pyramid(beam: Beam, to_clip: Array) -> Array:
 class GateTable:
     """The planes of the portals that stop light, two for each, as a texture."""
 
-    def __init__(self, blocking: Passages) -> None:
-        self.blocking = blocking
-        self._numbers = {gate.entry: number for number, gate in enumerate(blocking)}
-        height = 2 * len(blocking) // _GATES_PER_ROW + 1
+    def __init__(self, gates: Gates) -> None:
+        self._gates = gates
+        found = (*gates.blocking.everywhere, *gates.met_by(True).blocking.everywhere)
+        outlines = dict.fromkeys(gate.entry for gate in found)
+        self._numbers = {outline: number for number, outline in enumerate(outlines)}
+        height = 2 * len(outlines) // _GATES_PER_ROW + 1
         rows: Any = np.zeros((height * _GATES_PER_ROW // 2, 2, 4), np.float32)
         planes = maps.array([outline.plane for outline in self._numbers]).reshape(-1, 1, 4)
         rows[: len(planes)] = planes * maps.array(((1,), (-1,)))
         rows[: len(planes), :, 3] += maps.array([o.grain for o in self._numbers])[:, None]
         data = Buffer("FLOAT", rows.size, rows.ravel())
         self.texture = GPUTexture((_GATES_PER_ROW, height), format="RGBA32F", data=data)
+
+    def blocking(self, beam: Beam) -> Passages:
+        return self._gates.met_by(beam.parallel).blocking.of(beam.space)
 
     def mark(self, outline: Opening, beam: Beam) -> int:
         """What a map holds for a portal: it names the plane that has the lit side in front."""
@@ -188,12 +216,12 @@ class Shadows:
         plot: Plot,
         stage: Stage,
         gates: GateTable,
-        movers: Movers,
+        crowd: Crowd,
         carrier: int | None,
         data: ViewData,
     ) -> None:
         fixed = [leg.fixed(stage, gates) for leg in shadow.legs]
-        carried = [leg.carried(movers, carrier) for leg in shadow.legs]
+        carried = [leg.carried(crowd, carrier) for leg in shadow.legs]
         if plot.holds == (fixed, carried):
             return
         plot.holds = None
@@ -209,10 +237,10 @@ class Shadows:
                 whole = list(instances)
                 for mover in pieces:
                     piece = mover.piece
-                    if piece.cuts:
-                        self._draw(mover.instances, piece.to_world, (*leg.cuts, *piece.cuts), data)
-                    else:
+                    if mover.is_plain:
                         whole += mover.instances
+                    else:
+                        self._draw(mover.instances, piece.to_world, (*leg.cuts, *piece.cuts), data)
                 self._draw(whole, maps.IDENTITY, leg.cuts, data)
                 self._draw_portals(leg, outlines, data)
         plot.holds = fixed, carried

@@ -8,6 +8,7 @@ from bpy.types import Image, Object
 
 from ..space.geometry import Placement
 from ..space.maps import Array
+from ..space.spaces import OPEN, Space
 
 Colour = tuple[float, float, float]
 BLACK: Colour = (0.0, 0.0, 0.0)
@@ -104,6 +105,8 @@ class Lamp:
     blend: float = 0.0
     #: The traveller that holds it.
     carrier: int | None = None
+    #: Its sector, and the warp whose coordinates `to_world` has. Only a torch has a warp's.
+    space: Space = OPEN
 
 
 @dataclass(frozen=True)

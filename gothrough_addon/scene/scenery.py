@@ -10,6 +10,7 @@ from bpy.types import Depsgraph, Material, Object
 from ..space.geometry import Placement, Shape
 from ..space.index import Index
 from ..space.maps import Array
+from ..space.spaces import Space
 from . import meshes, properties
 from .changes import Changes
 from .convert import to_array
@@ -107,7 +108,7 @@ class Scenery:
         self._read({key: roster.objects[key] for key in stale}, replaced, depsgraph, changes)
         if regrouped or any(old.lamps or self._entries[k].lamps for k, old in replaced.items()):
             self.lamps = [
-                replace(lamp, carrier=roster.carriers[key]) if key in roster.carriers else lamp
+                _assigned(lamp, roster.carriers.get(key), roster.sector_of(key))
                 for key, entry in self._entries.items()
                 for lamp in entry.lamps
             ]
@@ -223,6 +224,12 @@ class Scenery:
         if key not in self._finishes:
             self._finishes[key] = read_material(material)
         return self._finishes[key]
+
+
+def _assigned(lamp: Lamp, carrier: int | None, sector: int) -> Lamp:
+    if carrier is None and not sector:
+        return lamp
+    return replace(lamp, carrier=carrier, space=Space(sector))
 
 
 def _generates(obj: Object) -> bool:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ..space import maps
 from .convert import to_array
-from .level import Level, Posture
+from .level import Level
 from .records import Lamp
 from .viewer import passed_by
 
@@ -16,9 +16,11 @@ def placed(level: Level, lamp: Lamp) -> Lamp:
     posture = level.postures.get(lamp.carrier)
     if posture is None:
         pivot = to_array(level.roster.travellers[lamp.carrier].matrix_world.translation)
-        posture = Posture(maps.translation(pivot), None)
-    to_world = lamp.to_world.copy()
+        posture = level.posture(lamp.carrier, maps.translation(pivot))
+    to_world = posture.from_world @ lamp.to_world
     # A traveller that a portal has enlarged lights its larger world as it lit the smaller.
     to_world[:3, :3] *= maps.scale_of(posture.pose)
+    if posture.skew is not None:
+        to_world = posture.pose @ posture.skew @ maps.inverse(posture.pose) @ to_world
     route = passed_by(level, to_world[:3, 3], posture)
-    return replace(lamp, to_world=route.unfolded_to_world @ to_world)
+    return replace(lamp, to_world=route.unfolded_to_world @ to_world, space=route.space)

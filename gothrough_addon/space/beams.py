@@ -15,10 +15,13 @@ from .gates import gap
 from .maps import Array
 from .passage import Passage, Passages
 from .polygons import Polygon
+from .spaces import Space
 
 MOST_LIGHT_DEPTH = 8
 #: The most beams of one lamp. Those through the fewest portals are kept.
 MOST_BEAMS = 256
+#: The most faces of warps that light crosses: into and out of two. They do not count as depth.
+MOST_SEAMS = 4
 #: How far a sun's light is followed.
 SUN_REACH = 2e4
 
@@ -30,12 +33,14 @@ class Beam:
     """`sides` are planes in the lamp's space, along its rays, that have the beam in front.
 
     A beam with a `parent` comes out of `passage`, having met `window` of its entry's outline.
+    Its "world" is `space`.
     """
 
     world_to_lamp: Array
     parallel: bool
     reach: float
     sides: Array
+    space: Space
     parent: "Beam | None" = None
     passage: Passage | None = None
     window: Polygon | None = None
@@ -88,15 +93,25 @@ class Beam:
 def trace(
     gates: Passages, lamp_to_world: Array, parallel: bool, reach: float, sides: Array, depth: int
 ) -> list[Beam]:
-    """A lamp's own beam, and those through up to `depth` portals."""
-    if depth and not parallel:
+    """A lamp's own beam, and those through up to `depth` portals.
+
+    The lamp is in the space that `gates` lead out of.
+    """
+    if not parallel and len(gates):
         lamp_to_world = _clear_of(gates, lamp_to_world)
-    beams = [Beam(maps.inverse(lamp_to_world), parallel, min(reach, SUN_REACH), sides)]
+    beams = [Beam(maps.inverse(lamp_to_world), parallel, min(reach, SUN_REACH), sides, gates.space)]
+    has_seams = any(space.warp for space in gates.spaces)
     for beam in beams:
-        if len(beam.path) < depth and len(beams) < MOST_BEAMS:
+        seams = sum(passage.is_seam for passage in beam.path)
+        takes_portals, takes_seams = (
+            len(beam.path) - seams < depth,
+            has_seams and seams < MOST_SEAMS,
+        )
+        if (takes_portals or takes_seams) and len(beams) < MOST_BEAMS:
             planes = beam.planes(beam.sides)
-            found = (_through(beam, planes, passage) for passage in gates.within(planes))
-            beams += filter(None, found)
+            ahead = gates.of(beam.space).within(planes)
+            taken = (p for p in ahead if (takes_seams if p.is_seam else takes_portals))
+            beams += filter(None, (_through(beam, planes, passage) for passage in taken))
     return beams[:MOST_BEAMS]
 
 
@@ -122,7 +137,9 @@ def _through(beam: Beam, planes: Array, passage: Passage) -> Beam | None:
     rays = to_outline(beam.world_to_lamp @ entry.surface, beam.parallel)
     sides = maps.array(polygons.sides(window)) @ rays
     world_to_lamp = beam.world_to_lamp @ passage.exit_to_entry
-    return Beam(world_to_lamp, beam.parallel, beam.reach, sides, beam, passage, window)
+    return Beam(
+        world_to_lamp, beam.parallel, beam.reach, sides, passage.exit_space, beam, passage, window
+    )
 
 
 def to_outline(surface: Array, parallel: bool) -> Array:

@@ -43,4 +43,4 @@ def is_walled_off(beam: Beam, walls: Sequence[Placement]) -> bool:
 
     window = polygons.project(beam.window, (view.world_to_pixel @ entry.surface).tolist())
     behind = nearness(view, entry.plane @ view.eye_to_world)
-    return not Blockers(view, Index(walls), 0.0).visible(window, behind, ())
+    return not Blockers(view, Index(walls), 0.0).visible(window, behind, (), beam.passage.is_seam)
