@@ -32,7 +32,7 @@ def build() -> None:
     sand = kit.paint("Sand", "d6c39b"), kit.paint("Wet Sand", "c9b486")
     door, home = kit.place(-2.2, 7.5), kit.place(-2.2, -12.0, turn=180)
     with kit.model("Ground") as ground:
-        ground.tiles(kit.lines(-16, 16, 16), kit.lines(-16, 24, 20), sand)
+        ground.tiles(kit.lines(-15, 15, 10), kit.lines(-15, 24, 13), sand)
         for at in (door, home):
             ground.frame(at, 2.0, 2.4, kit.paint("Violet", "7a4fd0", 0.3))
     _tunnel("Long Inside", -2.2, 4.0, 3.0, "d9532f")

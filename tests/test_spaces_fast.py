@@ -43,6 +43,7 @@ def least(pictures, others):
 
 def drawn(limits, culls=True, skew=HOME):
     """The stage and the picture of a frame as Play draws it."""
+    scenes.compat.start_gpu()
     here, eye = level.current(), bpy.context.scene.camera
     seen = viewer.through_camera(here, eye)
     seen = replace(seen, eye_to_world=seen.eye_to_world @ np.array(skew))
@@ -84,9 +85,17 @@ def tunnel_looks(length, stretch, light):
 )
 def test_a_short_tunnel_with_a_stretch_looks_like_its_long_twin(light):
     twin = fresh(tunnel_looks, 12, None, light)
-    assert worst(fresh(tunnel_looks, 4, 3, light), twin) < 0.01
+    # The warp's skin moves edges inside it by up to 8 mm.
+    assert worst(fresh(tunnel_looks, 4, 3, light), twin) < 0.015
     if light == "flat":
         assert least(fresh(tunnel_looks, 4, 1, light), twin) > 0.03
+
+
+@once
+def test_a_lined_warp_costs_one_view_in_and_one_out():
+    tunnel(4, 3)
+    camera(at(0.5, -4, 1.6))
+    assert api.render(size=(640, 360)).views == 3
 
 
 @once

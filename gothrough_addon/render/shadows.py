@@ -144,7 +144,8 @@ class ShadowMap:
 
     def __init__(self, lamp: Lamp, beam: Beam, tile: Tile) -> None:
         self.tile = tile
-        self.key = lamp, beam.space, beam.world_to_lamp.tobytes(), beam.path, tile
+        place = beam.space.sector, beam.space.warp, beam.world_to_lamp.tobytes()
+        self.key = lamp, place, beam.path, tile
         self.to_clip, self.ruler = lamp_to_clip(beam, tile)
         x, y, _, w = self.to_clip
         sides = np.array((w + x, w - x, w + y, w - y))

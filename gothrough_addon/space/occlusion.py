@@ -24,6 +24,9 @@ MOST_BLOCKERS = 128
 #: Triangles smaller than this share of a portal, and so many remains of one, are not worth it.
 WORTHWHILE = 0.02
 _MOST_PARTS = 12
+#: A warp's face is mostly hidden by many pieces of lining, and the last of them saves a whole view.
+SEAM_WORTHWHILE = 1e-3
+_MOST_SEAM_PARTS = 40
 #: Pixels by which triangles overlap, so that float32 leaves no sliver in the seam between two.
 #: It is two steps of a rasteriser's own rounding.
 _WELD = 2.0 / 256.0
@@ -83,9 +86,9 @@ class Blockers:
         regions[:, :, 2] += _WELD
         self._nearness, self._regions = maps.array(fields[:, 0]), maps.array(regions)
 
-    def _over(self, polygon: Polygon, before: Array) -> Array:
+    def _over(self, polygon: Polygon, before: Array, worthwhile: float) -> Array:
         """The regions in which blockers are nearer than `before`, on a polygon."""
-        count = np.count_nonzero(self._sizes > WORTHWHILE * polygons.area(polygon))
+        count = np.count_nonzero(self._sizes > worthwhile * polygons.area(polygon))
         lead = self._nearness[:count] - before
         regions = np.concatenate((lead[:, None], self._regions[:count]), axis=1)
         values = regions @ maps.array([(x, y, 1.0) for x, y in polygon]).T
@@ -112,9 +115,10 @@ class Blockers:
             left = _without(left, [lead, *polygons.sides(outline, _WELD)])[0]
         if left and len(self._regions):
             before = behind + self._lead(behind, is_seam)
-            for region in self._over(polygon, before)[:MOST_BLOCKERS].tolist():
+            worthwhile = SEAM_WORTHWHILE if is_seam else WORTHWHILE
+            for region in self._over(polygon, before, worthwhile)[:MOST_BLOCKERS].tolist():
                 left = _without(left, region)[0]
-                if not 0 < len(left) <= _MOST_PARTS:
+                if not 0 < len(left) <= (_MOST_SEAM_PARTS if is_seam else _MOST_PARTS):
                     break
         return left
 

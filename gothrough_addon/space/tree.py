@@ -12,7 +12,7 @@ from .geometry import Placement
 from .index import Index
 from .lens import Lens, Rect
 from .maps import Array
-from .occlusion import WORTHWHILE, Blockers, nearness
+from .occlusion import SEAM_WORTHWHILE, WORTHWHILE, Blockers, nearness
 from .passage import Passage, Passages
 from .polygons import Polygon
 from .view import Doorway, View
@@ -26,6 +26,8 @@ _FEW_PORTALS = 6
 _TOUCH = 1e-5
 #: The share of a pixel by which a portal stands off its wall; see `_look_through`.
 _STAND_OFF = 0.03
+#: A little more than the skin by which a warp's faces stand outside its box.
+_MOUTH = 5e-3
 
 #: Asked only once a portal is in view, since reading the walls may take time.
 Walls = Callable[[], Index[Placement]]
@@ -164,8 +166,11 @@ class VisibilityTree:
             found = [_look_through(view, s, s.outline) for s in sightings]
             return [child for child in found if child is not None]
 
-        smallest = min(polygons.area(sighting.outline) for sighting in sightings)
-        blockers = Blockers(view, self._walls().of(view.space), WORTHWHILE * smallest)
+        least = min(
+            polygons.area(s.outline) * (SEAM_WORTHWHILE if s.passage.is_seam else WORTHWHILE)
+            for s in sightings
+        )
+        blockers = Blockers(view, self._walls().of(view.space), least)
         covers = self._covers[view] = []
         sightings.sort(key=lambda sighting: sighting.span[0])
         horizon = view.far
@@ -183,6 +188,8 @@ class VisibilityTree:
             )
             is_seam = sighting.passage.is_seam
             parts = blockers.visible(sighting.outline, sighting.nearness, nearer, is_seam)
+            if is_seam and _is_in_mouth(view, sighting, parts):
+                continue
             window = parts[0] if len(parts) == 1 else polygons.hull(p for q in parts for p in q)
             if len(window) > 2 and (child := _look_through(view, sighting, window)) is not None:
                 children.append(child)
@@ -193,6 +200,20 @@ class VisibilityTree:
 
 def _is_shut_seam(view: View) -> bool:
     return not view.open and view.doorway is not None and view.doorway.passage.is_seam
+
+
+def _is_in_mouth(view: View, sighting: _Sighting, parts: list[Polygon]) -> bool:
+    """Whether all that shows of a warp's side is the strip between its way in and its lining.
+
+    The stretched copy has the lining's end too, so the strip needs no view of its own.
+    """
+    if view.space.warp is None or view.doorway is None or not view.doorway.passage.is_seam:
+        return False
+    depth = _MOUTH * max(float(view.space.warp.stretch.max()), 1.0)
+    plane = view.doorway.passage.exit.plane - (0.0, 0.0, 0.0, depth)
+    row = plane @ view.eye_to_world @ view.lens.pixel_to_eye
+    beyond = (row[:3] + row[3] * sighting.nearness).tolist()
+    return all(polygons.extremes(part, beyond)[1] <= 0.0 for part in parts)
 
 
 def _span(lens: Lens, polygon: Polygon, near: Array) -> tuple[float, float]:
