@@ -25,7 +25,7 @@ def build() -> None:
 
     outer = HALF + THICK
     with kit.model("Hut") as hut:
-        hut.tiles(kit.lines(-14, 14, 14), kit.lines(-14, 14, 14), lawn, kit.place(z=-0.01))
+        hut.tiles(kit.lines(-14, 14, 14), kit.lines(-14, 14, 14), lawn)
         hut.box(
             (-outer - 0.25, -outer - 0.25, HEIGHT), (outer + 0.25, outer + 0.25, HEIGHT + 0.2), roof
         )
@@ -41,7 +41,7 @@ def build() -> None:
     squeeze = Matrix.Diagonal([1 / factor for factor in STRETCH] + [1.0])
     x, y = HALF * STRETCH[0] - 0.02, HALF * STRETCH[1]
     with kit.model("Hall", squeeze) as hall:
-        hall.tiles(kit.lines(-x, x, 6), kit.lines(-y, y, 12), floor)
+        hall.tiles(kit.lines(-x, x, 6), kit.lines(-y, y, 12), floor, kit.place(z=0.01))
         hall.box((-x, -y, HEIGHT - 0.03), (x, y, HEIGHT - 0.01), white)
         for side in (-1, 1):
             hall.box((side * x, -y, 0), (side * (x - 0.02), y, HEIGHT - 0.03), white)
@@ -54,5 +54,5 @@ def build() -> None:
         kit.lamp(kit.place(0, row / STRETCH[1], 1.7), 40, 4.5, "ffd9a8")
 
     api.add_warp(kit.place(z=HEIGHT / 2), (2 * HALF, 2 * HALF, HEIGHT), STRETCH)
-    kit.ball(kit.place(0.25, -0.3, 0.25), 0.25, (kit.paint("Yellow", "f2c230"), white))
-    kit.player(kit.place(-0.5, -5.2, -0.01, turn=-6), depth=2)
+    kit.ball(kit.place(0.25, -0.3, 0.26), 0.25, (kit.paint("Yellow", "f2c230"), white))
+    kit.player(kit.place(-0.5, -5.2, turn=-6), depth=2)

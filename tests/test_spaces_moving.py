@@ -267,3 +267,19 @@ def test_portals_still_take_bodies_in_a_level_that_has_a_mirror():
     with api.simulate() as sim:
         sim.control(forward=1)
         assert len(sim.step(1)) == 1
+
+
+@once
+def test_sight_keeps_its_shape_while_only_the_feet_are_outside_a_warp():
+    floor()
+    box((-2, 1, 0), (2, 4, 0.2))
+    api.add_warp(at(0, 2, 1.6), (4, 4, 3), (2, 4, 1))
+    api.add_player(at(0, -0.5))
+    with api.simulate() as sim:
+        sim.control(forward=1)
+        for _ in range(60):
+            sim.step(1 / 60)
+            viewer = sim.viewer()
+            axes = viewer.eye_to_world[:3, :3]
+            assert np.allclose(axes.T @ axes, np.identity(3), atol=1e-6)
+        assert viewer.space.warp is not None

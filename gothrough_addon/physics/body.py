@@ -82,7 +82,7 @@ class Body(ABC):
         if lacking := maps.length(opening.clearance(self.pivot)):
             self.rebuff(opening.normal, lacking)
 
-    def squared_up(self, entry_to_exit: Array) -> Array:
+    def squared_up(self, entry_to_exit: Array, normal: Array) -> Array:
         """What a warp's face does to a body, which keeps its shape: the map only moves it."""
         turned = entry_to_exit[:3, :3] @ self.velocity
         if turned.any():

@@ -188,7 +188,7 @@ class Stride:
         return True
 
     def _teleport(self, passage: Passage, share: float, step: Array) -> None:
-        step = self.body.squared_up(step) if passage.is_seam else step
+        step = self.body.squared_up(step, passage.entry.normal) if passage.is_seam else step
         self.body.space = passage.exit_space
         self.start_to_end = self.body.teleport(step) @ self.start_to_end
         self._end_to_start = maps.inverse(self.start_to_end)

@@ -88,13 +88,18 @@ class Walker(Body):
     def to_centre(self) -> Array:
         return np.zeros(3) if self._tumbling else super().to_centre
 
-    def squared_up(self, entry_to_exit: Array) -> Array:
-        """A walker also turns to face what it was looking at, and at first sees just as before."""
+    def squared_up(self, entry_to_exit: Array, normal: Array) -> Array:
+        """A walker also turns to face what it was looking at, and at first sees just as before.
+
+        Not so at a face that only its feet go through, since the eye is then far from it.
+        """
+        if abs(self.pose[:3, 2] @ normal) > 0.7 * self.scale:
+            return super().squared_up(entry_to_exit, normal)
         seen = entry_to_exit @ self.pose
         x, y, _ = maps.inverse(self.pose)[:3, :3] @ seen[:3, 1]
         turn = maps.rotation(self.pose[:3, 2], math.atan2(-x, y))
         step = (
-            super().squared_up(entry_to_exit)
+            super().squared_up(entry_to_exit, normal)
             @ maps.translation(self.pivot)
             @ turn
             @ maps.translation(-self.pivot)

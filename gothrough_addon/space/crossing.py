@@ -124,6 +124,9 @@ def eye_route(
     neck = pivot + up * ((eye - pivot) @ up)
     rise = follow(passages, pivot, neck, first=back)
     so_far = rise.unfolded_to_world
+    if rise.hops and all(hop.passage.is_seam for hop in rise.hops):
+        # With its feet below a warp or its head above one, a body keeps its sight in shape.
+        so_far = maps.translation(maps.apply(so_far, neck) - neck)
     out = follow(
         passages.of(rise.space),
         maps.apply(so_far, neck),

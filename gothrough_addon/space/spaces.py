@@ -11,7 +11,7 @@ from .maps import Array
 
 LEAST_STRETCH, MOST_STRETCH = 0.05, 20.0
 #: A warp's faces stand this far outside its box. On a wall or floor, they would open it.
-_SKIN = 4e-3
+SKIN = 4e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +31,7 @@ class Warp:
     @classmethod
     def around(cls, key: int, frame: Array, size: Array, stretch: Array) -> "Warp":
         """The skin adds nothing to the difference in length between inside and outside."""
-        skin = _SKIN / np.minimum(stretch, 1.0)
+        skin = SKIN / np.minimum(stretch, 1.0)
         half = size / 2.0 + skin
         return cls(key, frame, half, (size / 2.0 * stretch + skin) / half)
 

@@ -15,6 +15,7 @@ from .maps import Array
 from .occlusion import SEAM_WORTHWHILE, WORTHWHILE, Blockers, nearness
 from .passage import Passage, Passages
 from .polygons import Polygon
+from .spaces import SKIN
 from .view import Doorway, View
 
 MAX_DEPTH = 128
@@ -27,7 +28,7 @@ _TOUCH = 1e-5
 #: The share of a pixel by which a portal stands off its wall; see `_look_through`.
 _STAND_OFF = 0.03
 #: A little more than the skin by which a warp's faces stand outside its box.
-_MOUTH = 5e-3
+_MOUTH = 1.25 * SKIN
 
 #: Asked only once a portal is in view, since reading the walls may take time.
 Walls = Callable[[], Index[Placement]]
