@@ -8,6 +8,7 @@ import pytest
 import scenes
 from gothrough import api
 from mathutils import Vector
+from pictures import share, shot
 from scenes import at, ball, box, crate, floor, place, tunnel
 
 once = pytest.mark.once
@@ -283,3 +284,17 @@ def test_sight_keeps_its_shape_while_only_the_feet_are_outside_a_warp():
             axes = viewer.eye_to_world[:3, :3]
             assert np.allclose(axes.T @ axes, np.identity(3), atol=1e-6)
         assert viewer.space.warp is not None
+
+
+@pytest.mark.parametrize("stretch", [3, 2], ids=["touched", "edited"])
+def test_a_prop_in_a_warp_still_shows_when_the_warp_is_read_again_between_steps(stretch):
+    warp = tunnel(4, 3)
+    crate(at(0, 1, 0.2)).data.materials[0] = scenes.material((1, 0.5, 0))
+    api.add_player(at(0, 0.2))
+    with api.simulate() as sim:
+        sim.step(0.11)
+        sim.turn(0, -0.5)
+        warp.gothrough.warp.stretch.y = stretch
+        assert share(shot(), (1, 0.5, 0)) > 0.005
+        sim.turn(0.01)
+        assert share(shot(), (1, 0.5, 0)) > 0.005

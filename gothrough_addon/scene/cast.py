@@ -146,6 +146,11 @@ class Cast:
         """Take note of what a script has done: changed the frame, or deleted travellers."""
         if self.timeline:
             self.timeline.resume_at(self.time)
+        for body in [binding.body for binding in self.bindings.values() if binding.body.space.warp]:
+            if body.space not in here.portals.passages.spaces:
+                body.resettle(here.portals.passages)
+                self.strides = [stride for stride in self.strides if stride.body is not body]
+                self._samples.pop(body.key, None)
         objects = here.roster.objects
         if self.player and self.player[1].camera_key not in objects:
             self.player[1].camera = None

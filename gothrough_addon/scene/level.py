@@ -101,6 +101,14 @@ class Level:
             self.roster.update(depsgraph, self._news)
             self.portals.update(self.roster, depsgraph, self._news)
             self._news = Changes()
+            for key, was in self.postures.items():
+                if (
+                    was.space.warp
+                    and self.portals.warps.get(was.space.warp.key) is not was.space.warp
+                ):
+                    self.postures[key] = Posture.located(
+                        self.portals.passages, was.space.sector, was.in_world
+                    )
 
 
 _levels: dict[tuple[int, str], Level] = {}

@@ -58,7 +58,11 @@ class PortalTable:
         self._roster_version, self._shown = roster.version, shown
 
         kept = {key: shape for key, shape in self._shapes.items() if key not in touched}
-        self._shapes = {key: kept.get(key) or _try(roster, key, depsgraph) for key in shown}
+        read = {key: kept.get(key) or _try(roster, key, depsgraph) for key in shown}
+        for key, warp in self.warps.items():
+            if isinstance(again := read.get(key), Warp) and again.is_like(warp):
+                read[key] = warp
+        self._shapes = read
         self.openings = {k: v for k, v in self._shapes.items() if isinstance(v, Opening)}
         self.fills, self.problems = {}, []
         self._kept, self._made = self._made, {}

@@ -51,6 +51,10 @@ class Warp:
     def corners(self) -> Array:
         return maps.apply(self.frame, maps.box_corners(-self.half, self.half))
 
+    def is_like(self, other: "Warp") -> bool:
+        pairs = (self.frame, other.frame), (self.half, other.half), (self.stretch, other.stretch)
+        return all(itertools.starmap(np.array_equal, pairs))
+
     def contains(self, point: Array) -> bool:
         """Whether a point of the world is in the box."""
         return bool((np.abs(maps.apply(self.world_to_box, point)) < self.half).all())
