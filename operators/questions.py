@@ -7,7 +7,7 @@ from bpy.props import EnumProperty
 from bpy.types import Context, Event, Operator
 from bpy_extras import view3d_utils
 
-from ..gothrough_addon.render import annotations
+from ..gothrough_addon.render import annotations, annotations_outlook
 from ..gothrough_addon.render.annotations import TOOLS, TOOLTIPS, Annotation, Question, board
 from ..gothrough_addon.render.annotations_drawing import Leg
 from ..gothrough_addon.scene import questions
@@ -63,12 +63,9 @@ class GOTHROUGH_OT_pick_point(Operator):
         )
         origin = view3d_utils.region_2d_to_origin_3d(*view)
         direction = view3d_utils.region_2d_to_vector_3d(*view)
-        eye = view[1].view_matrix.inverted_safe().translation
         shown = board.annotation
         try:
-            spot = questions.seen_along(
-                origin, direction, on_floor=self.question == "PATH", eye=eye
-            )
+            spot = annotations_outlook.pick(origin, direction, on_floor=self.question == "PATH")
             if spot is None:
                 self.report({"WARNING"}, "There is no surface under the mouse")
                 return {"CANCELLED"}

@@ -455,16 +455,18 @@ def test_a_follower_takes_a_portal_inside_a_warp():
 # The tools
 
 
-def test_a_click_starts_in_the_viewports_sector():
+def test_a_click_starts_in_the_viewports_sector_or_picks_the_nearest_of_all():
     first, second, _ = two_sectors()
-    settings, ray = bpy.context.scene.gothrough, ((3, 0, 1), (0, 1, 0))
-    assert questions.seen_along(*ray, on_floor=False) is None
-    for sector, y in ((first, 2), (second, 4)):
-        settings.view_sector = sector
-        spot = questions.seen_along(*ray, on_floor=True)
+    for shown, start, sector, y in (
+        (first, 0, first, 2),
+        (second, 0, second, 4),
+        (None, 0, first, 2),
+        (None, -2, second, -1.1),
+    ):
+        key = shown and shown.session_uid
+        spot = questions.seen_along((3, start, 1), (0, 1, 0), on_floor=True, sector=key)
         assert spot.sector == sector.session_uid
         assert spot.point == pytest.approx((3, y, 0), abs=0.01)
-    settings.view_sector = first
     spot = questions.seen_along((0, -0.5, 1), (0, 1, 0), on_floor=False)
     assert (spot.sector, spot.point[1]) == (second.session_uid, pytest.approx(4))
 

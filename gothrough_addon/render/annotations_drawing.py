@@ -11,7 +11,7 @@ import numpy as np
 from gpu_extras.batch import batch_for_shader
 from mathutils import Matrix
 
-from ..scene import level, properties, questions
+from ..scene import level, properties
 from ..scene.convert import to_array
 from ..scene.questions import Spot
 from ..scene.records import Colour
@@ -22,6 +22,8 @@ from ..space.passage import Passages
 from ..space.spaces import Space
 from ..space.tree import Limits, VisibilityTree
 from ..space.view import View
+from . import annotations_outlook, outlook
+from .annotations_outlook import shows
 
 #: Lines are repeated in this many views at most.
 _MOST_VIEWS = 24
@@ -51,13 +53,16 @@ def draw(ends: Sequence[Spot], legs: Sequence[Leg], label: str, colour: Colour) 
     """Draw in the current region."""
     context = bpy.context
     scale = context.preferences.system.ui_scale
-    passages, (root, *beyond) = _views()
+    root, *beyond = _views()
+    passages = Passages()
+    if properties.scene_settings(context.scene).show_portals:
+        passages = level.current().portals.passages
     segments = [segment for leg in legs for segment in _segments(passages, leg)]
     direct = _strokes(root, segments)
     through = [point for view in beyond for point in _strokes(view, segments)]
     # Walls may hide every face of a warp, and there is then no view of its inside.
-    shown = {view.space for view in (root, *beyond)}
-    hidden = direct + _strokes(root, [_outside(s) for s in segments if s.space not in shown])
+    unseen = [s for s in segments if not any(shows(v.space, s.space) for v in (root, *beyond))]
+    hidden = direct + _strokes(root, [_outside(segment) for segment in unseen])
 
     thresholds = [
         spot
@@ -75,6 +80,9 @@ def draw(ends: Sequence[Spot], legs: Sequence[Leg], label: str, colour: Colour) 
 
     # EEVEE leaves the scene's depth only for the overlays.
     has_depth = context.space_data.overlay.show_overlays
+    # Blender's depth is that of all sectors together, from outside every warp.
+    if root.space.warp or outlook.hides_sectors(level.current(), root.space.sector):
+        has_depth = False
     stacks: Any = gpu.matrix
     with stacks.push_pop(), stacks.push_pop_projection():
         gpu.matrix.load_identity()
@@ -95,16 +103,14 @@ def draw(ends: Sequence[Spot], legs: Sequence[Leg], label: str, colour: Colour) 
         _write(label, root.lens, places[0], scale)
 
 
-def _views() -> tuple[Passages, list[View]]:
-    """What the region shows: its own view, and then those through portals, nearest first."""
-    context = bpy.context
-    data, region, here = context.region_data, context.region, level.current()
-    settings = properties.scene_settings(context.scene)
+def _views() -> list[View]:
+    """The region's own view, and then those through portals, nearest first."""
+    data, region, here = bpy.context.region_data, bpy.context.region, level.current()
     lens = Lens.of(to_array(data.window_matrix), region.width, region.height)
-    limits = Limits(settings.depth if settings.show_portals else 0, _MOST_VIEWS)
-    passages, eye_to_world = questions.viewed_from(maps.inverse(to_array(data.view_matrix)))
-    tree = VisibilityTree(passages, lens, eye_to_world, limits, lambda: here.scenery.fixed)
-    return passages, sorted((view for view in tree if view.open), key=lambda view: view.depth)
+    at = annotations_outlook.current()
+    limits = Limits(at.depth, _MOST_VIEWS)
+    tree = VisibilityTree(at.passages, lens, at.eye_to_world, limits, lambda: here.scenery.fixed)
+    return sorted((view for view in tree if view.open), key=lambda view: view.depth)
 
 
 def _segments(passages: Passages, leg: Leg) -> list[_Segment]:
@@ -126,8 +132,8 @@ def _places(passages: Passages, views: Sequence[View], root: View, spot: Spot) -
     """Where a point shows, in clip space. In a warp that hides it, that is its place in the box."""
     space = passages.locate(spot.sector, spot.point)
     point = maps.apply(space.from_world, spot.point)
-    found = [_on_screen(view, point) for view in views if view.space == space]
-    if all(place is None for place in found) and root.space == Space(spot.sector):
+    found = [_on_screen(view, point) for view in views if shows(view.space, space)]
+    if all(place is None for place in found) and shows(root.space, Space(spot.sector)):
         found = [_on_screen(root, spot.point)]
     return [place for place in found if place is not None]
 
@@ -136,7 +142,7 @@ def _strokes(view: View, segments: list[_Segment]) -> list[Array]:
     """Pairs of points in the region's clip space, for all that is inside a view."""
     points: list[Array] = []
     planes = _planes(view)
-    for start, end, _ in (segment for segment in segments if segment.space == view.space):
+    for start, end, _ in (segment for segment in segments if shows(view.space, segment.space)):
         before, after = (planes[:, :3] @ point + planes[:, 3] for point in (start, end))
         if (np.maximum(before, after) >= 0.0).all():
             shares = before / np.where(before == after, 1.0, before - after)

@@ -26,7 +26,7 @@ from ..space.passage import Passage, Passages
 from ..space.prospects import Goal
 from ..space.spaces import Space
 from ..space.taut import Way
-from . import arguments, bodies, figures, level, properties, targets, viewer
+from . import arguments, bodies, figures, level, properties, targets
 from .convert import to_array
 from .level import Level
 
@@ -109,30 +109,39 @@ def ray_cast(
     )
 
 
-def viewed_from(eye_to_world: Array) -> tuple[Passages, Array]:
-    """The passages that a viewport shows from an eye, and the eye in their space."""
-    here, scene = level.current(), bpy.context.scene
-    sector = viewer.view_sector(scene, here.roster)
-    if not properties.scene_settings(scene).show_portals:
-        return Passages((), Space(sector)), eye_to_world
-    seen = viewer.at(here, sector, eye_to_world, 0)
-    return here.portals.passages.of(seen.space), seen.eye_to_world
-
-
 def seen_along(
-    origin: Point, direction: Point, *, on_floor: bool, eye: Point | None = None
+    origin: Point,
+    direction: Point,
+    *,
+    on_floor: bool,
+    sector: int | None = None,
+    eye: Array | None = None,
+    depth: int | None = None,
 ) -> Spot | None:
     """The point that a viewport shows along a ray, or the floor under that.
 
-    `eye` is where the viewport looks from, if the ray starts elsewhere.
+    With no `sector` it shows them all, and what is in none counts as in the player's. `eye` is
+    where it looks from, if that is not the ray's origin.
     """
     start, way = _place("origin", origin), arguments.vector("direction", direction)
-    here, depth = level.current(), properties.scene_settings(bpy.context.scene).depth
-    eye_point = start if eye is None else _place("eye", eye)
-    passages, eye_to_space = viewed_from(maps.translation(eye_point))
-    start = start + (eye_to_space[:3, 3] - eye_point)
-    solids = targets.solids(here, start, way, passages.space)
-    found = rays.trace(passages, solids, start, way, FURTHEST, depth)
+    here, settings = level.current(), properties.scene_settings(bpy.context.scene)
+    eye = start if eye is None else eye
+
+    def look(key: int) -> rays.Trace:
+        passages = here.portals.passages if settings.show_portals else Passages()
+        space = passages.locate(key, eye)
+        # An eye keeps its shape in a warp, so its rays are moved and not turned.
+        moved = start + (maps.apply(space.from_world, eye) - eye)
+        solids = targets.solids(here, moved, way, space)
+        most = settings.depth if depth is None else depth
+        return rays.trace(passages.of(space), solids, moved, way, FURTHEST, most)
+
+    own = _start_sector(here, sector)
+    keys = [own, *here.roster.sector_collections] if sector is None else [own]
+    found = min(
+        map(look, dict.fromkeys(keys)),
+        key=lambda trace: [round(maps.length(b - a), 4) for a, b in trace.legs],
+    )
     if found.hit is None:
         return None
     (location, normal), sector = _in_world(found.hit, found.space), found.space.sector

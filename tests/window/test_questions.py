@@ -46,3 +46,25 @@ def test_asking_about_a_point_seen_through_a_portal(window):
     window.until(f'{TOOL} == "builtin.select_box"')
     window.run('bpy.ops.preferences.addon_enable(module="bl_ext.user_default.gothrough")')
     assert window.run(LINES) == []
+
+
+def test_measuring_into_a_warp_in_the_viewports_sector(window):
+    window.run("""
+        scenes.sector("Other")
+        scenes.box((-9, -3, 0), (9, -2.9, 9))
+        bpy.context.scene.gothrough.view_sector = scenes.sector("Own")
+        scenes.floor()
+        api.add_warp(at(0, 2, 1), (40, 4, 8), (1, 3, 1))
+        scenes.look(space.region_3d, at(0, -5, 2, tilt=-15))
+    """)
+    window.click(*MEASURE_TOOL)
+    # Seen from outside, the inside looks as its twin would: this end is a third as far in.
+    (line,) = ask(window, (-1, -1, 0), (1, 3, 0))
+    assert line.endswith(" m, through no portal")
+    assert float(line.split()[1]) == pytest.approx(np.hypot(2, 4), abs=0.1)
+    places = [window.pixel_of(point) for point in ((-0.75, -0.5, 0), (0.5, 2, 0))]
+    drawn = orange(window.screenshot("measure-warp"))
+    assert all(drawn[y - 2 : y + 3, x - 2 : x + 3].any() for x, y in places)
+    window.run('bpy.context.scene.gothrough.view_sector = bpy.data.collections["Other"]')
+    drawn = orange(window.screenshot())
+    assert not any(drawn[y - 2 : y + 3, x - 2 : x + 3].any() for x, y in places)
