@@ -1,21 +1,14 @@
 """Mirrors, sectors and warps, as Blender's own engines paint them."""
 
 import bpy
-import numpy as np
 import pytest
 import scenes
 from gothrough import api
 from mathutils import Matrix
 from pictures import differing, share, shot, where
-from scenes import BLUE, CYAN, GREEN, MAGENTA, RED, YELLOW, at
+from scenes import BLUE, CYAN, GREEN, MAGENTA, RED, WHITE, YELLOW, at
 
 TINY = (72, 48)
-
-
-def quick_shot(engine, **options):
-    """The twins are always drawn in `solid`, which with flat lighting looks the same as EEVEE."""
-    bpy.context.scene.eevee.taa_samples = 1
-    return shot(engine, **options)
 
 
 def cull_back_faces():
@@ -27,37 +20,20 @@ def cull_back_faces():
         material.use_backface_culling = True
 
 
-def tunnel_twins(engine, short_eye, long_eye, **options):
-    """The 12 m tunnel, the 4 m one that is stretched to match, and that with no stretch."""
-    scenes.tunnel(12)
-    scenes.camera(long_eye)
-    twin = shot("solid", **options)
-    scenes.new_scene()
-    warp = scenes.tunnel(4, 3)
-    scenes.camera(short_eye)
-    warped = quick_shot(engine, **options)
-    bpy.data.objects.remove(warp)
-    return twin, warped, shot("solid", **options)
-
-
 @pytest.mark.parametrize(
     ("short", "long", "turn", "tilt"),
     [(-1, -1, 4, -8), (1, 3, 20, -15), (3, 9, 150, 10), (2, 6, 65, -30)],
 )
 def test_a_stretched_tunnel_matches_its_long_twin(short, long, turn, tilt):
-    eyes = (at(0.3, y, 1.4, turn=turn, tilt=tilt) for y in (short, long))
-    twin, warped, plain = tunnel_twins("solid", *eyes)
-    assert differing(warped, twin) < 0.01
-    assert differing(plain, twin) > 0.05
-
-
-@pytest.mark.once
-def test_eevee_stretches_the_view_from_inside_a_warp():
-    scenes.flat_lighting()
-    eyes = (at(0.3, y, 1.4, turn=20, tilt=-15) for y in (1, 3))
-    twin, warped, plain = tunnel_twins("eevee", *eyes, size=TINY)
-    assert differing(warped, twin, by=60) < 0.03
-    assert differing(plain, twin, by=60) > 0.1
+    scenes.tunnel(12)
+    scenes.camera(at(0.3, long, 1.4, turn=turn, tilt=tilt))
+    twin = shot("solid")
+    scenes.new_scene()
+    warp = scenes.tunnel(4, 3)
+    scenes.camera(at(0.3, short, 1.4, turn=turn, tilt=tilt))
+    assert differing(shot("solid"), twin) < 0.01
+    bpy.data.objects.remove(warp)
+    assert differing(shot("solid"), twin) > 0.05
 
 
 @pytest.mark.parametrize("y", [1.2, 0.05])
@@ -77,8 +53,8 @@ def test_a_traveller_keeps_its_shape_in_a_warp_and_across_its_face(y):
     assert (pictures[0] != pictures[1]).sum() < 0.04 * pictures[0].sum()
 
 
-def mirror_twins(engine, kind="PERSP", **options):
-    """Half a hall that ends in a mirror, in a blank, and in a reflected copy of itself."""
+@pytest.mark.parametrize("kind", ["PERSP", "ORTHO"])
+def test_a_mirror_matches_a_reflected_twin_with_back_faces_culled(kind):
     scenes.hall()
     for obj in [obj for obj in bpy.data.objects if obj.data.vertices[-1].co.y > 0]:
         bpy.data.objects.remove(obj)
@@ -91,40 +67,45 @@ def mirror_twins(engine, kind="PERSP", **options):
     camera = scenes.camera(at(0.5, -3.5, 1.4, turn=10, tilt=-5))
     camera.data.type, camera.data.ortho_scale = kind, 2.5
     mirror = api.add_portal(at(), 4, 3)
-    blank = shot("solid", **options)
+    blank = shot("solid")
     api.make_mirror(mirror)
-    mirrored = quick_shot(engine, **options)
+    mirrored = shot("solid")
     bpy.data.objects.remove(mirror)
     for obj in half:
         scenes.add("Twin", obj.data, Matrix.Diagonal((1, -1, 1, 1)))
-    return shot("solid", **options), mirrored, blank
-
-
-@pytest.mark.parametrize("kind", ["PERSP", "ORTHO"])
-def test_a_mirror_matches_a_reflected_twin_with_back_faces_culled(kind):
-    twin, mirrored, blank = mirror_twins("solid", kind)
+    twin = shot("solid")
     assert differing(mirrored, twin) < 0.01
     assert differing(blank, twin) > 0.2
 
 
 @pytest.mark.once
-def test_eevee_shows_a_mirror_with_back_faces_culled():
+def test_eevee_matches_solid_from_inside_a_warp_and_in_a_mirror_there():
+    bpy.context.scene.eevee.taa_samples = 1
     scenes.flat_lighting()
-    twin, mirrored, blank = mirror_twins("eevee", size=TINY)
-    assert differing(mirrored, twin, by=60) < 0.05
-    assert differing(blank, twin, by=60) > 0.2
+    warp = scenes.tunnel(4, 3)
+    mirror = api.add_portal(at(0, 2.2), 2, 2.5)
+    api.make_mirror(mirror)
+    cull_back_faces()
+    scenes.camera(at(0.3, 1.4, 1.4, turn=20, tilt=-10))
+    picture = shot("eevee", size=TINY)
+    assert differing(picture, shot("solid", size=TINY), by=60) < 0.04
+    warp.hide_set(True)
+    assert differing(picture, shot("solid", size=TINY), by=60) > 0.1
+    warp.hide_set(False)
+    mirror.hide_set(True)
+    assert differing(picture, shot("solid", size=TINY), by=60) > 0.1
 
 
-def two_sectors(lit=False):
+def two_sectors(far=GREEN, near=RED, lit=False):
     """A red wall and a green one in nearly one place, and a door from the first to the second."""
     scenes.sky(MAGENTA)
     scenes.flat_lighting()
     scenes.box((-2, 3, 0), (-1, 3.2, 2), BLUE)
     green = scenes.sector("Green")
-    scenes.box((-9, 4, -9), (9, 4.2, 9), GREEN, lit=lit)
+    scenes.box((-9, 4, -9), (9, 4.2, 9), far, lit=lit)
     there = api.add_portal(at(turn=180), 1, 2)
     scenes.sector("Red")
-    scenes.box((-9, 5, -9), (9, 5.2, 9), RED, lit=lit)
+    scenes.box((-9, 5, -9), (9, 5.2, 9), near, lit=lit)
     api.link(api.add_portal(at(), 1, 2), there)
     scenes.camera(at(0, -3, 1))
     return green
@@ -166,16 +147,15 @@ def test_a_traveller_shows_in_the_sector_that_it_has_moved_to():
 
 @pytest.mark.once
 def test_eevee_lights_a_sector_with_its_own_lamps_only():
-    green = two_sectors(lit=True)
+    bpy.context.scene.eevee.taa_samples = 1
+    two_sectors(WHITE, WHITE, lit=True)
     scenes.sky((0, 0, 0))
-    sun = scenes.add("Sun", bpy.data.lights.new("Sun", "SUN"), at(tilt=90))
-    sun.data.energy = 3
-
-    def door_and_wall():
-        picture = quick_shot("eevee", size=TINY)
-        return np.array((picture[24, 36, 1], picture[24, 64, 0])) > 100
-
-    assert door_and_wall().tolist() == [False, True]
-    sun.users_collection[0].objects.unlink(sun)
-    green.objects.link(sun)
-    assert door_and_wall().tolist() == [True, False]
+    for name, colour in (("Red", (1, 0, 0)), ("Green", (0, 1, 0))):
+        lamp = bpy.data.lights.new(name, "SUN")
+        lamp.energy, lamp.color, lamp.use_shadow = 3, colour, False
+        sun = bpy.data.objects.new(name, lamp)
+        sun.matrix_world = at(tilt=90)
+        bpy.data.collections[name].objects.link(sun)
+    lit = shot("eevee", size=TINY) > 100
+    assert lit[24, 36].tolist() == [False, True, False]
+    assert lit[24, 64].tolist() == [True, False, False]

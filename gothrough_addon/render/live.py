@@ -66,6 +66,7 @@ class LivePicture:
         state = (
             level.current().version,
             eye.eye_to_world.round(7).tolist(),
+            eye.space,
             region.width,
             region.height,
             bpy.app.is_job_running("SHADER_COMPILATION"),

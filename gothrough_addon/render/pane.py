@@ -221,7 +221,7 @@ def _state(level: Level, blender: BlenderView) -> object:
         # EEVEE draws plain grey until a material is compiled.
         bpy.app.is_job_running("SHADER_COMPILATION"),
         data.perspective_matrix.copy(),
-        data.view_perspective,
+        (data.view_perspective, outlook.sector(level, blender.camera)),
         (region.width, region.height),
         (space.local_view is None, bpy.context.preferences.system.viewport_aa),
         [_settings(owner) for owner in (space, space.shading, space.overlay)],
