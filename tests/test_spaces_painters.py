@@ -1,9 +1,11 @@
 """Mirrors, sectors and warps, as Blender's own engines paint them."""
 
 import bpy
+import numpy as np
 import pytest
 import scenes
 from gothrough import api
+from gothrough.gothrough_addon.render.masking import Mask
 from mathutils import Matrix
 from pictures import differing, share, shot, where
 from scenes import BLUE, CYAN, GREEN, MAGENTA, RED, WHITE, YELLOW, at
@@ -124,6 +126,15 @@ def test_a_view_shows_its_own_sector_and_what_is_in_none():
 
     green.gothrough.sector = False
     assert share(shot("solid"), RED) == 0
+
+
+def test_a_mask_changes_only_the_evaluated_copy_and_only_for_a_while():
+    obj = scenes.box((0, 0, 0), (1, 1, 1), matrix=at(3))
+    shown = obj.evaluated_get(bpy.context.evaluated_depsgraph_get())
+    with Mask().applied({obj.session_uid}, {obj.session_uid: np.array(at(5))}):
+        assert (shown.hide_viewport, scenes.place(shown).x) == (True, 5)
+        assert (obj.hide_viewport, scenes.place(obj).x) == (False, 3)
+    assert (shown.hide_viewport, scenes.place(shown).x) == (False, 3)
 
 
 def test_instances_are_hidden_with_the_sector_of_their_maker():

@@ -1,7 +1,7 @@
 """Hiding and moving objects for one of Blender's drawings, with no edit to the scene.
 
-Only the dependency graph's evaluated copies are changed, and by `foreach_set`, which tells
-nobody. So this works inside a draw handler, and no saved file or final render can see it.
+Only the dependency graph's evaluated copies are changed, and by `foreach_set`, which runs
+no update. So this works inside a draw handler, and no saved file or final render can see it.
 """
 
 from collections.abc import Collection, Iterator, Mapping
@@ -21,7 +21,8 @@ class Mask:
 
     @cached_property
     def _objects(self) -> Any:
-        return bpy.context.evaluated_depsgraph_get().view_layer_eval.objects
+        # `foreach_set` marks a collection's owner as changed. This collection has none.
+        return bpy.context.evaluated_depsgraph_get().objects
 
     @cached_property
     def _rows(self) -> dict[int, int]:

@@ -46,6 +46,14 @@ def test_the_viewport_looks_from_the_chosen_sector(window, fast):
     assert door_and_wall('space.region_3d.view_perspective = "CAMERA"') == "BB"
     assert window.run("return all(obj.visible_get() for obj in objects)")
 
+    # Only with several samples would one drawing cause the next.
+    window.run('bpy.context.preferences.system.viewport_aa = "5"')
+    window.settle()
+    count = "return sum(pane.painted for pane in panes.values())"
+    at_rest = window.run(count)
+    window.settle()
+    assert window.run(count) == at_rest
+
 
 def test_the_view_from_inside_a_warp_matches_its_long_twin(window):
     look = "scenes.look(space.region_3d, at(0.3, {}, 1.4, turn=12, tilt=-8))\n".format
