@@ -91,27 +91,34 @@ def bind_all(
     level: Level, view: Array | None, gait: Gait
 ) -> tuple[tuple[Binding, Head] | None, list[Binding]]:
     """The player, made from `view` if the scene has none, and the props and followers."""
-    roster = level.roster
-    keys = (key for key in roster.travellers if roster.carriers[key] == key and roster.shows(key))
-    travellers = sorted((roster.objects[key] for key in keys), key=lambda obj: obj.name)
-    kinds = {obj: properties.traveller(obj).kind for obj in travellers}
-    others = [_bind_prop(level, obj) for obj in travellers if kinds[obj] == "PROP"]
-    others += [_bind_walker(level, obj, None)[0] for obj in travellers if kinds[obj] == "FOLLOWER"]
-    players = [obj for obj in travellers if kinds[obj] == "PLAYER"]
-    if players:
-        return _bind_walker(level, *_choose_player(level, players)), others
+    others = [_bind_prop(level, obj) for obj in _of_kind(level, "PROP")]
+    others += [_bind_walker(level, obj, None)[0] for obj in _of_kind(level, "FOLLOWER")]
+    player = choose_player(level)
+    if player is not None:
+        return _bind_walker(level, player, _best_camera(level, player)), others
     return None if view is None else _bind_view(view, gait), others
 
 
-def _choose_player(level: Level, players: list[Object]) -> tuple[Object, Object | None]:
-    """The player that carries the scene's camera, or else the first, and its best camera."""
+def _of_kind(level: Level, kind: str) -> list[Object]:
+    roster = level.roster
+    keys = (key for key in roster.travellers if roster.carriers[key] == key and roster.shows(key))
+    travellers = sorted((roster.objects[key] for key in keys), key=lambda obj: obj.name)
+    return [obj for obj in travellers if properties.traveller(obj).kind == kind]
+
+
+def choose_player(level: Level) -> Object | None:
+    """The player that carries the scene's camera, or else the first."""
+    active = bpy.context.scene.camera
+    holder = level.roster.carriers.get(active.session_uid) if active else None
+    return min(_of_kind(level, "PLAYER"), key=lambda obj: obj.session_uid != holder, default=None)
+
+
+def _best_camera(level: Level, player: Object) -> Object | None:
     roster, active = level.roster, bpy.context.scene.camera
-    holder = roster.carriers.get(active.session_uid) if active else None
-    player = next((obj for obj in players if obj.session_uid == holder), players[0])
     family = (roster.objects[k] for k, top in roster.carriers.items() if top == player.session_uid)
     cameras = [obj for obj in family if obj.type == "CAMERA"]
     cameras.sort(key=lambda obj: (not properties.is_renderer(obj), obj != active, obj.name))
-    return player, next(iter(cameras), None)
+    return next(iter(cameras), None)
 
 
 def _bind_prop(level: Level, obj: Object) -> Binding:

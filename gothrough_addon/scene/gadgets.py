@@ -64,7 +64,7 @@ class Gadgets:
         passed, passages = route.unfolded_to_world, here.portals.passages.of(route.space)
         eye = passed @ on_body
         origin, way = eye[:3, 3], -eye[:3, 2]
-        solids = targets.solids(here, origin, way)
+        solids = targets.solids(here, origin, way, route.space)
         found = rays.trace(
             passages if reflects else passages.walkable,
             solids,

@@ -269,20 +269,11 @@ def _start_sector(here: Level, chosen: int | None) -> int:
     roster = here.roster
     if chosen is not None or not roster.sector_collections:
         return chosen or 0
-    players = [
-        key
-        for key, obj in roster.travellers.items()
-        if roster.carriers[key] == key
-        and roster.shows(key)
-        and properties.traveller(obj).kind == "PLAYER"
-    ]
-    if not players:
+    player = bodies.choose_player(here)
+    if player is None:
         return 0
-    camera = bpy.context.scene.camera
-    holder = roster.carriers.get(camera.session_uid) if camera else None
-    player = min(players, key=lambda key: (key != holder, roster.objects[key].name))
-    posture = here.postures.get(player)
-    return posture.space.sector if posture else roster.sector_of(player)
+    posture = here.postures.get(player.session_uid)
+    return posture.space.sector if posture else roster.sector_of(player.session_uid)
 
 
 def _in_world(hit: rays.Impact, space: Space) -> tuple[Array, Array]:
