@@ -19,7 +19,8 @@ def main() -> int:
 
     test = add("test", help="run the checks and all tests; other arguments go to pytest")
     test.add_argument("--only", choices=["lint", *BLENDERS, "window"], action="append")
-    test.set_defaults(run=lambda options: tasks.test(options.only, rest))
+    test.add_argument("--all", action="store_true", help="on the oldest and newest Blender too")
+    test.set_defaults(run=lambda options: tasks.test(options.only, options.all, rest))
 
     add("build", help="write the extension zip and the wheel to dist/").set_defaults(
         run=lambda _: tasks.build()

@@ -43,8 +43,8 @@ def lint() -> None:
         run(python.with_name("lint-imports"), "--no-cache", env=named)
 
 
-def test(only: list[str] | None, pytest_arguments: list[str]) -> None:
-    parts = only or ["lint", *BLENDERS, "window"]
+def test(only: list[str] | None, every_blender: bool, pytest_arguments: list[str]) -> None:
+    parts = only or ["lint", *(BLENDERS if every_blender else [_MAIN]), "window"]
     failed = []
     if "lint" in parts:
         say("Testing: lint")

@@ -7,6 +7,12 @@ Calls act on the current scene and see its latest edits. They need no window. Ba
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from . import checks, cycles, overview, placing, recipes
+from .checks import *  # noqa: F403
+from .cycles import *  # noqa: F403
+from .overview import *  # noqa: F403
+from .placing import *  # noqa: F403
+from .recipes import *  # noqa: F403
 from .render.frame import Frame
 from .render.still import render
 from .samples import load_sample, samples
@@ -67,6 +73,11 @@ __all__ = [
     "simulate",
     "unlink",
 ]
+__all__ += checks.__all__
+__all__ += cycles.__all__
+__all__ += overview.__all__
+__all__ += placing.__all__
+__all__ += recipes.__all__
 
 
 @contextmanager

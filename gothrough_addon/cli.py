@@ -9,14 +9,11 @@ import re
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
 from typing import IO, NoReturn
 
 import bpy
 
 from . import commands
-from .render.still import ENGINES, MAX_SIZE, checked_size
-from .space.tree import MAX_DEPTH
 
 BAD_INPUT = 2
 
@@ -28,16 +25,6 @@ class _Parser(argparse.ArgumentParser):
         raise ValueError(message)
 
 
-def _size(text: str) -> tuple[int, int]:
-    match = re.fullmatch(r"\s*(\d{1,12})\s*[xX×]\s*(\d{1,12})\s*", text)
-    try:
-        if match is None:
-            raise ValueError(f'"{text}" is not a size such as 1920x1080')
-        return checked_size((int(match[1]), int(match[2])))
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
-
-
 def _parser() -> _Parser:
     parser = _Parser(prog="gothrough", description="Portals for Blender, with no window.")
     shared = _Parser(add_help=False)
@@ -46,27 +33,10 @@ def _parser() -> _Parser:
             "--json", action="store_true", default=default, help="print one JSON document"
         )
     add = parser.add_subparsers(required=True, metavar="COMMAND").add_parser
-
-    samples = add("samples", parents=[shared], help="list the sample worlds")
-    samples.add_argument("--save", type=Path, metavar="DIR", help="write each as a .blend file")
-    samples.set_defaults(run=commands.samples)
-
-    render = add("render", parents=[shared], help="draw a scene through its portals")
-    render.add_argument("scene", metavar="SCENE", help="a .blend file or a sample's name")
-    render.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.png")
-    render.add_argument("--engine", choices=ENGINES, default="fast", help="default: fast")
-    render.add_argument("--camera", metavar="NAME", help="default: the scene's camera")
-    render.add_argument("--size", type=_size, metavar="WxH", help=f"up to {MAX_SIZE} a side")
-    render.add_argument("--depth", type=int, metavar="N", help=f"portals deep, up to {MAX_DEPTH}")
-    render.set_defaults(run=commands.render)
-
-    bench = add("bench", parents=[shared], help="rerun the paper's experiments, and our own")
-    bench.add_argument("--chart", type=Path, metavar="OUT.svg", help="draw the results too")
-    bench.add_argument("--size", type=_size, default=(1920, 1080), metavar="WxH")
-    bench.add_argument("--frames", type=int, default=5, metavar="N", help="timed, for each case")
-    bench.add_argument("--floor-plan", type=Path, metavar="OBJ", help="NonEuclidean's house")
-    bench.add_argument("--model", type=Path, metavar="GLB", help="a model to furnish it with")
-    bench.set_defaults(run=commands.bench)
+    for name, command in commands.ALL.items():
+        own = add(name, parents=[shared], help=command.HELP)
+        command.describe(own)
+        own.set_defaults(run=command.run)
     return parser
 
 
@@ -120,7 +90,7 @@ def run(arguments: Sequence[str]) -> int:
     for warning in result.warnings:
         print("gothrough: warning:", warning, file=sys.stderr)
     print(json.dumps(result.document, indent=2) if options.json else result.text)
-    return 0
+    return result.status
 
 
 def main() -> NoReturn:

@@ -1,9 +1,39 @@
 """Operators: each reads the context, calls one function and reports."""
 
 from ..gothrough_addon.registry import Registry
-from . import add, play, portals, questions, relinks, roles, samples, shots, spaces, warp_handles
+from . import (
+    add,
+    cycles,
+    overview,
+    placing,
+    play,
+    portals,
+    questions,
+    recipes,
+    relinks,
+    roles,
+    samples,
+    shots,
+    spaces,
+    study,
+    warp_handles,
+)
 
 _registry = Registry(
-    add, portals, relinks, roles, samples, questions, shots, spaces, warp_handles, play
+    add,
+    portals,
+    relinks,
+    roles,
+    samples,
+    questions,
+    shots,
+    spaces,
+    warp_handles,
+    play,
+    placing,
+    overview,
+    recipes,
+    cycles,
+    study,
 )
 register, unregister = _registry.register, _registry.unregister

@@ -1,7 +1,33 @@
 """Panels and menus."""
 
 from ..gothrough_addon.registry import Registry
-from . import add_menu, lighting, object_panels, questions, sectors, sidebar
+from . import (
+    add_menu,
+    cycles,
+    lighting,
+    object_panels,
+    overview,
+    placing,
+    questions,
+    recipes,
+    sectors,
+    sidebar,
+    study,
+    worlds,
+)
 
-_registry = Registry(add_menu, sidebar, lighting, sectors, object_panels, questions)
+_registry = Registry(
+    add_menu,
+    sidebar,
+    worlds,
+    lighting,
+    sectors,
+    object_panels,
+    questions,
+    placing,
+    recipes,
+    overview,
+    cycles,
+    study,
+)
 register, unregister = _registry.register, _registry.unregister

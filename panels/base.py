@@ -12,3 +12,10 @@ class Sheet(Panel):
     def draw(self, context: Context) -> None:
         assert self.layout is not None
         self.fill(self.layout, context)
+
+
+class SidebarPanel(Sheet):
+    bl_space_type = "VIEW_3D"
+    bl_region_type = "UI"
+    bl_category = "GoThrough"
+    bl_order = 2

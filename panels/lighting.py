@@ -5,7 +5,7 @@ from bpy.types import Context, UILayout
 
 from ..gothrough_addon.render.blender_view import BlenderView
 from ..gothrough_addon.scene import properties
-from .sidebar import SidebarPanel
+from .base import SidebarPanel
 from .text import paragraph
 
 

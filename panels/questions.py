@@ -6,7 +6,7 @@ import bpy
 from bpy.types import Context, UILayout, WorkSpaceTool
 
 from ..gothrough_addon.render.annotations import TOOLS, TOOLTIPS, active_tool, board
-from .sidebar import SidebarPanel
+from .base import SidebarPanel
 from .text import paragraph
 
 

@@ -4,8 +4,8 @@ import bpy
 from bpy.types import Collection, Context, UILayout
 
 from ..gothrough_addon.scene import level, properties
+from .base import SidebarPanel
 from .object_panels import PropertiesPanel
-from .sidebar import SidebarPanel
 from .text import paragraph
 
 

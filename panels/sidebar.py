@@ -3,13 +3,12 @@
 import bpy
 from bpy.types import Context, Object, UILayout
 
-from ..gothrough_addon import api
 from ..gothrough_addon.render.faults import faults
 from ..gothrough_addon.render.viewport import unsupported
 from ..gothrough_addon.scene import level, properties
 from ..gothrough_addon.scene.portal_gun import leftovers
 from .add_menu import add_buttons
-from .base import Sheet
+from .base import SidebarPanel
 from .object_settings import draw_object
 from .text import paragraph
 
@@ -41,14 +40,9 @@ def draw_scene(layout: UILayout, context: Context) -> None:
     layout.prop(settings, "maze_seed")
 
 
-class SidebarPanel(Sheet):
-    bl_space_type = "VIEW_3D"
-    bl_region_type = "UI"
-    bl_category = "GoThrough"
-
-
 class GOTHROUGH_PT_play(SidebarPanel):
     bl_label = "GoThrough"
+    bl_order = 0
 
     def fill(self, layout: UILayout, context: Context) -> None:
         row = layout.row()
@@ -71,6 +65,7 @@ class GOTHROUGH_PT_play(SidebarPanel):
 
 class GOTHROUGH_PT_object(SidebarPanel):
     bl_label = "Active Object"
+    bl_order = 0
 
     def fill(self, layout: UILayout, context: Context) -> None:
         if context.object is None:
@@ -78,15 +73,6 @@ class GOTHROUGH_PT_object(SidebarPanel):
         else:
             layout.label(text=context.object.name, icon="OBJECT_DATA", translate=False)
             draw_object(layout, context, context.object)
-
-
-class GOTHROUGH_PT_samples(SidebarPanel):
-    bl_label = "Sample Worlds"
-
-    def fill(self, layout: UILayout, context: Context) -> None:
-        column = layout.column(align=True)
-        for sample in api.samples():
-            column.operator("gothrough.load_sample", text=sample.title).name = sample.name
 
 
 class GOTHROUGH_PT_viewport(SidebarPanel):
@@ -98,5 +84,5 @@ class GOTHROUGH_PT_viewport(SidebarPanel):
 
 
 register, unregister = bpy.utils.register_classes_factory(
-    (GOTHROUGH_PT_play, GOTHROUGH_PT_object, GOTHROUGH_PT_samples, GOTHROUGH_PT_viewport)
+    (GOTHROUGH_PT_play, GOTHROUGH_PT_object, GOTHROUGH_PT_viewport)
 )

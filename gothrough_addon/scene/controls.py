@@ -7,6 +7,7 @@ from bpy.types import Object
 
 from ..physics import grip
 from ..physics.walker import Control
+from ..space.maps import Array
 from . import arguments, viewer
 from .cast import Cast
 from .gadgets import Gadgets, Refusal
@@ -61,6 +62,15 @@ class Controls(ABC):
     def camera(self) -> Object | None:
         """The camera that the player looks through."""
         return self._cast.player[1].camera if self._cast.player else None
+
+    @property
+    def player(self) -> Object | None:
+        return self._cast.player[0].obj if self._cast.player else None
+
+    @property
+    def player_pose(self) -> Array:
+        """In the world: at the feet, with Y ahead and Z up."""
+        return self._cast.posture(self._cast.walker.key).in_world
 
     def viewer(self) -> Viewer:
         """What the player sees from, at this moment."""

@@ -83,12 +83,6 @@ def read_figures(level: Level, viewer: Viewer) -> list[Figure]:
     figures = []
     for whole, posture, box in _whole(level):
         figure, own = whole, whole.key == viewer.carrier
-        if own and viewer.eye_on_body is not None:
-            local = maps.apply(maps.inverse(posture.in_world), viewer.eye_on_body)
-            slack = 0.2 * maps.length(box[-1] - box[0])
-            if (local >= box[0] - slack).all() and (local <= box[-1] + slack).all():
-                figure = replace(figure, eye=viewer.eye_on_body)
-
         passages, shift = level.portals.passages.of(posture.space), posture.from_world
         if own and not viewer.show_body:
             figure = replace(figure, pieces=[])
@@ -98,5 +92,22 @@ def read_figures(level: Level, viewer: Viewer) -> list[Figure]:
             corners, pivot = maps.apply(posture.pose, box), posture.pose[:3, 3]
             parts = pieces.cut(passages, corners, pivot, posture.back)
             figure = replace(figure, pieces=[part.after(shift) for part in parts])
+        if own:
+            figure = replace(figure, eye=_eye_within(figure, posture, box, viewer))
         figures.append(figure)
     return figures
+
+
+def _eye_within(figure: Figure, posture: Posture, box: Array, viewer: Viewer) -> Array | None:
+    """Where the viewer's eye is on a traveller's objects, if it is within their bounds."""
+    places = [viewer.eye_on_body]
+    if viewer.eye_on_body is None:
+        eye = viewer.eye_to_world[:3, 3]
+        places = [maps.apply(maps.inverse(piece.to_world), eye) for piece in figure.pieces]
+    slack = 0.2 * maps.length(box[-1] - box[0])
+    for place in places:
+        assert place is not None
+        local = maps.apply(maps.inverse(posture.in_world), place)
+        if (local >= box[0] - slack).all() and (local <= box[-1] + slack).all():
+            return place
+    return None

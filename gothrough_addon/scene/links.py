@@ -143,9 +143,10 @@ class PortalTable:
             return None
         if settings.mirror:
             return _Link(key, key, is_mirror=True)
-        target = settings.destination
+        keyed = properties.keyed_link(obj) if roster.follows_keys else None
+        target = (keyed or settings).destination
         if target is None:
-            if settings.linked:
+            if settings.linked and keyed is None:
                 self._report("Portal", obj, "leads to a portal that was deleted")
             return None
         exit_key = target.session_uid

@@ -17,7 +17,9 @@ from bpy.props import (
 from bpy.types import Collection, Context, Image, Object, PropertyGroup, Scene
 
 from ..space.tree import MAX_DEPTH
+from .cycles_settings import CyclesSettings
 from .light_settings import LightSettings
+from .overlay_settings import OverlaySettings
 from .traveller_settings import Traveller, changed
 
 # Blender 4.2 never lets go of property callbacks, and its `bpy` module crashes at exit if their
@@ -61,6 +63,14 @@ class Relink(PropertyGroup):
     both_ways: BoolProperty(
         name="Both Ways", description="The new destination leads back to it", default=True
     )
+
+
+class KeyedLink(PropertyGroup):
+    destination: PointerProperty(name="Leads To", type=Object, poll=_may_lead_to, update=changed)
+
+
+class KeyedSector(PropertyGroup):
+    sector: PointerProperty(name="Sector", type=Collection, poll=_may_view_from, update=changed)
 
 
 class Portal(PropertyGroup):
@@ -112,6 +122,15 @@ class Portal(PropertyGroup):
         ),
     )
 
+    # Blender cannot keyframe a pointer, so keyframes choose from a list.
+    keyed_links: CollectionProperty(type=KeyedLink)
+    keyed_link: IntProperty(
+        name="Keyed Link",
+        description="Which of the recorded links holds at this frame. 0 is the Destination",
+        min=0,
+        update=changed,
+    )
+
     # Blender empties a pointer whose object is removed; this tells that from never linked.
     linked: BoolProperty(options={"HIDDEN"})
     # Which way is up: see `orientation.py`.
@@ -139,6 +158,21 @@ class PortalRenderer(PropertyGroup):
     show_body: BoolProperty(
         name="Show Own Body",
         description="Show the traveller that carries this camera when it is seen through a portal",
+        default=True,
+        update=changed,
+    )
+    body: PointerProperty(
+        name="Body",
+        description="A traveller that this camera looks out of, without being its child",
+        type=Object,
+        update=changed,
+    )
+    goes_through: BoolProperty(
+        name="Goes Through Portals",
+        description=(
+            "When this camera is animated into a portal, it comes out of the exit. Turn this off "
+            "if its keyframes already jump there"
+        ),
         default=True,
         update=changed,
     )
@@ -175,6 +209,13 @@ class ObjectSettings(PropertyGroup):
     portal: PointerProperty(type=Portal)
     traveller: PointerProperty(type=Traveller)
     renderer: PointerProperty(type=PortalRenderer)
+    keyed_sectors: CollectionProperty(type=KeyedSector)
+    keyed_sector: IntProperty(
+        name="Keyed Sector",
+        description="Which of the recorded sectors it is in at this frame. 0 is its collection's",
+        min=0,
+        update=changed,
+    )
     # On the stand-in that the Asset Browser drops: what it is to become.
     asset: StringProperty(options={"HIDDEN"})
 
@@ -231,6 +272,8 @@ class SceneSettings(PropertyGroup):
         ),
     )
     light: PointerProperty(type=LightSettings)
+    overlays: PointerProperty(type=OverlaySettings)
+    cycles: PointerProperty(type=CyclesSettings)
     maze_seed: IntProperty(
         name="Maze Seed", description="Chooses the order in which maze cells are linked anew"
     )
@@ -293,6 +336,19 @@ def is_renderer(obj: Object) -> bool:
     return obj.type == "CAMERA" and has_settings(obj) and renderer(obj).enabled
 
 
+def keyed_link(obj: Object) -> KeyedLink | None:
+    """The link that a portal's keyframes choose at this frame, in place of its destination."""
+    settings = portal(obj)
+    row = settings.keyed_link
+    return settings.keyed_links[row - 1] if 0 < row <= len(settings.keyed_links) else None
+
+
+def keyed_sector(obj: Object) -> KeyedSector | None:
+    settings = object_settings(obj)
+    row = settings.keyed_sector
+    return settings.keyed_sectors[row - 1] if 0 < row <= len(settings.keyed_sectors) else None
+
+
 def stamp(scene: Scene) -> None:
     """Record the format of a scene that uses GoThrough, unless a newer version already has."""
     if not scene_settings(scene).format_version and scene.library is None:
@@ -310,6 +366,8 @@ def _stamp_before_save(*_: object) -> None:
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
     (
         Relink,
+        KeyedLink,
+        KeyedSector,
         Portal,
         Traveller,
         PortalRenderer,
@@ -317,6 +375,8 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
         CollectionSettings,
         ObjectSettings,
         LightSettings,
+        OverlaySettings,
+        CyclesSettings,
         SceneSettings,
     )
 )

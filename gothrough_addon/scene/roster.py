@@ -21,6 +21,9 @@ class Roster:
         #: The collections that are sectors, by `session_uid`, and the sector of each object in one.
         self.sector_collections: dict[int, Collection] = {}
         self._sectors: dict[int, int] = {}
+        self._keyed_sectors: dict[int, int] = {}
+        #: Whether keyframes choose links and sectors. In a simulation they do not.
+        self.follows_keys = True
         #: Counts the times that any object's part has changed.
         self.version = 0
         self._collections: list[Collection] = []
@@ -28,7 +31,15 @@ class Roster:
 
     def sector_of(self, key: int) -> int:
         """The sector that an object starts in, or 0. What a traveller carries is in its sector."""
-        return self._sectors.get(self.carriers.get(key, key), 0)
+        key = self.carriers.get(key, key)
+        return self._keyed_sectors.get(key, self._sectors.get(key, 0))
+
+    def _keyed_sector(self, obj: Object) -> int | None:
+        keyed = self.follows_keys and properties.has_settings(obj) and properties.keyed_sector(obj)
+        if not keyed:
+            return None
+        key = keyed.sector.session_uid if keyed.sector else 0
+        return key if key in self.sector_collections else 0
 
     def shows(self, key: int) -> bool:
         """Whether the view layer shows an object.
@@ -62,6 +73,8 @@ class Roster:
                 for key, sector in self.sector_collections.items()
                 for obj in sector.all_objects
             }
+            keyed = ((key, self._keyed_sector(obj)) for key, obj in ours.items())
+            self._keyed_sectors = {key: sector for key, sector in keyed if sector is not None}
             found = ((key, self._carrier(obj)) for key, obj in self.objects.items())
             self.carriers = {key: carrier for key, carrier in found if carrier is not None}
             self.version += 1
@@ -74,6 +87,7 @@ class Roster:
             or properties.is_warp(obj) != (key in self.warps)
             or properties.is_mirror(obj) != (key in self.mirrors)
             or self._carrier(obj) != self.carriers.get(key)
+            or self._keyed_sector(obj) != self._keyed_sectors.get(key)
         )
 
     def _carrier(self, obj: Object | None) -> int | None:

@@ -1,6 +1,6 @@
 """Who is looking, and from where."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import bpy
 import numpy as np
@@ -26,7 +26,8 @@ _BOOM_WAY = maps.unit(maps.array((0.12, 0.1, 1.0)))
 class Viewer:
     """`carrier` is the traveller that holds the eye, and `eye_on_body` where it has it.
 
-    That differs from `eye_to_world` while a portal lies between the pivot and the eye.
+    That differs from `eye_to_world` while a portal lies between the pivot and the eye. With no
+    `eye_on_body`, the eye is in whichever of the carrier's pieces surrounds it.
     """
 
     eye_to_world: Array
@@ -82,7 +83,13 @@ def through_camera(level: Level, camera: Object) -> Viewer:
     eye_to_world = maps.without_scale(matrix)
     carrier = level.roster.carriers.get(camera.session_uid)
     if carrier is None:
-        return at(level, level.roster.sector_of(camera.session_uid), eye_to_world, depth_of(camera))
+        loose = at(
+            level, level.roster.sector_of(camera.session_uid), eye_to_world, depth_of(camera)
+        )
+        settings = properties.renderer(camera) if properties.is_renderer(camera) else None
+        if settings is None or settings.body is None:
+            return loose
+        return replace(loose, carrier=settings.body.session_uid, show_body=settings.show_body)
     pivot = to_array(level.roster.travellers[carrier].matrix_world.translation)
     posture = level.posture(carrier, maps.translation(pivot))
     return on_body(level, posture.from_world @ eye_to_world, posture, carrier, camera)
@@ -142,4 +149,4 @@ def behind_body(
     )
     # Pressed against the head, it would see nothing else.
     is_clear = length > 2.0 * _BOOM_GAP
-    return Viewer(frame, own.depth, carrier, on_boom if is_clear else None, is_clear, space)
+    return Viewer(frame, own.depth, carrier, on_boom, is_clear, space)

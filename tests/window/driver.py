@@ -131,17 +131,34 @@ class Window:
         x, y, width, height = self.box()
         return self.screenshot(name)[y : y + height, x : x + width]
 
-    def open_sidebar(self):
+    def open_sidebar(self, tab="GoThrough"):
         self.move(400, 500)
-        self.key("n")
-        self.until("""
+        if not self.run("return space.show_region_ui"):
+            self.key("n")
+        self.settle()
+        self.until(f"""
             sidebar = next(r for r in area.regions if r.type == "UI")
             if sidebar.width > 100 and not sidebar.is_property_readonly("active_panel_category"):
-                sidebar.active_panel_category = "GoThrough"
+                sidebar.active_panel_category = "{tab}"
                 sidebar.tag_redraw()
                 return True
         """)
         time.sleep(0.4)
+
+    def open_panel(self, name):
+        """Show one of our panels alone in a tab, so that its buttons are where they always are."""
+        self.run(f"""
+            shown = bpy.types.{name}
+            if hasattr(bpy.types, "TEST_PT_alone"):
+                bpy.utils.unregister_class(bpy.types.TEST_PT_alone)
+            class TEST_PT_alone(bpy.types.Panel):
+                bl_label, bl_category = shown.bl_label, "Alone"
+                bl_space_type, bl_region_type = "VIEW_3D", "UI"
+                def draw(self, context):
+                    shown.fill(self, self.layout, context)
+            bpy.utils.register_class(TEST_PT_alone)
+        """)
+        self.open_sidebar("Alone")
 
     def click_sidebar(self, x, y):
         """Click a point measured from the sidebar's top left corner."""

@@ -1,0 +1,1 @@
+"""Recordings, their keyframes, and pictures and videos on disk."""

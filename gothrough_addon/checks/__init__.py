@@ -1,0 +1,3 @@
+"""Finding what spoils a level."""
+
+__all__: list[str] = []

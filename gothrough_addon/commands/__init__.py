@@ -1,0 +1,12 @@
+"""The commands of the command line. Each module has `HELP`, `describe(parser)` and `run`."""
+
+from . import bench, check, export, render, samples, sus
+
+ALL = {
+    "samples": samples,
+    "render": render,
+    "check": check,
+    "export": export,
+    "bench": bench,
+    "sus": sus,
+}

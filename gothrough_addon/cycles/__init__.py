@@ -1,0 +1,3 @@
+"""Portals in Cycles, and files that render with no add-on."""
+
+__all__: list[str] = []

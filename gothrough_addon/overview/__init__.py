@@ -1,0 +1,3 @@
+"""Pictures that explain a level: its overlays and its map."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Putting portals exactly where they belong."""
+
+__all__: list[str] = []

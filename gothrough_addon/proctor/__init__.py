@@ -1,0 +1,3 @@
+"""Running a study in Blender."""
+
+__all__: list[str] = []

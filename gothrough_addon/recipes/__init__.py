@@ -1,0 +1,3 @@
+"""Impossible rooms made to order."""
+
+__all__: list[str] = []

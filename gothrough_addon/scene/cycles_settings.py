@@ -1,0 +1,7 @@
+"""What a user sets about Cycles, stored on the scene."""
+
+from bpy.types import PropertyGroup
+
+
+class CyclesSettings(PropertyGroup):
+    pass

@@ -1,0 +1,1 @@
+"""Studies, SUS statistics and the report, with no `bpy`."""

@@ -1,0 +1,6 @@
+"""Cycles and export."""
+
+from ..gothrough_addon.registry import Registry
+
+_registry = Registry()
+register, unregister = _registry.register, _registry.unregister
