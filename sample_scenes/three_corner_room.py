@@ -1,6 +1,7 @@
 """Three quarters of a square room, with the two cut faces joined."""
 
 from ..gothrough_addon import api
+from ..gothrough_addon.scene.guide import Guide
 from . import _kit as kit
 
 TITLE = "Three-Corner Room"
@@ -63,3 +64,10 @@ def build() -> None:
     gold = kit.door("Gold Side", kit.place(0, -middle, turn=-90), width, HEIGHT)
     api.link(coral, gold)
     kit.player(kit.place(2.75, 2.75, turn=135), depth=4)
+
+
+def tour(guide: Guide) -> None:
+    guide.pace = 0.7
+    guide.look(0.5)
+    guide.circle(0.0, 0.0, 2.6, 320, inward=55)
+    guide.look(0.8)

@@ -1,11 +1,14 @@
 """Cells joined by portals, which are linked anew each time the player changes cell."""
 
+from mathutils import Vector
+
 from ..gothrough_addon import api
 from ..gothrough_addon.scene import properties
+from ..gothrough_addon.scene.guide import Guide
 from . import _kit as kit
 
 TITLE = "Unsolvable Maze"
-DESCRIPTION = "Go two rooms on, then retrace your steps: the way you came is no longer there."
+DESCRIPTION = "Go three rooms on, then retrace your steps: the way you came is no longer there."
 ORDER = 4
 
 HALF, HEIGHT, SPACING = 3.0, 3.2, 14.0
@@ -64,3 +67,23 @@ def build() -> None:
         api.link(doors[cell, 0], doors[(cell + 3) % 9, 2])
         api.link(doors[cell, 3], doors[cell // 3 * 3 + (cell + 1) % 3, 1])
     kit.player(kit.place(SPACING + 0.35, SPACING + 1.15, turn=14), depth=4)
+
+
+def _corner(guide: Guide, side: int, to: float) -> None:
+    """From the door that was come in by, round the corner and `to` metres into the next porch."""
+    door = guide.crossings[-1].destination.matrix_world
+    depth = HALF + PORCH
+    way = ((0.0, 1.6), (side * 2.2, depth - 0.3), (side * (HALF + to), depth))
+    guide.along(*((door @ Vector((x, -y, 0.0))).xy[:] for x, y in way), within=0.7)
+
+
+def tour(guide: Guide) -> None:
+    guide.pace = 1.4
+    guide.through("Door 5N")
+    _corner(guide, -1, PORCH + 1.0)
+    _corner(guide, 1, PORCH + 1.0)
+    guide.look(1.4, turn=180)
+    guide.through(guide.crossings[-1].destination.name)
+    _corner(guide, -1, PORCH + 1.0)
+    _corner(guide, 1, PORCH + 1.0)
+    guide.look(0.5)
