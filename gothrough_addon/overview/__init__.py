@@ -1,3 +1,5 @@
 """Pictures that explain a level: its overlays and its map."""
 
+from .reading import read_plan as read_plan
+
 __all__: list[str] = []

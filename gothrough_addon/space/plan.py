@@ -1,0 +1,150 @@
+"""A level seen from above, in plain numbers and names.
+
+Points are the world's X and Y. A `sector` is a collection's name, and "" is no sector: what has
+that belongs to every sector's map.
+"""
+
+from dataclasses import asdict, dataclass, fields, replace
+from typing import Any
+
+Point = tuple[float, float]
+Loop = tuple[Point, ...]
+
+
+@dataclass(frozen=True)
+class Floor:
+    """`outline` runs counter-clockwise and `holes` clockwise. Floors may overlap."""
+
+    outline: Loop
+    holes: tuple[Loop, ...]
+    height: float
+    sector: str
+
+
+@dataclass(frozen=True)
+class Wall:
+    """One face of a wall, cut at the height of a waist, so that doorways are gaps."""
+
+    start: Point
+    end: Point
+    sector: str
+
+
+@dataclass(frozen=True)
+class Doorway:
+    """A portal. An upright one's `outline` is its two ends, and any other's is a polygon.
+
+    `front` is its unit normal, with Z, and `height` that of its bottom.
+    """
+
+    name: str
+    outline: Loop
+    centre: Point
+    front: tuple[float, float, float]
+    height: float
+    is_mirror: bool
+    sector: str
+
+
+@dataclass(frozen=True)
+class Link:
+    """Portals by name. A two-way link is listed once, and links that share a portal share a
+    `number`, which the overlays show too. `scale` is how much it enlarges a traveller.
+    """
+
+    entry: str
+    exit: str
+    both_ways: bool
+    scale: float
+    number: int
+
+
+@dataclass(frozen=True)
+class Box:
+    """A warp."""
+
+    name: str
+    outline: Loop
+    stretch: tuple[float, float, float]
+    sector: str
+
+
+@dataclass(frozen=True)
+class Start:
+    """Where the player stands, and the unit direction that it faces."""
+
+    place: Point
+    facing: Point
+    sector: str
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`floors` are in order of height, lowest first."""
+
+    floors: tuple[Floor, ...] = ()
+    walls: tuple[Wall, ...] = ()
+    portals: tuple[Doorway, ...] = ()
+    links: tuple[Link, ...] = ()
+    warps: tuple[Box, ...] = ()
+    starts: tuple[Start, ...] = ()
+    sectors: tuple[str, ...] = ()
+
+    def of(self, sector: str) -> "Plan":
+        """What one sector has. The links that enter or leave it are kept."""
+
+        def own(records: tuple[Any, ...]) -> tuple[Any, ...]:
+            return tuple(record for record in records if record.sector in ("", sector))
+
+        names = {portal.name for portal in own(self.portals)}
+        return replace(
+            self,
+            floors=own(self.floors),
+            walls=own(self.walls),
+            portals=own(self.portals),
+            links=tuple(link for link in self.links if {link.entry, link.exit} & names),
+            warps=own(self.warps),
+            starts=own(self.starts),
+            sectors=(sector,) if sector else (),
+        )
+
+    def bounds(self, floors: bool = True) -> tuple[float, float, float, float] | None:
+        """The least X and Y and the greatest, or None if there is nothing.
+
+        Leave out the `floors` to frame a building rather than the ground that it stands on.
+        """
+        outlined = (*self.portals, *self.warps, *(self.floors if floors else ()))
+        points = [point for record in outlined for point in record.outline]
+        points += [point for wall in self.walls for point in (wall.start, wall.end)]
+        points += [start.place for start in self.starts]
+        if not points:
+            return None
+        xs, ys = zip(*points, strict=True)
+        return min(xs), min(ys), max(xs), max(ys)
+
+    def to_json(self) -> dict[str, Any]:
+        """What `json.dumps` takes."""
+        return asdict(self)
+
+    @classmethod
+    def from_json(cls, document: object) -> "Plan":
+        """From what `json.loads` gives. Raises `ValueError` if that is not a plan."""
+        return _read(cls, document, "plan")
+
+
+def _read(kind: Any, value: Any, name: str) -> Any:
+    """A JSON value as the type that a record declares for it."""
+    if hasattr(kind, "__dataclass_fields__"):
+        if isinstance(value, dict) and all(field.name in value for field in fields(kind)):
+            return kind(*(_read(f.type, value[f.name], f.name) for f in fields(kind)))
+    elif kinds := getattr(kind, "__args__", None):
+        if isinstance(value, list | tuple):
+            kinds = kinds[:1] * len(value) if kinds[-1] is Ellipsis else kinds
+            if len(kinds) == len(value):
+                return tuple(_read(k, item, name) for k, item in zip(kinds, value, strict=True))
+    elif kind is float:
+        if type(value) in (int, float) and abs(value) < 1e300:
+            return float(value)
+    elif type(value) is kind:
+        return value
+    raise ValueError(f'The map\'s "{name}" is damaged')
