@@ -2,6 +2,7 @@
 
 import time
 import warnings
+from collections.abc import Callable
 from contextlib import ExitStack
 
 import bpy
@@ -24,6 +25,9 @@ from .play_keys import PlayKeys
 #: After a longer pause than this the game slows down instead of leaping ahead.
 _LONGEST_FRAME = 0.25
 _HINT_SECONDS, _NOTICE_SECONDS, _SPRAY_SECONDS = 6.0, 2.5, 0.03
+
+#: Called after each frame of Play with its simulation, and the real seconds that the frame took.
+observers: list[Callable[[Simulation, float], object]] = []
 
 
 class PlaySession:
@@ -120,7 +124,8 @@ class PlaySession:
 
     def _frame(self) -> None:
         now, simulation = time.perf_counter(), self.simulation
-        dt, self._clock = min(now - self._clock, _LONGEST_FRAME), now
+        taken, self._clock = now - self._clock, now
+        dt = min(taken, _LONGEST_FRAME)
         self._face()
         simulation.control(*self._keys.control())
         with warnings.catch_warnings(action="ignore", category=LimitWarning):
@@ -132,6 +137,8 @@ class PlaySession:
         if not self.running:
             return
 
+        for observer in observers:
+            observer(simulation, taken)
         if len(simulation.warnings) > self._warned:
             self._warned = len(simulation.warnings)
             self._say(simulation.warnings[-1])
