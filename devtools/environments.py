@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+from .packaging import bundled
 from .system import CACHE, GRAPHICS, ROOT, find_python, install_packages, run, say
 
 #: For each Blender that we test: its Python, and the packages to go with it.
@@ -30,7 +31,8 @@ def _environment(name: str, version: str | None, packages: list[str]) -> Path:
         if not python.exists():
             shutil.rmtree(folder, ignore_errors=True)
             run(_interpreter(version) if version else sys.executable, "-m", "venv", folder)
-        run(python, *_PIP, *packages)
+        if packages:
+            run(python, *_PIP, *packages)
         stamp.write_text(wanted, encoding="utf-8")
     return python
 
@@ -48,13 +50,27 @@ def with_bpy(blender: str) -> Path:
     """The Python of an environment that has a `bpy` wheel, the test tools and this clone."""
     install_packages(*GRAPHICS)
     version, packages = BLENDERS[blender]
-    python = _environment(f"bpy-{blender}", version, [*packages, *_pins("test")])
+    pins = [*packages, *bundled().values(), *_pins("test")]
+    python = _environment(f"bpy-{blender}", version, pins)
     stamp = python.parents[1] / "clone.txt"
     wanted = f"{ROOT}\n{(ROOT / 'pyproject.toml').read_text(encoding='utf-8')}"
     if not stamp.exists() or stamp.read_text(encoding="utf-8") != wanted:
         run(python, *_PIP, "--no-deps", "--editable", ROOT)
         stamp.write_text(wanted, encoding="utf-8")
     return python
+
+
+def add_references(python: Path) -> None:
+    """Install the independent implementations that some tests compare ours with."""
+    stamp, wanted = python.parents[1] / "references.txt", _pins("reference")
+    if not stamp.exists() or stamp.read_text(encoding="utf-8").split() != wanted:
+        say(f"Installing {' '.join(wanted)}")
+        run(python, *_PIP, *wanted)
+        stamp.write_text("\n".join(wanted), encoding="utf-8")
+
+
+def with_pip() -> Path:
+    return _environment("pip", None, [])
 
 
 def with_any_bpy() -> Path:

@@ -44,6 +44,12 @@ def install_packages(*names: str) -> None:
         run(*apt, "install", "-y", "--no-install-recommends", *missing)
 
 
+def browser() -> str | None:
+    """A Chromium or Chrome on the path."""
+    names = "chromium", "chromium-browser", "google-chrome"
+    return next(filter(None, map(shutil.which, names)), None)
+
+
 def find_python(version: str) -> Path | None:
     """An interpreter of a version such as "3.11" that can make virtual environments."""
     pyenv = Path(os.environ.get("PYENV_ROOT") or Path.home() / ".pyenv")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from . import environments, packaging, windowed
 from .environments import BLENDERS
-from .system import ROOT, install_packages, run, say
+from .system import ROOT, browser, install_packages, run, say
 
 #: The version that also runs the tests marked `once`, and drives the window.
 _MAIN = "4.5"
@@ -21,6 +21,7 @@ def demo(sample: str) -> None:
         script = ROOT / "devtools" / "scripts" / "walk.py"
         run(environments.with_any_bpy(), script, sample, ROOT / "demo-output")
         return
+    packaging.fetch_bundled(environments.with_pip())
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         archive = folder / "gothrough.zip"
@@ -71,6 +72,10 @@ def _pytest(part: str) -> list[str]:
         install_packages("assimp-testmodels")
         chosen = "not window" if part == _MAIN else "not window and not once"
     python = environments.with_bpy(part if part in BLENDERS else _MAIN)
+    if part == _MAIN:
+        environments.add_references(python)
+        if browser() is None:
+            install_packages("chromium")
     return [str(python), "-m", "pytest", "-q", "-m", chosen]
 
 

@@ -23,7 +23,10 @@ def shipped():
 def test_the_zip_holds_the_add_on_and_nothing_else(tmp_path):
     with zipfile.ZipFile(packaging.build_zip(Path(sys.executable), tmp_path)) as archive:
         names = {name for name in archive.namelist() if not name.endswith("/")}
-    assert names == shipped() | {"__init__.py", "blender_manifest.toml", "LICENSE", "README.md"}
+        assert len(set(archive.namelist())) == len(archive.namelist())
+    wheels = {f"wheels/{path.name}" for path in packaging.bundled()}
+    at_the_root = {"__init__.py", "blender_manifest.toml", "LICENSE", "README.md"}
+    assert names == shipped() | wheels | at_the_root
 
 
 def test_the_wheel_holds_the_add_on_and_renders_by_itself(tmp_path):
