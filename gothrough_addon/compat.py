@@ -53,6 +53,23 @@ def eevee_ignores_projection() -> bool:
     return bpy.app.version < (4, 2, 23) or (4, 3) <= bpy.app.version < (4, 5)
 
 
+def get_input(modifier: Any, name: str) -> Any:
+    """The value of a Geometry Nodes modifier's input. Before 5.2 it was a custom property."""
+    key = modifier.node_group.interface.items_tree[name].identifier
+    if hasattr(modifier, "properties"):
+        return getattr(modifier.properties.inputs, key).value
+    return modifier.get(key)
+
+
+def set_input(modifier: Any, name: str, value: Any) -> None:
+    key = modifier.node_group.interface.items_tree[name].identifier
+    if hasattr(modifier, "properties"):
+        getattr(modifier.properties.inputs, key).value = value
+    else:
+        modifier[key] = value
+    modifier.id_data.update_tag()
+
+
 def start_gpu() -> None:
     """Make the `gpu` module work in a Blender that has no window."""
     if not bpy.app.background or _gpu_started():

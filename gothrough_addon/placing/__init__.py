@@ -1,3 +1,22 @@
 """Putting portals exactly where they belong."""
 
-__all__: list[str] = []
+from .cutting import cut_opening, remove_opening
+from .doorways import add_doorway, make_double_sided
+from .linking import link_cycle
+from .rims import set_rim
+from .rooms import align_room
+from .shaping import flip, match_size, resize, set_outline
+
+__all__ = [
+    "add_doorway",
+    "align_room",
+    "cut_opening",
+    "flip",
+    "link_cycle",
+    "make_double_sided",
+    "match_size",
+    "remove_opening",
+    "resize",
+    "set_outline",
+    "set_rim",
+]

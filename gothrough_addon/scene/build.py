@@ -11,7 +11,7 @@ from bpy.types import Collection, Material, Object
 from mathutils import Matrix
 
 from .. import compat
-from ..space import maps, opening
+from ..space import maps, opening, outlines
 from . import arguments, bodies, level, orientation, portals, properties, warps
 from .convert import to_matrix
 from .traveller_settings import TRAVELLER_KINDS
@@ -35,17 +35,29 @@ def _collection() -> Collection:
     return active if editable else bpy.context.scene.collection
 
 
+def side(name: str, value: float) -> float:
+    """Check a portal's width or height."""
+    return arguments.number(name, value, 10.0 * opening.SMALLEST, LARGEST_PORTAL)
+
+
 def add_portal(
-    matrix: Matrix, width: float = 1.0, height: float = 2.0, name: str = "Portal"
+    matrix: Matrix,
+    width: float = 1.0,
+    height: float = 2.0,
+    name: str = "Portal",
+    *,
+    outline: str = "RECTANGLE",
 ) -> Object:
-    """A rectangle with its bottom centre at `matrix`'s origin, Z up, front facing -Y."""
+    """A portal with its bottom centre at `matrix`'s origin, Z up, front facing -Y.
+
+    `outline` is `"RECTANGLE"`, `"ELLIPSE"` or `"ARCH"`.
+    """
     placement = arguments.placement("matrix", matrix)
-    half = arguments.number("width", width, 10.0 * opening.SMALLEST, LARGEST_PORTAL) / 2.0
-    height = arguments.number("height", height, 10.0 * opening.SMALLEST, LARGEST_PORTAL)
+    kind = arguments.choice("outline", outline, outlines.KINDS)
+    corners = outlines.ready(kind, side("width", width), side("height", height))
     if not isinstance(name, str):
         raise ValueError(f"name must be text, not {name!r}")
-    outline = [(-half, 0.0), (half, 0.0), (half, height), (-half, height)]
-    return add_outline(to_matrix(placement), outline, name)
+    return add_outline(to_matrix(placement), corners, name)
 
 
 def add_outline(matrix: Matrix, outline: list[tuple[float, float]], name: str) -> Object:
@@ -175,9 +187,7 @@ def make_sector(collection: Collection) -> None:
 
 def make_traveller(obj: Object, kind: str = "PROP") -> None:
     obj = arguments.editable("obj", obj)
-    kinds = [item[0] for item in TRAVELLER_KINDS]
-    if kind not in kinds:
-        raise ValueError(f"kind must be one of {', '.join(kinds)}, not {kind!r}")
+    arguments.choice("kind", kind, [item[0] for item in TRAVELLER_KINDS])
     if properties.is_portal(obj):
         raise ValueError(f'"{obj.name}" is a portal, so it cannot be a traveller')
     settings = properties.traveller(obj)

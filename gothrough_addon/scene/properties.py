@@ -133,6 +133,8 @@ class Portal(PropertyGroup):
 
     # Blender empties a pointer whose object is removed; this tells that from never linked.
     linked: BoolProperty(options={"HIDDEN"})
+    # It is the back of a double-sided doorway, whose front is its parent.
+    is_back: BoolProperty(options={"HIDDEN"})
     # Which way is up: see `orientation.py`.
     anchor: IntVectorProperty(size=4, options={"HIDDEN"})
     anchor_angle: FloatProperty(options={"HIDDEN"})

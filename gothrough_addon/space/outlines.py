@@ -1,18 +1,51 @@
-"""The edges of an opening, and points spread over it."""
+"""Ready outlines, the edges of an opening, and points spread over it."""
 
+import math
 from collections import Counter
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from . import maps
+from . import maps, polygons
 from .maps import Array
 from .opening import Opening
+from .polygons import Polygon
+
+KINDS = ("RECTANGLE", "ELLIPSE", "ARCH")
+#: The sides of half an ellipse. The number is even, so that a corner is at its very top.
+_SIDES = 16
 
 #: Points are spread on a grid with this many to a side.
 GRID = 7
 
 _spread: WeakKeyDictionary[Opening, Array] = WeakKeyDictionary()
+
+
+def ready(kind: str, width: float, height: float) -> Polygon:
+    """One of `KINDS`, with its bottom centre at the origin."""
+    half = width / 2.0
+    if kind == "RECTANGLE":
+        return polygons.rectangle(-half, 0.0, half, height)
+    angles = [math.pi * step / _SIDES for step in range(2 * _SIDES)]
+    if kind == "ELLIPSE":
+        return [(half * math.sin(a), height * (1.0 - math.cos(a)) / 2.0) for a in angles]
+    # An arch too low for a semicircle is flattened.
+    rise = min(half, height / 2.0)
+    top = [(half * math.cos(a), height - rise * (1.0 - math.sin(a))) for a in angles[: _SIDES + 1]]
+    return [(-half, 0.0), (half, 0.0), *top]
+
+
+def kind_of(opening: Opening) -> str | None:
+    """The one of `KINDS` that an opening is, if any."""
+    area = sum(map(polygons.area, opening.parts))
+    margin = opening.grain + 1e-4 * opening.radius
+    for kind in KINDS:
+        outline = ready(kind, opening.width, opening.height)
+        if abs(polygons.area(outline) - area) < 8.0 * margin * opening.radius and all(
+            opening.covers(point, margin) for point in in_world(opening, maps.array(outline))
+        ):
+            return kind
+    return None
 
 
 def in_world(opening: Opening, flat: Array) -> Array:
