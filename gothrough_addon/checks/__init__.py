@@ -1,3 +1,5 @@
 """Finding what spoils a level."""
 
-__all__: list[str] = []
+from .survey import check
+
+__all__ = ["check"]

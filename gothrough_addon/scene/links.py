@@ -85,7 +85,7 @@ class PortalTable:
         for key, obj in roster.warps.items():
             shape = self._shapes.get(key)
             if isinstance(shape, str):
-                self._report("Warp", obj, shape)
+                self._report("BROKEN_WARP", obj, shape)
             elif isinstance(shape, Warp):
                 found.append((shape, roster.sector_of(key)))
         self.warps = {}
@@ -95,7 +95,7 @@ class PortalTable:
                 self.warps[warp.key] = warp
             else:
                 name = roster.warps[other.key].name
-                self._report("Warp", roster.warps[warp.key], f'overlaps or touches "{name}"')
+                self._report("BROKEN_WARP", roster.warps[warp.key], f'overlaps or touches "{name}"')
 
     def _place(self, links: list[_Link], roster: Roster) -> dict[Space, list[Passage]]:
         """The passages of every space. What is in no sector is in each of them."""
@@ -139,7 +139,7 @@ class PortalTable:
     def _link(self, key: int, obj: Object, roster: Roster) -> _Link | None:
         entry, settings = self._shapes[key], properties.portal(obj)
         if isinstance(entry, str):
-            self._report("Portal", obj, entry)
+            self._report("BROKEN_PORTAL", obj, entry)
             return None
         if settings.mirror:
             return _Link(key, key, is_mirror=True)
@@ -147,21 +147,25 @@ class PortalTable:
         target = (keyed or settings).destination
         if target is None:
             if settings.linked and keyed is None:
-                self._report("Portal", obj, "leads to a portal that was deleted")
+                self._lost(obj, "a portal that was deleted")
             return None
         exit_key = target.session_uid
         if exit_key not in roster.objects:
-            self._report("Portal", obj, f'leads to "{target.name}", which is not in the scene')
+            self._lost(obj, f'"{target.name}", which is not in the scene')
         elif exit_key not in roster.portals:
-            self._report("Portal", obj, f'leads to "{target.name}", which is not a portal')
+            self._lost(obj, f'"{target.name}", which is not a portal')
         elif properties.portal(target).mirror:
-            self._report("Portal", obj, f'leads to "{target.name}", which is a mirror')
+            self._lost(obj, f'"{target.name}", which is a mirror')
         elif exit_key in self.openings:
             return _Link(key, exit_key)
         return None
 
+    def _lost(self, obj: Object, destination: str) -> None:
+        self._report("LOST_DESTINATION", obj, f"leads to {destination}")
+
     def _report(self, kind: str, obj: Object, fault: str) -> None:
-        self.problems.append(Problem("ERROR", f'{kind} "{obj.name}" {fault}', (obj,)))
+        what = "Warp" if kind == "BROKEN_WARP" else "Portal"
+        self.problems.append(Problem("ERROR", f'{what} "{obj.name}" {fault}', (obj,), kind))
 
 
 def _passage(link: _Link, start: tuple[Opening, Space], end: tuple[Opening, Space]) -> Passage:

@@ -126,6 +126,9 @@ class Fill:
 
 @dataclass(frozen=True)
 class Problem:
+    """`kind` names the check that found it, such as `"BLOCKED_EXIT"`."""
+
     severity: Literal["ERROR", "WARNING"]
     message: str
     objects: tuple[Object, ...]
+    kind: str = ""

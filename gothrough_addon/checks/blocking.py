@@ -1,0 +1,151 @@
+"""Portals with something in the way."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..physics.heaps import Heap
+from ..space import maps
+from ..space.crossing import RIM
+from ..space.maps import Array
+from ..space.opening import Opening
+from ..space.spaces import Space
+from .findings import Finding, Fix
+from .matching import floor_level
+from .site import Site
+
+#: Stairs may rise or fall by this much for each unit of length without being in the way.
+_STAIRS = 0.75
+#: Probes across the width of a body, and up a portal.
+_ACROSS, _ROWS = 3, 7
+_MOST_COLUMNS = 48
+_BATCH = 4096
+
+
+class _Block(NamedTuple):
+    """`is_whole` is whether it covers the portal, and is not only in a walker's way."""
+
+    key: int
+    is_whole: bool
+
+
+def blocked_exits(site: Site) -> Iterator[Finding]:
+    ends = {(p.entry_key, p.entry_space): p.entry for p in site.passages}
+    ends |= {(p.exit_key, p.exit_space): p.exit for p in site.passages}
+    blocks = {}
+    for (key, space), opening in sorted(ends.items(), key=lambda item: site.name(item[0][0])):
+        if key not in blocks and (block := _block(site, key, opening, space)) is not None:
+            blocks[key] = block, opening, space
+    site.blocked.update(blocks)
+    covered = {key for key, (block, _, _) in blocks.items() if block.is_whole}
+    in_use = {p.exit_key for p in site.passages if p.entry_key not in covered}
+    for key, (block, opening, space) in blocks.items():
+        # A double-sided doorway may stand against a wall, if nothing leads to its hidden side.
+        if key in covered - in_use and _is_backed(site, opening, space):
+            continue
+        name, other, fix = site.name(key), site.name(block.key), None
+        if not block.is_whole:
+            message = f"{other} leaves the player no room to pass through {name}"
+        elif _has_its_back_to_the_room(site, key, opening, space):
+            message = f"{name} faces into {other}"
+            fix = Fix("FLIP", f"Flip {name}", (key,)) if site.may_move(key) else None
+        else:
+            message = f"{name} is blocked by {other}"
+        yield Finding("BLOCKED_EXIT", message, (key, block.key), fix)
+
+
+def _is_backed(site: Site, opening: Opening, space: Space) -> bool:
+    return any(
+        other.entry.normal @ opening.normal < -0.99
+        and maps.length(other.entry.centre - opening.centre) < 0.01 * opening.height
+        for other in site.table.passages.of(space).near(opening.centre, 0.0)
+    )
+
+
+def _has_its_back_to_the_room(site: Site, key: int, opening: Opening, space: Space) -> bool:
+    near = 0.01 * opening.height
+    if site.cast(space, opening.centre - opening.normal * near, opening.normal, 2.0 * near) is None:
+        return False
+    turned = replace(opening, frame=opening.frame @ np.diag((-1.0, -1.0, 1.0, 1.0)))
+    return _block(site, key, turned, space) is None
+
+
+def _block(site: Site, key: int, opening: Opening, space: Space) -> _Block | None:
+    """Probes go straight out from the portal, as far as a body that fits it is thick."""
+    build = site.build
+    size = min(site.walker.scale, opening.height / build.height, opening.width / (2 * build.radius))
+    reach, flush = 2.0 * build.radius * size, RIM + opening.grain
+    start = opening.centre + opening.normal * (2.0 * flush)
+    if (around := site.block_around(space, start, key)) is not None:
+        return _Block(around, True)
+
+    count = min(math.ceil(opening.width / reach * _ACROSS), _MOST_COLUMNS)
+    xs = ((np.arange(count) + 0.5) / count - 0.5) * opening.width
+    rows = (np.arange(_ROWS) + 0.5) / _ROWS
+    zs = np.concatenate((rows * opening.height, rows * build.height * size))
+    probes = np.stack(np.meshgrid(xs, zs, indexing="ij"), axis=2).reshape(-1, 2)
+    depths, owners = np.full(len(probes), np.inf), np.zeros(len(probes), dtype=np.int64)
+    middle = maps.array((0.0, -(reach + flush) / 2.0, opening.height / 2.0))
+    half = maps.array((xs[-1] + 1e-6, (reach - flush) / 2.0, opening.height / 2.0))
+    box = maps.apply(opening.frame, middle), np.abs(opening.frame[:3, :3]) @ half
+    for placement, triangles in site.near(space, *box):
+        local = Heap(maps.apply(opening.world_to_frame, triangles)).within(middle, half)
+        for first in range(0, len(local), _BATCH):
+            found = _depths(local[first : first + _BATCH], probes, flush, reach)
+            owners[found < depths] = site.owner(placement)
+            depths = np.minimum(depths, found)
+    if np.isinf(depths).all() or _faces_a_portal(site, opening, space, float(depths.min())):
+        return None
+
+    points = probes @ opening.surface[:3, :2].T + opening.surface[:3, 2]
+    inside = np.array([opening.covers(point) for point in points])
+    if inside.any() and np.isfinite(depths[inside]).all():
+        return _Block(Counter(owners[inside].tolist()).most_common(1)[0][0], True)
+    if key in site.roster.mirrors or not is_door(site, opening, space):
+        return None
+    slope = _STAIRS * np.minimum(depths, reach)
+    in_way = np.isfinite(depths) & inside & (probes[:, 1] > build.step * size + slope)
+    in_way &= probes[:, 1] < build.height * size - slope
+    free = ~in_way.reshape(count, -1).any(axis=1)
+    needed = max(min(math.floor(reach / opening.width * count), count), 1)
+    if np.convolve(free, np.ones(needed), "valid").max() == needed:
+        return None
+    return _Block(Counter(owners[in_way].tolist()).most_common(1)[0][0], False)
+
+
+def is_door(site: Site, opening: Opening, space: Space) -> bool:
+    """Whether a portal stands on a floor, and is not much too low for the player."""
+    build, scale = site.build, site.walker.scale
+    if not site.is_upright(opening) or opening.height < 0.5 * build.height * scale:
+        return False
+    level = floor_level(site, opening, space)
+    return level is not None and abs(level) * opening.height <= build.step * scale
+
+
+def _faces_a_portal(site: Site, opening: Opening, space: Space, depth: float) -> bool:
+    """Whether what seems to be in the way is behind another portal."""
+    ahead = opening.centre + opening.normal * depth
+    return any(
+        other.entry.normal @ opening.normal < -0.9
+        and maps.height_above(other.entry.plane, opening.centre) > 2.0 * RIM
+        and maps.height_above(other.entry.plane, ahead) < 2.0 * RIM
+        and other.entry.covers(ahead)
+        for other in site.table.passages.walkable.of(space).near(ahead, depth)
+        if not other.is_seam
+    )
+
+
+def _depths(triangles: Array, probes: Array, least: float, most: float) -> Array:
+    """How far in front of each probe's X and Z the nearest triangle is, all in a portal's frame."""
+    a, u, v = triangles[:, 0], triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0]
+    areas = u[:, 0] * v[:, 2] - u[:, 2] * v[:, 0]
+    areas = np.where(np.abs(areas) > 1e-12, areas, np.nan)
+    x, z = probes[:, :1] - a[:, 0], probes[:, 1:] - a[:, 2]
+    s, t = (x * v[:, 2] - z * v[:, 0]) / areas, (z * u[:, 0] - x * u[:, 2]) / areas
+    depths = -(a[:, 1] + s * u[:, 1] + t * v[:, 1])
+    met = (s >= -1e-9) & (t >= -1e-9) & (s + t <= 1.0 + 1e-9) & (depths > least) & (depths < most)
+    return np.where(met, depths, np.inf).min(axis=1)

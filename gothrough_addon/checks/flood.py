@@ -1,0 +1,147 @@
+"""Walking all over a level, towards the portals that have not been reached yet."""
+
+import heapq
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from ..physics.cells import Cell
+from ..physics.footing import Stance
+from ..physics.terrain import Terrain
+from ..space import maps
+from ..space.maps import Array
+from ..space.passage import Passage
+from .ground import Ground
+
+#: The terrain's effort after which the walk ends, and how much more each portal allows.
+MOST_EFFORT, EFFORT_PER_PORTAL = 100_000, 300
+#: What may then be spent on finding that the portals which are left are shut in.
+EFFORT_TO_ENCLOSE = 100_000
+
+
+class _Goals:
+    """Passages in rows, to be found by place. Only those that are `open` are."""
+
+    def __init__(self, passages: Sequence[Passage]) -> None:
+        self.passages = passages
+        self.open = np.ones(len(passages), dtype=bool)
+        places = [maps.apply(p.entry_space.to_world, p.entry.centre) for p in passages]
+        self._places = maps.array(places)
+        self._radii = maps.array([passage.entry.radius for passage in passages])
+        self._sectors = np.array([passage.entry_space.sector for passage in passages])
+        self._ends = np.array([(passage.entry_key, passage.exit_key) for passage in passages])
+
+    def gaps(self, stance: Stance) -> Array:
+        offsets = self._places - stance.in_world
+        gaps = np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
+        return np.where(self.open & (self._sectors == stance.chart.space.sector), gaps, np.inf)
+
+    def at(self, ground: Ground, stance: Stance, cell: Cell) -> Iterator[Passage]:
+        close = self.gaps(stance) <= self._radii + ground.reach(cell)
+        for row in np.flatnonzero(close).tolist():
+            if self.open[row] and ground.is_at(stance, cell, self.passages[row]):
+                yield self.passages[row]
+
+    def close(self, entry: int, exit: int) -> None:
+        self.open[(self._ends == (entry, exit)).all(axis=1)] = False
+
+
+class Flood:
+    """`wanted` are the portals to look for, and `onward` the links that portals may get later."""
+
+    def __init__(
+        self, terrain: Terrain, wanted: Sequence[Passage], onward: Mapping[int, list[Passage]]
+    ) -> None:
+        #: Portals that the walker has stood in front of, whether or not it fitted.
+        self.approached: set[int] = set()
+        self._ground = Ground(terrain)
+        self._onward = dict(onward)
+        self._later = [passage for group in onward.values() for passage in group]
+        self._goals = _Goals([*wanted, *self._later])
+        self._wanted = {passage.entry_key: passage for passage in wanted}
+        self._waiting: list[tuple[float, int, Stance, Cell]] = []
+        self._order = itertools.count()
+
+    def unreached(self, start: Stance) -> set[int]:
+        """The wanted portals that surely cannot be walked to from a stance."""
+        ground = self._ground
+        last = MOST_EFFORT + EFFORT_PER_PORTAL * len(self._wanted)
+        self._add(ground.own(start))
+        while self._waiting and self._wanted and ground.terrain.effort < last:
+            gap, _, here, cell = heapq.heappop(self._waiting)
+            # The portal that made it promising may have been reached since.
+            if (now := float(self._goals.gaps(here).min())) > gap + 1e-9:
+                heapq.heappush(self._waiting, (now, next(self._order), here, cell))
+                continue
+            for there in ground.moves(here, cell):
+                self._add(there, cell.side)
+        if not (self._waiting and self._wanted):
+            return set(self._wanted)
+        terrain = ground.terrain
+        ground = Ground(Terrain(terrain.placements, terrain.passages.only(_is_seam), terrain.build))
+        lost: set[int] = set()
+        for key, goal in self._wanted.items():
+            if key not in lost and ground.terrain.effort < EFFORT_TO_ENCLOSE:
+                lost |= self._shut_in_with(ground, goal, start)
+        return lost & self._wanted.keys()
+
+    def _add(self, stance: Stance, guess: int = 1) -> None:
+        arrivals = [stance]
+        while arrivals:
+            here = arrivals.pop()
+            if (cell := self._ground.visit(here, guess)) is not None:
+                for goal in self._goals.at(self._ground, here, cell):
+                    self.approached.add(goal.entry_key)
+                    if self._ground.fits(here, goal):
+                        arrivals += self._take(goal, here.chart.up, here.chart.scale)
+                gap = float(self._goals.gaps(here).min())
+                heapq.heappush(self._waiting, (gap, next(self._order), here, cell))
+
+    def _take(self, first: Passage, up: Array, scale: float) -> Iterator[Stance]:
+        """Tick off a portal, and give the places that it leads to now or may lead to later."""
+        waiting = [(first, up, scale)]
+        while waiting:
+            passage, up, scale = waiting.pop()
+            ends = passage.entry_key, passage.exit_key
+            waiting += ((link, up, scale) for link in self._onward.pop(ends[0], ()))
+            if self._ground.terrain.build.carries_gravity:
+                up = maps.unit(passage.entry_to_exit[:3, :3] @ up)
+            scale *= passage.scale
+            waiting += ((link, up, scale) for link in self._onward.pop(ends[1], ()))
+            # One who comes out of a portal is at it, and its way back leads nowhere new.
+            for entry, exit in (ends, ends[::-1]):
+                self._goals.close(entry, exit)
+                self._wanted.pop(entry, None)
+                self.approached.add(entry)
+            if (beyond := self._ground.before(passage.way_back, up, scale)) is not None:
+                yield beyond
+
+    def _shut_in_with(self, ground: Ground, goal: Passage, start: Stance) -> set[int]:
+        """A portal and all that lead to its floor, if none of them is on floor that was reached.
+
+        This walks from the portal, so it does not see a way in by a drop.
+        """
+        links = [p for p in self._ground.terrain.passages.everywhere if not p.is_seam]
+        exits = _Goals([passage.way_back for passage in (*links, *self._later)])
+        up, scale = start.chart.up, start.chart.scale
+        home, found = ground.cells.of(ground.own(start)), {goal.entry_key}
+        ground.seen.clear()
+        waiting = [ground.before(goal, up, scale)]
+        while waiting and ground.terrain.effort < EFFORT_TO_ENCLOSE:
+            here = waiting.pop()
+            if here is None:
+                return set()
+            if (cell := ground.visit(here)) is not None:
+                for back in exits.at(ground, here, cell):
+                    exits.close(back.entry_key, back.exit_key)
+                    found |= {back.entry_key, back.exit_key}
+                    waiting.append(ground.before(back.way_back, up, scale))
+                if cell == home or found & self.approached:
+                    return set()
+                waiting += ground.moves(here, cell)
+        return set() if waiting else found
+
+
+def _is_seam(passage: Passage) -> bool:
+    return passage.is_seam

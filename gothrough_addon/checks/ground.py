@@ -1,0 +1,119 @@
+"""The floor as a walker covers it, cell by cell."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..physics import rays
+from ..physics.body import MOST_SCALE
+from ..physics.cells import Cell, Cells
+from ..physics.footing import Footing, Stance
+from ..physics.terrain import Terrain
+from ..space import maps
+from ..space.maps import Array
+from ..space.passage import Passage, Passages
+
+#: A portal has been reached from this many of the walker's radii away.
+_CLOSE = 3.0
+_AROUND = [(dx, dy) for dx in (-1, 0, 1) for dy in (-1, 0, 1) if dx or dy]
+
+
+class Ground:
+    def __init__(self, terrain: Terrain) -> None:
+        self.terrain = terrain
+        self.seen: set[Cell] = set()
+        self._footing, self._build = Footing(terrain), terrain.build
+        self.cells = Cells(self._footing)
+
+    def reach(self, cell: Cell) -> float:
+        """No portal is reached from a stance in a cell that is farther than this from its rim."""
+        build = self._build
+        return ((_CLOSE + 1.5 * cell.side) * build.radius + build.height) * cell.chart.scale
+
+    def own(self, stance: Stance) -> Stance:
+        """A stance that was found on another terrain."""
+        chart = stance.chart
+        return Stance.at(self.terrain.chart(chart.up, chart.scale, chart.space), stance.point)
+
+    def visit(self, stance: Stance, guess: int = 1) -> Cell | None:
+        """A stance's cell, unless that has been seen before."""
+        cell = self.cells.of(stance, guess)
+        if cell in self.seen:
+            return None
+        self.seen.add(cell)
+        return cell
+
+    def before(self, passage: Passage, up: Array, scale: float) -> Stance | None:
+        """Where one who stepped or fell out of a passage's entry would stand."""
+        if not 1.0 / MOST_SCALE <= scale <= MOST_SCALE:
+            return None
+        entry, space = passage.entry, passage.entry_space
+        ways = self.terrain.passages.of(space)
+        solids = [self.terrain.placements]
+        out = 2.4 * self._build.radius * scale
+        start = entry.centre + entry.normal * (2.0 * entry.grain + 4e-3)
+        ahead = rays.trace(Passages((), space), solids, start, entry.normal, 1.5 * out)
+        point = start + entry.normal * (ahead.travelled / 1.5)
+        if entry.normal @ up > 0.6:
+            # Out of a floor, the player steers to one side.
+            point = point + entry.frame[:3, 0] * (entry.width / 2.0 + out)
+        fall = rays.trace(ways, solids, point, -up, 1e4, 0)
+        if fall.hit is None:
+            return None
+        feet = maps.apply(fall.space.to_world, fall.hit.location)
+        return self._footing.stand(up, scale, fall.space.sector, feet)
+
+    def is_at(self, stance: Stance, cell: Cell, goal: Passage) -> bool:
+        build, entry, chart = self._build, goal.entry, stance.chart
+        if chart.space != goal.entry_space:
+            return False
+        if cell.side > 1:
+            # All of a large cell can be walked, so take the part of it that is best placed.
+            side = cell.side * build.radius
+            best = Stance.at(chart, entry.centre + entry.normal * (build.radius * chart.scale))
+            x = min(max(best.x, cell.column * side), (cell.column + 1) * side)
+            y = min(max(best.y, cell.row * side), (cell.row + 1) * side)
+            stance = stance._replace(x=x, y=y)
+        middle = stance.point + chart.up * (build.height * chart.scale / 2.0)
+        x, y, z = maps.apply(entry.world_to_frame, middle).tolist()
+        close = _CLOSE * build.radius * chart.scale
+        if abs(entry.normal @ chart.up) > 0.6:
+            is_near = 0.0 < -y < build.height * chart.scale and entry.covers(middle, close)
+        else:
+            is_near = 0.0 < -y < close and entry.covers(middle, build.step * chart.scale / 2.0)
+        if not is_near:
+            return False
+        x = np.clip(x, -0.4 * entry.width, 0.4 * entry.width)
+        z = np.clip(z, 0.1 * entry.height, 0.9 * entry.height)
+        way = maps.apply(entry.frame, maps.array((x, -0.01 * close, z))) - middle
+        solids = [self.terrain.placements]
+        return not way.any() or (
+            rays.trace(Passages((), chart.space), solids, middle, way, maps.length(way)).hit is None
+        )
+
+    def fits(self, stance: Stance, goal: Passage) -> bool:
+        build, entry, chart = self._build, goal.entry, stance.chart
+        wide = 2.0 * build.radius * chart.scale
+        if abs(entry.normal @ chart.up) > 0.6:
+            return min(entry.width, entry.height) >= wide
+        return entry.width >= wide and entry.height >= build.height * chart.scale * 0.999
+
+    def moves(self, here: Stance, cell: Cell) -> Iterator[Stance]:
+        radius = self._build.radius
+        chart, side, column, row, *_ = cell
+        x, y = (column + 0.5) * side * radius, (row + 0.5) * side * radius
+        reach = (side + 1) * radius / 2.0
+        self.terrain.effort += 5
+        if side > 1:
+            # A large cell has many small neighbours, and a gap may be beside any of them.
+            along = [(n + 0.5 - side / 2.0) * radius for n in range(0, side, 1 + side // 32)]
+            for edge, offset in itertools.product((-reach, reach), along):
+                yield Stance(chart, x + edge, y + offset, here.z)
+                yield Stance(chart, x + offset, y + edge, here.z)
+            return
+        for dx, dy in _AROUND:
+            if cell._replace(column=column + dx, row=row + dy) not in self.seen:
+                ahead = x + dx * reach - here.x, y + dy * reach - here.y
+                if trail := self._footing.walk(here, *ahead, strict=False):
+                    yield trail[-1]

@@ -1,0 +1,142 @@
+"""The level as the checks examine it."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+from ..physics import rays
+from ..physics.heaps import triangles_within
+from ..physics.terrain import Build
+from ..physics.walker import Gait, Walker
+from ..scene import bodies, level, properties
+from ..scene.convert import to_array
+from ..space import maps
+from ..space.geometry import Placement
+from ..space.maps import Array
+from ..space.opening import Opening
+from ..space.passage import Passage, Passages
+from ..space.spaces import Space
+
+#: The cosine of the most that a door may lean.
+_UPRIGHT = 0.8
+#: A closed mesh that is wider than this, with nothing else to tell by, is taken for a room.
+_LARGEST_BLOCK = 4.0
+
+
+class Site:
+    def __init__(self) -> None:
+        self.level = level.current()
+        self.roster, self.table = self.level.roster, self.level.portals
+        self.fixed = self.level.scenery.fixed
+        bound = bodies.bind_all(self.level, maps.IDENTITY, Gait())[0]
+        assert bound is not None
+        assert isinstance(bound[0].body, Walker)
+        #: The player, or a default one whose key is 0.
+        self.walker: Walker = bound[0].body
+        self.camera: Object | None = bound[1].camera
+        self.build = Build.of(self.walker)
+        scene = bpy.context.scene
+        self.up = self.walker.up(to_array(scene.gravity) * scene.use_gravity)
+        #: Portals that have been found blocked, which later checks need not report again.
+        self.blocked: set[int] = set()
+        self._bare: dict[Space, Passages] = {}
+
+    def name(self, key: int) -> str:
+        return f'"{self.roster.objects[key].name}"'
+
+    def owner(self, placement: Placement) -> int:
+        return self.level.scenery.owner(placement)
+
+    def may_edit(self, key: int) -> bool:
+        obj = self.roster.objects[key]
+        return obj.library is None and obj.override_library is None
+
+    def may_move(self, key: int) -> bool:
+        """Whether an edit of an object's place would last."""
+        obj = self.roster.objects[key]
+        return self.may_edit(key) and not (obj.constraints or obj.animation_data)
+
+    @cached_property
+    def links(self) -> list[Passage]:
+        """Each link once in each pair of spaces that it joins, whether it is one-way or two-way."""
+        found: dict[frozenset[object], Passage] = {}
+        for passage in sorted(self.passages, key=lambda p: self.name(p.entry_key)):
+            ends = (passage.entry_key, passage.entry_space), (passage.exit_key, passage.exit_space)
+            if not passage.is_mirror:
+                found.setdefault(frozenset(ends), passage)
+        return list(found.values())
+
+    @cached_property
+    def passages(self) -> list[Passage]:
+        """Those of portals and mirrors."""
+        return [passage for passage in self.table.passages.everywhere if not passage.is_seam]
+
+    @cached_property
+    def later_links(self) -> list[tuple[Object, Object]]:
+        """The entries and destinations that a crossing or a keyframe may link."""
+        return [pair for obj in self.roster.portals.values() for pair in _later_links(obj)]
+
+    def is_upright(self, opening: Opening) -> bool:
+        """Whether its bottom edge is where a floor would be, for some player who comes to it."""
+        return self.build.carries_gravity or bool(opening.frame[:3, 2] @ self.up > _UPRIGHT)
+
+    def cast(
+        self, space: Space, origin: Array, direction: Array, distance: float
+    ) -> rays.Impact | None:
+        """The first fixed surface on a ray that takes no portal."""
+        bare = self._bare.get(space)
+        if bare is None:
+            bare = self._bare[space] = Passages((), space)
+        return rays.trace(bare, [self.fixed], origin, direction, distance).hit
+
+    def near(self, space: Space, centre: Array, half: Array) -> Iterator[tuple[Placement, Array]]:
+        """What may reach into a box, each with its triangles that do."""
+        for placement in self.fixed.of(space).near(centre, float(half.max())):
+            if len(triangles := triangles_within(placement, centre, half)):
+                yield placement, triangles
+
+    def block_around(self, space: Space, point: Array, but: int) -> int | None:
+        """The object whose closed mesh has a point inside it, unless that looks like a room.
+
+        A cube that is used as a room differs only in its size, and in holding portals or the
+        player. `but` is the one that is being asked about.
+        """
+        hits: list[rays.Impact] = []
+        for way in (*maps.IDENTITY[:3, :3], *-maps.IDENTITY[:2, :3]):
+            hit = self.cast(space, point, way, 1e3)
+            if hit is None or not _is_from_behind(hit, way):
+                return None
+            if hits and hit.placement is not hits[0].placement:
+                return None
+            hits.append(hit)
+        block = hits[0].placement
+        others = {key: o.centre + o.normal * 0.01 for key, o in self.table.openings.items()}
+        if self.walker.key:
+            others[self.walker.key] = self.walker.centre
+        others.pop(but, None)
+        places = maps.apply(space.from_world, maps.array(list(others.values())).reshape(-1, 3))
+        low, high = block.corners.min(axis=0), block.corners.max(axis=0)
+        if ((places > low) & (places < high)).all(axis=1).any():
+            return None
+        least = min(maps.length(hits[n].location - hits[n + 3].location) for n in (0, 1))
+        return self.owner(block) if least <= _LARGEST_BLOCK else None
+
+
+def _is_from_behind(hit: rays.Impact, way: Array) -> bool:
+    a, b, c = hit.placement.triangles(slice(hit.triangle, hit.triangle + 1))[0]
+    return bool(maps.cross(b - a, c - a) @ way * np.linalg.det(hit.placement.to_world) > 0.0)
+
+
+def _later_links(obj: Object) -> Iterator[tuple[Object, Object]]:
+    settings = properties.portal(obj)
+    for keyed in settings.keyed_links:
+        if keyed.destination is not None:
+            yield obj, keyed.destination
+    for rule in settings.relinks:
+        if rule.portal is not None and rule.destination is not None:
+            yield rule.portal, rule.destination
+            if rule.both_ways:
+                yield rule.destination, rule.portal

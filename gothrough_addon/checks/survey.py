@@ -1,0 +1,43 @@
+"""Running all the checks."""
+
+from ..scene import level
+from ..scene.records import Problem
+from . import blocking, light, linking, matching, reaching, views
+from .findings import Finding
+from .site import Site
+
+_CHECKS = (
+    linking.errors,
+    linking.dead_ends,
+    matching.outlines_differ,
+    matching.floors_step,
+    blocking.blocked_exits,
+    reaching.player,
+    light.seams,
+    views.over_budget,
+)
+
+
+def findings() -> list[Finding]:
+    site = Site()
+    found: dict[object, Finding] = {}
+    for finding in (finding for run in _CHECKS for finding in run(site)):
+        # A link in no sector is examined in each of them.
+        same = finding.message if finding.severity == "ERROR" else frozenset(finding.keys)
+        found.setdefault((finding.kind, same), finding)
+    return list(found.values())
+
+
+def check() -> list[Problem]:
+    """What spoils the current scene's level, errors first. A sound level gives an empty list."""
+    found = findings()
+    objects = level.current().roster.objects
+    return [
+        Problem(f.severity, f.message, tuple(objects[key] for key in f.keys), f.kind) for f in found
+    ]
+
+
+def tally(severities: list[str]) -> str:
+    """Such as "1 error, 2 warnings"."""
+    counts = ((severities.count(word.upper()), word) for word in ("error", "warning"))
+    return ", ".join(f"{n} {word}{'s' * (n > 1)}" for n, word in counts if n) or "No problems found"
