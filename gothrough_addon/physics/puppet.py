@@ -26,6 +26,10 @@ class Puppet(Body):
         self.space = Space(sector)
         self.fold: Array = maps.IDENTITY
 
+    @property
+    def has_crossed(self) -> bool:
+        return self.fold is not maps.IDENTITY
+
     def extent(self, way: Triple) -> float:
         return self.local_reach * self.scale
 

@@ -1,4 +1,4 @@
-"""Animated travellers: the part of a path that lies beyond a portal comes out of the exit.
+"""Animated travellers and cameras: the part of a path beyond a portal comes out of the exit.
 
 A temporary constraint moves the real object, so the fold holds whatever animates it, and its
 children, lamps and cameras go along.
@@ -6,7 +6,7 @@ children, lamps and cameras go along.
 
 import copy
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -21,7 +21,8 @@ from ..physics.stride import Stride
 from ..space import maps
 from ..space.index import Index
 from ..space.maps import Array
-from . import level, properties, timeline
+from ..space.passage import Passage
+from . import generated, level, properties, timeline
 from .borrow import borrowed
 from .convert import to_array, to_matrix
 from .level import Level, Posture
@@ -33,7 +34,7 @@ _HAVE_BOUNDS = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 
 
 class Track:
-    """One animated traveller. Its pivot is its origin, plus however far a skin has walked off."""
+    """One animated object. Its pivot is its origin, plus however far a skin has walked off."""
 
     def __init__(self, obj: Object, family: list[Object], sector: int) -> None:
         self.obj = obj
@@ -41,16 +42,19 @@ class Track:
         rigs = {rig for member in self._family if (rig := member.find_armature())}
         # A skin must stay with its armature, even if that is not among the traveller's children.
         tops = {obj, *rigs}
-        self._tops = [top for top in tops if not tops & set(_ancestors(top))]
+        #: The objects that the fold moves, and the map that it moves them by now.
+        self.tops = [top for top in tops if not tops & set(_ancestors(top))]
+        self.shown: Array = maps.IDENTITY
+        #: The passages taken in its latest step.
+        self.taken: list[Passage] = []
         self._skinned = bool(rigs)
-        self._shown: Array = maps.IDENTITY
         self._anchor: Object | None = None
         self._rest: Array | None = None
         self.puppet = Puppet(obj.session_uid, self._place()[0], sector)
 
     def _place(self) -> tuple[Array, Array, float]:
         """The pivot, and the ball that bounds the traveller, where its own path has them."""
-        depsgraph, unfold = bpy.context.evaluated_depsgraph_get(), maps.inverse(self._shown)
+        depsgraph, unfold = bpy.context.evaluated_depsgraph_get(), maps.inverse(self.shown)
         matrix = unfold @ to_array(self.obj.matrix_world)
         boxes = [matrix[None, :3, 3]] * (not self._family)
         for member in self._family:
@@ -68,23 +72,23 @@ class Track:
         return pivot, centre, float(np.linalg.norm(points - centre, axis=1).max())
 
     def advance(self, obstacles: Obstacles) -> Stride:
-        return self.puppet.glide(obstacles, *self._place())
+        stride = self.puppet.glide(obstacles, *self._place())
+        self.taken = stride.taken
+        return stride
 
     def show(self, fold: Array) -> None:
-        if np.array_equal(fold, self._shown):
+        if np.array_equal(fold, self.shown):
             return
         if self._anchor is None:
             self._anchor = bpy.data.objects.new(_NAME, None)
-            for top in self._tops:
-                constraint: Any = top.constraints.new("COPY_TRANSFORMS")
-                constraint.name, constraint.target = _NAME, self._anchor
-                constraint.mix_mode = "BEFORE_FULL"
+            for top in self.tops:
+                attach(top, self._anchor)
         self._anchor.matrix_world = to_matrix(fold)
-        self._shown = fold
+        self.shown = fold
 
     def hide(self) -> None:
         if self._anchor is not None:
-            for top in self._tops:
+            for top in self.tops:
                 with suppress(ReferenceError):
                     for constraint in [
                         c for c in top.constraints if getattr(c, "target", None) == self._anchor
@@ -92,7 +96,13 @@ class Track:
                         top.constraints.remove(constraint)
             with suppress(ReferenceError):
                 bpy.data.objects.remove(self._anchor)
-        self._anchor, self._shown = None, maps.IDENTITY
+        self._anchor, self.shown = None, maps.IDENTITY
+
+
+def attach(obj: Object, anchor: Object) -> None:
+    """Have an object moved by the anchor's matrix, after all else that moves it."""
+    constraint: Any = obj.constraints.new("COPY_TRANSFORMS")
+    constraint.name, constraint.target, constraint.mix_mode = _NAME, anchor, "BEFORE_FULL"
 
 
 def _ancestors(obj: Object) -> Iterator[Object]:
@@ -114,44 +124,67 @@ class _Progress:
 _progress: WeakKeyDictionary[Level, _Progress] = WeakKeyDictionary()
 
 
-def _animated(here: Level) -> list[Object]:
+def _may_move(obj: Object) -> bool:
+    rides = obj.parent is not None and (obj.parent_type != "OBJECT" or obj.parent.type == "CURVE")
+    return bool(obj.animation_data or obj.constraints or obj.rigid_body or rides)
+
+
+def _goes_through(camera: Object) -> bool:
+    wanted = not properties.has_settings(camera) or properties.renderer(camera).goes_through
+    return wanted and any(map(_may_move, (camera, *_ancestors(camera))))
+
+
+def _animated(here: Level, cameras: bool) -> list[Object]:
     roster = here.roster
-    return [
+    found = [
         obj
         for key, obj in roster.travellers.items()
         if roster.carriers[key] == key and properties.traveller(obj).kind == "ANIMATED"
     ]
+    if cameras and roster.portals:
+        loose = (obj for key, obj in roster.objects.items() if key not in roster.carriers)
+        found += [obj for obj in loose if obj.type == "CAMERA" and _goes_through(obj)]
+    return found
 
 
-def _new_tracks(here: Level) -> list[Track]:
+def _new_tracks(here: Level, animated: list[Object]) -> list[Track]:
     families: dict[int, list[Object]] = {}
     for key, carrier in here.roster.carriers.items():
         families.setdefault(carrier, []).append(here.roster.objects[key])
     return [
-        Track(obj, families[obj.session_uid], here.roster.sector_of(obj.session_uid))
-        for obj in _animated(here)
+        Track(obj, families.get(obj.session_uid, []), here.roster.sector_of(obj.session_uid))
+        for obj in animated
     ]
 
 
-def tracks(scene: Scene) -> list[Track]:
-    """The animated travellers, each followed from the scene's first frame to the current one."""
+def tracks(scene: Scene, cameras: bool = False) -> list[Track]:
+    """The animated travellers, each followed from the scene's first frame to the current one.
+
+    With `cameras`, the animated cameras that no traveller carries come after them.
+    """
+    generated.release()
     here, now = level.current(), timeline.frame_of(scene)
-    if now <= scene.frame_start or not (_animated(here) and here.roster.portals):
-        return _new_tracks(here)
+    animated = _animated(here, cameras)
+    if now <= scene.frame_start or not (animated and here.roster.portals):
+        return _new_tracks(here, animated)
     if now - scene.frame_start > MOST_FRAMES:
-        name = _animated(here)[0].name
         raise ValueError(
-            f'The path of "{name}" cannot be followed to frame {now:g}: that is past the limit of '
-            f"{MOST_FRAMES} frames from the scene's start"
+            f'The path of "{animated[0].name}" cannot be followed to frame {now:g}: that is past '
+            f"the limit of {MOST_FRAMES} frames from the scene's start"
         )
     progress = _progress.pop(here, None)
     with borrowed() as loan:
         timeline.keep_unkeyed(loan, scene, here.roster)
         try:
-            if progress is None or progress.edits != here.edits or progress.frame > now:
+            if (
+                progress is None
+                or progress.edits != here.edits
+                or progress.frame > now
+                or [track.obj for track in progress.tracks] != animated
+            ):
                 timeline.set_frame(scene, scene.frame_start)
                 obstacles = Obstacles(Index(), level.current().portals.passages)
-                progress = _Progress(0, scene.frame_start, _new_tracks(here), obstacles)
+                progress = _Progress(0, scene.frame_start, _new_tracks(here, animated), obstacles)
             while progress.frame < now:
                 progress.frame = min(progress.frame // 1.0 + 1.0, now)
                 timeline.set_frame(scene, progress.frame)
@@ -173,26 +206,69 @@ def tracks(scene: Scene) -> list[Track]:
 
 
 @contextmanager
-def folded(scene: Scene) -> Iterator[None]:
-    """Put the animated travellers where portals have taken them, unless a simulation does."""
+def off_the_record() -> Iterator[None]:
+    """The edits made meanwhile change no path, so none has to be followed anew."""
     here = level.current()
-    if here.simulated or not _animated(here):
-        yield
-        return
-    found = tracks(scene)
+    progress = _progress.get(here)
+    was_current = progress is not None and progress.edits == here.edits
     try:
-        for track in found:
-            track.show(track.puppet.fold)
+        yield
+    finally:
+        bpy.context.view_layer.update()
+        if progress is not None and was_current:
+            progress.edits = here.edits
+
+
+@contextmanager
+def _in_sector(camera: Object, sector: int, here: Level) -> Iterator[None]:
+    """A camera that nobody carries is in the sector that its keyframes choose."""
+    had_settings = properties.has_settings(camera)
+    settings = properties.object_settings(camera)
+    rows, before = settings.keyed_sectors, settings.keyed_sector
+    rows.add().sector = here.roster.sector_collections.get(sector)
+    settings.keyed_sector = len(rows)
+    try:
+        yield
+    finally:
+        rows.remove(len(rows) - 1)
+        settings.keyed_sector = before
+        if not had_settings:
+            camera.property_unset("gothrough")
+
+
+def _show_camera(track: Track, on_path: Array) -> None:
+    """Its constraints may follow a traveller that is folded already, which must not count."""
+    bpy.context.view_layer.update()
+    fold, now = track.puppet.fold, to_array(track.obj.matrix_world)
+    if not np.allclose(now, on_path, atol=1e-6) and abs(np.linalg.det(now)) > 1e-18:
+        fold = fold @ on_path @ maps.inverse(now)
+    track.show(fold)
+
+
+@contextmanager
+def folded(scene: Scene) -> Iterator[list[Track]]:
+    """Put what is animated where portals have taken it, unless a simulation does."""
+    if level.current().simulated:
+        yield []
+        return
+    found, here = tracks(scene, cameras=True), level.current()
+    if not found:
+        yield []
+        return
+    with off_the_record(), ExitStack() as undo:
+        undo.callback(here.postures.clear)
+        on_paths = [to_array(track.obj.matrix_world) for track in found]
+        for track, on_path in zip(found, on_paths, strict=True):
+            undo.callback(track.hide)
             puppet = track.puppet
+            if puppet.key in here.roster.travellers:
+                track.show(puppet.fold)
+            else:
+                _show_camera(track, on_path)
+                if puppet.has_crossed and puppet.space.sector != here.roster.sector_of(puppet.key):
+                    undo.enter_context(_in_sector(track.obj, puppet.space.sector, here))
             here.postures[puppet.key] = Posture.located(
                 here.portals.passages, puppet.space.sector, puppet.pose, puppet.back
             )
         bpy.context.view_layer.update()
-        yield
-    finally:
-        here.postures.clear()
-        for track in found:
-            track.hide()
-        bpy.context.view_layer.update()
-        if here in _progress:
-            _progress[here].edits = here.edits
+        yield found

@@ -11,7 +11,7 @@ from ..space.geometry import Placement, Shape
 from ..space.index import Index
 from ..space.maps import Array
 from ..space.spaces import Space
-from . import meshes, properties
+from . import generated, meshes, properties
 from .changes import Changes
 from .convert import to_array
 from .lamps import read_lamp
@@ -95,7 +95,10 @@ class Scenery:
         shown = before.keys()
         if changes.visibility or recast:
             others = (
-                key for key in roster.objects if key not in roster.portals or key in roster.mirrors
+                key
+                for key, obj in roster.objects.items()
+                if (key not in roster.portals or key in roster.mirrors)
+                and not generated.is_generated(obj)
             )
             shown = dict.fromkeys(filter(roster.shows, others)).keys()
         regrouped = recast or (changes.visibility and shown != before.keys())
@@ -211,7 +214,8 @@ class Scenery:
     def _source(self, evaluated: Object, shape: Shape | None, may_cast: bool = True) -> _Source:
         if evaluated.type == "LIGHT":
             return _Source(light=evaluated.data)
-        if shape is None or evaluated.original.display_type in {"WIRE", "BOUNDS"}:
+        display = generated.own_value(evaluated.original, "display_type")
+        if shape is None or display in {"WIRE", "BOUNDS"}:
             return _Source()
         materials = [slot.material for slot in evaluated.material_slots] or [None]
         finishes = tuple(self._finish(material) for material in materials)
