@@ -15,4 +15,8 @@ void main()
   v_tint = tint;
 #endif
   gl_Position = view.to_clip * vec4(v_position, 1.0);
+#ifdef FARTHER
+  /* Two shaders need not round alike, and the one that follows must pass this depth. */
+  gl_Position.z += 2e-6 * (gl_Position.z + gl_Position.w);
+#endif
 }

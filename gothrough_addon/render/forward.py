@@ -24,6 +24,8 @@ _MANY_OBJECTS = 40
 _MANY_FACES = 20_000
 #: So it does in a view of this many pixels, since each would pay for lamps that walls hide.
 _MANY_PIXELS = 200_000
+#: How many lit pixels cost as much as a draw call, and as a triangle, with a wide margin.
+_PIXELS_A_CALL, _PIXELS_A_FACE = 5000, 20
 #: The alpha from which `scene.frag` takes a surface to be opaque.
 _SOLID = 0.99
 
@@ -69,16 +71,19 @@ class ForwardRenderer:
         self, stage: Stage, view: View, eye_to_clip: Array, cuts: Sequence[Array] = ()
     ) -> None:
         """Lay down, in the bound framebuffer, the depth of what is in front of `cuts`."""
+        self._data.look(view, eye_to_clip)
+        self._lay_depth(stage, view, self._groups(stage, view, visible(stage, view)[0], cuts))
+
+    def _lay_depth(self, stage: Stage, view: View, groups: list[_Group], *flags: str) -> None:
         data = self._data
-        data.look(view, eye_to_clip)
         flat.use_depth()
         gpu.state.color_mask_set(False, False, False, False)
-        for group in self._groups(stage, view, visible(stage, view)[0], cuts):
+        for group in groups:
             calls = (call for call in group.calls if call.coat.alpha >= _SOLID)
             data.send(group.cuts)
             stage.triangles += submit(
                 calls,
-                _cut(group),
+                (*flags, *_cut(group)),
                 lambda shader: shader.uniform_block("view", data.buffer),
                 view.is_mirrored,
             )
@@ -99,6 +104,9 @@ class ForwardRenderer:
 
         groups = self._groups(stage, view, instances, cuts)
         with canvas.bound():
+            if lighting.flags and _is_worth_depth_first(view, groups[-1]):
+                self._lay_depth(stage, view, groups[-1:], "FARTHER")
+                gpu.state.color_mask_set(True, True, True, True)
             flat.use_depth()
             for group in groups:
                 data.send(group.cuts, group.lids)
@@ -138,6 +146,12 @@ class ForwardRenderer:
                 else:
                     instances = figure.instances + instances
         return [*groups, _Group(self._calls.of(instances), tuple(cuts))]
+
+
+def _is_worth_depth_first(view: View, group: _Group) -> bool:
+    """Whether lighting hidden pixels would cost more than drawing everything twice."""
+    pixels = view.rect.area / view.coarseness**2
+    return pixels > sum(_PIXELS_A_CALL + _PIXELS_A_FACE * call.triangles for call in group.calls)
 
 
 def _headlight(view: View) -> tuple[str, ...]:
