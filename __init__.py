@@ -4,18 +4,21 @@ import atexit
 
 from . import operators, panels
 from .gothrough_addon import api, assets, cli, preferences
+from .gothrough_addon.bake import replay
 from .gothrough_addon.registry import Registry
 from .gothrough_addon.render import resources, viewport
-from .gothrough_addon.scene import level, portals, properties, simulation
+from .gothrough_addon.scene import bake_settings, level, portals, properties, simulation
 
 __all__ = ["api", "register", "unregister"]
 
 _registry = Registry(
     preferences,
     properties,
+    bake_settings,
     portals,
     level,
     simulation,
+    replay,
     resources,
     viewport,
     assets,

@@ -8,13 +8,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from . import checks, cycles, overview, placing, recipes
+from .bake.animation import Progress, render_animation
+from .bake.keyframes import clear_keyframes, keyframe
+from .bake.pictures import render
+from .bake.recordings import record_tour, recordings, remove_recording
+from .bake.replay import Replay, replay
 from .checks import *  # noqa: F403
 from .cycles import *  # noqa: F403
 from .overview import *  # noqa: F403
 from .placing import *  # noqa: F403
 from .recipes import *  # noqa: F403
 from .render.frame import Frame
-from .render.still import render
 from .samples import load_sample, samples
 from .scene import level
 from .scene.build import (
@@ -46,6 +50,8 @@ __all__ = [
     "LimitWarning",
     "Path",
     "Problem",
+    "Progress",
+    "Replay",
     "Simulation",
     "add_player",
     "add_portal",
@@ -53,11 +59,13 @@ __all__ = [
     "add_renderer",
     "add_warp",
     "broken_portals",
+    "clear_keyframes",
     "clear_portal",
     "destination",
     "distance",
     "find_path",
     "keep_shots",
+    "keyframe",
     "link",
     "load_sample",
     "make_mirror",
@@ -67,7 +75,12 @@ __all__ = [
     "make_traveller",
     "on_teleport",
     "ray_cast",
+    "record_tour",
+    "recordings",
+    "remove_recording",
     "render",
+    "render_animation",
+    "replay",
     "samples",
     "set_upright",
     "simulate",

@@ -1,12 +1,13 @@
 """Writing pictures."""
 
-import os
 import struct
 import zlib
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
+
+from . import files
 
 
 def write_png(path: Path, pixels: NDArray[np.uint8]) -> None:
@@ -26,9 +27,5 @@ def write_png(path: Path, pixels: NDArray[np.uint8]) -> None:
         struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
         for chunk in chunks
     )
-    partial = path.with_name(f".{path.name}.{os.getpid()}.part")
-    try:
+    with files.replacing(path) as partial:
         partial.write_bytes(data)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)

@@ -3,6 +3,7 @@
 import importlib
 import math
 import pkgutil
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -12,6 +13,8 @@ import bpy
 from bpy.types import Scene
 from mathutils import Vector
 
+from .scene import bake_settings
+from .scene.guide import Guide
 from .scene.viewer import choose_camera
 
 _FOLDER = Path(__file__).parents[1] / "sample_scenes"
@@ -51,8 +54,15 @@ def load_sample(name: str) -> Scene:
     scene = bpy.data.scenes.new(module.TITLE)
     (context.window or context.window_manager.windows[0]).scene = scene
     module.build()
+    bake_settings.of(scene).sample = name
     context.view_layer.update()
     return scene
+
+
+def tour_of(scene: Scene) -> Callable[[Guide], None] | None:
+    """The tour of the sample that a scene was loaded as."""
+    name = bake_settings.of(scene).sample
+    return getattr(_module(name), "tour", None) if name in _names() else None
 
 
 def look_from_camera(space: bpy.types.SpaceView3D) -> None:

@@ -1,4 +1,4 @@
-"""The Play operator."""
+"""Play, Record and Replay."""
 
 import bpy
 from bpy.app import handlers
@@ -8,11 +8,14 @@ from ..gothrough_addon.registry import Hooks
 from ..gothrough_addon.scene.portal_gun import leftovers
 from .base import Outcome
 from .play_session import PlaySession
+from .play_view import PlayView
+from .recordings import has_recording
+from .replay_session import ReplaySession
 
-_sessions: list[PlaySession] = []
+_sessions: list[PlayView] = []
 
 
-def session() -> PlaySession | None:
+def session() -> PlayView | None:
     return _sessions[0] if _sessions else None
 
 
@@ -21,12 +24,14 @@ def stop(*_: object) -> None:
         _sessions.pop().stop()
 
 
-class GOTHROUGH_OT_play(Operator):
-    """Walk the level in first person, from the player or else from this view. Esc stops"""
+class _Showing(Operator):
+    """Runs a `PlayView` until Esc, or until it loses its place."""
 
-    bl_idname = "gothrough.play"
-    bl_label = "Play"
-    bl_options = {"BLOCKING", "GRAB_CURSOR"}
+    def start(self, context: Context) -> PlayView:
+        raise NotImplementedError
+
+    def ended(self, context: Context, by_user: bool) -> Outcome:
+        return {"CANCELLED"}
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -42,11 +47,10 @@ class GOTHROUGH_OT_play(Operator):
 
     def invoke(self, context: Context, event: Event) -> Outcome:
         try:
-            self._session = PlaySession(context)
+            self._session = self.start(context)
         except ValueError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
-        leftovers.forget()
         _sessions.append(self._session)
         context.window_manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
@@ -62,17 +66,71 @@ class GOTHROUGH_OT_play(Operator):
         except BaseException:
             self.cancel(context)
             raise
-        if event.type == "ESC" and playing.running and playing.simulation.shots:
-            leftovers.remember(context.scene, playing.simulation.shots)
-            self.report({"INFO"}, "To keep the portals that you shot, see the GoThrough tab")
+        by_user = event.type == "ESC" and playing.running
         self.cancel(context)
-        return {"CANCELLED"}
+        return self.ended(context, by_user)
 
     def cancel(self, context: Context) -> None:
         if self._session in _sessions:
             stop()
 
 
+class _Playing(_Showing):
+    records = False
+
+    def start(self, context: Context) -> PlayView:
+        playing = PlaySession(context, self.records)
+        self._simulation = playing.simulation
+        leftovers.forget()
+        return playing
+
+    def ended(self, context: Context, by_user: bool) -> Outcome:
+        simulation = self._simulation
+        if by_user and simulation.shots:
+            leftovers.remember(context.scene, simulation.shots)
+            self.report({"INFO"}, "To keep the portals that you shot, see the GoThrough tab")
+        if by_user and simulation.recorded:
+            self.report({"INFO"}, f'Recorded "{simulation.recorded}"')
+            return {"FINISHED"}
+        return {"CANCELLED"}
+
+
+class GOTHROUGH_OT_play(_Playing):
+    """Walk the level in first person, from the player or else from this view. Esc stops"""
+
+    bl_idname = "gothrough.play"
+    bl_label = "Play"
+    bl_options = {"BLOCKING", "GRAB_CURSOR"}
+
+
+class GOTHROUGH_OT_record(_Playing):
+    """Play, and keep the walk in this file, to replay it or make a video of it. Esc stops"""
+
+    bl_idname = "gothrough.record"
+    bl_label = "Record"
+    bl_options = {"BLOCKING", "GRAB_CURSOR", "UNDO"}
+
+    records = True
+
+
+class GOTHROUGH_OT_replay(_Showing):
+    """Watch the chosen recording. Esc stops"""
+
+    bl_idname = "gothrough.replay"
+    bl_label = "Replay"
+    bl_options = {"BLOCKING"}
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return has_recording(cls, context) and super().poll(context)
+
+    def start(self, context: Context) -> PlayView:
+        return ReplaySession(context)
+
+
+_register, _unregister = bpy.utils.register_classes_factory(
+    (GOTHROUGH_OT_play, GOTHROUGH_OT_record, GOTHROUGH_OT_replay)
+)
 # A saved file holds the viewport's settings too, so saving ends Play.
 _hooks = Hooks(
     (stop, handlers.save_pre, handlers.load_pre, handlers.undo_pre, handlers.redo_pre), first=True
@@ -80,7 +138,7 @@ _hooks = Hooks(
 
 
 def register() -> None:
-    bpy.utils.register_class(GOTHROUGH_OT_play)
+    _register()
     _hooks.add()
 
 
@@ -88,4 +146,4 @@ def unregister() -> None:
     stop()
     leftovers.forget()
     _hooks.remove()
-    bpy.utils.unregister_class(GOTHROUGH_OT_play)
+    _unregister()

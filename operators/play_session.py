@@ -1,5 +1,6 @@
-"""One run of Play in a viewport, from the first frame until everything is given back."""
+"""One run of Play in a viewport, from its keys to its picture."""
 
+import math
 import time
 import warnings
 from collections.abc import Callable
@@ -12,33 +13,23 @@ from ..gothrough_addon.physics.drift import TICK
 from ..gothrough_addon.physics.walker import Gait
 from ..gothrough_addon.render import hud, statistics
 from ..gothrough_addon.render.blender_view import BlenderView
-from ..gothrough_addon.render.live import LivePicture
-from ..gothrough_addon.render.viewport import unsupported, viewports
 from ..gothrough_addon.scene import properties
-from ..gothrough_addon.scene.borrow import Loan
 from ..gothrough_addon.scene.convert import to_array
 from ..gothrough_addon.scene.simulation import LimitWarning, Simulation
 from ..gothrough_addon.space import maps
 from .play_actions import act
 from .play_keys import PlayKeys
+from .play_view import LONGEST_FRAME, PlayView
 
-#: After a longer pause than this the game slows down instead of leaping ahead.
-_LONGEST_FRAME = 0.25
 _HINT_SECONDS, _NOTICE_SECONDS, _SPRAY_SECONDS = 6.0, 2.5, 0.03
 
 #: Called after each frame of Play with its simulation, and the real seconds that the frame took.
 observers: list[Callable[[Simulation, float], object]] = []
 
 
-class PlaySession:
-    def __init__(self, context: Context) -> None:
-        blender = BlenderView.of(context.screen, context.area)
-        own_look = properties.scene_settings(context.scene).play_look == "VIEWPORT"
-        if own_look and unsupported(blender.space):
-            raise ValueError("Play cannot use Rendered shading with this render engine")
-        self._window, self._blender, self._scene = context.window, blender, context.scene
-        self._addresses = context.window.as_pointer(), blender.region.as_pointer()
-        self._space = blender.space.as_pointer()
+class PlaySession(PlayView):
+    def __init__(self, context: Context, records: bool = False) -> None:
+        self._records = records
         self._keys = PlayKeys(context)
         self._turn = (0.0, 0.0)
         self._clock = time.perf_counter()
@@ -47,55 +38,16 @@ class PlaySession:
         self._notice, self._noticed_at = "", 0.0
         self._sprayed_at, self._warned = 0.0, 0
         self._words: object = None
-        self.running = True
+        super().__init__(context, self._keys.hint())
 
-        with ExitStack() as stack:
-            self.simulation = _start(blender, context)
-            stack.callback(self.simulation.end)
-            self.picture = LivePicture(blender, own_look)
-            stack.callback(lambda: self.picture.close(self._space_exists()))
-            self._bars = Loan()
-            self._bars.set(blender.space, show_region_ui=False, show_region_toolbar=False)
-            viewports.taken[self._addresses[1]] = self._draw
-            stack.callback(viewports.taken.pop, self._addresses[1])
-            timer = context.window_manager.event_timer_add(1.0 / 120.0, window=context.window)
-            stack.callback(self._release_window, timer)
-            context.window.cursor_modal_set("NONE")
-            context.workspace.status_text_set(self._keys.hint())
-            self._cleanup = stack.pop_all()
+    def _begin(self, context: Context, stack: ExitStack) -> None:
+        self.simulation = _start(self._blender, context)
+        stack.callback(self.simulation.end)
+        if self._records:
+            self.simulation.record()
 
-    def stop(self) -> None:
-        self.running = False
-        self._cleanup.close()
-
-    def _window_exists(self) -> bool:
-        windows = bpy.context.window_manager.windows
-        return any(window.as_pointer() == self._addresses[0] for window in windows)
-
-    def _space_exists(self) -> bool:
-        areas = (area for screen in bpy.data.screens for area in screen.areas)
-        return any(space.as_pointer() == self._space for area in areas for space in area.spaces)
-
-    def _release_window(self, timer: bpy.types.Timer) -> None:
-        if self._window_exists():
-            bpy.context.window_manager.event_timer_remove(timer)
-            self._window.cursor_modal_restore()
-            with bpy.context.temp_override(window=self._window):
-                self._window.workspace.status_text_set(None)
-                if self._space_exists():
-                    self._bars.give_back()
-            for area in self._window.screen.areas:
-                area.tag_redraw()
-
-    @property
-    def has_its_place(self) -> bool:
-        """Whether the scene and the viewport are still there, and still shown."""
-        if not (self.simulation.running and self._window_exists()):
-            return False
-        areas = (area for area in self._window.screen.areas if area.type == "VIEW_3D")
-        return self._window.scene == self._scene and any(
-            region.as_pointer() == self._addresses[1] for area in areas for region in area.regions
-        )
+    def _goes_on(self) -> bool:
+        return self.simulation.running
 
     def handle(self, event: Event) -> None:
         action = self._keys.note(event)
@@ -125,7 +77,7 @@ class PlaySession:
     def _frame(self) -> None:
         now, simulation = time.perf_counter(), self.simulation
         taken, self._clock = now - self._clock, now
-        dt = min(taken, _LONGEST_FRAME)
+        dt = min(taken, LONGEST_FRAME)
         self._face()
         simulation.control(*self._keys.control())
         with warnings.catch_warnings(action="ignore", category=LimitWarning):
@@ -168,6 +120,8 @@ class PlaySession:
         lines = [self._keys.hint()] if simulation.time < _HINT_SECONDS else []
         if simulation.running and simulation.floating:
             lines.insert(0, "Floating: there is no floor below")
+        if simulation.recording:
+            lines.insert(0, f"● Recording  {math.floor(simulation.time)} s")
         return lines
 
     def _draw(self) -> None:

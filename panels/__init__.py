@@ -3,6 +3,7 @@
 from ..gothrough_addon.registry import Registry
 from . import (
     add_menu,
+    baking,
     cycles,
     lighting,
     object_panels,
@@ -20,6 +21,7 @@ _registry = Registry(
     add_menu,
     sidebar,
     worlds,
+    baking,
     lighting,
     sectors,
     object_panels,

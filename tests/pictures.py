@@ -55,3 +55,11 @@ def longest_line(mask):
             run = (run + 1) * row
             longest = max(longest, run.max())
     return longest
+
+
+def read(path):
+    """A picture file's display colours, top row first."""
+    image = bpy.data.images.load(str(path))
+    pixels = np.array(image.pixels).reshape(*image.size[:][::-1], 4)
+    bpy.data.images.remove(image)
+    return np.round(pixels[::-1, :, :3] * 255)

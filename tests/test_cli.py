@@ -1,8 +1,10 @@
 """The `gothrough` command, in processes of its own."""
 
 import json
+import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -11,7 +13,7 @@ import numpy as np
 import pytest
 import scenes
 from gothrough import api
-from pictures import shot
+from pictures import read, shot
 from scenes import AWAY, at
 
 BUILDERS = (Path(__file__).parents[1] / "sample_scenes").glob("[a-z]*.py")
@@ -34,11 +36,6 @@ def level(tmp_path):
     return "my level é.blend"
 
 
-def read_png(path):
-    image = bpy.data.images.load(str(path))
-    return np.round(np.array(image.pixels).reshape(*image.size[:][::-1], 4)[::-1, :, :3] * 255)
-
-
 def test_samples_lists_and_saves(command, tmp_path):
     done = command("samples", "--json", "--save", "worlds")
     listed = json.loads(done.stdout)
@@ -59,7 +56,7 @@ def test_render_writes_what_the_api_draws(command, level, tmp_path, engine):
     done = command("render", level, "-o", "a b.png", "--size=240x160", "--engine", engine, "--json")
     assert done.returncode == 0
     assert json.loads(done.stdout)["views"] == 2
-    assert (read_png(tmp_path / "a b.png") == shot(engine)).all()
+    assert (read(tmp_path / "a b.png") == shot(engine)).all()
 
 
 @pytest.mark.once
@@ -91,7 +88,10 @@ def test_a_broken_portal_is_a_warning_and_scripts_do_not_run(command, tmp_path):
         ("render house-of-mirrors -o a.png --depth 999", "limit of 128"),
         ("render house-of-mirrors -o a.png --engine warp", "invalid choice"),
         ("render house-of-mirrors -o missing/a.png", '"missing" does not exist'),
-        ("render junk.blend -o junk.blend", "must be a .png"),
+        ("render junk.blend -o junk.blend", "must end in one of .png"),
+        ("render house-of-mirrors -o a.png --frames 9-2", "9-2 is empty"),
+        ("render house-of-mirrors -o a.png --frames all", "such as 1-250"),
+        ("render house-of-mirrors -o a.png --recording Run", "has no recording"),
         ("render house-of-mirrors", "-o"),
         ("bench --floor-plan nothing.obj", '"nothing.obj" does not exist'),
         ("bench --floor-plan junk.blend", '"junk.blend" holds no faces'),
@@ -107,6 +107,50 @@ def test_bad_input_gets_one_line_and_status_two(command, level, tmp_path, argume
     (line,) = done.stderr.splitlines()
     assert cause in line
     assert not list(tmp_path.glob("*.png"))
+
+
+@pytest.mark.once
+@pytest.mark.parametrize("engine", ["fast", "cycles"])
+def test_two_processes_out_of_order_equal_one_in_order(command, tmp_path, engine):
+    near, _ = scenes.hall(AWAY, lit=True)
+    scenes.add("Lamp", bpy.data.lights.new("Lamp", "POINT"), AWAY @ at(0, 1, 2)).data.energy = 300
+    api.add_player(at(0, -0.25))
+    crate = scenes.crate(at(0.6, -0.3, 1.5))
+    crate.gothrough.traveller.kind = "ANIMATED"
+    scenes.key(crate, "location", f1=(0.6, -0.3, 1.5), f6=(0.6, 2, 1.5))
+    with api.simulate() as sim:
+        sim.record()
+        sim.control(forward=1)
+        sim.step(0.2)
+        api.unlink(near)
+        sim.step(0.05)
+    bpy.context.scene.cycles.samples, bpy.context.scene.cycles.use_denoising = 2, False
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))
+    shared = "render", "a.blend", "--size=48x32", "--recording=Walk", "--engine", engine
+    for name, frames in (("b#.png", "4-6"), ("b#.png", "1-3"), ("a#.png", "1-6")):
+        done = command(*shared, "-o", name, "--frames", frames, "--json")
+        assert done.returncode == 0, done.stderr
+    assert json.loads(done.stdout)["files"] == [f"a{frame}.png" for frame in range(1, 7)]
+    a, b = ([read(tmp_path / f"{name}{frame}.png") for frame in range(1, 7)] for name in "ab")
+    assert np.array_equal(a, b)
+    assert len({picture.tobytes() for picture in a}) == 6
+
+
+@pytest.mark.once
+def test_ctrl_c_stops_a_tour_and_the_same_command_finishes_it(command, tmp_path):
+    arguments = "render", "three-corner-room", "-o", "tour.mp4", "--size=64x36", "--json"
+    program = Path(sys.executable).with_name("gothrough")
+    with subprocess.Popen([program, *arguments], cwd=tmp_path, stderr=subprocess.PIPE) as running:
+        while not (tmp_path / "tour.mp4.frames" / "000010.png").exists():
+            assert running.poll() is None
+            time.sleep(0.01)
+        running.send_signal(signal.SIGINT)
+        assert b"frames are kept" in running.stderr.read()
+    assert (running.returncode, (tmp_path / "tour.mp4").exists()) == (130, False)
+    result = json.loads(command(*arguments).stdout)
+    assert 10 <= result["resumed"] < result["frames"]
+    assert [path.name for path in tmp_path.iterdir()] == ["tour.mp4"]
+    assert bpy.data.movieclips.load(str(tmp_path / "tour.mp4")).frame_duration == result["frames"]
 
 
 def test_a_script_that_renders_exits_cleanly(tmp_path):

@@ -10,6 +10,9 @@ import bpy
 
 from .. import api
 from ..render.still import checked_size
+from ..samples import tour_of
+
+TOUR_SMOOTHING = 0.4
 
 
 @dataclass(frozen=True)
@@ -36,8 +39,11 @@ def add_scene(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("scene", metavar="SCENE", help="a .blend file or a sample's name")
 
 
-def open_scene(scene: str) -> None:
-    """Open a `.blend` file with its scripts off, or build a sample in an empty file."""
+def open_scene(scene: str, animated: bool = False) -> None:
+    """Open a `.blend` file with its scripts off, or build a sample in an empty file.
+
+    A sample that is to be `animated` gets its tour as keyframes.
+    """
     names = [sample.name for sample in api.samples()]
     path = Path(scene)
     if scene in names:
@@ -45,6 +51,8 @@ def open_scene(scene: str) -> None:
         empty = bpy.context.scene
         api.load_sample(scene)
         bpy.data.scenes.remove(empty)
+        if animated and tour_of(bpy.context.scene):
+            api.keyframe(api.record_tour(), TOUR_SMOOTHING)
     elif path.is_dir():
         raise ValueError(f'"{scene}" is a folder, not a .blend file')
     elif path.exists():

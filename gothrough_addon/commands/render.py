@@ -1,51 +1,89 @@
 """`gothrough render`."""
 
-from argparse import ArgumentParser, Namespace
+import re
+import time
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
 import bpy
 
 from .. import api
-from ..png import write_png
-from ..render.still import ENGINES, MAX_SIZE
+from ..bake import animation
+from ..bake.pictures import ENGINES, Setup
+from ..render.still import MAX_SIZE
+from ..scene import bake_settings
 from ..space.tree import MAX_DEPTH
 from .base import Result, add_scene, open_scene, require_other_file, require_writable, size
 
-HELP = "draw a scene through its portals"
+HELP = "draw a scene through its portals, as a picture, numbered pictures or a video"
+
+
+def _frames(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"\s*(-?\d{1,12})\s*(?:(?:-|–|\.\.)\s*(-?\d{1,12})\s*)?", text)
+    if match is None:
+        raise ArgumentTypeError(f'"{text}" is not a range of frames such as 1-250')
+    return int(match[1]), int(match[2] or match[1])
 
 
 def describe(parser: ArgumentParser) -> None:
     add_scene(parser)
-    parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.png")
-    parser.add_argument("--engine", choices=ENGINES, default="fast", help="default: fast")
-    parser.add_argument("--camera", metavar="NAME", help="default: the scene's camera")
-    parser.add_argument("--size", type=size, metavar="WxH", help=f"up to {MAX_SIZE} a side")
-    parser.add_argument("--depth", type=int, metavar="N", help=f"portals deep, up to {MAX_DEPTH}")
+    add = parser.add_argument
+    add("-o", "--output", type=Path, required=True, metavar="OUT", help=".png, .exr, .jpg or .mp4")
+    add("--engine", choices=ENGINES, default="fast", help="default: fast")
+    add("--camera", metavar="NAME", help="default: the scene's camera, and its markers")
+    add("--size", type=size, metavar="WxH", help=f"up to {MAX_SIZE} a side")
+    add("--depth", type=int, metavar="N", help=f"portals deep, up to {MAX_DEPTH}")
+    add("--frames", type=_frames, metavar="A-B", help="default for a video or #: the scene's")
+    add("--recording", metavar="NAME", help="a recording in the file, to render as keyframes")
+    add("--restart", action="store_true", help="do not go on from an interrupted run")
 
 
 def run(options: Namespace) -> Result:
-    output: Path = options.output
-    if output.suffix.lower() != ".png":
-        raise ValueError(f'The output "{output}" must be a .png file')
+    output: Path = animation.checked_output(options.output)
     require_other_file(output, options.scene)
     require_writable(output)
-    open_scene(options.scene)
-    frame = api.render(_camera(options.camera), options.size, options.engine, options.depth)
-    write_png(output, frame.pixels)
+    moves = bool(options.frames) or animation.is_video(output) or "#" in output.stem
+    if options.frames:
+        animation.checked_frames(options.frames)
+    open_scene(options.scene, animated=moves)
+    if options.recording is not None:
+        api.keyframe(options.recording, bake_settings.of(bpy.context.scene).smoothing)
+    setup = Setup.checked(_camera(options.camera), options.size, options.engine, options.depth)
 
-    height, width, _ = frame.pixels.shape
     warnings = tuple(problem.message for problem in api.broken_portals())
-    document = {
-        "output": str(output),
-        "engine": options.engine,
-        "width": width,
-        "height": height,
-        "views": frame.views,
-        "triangles": frame.triangles,
-        "buffer_bytes": frame.buffer_bytes,
-        "warnings": warnings,
-    }
-    return Result(document, f"Wrote {output} ({width}×{height}, {frame.views} views)", warnings)
+    width, height = setup.size
+    document = {"output": str(output), "engine": setup.engine, "width": width, "height": height}
+    details, text = (_animation if moves else _still)(options, setup)
+    return Result({**document, **details, "warnings": warnings}, text, warnings)
+
+
+def _still(options: Namespace, setup: Setup) -> tuple[dict[str, object], str]:
+    with setup.ready():
+        frame = setup.write(options.output)
+    details = {name: getattr(frame, name, None) for name in ("views", "triangles", "buffer_bytes")}
+    views = f", {frame.views} views" if frame else ""
+    return details, f"Wrote {options.output} ({setup.size[0]}×{setup.size[1]}{views})"
+
+
+def _animation(options: Namespace, setup: Setup) -> tuple[dict[str, object], str]:
+    job, said = animation.job_for(options.output, options.frames, setup), time.monotonic()
+    with job.running(resume=not options.restart):
+        resumed = job.done
+        if resumed:
+            options.progress(f"Going on from an interrupted run: {job.progress}")
+        try:
+            while job.step():
+                if time.monotonic() > said + 1.0 or job.done == len(job.frames):
+                    said = time.monotonic()
+                    options.progress(str(job.progress))
+        except KeyboardInterrupt:
+            options.progress(job.kept)
+            raise
+    first, last, count = job.outputs[0], job.outputs[-1], len(job.frames)
+    details = {"frames": count, "resumed": resumed, "files": list(map(str, job.outputs))}
+    names = first if first == last else f"{first} to {last.name}"
+    frames = f"{count} frame{'s' * (count > 1)}"
+    return details, f"Wrote {names} ({setup.size[0]}×{setup.size[1]}, {frames})"
 
 
 def _camera(name: str | None) -> bpy.types.Object | None:

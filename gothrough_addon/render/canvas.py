@@ -66,9 +66,9 @@ class Canvas:
                 plain_state()
                 gpu.state.scissor_test_set(False)
 
-    def filtered(self, shader: GPUShader, pool: RenderTexturePool) -> "Canvas":
+    def filtered(self, shader: GPUShader, pool: RenderTexturePool, use: str = "PLAIN") -> "Canvas":
         """This picture after a whole-picture shader. This canvas goes back to the pool."""
-        result = replace(self, texture=pool.acquire(self.texture.width, self.texture.height))
+        result = replace(self, texture=pool.acquire(self.texture.width, self.texture.height, use))
         with result.bound():
             shader.uniform_sampler("source", self.texture.offscreen.texture_color)
             shader.uniform_int("extent", self.extent)
@@ -87,6 +87,14 @@ class Canvas:
         with self.bound() as framebuffer:
             pixels = read_colour(framebuffer, Rect(0, 0, width, height))
         return pixels[::-1].copy()
+
+    def read_floats(self) -> NDArray[np.float32]:
+        """The pixels of a `LINEAR` buffer, top row first."""
+        width, height = self.extent
+        with self.bound() as framebuffer:
+            data = framebuffer.read_color(0, 0, width, height, 4, 0, "FLOAT")
+        data.dimensions = width * height * 4
+        return np.frombuffer(data, dtype=np.float32).reshape(height, width, 4)[::-1].copy()
 
 
 def plain_state() -> None:

@@ -19,8 +19,9 @@ from .canvas import Canvas
 from .compositor import Compositor
 from .eevee import EeveePainter
 from .fast import FastPainter
+from .film import Film
 from .forward import count_triangles
-from .pool import RenderTexturePool
+from .pool import LINEAR, RenderTexturePool
 from .solid import SolidPainter
 from .stage import Stage
 from .stand_ins import StandIns, stand_ins
@@ -80,11 +81,22 @@ class _FastPainter(FastPainter):
         return canvas
 
 
+def _paint_fast(stage: Stage, pool: RenderTexturePool, wires: WarpWires) -> Canvas:
+    painter = Wired(_FastPainter(stage, pool, resources.forward), wires, after_finish=True)
+    return Compositor(stage, painter, pool).picture(stage.tree.root)
+
+
+def draw_linear(stage: Stage, pool: RenderTexturePool) -> Canvas:
+    """With `fast`, in scene-linear colours: no exposure and no view transform."""
+    pool.start_frame()
+    stage.film = Film(1.0, linear=True)
+    return _paint_fast(stage, pool, WarpWires({})).filtered(shaders.smooth_edges(), pool, LINEAR)
+
+
 def draw_fast(stage: Stage, pool: RenderTexturePool, wires: WarpWires) -> Canvas:
     table = resources.tables.get(read_grading(bpy.context.scene))
     film = stage.film = replace(stage.film, table=table, linear=stage.scenery.has_glass)
-    painter = Wired(_FastPainter(stage, pool, resources.forward), wires, after_finish=True)
-    picture = Compositor(stage, painter, pool).picture(stage.tree.root)
+    picture = _paint_fast(stage, pool, wires)
     if film.linear:
         shader = shaders.develop(*film.developer.flags)
         film.developer.bind(shader)

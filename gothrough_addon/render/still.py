@@ -1,48 +1,61 @@
-"""Rendering with no window."""
+"""Drawing one picture through a camera, with no window."""
 
-from collections.abc import Sequence
-from contextlib import nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 
 import bpy
+import numpy as np
 from bpy.types import Object
+from numpy.typing import NDArray
 
 from .. import compat
-from ..scene import arguments, folds, level, viewer
-from ..space.tree import MAX_DEPTH, Limits
+from ..scene import arguments, folds, grading, level, viewer
+from ..scene.borrow import borrowed
+from ..space.tree import Limits
 from . import blender_view, frame, resources
+from .blender_view import BlenderView
 from .frame import Frame
+from .stage import Stage
 
-ENGINES = ("fast", "solid", "eevee")
 MAX_SIZE = 8192
 
 
-def render(
-    camera: Object | None = None,
-    size: Sequence[int] | None = None,
-    engine: str = "fast",
-    depth: int | None = None,
-) -> Frame:
-    """Draw the current scene. Defaults come from the scene and the camera's PortalRenderer."""
-    if engine not in ENGINES:
-        raise ValueError(f"engine must be one of {', '.join(ENGINES)}, not {engine!r}")
-    scene = bpy.context.scene
-    width, height = checked_size(_scene_size() if size is None else size)
-    if depth is not None:
-        depth = arguments.whole_number("depth", depth, 0, MAX_DEPTH)
-    camera = viewer.choose_camera(scene) if camera is None else arguments.camera("camera", camera)
-
+@contextmanager
+def _staged(
+    camera: Object, size: tuple[int, int], engine: str, depth: int | None
+) -> Iterator[tuple[Stage, BlenderView | None]]:
     compat.start_gpu()
     with (
-        folds.folded(scene),
+        folds.folded(bpy.context.scene),
         nullcontext() if engine == "fast" else blender_view.lent(engine) as blender,
     ):
         here = level.current()
         eye = viewer.through_camera(here, camera)
         limits = Limits(eye.depth if depth is None else depth)
-        stage = frame.set_stage(here, eye, viewer.lens_of(camera, width, height), limits, blender)
+        yield frame.set_stage(here, eye, viewer.lens_of(camera, *size), limits, blender), blender
+
+
+def draw(camera: Object, size: tuple[int, int], engine: str, depth: int | None) -> Frame:
+    with _staged(camera, size, engine, depth) as (stage, blender):
         pixels = frame.draw(stage, blender, resources.pool).read()
     pixels[:, :, 3] = 255
     return Frame(pixels, stage.tree.views, stage.triangles, resources.pool.frame_bytes)
+
+
+def draw_linear(
+    camera: Object, size: tuple[int, int], engine: str, depth: int | None
+) -> NDArray[np.float32]:
+    """Scene-linear colours. Blender's viewport engines give only 8 bits of them, up to 1."""
+    if engine == "fast":
+        with _staged(camera, size, engine, depth) as (stage, _):
+            colours = frame.draw_linear(stage, resources.pool).read_floats()
+    else:
+        with borrowed() as loan:
+            grading.make_plain(loan, bpy.context.scene)
+            shown = draw(camera, size, engine, depth).pixels.astype(np.float32) / 255.0
+        colours = np.where(shown <= 0.04045, shown / 12.92, ((shown + 0.055) / 1.055) ** 2.4)
+    colours[:, :, 3] = 1.0
+    return colours
 
 
 def checked_size(size: Sequence[int]) -> tuple[int, int]:
@@ -56,7 +69,7 @@ def checked_size(size: Sequence[int]) -> tuple[int, int]:
     )
 
 
-def _scene_size() -> tuple[int, int]:
+def scene_size() -> tuple[int, int]:
     settings = bpy.context.scene.render
     percent = settings.resolution_percentage
     return (

@@ -8,10 +8,10 @@ from bpy.types import Object
 from ..physics import grip
 from ..physics.walker import Control
 from ..space.maps import Array
-from . import arguments, viewer
+from . import arguments, level, viewer
 from .cast import Cast
 from .gadgets import Gadgets, Refusal
-from .level import Level
+from .level import Level, Posture
 from .portal_gun import Shot
 from .viewer import Viewer
 
@@ -74,9 +74,12 @@ class Controls(ABC):
 
     def viewer(self) -> Viewer:
         """What the player sees from, at this moment."""
-        here = self._current_level()
+        self._current_level()
+        return self._viewer(self._cast.posture(self._cast.walker.key))
+
+    def _viewer(self, posture: Posture) -> Viewer:
+        here = level.current()
         binding, head = self._cast.need_player()
-        posture = self._cast.posture(binding.body.key)
         carrier = binding.body.key if binding.obj else None
         see = viewer.behind_body if self.third_person else viewer.on_body
         return see(here, head.eye_to_world(posture.pose), posture, carrier, head.camera)

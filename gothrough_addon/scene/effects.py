@@ -24,13 +24,17 @@ class Effect:
     def __init__(
         self, name: str, colour: Colour, glow: float, parent: Object | None = None
     ) -> None:
-        self._name, self._colour, self._glow, self._parent = name, colour, glow, parent
+        self.name, self.colour, self.glow, self._parent = name, colour, glow, parent
         self.faces: Array = np.empty((0, 3, 3))
         self.matrix: Array = maps.IDENTITY
         #: If set, the faces are in the coordinates of this space, wherever the object's origin is.
         self.space: Space | None = None
         self._drawn: Array | None = None
         self._made: list[bpy.types.ID] = []
+
+    @property
+    def obj(self) -> Object | None:
+        return self._made[0] if self._made and isinstance(self._made[0], Object) else None
 
     def show(self) -> None:
         if self._drawn is not None and np.array_equal(self.faces, self._drawn):
@@ -49,11 +53,11 @@ class Effect:
 
     def _make(self) -> None:
         material, mesh = (
-            build.new_material(self._name, self._colour, self._glow),
-            bpy.data.meshes.new(self._name),
+            build.new_material(self.name, self.colour, self.glow),
+            bpy.data.meshes.new(self.name),
         )
         mesh.materials.append(material)
-        obj = bpy.data.objects.new(self._name, mesh)
+        obj = bpy.data.objects.new(self.name, mesh)
         self._made = [obj, mesh, material]
         obj.parent, obj.matrix_basis, obj.visible_shadow = (
             self._parent,
@@ -80,12 +84,8 @@ def remove(blocks: list[bpy.types.ID]) -> None:
     while blocks:
         block = blocks.pop(0)
         with suppress(ReferenceError):
-            if isinstance(block, Object):
-                bpy.data.objects.remove(block)
-            elif isinstance(block, Mesh):
-                bpy.data.meshes.remove(block)
-            elif isinstance(block, bpy.types.Material):
-                bpy.data.materials.remove(block)
+            if block.name:
+                bpy.data.batch_remove((block,))
 
 
 def across(way: Array) -> tuple[Array, Array]:

@@ -169,6 +169,10 @@ class Gadgets:
         cast.grip = Grip(walker, prop, to_prop)
         return binding.obj
 
+    @property
+    def effects(self) -> list[Effect]:
+        return [*self.gun.rings.values(), *self._beams.values(), *self._marks.values()]
+
     def show(self) -> None:
         self.gun.show()
         for marks in self._marks.values():

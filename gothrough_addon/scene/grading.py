@@ -11,6 +11,7 @@ from bpy.types import Scene
 from numpy.typing import NDArray
 
 from .. import compat
+from .borrow import Loan
 
 #: Entry `i` is for the value `(2 ** (i / STEPS) - 1) / 255`, so that 0 and 1 each have their own.
 #: `colour.glsl` has the same numbers.
@@ -44,6 +45,18 @@ def read_grading(scene: Scene) -> Grading:
         curves = mapping.black_level[:], mapping.white_level[:], tuple(points)
     device = scene.display_settings.display_device
     return Grading(device, settings + compat.white_balance(view), curves)
+
+
+def make_plain(loan: Loan, scene: Scene) -> None:
+    """Have a scene display colours as plain sRGB."""
+    view = scene.view_settings
+    # A new view transform resets the look, so that must be given back after it.
+    loan.keep(view, "look")
+    loan.set(scene.display_settings, display_device="sRGB")
+    loan.set(view, view_transform="Standard", look="None", exposure=0.0, gamma=1.0)
+    loan.set(view, use_curve_mapping=False)
+    if compat.white_balance(view):
+        loan.set(view, use_white_balance=False)
 
 
 def bake(grading: Grading) -> NDArray[np.float32]:

@@ -86,7 +86,13 @@ class Level:
         known = self.postures.get(key)
         return known or Posture.located(self.portals.passages, self.roster.sector_of(key), pose)
 
+    def follow_keys(self, on: bool) -> None:
+        """Set whether keyframes choose links and sectors."""
+        self.roster.follows_keys = on
+        self.note(Changes(members=True))
+
     def end_simulation(self) -> None:
+        self.follow_keys(True)
         self.simulated = False
         self.postures.clear()
         self.effects.clear()

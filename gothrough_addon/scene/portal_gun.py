@@ -31,7 +31,7 @@ class Shot:
     space: Space
 
 
-def _add_portal(shot: Shot) -> Object:
+def add_shot(shot: Shot) -> Object:
     portal = build.add_outline(
         to_matrix(shot.in_world), gun.outline(), f"{shot.end.title()} Portal"
     )
@@ -53,7 +53,7 @@ def keep_shots(shots: Sequence[Shot]) -> list[Object]:
     """Add lasting portals where a simulation's `shots` were, linked if there are two."""
     if not isinstance(shots, Sequence) or not all(isinstance(shot, Shot) for shot in shots):
         raise ValueError("shots must be the `shots` of a simulation")
-    portals = [_add_portal(shot) for shot in shots]
+    portals = [add_shot(shot) for shot in shots]
     if len(portals) == 2:
         build.link(portals[0], portals[1])
     bpy.context.view_layer.update()
@@ -93,7 +93,7 @@ class PortalGun:
         self.shots: dict[str, Shot] = {}
         self.portals: dict[str, Object] = {}
         self._meshes: dict[str, bpy.types.ID] = {}
-        self._rings: dict[str, Effect] = {}
+        self.rings: dict[str, Effect] = {}
 
     def place(self, end: str, host: Object, frame: Array, space: Space) -> Object:
         self._remove(end)
@@ -113,7 +113,7 @@ class PortalGun:
         if self.shots.keys() == self.portals.keys():
             return
         for end in sorted(self.shots.keys() - self.portals.keys()):
-            portal = self.portals[end] = _add_portal(self.shots[end])
+            portal = self.portals[end] = add_shot(self.shots[end])
             assert portal.data is not None
             self._meshes[end] = portal.data
             space = self.shots[end].space
@@ -121,17 +121,17 @@ class PortalGun:
             ring.space = space
             if space.warp:
                 ring.matrix = space.from_world @ self.shots[end].in_world
-            self._rings[end] = ring
+            self.rings[end] = ring
         with suppress(ValueError):
             if len(self.portals) == 2:
                 build.link(self.portals["BLUE"], self.portals["ORANGE"])
-        for ring in self._rings.values():
+        for ring in self.rings.values():
             ring.faces = _glow(linked=len(self.portals) == 2)
             ring.show()
 
     def _remove(self, end: str) -> None:
         if end in self.portals:
-            self._rings.pop(end).hide()
+            self.rings.pop(end).hide()
             effects.remove([self.portals.pop(end), self._meshes.pop(end)])
 
     def hide(self) -> None:

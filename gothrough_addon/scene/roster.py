@@ -34,6 +34,10 @@ class Roster:
         key = self.carriers.get(key, key)
         return self._keyed_sectors.get(key, self._sectors.get(key, 0))
 
+    def home_of(self, key: int) -> Collection | None:
+        """The sector whose collection holds an object, whatever its keyframes say."""
+        return self.sector_collections.get(self._sectors.get(key, 0))
+
     def _keyed_sector(self, obj: Object) -> int | None:
         keyed = self.follows_keys and properties.has_settings(obj) and properties.keyed_sector(obj)
         if not keyed:

@@ -3,6 +3,7 @@
 import random
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import bpy
@@ -18,12 +19,13 @@ from ..physics.walker import Gait
 from ..registry import Hooks
 from ..space import maps
 from ..space.maps import Array
-from . import arguments, level, properties, relinks, viewer
+from . import arguments, bake_settings, level, properties, relinks, takes, viewer
 from .bodies import Binding
 from .borrow import Loan
 from .cast import Cast
 from .controls import FASTEST, Controls
 from .level import Level
+from .recorder import LONGEST_RECORDING, Recorder
 
 LONGEST_STEP = 600.0
 _CLAMPS = {
@@ -36,7 +38,7 @@ Point = Sequence[float] | Vector
 
 
 class LimitWarning(UserWarning):
-    """A body has been held to a limit of speed, spin or scale."""
+    """A body has been held to a limit of speed, spin or scale, or a recording to its length."""
 
 
 @dataclass(frozen=True)
@@ -66,10 +68,18 @@ class Simulation(Controls):
         if _running:
             raise ValueError("A simulation is already running")
         self._scene = scene = bpy.context.scene
-        self._level = level.current()
         self._loan = Loan()
         self._paused: Loan | None = None
-        super().__init__(Cast(scene, self._loan, view, gait or Gait()))
+        self._level = level.current()
+        try:
+            for obj in bake_settings.made_objects(scene):
+                self._loan.set(obj, hide_viewport=True)
+            self._level.follow_keys(False)
+            super().__init__(Cast(scene, self._loan, view, gait or Gait()))
+        except BaseException:
+            self._level.follow_keys(True)
+            self._loan.give_back()
+            raise
         for portal in self._level.roster.portals.values():
             self._loan.keep_link(portal)
         self._loan.keep(properties.scene_settings(scene), "format_version")
@@ -81,6 +91,9 @@ class Simulation(Controls):
         #: Each limit that a body has been held to, said once.
         self.warnings: list[str] = []
         self.time = 0.0
+        self._recorder: tuple[str, Recorder] | None = None
+        #: The name of the last recording that this simulation has stored.
+        self.recorded: str | None = None
         self._level.simulated = True
         _running.append(self)
         if self._cast.tracks or len(self._level.portals.passages.spaces) > 1:
@@ -120,6 +133,37 @@ class Simulation(Controls):
         body.wake()
         return self._cast.shown_to_body(body)[:3, :3] @ vector
 
+    @property
+    def recording(self) -> bool:
+        return self._recorder is not None
+
+    def record(self, name: str = "Walk") -> None:
+        """Record until `stop_recording`, or until the simulation ends."""
+        if not isinstance(name, str) or not name.strip():
+            raise ValueError(f"A recording's name must be some text, not {name!r}")
+        if self._scene.library is not None:
+            raise ValueError(f'Scene "{self._scene.name}" is linked, so it cannot hold a recording')
+        self.stop_recording()
+        self._show()
+        self._recorder = name, Recorder(self._cast, self._gadgets, self._viewer)
+
+    def stop_recording(self) -> str | None:
+        """Store the recording in the scene, if any time has passed, and give its name."""
+        ended, self._recorder = self._recorder, None
+        if ended is None or not ended[1].seconds:
+            return None
+        with suppress(ReferenceError):
+            self.recorded = takes.store(self._scene, ended[0], ended[1].take())
+        return self.recorded
+
+    def _note_tick(self, recorder: Recorder) -> None:
+        if self.laser:
+            self._show()
+        recorder.note()
+        if recorder.seconds >= LONGEST_RECORDING:
+            self.stop_recording()
+            self._report(f"The recording has ended at its limit of {LONGEST_RECORDING:g} seconds")
+
     def step(self, dt: float) -> list[Crossing]:
         """Advance by `dt` seconds, and return the crossings made in that time."""
         left, cast = arguments.number("dt", dt, 0.0, LONGEST_STEP) / TICK, self._cast
@@ -138,6 +182,8 @@ class Simulation(Controls):
             left -= used
             cast.share = 1.0 if cast.share + used > 1.0 - 1e-6 else cast.share + used
             crossings += self._announce()
+            if self._recorder and cast.share == 1.0:
+                self._note_tick(self._recorder[1])
         if self.running:
             self._show()
             self._warn()
@@ -176,10 +222,12 @@ class Simulation(Controls):
             while body.clamped:
                 obj = self._level.roster.objects.get(body.key)
                 name = f'"{obj.name}"' if obj else "The player"
-                message = f"{name} {_CLAMPS[body.clamped.pop()]}"
-                if message not in self.warnings:
-                    self.warnings.append(message)
-                    warnings.warn(message, LimitWarning, stacklevel=3)
+                self._report(f"{name} {_CLAMPS[body.clamped.pop()]}")
+
+    def _report(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+            warnings.warn(message, LimitWarning, stacklevel=4)
 
     def _current_level(self) -> Level:
         if not self.running:
@@ -224,6 +272,7 @@ class Simulation(Controls):
             _running.remove(self)
             self._level.end_simulation()
             self._give_back()
+            self.stop_recording()
 
 
 def _for_all(action: Callable[[Simulation], None]) -> Callable[..., None]:

@@ -9,15 +9,19 @@ from . import properties
 from .borrow import Loan
 from .roster import Roster
 
-_LAST_FRAME = 1_048_574
+LAST_FRAME = 1_048_574
 
 
 def frame_of(scene: Scene) -> float:
     return scene.frame_current + scene.frame_subframe
 
 
+def rate_of(scene: Scene) -> float:
+    return scene.render.fps / scene.render.fps_base
+
+
 def set_frame(scene: Scene, frame: float) -> None:
-    frame = min(round(frame, 6), _LAST_FRAME)
+    frame = min(round(frame, 6), LAST_FRAME)
     whole = math.floor(frame)
     scene.frame_set(whole, subframe=frame - whole)
 
@@ -45,7 +49,7 @@ class Timeline:
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
         self._home = self._zero = self._shown = frame_of(scene)
-        self._rate = scene.render.fps / scene.render.fps_base
+        self._rate = rate_of(scene)
 
     def resume_at(self, time: float) -> None:
         """If somebody else has changed the frame, go on from theirs."""

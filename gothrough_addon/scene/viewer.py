@@ -37,6 +37,8 @@ class Viewer:
     show_body: bool = True
     #: `eye_to_world` is in this space's coordinates, and `eye_on_body` in the world's.
     space: Space = OPEN
+    #: The portals between the carrier's pivot and the eye.
+    passed: tuple[int, ...] = ()
 
 
 def choose_camera(scene: Scene) -> Object:
@@ -115,9 +117,8 @@ def on_body(
         eye = pose @ posture.skew @ maps.inverse(pose) @ eye
     hidden = camera and properties.is_renderer(camera) and not properties.renderer(camera).show_body
     route = passed_by(level, eye[:3, 3], posture)
-    return Viewer(
-        route.unfolded_to_world @ eye, depth_of(camera), carrier, on_object, not hidden, route.space
-    )
+    eye, passed = route.unfolded_to_world @ eye, tuple(h.passage.entry_key for h in route.hops)
+    return Viewer(eye, depth_of(camera), carrier, on_object, not hidden, route.space, passed)
 
 
 def passed_by(level: Level, eye: Array, posture: Posture) -> Route:
@@ -149,4 +150,5 @@ def behind_body(
     )
     # Pressed against the head, it would see nothing else.
     is_clear = length > 2.0 * _BOOM_GAP
-    return Viewer(frame, own.depth, carrier, on_boom, is_clear, space)
+    passed = own.passed + tuple(passage.entry_key for passage in found.taken)
+    return Viewer(frame, own.depth, carrier, on_boom, is_clear, space, passed)

@@ -1,0 +1,59 @@
+"""Spray, laser beams and portal rings as objects whose faces come and go with a clock."""
+
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import ID, Object
+
+from ..scene.build import new_material
+from ..scene.takes import Marks
+
+_NEVER = 1e9
+
+
+def build(marks: Marks) -> tuple[Object, list[ID], Any]:
+    """An object in no collection, all the new datablocks, and the socket that takes the time."""
+    mesh: Any = bpy.data.meshes.new(marks.name)
+    corners = marks.faces.reshape(-1, 3)
+    rows = np.arange(len(corners)).reshape(len(marks.faces), -1)
+    mesh.from_pydata(corners.tolist(), [], rows.tolist())
+    for name, times in zip(("from", "until"), np.minimum(marks.spans, _NEVER).T, strict=True):
+        values = mesh.attributes.new(name, "FLOAT", "FACE").data
+        values.foreach_set("value", times.astype(np.float32))
+    material = new_material(marks.name, marks.colour, marks.glow)
+    mesh.materials.append(material)
+
+    obj: Any = bpy.data.objects.new(marks.name, mesh)
+    obj.visible_shadow, obj.hide_select = False, True
+    tree, clock = _timed_faces(marks.name)
+    obj.modifiers.new("In Their Time", "NODES").node_group = tree
+    return obj, [obj, mesh, material, tree], clock
+
+
+def _timed_faces(name: str) -> tuple[ID, Any]:
+    tree: Any = bpy.data.node_groups.new(name, "GeometryNodeTree")
+    for way in ("INPUT", "OUTPUT"):
+        tree.interface.new_socket("Geometry", in_out=way, socket_type="NodeSocketGeometry")
+
+    def node(kind: str, *sources: Any, **settings: str) -> Any:
+        made = tree.nodes.new(kind)
+        made.location = 200.0 * len(tree.nodes), 0.0
+        for setting, value in settings.items():
+            setattr(made, setting, value)
+        for socket, source in zip(made.inputs, sources, strict=False):
+            if isinstance(source, str):
+                socket.default_value = source
+            else:
+                tree.links.new(source.outputs[0], socket)
+        return made
+
+    clock = node("ShaderNodeValue", label="Seconds")
+    came, went = (
+        node("ShaderNodeMath", clock, node("GeometryNodeInputNamedAttribute", end), operation=test)
+        for end, test in (("from", "LESS_THAN"), ("until", "GREATER_THAN"))
+    )
+    absent = node("ShaderNodeMath", came, went, operation="MAXIMUM")
+    kept = node("GeometryNodeDeleteGeometry", node("NodeGroupInput"), absent, domain="FACE")
+    node("NodeGroupOutput", kept)
+    return tree, clock.outputs[0]
