@@ -1,3 +1,6 @@
 """Portals in Cycles, and files that render with no add-on."""
 
-__all__: list[str] = []
+from .exporting import export
+from .session import prepared as prepared
+
+__all__ = ["export"]

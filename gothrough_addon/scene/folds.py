@@ -147,6 +147,19 @@ def _animated(here: Level, cameras: bool) -> list[Object]:
     return found
 
 
+def has_paths(here: Level) -> bool:
+    return bool(_animated(here, cameras=True))
+
+
+def require_in_reach(scene: Scene, frame: float) -> None:
+    here = level.current()
+    if frame - scene.frame_start > MOST_FRAMES and here.roster.portals and has_paths(here):
+        raise ValueError(
+            f'The path of "{_animated(here, cameras=True)[0].name}" cannot be followed to frame '
+            f"{frame:g}: that is past the limit of {MOST_FRAMES} frames from the scene's start"
+        )
+
+
 def _new_tracks(here: Level, animated: list[Object]) -> list[Track]:
     families: dict[int, list[Object]] = {}
     for key, carrier in here.roster.carriers.items():
@@ -167,11 +180,7 @@ def tracks(scene: Scene, cameras: bool = False) -> list[Track]:
     animated = _animated(here, cameras)
     if now <= scene.frame_start or not (animated and here.roster.portals):
         return _new_tracks(here, animated)
-    if now - scene.frame_start > MOST_FRAMES:
-        raise ValueError(
-            f'The path of "{animated[0].name}" cannot be followed to frame {now:g}: that is past '
-            f"the limit of {MOST_FRAMES} frames from the scene's start"
-        )
+    require_in_reach(scene, now)
     progress = _progress.pop(here, None)
     with borrowed() as loan:
         timeline.keep_unkeyed(loan, scene, here.roster)

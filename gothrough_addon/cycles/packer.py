@@ -1,0 +1,34 @@
+"""A script for a second Blender: packs into a file all that it refers to, and reports the rest.
+
+Packing cannot be undone, so it is not done to the scene that the user has open.
+"""
+
+import json
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import bpy
+
+
+def main(path: str, report: str) -> None:
+    bpy.ops.wm.open_mainfile(filepath=path, use_scripts=False)
+    if bpy.data.libraries:
+        bpy.ops.object.make_local(type="ALL")
+    bpy.ops.file.make_paths_absolute()
+    # It reports each file that is missing as an error, and packs the others.
+    with suppress(RuntimeError):
+        bpy.ops.file.pack_all()
+    bpy.context.preferences.filepaths.save_version = 0
+    bpy.ops.wm.save_as_mainfile(filepath=path, compress=True, relative_remap=False)
+    used = {str(block.library.filepath) for block in bpy.data.user_map() if block.library}
+    libraries = {library.filepath for library in bpy.data.libraries}
+    left = set(bpy.utils.blend_paths(packed=False)) - (libraries - used)
+    Path(report).write_text(json.dumps(sorted(filter(None, left))), encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[-2:])
+    # The `bpy` module may hang on its way out.
+    os._exit(0)
