@@ -17,6 +17,12 @@ from . import commands
 
 BAD_INPUT = 2
 
+#: The search for a way to draw, which then finds one; and the progress of Cycles, the video
+#: encoder and the importers.
+_NOISE = re.compile(
+    r"EGL_BAD_MATCH|initialize a Vulkan|^Fra:\d|^\s*Time: |INFO|OBJ (el|im)|[Aa]ppend frame|Saved: "
+)
+
 _handles: list[object] = []
 
 
@@ -82,10 +88,8 @@ def run(arguments: Sequence[str]) -> int:
         print("gothrough: cancelled", file=sys.stderr)
         return 130
 
-    # The search for a way to draw, which then finds one; and Cycles' and the importers' progress.
-    noise = re.compile(r"EGL_BAD_MATCH|initialize a Vulkan|^Fra:\d|^\s*Time: |INFO|OBJ (el|im)")
     for line in chatter:
-        if line.strip() and not noise.search(line):
+        if line.strip() and not _NOISE.search(line):
             print(line, file=sys.stderr)
     for warning in result.warnings:
         print("gothrough: warning:", warning, file=sys.stderr)

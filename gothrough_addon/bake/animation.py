@@ -76,7 +76,7 @@ def is_video(path: Path) -> bool:
 
 
 def numbered(pattern: Path, frame: int) -> Path:
-    """As Blender does: the number takes the place of the last run of #, or else follows the name."""
+    """As in Blender, the number replaces the last run of #, or else follows the name."""
     runs = list(re.finditer("#+", pattern.stem))
     start, end = runs[-1].span() if runs else (len(pattern.stem),) * 2
     number = f"{frame:0{end - start or 4}}"

@@ -17,7 +17,7 @@ from .. import api, compat
 from ..render import resources
 from ..render.pool import BYTES_PER_PIXEL
 from ..scene import level, properties
-from . import frames, motion, ray_portal, worlds
+from . import frames, memory, motion, ray_portal, worlds
 from .frames import Cost, Size
 from .results import Results, Row, Target
 
@@ -85,6 +85,7 @@ def run(
         progress("The real floor plan")
         _floor_plan(results, player, "Floor plan" if model is None else "Furnished floor plan")
     for title, experiment in (
+        ("A long video", memory.run),
         ("The depth experiment", _depth),
         ("The portals experiment", _portals),
         ("The house of mirrors", _mirrors),
@@ -183,7 +184,7 @@ def _load(size: Size) -> None:
 
 
 def _rooms(results: Results) -> None:
-    cases, seconds, memory = [], [], []
+    cases, seconds, peaks = [], [], []
     for count in (1, 10):
         worlds.mazes(count)
         cases.append(_Case(bpy.context.scene, 4))
@@ -197,14 +198,14 @@ def _rooms(results: Results) -> None:
         seconds.append(statistics.median(loads))
         tracemalloc.start()
         _load((160, 90))
-        memory.append(tracemalloc.get_traced_memory()[1])
+        peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     few, many = _time(cases, results.size, results.frames)
     results.scenes |= {"9 rooms, 36 portals": few, "90 rooms, 360 portals": many}
     results.targets += [
         Target.of("Ten times the rooms, times the frame", many.ms / few.ms, 1.3),
         Target.of("Ten times the rooms, times the load", seconds[1] / seconds[0], 12),
-        Target.of("Ten times the rooms, times the memory", memory[1] / memory[0], 12),
+        Target.of("Ten times the rooms, times the memory", peaks[1] / peaks[0], 12),
     ]
 
 
