@@ -11,7 +11,7 @@ import numpy as np
 from bpy.types import ID, Collection, Object, Scene
 
 from ..physics.trail import Trail
-from ..scene import build, level, properties, viewer
+from ..scene import build, level, properties, units, viewer
 from ..scene.portal_gun import Shot, add_shot
 from ..scene.takes import NOTHING, ShotPortal, Take
 from ..space import maps
@@ -19,8 +19,6 @@ from ..space.maps import Array
 from ..space.spaces import Space
 from . import marks
 
-#: What Play gives a player that has no camera.
-_LENS, _NEAR, _FAR = 20.0, 0.05, 1000.0
 _PORTAL = "gothrough.portal"
 
 
@@ -99,7 +97,7 @@ class Dressing:
         data.name = name
         data.animation_data_clear()
         if model is None:
-            data.lens, data.clip_start, data.clip_end = _LENS, _NEAR, _FAR
+            data.lens, data.clip_start, data.clip_end = viewer.default_lens()
         camera = bpy.data.objects.new(name, data)
         self._scene.collection.objects.link(camera)
         self.made += [camera, data]
@@ -112,7 +110,7 @@ class Dressing:
 
         self.motions.append(Motion(camera, trail, maps.without_scale))
         self._switch_sectors(camera, trail, None)
-        scales = np.linalg.norm(trail.poses[:, :3, 2], axis=1)
+        scales = np.linalg.norm(trail.poses[:, :3, 2], axis=1) / units.metre()
         rows = [0, *(1 + np.flatnonzero(np.abs(np.diff(np.log(scales))) > 1e-3)).tolist()]
         if np.abs(scales - 1.0).max() > 1e-3:
             for clip in ("clip_start", "clip_end"):

@@ -24,6 +24,8 @@ class Body(ABC):
     def __init__(self, key: int, pose: Array, corners: Array, radius: float) -> None:
         self.key = key
         self.pose = pose
+        #: The scale that it began with: the length of a metre.
+        self.unit = maps.scale_of(pose)
         #: Whose coordinates the pose is in.
         self.space = OPEN
         self.corners = corners
@@ -53,6 +55,11 @@ class Body(ABC):
     @property
     def scale(self) -> float:
         return maps.scale_of(self.pose)
+
+    @property
+    def size(self) -> float:
+        """How many times as large portals have made it."""
+        return self.scale / self.unit
 
     @property
     def centre(self) -> Array:
@@ -92,7 +99,7 @@ class Body(ABC):
     def teleport(self, entry_to_exit: Array) -> Array:
         """Go through a portal. Returns the map that was applied, which keeps the scale in range."""
         factor = maps.scale_of(entry_to_exit)
-        wanted = self.scale * factor
+        wanted = self.size * factor
         if not 0.999 / MOST_SCALE < wanted < 1.001 * MOST_SCALE:
             self.clamped.add("scale")
             back = min(max(wanted, 1.0 / MOST_SCALE), MOST_SCALE) / wanted

@@ -377,7 +377,7 @@ class Footing:
         up = here.chart.up
         carried = step[:3, :3] @ up
         scale = here.chart.scale * maps.length(carried)
-        if not 0.999 / MOST_SCALE < scale < 1.001 * MOST_SCALE:
+        if not 0.999 / MOST_SCALE < scale / build.unit < 1.001 * MOST_SCALE:
             return None
         carried = maps.unit(carried)
         chart = self.terrain.chart(

@@ -213,7 +213,7 @@ class Island:
         contact = Contact(
             mover, touch, None, 0.0, prop.stuff.bounce * (speed <= 0.0), prop.solid.slop
         )
-        force = min(_PUSH * walker.scale**3, _BRISKEST_PUSH * prop.mass)
+        force = min(_PUSH * walker.size**3, _BRISKEST_PUSH * prop.mass) * walker.unit
         contact.shove = speed
         contact.most = force * dt + 2.0 * contact.mass * max(contact.approach, 0.0)
         return prop, (-1, walker.key), contact

@@ -79,7 +79,7 @@ class Prop(Body):
 
     @property
     def mass(self) -> float:
-        return self.stuff.mass * self.scale**3
+        return self.stuff.mass * self.size**3
 
     @property
     def stride(self) -> float:

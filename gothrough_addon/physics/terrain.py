@@ -34,12 +34,15 @@ class Build:
     step: float
     steepest: float
     carries_gravity: bool = False
+    #: The scale that it begins with.
+    unit: float = 1.0
 
     @classmethod
     def of(cls, walker: Walker) -> "Build":
         height = float(walker.corners[-1, 2] - walker.corners[0, 2])
         carries_gravity = walker.tilt is not None
-        return cls(walker.radius, height, walker.step, walker.gait.steepest, carries_gravity)
+        steepest = walker.gait.steepest
+        return cls(walker.radius, height, walker.step, steepest, carries_gravity, walker.unit)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from gpu.types import GPUShader, GPUUniformBuf
 
-from ..scene import torches
+from ..scene import torches, units
 from ..scene.figures import Figure
 from ..scene.records import Instance, Lamp
 from ..space import maps, polygons
@@ -164,7 +164,7 @@ class Lighting:
     def _maps(self, stage: Stage, light: Light, size: int, focus: Array) -> list[ShadowMap]:
         lamp, beam = light.lamp, light.beam
         if beam.parallel:
-            tiles = sun_tiles(beam, 2 * size, self._shaded_by(stage, lamp, beam), focus)
+            tiles = sun_tiles(beam, 2 * size, self._shaded_by(stage, lamp, beam), focus, units.metre())
             if len(light.shadows) > 64:
                 light.shadows.clear()
         else:

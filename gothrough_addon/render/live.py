@@ -20,8 +20,6 @@ from .statistics import Statistics
 #: The root and a few doors, however slow the machine: a level cannot be played with none.
 _LEAST_VIEWS = 5
 _COARSEST_STEP = 5
-#: For a player with no camera: the focal length over half the longer side, and the clip range.
-_FOCUS, _NEAR, _FAR = 20.0 / 18.0, 0.05, 1000.0
 
 
 class LivePicture:
@@ -123,7 +121,8 @@ class LivePicture:
 def _lens(camera: bpy.types.Object | None, width: int, height: int) -> Lens:
     if camera is not None:
         return viewer.lens_of(camera, width, height)
-    side = max(width, height)
-    rows = ((_FOCUS * side / width, 0, 0, 0), (0, _FOCUS * side / height, 0, 0))
-    matrix = maps.array((*rows, depth_row(_NEAR, _FAR, True), (0, 0, -1, 0)))
-    return Lens(matrix, width, height, _NEAR, _FAR)
+    millimetres, near, far = viewer.default_lens()
+    focus = max(width, height) * millimetres / 18.0
+    rows = ((focus / width, 0, 0, 0), (0, focus / height, 0, 0))
+    matrix = maps.array((*rows, depth_row(near, far, True), (0, 0, -1, 0)))
+    return Lens(matrix, width, height, near, far)

@@ -12,7 +12,7 @@ from ..physics.prop import Prop, Stuff
 from ..physics.walker import Gait, Walker
 from ..space import maps
 from ..space.maps import Array
-from . import figures, properties
+from . import figures, properties, units
 from .convert import to_array, to_matrix
 from .level import Level
 from .records import Instance
@@ -123,7 +123,7 @@ def _best_camera(level: Level, player: Object) -> Object | None:
 
 def _bind_prop(level: Level, obj: Object) -> Binding:
     matrix = to_array(obj.matrix_world)
-    pose = figures.frame_of(matrix)
+    pose = units.in_metres(figures.frame_of(matrix))
     instances = level.scenery.carried(obj.session_uid)
     corners = figures.bounds(instances, pose) if instances else np.zeros((8, 3))
     pose = pose @ maps.translation(corners.mean(axis=0))
@@ -144,7 +144,7 @@ def _is_round(instances: list[Instance], pose: Array, half: Array) -> bool:
         maps.apply(item.to_world, item.shape.mesh.positions.astype(float)) for item in instances
     ]
     farthest = np.linalg.norm(np.concatenate(points) - pose[:3, 3], axis=1).max(initial=0.0)
-    return bool(farthest < 1.2 * half.max())
+    return bool(farthest < 1.2 * half.max() * maps.scale_of(pose))
 
 
 def _bind(body: Body, obj: Object, matrix: Array) -> Binding:
@@ -178,7 +178,7 @@ def _bind_walker(level: Level, obj: Object, camera: Object | None) -> tuple[Bind
 
 def _bind_view(eye_to_world: Array, gait: Gait) -> tuple[Binding, Head]:
     """A player with no objects, whose eye starts at a view."""
-    pose = _standing(eye_to_world, eye_to_world[:3, 3] - _Z * EYE_HEIGHT)
+    pose = _standing(eye_to_world, eye_to_world[:3, 3] - _Z * (EYE_HEIGHT * units.metre()))
     pitch = math.asin(min(max(-float(eye_to_world[2, 2]), -1.0), 1.0))
     head = Head(maps.translation(_Z * EYE_HEIGHT) @ _LOOK_AHEAD, None)
     head.tilt(pitch)
@@ -186,9 +186,9 @@ def _bind_view(eye_to_world: Array, gait: Gait) -> tuple[Binding, Head]:
 
 
 def _standing(eye_to_world: Array, pivot: Array) -> Array:
-    """An upright frame at the pivot that faces where an eye looks."""
+    """An upright frame in metres, at the pivot that faces where an eye looks."""
     right = maps.cross(-eye_to_world[:3, 2], _Z)
     if maps.length(right) < 1e-3:
         right = eye_to_world[:3, 0] * (1.0, 1.0, 0.0)
     right = maps.unit(right)
-    return maps.frame(right, maps.cross(_Z, right), _Z, pivot)
+    return units.in_metres(maps.frame(right, maps.cross(_Z, right), _Z, pivot))

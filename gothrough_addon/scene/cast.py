@@ -16,7 +16,7 @@ from ..physics.walker import Gait, Walker
 from ..space import maps
 from ..space.maps import Array
 from ..space.spaces import Space
-from . import bodies, folds, level, timeline
+from . import bodies, folds, level, timeline, units
 from .bodies import Binding, Head
 from .borrow import Loan
 from .convert import to_array
@@ -71,7 +71,7 @@ class Cast:
 
     @property
     def gravity(self) -> Array:
-        return to_array(self._scene.gravity) if self._scene.use_gravity else np.zeros(3)
+        return units.gravity()
 
     @property
     def has_player(self) -> bool:
@@ -203,7 +203,7 @@ class Cast:
             return Posture.located(
                 self.obstacles.passages, sample.space.sector, sample.pose, sample.back
             )
-        return Posture(sample.pose, sample.back, sample.space, sample.skew)
+        return Posture(sample.pose, sample.back, sample.space, sample.skew, self.bindings[key].body.unit)
 
     def show(self) -> None:
         """Put the objects where their bodies are at this moment."""

@@ -163,7 +163,7 @@ class Gadgets:
             to_prop = maps.without_scale(to_prop @ maps.translation(seen_at)) @ maps.translation(
                 -seen_at
             )
-        if prop.mass > grip.HEAVIEST * maps.scale_of(to_prop @ walker.pose) ** 3:
+        if prop.mass > grip.HEAVIEST * (maps.scale_of(to_prop) * walker.size) ** 3:
             raise Refusal(f'"{binding.obj.name}" is too heavy to lift')
         cast.let_go()
         cast.grip = Grip(walker, prop, to_prop)

@@ -1,7 +1,7 @@
 """The one owner of what has been read from a scene, and the handlers that keep it current."""
 
 import itertools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import bpy
 from bpy.app import handlers
@@ -32,6 +32,8 @@ class Posture:
     back: Passage | None
     space: Space = OPEN
     skew: Array | None = None
+    #: The scale that `pose` had before any portal changed it.
+    unit: float = 1.0
 
     @classmethod
     def located(
@@ -112,9 +114,8 @@ class Level:
                     was.space.warp
                     and self.portals.warps.get(was.space.warp.key) is not was.space.warp
                 ):
-                    self.postures[key] = Posture.located(
-                        self.portals.passages, was.space.sector, was.in_world
-                    )
+                    now = Posture.located(self.portals.passages, was.space.sector, was.in_world)
+                    self.postures[key] = replace(now, unit=was.unit)
 
 
 _levels: dict[tuple[int, str], Level] = {}

@@ -26,7 +26,7 @@ from ..space.passage import Passage, Passages
 from ..space.prospects import Goal
 from ..space.spaces import Space
 from ..space.taut import Way
-from . import arguments, bodies, figures, level, properties, targets
+from . import arguments, bodies, figures, level, properties, targets, units
 from .convert import to_array
 from .level import Level
 
@@ -146,7 +146,7 @@ def seen_along(
         return None
     (location, normal), sector = _in_world(found.hit, found.space), found.space.sector
     if on_floor:
-        down = _gravity() if _gravity().any() else -maps.IDENTITY[:3, 2]
+        down = units.gravity() if units.gravity().any() else -maps.IDENTITY[:3, 2]
         bare, clear = Passages((), Space(sector)), location + normal * RIM
         floor = rays.trace(bare, [here.scenery.fixed], clear, down, FURTHEST).hit
         location = floor.location if floor else location
@@ -198,14 +198,14 @@ def walk(a: Point, b: Point, sector: int | None = None, end_sector: int | None =
     sector, walker = _start_sector(here, sector), _walker(here)
     footing = Footing(Terrain(here.scenery.fixed, here.portals.passages, Build.of(walker)))
     own_way_up = walker.tilt is not None and walker.key in here.postures
-    up = maps.unit(walker.pose[:3, 2]) if own_way_up else walker.up(_gravity())
+    up = maps.unit(walker.pose[:3, 2]) if own_way_up else walker.up(units.gravity())
     stance = footing.stand(up, walker.scale, sector, start)
     if stance is None:
         raise NoPath("The player cannot stand at the start")
     search = Search(footing, stance, Goal(end, end_sector))
     search.advance()
     if (route := search.route) is not None:
-        return _path(here, sector, Way(route.length, route.legs, route.taken))
+        return _path(here, sector, Way(route.length * walker.unit, route.legs, route.taken))
     if not search.is_joined:
         raise NoPath(_NOT_JOINED)
     if search.gave_up:
@@ -213,11 +213,6 @@ def walk(a: Point, b: Point, sector: int | None = None, end_sector: int | None =
     if not search.visited:
         raise NoPath("The player cannot stand at the end")
     raise NoPath("The player cannot walk there")
-
-
-def _gravity() -> Array:
-    scene = bpy.context.scene
-    return to_array(scene.gravity) if scene.use_gravity else np.zeros(3)
 
 
 def _walker(here: Level) -> Walker:
@@ -233,7 +228,7 @@ def _walker(here: Level) -> Walker:
     if instances := here.scenery.carried(walker.key):
         corners = figures.bounds(instances, posture.in_world)
     posed = Walker(walker.key, posture.pose, corners, walker.gait)
-    posed.tilt = walker.tilt
+    posed.tilt, posed.unit = walker.tilt, posture.unit
     return posed
 
 

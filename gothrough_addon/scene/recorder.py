@@ -73,10 +73,11 @@ class Recorder:
         return Moment(pose, self._sector(here, sample.space.sector), len(sample.taken))
 
     def _of_eye(self, here: Level, sample: Sample) -> Moment:
-        eye = self._see(Posture(sample.pose, sample.back, sample.space, sample.skew))
+        unit = self._cast.walker.unit
+        eye = self._see(Posture(sample.pose, sample.back, sample.space, sample.skew, unit))
         place, scale = eye.eye_to_world[:3, 3], maps.scale_of(sample.pose)
         if sample.skew is None and not eye.space.warp:
-            scale = maps.scale_of(eye.eye_to_world)
+            scale = maps.scale_of(eye.eye_to_world) * unit
         pose = maps.without_scale(eye.eye_to_world) @ maps.scaling(scale, np.zeros(3))
         room = scale
         for passage in here.portals.passages.of(eye.space).near(place, scale):

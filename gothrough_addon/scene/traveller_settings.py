@@ -25,6 +25,8 @@ def changed(self: PropertyGroup, _context: Context) -> None:
 
 
 class Traveller(PropertyGroup):
+    """Its measures are in metres whatever the scene's unit, so Blender is not told their kind."""
+
     enabled: BoolProperty(
         name="Traveller", description="This object can go through portals", update=changed
     )
@@ -36,27 +38,24 @@ class Traveller(PropertyGroup):
         update=changed,
     )
     speed: FloatProperty(
-        name="Speed",
-        description="Walking speed",
-        unit="VELOCITY",
+        name="Speed (m/s)",
+        description="Walking speed, in metres a second",
         min=0.0,
         max=1000.0,
         soft_max=10.0,
         default=Gait.speed,
     )
     jump_height: FloatProperty(
-        name="Jump",
-        description="How high the feet rise in a jump",
-        unit="LENGTH",
+        name="Jump (m)",
+        description="How high the feet rise in a jump, in metres",
         min=0.0,
         max=1000.0,
         soft_max=3.0,
         default=Gait.jump_height,
     )
     step_height: FloatProperty(
-        name="Step",
-        description="The highest step that needs no jump, up to a third of the player's height",
-        unit="LENGTH",
+        name="Step (m)",
+        description="The highest step that needs no jump, in metres, up to a third of its height",
         min=0.01,
         soft_max=1.0,
         default=Gait.step_height,
@@ -87,9 +86,8 @@ class Traveller(PropertyGroup):
         ),
     )
     mass: FloatProperty(
-        name="Mass",
-        description="The player can carry 50 kg, and push about twice that",
-        unit="MASS",
+        name="Mass (kg)",
+        description="In kilograms. The player can carry 50, and push about twice that",
         min=0.001,
         max=1e6,
         soft_max=200.0,

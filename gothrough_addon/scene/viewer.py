@@ -12,7 +12,7 @@ from ..space.crossing import Route, eye_route
 from ..space.lens import Lens
 from ..space.maps import Array
 from ..space.spaces import OPEN, Space
-from . import properties
+from . import properties, units
 from .convert import to_array
 from .level import Level, Posture
 from .roster import Roster
@@ -66,6 +66,11 @@ def lens_of(camera: Object, width: int, height: int) -> Lens:
     return Lens(to_array(matrix), width, height, data.clip_start, data.clip_end)
 
 
+def default_lens() -> tuple[float, float, float]:
+    """For a player with no camera: the focal length on a 36 mm sensor, and the clip range."""
+    return 20.0, 0.05 * units.metre(), 1000.0 * units.metre()
+
+
 def depth_of(camera: Object | None) -> int:
     if camera is not None and properties.is_renderer(camera):
         return properties.renderer(camera).depth
@@ -112,7 +117,7 @@ def on_body(
     """
     pose = posture.pose
     on_object = eye[:3, 3] - posture.from_world[:3, 3]
-    eye = eye @ maps.scaling(maps.scale_of(pose), np.zeros(3))
+    eye = eye @ maps.scaling(maps.scale_of(pose) / posture.unit, np.zeros(3))
     if posture.skew is not None:
         eye = pose @ posture.skew @ maps.inverse(pose) @ eye
     hidden = camera and properties.is_renderer(camera) and not properties.renderer(camera).show_body
@@ -135,7 +140,7 @@ def behind_body(
     passages = level.portals.passages.walkable.of(own.space)
     if back is not None and passages.of(back.entry_space).entered_at(back.entry_key) is None:
         passages = passages.plus(back)
-    start, way = own.eye_to_world[:3, 3], own.eye_to_world[:3, :3] @ _BOOM_WAY
+    start, way = own.eye_to_world[:3, 3], own.eye_to_world[:3, :3] @ _BOOM_WAY * posture.unit
     scale = maps.length(way)
     found = rays.trace(passages, [level.scenery.fixed], start, way, (BOOM + _BOOM_GAP) * scale)
     length = max(found.travelled / scale - _BOOM_GAP, 0.0)

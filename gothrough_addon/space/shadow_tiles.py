@@ -62,14 +62,14 @@ def cube_tiles(beam: Beam, size: int, half_width: float) -> list[Tile]:
     return tiles
 
 
-def sun_tiles(beam: Beam, size: int, shaded: Polygon, focus: Array) -> list[Tile]:
+def sun_tiles(beam: Beam, size: int, shaded: Polygon, focus: Array, metre: float) -> list[Tile]:
     """`shaded` is where, across the sun's rays, anything casts a shadow; `focus` a world point."""
     if beam.passage is not None:
         shaded = polygons.hull(map(tuple, maps.apply(beam.world_to_lamp, beam.corners[:4])[:, :2]))
     x, y, _ = maps.apply(beam.world_to_lamp, focus).tolist()
     tiles = []
     for slot in range(3 if shaded else 0):
-        scale = size / (2.0 * SUN_SQUARE * SUN_STEP**slot)
+        scale = size / (2.0 * SUN_SQUARE * metre * SUN_STEP**slot)
         # On the world's own grid, what a portal lets through fills the shadow that it casts.
         phase = tuple((beam.world_to_lamp[:2, 3] * scale % 1.0).tolist())
         # Coarse steps, so that a tile lasts while things move about in it.
