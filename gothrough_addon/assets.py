@@ -63,7 +63,11 @@ KINDS = {
 
 def add(kind: str, matrix: Matrix) -> None:
     """Add one of `KINDS`, and leave it as the selection."""
-    made = KINDS[kind].add(matrix)
+    select(KINDS[kind].add(matrix))
+
+
+def select(made: Sequence[Object]) -> None:
+    """Select only these objects, and make the first one active."""
     layer = bpy.context.view_layer
     layer.update()
     for obj in list(layer.objects.selected):

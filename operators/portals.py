@@ -1,10 +1,13 @@
 """Making and linking portals."""
 
+import re
+
 import bpy
 from bpy.props import BoolProperty
-from bpy.types import Context
+from bpy.types import Context, Object
 
 from ..gothrough_addon import api
+from ..gothrough_addon.placing import reading
 from .base import Edit, active, active_portal, selected_portals
 
 
@@ -38,7 +41,11 @@ class GOTHROUGH_OT_clear_portal(OnActivePortal):
     bl_label = "Remove Portal"
 
     def edit(self, context: Context) -> None:
-        api.clear_portal(active(context))
+        portal = active(context)
+        if len(reading.sides(portal)) == 1:
+            api.set_rim(portal, None)
+            api.remove_opening(portal)
+        api.clear_portal(portal)
 
 
 class GOTHROUGH_OT_set_upright(OnActivePortal):
@@ -111,6 +118,30 @@ class GOTHROUGH_OT_unlink(OnActivePortal):
         api.unlink(active(context))
 
 
+class GOTHROUGH_OT_link_cycle(Edit):
+    """Make each selected portal lead to the next by name, and the last to the first"""
+
+    bl_idname = "gothrough.link_cycle"
+    bl_label = "Link in a Cycle"
+
+    reverse: BoolProperty(name="Reverse", description="Go round the other way")
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("Select two or more portals")
+        return len(selected_portals(context)) > 1
+
+    def edit(self, context: Context) -> None:
+        ring = sorted(selected_portals(context), key=_natural, reverse=self.reverse)
+        api.link_cycle(ring)
+        self.report({"INFO"}, " > ".join(portal.name for portal in (*ring, ring[0])))
+
+
+def _natural(obj: Object) -> str:
+    """Sorts "Door 2" before "Door 10"."""
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), obj.name.casefold())
+
+
 register, unregister = bpy.utils.register_classes_factory(
     (
         GOTHROUGH_OT_make_portal,
@@ -118,6 +149,7 @@ register, unregister = bpy.utils.register_classes_factory(
         GOTHROUGH_OT_set_upright,
         GOTHROUGH_OT_link,
         GOTHROUGH_OT_link_back,
+        GOTHROUGH_OT_link_cycle,
         GOTHROUGH_OT_link_to_self,
         GOTHROUGH_OT_unlink,
     )

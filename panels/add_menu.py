@@ -19,6 +19,9 @@ class GOTHROUGH_MT_add(Menu):
     def draw(self, context: Context | None) -> None:
         assert self.layout is not None
         add_buttons(self.layout)
+        self.layout.operator("gothrough.add_doorway", text="Doorway", icon="MOD_SOLIDIFY")
+        self.layout.separator()
+        self.layout.operator("gothrough.take_place_tool", icon="RESTRICT_SELECT_OFF")
 
 
 def _entry(menu: Menu, _context: Context) -> None:

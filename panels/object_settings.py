@@ -23,7 +23,9 @@ def draw_object(layout: UILayout, context: Context, obj: Object) -> None:
     if properties.is_warp(obj):
         _draw_warp(layout, context, obj)
         return
-    if obj.type == "MESH" and not properties.is_traveller(obj):
+    if context.mode == "EDIT_MESH":
+        layout.operator("gothrough.portal_from_selection", icon="FACESEL")
+    elif obj.type == "MESH" and not properties.is_traveller(obj):
         layout.operator("gothrough.make_portal", icon="MESH_PLANE")
     if properties.is_renderer(obj):
         _draw_renderer(layout, obj)
@@ -44,7 +46,12 @@ def _draw_portal(layout: UILayout, context: Context, obj: Object) -> None:
         return
     layout.prop(portal, "destination")
     target = api.destination(obj)
-    if target is None or not properties.is_portal(target):
+    if (keyed := properties.keyed_link(obj)) is not None:
+        where = f'to "{keyed.destination.name}"' if keyed.destination else "nowhere"
+        paragraph(
+            layout, context, f"At this frame its keyframes lead it {where} instead.", "KEYFRAME_HLT"
+        )
+    elif target is None or not properties.is_portal(target):
         paragraph(layout, context, "Leads nowhere. Pick a destination.", "INFO")
     elif target == obj:
         layout.label(text="Leads to itself", icon="LOOP_BACK")
@@ -57,11 +64,19 @@ def _draw_portal(layout: UILayout, context: Context, obj: Object) -> None:
 
     column = layout.column(align=True)
     column.operator("gothrough.link", text="Link Two Selected", icon="LINKED")
+    column.operator("gothrough.link_cycle", icon="FILE_REFRESH")
     row = column.row(align=True)
     row.operator("gothrough.link_to_self", text="To Itself")
     row.operator("gothrough.unlink")
 
-    layout.separator()
+    header, body = layout.panel("gothrough_more", default_closed=True)
+    header.label(text="More Settings")
+    if body is not None:
+        _draw_more(body, obj)
+
+
+def _draw_more(layout: UILayout, obj: Object) -> None:
+    portal = properties.portal(obj)
     layout.prop(portal, "mirror")
     layout.prop(portal, "fill_color")
     layout.template_ID(portal, "fill_image", open="image.open", text="Image")
@@ -115,6 +130,8 @@ def _draw_traveller(layout: UILayout, obj: Object) -> None:
 def _draw_renderer(layout: UILayout, camera: Object) -> None:
     layout.prop(properties.renderer(camera), "enabled")
     _draw_sight(layout, camera)
+    layout.prop(properties.renderer(camera), "body")
+    layout.prop(properties.renderer(camera), "goes_through", text="Goes Through")
 
 
 def _draw_sight(layout: UILayout, camera: Object) -> None:

@@ -3,11 +3,12 @@
 from typing import Any
 
 import bpy
-from bpy.types import Context, UILayout, WorkSpaceTool
+from bpy.types import Context, UILayout
 
 from ..gothrough_addon.render.annotations import TOOLS, TOOLTIPS, active_tool, board
 from .base import SidebarPanel
 from .text import paragraph
+from .toolbar import Tool, Toolbar
 
 
 def _keymap(question: str) -> Any:
@@ -18,13 +19,7 @@ def _keymap(question: str) -> Any:
     )
 
 
-class _Tool(WorkSpaceTool):
-    bl_space_type = "VIEW_3D"
-    bl_context_mode = "OBJECT"
-    bl_cursor = "CROSSHAIR"
-
-
-class MeasureTool(_Tool):
+class MeasureTool(Tool):
     bl_idname = TOOLS["MEASURE"]
     bl_label = "Measure Through Portals"
     bl_description = TOOLTIPS["MEASURE"]
@@ -32,7 +27,7 @@ class MeasureTool(_Tool):
     bl_keymap = _keymap("MEASURE")
 
 
-class PathTool(_Tool):
+class PathTool(Tool):
     bl_idname = TOOLS["PATH"]
     bl_label = "Path Through Portals"
     bl_description = TOOLTIPS["PATH"]
@@ -57,26 +52,14 @@ class GOTHROUGH_PT_questions(SidebarPanel):
             paragraph(layout, context, line)
 
 
-def _put_tools_away() -> None:
-    """Blender leaves a removed tool in the user's hand, where clicks would then do nothing."""
-    for window in bpy.context.window_manager.windows:
-        if active_tool(window.workspace) in TOOLS.values():
-            with bpy.context.temp_override(window=window):
-                bpy.ops.wm.tool_set_by_id(name="builtin.select_box", space_type="VIEW_3D")
+_tools = Toolbar(MeasureTool, PathTool, separator=True)
 
 
 def register() -> None:
     bpy.utils.register_class(GOTHROUGH_PT_questions)
-    # With no window there are no key maps, and removing a tool would print a warning.
-    if not bpy.app.background:
-        bpy.utils.register_tool(MeasureTool, separator=True)
-        bpy.utils.register_tool(PathTool)
+    _tools.register()
 
 
 def unregister() -> None:
-    if not bpy.app.background:
-        bpy.utils.unregister_tool(PathTool)
-        bpy.utils.unregister_tool(MeasureTool)
-        # Changing tools crashes a Blender that is quitting, and there no timer runs.
-        bpy.app.timers.register(_put_tools_away)
+    _tools.unregister()
     bpy.utils.unregister_class(GOTHROUGH_PT_questions)

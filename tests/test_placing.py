@@ -158,6 +158,47 @@ def test_align_room_refuses_what_it_cannot_mend():
     assert [dais.location.z, b.location.z, crate.location.z] == pytest.approx([0.2, 0.3, 0])
 
 
+def test_the_fields_of_the_panel_read_and_change_the_portal():
+    portal = api.add_portal(AWAY)
+    shape = portal.gothrough_shape
+    shape.outline, shape.width, shape.height, shape.use_rim = "ARCH", 1.5, 3, True
+    shape.rim_color, shape.rim_width = scenes.BLUE, 0.2
+    assert size(portal) == (1.5, 3)
+    portal.scale = 2, 2, 2
+    assert [shape.outline, shape.width] == ["ARCH", pytest.approx(3, abs=1e-4)]
+    assert (*shape.rim_color, shape.rim_width) == pytest.approx((*scenes.BLUE, 0.2))
+    assert flag().gothrough_shape.outline == "OWN"
+    shape.use_rim = False
+    assert not portal.children
+
+
+def test_the_buttons_act_on_the_selection():
+    scenes.floor()
+    wall = scenes.box((-3, 0, 0), (3, 0.4, 3))
+    ops = bpy.ops.gothrough
+    ops.add_doorway(width=2, use_rim=True)
+    front, back = (bpy.data.objects[name] for name in ("Doorway", "Doorway Back"))
+    assert front.location[:] == pytest.approx((0, 0.2, 0))
+    assert api.ray_cast((0.9, -1, 1), (0, 1, 0)) is None
+    scenes.select(back, front)
+    ops.flip()
+    assert [opening_of(side).normal[1] for side in (front, back)] == pytest.approx([1, -1])
+    ops.remove_opening()
+    assert not wall.modifiers
+    assert not (ops.remove_opening.poll() or ops.match_size.poll() or ops.make_double_sided.poll())
+
+    doors = [api.add_portal(at(n, -5), name=f"Door {n}") for n in (2, 9, 10)]
+    scenes.select(*doors[::-1])
+    ops.link_cycle()
+    assert [api.destination(door) for door in doors] == [*doors[1:], doors[0]]
+    api.resize(doors[2], 3, 3)
+    ops.match_size(reverse=True)
+    assert size(doors[0]) == (3, 3)
+    api.set_rim(doors[2], scenes.RED)
+    ops.clear_portal()
+    assert not doors[2].children
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [

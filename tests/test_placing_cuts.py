@@ -1,10 +1,12 @@
 """Cut Opening and rims, which Blender keeps on their portal."""
 
 import bpy
+import gothrough
 import numpy as np
 import pytest
 import scenes
 from gothrough import api
+from gothrough.gothrough_addon.placing import tidying
 from mathutils import Matrix, Vector
 from pictures import longest_line, share, shot, where, wrong
 from scenes import AWAY, BLUE, CYAN, GREY, HOME, MAGENTA, RED, at
@@ -159,6 +161,26 @@ def test_a_wall_between_two_floors_keeps_its_sill():
     assert (hit.object, hit.location.z) == (wall, pytest.approx(0, abs=1e-6))
 
 
+def test_a_deleted_portal_takes_its_hole_and_its_rim_along(tmp_path):
+    scenes.floor()
+    wall, doors = slab(), [api.add_portal(at(x)) for x in (0, 2)]
+    whole = area(wall)
+    for door in doors:
+        api.cut_opening(door)
+        api.set_rim(door, RED)
+    scenes.select(doors[0])
+    bpy.ops.object.delete()
+    tidying.tidy()
+    assert [is_open(0, 1), is_open(2, 1)] == [False, True]
+    assert "Portal Rim" not in bpy.context.scene.objects
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "wall.blend"))
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "wall.blend"))
+    assert len(bpy.data.objects["Wall"].modifiers) == 1
+    assert is_open(2, 1)
+    bpy.data.objects.remove(bpy.data.objects["Portal.001"])
+    assert area(bpy.data.objects["Wall"]) == pytest.approx(whole)
+
+
 def test_with_nothing_to_cut_it_says_so_and_keeps_the_old_hole():
     floor, wall, portal = scenes.floor(), slab(), api.add_portal(HOME)
     api.cut_opening(portal)
@@ -172,6 +194,42 @@ def test_with_nothing_to_cut_it_says_so_and_keeps_the_old_hole():
     assert [modifier.show_viewport for modifier in wall.modifiers] == [True]
 
 
+def test_a_cut_wall_keeps_its_materials_and_its_texture_coordinates():
+    scenes.floor()
+    wall = join(slab(), scenes.box((-3, 0, 3), (3, 0.3, 4), BLUE))
+    layer = wall.data.uv_layers.new()
+    for loop in wall.data.loops:
+        layer.uv[loop.index].vector = wall.data.vertices[loop.vertex_index].co.xz
+    api.cut_opening(api.add_portal(HOME, 1, 3.5, outline="ARCH"))
+    mesh = wall.evaluated_get(bpy.context.evaluated_depsgraph_get()).to_mesh()
+    for loop, uv in zip(mesh.loops, mesh.uv_layers[0].uv, strict=True):
+        assert uv.vector[:] == pytest.approx(mesh.vertices[loop.vertex_index].co.xz[:], abs=1e-4)
+    for face in (face for face in mesh.polygons if abs(face.center.z - 3) > 1e-3):
+        colour = mesh.materials[face.material_index].diffuse_color[:3]
+        assert colour == pytest.approx(BLUE if face.center.z > 3 else RED)
+    assert not [name for name in mesh.attributes.keys() if "gothrough" in name]  # noqa: SIM118
+
+
+@pytest.mark.once
+def test_cycles_shows_the_hole_and_the_rim_of_a_keyed_portal_without_the_add_on(tmp_path):
+    scenes.sky(BLUE)
+    slab()
+    portal = api.add_portal(at(-2))
+    api.cut_opening(portal)
+    api.set_rim(portal, (0, 1, 0), 0.4)
+    scenes.key(portal, "location", f1=(-2, 0, 0), f5=(0, 0, 0))
+    scenes.camera(at(0, -2, 1), 18)
+    gothrough.unregister()
+    scene = bpy.context.scene
+    scene.frame_set(5)
+    scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 4, False
+    scene.render.resolution_x = scene.render.resolution_y = 32
+    scene.render.filepath = str(tmp_path / "door.png")
+    bpy.ops.render.render(write_still=True)
+    row = np.reshape(bpy.data.images.load(scene.render.filepath).pixels[:], (32, 32, 4))[16, :, :3]
+    assert row[[16, 21, 28]].argmax(axis=1).tolist() == [2, 1, 0]
+
+
 def rim_box(rim):
     mesh = rim.evaluated_get(bpy.context.evaluated_depsgraph_get()).to_mesh()
     points = np.array([rim.matrix_world @ vertex.co for vertex in mesh.vertices])
@@ -181,12 +239,12 @@ def rim_box(rim):
 def test_a_rim_keeps_its_width_and_stays_in_front_as_its_portal_changes():
     portal = api.add_portal(at(1))
     rim = api.set_rim(portal, CYAN, width=0.2)
-    assert rim_box(rim) == pytest.approx([0.35, -0.06, -0.201, 1.65, 0, 2.15], abs=1e-5)
+    assert rim_box(rim) == pytest.approx([0.35, -0.06, -0.201, 1.65, 0.002, 2.15], abs=1e-5)
     portal.scale = -2, 1, 1
     api.resize(portal, height=3)
-    assert rim_box(rim) == pytest.approx([-0.15, -0.06, -0.201, 2.15, 0, 3.15], abs=1e-5)
+    assert rim_box(rim) == pytest.approx([-0.15, -0.06, -0.201, 2.15, 0.002, 3.15], abs=1e-5)
     api.flip(portal)
-    assert rim_box(rim) == pytest.approx([-0.15, 0, -0.201, 2.15, 0.06, 3.15], abs=1e-5)
+    assert rim_box(rim) == pytest.approx([-0.15, -0.002, -0.201, 2.15, 0.06, 3.15], abs=1e-5)
     assert api.ray_cast((1, 0.03, 1), (0, 0, -1)).location.z < 0
 
 

@@ -18,7 +18,8 @@ def _write(g: Graph) -> Any:
     owner, reach = g.owner(), g.given["Reach"]
     outline, front = g.portal()
     prism = _prism(g, outline, front, reach)
-    near, untouched = g.split(g.given["Geometry"], _is_near(g, g.in_object(prism, owner)))
+    chosen = g.logic("NIMPLY", _is_near(g, g.in_object(prism, owner)), g.given["Deleted"])
+    near, untouched = g.split(g.given["Geometry"], chosen)
     near = g.one("FlipFaces", g.in_world(near, owner), g.given["Inside Out"])
 
     normal, height = g.one("InputNormal"), g.height(g.one("InputPosition"))
@@ -116,6 +117,7 @@ OPENING = Group(
         "Inside Out": ("Bool", "The normals of this wall point into it"),
         "Has Floor": ("Bool", "A floor runs through the wall, so a hole down to it needs no sill"),
         "Floor": ("Vector", "A point of that floor, in this object's coordinates"),
+        "Deleted": ("Bool", "The portal has been deleted, so the hole is closed"),
     },
     _write,
 )

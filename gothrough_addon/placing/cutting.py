@@ -1,7 +1,5 @@
 """Holes in the walls that portals stand in."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import bpy
@@ -16,7 +14,7 @@ from ..space import maps, outlines
 from ..space.crossing import RIM
 from ..space.maps import Array
 from ..space.opening import Opening
-from . import reading, rims
+from . import reading, rims, sections
 from .cut_nodes import ACROSS, OPENING
 
 #: A wall may be this far from the portal, and this thick.
@@ -45,12 +43,7 @@ def cut_opening(portal: Object, wall: Object | None = None) -> list[Object]:
         wall = arguments.editable("wall", wall)
         if wall.type != "MESH" or properties.is_portal(wall):
             raise ValueError(f'"{wall.name}" cannot be cut: it is not an ordinary mesh')
-    door = reading.opening_of(portal)
-    with _uncut(portal):
-        around = reading.surfaces_near(
-            door.centre, door.radius + THICKEST + 1.0, reading.sector_of(portal)
-        )
-    around = [(obj, triangles) for obj, triangles in around if not rims.BORDER.on(obj)]
+    door, around = reading.opening_of(portal), _around(portal)
     spans = _spans(door, [pair for pair in around if wall in (None, pair[0])])
     if not spans:
         where = f'in "{wall.name}"' if wall else "in a wall"
@@ -94,24 +87,33 @@ def _remove(cuts: list[tuple[Object, Any]]) -> None:
         wall.modifiers.remove(modifier)
 
 
-@contextmanager
-def _uncut(portal: Object) -> Iterator[None]:
+def middle_of_wall(portal: Object) -> float | None:
+    """How far behind a portal the middle of its wall is, if it is on or in one."""
+    spans = _spans(reading.opening_of(portal), _around(portal))
+    depths = [layer.depth for layers in spans.values() for layer in layers]
+    return (min(depths) + max(depths)) / 2.0 if depths else None
+
+
+def _around(portal: Object) -> list[tuple[Object, Array]]:
+    """What is near a portal, as it would be without that portal's holes."""
+    door, sector = reading.opening_of(portal), reading.sector_of(portal)
     with borrowed() as loan:
         for _, modifier in cuts_of(portal):
             loan.set(modifier, show_viewport=False)
-        yield
+        found = reading.surfaces_near(door.centre, door.radius + THICKEST + 1.0, sector)
+    return [(obj, triangles) for obj, triangles in found if not rims.BORDER.on(obj)]
 
 
 def _spans(door: Opening, around: list[tuple[Object, Array]]) -> dict[Object, list[_Layer]]:
     """The faces of each wall, from front to back."""
     owners = [obj for obj, triangles in around for _ in range(len(triangles))]
     triangles = np.concatenate([np.empty((0, 3, 3)), *(triangles for _, triangles in around)])
-    facing = reading.normals(triangles) @ door.normal
+    facing = sections.normals(triangles) @ door.normal
     rows = np.flatnonzero(np.abs(facing) > ACROSS)
     spans: dict[Object, list[_Layer]] = {}
     for point in outlines.spread(door):
         inside = point + (door.centre - point) * 0.05
-        depths = reading.crossings(triangles[rows], inside, -door.normal).round(4)
+        depths = sections.crossings(triangles[rows], inside, -door.normal).round(4)
         met = np.flatnonzero(np.abs(depths) < THICKEST + RIM)
         layers = {_Layer(float(depths[i]), bool(facing[rows[i]] > 0), owners[rows[i]]) for i in met}
         for layer in _wall(sorted(layers, key=_order)):
@@ -149,8 +151,8 @@ def _floor(
     drops = [
         drop
         for obj, triangles in around
-        for drop in reading.crossings(triangles, start, _DOWN)[
-            (reading.normals(triangles)[:, 2] * up > 0.0) | (obj != wall)
+        for drop in sections.crossings(triangles, start, _DOWN)[
+            (sections.normals(triangles)[:, 2] * up > 0.0) | (obj != wall)
         ].tolist()
         if 0.0 < drop < np.inf
     ]

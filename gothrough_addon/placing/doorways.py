@@ -35,11 +35,7 @@ def make_double_sided(portal: Object) -> Object:
     drawing = shaping.turned(*shaping.drawing_of(front))
     back = build.add_portal(to_matrix(frame), name=f"{front.name} Back")
     shaping.draw(back, frame, *drawing)
-    # The front's collections say which sector it is in.
-    if homes := [c for c in front.users_collection if c.library is None]:
-        back.users_collection[0].objects.unlink(back)
-        for collection in homes:
-            collection.objects.link(back)
+    build.put_beside(back, front)
     back.parent, back.matrix_parent_inverse = front, front.matrix_world.inverted_safe()
     settings = properties.portal(back)
     settings.is_back, settings.fill_color = True, properties.portal(front).fill_color

@@ -66,20 +66,3 @@ def surfaces_near(point: Array, reach: float, sector: int | None) -> list[tuple[
         )
         for item in fixed.near(point, reach)
     ]
-
-
-def normals(triangles: Array) -> Array:
-    """Unit normals, or zero for a triangle with no area."""
-    found = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
-    return found / np.maximum(np.linalg.norm(found, axis=1, keepdims=True), 1e-30)
-
-
-def crossings(triangles: Array, origin: Array, direction: Array) -> Array:
-    """For each triangle, how far along a line it is met, which may be behind; else infinity."""
-    a, b, c = (triangles - origin).transpose(1, 0, 2)
-    weights = np.array([np.cross(p, q) @ direction for p, q in ((b, c), (c, a), (a, b))])
-    total = weights.sum(axis=0)
-    edge_on = np.abs(total) <= 1e-7 * np.linalg.norm(np.cross(b - a, c - a), axis=1)
-    weights /= np.where(edge_on, 1.0, total)
-    along = (weights * (np.array((a, b, c)) @ direction)).sum(axis=0)
-    return np.where(edge_on | (weights.min(axis=0) < -1e-9), np.inf, along)

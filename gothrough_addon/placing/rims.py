@@ -23,7 +23,9 @@ _DEPTH, _LIP = 0.3, 0.25
 def _write(g: Graph) -> Any:
     outline, front = g.portal()
     width, normal = g.given["Width"], g.on("FACE", g.one("InputNormal"))
-    raised = g.extruded(outline, g.scaled(front, g.math("MULTIPLY", width, _DEPTH)))
+    # A face exactly in the plane would flicker where a view is clipped there.
+    sunk = g.shifted(outline, g.scaled(front, -RIM))
+    raised = g.extruded(sunk, g.scaled(front, g.math("MULTIPLY_ADD", width, _DEPTH, RIM)))
     ribbon = g.split(raised["Mesh"], raised["Side"])[0]
     mitre = g.scaled(normal, g.math("DIVIDE", width, g.vector("DOT_PRODUCT", normal, normal)))
     ribbon, outward = g.stored(ribbon, _OUTWARD, mitre, "POINT", "FLOAT_VECTOR")

@@ -12,7 +12,7 @@ from ..scene.convert import to_array
 from ..space import maps
 from ..space.maps import Array
 from ..space.opening import Opening
-from . import reading
+from . import reading, sections
 
 #: A floor is looked for this far in front of a portal, and down to this far under its sill.
 _AHEAD, _DEEPEST = 0.15, 3.0
@@ -76,7 +76,7 @@ def _floor(portal: Object, door: Opening) -> tuple[Object, float]:
         for obj, triangles in reading.surfaces_near(
             start, half + _DEEPEST, reading.sector_of(portal)
         )
-        for drop in reading.crossings(triangles, start, -door.frame[:3, 2]).tolist()
+        for drop in sections.crossings(triangles, start, -door.frame[:3, 2]).tolist()
         if 0.0 < drop < half + _DEEPEST
     ]
     if not found:

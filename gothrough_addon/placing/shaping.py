@@ -26,7 +26,7 @@ def resize(portal: Object, width: float | None = None, height: float | None = No
     height = door.height if height is None else build.side("height", height)
     for side in sides:
         door = reading.opening_of(side)
-        if outlines.kind_of(door) == "ARCH" and _is_plain(side):
+        if outlines.kind_of(door) == "ARCH" and is_plain(side):
             draw(side, door.frame, outlines.ready("ARCH", width, height))
             continue
         stretch = np.diag((width / door.width, 1.0, height / door.height, 1.0))
@@ -109,25 +109,33 @@ def _finish(portal: Object, was: Opening) -> None:
     portal.update_tag()
 
 
+def obstacle(portal: Object) -> str | None:
+    """Why a portal's mesh cannot be changed."""
+    if portal.mode != "OBJECT":
+        return f'"{portal.name}" can be changed only in Object Mode'
+    if portal.library or portal.override_library:
+        return f'"{portal.name}" is linked from another file, so its shape cannot be changed'
+    if abs(portal.matrix_world.determinant()) < 1e-12:
+        return f'"{portal.name}" has a scale of zero'
+    return None
+
+
 def _sides(portal: Object) -> list[Object]:
     sides = reading.sides(reading.editable_portal("portal", portal))
     for side in sides:
         reading.opening_of(side)
-        if side.mode != "OBJECT":
-            raise ValueError(f'"{side.name}" can be changed only in Object Mode')
-        if side.override_library is not None:
-            raise ValueError(f'"{side.name}" is a library override, whose mesh cannot be changed')
-        arguments.placement(f'"{side.name}"', side.matrix_world)
+        if reason := obstacle(side):
+            raise ValueError(reason)
     return sides
 
 
-def _is_plain(portal: Object) -> bool:
+def is_plain(portal: Object) -> bool:
     return not (portal.modifiers or getattr(portal.data, "shape_keys", None))
 
 
 def _plain(sides: list[Object]) -> list[Object]:
     for side in sides:
-        if not _is_plain(side):
+        if not is_plain(side):
             raise ValueError(
                 f'"{side.name}" has modifiers or shape keys that a new outline would spoil'
             )

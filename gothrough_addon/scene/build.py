@@ -35,6 +35,15 @@ def _collection() -> Collection:
     return active if editable else bpy.context.scene.collection
 
 
+def put_beside(obj: Object, other: Object) -> None:
+    """Move a new object into the collections of another, and so into its sector."""
+    homes = [c for c in other.users_collection if not (c.library or c.override_library)]
+    if homes:
+        obj.users_collection[0].objects.unlink(obj)
+        for collection in homes:
+            collection.objects.link(obj)
+
+
 def side(name: str, value: float) -> float:
     """Check a portal's width or height."""
     return arguments.number(name, value, 10.0 * opening.SMALLEST, LARGEST_PORTAL)

@@ -1,6 +1,8 @@
 """Placing portals."""
 
+from ...gothrough_addon.placing import tidying
 from ...gothrough_addon.registry import Registry
+from . import editing, handles, shape, tool
 
-_registry = Registry()
+_registry = Registry(shape, editing, tool, handles, tidying)
 register, unregister = _registry.register, _registry.unregister

@@ -1,0 +1,32 @@
+"""The settings of a new portal."""
+
+from typing import Any
+
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty
+
+from ...gothrough_addon.scene.build import LARGEST_PORTAL
+
+OUTLINES = (
+    ("RECTANGLE", "Rectangle", "Four square corners", "MESH_PLANE", 0),
+    ("ELLIPSE", "Ellipse", "An oval, or a circle if it is as wide as it is high", "MESH_CIRCLE", 1),
+    ("ARCH", "Arch", "A door with a round top", "SPHERECURVE", 2),
+)
+RIM_COLOUR = 1.0, 0.35, 0.03
+LENGTH: dict[str, Any] = {
+    "subtype": "DISTANCE",
+    "min": 0.01,
+    "max": LARGEST_PORTAL,
+    "soft_max": 20.0,
+    "precision": 3,
+}
+COLOUR: dict[str, Any] = {"subtype": "COLOR", "min": 0.0, "max": 1.0}
+
+
+class NewPortal:
+    outline: EnumProperty(name="Outline", description="The portal's shape", items=OUTLINES)
+    width: FloatProperty(name="Width", description="The portal's width", default=1.0, **LENGTH)
+    height: FloatProperty(name="Height", description="The portal's height", default=2.0, **LENGTH)
+    use_rim: BoolProperty(name="Rim", description="Give the portal a coloured border")
+    rim_color: FloatVectorProperty(
+        name="Rim Colour", description="The colour of the border", default=RIM_COLOUR, **COLOUR
+    )
