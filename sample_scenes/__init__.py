@@ -1,1 +1,1 @@
-"""One builder per sample world: `TITLE`, `DESCRIPTION`, `ORDER` and `build()`."""
+"""One builder per sample world: `TITLE`, `DESCRIPTION`, `ORDER`, `build()` and `tour(guide)`."""

@@ -3,6 +3,7 @@
 from mathutils import Matrix
 
 from ..gothrough_addon import api
+from ..gothrough_addon.scene.guide import Guide
 from . import _kit as kit
 
 TITLE = "Escher Stairs"
@@ -55,3 +56,13 @@ def build() -> None:
     player = kit.player(kit.place(9.2, 1.6, turn=33), depth=4)
     kit.traveller(player, "PLAYER", gravity="CARRIED")
     player.children[0].rotation_euler.x += 0.15
+
+
+def tour(guide: Guide) -> None:
+    guide.pace = 1.1
+    guide.look(0.4)
+    guide.along((5.7, 3.8), (5.5, 5.5))
+    guide.through("Rust Out")
+    guide.walk(1.2, pitch=4, forward=0.6)
+    guide.look(2.2, turn=62, pitch=16)
+    guide.look(0.6)

@@ -8,6 +8,7 @@ from bpy.types import Object
 from mathutils import Matrix
 
 from ..gothrough_addon import api
+from ..gothrough_addon.scene.guide import Guide
 from . import _kit as kit
 
 TITLE = "Flashlight"
@@ -87,3 +88,12 @@ def build() -> None:
     torch.parent = player.children[0]
     beam: Any = torch.data
     beam.spot_size, beam.spot_blend = math.radians(24), 0.3
+
+
+def tour(guide: Guide) -> None:
+    guide.pace = 0.6
+    guide.look(1.4, turn=-28, pitch=-14)
+    guide.look(1.8, turn=34, pitch=10)
+    guide.along((-0.3, -0.8), (-0.5, 0.9), watching=(-1.1, 3.2, 1.3), within=0.3)
+    guide.look(1.6, turn=-16, pitch=-5)
+    guide.look(0.6)

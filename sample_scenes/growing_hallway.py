@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 from ..gothrough_addon import api
+from ..gothrough_addon.scene.guide import Guide
 from . import _kit as kit
 
 TITLE = "Growing Hallway"
@@ -60,3 +61,19 @@ def build() -> None:
     kit.ball(kit.place(-0.8, 16.4, 0.25), 0.25, (kit.paint("Cherry", "c2352b"), floor[1]))
     kit.crate(kit.place(0.7, 15.2, 0.2, turn=25), 0.2, (trim, kit.paint("Brass", "d9a441")))
     kit.player(kit.place(-0.1, START + 0.6, turn=-3), depth=8, show_body=False)
+
+
+def tour(guide: Guide) -> None:
+    guide.along((0.3, 13.8), watching=(0.7, 15.2, 0.2))
+    guide.face(0.6, 0.7, 15.2, 0.2)
+    guide.sim.grab()
+    guide.face(0.8, 0.0, 19.0, 1.2)
+    guide.pace = 1.3
+    guide.through("Wide End")
+    guide.through("Wide End")
+    guide.pace = 1.8
+    guide.along((-0.3, 14.9), watching=(-0.6, 17.0))
+    guide.look(0.5)
+    guide.sim.drop()
+    guide.walk(1.0, pitch=-10, forward=-0.6)
+    guide.look(0.8)

@@ -1,6 +1,7 @@
 """Four portals on the sides of a rhombus, each leading to itself."""
 
 from ..gothrough_addon import api
+from ..gothrough_addon.scene.guide import Guide
 from . import _kit as kit
 
 TITLE = "House of Mirrors"
@@ -42,3 +43,13 @@ def build() -> None:
         api.link(portal, portal)
 
     kit.player(diamond @ kit.place(-0.7, -1.3, turn=-16), depth=8)
+
+
+def tour(guide: Guide) -> None:
+    guide.pace = 0.6
+    guide.look(0.5)
+    guide.walk(1.0, forward=0.0, right=-1.0)
+    guide.walk(1.8, turn=14, forward=0.0, right=1.0)
+    guide.walk(3.6, turn=6)
+    guide.walk(1.6, turn=-45, forward=0.5)
+    guide.look(0.8)

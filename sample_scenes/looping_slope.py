@@ -5,6 +5,7 @@ import math
 from mathutils import Matrix
 
 from ..gothrough_addon import api
+from ..gothrough_addon.scene.guide import Guide
 from . import _kit as kit
 
 TITLE = "Looping Slope"
@@ -59,3 +60,12 @@ def build() -> None:
         robot.box((-0.12, 0.1, 0.66), (0.12, 0.205, 0.75), teal)
     kit.traveller(robot.obj, "FOLLOWER", speed=2.8)
     kit.player(on_slope(0, 0.8), depth=16, show_body=False).children[0].rotation_euler.x -= 0.17
+
+
+def tour(guide: Guide) -> None:
+    guide.pace = 0.9
+    guide.look(0.8)
+    guide.along((-0.4, 8.0), (0.0, 13.0))
+    guide.walk(2.0, turn=180, pitch=-4, forward=0.0)
+    guide.walk(2.2, forward=-1.0)
+    guide.look(0.7)

@@ -3,6 +3,7 @@
 from mathutils import Matrix
 
 from ..gothrough_addon import api
+from ..gothrough_addon.scene.guide import Guide
 from . import _kit as kit
 
 TITLE = "Mirror Hall"
@@ -48,3 +49,16 @@ def build() -> None:
     kit.ball(kit.place(-1.2, 6.6, 0.25), 0.25, (kit.paint("Orange", "ee7b22"), white))
     kit.crate(kit.place(2.3, 6.7, 0.25, turn=20), 0.25, (floor[1], gold))
     kit.player(kit.place(-0.7, 3.4, turn=-6), depth=4)
+
+
+def tour(guide: Guide) -> None:
+    guide.pace = 0.7
+    guide.sim.laser = True
+    guide.along((-1.9, 5.0), watching=(-1.3, 8.0, 1.3))
+    guide.look(0.6)
+    guide.along((1.2, 5.0), watching=(0.9, 12.0, 1.2))
+    guide.look(0.6)
+    guide.sim.laser = False
+    guide.along((1.0, 7.0), (1.0, 11.0), watching=(1.4, 16.0, 1.5))
+    guide.walk(2.4, turn=-165, forward=0.0)
+    guide.look(0.6)

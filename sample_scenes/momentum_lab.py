@@ -1,6 +1,7 @@
 """A fall that becomes a flight, a fall that never ends, and things to throw."""
 
 from ..gothrough_addon import api
+from ..gothrough_addon.scene.guide import Guide
 from . import _kit as kit
 
 TITLE = "Momentum Lab"
@@ -63,3 +64,13 @@ def build() -> None:
             kit.crate(kit.place(6.3, y, 1.85 + 0.5 * row), 0.25, (dark, white), mass=2.0)
     eye = kit.player(kit.place(0.0, 1.7, DECK, turn=4), depth=6).children[0]
     eye.rotation_euler.x -= 0.27
+
+
+def tour(guide: Guide) -> None:
+    guide.along((-1.5, 2.0), watching=(-1.5, 9.0, 1.5), within=0.25)
+    guide.along((-1.5, 6.0), watching=(-1.5, 10.0, 1.5), within=0.2)
+    guide.walk(0.45)
+    guide.look(1.1)
+    guide.look(1.1, pitch=8)
+    guide.face(2.2, -6.0, 11.0, 3.0)
+    guide.look(1.2)

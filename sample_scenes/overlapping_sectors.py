@@ -4,6 +4,7 @@ import bpy
 
 from ..gothrough_addon import api
 from ..gothrough_addon.scene import properties
+from ..gothrough_addon.scene.guide import Guide
 from . import _kit as kit
 
 TITLE = "Overlapping Sectors"
@@ -66,3 +67,11 @@ def build() -> None:
                 doors[number], kit.door(f"Out of the {name}", kit.place(x, turn=180), WIDE, TALL)
             )
     properties.scene_settings(bpy.context.scene).view_sector = courtyard
+
+
+def tour(guide: Guide) -> None:
+    guide.along((-2.4, -2.6), (0.0, -3.4), (2.4, -2.4), watching=(0.5, 8.0))
+    guide.through("To the Blue Hall")
+    guide.walk(0.8, turn=25, forward=0.7)
+    guide.look(1.6, turn=35)
+    guide.look(0.6)

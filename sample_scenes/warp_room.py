@@ -3,6 +3,7 @@
 from mathutils import Matrix
 
 from ..gothrough_addon import api
+from ..gothrough_addon.scene.guide import Guide
 from . import _kit as kit
 
 TITLE = "Warp Room"
@@ -56,3 +57,11 @@ def build() -> None:
     api.add_warp(kit.place(z=HEIGHT / 2), (2 * HALF, 2 * HALF, HEIGHT), STRETCH)
     kit.ball(kit.place(0.25, -0.3, 0.26), 0.25, (kit.paint("Yellow", "f2c230"), white))
     kit.player(kit.place(-0.5, -5.2, turn=-6), depth=2)
+
+
+def tour(guide: Guide) -> None:
+    guide.along((-4.0, -3.6), (-1.6, -4.0), (0.0, -3.2), watching=(0.0, 0.0))
+    guide.along((0.0, -0.9), within=0.2)
+    guide.walk(1.4, turn=22, forward=0.5)
+    guide.look(1.8, turn=-44)
+    guide.look(0.4)

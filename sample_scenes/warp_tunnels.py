@@ -1,6 +1,7 @@
 """A short tunnel that is long inside, a long one that is short, and a door beyond them."""
 
 from ..gothrough_addon import api
+from ..gothrough_addon.scene.guide import Guide
 from . import _kit as kit
 
 TITLE = "Warp Tunnels"
@@ -40,3 +41,12 @@ def build() -> None:
     api.link(kit.door("Beyond", door, 2.0, 2.4), kit.door("Behind", home, 2.0, 2.4))
     kit.ball(kit.place(-1.8, -1.5, 0.25), 0.25, (kit.paint("Blue", "3569d6"), sand[0]))
     kit.player(kit.place(-1.7, -5.0, turn=-18), depth=2)
+
+
+def tour(guide: Guide) -> None:
+    guide.pace = 1.2
+    guide.along((0.2, -4.4), (-2.2, -2.0), watching=(-1.0, 4.0))
+    guide.along((-2.2, 0.5), (-2.2, 6.0))
+    guide.through("Beyond")
+    guide.walk(1.2, turn=-12)
+    guide.look(0.6)

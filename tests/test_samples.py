@@ -163,3 +163,99 @@ def test_three_flights_of_the_escher_stairs_lead_back_to_the_start():
                         break
         assert ups == [2, 0, 1]
         assert (player.location - Vector((11, 5, 0))).length < 0.3
+
+
+def floor_under(player):
+    return api.ray_cast(player.location + Vector((0.5, 0, 1)), (0, 0, -1)).object.name
+
+
+@pytest.mark.once
+def test_five_right_angles_lead_round_the_five_corner_room():
+    player, floors = api.load_sample("five-corner-room").camera.parent, []
+    player.matrix_world = scenes.at(1, 1, turn=90)
+    with api.simulate() as sim:
+        sim.control(forward=1, pace=4)
+        for _ in range(6):
+            sim.step(2 / 10)
+            sim.turn(math.pi / 2)
+            floors.append(floor_under(player))
+    assert len(set(floors)) == 5
+    assert floors[0] == floors[5]
+
+
+@pytest.mark.once
+def test_the_long_tunnel_is_three_metres_outside_and_fifteen_inside():
+    api.load_sample("long-tunnel")
+    through, past = (api.ray_cast((x, -1, 1), (0, 1, 0)) for x in (0, 2))
+    assert through.location.y == pytest.approx(past.location.y, abs=1e-3)
+    assert through.distance - past.distance == pytest.approx(15 - 3, abs=1e-3)
+    assert bpy.data.objects["Tunnel Outside"].dimensions.y == pytest.approx(3)
+
+
+@pytest.mark.once
+def test_another_room_lies_behind_each_face_of_the_cube():
+    api.load_sample("many-sided-cube")
+    ways = [Vector(way) for way in ((1, 1, 0), (1, -1, 0), (-1, -1, 0), (-1, 1, 0), (0, 0, 1))]
+    aside = Vector((0.02, 0.03, -0.2))
+    hits = [api.ray_cast(Vector((0, 0, 1.2)) + 1.5 * way, -way + aside) for way in ways]
+    cube = bpy.data.objects["Cube"].dimensions.x
+    assert all(h.object.name.endswith("Room") and h.object.dimensions.x > 3 * cube for h in hits)
+    assert len({hit.object for hit in hits}) == 5
+
+
+@pytest.mark.once
+def test_each_swapped_corridor_leads_to_the_tower_behind_the_other():
+    api.load_sample("swapped-corridors")
+    for x, behind, other in ((-1.5, "Red", "Blue"), (1.5, "Blue", "Red")):
+        assert api.ray_cast((x, -2, 4), (0, 1, 0)).object.name == f"{behind} Tower"
+        assert api.ray_cast((x, -2, 1), (0, 1, 0)).object.name == f"{other} Tower"
+        assert api.ray_cast((x, 6, 1), (0, -1, 0)).location.x == pytest.approx(-x, abs=0.05)
+
+
+@pytest.mark.once
+def test_each_lap_of_the_twisted_frames_makes_the_next_bridge_the_floor():
+    player, floors = api.load_sample("twisted-frames").camera.parent, []
+    with api.simulate() as sim:
+        sim.control(forward=1, pace=4)
+        for _ in range(4):
+            assert len(sim.step(9 / 10)) == 1
+            pose = player.matrix_world
+            hit = api.ray_cast(pose @ Vector((0.4, 0, 1)), -pose.col[2].xyz)
+            assert hit.distance == pytest.approx(1, abs=0.02)
+            floors.append(hit.object.name)
+    assert floors == ["Violet Side", "Teal Side", "Gold Side", "Coral Side"]
+
+
+@pytest.mark.once
+def test_each_door_of_the_cottage_opens_on_a_room_that_is_larger_than_it():
+    player = api.load_sample("impossible-house").camera.parent
+    ways = {(0, -1): "Hall", (1, 0): "Library", (0, 1): "Orangery", (-1, 0): "Orangery"}
+    for (x, y), name in ways.items():
+        room = api.ray_cast((2 * x, 2 * y, 1.5), (-x, -y, -1)).object
+        assert room.name == name
+        assert min(room.dimensions.xy) > max(bpy.data.objects["Cottage"].dimensions)
+    player.matrix_world = scenes.at(0, -2.5)
+    with api.simulate() as sim:
+        route = ((0, 0), (0, -6.7), (-4, -6.7), (-9, 9), (-9, 11))
+        crossed = [c.entry.name for x, y in route for c in go(sim, player, x, y)]
+    assert crossed == ["Front Door", "Orangery Door", "Back Door Inside"]
+
+
+@pytest.mark.once
+@pytest.mark.parametrize(
+    ("name", "start", "rooms"),
+    [
+        ("pillar-rooms", (-1, -1), ["Teal Room", "Gold Room", "Violet Room", "Coral Room"]),
+        ("changing-room", (-1, 1.6), ["Winter", "Summer"]),
+    ],
+)
+def test_each_lap_of_the_pillar_changes_the_room_on_one_side_of_it(name, start, rooms):
+    player = api.load_sample(name).camera.parent
+    player.matrix_world = scenes.at(*start, turn=-90)
+    with api.simulate() as sim:
+        sim.control(forward=1, pace=4)
+        for room in rooms:
+            for _ in range(4):
+                sim.step(2 / 10)
+                sim.turn(math.pi / 2)
+                assert floor_under(player) == room

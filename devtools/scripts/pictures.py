@@ -11,6 +11,17 @@ from gothrough.gothrough_addon.png import write_png
 from gothrough.sample_scenes import _kit as kit
 from mathutils import Matrix, Vector
 
+INTRODUCTION = """# Gallery
+
+<!-- `python3 dev.py pictures` writes this page. -->
+
+To open a world, click the picture under **Sample Worlds** in the GoThrough tab, choose one, and
+press **Open**. It is built in a new scene, with a player and a tour. Its name is for
+`api.load_sample` and the command line. [Recipes](recipes.md) make rooms like these to order.
+
+| World | What to try |
+|---|---|"""
+
 
 def save(path: Path, width: int, height: int) -> None:
     large = api.render(size=(width * 2, height * 2)).pixels.reshape(height, 2, width, 2, 4)
@@ -66,13 +77,27 @@ def thumbnails(folder: Path) -> None:
     save(folder / "portal_renderer.png", 128, 128)
 
 
-def gallery(folder: Path) -> None:
-    folder.mkdir(exist_ok=True)
+def gallery(root: Path) -> None:
+    """Each world's picture and thumbnail, and the page that shows them all."""
+    page = [INTRODUCTION]
     for sample in api.samples():
+        bpy.ops.wm.read_factory_settings(use_empty=True)
         api.load_sample(sample.name)
-        save(folder / f"{sample.name}.png", 640, 360)
+        save(root / "docs" / "images" / f"{sample.name}.png", 640, 360)
+        save(root / "thumbnails" / f"{sample.name}.png", 160, 120)
+        picture = f'<img src="images/{sample.name}.png" alt="{sample.title}" width="400">'
+        page.append(f"| {picture} | **{sample.title}** (`{sample.name}`)<br>{sample.description} |")
+    (root / "docs" / "gallery.md").write_text("\n".join(page) + "\n", encoding="utf-8")
+
+
+def recipes(folder: Path) -> None:
+    """Those that no world shows, as they look in Blender's startup file."""
+    bpy.ops.wm.read_factory_settings()
+    api.add_endless_stairs(kit.place(y=20))
+    save(folder / "endless-stairs.png", 640, 360)
 
 
 gothrough.register()
 thumbnails(Path(sys.argv[1]) / "thumbnails")
-gallery(Path(sys.argv[1]) / "docs" / "images")
+gallery(Path(sys.argv[1]))
+recipes(Path(sys.argv[1]) / "docs" / "images")

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 
 import bpy
 import numpy as np
+from bpy.types import Object
 
 from ..physics.drift import TICK
 from ..space import maps
@@ -12,6 +13,7 @@ from ..space.maps import Array
 from ..space.opening import Opening
 from ..space.passage import portal_map
 from . import level
+from .convert import to_array
 from .simulation import Crossing, Simulation
 
 #: In radians a second, and a second squared.
@@ -51,6 +53,14 @@ class Guide:
         self._input = np.zeros(2)
         self._turning = np.zeros(2)
         self._seeming_to_world = maps.IDENTITY
+
+    def find(self, name: str) -> Object:
+        """An object of the scene, which has a number after its name if the file had it already."""
+        objects = bpy.context.scene.objects
+        numbered = sorted(key for key in objects.keys() if key.rpartition(".")[0] == name)  # noqa: SIM118
+        if name not in objects and not numbered:
+            raise ValueError(f'The tour needs "{name}", which is not in the scene')
+        return objects[name if name in objects else numbered[0]]
 
     def walk(
         self,
@@ -93,7 +103,7 @@ class Guide:
 
     def through(self, name: str, watching: Place | None = None) -> None:
         """Walk at the middle of a portal, until that takes the player."""
-        opening, before = self._opening(bpy.context.scene.objects[name]), len(self.crossings)
+        opening, before = self._opening(self.find(name)), len(self.crossings)
         self._seeming_to_world = maps.IDENTITY
         beyond = (opening.centre - 0.6 * opening.normal).tolist()
         self._steer(beyond, watching, lambda: len(self.crossings) > before, f'"{name}"')
@@ -114,8 +124,11 @@ class Guide:
             swept = _bearing(self._local((x, y))) - _bearing(centre) + turned * TICK
             left -= side * math.remainder(swept, math.tau)
 
-    def _opening(self, portal: bpy.types.Object) -> Opening:
-        return level.current().portals.openings[portal.session_uid]
+    def _opening(self, portal: Object) -> Opening:
+        opening = level.current().portals.openings.get(portal.session_uid)
+        if opening is None:
+            raise ValueError(f'The tour needs "{portal.name}", which is not a working portal')
+        return opening
 
     def _local(self, place: Place) -> Array:
         """From the player's feet: right, ahead and up."""
@@ -128,7 +141,7 @@ class Guide:
         if len(place) < 3:
             return _bearing(offset), 0.0
         assert self.sim.camera is not None
-        eye = maps.array(self.sim.camera.matrix_local)
+        eye = to_array(self.sim.camera.matrix_local)
         wanted = math.atan2(offset[2] - eye[2, 3], math.hypot(*offset[:2]))
         return _bearing(offset), wanted - math.atan2(-eye[2, 2], -eye[1, 2])
 

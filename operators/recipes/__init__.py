@@ -1,6 +1,7 @@
 """Recipes."""
 
 from ...gothrough_addon.registry import Registry
+from . import add
 
-_registry = Registry()
+_registry = Registry(add)
 register, unregister = _registry.register, _registry.unregister

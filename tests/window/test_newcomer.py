@@ -9,7 +9,7 @@ from pictures import differing
 
 pytestmark = pytest.mark.window
 
-PLAY_BUTTON = (130, 52)
+PLAY_BUTTON, OPEN_BUTTON = (130, 52), (130, 48)
 
 
 def test_drag_in_a_pair_see_through_it_and_walk_through_it(window):
@@ -74,11 +74,17 @@ def test_shift_a_undo_and_the_eyedropper(window):
     assert window.run('return api.destination(objects["Portal.001"]).name') == "Portal"
 
 
-def test_a_sample_is_one_click_away(window):
-    window.open_sidebar()
-    window.click_sidebar(130, 299)
+def test_a_sample_is_one_click_away_and_another_is_chosen_by_its_picture(window):
+    window.open_panel("GOTHROUGH_PT_samples")
+    window.click_sidebar(*OPEN_BUTTON)
     assert window.run("return bpy.context.scene.name") == "Three-Corner Room"
     window.until("return any(pane.painted for pane in panes.values())")
+
+    window.click_sidebar(130, 130)
+    window.screenshot("worlds")
+    window.click(570, 335)
+    window.click_sidebar(*OPEN_BUTTON)
+    assert window.run("return bpy.context.scene.name") == "Infinite Corridor"
 
 
 def test_a_broken_portal_is_named_in_the_panel(window):
