@@ -254,3 +254,78 @@ def census():
             for obj in bpy.context.scene.objects
         },
     }
+
+
+#: Counters and caches that Blender keeps for itself.
+_FLEETING = {"rna_type", "original", "session_uid", "preview", "depsgraph"}
+_FLEETING |= {"loop_triangles", "loop_triangle_polygons", "linear_colorspace_settings"}
+#: The same again: a mesh's attributes hold these.
+_FLEETING |= {"vertices", "edges", "loops", "corner_normals", "vertex_normals", "polygon_normals"}
+
+
+def _settings(thing, path, found, seen):
+    if (key := (type(thing), thing.as_pointer())) in seen:
+        return
+    seen.add(key)
+    for about in thing.bl_rna.properties:
+        name = about.identifier
+        if name in _FLEETING or (about.is_runtime and not thing.is_property_set(name)):
+            continue
+        value = getattr(thing, name, None)
+        for at_row, item in enumerate(value if about.type == "COLLECTION" else [value]):
+            here = f"{path}.{name}[{at_row}]"
+            if isinstance(item, bpy.types.ID) and not item.is_embedded_data:
+                found[here] = item.name
+            elif isinstance(item, bpy.types.bpy_struct):
+                _settings(item, here, found, seen)
+            elif getattr(about, "is_array", False):
+                found[here] = np.array(item, float).round(5).tolist()
+            elif item != "" and not (about.is_runtime and item == getattr(about, "default", None)):
+                found[here] = item
+
+
+def everything():
+    """Every property of every datablock, by its path. Screens count only for their 3D views."""
+    bpy.context.view_layer.update()
+    found, seen = {}, set()
+    for about in bpy.data.bl_rna.properties:
+        kind = about.identifier
+        if about.type == "COLLECTION" and kind not in {"window_managers", "workspaces", "all_ids"}:
+            for block in getattr(bpy.data, kind):
+                parts = [block]
+                if kind == "screens":
+                    spaces = (a.spaces.active for a in block.areas if a.type == "VIEW_3D")
+                    parts = [part for space in spaces for part in (space.shading, space.overlay)]
+                for part in parts:
+                    _settings(part, f"{kind}[{block.name}].{type(part).__name__}", found, seen)
+    return found
+
+
+def differences(a, b):
+    return [(key, a.get(key), b.get(key)) for key in sorted({*a, *b}) if a.get(key) != b.get(key)]
+
+
+def traces():
+    """All the places where an add-on can leave something in Blender."""
+    handlers = {name: getattr(bpy.app.handlers, name) for name in dir(bpy.app.handlers)}
+    types = {name: getattr(bpy.types, name) for name in dir(bpy.types)}
+    kinds = [p.identifier for p in bpy.data.bl_rna.properties if p.type == "COLLECTION"]
+    keymaps = bpy.context.window_manager.keyconfigs.addon
+    owners = ("Object", "Scene", "Collection", "WindowManager", "Material")
+    return {
+        "registered": sorted(
+            [
+                *types,
+                *(f"{o}.{p.identifier}" for o in owners for p in types[o].bl_rna.properties),
+                *(f.__module__ for calls in handlers.values() if type(calls) is list for f in calls),
+                *(
+                    f.__module__
+                    for made in types.values()
+                    for f in getattr(getattr(made, "draw", None), "_draw_funcs", ())
+                ),
+                *(item.idname for keymap in (keymaps.keymaps if keymaps else ()) for item in keymap.keymap_items),
+                *(library.name for library in bpy.context.preferences.filepaths.asset_libraries),
+            ]
+        ),
+        "blocks": {kind: sorted(getattr(bpy.data, kind).keys()) for kind in kinds},
+    }

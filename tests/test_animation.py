@@ -99,18 +99,27 @@ def test_a_video_holds_the_frames_at_the_scenes_rate(scene, tmp_path):
     assert differing(read(tmp_path / "last.png"), expected, by=40) < 0.03
 
 
-@pytest.mark.parametrize(("engine", "glow"), [("fast", 5.0), ("solid", 0.5)])
+@pytest.mark.parametrize(("engine", "glow"), [("fast", 5.0), ("solid", 0.5), ("cycles", 5.0)])
 def test_an_exr_holds_scene_linear_colours(tmp_path, engine, glow):
     _, far = scenes.hall(AWAY)
     scenes.box((-2, 1, 0), (2, 1.1, 3), (glow, 0.25, 0.05), far.matrix_world @ at(turn=180))
     scenes.camera(at(0, -1, 1.5))
     scenes.flat_lighting()
+    bpy.context.scene.cycles.samples, bpy.context.scene.cycles.use_denoising = 1, False
     view = bpy.context.scene.view_settings
     view.view_transform, view.look, view.exposure = "AgX", "AgX - Punchy", 2.0
     (path,) = api.render_animation(tmp_path / "a.exr", (1, 1), size=(16, 16), engine=engine)
     assert (view.view_transform, view.look, view.exposure) == ("AgX", "AgX - Punchy", 2.0)
     pixels = np.array(bpy.data.images.load(str(path)).pixels).reshape(16, 16, 4)
     assert pixels[8, 8] == pytest.approx((glow, 0.25, 0.05, 1.0), rel=0.03)
+
+
+def test_cycles_gives_the_same_colours_as_pixels_and_as_a_file(scene, tmp_path):
+    scene.view_settings.view_transform, scene.view_settings.exposure = "AgX", 1.0
+    scene.cycles.samples, scene.cycles.use_denoising = 1, False
+    (path,) = api.render_animation(tmp_path / "a.png", (3, 3), engine="cycles")
+    assert (read(path) == picture_at(3, "cycles")).all()
+    assert differing(read(path), picture_at(3)) < 0.05
 
 
 @pytest.mark.parametrize("suffix", [".jpg", ".TIF", ".bmp"])

@@ -1,0 +1,164 @@
+"""Long runs in a real window: `python3 dev.py endure`. The tests do a few of the same edits."""
+
+import argparse
+import random
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+
+from driver import Window
+
+_HELPERS = """
+import random
+rng = random.Random({seed})
+found = list(bpy.context.view_layer.objects)
+portals = [obj for obj in found if obj and addon.gothrough_addon.scene.properties.is_portal(obj)]
+def select(*chosen):
+    if bpy.context.mode == "OBJECT" and chosen:
+        scenes.select(*chosen)
+def some(objs, count=1):
+    return rng.sample(objs, min(count, len(objs)))
+def press(operator, how="EXEC_DEFAULT", **settings):
+    "As a button would: nothing if it is disabled, and a report is no failure."
+    try:
+        if operator.poll():
+            operator(how, True, **settings)
+    except RuntimeError as error:
+        if "Traceback" in str(error):
+            raise
+ops = bpy.ops.gothrough
+bpy.context.scene.cursor.location = rng.uniform(-3, 3), rng.uniform(-3, 3), 0
+"""
+#: Each is keys to press, or Python to run, and has a weight.
+ACTIONS = {
+    "add": (5, 'press(ops.add, kind=rng.choice(list(addon.gothrough_addon.assets.KINDS)))'),
+    "add other": (3, "press(rng.choice([ops.add_mirror, ops.add_warp]))"),
+    "add mesh": (2, "press(bpy.ops.mesh.primitive_cube_add, size=0.7)"),
+    "select": (5, "select(*some(rng.choice([found, portals]), 2))"),
+    "link": (4, "select(*some(portals, 2)); press(ops.link)"),
+    "move": (3, "press(bpy.ops.transform.translate, value=(rng.random(), rng.random(), 0))"),
+    "resize": (1, "press(bpy.ops.transform.resize, value=[rng.choice([0, -1, 0.5, 2])] * 3)"),
+    "any button": (
+        8,
+        """
+        slow = "play record replay render export study sus sample map key".split()
+        names = [name for name in dir(ops) if not any(word in name for word in slow)]
+        press(getattr(ops, rng.choice([n for n in names if getattr(ops, n).poll()])))
+        """,
+    ),
+    "keyframes": (2, "press(rng.choice([ops.keyframe, ops.clear_keyframes]))"),
+    "frame": (1, "bpy.context.scene.frame_set(rng.randrange(1, 20))"),
+    "delete": (5, ("Delete",)),
+    "duplicate": (2, ("shift+d", "Return")),
+    "undo": (5, ("ctrl+z",)),
+    "redo": (3, ("ctrl+shift+z",)),
+    "change mode": (2, ("Tab",)),
+    "object mode": (3, 'press(bpy.ops.object.mode_set, mode="OBJECT")'),
+    "switch scene": (
+        2,
+        """
+        if len(bpy.data.scenes) < 3:
+            press(bpy.ops.scene.new, type=rng.choice(["NEW", "LINK_COPY", "FULL_COPY"]))
+        window.scene = rng.choice(bpy.data.scenes[:])
+        """,
+    ),
+    "save": (2, "bpy.ops.wm.save_mainfile()"),
+    "reload": (1, None),
+    "start Play": (3, 'press(rng.choice([ops.play, ops.record, ops.replay]), "INVOKE_DEFAULT")'),
+    "walk": (1, ("w",)),
+    "stop Play": (6, ("Escape",)),
+}
+#: A level is begun anew this often, so that it stays small enough to draw quickly.
+_FRESH_EVERY = 250
+
+
+def edit_at_random(window, count, seed=0):
+    """Gives how often each action was done. Fails on a crash, a traceback or a drawing fault."""
+    rng, done, path = random.Random(seed), [], window.folder / "random é.blend"
+    for number in range(count):
+        if number % _FRESH_EVERY == 0:
+            window.run("bpy.ops.wm.read_homefile(use_empty=True)")
+            window.run(f"""
+                scenes.floor(8)
+                api.add_portal_pair(at())
+                space.show_region_ui = True
+                bpy.ops.wm.save_as_mainfile(filepath={str(path)!r})
+            """)
+            window.open_sidebar()
+        (name,) = rng.choices(list(ACTIONS), [weight for weight, _ in ACTIONS.values()])
+        done.append(name)
+        action = ACTIONS[name][1]
+        if action is None:
+            window.run(f"bpy.ops.wm.open_mainfile(filepath={str(path)!r})")
+        elif isinstance(action, tuple):
+            window.move(400 + number % 2, 500)
+            window.key(*action)
+        else:
+            lines = [line.removeprefix(" " * 8) for line in action.splitlines()]
+            window.run(_HELPERS.format(seed=rng.getrandbits(32)) + "\n".join(lines))
+        window.run("area.tag_redraw()")
+        fault = window.run("return addon.gothrough_addon.render.faults.faults.latest")
+        output = window.output()
+        assert not fault and "Traceback" not in output, (number, done[-12:], fault, output)
+    window.key("Escape")
+    return Counter(done)
+
+
+def play_the_maze(window, minutes):
+    """Walks from door to door. Gives the process's resident MiB at each minute."""
+    window.run("bpy.ops.wm.read_homefile(use_empty=True)")
+    window.run('api.load_sample("unsolvable-maze")')
+    window.move(400, 500)
+    window.start_play()
+    window.run("""
+        bpy.app.driver_namespace["crossings"] = counted = [0]
+        api.on_teleport.append(lambda _: counted.__setitem__(0, counted[0] + 1))
+    """)
+    rng, sizes, started = random.Random(0), [], time.monotonic()
+    window.send("keydown", "w")
+    while len(sizes) < minutes:
+        time.sleep(1.0)
+        window.run(f"""
+            sim = playing.simulation
+            here, ahead = sim.player.matrix_world.translation, sim.player.matrix_world.col[1].xy
+            doors = [o.matrix_world.translation - here for o in objects if o.gothrough.portal.enabled]
+            way = min(doors, key=lambda way: way.length - 3 * way.xy.normalized().dot(ahead))
+            sim.turn(way.xy.angle_signed(ahead, 0) + {rng.gauss(0, 0.3)})
+        """)
+        if time.monotonic() > started + 60 * (len(sizes) + 1):
+            size, crossings = window.run("""
+                pages = int(open("/proc/self/statm").read().split()[1])
+                return pages * 4096 / 2**20, bpy.app.driver_namespace["crossings"][0]
+            """)
+            sizes.append(size)
+            print(f"Minute {len(sizes)}: {size:.0f} MiB, {crossings} crossings", flush=True)
+    window.send("keyup", "w")
+    window.key("Escape")
+    assert "Traceback" not in window.output()
+    return sizes
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--actions", type=int, default=2000)
+    parser.add_argument("--minutes", type=int, default=30)
+    parser.add_argument("--seed", type=int, default=0)
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        window = Window(Path(folder))
+        try:
+            window.run('bpy.context.preferences.system.viewport_aa = "OFF"')
+            if options.actions:
+                done = edit_at_random(window, options.actions, options.seed)
+                print(f"{done.total()} actions with no fault: {dict(done)}", flush=True)
+            if options.minutes:
+                sizes = play_the_maze(window, options.minutes)
+                early = sizes[len(sizes) // 10]
+                print(f"Memory at the end, times that after a tenth: {sizes[-1] / early:.3f}")
+        finally:
+            window.close()
+
+
+if __name__ == "__main__":
+    main()
