@@ -159,7 +159,7 @@ def test_a_floor_that_steps_is_mended(lift, words):
     scenes.floor()
     a, b = pair(there=at(9, 0, lift, turn=70))
     assert only("FLOOR_STEP", a, b) == f'The floor steps {words} from "A" to "B"'
-    assert offered() == ['Stand "B" on Its Floor']
+    assert offered() == ['Lower "B"' if lift > 0 else 'Raise "B"']
     assert mend() == []
     assert b.location.z == pytest.approx(0, abs=1e-5)
 

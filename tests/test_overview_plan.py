@@ -53,6 +53,14 @@ def test_a_tiled_floor_is_one_outline_with_its_hole():
     assert [polygons.area(loop) for loop in (floor.outline, *floor.holes)] == [9, -1]
 
 
+def test_tiles_of_different_sizes_are_one_floor():
+    boxes = (0, 0, 2, 2), (2, 0, 3, 1), (2, 1, 3, 2), (0.5, 2, 1, 3)
+    points = [(x, y, 0) for box in boxes for x, y in polygons.rectangle(*box)]
+    scenes.mesh("Tiles", points, [range(n, n + 4) for n in (0, 4, 8, 12)])
+    (floor,) = read_plan().floors
+    assert (len(floor.outline), polygons.area(floor.outline)) == (8, 6.5)
+
+
 def test_portals_links_warps_and_the_player():
     a, b, c, d, mirror = (api.add_portal(at(3 * n), name=name) for n, name in enumerate("ABCDM"))
     hatch = api.add_portal(at(0, 5, tilt=-90), 2, 4, name="Hatch")

@@ -50,8 +50,7 @@ def outlines_differ(site: Site) -> Iterator[Finding]:
         fix = None
         in_warp = link.entry_space.warp or link.exit_space.warp
         if is_alike and not in_warp and site.may_move(link.exit_key):
-            label = f"Match {site.name(link.exit_key)} to {site.name(link.entry_key)}"
-            fix = Fix("MATCH_SIZE", label, keys[::-1])
+            fix = Fix("MATCH_SIZE", f"Resize {site.name(link.exit_key)}", keys[::-1])
         yield Finding("OUTLINES_DIFFER", message, tuple(dict.fromkeys(keys)), fix)
 
 
@@ -108,7 +107,7 @@ def _step(site: Site, link: Passage) -> Iterator[Finding]:
     if min(abs(near), abs(far)) <= TOLERANCE and site.may_move(off.entry_key):
         lift = (near - far) * (1.0 if off is link else -1.0) * off.entry.height
         offset = off.entry_space.to_world[:3, :3] @ off.entry.frame[:3, 2] * lift
-        label = f"Stand {site.name(off.entry_key)} on Its Floor"
+        label = f"{'Raise' if lift > 0.0 else 'Lower'} {site.name(off.entry_key)}"
         fix = Fix("MOVE", label, (off.entry_key,), tuple(offset.tolist()))
     yield Finding("FLOOR_STEP", message, keys, fix)
 

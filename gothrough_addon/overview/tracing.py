@@ -3,8 +3,10 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..physics import rays
 from ..space import maps, polygons
@@ -25,8 +27,11 @@ MOST_WALLS = 4000
 _LEVEL = math.cos(math.radians(50.0))
 _LEAST_FLOOR, _LEAST_WALL = 0.2, 0.02
 _BESIDE = 0.15
+_MOST_SPLIT = 1500
 _NEAR = maps.array((1.0, 1.0, 0.5))
 _UP = maps.IDENTITY[:3, 2]
+
+Edges = NDArray[np.intp]
 
 
 class Tracer:
@@ -150,22 +155,46 @@ def _boundaries(triangles: Array) -> Iterator[Array]:
     clockwise = sides[:, 0, 0] * sides[:, 1, 1] < sides[:, 0, 1] * sides[:, 1, 0]
     triangles = np.where(clockwise[:, None, None], triangles[:, ::-1], triangles)
     points, rows = np.unique(triangles.reshape(-1, 3).round(3) + 0.0, axis=0, return_inverse=True)
-    starts = rows.reshape(-1, 3)
-    starts, ends = starts.ravel(), starts[:, (1, 2, 0)].ravel()
-    # An edge inside the surface is run once each way.
-    codes = np.minimum(starts, ends) * len(points) + np.maximum(starts, ends)
-    codes, edges = np.unique(codes, return_inverse=True)
-    runs = np.bincount(edges, np.sign(ends - starts)).astype(int)
+    corners = rows.reshape(-1, 3)
+    edges = _unpaired(np.stack((corners, corners[:, (1, 2, 0)]), axis=2).reshape(-1, 2))
+    if 0 < len(edges) <= _MOST_SPLIT:
+        edges = _unpaired(_split(edges, points))
     onward: dict[int, list[int]] = defaultdict(list)
-    for code, run in zip(codes[runs != 0].tolist(), runs[runs != 0].tolist(), strict=True):
-        a, b = divmod(code, len(points))
-        onward[a if run > 0 else b] += [b if run > 0 else a] * abs(run)
+    for a, b in edges.tolist():
+        onward[a].append(b)
     for first in list(onward):
-        while onward[first]:
-            loop = [first]
-            while (row := onward[loop[-1]].pop()) != first:
-                loop.append(row)
-            yield points[loop]
+        # A walk that meets itself closes a loop there, so that no loop touches itself.
+        walk = {first: None}
+        while ways := onward[next(reversed(walk))]:
+            row = ways.pop()
+            if row in walk:
+                loop = []
+                while not loop or loop[-1] != row:
+                    loop.append(walk.popitem()[0])
+                yield points[loop[::-1]]
+            walk[row] = None
+
+
+def _unpaired(edges: Edges) -> Edges:
+    """Without those that are run once each way, which are inside a surface."""
+    size = int(edges.max()) + 1
+    codes, rows = np.unique(np.sort(edges, axis=1) @ (size, 1), return_inverse=True)
+    runs = np.bincount(rows, np.sign(edges[:, 1] - edges[:, 0])).astype(int)
+    pairs = np.column_stack(np.divmod(codes, size))
+    return np.repeat(np.where(runs[:, None] > 0, pairs, pairs[:, ::-1]), np.abs(runs), axis=0)
+
+
+def _split(edges: Edges, points: Array) -> Edges:
+    """Edges cut at the corners that lie on them, as where one large tile meets two small ones."""
+    rows = np.unique(edges)
+    corners, parts = points[rows], []
+    for a, b in edges.tolist():
+        way, reaches = points[b] - points[a], corners - points[a]
+        shares = reaches @ way / (way @ way)
+        on = np.abs(reaches - np.outer(shares, way)).max(axis=1) < 1.5e-3
+        on &= (shares > 1e-9) & (shares < 1.0 - 1e-9)
+        parts += pairwise((a, *rows[on][shares[on].argsort()].tolist(), b))
+    return np.array(parts)
 
 
 def _cut(triangle: list[list[float]], height: float) -> Loop:

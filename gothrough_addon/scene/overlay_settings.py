@@ -1,7 +1,49 @@
 """What a user sets about the overlays, stored on the scene."""
 
+from bpy.props import BoolProperty, FloatProperty
 from bpy.types import PropertyGroup
 
 
 class OverlaySettings(PropertyGroup):
-    pass
+    show: BoolProperty(
+        name="Portal Overlays",
+        description="Mark portals and their links in the viewport",
+        default=True,
+    )
+    show_outlines: BoolProperty(
+        name="Outlines",
+        description="Outline each portal in its link's colour, solid in front and dashed behind",
+        default=True,
+    )
+    show_fronts: BoolProperty(
+        name="Fronts",
+        description="Point out of the front of each portal with an arrow at its sill",
+        default=True,
+    )
+    show_links: BoolProperty(
+        name="Links",
+        description="Draw an arrow from each portal to its destination",
+        default=True,
+    )
+    show_names: BoolProperty(
+        name="Names",
+        description="Write each portal's name, and the number that it shares with its destination",
+        default=True,
+    )
+    show_ghost: BoolProperty(
+        name="Ghost",
+        description=(
+            "Behind the selected portal, draw the surroundings of its destination as they would "
+            "stand if the two rooms were joined"
+        ),
+    )
+    ghost_reach: FloatProperty(
+        name="Reach",
+        description="How far from the portal the ghost extends",
+        subtype="DISTANCE",
+        min=0.01,
+        max=1000.0,
+        soft_min=0.5,
+        soft_max=20.0,
+        default=4.0,
+    )

@@ -1,6 +1,8 @@
 """Understanding and checking a level."""
 
+from ...gothrough_addon.overview import overlay
 from ...gothrough_addon.registry import Registry
+from . import checking, finding, maps
 
-_registry = Registry()
+_registry = Registry(overlay, finding, maps, checking)
 register, unregister = _registry.register, _registry.unregister

@@ -8,6 +8,7 @@ pytestmark = pytest.mark.window
 
 PLAIN = """
 bpy.context.scene.gothrough.frame_budget = 0
+bpy.context.scene.gothrough.overlays.show = False
 space.overlay.show_overlays = space.show_gizmo = False
 space.shading.background_type = "WORLD"
 scenes.look(space.region_3d, at(0.4, -3, 1.5, turn=8, tilt=-5))

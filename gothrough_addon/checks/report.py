@@ -1,0 +1,63 @@
+"""The findings of the latest check, kept for the panel."""
+
+import bpy
+
+from ..scene import level, properties, viewer
+from . import fixes, survey
+from .findings import Finding
+
+
+class Report:
+    """Holds no Blender data, so an undo cannot leave it with a dead reference."""
+
+    def __init__(self) -> None:
+        self._findings: list[Finding] = []
+        self._scene = 0
+        self._state: object = None
+
+    @property
+    def findings(self) -> list[Finding] | None:
+        """None if the current scene has not been checked."""
+        return self._findings if self._scene == bpy.context.scene.session_uid else None
+
+    @property
+    def is_stale(self) -> bool:
+        return self._state != _state()
+
+    def renew(self) -> list[Finding]:
+        self._findings = survey.findings()
+        self._scene, self._state = bpy.context.scene.session_uid, _state()
+        return self._findings
+
+    def finding(self, row: int) -> Finding:
+        if not 0 <= row < len(self.findings or ()):
+            raise ValueError("That problem is no longer listed; check the level again")
+        return self._findings[row]
+
+    def mend(self, row: int) -> None:
+        """Take a finding's fix, if it still holds, and check again."""
+        finding = self.finding(row)
+        if finding.fix is None:
+            raise ValueError("That problem has no safe fix")
+        if self.is_stale and finding not in self.renew():
+            raise ValueError("The level has changed, so it was checked again and nothing was fixed")
+        fixes.apply(finding.fix)
+        self.renew()
+
+    def clear(self) -> None:
+        self._findings, self._scene, self._state = [], 0, None
+
+
+def _state() -> object:
+    """All that the checks depend on, but not the selection, which a click on a problem changes."""
+    here, scene = level.current(), bpy.context.scene
+    settings, objects = properties.scene_settings(scene), here.roster.objects
+    movers = [objects[key] for key in here.roster.carriers] + [scene.camera] * bool(scene.camera)
+    return (
+        (here.portals.passages, here.scenery.version, tuple(here.scenery.lamps)),
+        [(obj.session_uid, obj.matrix_world.copy(), viewer.depth_of(obj)) for obj in movers],
+        (settings.depth, settings.frame_budget, settings.light.depth, scene.render.engine),
+    )
+
+
+report = Report()

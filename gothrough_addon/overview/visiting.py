@@ -1,0 +1,79 @@
+"""Finding a portal: selecting it, and putting a viewport in front of it or beyond it."""
+
+from collections.abc import Sequence
+
+import bpy
+from bpy.types import Object, RegionView3D
+
+from ..physics import rays
+from ..scene import bodies, level, properties
+from ..scene.convert import to_matrix
+from ..space import maps
+from ..space.opening import Opening
+from ..space.passage import Passages
+from ..space.spaces import Space
+from .numbering import numbering
+
+
+def select_only(objects: Sequence[Object]) -> bool:
+    """The first becomes active. False, with nothing changed, if none of them can be selected."""
+    layer = bpy.context.view_layer
+    able = [obj for obj in objects if obj.visible_get() and not obj.hide_select]
+    if able:
+        for obj in list(layer.objects.selected):
+            obj.select_set(False)
+        for obj in able:
+            obj.select_set(True)
+        layer.objects.active = able[0]
+    return bool(able)
+
+
+def look_at(view: RegionView3D, portal: Object) -> None:
+    """Face a portal, from as far as shows all of it or as the room allows."""
+    opening = _opening(portal)
+    room = _room_before(portal, opening, 3.0 * opening.radius)
+    _aim(view, portal, opening.frame, opening.centre + opening.normal * room, room)
+
+
+def go_through(view: RegionView3D, portal: Object) -> Object:
+    """Stand as one who has just come out of a portal's destination, which is given."""
+    here = level.current()
+    _opening(portal)
+    link = numbering(here).leads.get(portal.session_uid)
+    if link is None:
+        raise ValueError(f'Portal "{portal.name}" leads nowhere')
+    exit = here.roster.portals[link.exit_key]
+    opening = _opening(exit)
+    room = _room_before(exit, opening, 2.0 * opening.height)
+    lift = min(0.8 * opening.height, max(bodies.EYE_HEIGHT, 0.5 * opening.height))
+    eye = maps.apply(opening.frame, maps.array((0.0, -0.05 * room, lift)))
+    _aim(view, exit, opening.frame * (-1.0, -1.0, 1.0, 1.0), eye, 0.5 * room)
+    return exit
+
+
+def _opening(portal: Object) -> Opening:
+    opening = level.current().portals.openings.get(portal.session_uid)
+    if opening is None:
+        raise ValueError(f'Portal "{portal.name}" is hidden or broken')
+    return opening
+
+
+def _room_before(portal: Object, opening: Opening, most: float) -> float:
+    here = level.current()
+    space = Space(here.roster.sector_of(portal.session_uid))
+    start = opening.centre + opening.normal * (0.01 * opening.height)
+    found = rays.trace(Passages((), space), [here.scenery.fixed], start, opening.normal, most / 0.9)
+    return max(0.9 * found.travelled, 0.01 * opening.height)
+
+
+def _aim(
+    view: RegionView3D, portal: Object, frame: maps.Array, eye: maps.Array, distance: float
+) -> None:
+    """Look along a frame's Y from a point in a portal's sector, and orbit `distance` ahead."""
+    x, y, z = frame[:3, :3].T
+    view.view_perspective = "PERSP"
+    view.view_rotation = to_matrix(maps.frame(x, z, -y, eye)).to_quaternion()
+    view.view_location, view.view_distance = (eye + y * distance).tolist(), distance
+    roster = level.current().roster
+    if sector := roster.sector_collections.get(roster.sector_of(portal.session_uid)):
+        properties.scene_settings(bpy.context.scene).view_sector = sector
