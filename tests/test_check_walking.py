@@ -89,6 +89,16 @@ def test_a_portal_that_faces_into_its_wall_is_flipped(thickness, mirror):
     assert mend() == []
 
 
+def test_rooms_that_are_plain_cubes_are_not_taken_for_blocks():
+    for x in (0, 20):
+        scenes.box((-1.5, -1.5, 0), (1.5, 1.5, 3), matrix=at(x))
+    api.link(api.add_portal(at(0, 1.5)), api.add_portal(at(20, 1.5)))
+    api.add_player(at(0, -0.5))
+    assert kinds() == []
+    scenes.floor(5, at(20))
+    assert kinds() == ["BLOCKED_EXIT"]
+
+
 def test_a_doorway_with_a_rim_on_a_wall_is_sound_on_both_sides():
     scenes.wall_pair()
     fronts = [obj for obj in bpy.data.objects if obj.gothrough.portal.enabled]
@@ -238,3 +248,6 @@ def test_a_walk_that_runs_out_of_effort_reports_only_what_is_sure(monkeypatch):
     pen(at(-5, -1, turn=180), half=1.5, gap=1)
     api.add_player(at(0, -8))
     only("UNREACHABLE", b)
+    high = api.add_portal(at(0, 0, 5))
+    api.link(high, high)
+    only("UNREACHABLE", b, high)

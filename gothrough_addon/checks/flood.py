@@ -123,24 +123,32 @@ class Flood:
         This walks from the portal, so it does not see a way in by a drop.
         """
         links = [p for p in self._ground.terrain.passages.everywhere if not p.is_seam]
-        exits = _Goals([passage.way_back for passage in (*links, *self._later)])
+        links += self._later
+        exits = _Goals([passage.way_back for passage in links])
         up, scale = start.chart.up, start.chart.scale
-        home, found = ground.cells.of(ground.own(start)), {goal.entry_key}
+        home, found = ground.cells.of(ground.own(start)), set[int]()
         ground.seen.clear()
-        waiting = [ground.before(goal, up, scale)]
-        while waiting and ground.terrain.effort < EFFORT_TO_ENCLOSE:
-            here = waiting.pop()
-            if here is None:
-                return set()
-            if (cell := ground.visit(here)) is not None:
+        portals, waiting = [goal], list[Stance]()
+        while (portals or waiting) and ground.terrain.effort < EFFORT_TO_ENCLOSE:
+            if portals:
+                portal = portals.pop()
+                if portal.entry_key in self.approached:
+                    return set()
+                if portal.entry_key not in found:
+                    found.add(portal.entry_key)
+                    portals += (link for link in links if link.exit_key == portal.entry_key)
+                    # One that is high above its floor is reached only through a link.
+                    here = ground.before(portal, up, scale)
+                    if here is not None and ground.is_at(here, ground.cells.of(here), portal):
+                        waiting.append(here)
+            elif (cell := ground.visit(here := waiting.pop())) is not None:
+                if cell == home:
+                    return set()
                 for back in exits.at(ground, here, cell):
                     exits.close(back.entry_key, back.exit_key)
-                    found |= {back.entry_key, back.exit_key}
-                    waiting.append(ground.before(back.way_back, up, scale))
-                if cell == home or found & self.approached:
-                    return set()
+                    portals.append(back)
                 waiting += ground.moves(here, cell)
-        return set() if waiting else found
+        return set() if portals or waiting else found
 
 
 def _is_seam(passage: Passage) -> bool:

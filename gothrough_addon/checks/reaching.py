@@ -68,7 +68,7 @@ def _wall_in(site: Site, space: Space, feet: Array) -> int | None:
     build, scale = site.build, site.walker.scale
     radius = build.radius * scale
     heights = np.linspace(build.step + build.radius, build.height - build.radius, 7) * scale
-    spheres = feet + np.outer(heights, site.up)
+    spheres = feet + np.outer(heights, maps.unit(site.walker.pose[:3, 2]))
     middle = spheres[3]
     ways = site.table.passages.walkable.of(space)
     doors = [p.entry for p in ways.near(middle, radius) if not p.is_seam]

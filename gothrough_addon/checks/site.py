@@ -22,8 +22,8 @@ from ..space.spaces import Space
 
 #: The cosine of the most that a door may lean.
 _UPRIGHT = 0.8
-#: A closed mesh that is wider than this, with nothing else to tell by, is taken for a room.
-_LARGEST_BLOCK = 4.0
+#: A closed mesh is taken for a room if it is wider than this: by itself, and on another's floor.
+_LARGEST_BLOCK, _LARGEST_ON_FLOOR = 2.05, 4.0
 
 
 class Site:
@@ -101,8 +101,8 @@ class Site:
     def block_around(self, space: Space, point: Array, but: int) -> int | None:
         """The object whose closed mesh has a point inside it, unless that looks like a room.
 
-        A cube that is used as a room differs only in its size, and in holding portals or the
-        player. `but` is the one that is being asked about.
+        A cube that is used as a room differs only in its size, in being its own floor, and in
+        holding portals or the player. `but` is the one that is being asked about.
         """
         hits: list[rays.Impact] = []
         for way in (*maps.IDENTITY[:3, :3], *-maps.IDENTITY[:2, :3]):
@@ -122,7 +122,10 @@ class Site:
         if ((places > low) & (places < high)).all(axis=1).any():
             return None
         least = min(maps.length(hits[n].location - hits[n + 3].location) for n in (0, 1))
-        return self.owner(block) if least <= _LARGEST_BLOCK else None
+        column = maps.array((0.0, 0.0, (point[2] - low[2]) / 2.0 + 0.01))
+        on_floor = any(other is not block for other, _ in self.near(space, point - column, column))
+        most = _LARGEST_ON_FLOOR if on_floor else _LARGEST_BLOCK
+        return self.owner(block) if least <= most else None
 
 
 def _is_from_behind(hit: rays.Impact, way: Array) -> bool:

@@ -95,7 +95,8 @@ class Overlay:
         region, data = blender.region, blender.data
         lens = Lens.of(to_array(data.window_matrix), region.width, region.height)
         view = View.root(lens, maps.inverse(to_array(data.view_matrix)), standpoint.passages.space)
-        centres, normals, radii = self._once(here, "places", keys, lambda: _places(here, keys))
+        portals = here.portals.passages, keys
+        centres, normals, radii = self._once(here, "places", portals, lambda: _places(here, keys))
         ways = view.eye - centres if lens.perspective else view.eye_to_world[None, :3, 2]
         facing = (ways * normals).sum(axis=1) >= -1e-6
 
@@ -110,7 +111,7 @@ class Overlay:
             self._hide_behind_portals(here, keys, view)
 
         wanted = settings.show_outlines, settings.show_fronts, settings.show_links
-        state = keys, facing.tobytes() * settings.show_outlines, wanted
+        state = portals, facing.tobytes() * settings.show_outlines, wanted
         with ink.projected(to_clip):
             if settings.show_links and active is not None and active.exit_key in keys:
                 arrow = ink.batch("LINES", self._arrow(here, active.entry_key))
@@ -134,9 +135,8 @@ class Overlay:
                 self.written = labels.draw(here, order, to_clip, hides)
 
     def _once(self, here: Level, name: object, state: object, make: Callable[[], Any]) -> Any:
-        """What `make` gave last time, unless the state or the portals have changed."""
+        """What `make` gave last time, unless the state has changed."""
         batches = self._kept.setdefault(here, _Kept()).batches
-        state = here.portals.passages, state
         if name not in batches or batches[name][0] != state:
             # Regions come and go.
             if len(batches) > 32:
@@ -188,7 +188,8 @@ class Overlay:
             found = [marks.shapes(here.portals.openings[k]).triangles for k in keys if k in leading]
             return ink.batch("TRIS", np.concatenate(found)) if found else None
 
-        if (triangles := self._once(here, "faces", keys, faces)) is not None:
+        state = here.portals.passages, keys
+        if (triangles := self._once(here, "faces", state, faces)) is not None:
             with ink.projected(view.lens.eye_to_clip @ view.world_to_eye):
                 canvas.use_depth()
                 gpu.state.color_mask_set(False, False, False, False)

@@ -3,32 +3,39 @@
 from bpy.props import BoolProperty, FloatProperty
 from bpy.types import PropertyGroup
 
+from .traveller_settings import changed
+
 
 class OverlaySettings(PropertyGroup):
     show: BoolProperty(
         name="Portal Overlays",
         description="Mark portals and their links in the viewport",
         default=True,
+        update=changed,
     )
     show_outlines: BoolProperty(
         name="Outlines",
         description="Outline each portal in its link's colour, solid in front and dashed behind",
         default=True,
+        update=changed,
     )
     show_fronts: BoolProperty(
         name="Fronts",
         description="Point out of the front of each portal with an arrow at its sill",
         default=True,
+        update=changed,
     )
     show_links: BoolProperty(
         name="Links",
         description="Draw an arrow from each portal to its destination",
         default=True,
+        update=changed,
     )
     show_names: BoolProperty(
         name="Names",
         description="Write each portal's name, and the number that it shares with its destination",
         default=True,
+        update=changed,
     )
     show_ghost: BoolProperty(
         name="Ghost",
@@ -36,6 +43,7 @@ class OverlaySettings(PropertyGroup):
             "Behind the selected portal, draw the surroundings of its destination as they would "
             "stand if the two rooms were joined"
         ),
+        update=changed,
     )
     ghost_reach: FloatProperty(
         name="Reach",
@@ -46,4 +54,5 @@ class OverlaySettings(PropertyGroup):
         soft_min=0.5,
         soft_max=20.0,
         default=4.0,
+        update=changed,
     )
