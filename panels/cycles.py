@@ -65,9 +65,9 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
 
 def register() -> None:
     _register_classes()
-    bpy.types.TOPBAR_MT_file_export.append(_export_entry)
+    bpy.types.TOPBAR_MT_file_export.append(_export_entry)  # pyright: ignore[reportArgumentType]
 
 
 def unregister() -> None:
-    bpy.types.TOPBAR_MT_file_export.remove(_export_entry)
+    bpy.types.TOPBAR_MT_file_export.remove(_export_entry)  # pyright: ignore[reportArgumentType]
     _unregister_classes()

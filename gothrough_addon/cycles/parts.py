@@ -60,7 +60,7 @@ class Plan:
         self.parts.append(part)
         return part
 
-    def change(self, owner: ID, path: str, value: Any) -> None:
+    def change(self, owner: Any, path: str, value: Any) -> None:
         self.changes.append(Change(owner, path, value))
 
 

@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import bpy
-import numpy as np
 from bpy.types import ID, Collection, Object, Scene
 
-from ..scene import folds
+from ..scene import curves, folds
 from ..scene.generated import MARK, is_generated
 from ..space import maps
 from . import lending, parts
@@ -129,19 +128,10 @@ def _write(stock: Stock, role: _Role) -> Object:
 
 def _keyframe(obj: Object, path: str, steps: Steps) -> None:
     """Each value holds from half a frame before its own, so that no shutter sees two."""
-    obj.keyframe_insert(path)
+    frames, values = zip(*steps, strict=True)
+    curves.write(obj, path, maps.array(frames) - 0.5, values, held=True)
     action: Any = obj.animation_data.action
     action[MARK] = f"{obj[MARK]} action"
-    bag = action if hasattr(action, "fcurves") else action.layers[0].strips[0].channelbags[0]
-    frames = maps.array([frame for frame, _ in steps]) - 0.5
-    values = maps.array([value for _, value in steps]).reshape(len(steps), -1)
-    for index, column in enumerate(values.T):
-        curve = bag.fcurves.find(path, index=index)
-        points = curve.keyframe_points
-        points.add(len(steps) - len(points))
-        points.foreach_set("co", np.column_stack((frames, column)).ravel().tolist())
-        points.foreach_set("interpolation", [0] * len(steps))
-        curve.update()
 
 
 def _remove(blocks: list[Any]) -> None:
