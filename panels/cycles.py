@@ -13,7 +13,9 @@ class GOTHROUGH_PT_cycles(Sheet):
     bl_label = "Portals in Cycles"
     bl_space_type = "PROPERTIES"
     bl_region_type = "WINDOW"
-    bl_context = "render"
+    # Just under the choice of engine, and not below all of Cycles' own panels.
+    bl_parent_id = "RENDER_PT_context"
+    bl_options = {"DEFAULT_CLOSED"}
 
     def draw_header(self, context: Context) -> None:
         self.layout.prop(properties.scene_settings(context.scene).cycles, "enabled", text="")
@@ -24,8 +26,9 @@ class GOTHROUGH_PT_cycles(Sheet):
             hint = "This is an exported file. Make changes in the original, and export it again."
             paragraph(layout, context, hint, "INFO")
             return
-        if settings.cycles.enabled and session.faults.latest:
-            paragraph(layout, context, session.faults.latest, "ERROR")
+        fault = session.render_faults.latest or session.viewport_faults.latest
+        if settings.cycles.enabled and fault:
+            paragraph(layout, context, fault, "ERROR")
         elif settings.cycles.enabled and scene.render.engine != "CYCLES":
             paragraph(layout, context, "Choose Cycles as the Render Engine.", "INFO")
 

@@ -79,6 +79,33 @@ def test_plain_f12_works_once_it_is_on_and_leaves_no_trace():
     assert state() == before
 
 
+def test_a_pose_that_has_no_key_yet_outlasts_a_render():
+    scenes.hall(AWAY)
+    scenes.key(scenes.camera(), "location", f1=(0, -2, 1.5), f5=(0, 2, 1.5))
+    bone = _skinned().pose.bones[0]
+    scenes.key(bone, "location", f1=(0, 0, 0), f5=(0, 0, 1))
+    cycles.set_up((8, 8)).frame_set(4)
+    bone.location.x = 2.0
+    traced()
+    assert bone.location[:] == (2.0, 0.0, 0.75)
+
+
+@once
+def test_an_animation_renders_with_persistent_data(tmp_path):
+    _, far = scenes.hall(AWAY, door=True)
+    scenes.key(scenes.camera(), "location", f1=(0, -2, 1.5), f2=(0, -1, 1.5), f3=(0, 1, 1.5))
+    scenes.key(far, "rotation_euler", f1=(0, 0, 0.5), f2=far.rotation_euler[:])
+    scenes.key(scenes.crate(kind="ANIMATED"), "location", f1=(0, -0.8, 1), f3=(0, 0.6, 1))
+    scene = cycles.set_up()
+    scene.frame_end, scene.render.use_persistent_data = 3, True
+    scene.render.filepath = str(tmp_path / "#")
+    with prepared(scene):
+        bpy.ops.render.render(animation=True)
+    for frame in (1, 2, 3):
+        scene.frame_set(frame)
+        assert wrong_inside(cycles.read(tmp_path / f"{frame}.png"), shot(size=SIZE)) < 0.005
+
+
 def test_an_error_inside_gives_the_scene_back():
     scenes.hall(AWAY)
     scenes.camera().scale = (0, 0, 0)
@@ -155,6 +182,7 @@ def test_a_sectors_sun_lights_only_that_sector():
     scenes.camera(at(0, -1.5, 1.5, tilt=-15), lens=16)
     cycles.set_up(samples=4)
     picture = traced()
+    assert bpy.data.objects["Sun"].light_linking.receiver_collection is None
     assert picture[-2, 2].min() > 100
     assert picture[36, 48].max() < 10
 
@@ -228,18 +256,20 @@ def test_a_walk_with_motion_blur_matches_the_twin_in_every_frame(turn):
     assert max(map(mean_error, cut, whole)) < 0.3
 
 
-def test_keys_that_jump_at_half_frames_have_no_streak():
-    def furnish(away):
-        camera, scene = bpy.context.scene.camera, bpy.context.scene
-        camera.gothrough.renderer.goes_through = False
-        scene.render.motion_blur_shutter = 0.9
-        for frame, space in ((0.5, at()), (1.49, at()), (1.51, away), (2.5, away)):
-            camera.matrix_world = space @ at(0.2, 0.4 * (frame - 1.8), 1.5, turn=60) @ at(tilt=90)
-            for path in ("location", "rotation_euler"):
-                camera.keyframe_insert(path, frame=frame)
-        scenes.key(camera, "location")
+@pytest.mark.parametrize("position", ["CENTER", pytest.param("START", marks=once)])
+def test_a_recorded_walk_with_motion_blur_matches_the_twin_in_every_frame(position):
+    def furnish(_away):
+        render = bpy.context.scene.render
+        render.fps, render.motion_blur_position = 8, position
+        api.add_player(at(0.1, -0.4, turn=35))
+        with api.simulate() as sim:
+            sim.record()
+            sim.control(forward=0.8, right=0.6)
+            sim.step(0.5)
+        api.keyframe()
 
-    cut, whole = twins(furnish, (1, 2), size=(48, 32), samples=8, blur=True)
+    cut, whole = twins(furnish, range(1, 6), size=(48, 32), samples=8, blur=True)
+    assert mean_error(whole[0], whole[-1]) > 10
     assert max(map(mean_error, cut, whole)) < 0.3
 
 
@@ -275,7 +305,16 @@ def _row():
     return crate
 
 
-@pytest.mark.parametrize("make", [_skinned, _monkey, _row])
+def _instance():
+    model = bpy.data.collections.new("Model")
+    model.objects.link(part := scenes.box((-0.2, -0.4, -0.2), (0.2, 0.4, 0.2), YELLOW))
+    bpy.context.scene.collection.objects.unlink(part)
+    empty = scenes.add("Instance", None)
+    empty.instance_type, empty.instance_collection = "COLLECTION", model
+    return empty
+
+
+@pytest.mark.parametrize("make", [_skinned, _monkey, _row, _instance])
 def test_a_traveller_in_a_portal_matches_the_twin(make):
     def furnish(_away):
         traveller = make()

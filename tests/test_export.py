@@ -79,7 +79,8 @@ def test_the_file_matches_fast(tmp_path):
         assert wrong_inside(picture, expected[path]) < 0.005, path.name
 
 
-def test_any_frame_of_a_blurred_walk_renders_alone_as_its_twin(tmp_path):
+@pytest.mark.parametrize("position", ["CENTER", pytest.param("END", marks=once)])
+def test_any_frame_of_a_blurred_walk_renders_alone_as_its_twin(tmp_path, position):
     paths = []
     for away in (AWAY, None):
         bpy.ops.wm.read_factory_settings(use_empty=True)
@@ -88,6 +89,7 @@ def test_any_frame_of_a_blurred_walk_renders_alone_as_its_twin(tmp_path):
         scenes.key(scenes.camera().data, "clip_start", f1=0.1, f6=0.11)
         crate = scenes.crate(kind="ANIMATED")
         scenes.key(crate, "location", f1=(0, -0.3, 1.2), f6=(0, 1.2, 1.2))
+        bpy.context.scene.render.motion_blur_position = position
         before = scenes.census()
         path = tmp_path / f"{len(paths)}.blend"
         paths.append(export(path, 6, size=(48, 32), samples=8, blur=True))

@@ -15,7 +15,7 @@ from bpy.types import Scene
 from ..scene import arguments, folds, level, properties, timeline, viewer
 from ..scene.borrow import borrowed
 from ..space.tree import MAX_DEPTH
-from . import planning, rig, session
+from . import planning, rig, session, shutter
 from .planning import Purpose
 from .rig import Takes
 
@@ -47,10 +47,11 @@ def export(
     partial = target.with_name(f".{target.stem}.{os.getpid()}.part.blend")
     try:
         with session.working_on(scene), borrowed() as loan:
+            folds.keep_unkeyed(loan, scene)
             loan.set(scene, camera=camera)
             loan.set(scene.render, engine="CYCLES")
             warnings = [problem.message for problem in level.current().portals.problems]
-            takes = Takes()
+            takes = Takes(shutter.lead(scene))
             try:
                 for done, frame in enumerate(frames, 1):
                     timeline.set_frame(scene, frame)

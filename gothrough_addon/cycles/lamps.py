@@ -119,7 +119,7 @@ def _aim_at_one() -> Any:
         net.math("GREATER_THAN", size, 0.0),
         net.math("LESS_THAN", size, net.math("MULTIPLY", cone, 0.5)),
     )
-    noise = {"Vector": direction, "W": number}
+    noise = {"Vector": net.vector("ADD", position, direction), "W": number}
     heads = net.math("ROUND", net.out("ShaderNodeTexWhiteNoise", noise, noise_dimensions="4D"))
     # A ray that would hit the lamp anyway is always turned, or it would count twice.
     is_turned = net.both(is_near, net.math("MAXIMUM", heads, net.math("LESS_THAN", miss, size)))

@@ -159,7 +159,7 @@ def _crossed(
     ways_out = list(walkable.of(space))
     ways_back = [p.way_back for p in walkable.everywhere if p.exit_space == space]
     found = [p for p in ways_out if _is_before(p, place, spread, min(spread, 0.1))]
-    if eye.camera is not None and shutter.half:
+    if eye.camera is not None and shutter.length:
         for passage in (*ways_out, *ways_back):
             if _is_before(passage, place, math.inf, _MOST_DRIFT):
                 before, early, late = (place + move[:3, :3] @ m for m in shutter.moves(eye.camera))

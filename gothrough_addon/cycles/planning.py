@@ -13,7 +13,7 @@ from ..scene.figures import Figure
 from ..scene.level import Level
 from ..scene.viewer import Viewer
 from ..space import maps
-from . import clones, gates, lamps, lens, parts, sectors, shutter
+from . import clones, gates, lamps, lens, parts, sectors
 from .lens import Eye
 from .parts import Part, Plan
 from .sectors import Copies, Layout
@@ -33,11 +33,16 @@ class Purpose:
     depth: int | None = None
     traced: tuple[tuple[SpaceView3D, RegionView3D], ...] = ()
 
+    @property
+    def uses_camera(self) -> bool:
+        return self.is_final or any(view.view_perspective == "CAMERA" for _, view in self.traced)
+
 
 def plan_frame(scene: Scene, purpose: Purpose) -> Plan:
     """The user's objects must be as the user left them."""
     plan = Plan()
-    with folds.folded(scene) as tracks:
+    # Following a path runs the animation from its start, which a viewport must seldom wait for.
+    with folds.folded(scene, purpose.uses_camera, in_haste=not purpose.is_final) as tracks:
         here = level.current()
         for track in tracks:
             anchor = Part("Fold", track.obj.name_full, parts.placing(track.shown))
@@ -69,16 +74,13 @@ def plan_frame(scene: Scene, purpose: Purpose) -> Plan:
         for eye in eyes if is_traced else ():
             lens.add_lens(plan, passages, eye, layout, moves)
     if is_open:
-        plan.change(scene, "render.motion_blur_position", "CENTER")
-        longest = min(scene.render.motion_blur_shutter, shutter.LONGEST)
-        plan.change(scene, "render.motion_blur_shutter", longest)
+        plan.change(scene, "render.motion_blur_shutter", moves.length)
     return plan
 
 
 def _eyes(scene: Scene, here: Level, purpose: Purpose, tracks: list[folds.Track]) -> Iterator[Eye]:
     camera = scene.camera if scene.camera and scene.camera.type == "CAMERA" else None
-    through = [view.view_perspective == "CAMERA" for _, view in purpose.traced]
-    if camera is not None and (purpose.is_final or any(through)):
+    if camera is not None and purpose.uses_camera:
         yield lens.of_camera(viewer.through_camera(here, camera), camera, tracks)
     for space, view in purpose.traced:
         if view.view_perspective == "PERSP":

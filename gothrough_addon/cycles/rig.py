@@ -34,7 +34,9 @@ class _Role:
 class Takes:
     """The plans of successive frames, with each value kept only where it changes."""
 
-    def __init__(self) -> None:
+    def __init__(self, lead: float = 0.0) -> None:
+        """Each frame's values hold from `lead` before it."""
+        self._lead = lead
         self._first: float | None = None
         self._roles: dict[str, _Role] = {}
         self._changes: dict[tuple[ID, str], Steps] = defaultdict(list)
@@ -42,6 +44,7 @@ class Takes:
         self._folds: dict[Object, Part] = {}
 
     def add(self, frame: float, plan: Plan) -> None:
+        frame -= self._lead
         self._first = frame if self._first is None else self._first
         present = {part.label: part for part in (*plan.parts, *(a for _, a in plan.folds))}
         for label, part in present.items():
@@ -73,6 +76,7 @@ class Takes:
         if root.name not in scene.collection.children:
             scene.collection.children.link(root)
             root.hide_select = True
+        _remove([other for other in roots() if other != root])
         _show(root, True)
         for role in self._roles.values():
             used.add(obj := _write(stock, role))
@@ -127,9 +131,8 @@ def _write(stock: Stock, role: _Role) -> Object:
 
 
 def _keyframe(obj: Object, path: str, steps: Steps) -> None:
-    """Each value holds from half a frame before its own, so that no shutter sees two."""
     frames, values = zip(*steps, strict=True)
-    curves.write(obj, path, maps.array(frames) - 0.5, values, held=True)
+    curves.write(obj, path, frames, values, held=True)
     action: Any = obj.animation_data.action
     action[MARK] = f"{obj[MARK]} action"
 

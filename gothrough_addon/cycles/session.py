@@ -29,7 +29,7 @@ _TICK = 0.05
 #: How long a render's thread waits for the main thread to turn to it.
 _PATIENCE = 30.0
 
-faults = Faults()
+render_faults, viewport_faults = Faults(), Faults()
 
 
 class _State:
@@ -62,24 +62,24 @@ def require_cycles(scene: Scene) -> None:
 
 @contextmanager
 def working_on(scene: Scene) -> Iterator[None]:
-    """The scene is current and as the user left it, and keeps any moves that have no key yet."""
+    """The scene is current and as the user left it."""
     current = bpy.context.view_layer if bpy.context.scene == scene else scene.view_layers[0]
     was_working, _state.is_working, _state.shown = _state.is_working, True, None
     try:
-        with bpy.context.temp_override(scene=scene, view_layer=current), borrowed() as loan:
+        with bpy.context.temp_override(scene=scene, view_layer=current):
             with folds.off_the_record():
                 lending.give_back()
-            timeline.keep_unkeyed(loan, scene, level.current().roster)
             yield
     finally:
         _state.is_working = was_working
 
 
 def _set_up(scene: Scene, purpose: Purpose) -> None:
-    with working_on(scene):
+    with working_on(scene), borrowed() as loan:
         frame = timeline.frame_of(scene)
         if purpose.is_final and not level.current().simulated:
             # An animation's render changes the frame and evaluates only its own copy of the scene.
+            folds.keep_unkeyed(loan, scene)
             timeline.set_frame(scene, frame)
         takes = Takes()
         takes.add(frame, planning.plan_frame(scene, purpose))
@@ -133,9 +133,9 @@ def _before_frame(scene: Scene, *_: object) -> None:
 
 
 def _set_up_render(scene: Scene) -> None:
-    with faults.caught():
+    with render_faults.caught():
         _set_up(scene, Purpose())
-        faults.clear()
+        render_faults.clear()
 
 
 def _on_main_thread(call: Callable[[], None]) -> None:
@@ -180,11 +180,12 @@ def _tend_viewports(context: Context) -> None:
     # A drag holds on to its objects' constraints, and a change of frame would undo it.
     if _state.shown == (here.version, views) or (_is_dragging(context) and folds.has_paths(here)):
         return
-    with faults.caught():
-        if here.simulated:
+    with viewport_faults.caught():
+        if here.simulated or not (traced or here.roster.travellers):
             strike()
         else:
             _set_up(scene, Purpose(is_final=False, traced=traced))
+        viewport_faults.clear()
     _state.shown = level.current().version, views
 
 

@@ -8,8 +8,15 @@ from ..scene import timeline
 from ..scene.convert import to_array
 from ..space.maps import Array
 
-#: Teleports and relinks happen at half frames, which the shutter must not reach.
-LONGEST = 0.98
+#: Teleports and relinks happen between two frames, while the shutter is shut.
+LONGEST = 0.92
+#: By the shutter's position: the share of it before the frame, and how long before it is shut.
+_POSITIONS = {"CENTER": (0.5, 0.5), "START": (0.0, 0.04), "END": (1.0, 0.96)}
+
+
+def lead(scene: Scene) -> float:
+    """How long before its frame a value must hold, so that no shutter sees two."""
+    return _POSITIONS[scene.render.motion_blur_position][1]
 
 
 class Shutter:
@@ -17,14 +24,15 @@ class Shutter:
 
     def __init__(self, scene: Scene, watched: list[Object], is_open: bool) -> None:
         self._scene, self._watched = scene, watched
-        self.half = min(scene.render.motion_blur_shutter, LONGEST) / 2.0 if is_open else 0.0
+        self.length = min(scene.render.motion_blur_shutter, LONGEST) if is_open else 0.0
 
     @cached_property
     def _places(self) -> dict[Object, list[Array]]:
         now = timeline.frame_of(self._scene)
         found: dict[Object, list[Array]] = {obj: [] for obj in self._watched}
-        for offset in (-1.0, -self.half, self.half, 0.0):
-            if self.half:
+        opens = -self.length * _POSITIONS[self._scene.render.motion_blur_position][0]
+        for offset in (-1.0, opens, opens + self.length, 0.0):
+            if self.length:
                 timeline.set_frame(self._scene, now + offset)
             for obj, places in found.items():
                 places.append(to_array(obj.matrix_world.translation))

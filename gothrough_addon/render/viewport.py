@@ -54,7 +54,7 @@ class Viewports:
         self._drawing = None
         context = bpy.context
         address = context.region.as_pointer()
-        if address in self.taken or unsupported(context.space_data):
+        if address in self.taken or _is_traced(context.space_data):
             return
         with faults.caught():
             here, settings = level.current(), properties.scene_settings(context.scene)
@@ -137,6 +137,13 @@ class Viewports:
 
 
 def unsupported(space: SpaceView3D) -> bool:
+    """Whether a viewport shows no portals, neither ours nor Cycles' own."""
+    scene = bpy.context.scene
+    has_own = scene.render.engine == "CYCLES" and properties.scene_settings(scene).cycles.enabled
+    return _is_traced(space) and not has_own
+
+
+def _is_traced(space: SpaceView3D) -> bool:
     """Blender can draw a view offscreen only with its real-time engines."""
     engine = bpy.context.scene.render.engine
     return space.shading.type == "RENDERED" and engine != compat.eevee()

@@ -22,8 +22,8 @@ from ..space import maps
 from ..space.index import Index
 from ..space.maps import Array
 from ..space.passage import Passage
-from . import generated, level, properties, timeline
-from .borrow import borrowed
+from . import curves, generated, level, properties, timeline
+from .borrow import Loan, borrowed
 from .convert import to_array, to_matrix
 from .level import Level, Posture
 
@@ -160,6 +160,19 @@ def require_in_reach(scene: Scene, frame: float) -> None:
         )
 
 
+def keep_unkeyed(loan: Loan, scene: Scene) -> None:
+    """Keep every change that has no key yet, such as a pose, which a change of frame would lose."""
+    timeline.keep_unkeyed(loan, scene, level.current().roster)
+    data = bpy.data
+    trees = [owner.node_tree for owner in (*data.materials, *data.worlds) if owner.node_tree]
+    for block in (*scene.objects, *data.cameras, *data.lights, *data.shape_keys, *trees):
+        for path in {curve.data_path for curve in curves.of(block) or ()}:
+            holder, _, name = path.rpartition(".")
+            # A curve may have lost its property, and a custom property is no attribute.
+            with suppress(ValueError, AttributeError):
+                loan.keep(block.path_resolve(holder) if holder else block, name)
+
+
 def _new_tracks(here: Level, animated: list[Object]) -> list[Track]:
     families: dict[int, list[Object]] = {}
     for key, carrier in here.roster.carriers.items():
@@ -170,10 +183,11 @@ def _new_tracks(here: Level, animated: list[Object]) -> list[Track]:
     ]
 
 
-def tracks(scene: Scene, cameras: bool = False) -> list[Track]:
+def tracks(scene: Scene, cameras: bool = False, in_haste: bool = False) -> list[Track]:
     """The animated travellers, each followed from the scene's first frame to the current one.
 
-    With `cameras`, the animated cameras that no traveller carries come after them.
+    With `cameras`, the animated cameras that no traveller carries come after them. `in_haste`,
+    an edit counts only from the next change of frame.
     """
     generated.release()
     here, now = level.current(), timeline.frame_of(scene)
@@ -181,16 +195,16 @@ def tracks(scene: Scene, cameras: bool = False) -> list[Track]:
     if now <= scene.frame_start or not (animated and here.roster.portals):
         return _new_tracks(here, animated)
     require_in_reach(scene, now)
-    progress = _progress.pop(here, None)
+    progress = _progress.get(here)
+    if progress is not None and [track.obj for track in progress.tracks] != animated:
+        progress = None
+    if progress is not None and progress.frame == now and (in_haste or progress.edits == here.edits):
+        return _copies(progress.tracks)
+    _progress.pop(here, None)
     with borrowed() as loan:
-        timeline.keep_unkeyed(loan, scene, here.roster)
+        keep_unkeyed(loan, scene)
         try:
-            if (
-                progress is None
-                or progress.edits != here.edits
-                or progress.frame > now
-                or [track.obj for track in progress.tracks] != animated
-            ):
+            if progress is None or progress.edits != here.edits or progress.frame > now:
                 timeline.set_frame(scene, scene.frame_start)
                 obstacles = Obstacles(Index(), level.current().portals.passages)
                 progress = _Progress(0, scene.frame_start, _new_tracks(here, animated), obstacles)
@@ -208,7 +222,11 @@ def tracks(scene: Scene, cameras: bool = False) -> list[Track]:
                 timeline.set_frame(scene, now)
     bpy.context.view_layer.update()
     progress.edits, _progress[here] = here.edits, progress
-    found = [copy.copy(track) for track in progress.tracks]
+    return _copies(progress.tracks)
+
+
+def _copies(originals: list[Track]) -> list[Track]:
+    found = [copy.copy(track) for track in originals]
     for track in found:
         track.puppet = copy.copy(track.puppet)
     return found
@@ -255,12 +273,12 @@ def _show_camera(track: Track, on_path: Array) -> None:
 
 
 @contextmanager
-def folded(scene: Scene) -> Iterator[list[Track]]:
+def folded(scene: Scene, cameras: bool = True, in_haste: bool = False) -> Iterator[list[Track]]:
     """Put what is animated where portals have taken it, unless a simulation does."""
     if level.current().simulated:
         yield []
         return
-    found, here = tracks(scene, cameras=True), level.current()
+    found, here = tracks(scene, cameras, in_haste), level.current()
     if not found:
         yield []
         return

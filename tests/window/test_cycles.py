@@ -40,8 +40,8 @@ space.shading.type = "RENDERED"
 scene.render.resolution_x, scene.render.resolution_y = 48, 32
 next(a for a in window.screen.areas if a.type == "PROPERTIES").spaces.active.context = "RENDER"
 """)
-    window.screenshot("cycles-off")
     before = window.run("return scenes.census()")
+    window.screenshot("cycles-off")
     window.run("bpy.context.scene.gothrough.cycles.enabled = True")
     door = (0, 0, 1.5)
     wait_for(window, BLUE, door)
@@ -129,3 +129,30 @@ bpy.ops.ed.undo_push()
     window.until(f"return not {GENERATED}")
     window.key("Escape")
     wait_for(window, YELLOW, clone)
+
+
+def test_the_export_entry_writes_a_file_with_its_images_packed(window):
+    window.run(f"""
+        scenes.hall(AWAY)
+        scenes.camera()
+        bpy.context.scene.frame_end = 2
+        bpy.data.images.new("Fill", 4, 4).save(filepath="{window.folder}/fill.png")
+        fill = bpy.data.images.load("{window.folder}/fill.png")
+        objects["Near"].gothrough.portal.fill_image = fill
+        bpy.ops.wm.save_as_mainfile(filepath="{window.folder}/level.blend")
+        bpy.context.preferences.view.filebrowser_display_type = "SCREEN"
+    """)
+    window.key("F3")
+    window.send("type", "Portals for Render Farm")
+    window.key("Return")
+    window.until('return any(a.type == "FILE_BROWSER" for a in window.screen.areas)')
+    window.screenshot("cycles-export")
+    window.move(640, 400)
+    window.key("Return")
+    window.until(f'import os; return os.path.exists("{window.folder}/level-farm.blend")')
+    assert window.run('return bpy.data.images["fill.png"].packed_file is None')
+    window.run(f'bpy.ops.wm.open_mainfile(filepath="{window.folder}/level-farm.blend")')
+    window.settle()
+    assert window.run(f"""
+        return bpy.data.images["fill.png"].packed_file is not None, {GENERATED}
+    """) == [True, ["GoThrough Gate", "GoThrough Gate.001", "GoThrough Lens"]]
