@@ -79,17 +79,6 @@ def test_plain_f12_works_once_it_is_on_and_leaves_no_trace():
     assert state() == before
 
 
-def test_a_pose_that_has_no_key_yet_outlasts_a_render():
-    scenes.hall(AWAY)
-    scenes.key(scenes.camera(), "location", f1=(0, -2, 1.5), f5=(0, 2, 1.5))
-    bone = _skinned().pose.bones[0]
-    scenes.key(bone, "location", f1=(0, 0, 0), f5=(0, 0, 1))
-    cycles.set_up((8, 8)).frame_set(4)
-    bone.location.x = 2.0
-    traced()
-    assert bone.location[:] == (2.0, 0.0, 0.75)
-
-
 @once
 def test_an_animation_renders_with_persistent_data(tmp_path):
     _, far = scenes.hall(AWAY, door=True)
@@ -362,30 +351,26 @@ def test_the_own_body_shows_in_a_mirror_and_not_from_inside(is_loose):
     assert share(traced(), (0.5, 0.2, 0.0)) == 0.0
 
 
-def _lit_pictures(kind, furnish, samples=256):
-    pictures = []
-    for away in (AWAY, None):
-        scenes.new_scene()
-        scenes.hall(away, lit=True)
-        scenes.sky((0, 0, 0))
-        furnish(
-            scenes.add("Lamp", bpy.data.lights.new("Lamp", kind), (away or at()) @ at(0.5, 3, 2))
-        )
-        scenes.camera(at(0, -0.3, 1.5, turn=180), lens=12)
-        cycles.set_up((24, 16), samples).cycles.max_bounces = 12
-        pictures.append(traced(name="light.exr"))
-    return pictures
+def near_light(away, radius, energy, samples):
+    """The near half of the hall, lit only by a lamp in the far one."""
+    scenes.new_scene()
+    scenes.hall(away, lit=True)
+    scenes.sky((0, 0, 0))
+    light = bpy.data.lights.new("Lamp", "POINT")
+    light.shadow_soft_size, light.energy = radius, energy
+    scenes.add("Lamp", light, (away or at()) @ at(0.5, 3, 2))
+    scenes.camera(at(0, -0.3, 1.5, turn=180), lens=12)
+    cycles.set_up((24, 16), samples).cycles.max_bounces = 12
+    return traced(name="light.exr")
 
 
-@pytest.mark.parametrize("radius", [0.0, pytest.param(0.1, marks=once)])
-def test_the_near_half_gets_the_twins_light_from_a_point_lamp(radius):
-    def furnish(lamp):
-        lamp.data.shadow_soft_size, lamp.data.energy = radius, 1000.0 if radius else 10.0
-
-    cut, whole = _lit_pictures("POINT", furnish)
+@once
+@pytest.mark.parametrize("lamp", [(0.0, 10.0), (0.1, 1000.0)], ids=["added", "startup"])
+def test_the_near_half_gets_the_twins_light_from_a_default_point_lamp(lamp):
+    cut, whole = near_light(AWAY, *lamp, 1024), near_light(None, *lamp, 64)
     assert cut.mean() == pytest.approx(whole.mean(), rel=0.05)
     # A few very bright pixels could make up the mean.
-    assert np.median(cut.sum(axis=2) / whole.sum(axis=2)) > 0.7
+    assert np.median(cut.sum(axis=2) / whole.sum(axis=2)) > 0.85
 
 
 @once

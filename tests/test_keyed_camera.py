@@ -101,3 +101,30 @@ def test_inside_a_warp_it_sees_the_true_length():
     scenes.key(scenes.camera(), "location", f1=(0, -2, 1.5), f9=(0, 2, 1.5))
     scene.frame_set(9)
     assert wrong_inside(shot(size=SIZE), twin) < 0.005
+
+
+def test_a_change_that_has_no_key_yet_outlasts_following_the_path():
+    scenes.hall(AWAY)
+    keyed()
+    scene = bpy.context.scene
+    scenes.key(scene.camera.data, "lens", f1=20.0, f9=30.0)
+    shot(size=SIZE)
+    scene.frame_set(6)
+    scene.camera.data.lens = 80.0
+    shot(size=SIZE)
+    assert scene.camera.data.lens == 80.0
+
+
+def test_an_animation_follows_the_path_once(tmp_path):
+    scenes.hall(AWAY)
+    keyed()
+    changes, handlers = [], bpy.app.handlers.frame_change_post
+    handlers.append(count := lambda *_: changes.append(1))
+    bpy.context.scene.cycles.samples, bpy.context.scene.cycles.use_denoising = 1, False
+    try:
+        for engine in ("fast", "cycles"):
+            changes.clear()
+            api.render_animation(tmp_path / f"{engine}.png", range(1, 21), None, (8, 8), engine)
+            assert len(changes) < 6 * 20
+    finally:
+        handlers.remove(count)

@@ -16,6 +16,8 @@ scene.view_settings.view_transform = "Standard"
 space.overlay.show_overlays = space.show_gizmo = False
 """
 GENERATED = 'sorted(o.name for o in objects if o.name.startswith("GoThrough"))'
+#: In the Render properties, under the choice of engine.
+CHECKBOX = (1130, 436)
 RED, BLUE = (231, 63, 63), (63, 89, 231)
 YELLOW, MAGENTA = (231, 218, 63), (231, 63, 218)
 
@@ -41,10 +43,12 @@ scene.render.resolution_x, scene.render.resolution_y = 48, 32
 next(a for a in window.screen.areas if a.type == "PROPERTIES").spaces.active.context = "RENDER"
 """)
     before = window.run("return scenes.census()")
-    window.screenshot("cycles-off")
-    window.run("bpy.context.scene.gothrough.cycles.enabled = True")
+    window.click(*CHECKBOX)
     door = (0, 0, 1.5)
     wait_for(window, BLUE, door)
+    window.click(CHECKBOX[0] + 60, CHECKBOX[1])
+    window.screenshot("cycles-panel")
+    window.move(400, 500)
     window.run('objects["Far"].matrix_world = AWAY @ at(0, 3, turn=-90)')
     wait_for(window, RED, door)
     window.run('objects["Far"].matrix_world = AWAY @ at(turn=180)')
@@ -70,7 +74,7 @@ next(a for a in window.screen.areas if a.type == "PROPERTIES").spaces.active.con
         """)
         assert middle == pytest.approx(BLUE, abs=5)
 
-    window.run("bpy.context.scene.gothrough.cycles.enabled = False")
+    window.click(*CHECKBOX)
     window.until(f"return not {GENERATED}")
     after = window.run("return scenes.census()")
     assert after["blocks"] == before["blocks"] | {"images": ["Render Result"]}
