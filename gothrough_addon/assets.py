@@ -17,7 +17,7 @@ from bpy.types import Depsgraph, Object, Scene
 from mathutils import Matrix
 
 from . import api
-from .scene import properties
+from .scene import properties, units
 
 LIBRARY = "GoThrough"
 THUMBNAILS = Path(__file__).parents[1] / "thumbnails"
@@ -36,15 +36,22 @@ class Kind:
     add: Callable[[Matrix], Sequence[Object]]
 
 
+def _door() -> tuple[float, float]:
+    return units.metre(), 2.0 * units.metre()
+
+
 KINDS = {
     "PORTAL": Kind(
         "Portal",
         "A door that leads to another portal, once it has a destination",
         "MESH_PLANE",
-        lambda matrix: [api.add_portal(matrix)],
+        lambda matrix: [api.add_portal(matrix, *_door())],
     ),
     "PORTAL_PAIR": Kind(
-        "Portal Pair", "Two doors that lead to each other", "LINKED", api.add_portal_pair
+        "Portal Pair",
+        "Two doors that lead to each other",
+        "LINKED",
+        lambda matrix: api.add_portal_pair(matrix, *_door()),
     ),
     "TRAVELLER": Kind(
         "Traveller",
@@ -56,7 +63,9 @@ KINDS = {
         "PortalRenderer",
         "A camera with its own depth of portals",
         "CAMERA_DATA",
-        lambda matrix: [api.add_renderer(matrix @ Matrix.Translation((0.0, 0.0, 1.6)))],
+        lambda matrix: [
+            api.add_renderer(matrix @ Matrix.Translation((0.0, 0.0, 1.6 * units.metre())))
+        ],
     ),
 }
 

@@ -36,7 +36,7 @@ class PlaceTool(Tool):
         in_header = context.region.type == "TOOL_HEADER"
         layout.row(align=True).prop(settings, "outline", expand=True, icon_only=in_header)
         size = layout.row(align=True) if in_header else layout.column(align=True)
-        size.ui_units_x = 10.5 if in_header else 0.0
+        size.ui_units_x = 12.0 if in_header else 0.0
         size.prop(settings, "width")
         size.prop(settings, "height")
         floors = layout.row()

@@ -9,12 +9,12 @@ import pytest
 import scenes
 from doorways import FLOOR_PLAN_DOORWAYS
 from gothrough import api
-from gothrough.gothrough_addon.placing import clicking, reading
+from gothrough.gothrough_addon.placing import clicking, faces, reading
 from gothrough.gothrough_addon.placing.reading import opening_of
 from gothrough.gothrough_addon.space import outlines, polygons
 from hypothesis import given
 from hypothesis import strategies as st
-from mathutils import Vector
+from mathutils import Matrix, Vector
 from pictures import longest_line, share, shot, wrong
 from scenes import AWAY, HOME, at
 
@@ -286,11 +286,44 @@ def test_two_double_sided_clicks_cut_two_doorways_that_work_from_both_sides():
     assert len(b.children_recursive) == 3
 
 
+def test_a_doorway_is_found_in_a_mesh_with_more_triangles_than_are_searched():
+    scenes.floor()
+    wall()
+    bpy.ops.mesh.primitive_grid_add(x_subdivisions=200, y_subdivisions=200, location=(2, -2, 1))
+    scenes.select(*bpy.data.objects)
+    bpy.ops.object.join()
+    assert 2 * len(bpy.context.object.data.polygons) > faces.MOST_TRIANGLES
+    assert_is(api.place_portal((0, -3, 1), (0, 1, 0)), HOME, 1.2, 2.2)
+
+
+def test_a_level_in_centimetres_is_fitted_cut_and_walked_as_one_in_metres():
+    bpy.context.scene.unit_settings.scale_length = 0.01
+    large = Matrix.Scale(100, 4)
+    floor = scenes.floor(matrix=large)
+    wall(large)
+    scenes.box((7, 0, 0), (13, 0.4, 3), matrix=large)
+    size = {"width": 100, "height": 200, "cut": True, "rim": scenes.RED}
+    door, cut = (click((x, -300, 150), (x, 0, 150), **size) for x in (0, 1000))
+    assert_is(door, HOME, 120, 220, within=1e-2)
+    assert_is(cut, at(1000), 120, 220, within=1e-2)
+    assert api.ray_cast((1000, 20, 100), (1, 0, 0)).location.x == pytest.approx(1060)
+    assert api.ray_cast((1000, 20, 100), (0, 0, -1)).object == floor
+    assert cut.children[0].dimensions.x == pytest.approx(132)
+    bpy.context.scene.cursor.location = 0, -100, 0
+    bpy.ops.gothrough.add(kind="TRAVELLER")
+    assert bpy.context.object.dimensions.z == pytest.approx(180, abs=1)
+    with api.simulate() as sim:
+        sim.control(forward=1)
+        assert [crossing.destination for crossing in sim.step(1)] == [cut]
+    bpy.ops.gothrough.add(kind="PORTAL_PAIR")
+    assert_is(bpy.context.object, at(-200, -100), 100, 200)
+
+
 def grid(matrix):
     """Three by three faces of 1 m in X and Z, that face -Y."""
     points = [(x, 0, z) for z in range(4) for x in range(4)]
-    faces = [(n, n + 1, n + 5, n + 4) for n in range(11) if n % 4 < 3]
-    return scenes.mesh("Grid", points, faces, matrix=matrix)
+    quads = [(n, n + 1, n + 5, n + 4) for n in range(11) if n % 4 < 3]
+    return scenes.mesh("Grid", points, quads, matrix=matrix)
 
 
 def choose(obj, faces=(), line=()):

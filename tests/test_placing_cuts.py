@@ -239,12 +239,12 @@ def rim_box(rim):
 def test_a_rim_keeps_its_width_and_stays_in_front_as_its_portal_changes():
     portal = api.add_portal(at(1))
     rim = api.set_rim(portal, CYAN, width=0.2)
-    assert rim_box(rim) == pytest.approx([0.35, -0.06, -0.201, 1.65, 0.002, 2.15], abs=1e-5)
+    assert rim_box(rim) == pytest.approx([0.35, -0.06, -0.2025, 1.65, 0.005, 2.15], abs=1e-5)
     portal.scale = -2, 1, 1
     api.resize(portal, height=3)
-    assert rim_box(rim) == pytest.approx([-0.15, -0.06, -0.201, 2.15, 0.002, 3.15], abs=1e-5)
+    assert rim_box(rim) == pytest.approx([-0.15, -0.06, -0.2025, 2.15, 0.005, 3.15], abs=1e-5)
     api.flip(portal)
-    assert rim_box(rim) == pytest.approx([-0.15, -0.002, -0.201, 2.15, 0.06, 3.15], abs=1e-5)
+    assert rim_box(rim) == pytest.approx([-0.15, -0.005, -0.2025, 2.15, 0.06, 3.15], abs=1e-5)
     assert api.ray_cast((1, 0.03, 1), (0, 0, -1)).location.z < 0
 
 

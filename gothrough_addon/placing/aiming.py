@@ -4,13 +4,12 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from ..physics import rays
 from ..physics.rays import Impact
-from ..scene import level
+from ..scene import level, units
 from ..scene.level import Level
 from ..scene.questions import FURTHEST
 from ..space import maps, outlines, polygons
@@ -21,17 +20,15 @@ from ..space.maps import Array
 from ..space.opening import Opening
 from ..space.passage import Passages
 from ..space.polygons import Polygon
-from . import fitting, rims, sections
-from .fitting import Faces, Site
+from . import faces, fitting, rims, sections
+from .fitting import Site
 
-#: The most triangles that are searched for doorways. The most detailed objects are left out first.
-MOST_TRIANGLES = 100_000
 _UP = maps.array((0.0, 0.0, 1.0))
-#: How far an empty scene's ground reaches.
-_HORIZON = 200.0
+#: The least sine of the angle at which a ray meets the ground of an empty scene.
+_GRAZING = 0.02
+#: A portal this many metres behind the middle of a doorway is still in that doorway.
+_BESIDE = 0.3
 _MOST_BACKS = 64
-
-_known: WeakKeyDictionary[Level, tuple[list[Placement], Faces]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,39 +56,47 @@ def aim(
     With `culls_backs` the ray passes the backs of faces, as the viewport's option has sight do.
     """
     here, way = level.current(), maps.unit(direction / np.abs(direction).max())
-    scenery = here.scenery
-    beam = _beam(origin, way)
+    scenery, metre = here.scenery, units.metre()
+    margin = fitting.LARGEST * metre
     items = [
         item
-        for item in scenery.fixed.within(beam, origin)
+        for item in scenery.fixed.within(_beam(origin, way, margin), origin)
         if shows(key := scenery.owner(item)) and not rims.BORDER.on(here.roster.objects[key])
     ]
-    hit, length, normal = _first_hit(Index(items), origin, way, culls_backs)
-    key = scenery.owner(hit.placement) if hit else 0
+    solids = Index(items)
+    hit, length, normal = _first_hit(solids, origin, way, culls_backs)
+    key, is_floor = scenery.owner(hit.placement) if hit else 0, normal[2] > 0.7
+    if hit is not None:
+        end = maps.plane_through(origin + way * (length + margin), -way)
+        items = solids.within(end[None], origin)
 
-    faces, is_floor = _faces(here, items), normal[2] > 0.7
-    door = (
-        fitting.doorway(faces, origin, way, length, is_floor and hit is not None) if fit else None
-    )
+    door = None
+    if fit:
+        on_floor = is_floor and hit is not None
+        door = fitting.doorway(faces.of(here, items), origin / metre, way, length / metre, on_floor)
+        door = door and door.scaled(metre)
     if picks_portals:
-        reach = length if door is None else min(length, _reach(door.frame, origin, way) + 0.3)
-        if picked := _portal_on(here, origin, way, reach, shows, door):
+        reach = math.inf if door is None else _reach(door.frame, origin, way) + _BESIDE * metre
+        if picked := _portal_on(here, origin, way, min(length, reach), shows, door):
             return picked
     if door is not None:
-        return Aim("DOORWAY", door, _owner_near(here, items, door) or key)
+        centre, across = door.corners.mean(axis=0), door.frame[:3, 0]
+        jamb = rays.trace(Passages(), [solids], centre, across, margin).hit
+        return Aim("DOORWAY", door, scenery.owner(jamb.placement) if jamb else key)
 
     if hit is None:
-        length = -origin[2] / way[2] if way[2] else math.inf
-        if not length * abs(way[2]) > 0.0 or length * math.hypot(*way[:2]) > _HORIZON:
+        if abs(way[2]) < _GRAZING or origin[2] * way[2] >= 0.0:
             return None
+        length = -origin[2] / way[2]
     point = origin + way * length
     heading = _heading(way, hit.placement.to_world if hit else maps.IDENTITY, fit)
     if is_floor and not lie_flat:
         return Aim("STANDING", Site(sections.upright_frame(-heading, _UP, point), outline), key)
-    is_wall = abs(normal[2]) <= 0.7
     frame = sections.upright_frame(normal, _UP if abs(normal[2]) < 0.99 else heading, point)
     if fit and hit is not None:
-        return Aim("SURFACE", fitting.on_surface(faces, frame, outline, is_wall), key)
+        wish, is_wall = Site(frame, outline).scaled(1.0 / metre), abs(normal[2]) <= 0.7
+        site = fitting.on_surface(faces.of(here, items), wish, is_wall)
+        return Aim("SURFACE", Site(site.scaled(metre).frame, outline), key)
     down = maps.translation((0.0, 0.0, -polygons.bounds(outline)[3] / 2.0))
     return Aim("SURFACE", Site(frame @ down, outline), key)
 
@@ -110,30 +115,17 @@ def _first_hit(
         normal = sections.normals(triangle)[0] * np.sign(np.linalg.det(hit.placement.to_world))
         closing = float(normal @ way)
         if closing < 0.0 or (closing > 0.0 and not culls_backs):
-            return (
-                hit,
-                float((triangle[0, 0] - origin) @ normal) / closing,
-                -normal * np.sign(closing),
-            )
-        length = max(float((hit.location - origin) @ way), length) + RIM / 4.0
+            length = float((triangle[0, 0] - origin) @ normal) / closing
+            return hit, length, -normal * np.sign(closing)
+        length = max(float((hit.location - origin) @ way), length) + RIM / 4.0 * units.metre()
     return None, math.inf, _UP
 
 
-def _beam(origin: Array, way: Array) -> Array:
+def _beam(origin: Array, way: Array, margin: float) -> Array:
     """Planes around all that can border a doorway on a ray."""
     frame = sections.upright_frame(way, np.identity(3)[np.abs(way).argmin()], origin)
     normals = way, frame[:3, 0], -frame[:3, 0], frame[:3, 2], -frame[:3, 2]
-    return maps.array([maps.plane_through(origin - n * fitting.LARGEST, n) for n in normals])
-
-
-def _faces(here: Level, items: list[Placement]) -> Faces:
-    items = sorted(items, key=lambda item: (item.shape.faces, id(item)))
-    counts = np.cumsum([2 * item.shape.faces for item in items])
-    items = items[: max(int(counts.searchsorted(MOST_TRIANGLES)), 1)]
-    if here not in _known or _known[here][0] != items:
-        triangles = np.concatenate([np.empty((0, 3, 3)), *(item.triangles() for item in items)])
-        _known[here] = items, Faces(triangles)
-    return _known[here][1]
+    return maps.array([maps.plane_through(origin - n * margin, n) for n in normals])
 
 
 def _heading(way: Array, to_world: Array, squared: bool) -> Array:
@@ -154,7 +146,10 @@ def _reach(frame: Array, origin: Array, way: Array) -> float:
 def fills(opening: Opening, site: Site) -> bool:
     """Whether a portal is at a site, facing either way."""
     width = np.ptp(maps.array(site.outline)[:, 0])
-    return maps.length(opening.frame[:3, 3] - site.frame[:3, 3]) + abs(opening.width - width) < RIM
+    return (
+        maps.length(opening.frame[:3, 3] - site.frame[:3, 3]) + abs(opening.width - width)
+        < RIM * units.metre()
+    )
 
 
 def _portal_on(
@@ -181,10 +176,3 @@ def _portal_on(
     kind = outlines.kind_of(opening)
     outline = outlines.ready(kind, opening.width, opening.height) if kind else opening.hull
     return Aim("PORTAL", Site(opening.frame, outline), key)
-
-
-def _owner_near(here: Level, items: list[Placement], door: Site) -> int:
-    """The key of the object that is a doorway's jamb."""
-    centre = door.corners.mean(axis=0)
-    hit = rays.trace(Passages(), [Index(items)], centre, door.frame[:3, 0], fitting.LARGEST).hit
-    return here.scenery.owner(hit.placement) if hit else 0

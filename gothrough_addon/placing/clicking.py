@@ -8,7 +8,7 @@ import bpy
 from bpy.types import Collection, Object
 from mathutils import Matrix
 
-from ..scene import arguments, build, level, properties
+from ..scene import arguments, build, level, properties, units
 from ..scene.convert import to_matrix
 from ..scene.questions import FURTHEST, Point
 from ..space import outlines
@@ -168,8 +168,8 @@ def cut_through(portal: Object, centred: bool) -> str | None:
 def _is_as_made(portal: Object, options: Options) -> bool:
     """Whether a portal has the tool's own size, and so was neither fitted nor shaped."""
     door = reading.opening_of(portal)
-    same = abs(door.width - options.width) + abs(door.height - options.height) < RIM
-    ahead = door.centre + door.normal * 0.01
+    same = abs(door.width - options.width) + abs(door.height - options.height) < RIM * units.metre()
+    ahead = door.centre + door.normal * (0.01 * units.metre())
     there = aiming.aim(ahead, -door.normal, door.hull)
     is_fitted = there is not None and there.kind == "DOORWAY" and aiming.fills(door, there.site)
     is_fitted = is_fitted and not cutting.cuts_of(portal)

@@ -6,7 +6,6 @@ the same mesh. This one cuts each face as a sheet and then lines the hole, so an
 
 from typing import Any
 
-from ..space.crossing import RIM
 from .graph import Graph, Group
 
 _CUTTER = "gothrough_cutter"
@@ -24,7 +23,9 @@ def _write(g: Graph) -> Any:
 
     normal, height = g.one("InputNormal"), g.height(g.one("InputPosition"))
     floor = g.one("FunctionNodeTransformPoint", g.given["Floor"], owner["Transform"])
-    on_floor = g.logic("AND", g.given["Has Floor"], g.math("COMPARE", height, g.height(floor), RIM))
+    on_floor = g.logic(
+        "AND", g.given["Has Floor"], g.math("COMPARE", height, g.height(floor), _slack(g, 1.0))
+    )
     level = g.math("GREATER_THAN", g.math("ABSOLUTE", g.height(normal)), 0.7)
     box = g.node("BoundBox", {0: outline})
     middle = g.math("MULTIPLY", g.height(g.vector("ADD", box["Min"], box["Max"])), 0.5)
@@ -44,10 +45,14 @@ def _write(g: Graph) -> Any:
         holed,
         g.split(lining, g.logic("AND", on_floor, level))[1],
         floors,
-        _minus(g, base, g.shifted(prism, (0.0, 0.0, -2.0 * RIM))),
+        _minus(g, base, g.shifted(prism, g.scaled((0.0, 0.0, -1.0), _slack(g, 2.0)))),
         _minus(g, others, _prism(g, smaller, front, reach)),
     )
     return g.join(untouched, g.in_object(g.one("FlipFaces", cut, g.given["Inside Out"]), owner))
+
+
+def _slack(g: Graph, times: float) -> Any:
+    return g.math("MULTIPLY", g.given["Tolerance"], times)
 
 
 def _prism(g: Graph, outline: Any, front: Any, reach: Any) -> Any:
@@ -86,9 +91,9 @@ def _lining(g: Graph, holed: Any, whole: Any, outline: Any, front: Any, reach: A
     in_plane = g.vector("ADD", position, g.scaled(back, ahead))
     gap = g.node("Proximity", {0: outline, "Sample Position": in_plane})["Distance"]
     within = g.math("LESS_THAN", g.math("ABSOLUTE", ahead), reach)
-    on_hole = g.logic("AND", within, g.math("LESS_THAN", gap, RIM / 8.0))
+    on_hole = g.logic("AND", within, g.math("LESS_THAN", gap, _slack(g, 0.125)))
 
-    start = RIM / 4.0
+    start = _slack(g, 0.25)
     ray = {
         "Target Geometry": whole,
         "Source Position": g.vector("ADD", position, g.scaled(back, start)),
@@ -114,6 +119,7 @@ OPENING = Group(
     "GoThrough Opening",
     {
         "Reach": ("Float", "How far the hole goes, in front of the portal and behind it"),
+        "Tolerance": ("Float", "Faces this near to the floor lie on it"),
         "Inside Out": ("Bool", "The normals of this wall point into it"),
         "Has Floor": ("Bool", "A floor runs through the wall, so a hole down to it needs no sill"),
         "Floor": ("Vector", "A point of that floor, in this object's coordinates"),

@@ -7,7 +7,7 @@ import numpy as np
 from bpy.types import Object
 
 from .. import compat
-from ..scene import arguments, properties
+from ..scene import arguments, properties, units
 from ..scene.borrow import borrowed
 from ..scene.convert import to_array
 from ..space import maps, outlines
@@ -17,7 +17,7 @@ from ..space.opening import Opening
 from . import reading, rims, sections
 from .cut_nodes import ACROSS, OPENING
 
-#: A wall may be this far from the portal, and this thick.
+#: A wall may be this many metres from the portal, and this thick.
 NEAREST, THICKEST = 0.25, 1.5
 #: Two faces with nothing solid between them count as one wall up to this far apart.
 _HOLLOW = 0.5
@@ -26,7 +26,7 @@ _DOWN = maps.array((0.0, 0.0, -1.0))
 
 
 class _Layer(NamedTuple):
-    """A face on a line through the portal, `depth` behind it."""
+    """A face on a line through the portal, `depth` metres behind it."""
 
     depth: float
     faces_front: bool
@@ -53,11 +53,13 @@ def cut_opening(portal: Object, wall: Object | None = None) -> list[Object]:
             raise ValueError(f'"{obj.name}" cannot be cut: it is not an ordinary mesh')
 
     _remove([(obj, m) for obj, m in cuts_of(portal) if wall in (None, obj)])
+    metre = units.metre()
     for obj, layers in spans.items():
-        near, far = layers[0].depth, layers[-1].depth
+        near, far = layers[0].depth * metre, layers[-1].depth * metre
         inside_out = bool(layers[-1].faces_front and not layers[0].faces_front and near < far)
         modifier = OPENING.add_to(obj, portal)
-        compat.set_input(modifier, "Reach", max(-near, far) + _SPARE)
+        compat.set_input(modifier, "Reach", max(-near, far) + _SPARE * metre)
+        compat.set_input(modifier, "Tolerance", RIM * metre)
         compat.set_input(modifier, "Inside Out", inside_out)
         middle = door.centre - door.normal * (near + far) / 2.0
         floor = _floor(obj, -1.0 if inside_out else 1.0, middle, around)
@@ -91,7 +93,7 @@ def middle_of_wall(portal: Object) -> float | None:
     """How far behind a portal the middle of its wall is, if it is on or in one."""
     spans = _spans(reading.opening_of(portal), _around(portal))
     depths = [layer.depth for layers in spans.values() for layer in layers]
-    return (min(depths) + max(depths)) / 2.0 if depths else None
+    return (min(depths) + max(depths)) / 2.0 * units.metre() if depths else None
 
 
 def _around(portal: Object) -> list[tuple[Object, Array]]:
@@ -100,8 +102,12 @@ def _around(portal: Object) -> list[tuple[Object, Array]]:
     with borrowed() as loan:
         for _, modifier in cuts_of(portal):
             loan.set(modifier, show_viewport=False)
-        found = reading.surfaces_near(door.centre, door.radius + THICKEST + 1.0, sector)
-    return [(obj, triangles) for obj, triangles in found if not rims.BORDER.on(obj)]
+        found = reading.surfaces_near(
+            door.centre, door.radius + 2.0 * THICKEST * units.metre(), sector
+        )
+    return [
+        pair for pair in found if not (rims.BORDER.on(pair[0]) or properties.is_portal(pair[0]))
+    ]
 
 
 def _spans(door: Opening, around: list[tuple[Object, Array]]) -> dict[Object, list[_Layer]]:
@@ -113,7 +119,9 @@ def _spans(door: Opening, around: list[tuple[Object, Array]]) -> dict[Object, li
     spans: dict[Object, list[_Layer]] = {}
     for point in outlines.spread(door):
         inside = point + (door.centre - point) * 0.05
-        depths = sections.crossings(triangles[rows], inside, -door.normal).round(4)
+        depths = (sections.crossings(triangles[rows], inside, -door.normal) / units.metre()).round(
+            6
+        )
         met = np.flatnonzero(np.abs(depths) < THICKEST + RIM)
         layers = {_Layer(float(depths[i]), bool(facing[rows[i]] > 0), owners[rows[i]]) for i in met}
         for layer in _wall(sorted(layers, key=_order)):
@@ -122,7 +130,7 @@ def _spans(door: Opening, around: list[tuple[Object, Array]]) -> dict[Object, li
 
 
 def _order(layer: _Layer) -> tuple[float, bool, str]:
-    return layer.depth, layer.faces_front, layer.owner.name
+    return round(layer.depth, 4), layer.faces_front, layer.owner.name
 
 
 def _wall(layers: list[_Layer]) -> list[_Layer]:

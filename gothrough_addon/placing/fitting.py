@@ -2,11 +2,11 @@
 
 A doorway is a hole in the plane of some wall faces: they border it on both sides, or on one side
 and above. Its portal stands half-way through the wall, and has the outline that is empty there.
+Lengths here are metres.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ..space import maps, polygons
 from ..space.maps import Array
 from ..space.polygons import Polygon
 from . import sections, tracing
+from .faces import Faces
 from .sections import WAYS, Section
 
 #: The least and greatest width and height of a doorway.
@@ -43,32 +44,10 @@ class Site:
     def corners(self) -> Array:
         return maps.apply(self.frame, maps.array([(x, 0.0, z) for x, z in self.outline]))
 
-
-@dataclass(frozen=True, eq=False)
-class Faces:
-    """Triangles in the world, with what is asked of them at every move of the mouse."""
-
-    triangles: Array
-
-    @cached_property
-    def normals(self) -> Array:
-        return sections.normals(self.triangles)
-
-    @cached_property
-    def areas(self) -> Array:
-        a, b, c = self.triangles.transpose(1, 0, 2)
-        return np.linalg.norm(np.cross(b - a, c - a), axis=1) / 2.0
-
-    @cached_property
-    def _box(self) -> tuple[Array, Array]:
-        return self.triangles.min(axis=1), self.triangles.max(axis=1)
-
-    def gaps(self, points: Array) -> Array:
-        """How far each triangle's box is from one point, or from a point of its own."""
-        return np.maximum(self._box[0] - points, points - self._box[1]).max(axis=1)
-
-    def near(self, point: Array, reach: float) -> Array:
-        return self.triangles[self.gaps(point) < reach]
+    def scaled(self, factor: float) -> "Site":
+        """About the world's origin."""
+        frame = maps.placed(self.frame, maps.scaling(factor, np.zeros(3)))
+        return Site(frame, [(x * factor, z * factor) for x, z in self.outline])
 
 
 def doorway(faces: Faces, origin: Array, way: Array, length: float, on_floor: bool) -> Site | None:
@@ -191,11 +170,12 @@ def _facing(site: Site, towards: Array) -> Site:
     return Site(turned, [(-x, z) for x, z in reversed(site.outline)])
 
 
-def on_surface(faces: Faces, frame: Array, outline: Polygon, is_wall: bool) -> Site:
+def on_surface(faces: Faces, wish: Site, is_wall: bool) -> Site:
     """An outline centred on a frame's origin, then slid onto the flat surface there.
 
     On a wall it goes down to the floor, if that is near.
     """
+    frame, outline = wish.frame, wish.outline
     x0, _, x1, height = polygons.bounds(outline)
     triangles = faces.near(frame[:3, 3], x1 - x0 + height + _FLOOR_SNAP)
     surface = Section.of(triangles, frame)
@@ -207,8 +187,8 @@ def on_surface(faces: Faces, frame: Array, outline: Polygon, is_wall: bool) -> S
         ends += sections.run(pairs[found.any(axis=1)], 1e-3)
     # Far enough out to pass a skirting board.
     ahead = Section.of(triangles, frame @ maps.translation((0.0, -_TRIM / 2.0, 0.0)))
-    left, right, down, up = np.minimum(np.abs(ends), sections.cast(ahead.cuts, np.zeros(2))[0])
-    floor = sections.cast(ahead.cuts, np.zeros(2))[0][2]
+    free = sections.cast(ahead.cuts, np.zeros(2))[0]
+    (left, right, down, up), floor = np.minimum(np.abs(ends), free), free[2]
     if floor < down + 2.0 * _TRIM:
         down = floor
 

@@ -18,7 +18,7 @@ from ..render import annotations_outlook, outlook
 from ..render.annotations import active_tool
 from ..render.faults import faults
 from ..render.viewport import viewports
-from ..scene import build, level
+from ..scene import build, level, units
 from ..scene.convert import to_array
 from ..space import maps, solids
 from ..space.maps import Array
@@ -39,8 +39,8 @@ def options_of(settings: Any) -> Options:
     """From the properties of the tool's operator."""
     return Options(
         settings.outline,
-        settings.width,
-        settings.height,
+        settings.width * units.metre(),
+        settings.height * units.metre(),
         settings.fit,
         settings.on_floors == "LIE",
         settings.double_sided,
@@ -88,8 +88,8 @@ def draw(xy: tuple[int, int]) -> None:
 
 def _caption(found: Aim) -> list[str]:
     first, here = clicking.waiting(), level.current()
-    width, height = np.ptp(maps.array(found.site.outline), axis=0)
-    size = f"{width:.4g} × {height:.4g}"
+    width, height = np.ptp(maps.array(found.site.outline), axis=0) / units.metre()
+    size = f"{width:.4g} × {height:.4g} m"
     if found.kind == "PORTAL":
         portal = here.roster.objects[found.key]
         target = build.destination(portal)
@@ -118,7 +118,7 @@ def _outline(found: Aim) -> None:
     corners = _pixels(found.site.corners, closed=True).tolist()
     if len(corners) < 3:
         return
-    arrow = maps.apply(found.site.frame, np.insert(_ARROW, 2, 0.0, axis=1))
+    arrow = maps.apply(found.site.frame, np.insert(_ARROW * units.metre(), 2, 0.0, axis=1))
     gpu.state.blend_set("ALPHA")
     shader = gpu.shader.from_builtin("UNIFORM_COLOR")
     shader.uniform_float("color", (*colour, 0.22))

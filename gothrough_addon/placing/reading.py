@@ -26,20 +26,18 @@ def opening_of(portal: Object) -> Opening:
 
 def sides(portal: Object) -> list[Object]:
     """A portal, followed by the other side if it is half of a double-sided doorway."""
-    others = (
-        (portal.parent,) if properties.portal(portal).is_back else filter(_is_back, portal.children)
-    )
-    present = (o for o in others if o and properties.is_portal(o) and o.users_collection)
-    other = next(present, None)
-    if other is None:
-        return [portal]
+    others = [portal.parent] if _is_back(portal) else filter(_is_back, portal.children)
+    present = (obj for obj in others if obj and properties.is_portal(obj) and obj.users_collection)
+    return [portal, *[other for other in present if _are_together(portal, other)][:1]]
+
+
+def _are_together(portal: Object, other: Object) -> bool:
+    """A side that has been moved away is a portal of its own."""
     try:
         a, b = opening_of(portal), opening_of(other)
     except ValueError:
-        return [portal]
-    # A side that has been moved away is a portal of its own.
-    together = np.abs(a.frame[:3, 3] - b.frame[:3, 3]).max() < 0.01 * a.radius
-    return [portal, other] if together else [portal]
+        return False
+    return bool(np.abs(a.frame[:3, 3] - b.frame[:3, 3]).max() < 0.01 * a.radius)
 
 
 def _is_back(obj: Object) -> bool:

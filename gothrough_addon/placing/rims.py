@@ -7,31 +7,32 @@ import bpy
 from bpy.types import Material, Object
 
 from .. import compat
-from ..scene import arguments, build
+from ..scene import arguments, build, units
 from ..scene.convert import to_array
-from ..space.crossing import RIM
 from . import reading
 from .graph import Graph, Group
 
+#: In metres.
 WIDTH = 0.08
 _OUTWARD = "gothrough_outward"
 #: As shares of its width: how far it stands out, and how much of it is inside the outline. That
 #: lip keeps it in sight in a doorway, and out of the plane of the jambs.
 _DEPTH, _LIP = 0.3, 0.25
+#: How far it sinks into the wall. A face in the plane would flicker where a view is clipped.
+_SUNK = 0.025
 
 
 def _write(g: Graph) -> Any:
     outline, front = g.portal()
     width, normal = g.given["Width"], g.on("FACE", g.one("InputNormal"))
-    # A face exactly in the plane would flicker where a view is clipped there.
-    sunk = g.shifted(outline, g.scaled(front, -RIM))
-    raised = g.extruded(sunk, g.scaled(front, g.math("MULTIPLY_ADD", width, _DEPTH, RIM)))
+    sunk = g.shifted(outline, g.scaled(front, g.math("MULTIPLY", width, -_SUNK)))
+    raised = g.extruded(sunk, g.scaled(front, g.math("MULTIPLY", width, _DEPTH + _SUNK)))
     ribbon = g.split(raised["Mesh"], raised["Side"])[0]
     mitre = g.scaled(normal, g.math("DIVIDE", width, g.vector("DOT_PRODUCT", normal, normal)))
     ribbon, outward = g.stored(ribbon, _OUTWARD, mitre, "POINT", "FLOAT_VECTOR")
     # Along a level sill there is no lip to trip over: there it stays just under the floor.
     is_sill = g.on("FACE", g.math("LESS_THAN", g.height(normal), -0.9999), "FLOAT")
-    drop = g.math("MULTIPLY_ADD", g.height(outward), _LIP, -RIM / 2.0)
+    drop = g.math("MULTIPLY", g.height(outward), _LIP + _SUNK / 2.0)
     drop = g.math("MULTIPLY", drop, g.math("GREATER_THAN", is_sill, 0.0))
     inner = g.shifted(ribbon, g.vector("ADD", g.scaled(outward, -_LIP), g.scaled((0, 0, 1), drop)))
     band = g.extruded(inner, g.scaled(front, 0.0))
@@ -64,7 +65,7 @@ def set_rim(
         arguments.number("color", c, 0.0, 1.0) for c in arguments.vector("color", color)
     )
     if width is not None:
-        width = arguments.number("width", width, 1e-3, 100.0)
+        width = arguments.number("width", width, 1e-4, build.LARGEST_PORTAL)
     material = next(filter(None, map(_material, sides)), None)
     # The material of a duplicated rim is also its original's.
     if material is None or material.library or material.users > len(sides):
@@ -108,7 +109,7 @@ def _add(portal: Object) -> Object:
     for collection in portal.users_collection:
         collection.objects.link(rim)
     rim.parent, rim.hide_select = portal, True
-    compat.set_input(BORDER.add_to(rim, portal), "Width", WIDTH)
+    compat.set_input(BORDER.add_to(rim, portal), "Width", WIDTH * units.metre())
     return rim
 
 

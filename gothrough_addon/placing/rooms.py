@@ -7,14 +7,14 @@ import numpy as np
 from bpy.types import Object
 from mathutils import Matrix
 
-from ..scene import arguments, build, level
+from ..scene import arguments, build, level, units
 from ..scene.convert import to_array
 from ..space import maps
 from ..space.maps import Array
 from ..space.opening import Opening
 from . import reading, sections
 
-#: A floor is looked for this far in front of a portal, and down to this far under its sill.
+#: A floor is looked for this many metres in front of a portal, and down to this far under its sill.
 _AHEAD, _DEEPEST = 0.15, 3.0
 #: Objects whose boxes come this close touch.
 _TOUCH = 0.02
@@ -70,14 +70,13 @@ def _ancestors(obj: Object) -> list[Object]:
 
 def _floor(portal: Object, door: Opening) -> tuple[Object, float]:
     """The floor in front of a portal, and how far under its sill that is."""
-    start, half = door.centre + door.normal * _AHEAD, door.height / 2.0
+    start, half = door.centre + door.normal * (_AHEAD * units.metre()), door.height / 2.0
+    reach = half + _DEEPEST * units.metre()
     found = [
         (obj, drop - half)
-        for obj, triangles in reading.surfaces_near(
-            start, half + _DEEPEST, reading.sector_of(portal)
-        )
+        for obj, triangles in reading.surfaces_near(start, reach, reading.sector_of(portal))
         for drop in sections.crossings(triangles, start, -door.frame[:3, 2]).tolist()
-        if 0.0 < drop < half + _DEEPEST
+        if 0.0 < drop < reach
     ]
     if not found:
         raise ValueError(f'There is no floor in front of "{portal.name}"')
@@ -85,7 +84,7 @@ def _floor(portal: Object, door: Opening) -> tuple[Object, float]:
 
 
 def _room(floor: Object, own_floor: Object, entry: Object, exit: Object) -> set[Object]:
-    here = level.current()
+    here, touch = level.current(), _TOUCH * units.metre()
     sector = reading.sector_of(exit)
     members = [
         obj for key, obj in here.roster.objects.items() if here.roster.sector_of(key) == sector
@@ -109,13 +108,13 @@ def _room(floor: Object, own_floor: Object, entry: Object, exit: Object) -> set[
     while fresh:
         row = fresh.pop()
         joined[row] = True
-        touching = ((low <= high[row] + _TOUCH) & (high >= low[row] - _TOUCH)).all(axis=1)
+        touching = ((low <= high[row] + touch) & (high >= low[row] - touch)).all(axis=1)
         found = np.flatnonzero(touching & free & ~joined)
         joined[found] = True
         fresh += found.tolist()
-    least, most = low[joined].min(axis=0) - _TOUCH, high[joined].max(axis=0) + _TOUCH
+    least, most = low[joined].min(axis=0) - touch, high[joined].max(axis=0) + touch
     # A room with no ceiling still has what hangs over its floor.
-    most[2] = max(most[2], reading.opening_of(exit).bounds[1][2] + 1.0)
+    most[2] = max(most[2], reading.opening_of(exit).bounds[1][2] + units.metre())
     if ((least < doorstep) & (doorstep < most)).all():
         raise ValueError(
             f'The room of "{exit.name}" is joined to that of "{entry.name}". Select its objects'

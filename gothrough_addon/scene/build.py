@@ -12,7 +12,7 @@ from mathutils import Matrix
 
 from .. import compat
 from ..space import maps, opening, outlines
-from . import arguments, bodies, level, orientation, portals, properties, warps
+from . import arguments, bodies, level, orientation, portals, properties, units, warps
 from .convert import to_matrix
 from .traveller_settings import TRAVELLER_KINDS
 
@@ -86,7 +86,7 @@ def add_portal_pair(
 ) -> tuple[Object, Object]:
     """Two linked portals that stand side by side, to the left and right of `matrix`'s origin."""
     placement = to_matrix(arguments.placement("matrix", matrix))
-    aside = 1.0 + arguments.number("width", width)
+    aside = units.metre() + arguments.number("width", width)
     left, right = (
         add_portal(placement @ Matrix.Translation((x, 0.0, 0.0)), width, height, name)
         for x, name in ((-aside, "Portal A"), (aside, "Portal B"))
@@ -215,7 +215,8 @@ def add_renderer(matrix: Matrix, name: str = "PortalRenderer") -> Object:
     """A wide-angle camera whose origin is `matrix`'s and which looks along its +Y."""
     placement = to_matrix(arguments.placement("matrix", matrix))
     data = bpy.data.cameras.new(name)
-    data.lens, data.clip_start, data.display_size = 20.0, NEAR, 0.3
+    data.lens, data.display_size = 20.0, 0.3
+    data.clip_start, data.clip_end = NEAR * units.metre(), data.clip_end * units.metre()
     camera = _new_object(name, data, placement @ Matrix.Rotation(math.pi / 2.0, 4, "X"))
     make_renderer(camera)
     if bpy.context.scene.camera is None:
@@ -225,7 +226,7 @@ def add_renderer(matrix: Matrix, name: str = "PortalRenderer") -> Object:
 
 def add_player(matrix: Matrix) -> Object:
     """A 1.8 m body with its origin at its feet, facing +Y, and a child PortalRenderer at 1.6 m."""
-    placement = to_matrix(arguments.placement("matrix", matrix))
+    placement = to_matrix(units.in_metres(arguments.placement("matrix", matrix)))
     player = _new_object("Player", _player_mesh(), placement)
     make_traveller(player, "PLAYER")
     eye = add_renderer(Matrix.Translation((0.0, 0.0, bodies.EYE_HEIGHT)), "Player Eye")

@@ -7,7 +7,7 @@ from mathutils import Euler, Matrix
 
 from ...gothrough_addon import api, assets
 from ...gothrough_addon.placing import clicking, cutting, reading
-from ...gothrough_addon.scene import properties
+from ...gothrough_addon.scene import properties, units
 from ..base import Edit, active, active_portal, selected_portals
 from ..spaces import InObjectMode
 from .options import NewPortal
@@ -54,7 +54,8 @@ class GOTHROUGH_OT_add_doorway(NewPortal, InObjectMode):
         if not self.properties.is_property_set("location"):
             self.location = context.scene.cursor.location
         place = Matrix.LocRotScale(self.location, Euler(self.rotation), None)
-        front, _ = api.add_doorway(place, self.width, self.height, outline=self.outline)
+        width, height = self.width * units.metre(), self.height * units.metre()
+        front, _ = api.add_doorway(place, width, height, outline=self.outline)
         if self.use_rim:
             api.set_rim(front, self.rim_color)
         assets.select([front])

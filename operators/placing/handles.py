@@ -8,7 +8,7 @@ from mathutils import Matrix, Vector
 from ...gothrough_addon import api
 from ...gothrough_addon.placing import pointer, reading, shaping
 from ...gothrough_addon.render.annotations import active_tool
-from ...gothrough_addon.scene import level
+from ...gothrough_addon.scene import level, units
 from ...gothrough_addon.space.opening import Opening
 from ..base import active_portal
 from ..dragging import AXIS_COLOURS, Drag, new_handle
@@ -55,13 +55,14 @@ class GOTHROUGH_OT_drag_portal(Drag):
         name = "width" if self.side else "height"
         was = getattr(self._was, name)
         both = bool(self.side and event.alt)
-        length = was + by * (2.0 if both else 1.0)
-        length = max(round(length, 1) if event.ctrl else length, _SMALLEST)
+        metres = (was + by * (2.0 if both else 1.0)) / units.metre()
+        metres = max(round(metres, 1) if event.ctrl else metres, _SMALLEST)
+        length = metres * units.metre()
         api.resize(obj, **{name: length})
         if self.side:
             shift = self._way * (0.0 if both else (length - was) / 2.0)
             self._mover.matrix_world = Matrix.Translation(shift) @ self._matrix
-        return f"{name.title()}: {length:.3f}    Ctrl: snap" + "    Alt: both sides" * abs(
+        return f"{name.title()}: {metres:.3f} m    Ctrl: snap" + "    Alt: both sides" * abs(
             self.side
         )
 

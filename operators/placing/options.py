@@ -16,16 +16,19 @@ LENGTH: dict[str, Any] = {
     "subtype": "DISTANCE",
     "min": 0.01,
     "max": LARGEST_PORTAL,
-    "soft_max": 20.0,
-    "precision": 3,
+    "precision": 4,
 }
 COLOUR: dict[str, Any] = {"subtype": "COLOR", "min": 0.0, "max": 1.0}
+_METRES: dict[str, Any] = {"min": 0.05, "max": 100.0, "soft_max": 20.0}
 
 
 class NewPortal:
     outline: EnumProperty(name="Outline", description="The portal's shape", items=OUTLINES)
-    width: FloatProperty(name="Width", description="The portal's width", default=1.0, **LENGTH)
-    height: FloatProperty(name="Height", description="The portal's height", default=2.0, **LENGTH)
+    # A length's default would be in the scene's unit, and a door would be 2 cm high.
+    width: FloatProperty(name="Width (m)", description="The portal's width", default=1.0, **_METRES)
+    height: FloatProperty(
+        name="Height (m)", description="The portal's height", default=2.0, **_METRES
+    )
     use_rim: BoolProperty(name="Rim", description="Give the portal a coloured border")
     rim_color: FloatVectorProperty(
         name="Rim Colour", description="The colour of the border", default=RIM_COLOUR, **COLOUR

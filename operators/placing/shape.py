@@ -17,7 +17,7 @@ from bpy.types import Object, PropertyGroup
 
 from ...gothrough_addon import api
 from ...gothrough_addon.placing import rims
-from ...gothrough_addon.scene import level
+from ...gothrough_addon.scene import level, units
 from ...gothrough_addon.space import outlines
 from .options import COLOUR, LENGTH, OUTLINES, RIM_COLOUR
 
@@ -56,7 +56,7 @@ def _set_outline(portal: Object, number: int) -> None:
 
 
 def _look(portal: Any) -> tuple[tuple[float, ...], float]:
-    return rims.look_of(portal) or (RIM_COLOUR, rims.WIDTH)
+    return rims.look_of(portal) or (RIM_COLOUR, rims.WIDTH * units.metre())
 
 
 class PortalShape(PropertyGroup):
@@ -107,9 +107,8 @@ class PortalShape(PropertyGroup):
         options=set(),
         step=1,
         subtype="DISTANCE",
-        min=0.01,
-        max=100.0,
-        soft_max=1.0,
+        min=0.001,
+        max=LENGTH["max"],
     )
 
 

@@ -37,6 +37,17 @@ def measure(window, name):
     """)
 
 
+def drag(window, start, end, finish=("mouseup", 1)):
+    """In one move, since each one redraws the viewport."""
+    x, y = window.pixel_of(start)
+    window.move(x - 1, y)
+    window.move(x, y)
+    window.send("mousedown", 1)
+    window.move(x + 5, y - 5)
+    window.move(*window.pixel_of(end))
+    window.send(*finish)
+
+
 def keys(window, *names):
     window.send("key", "--delay", 30, *names)
 
@@ -129,8 +140,9 @@ def test_a_face_becomes_a_portal_that_is_dragged_cut_and_deleted(window):
     window.click_sidebar(70, 193)
     is_open = "return api.ray_cast(({}, -1, {}), (0, 1, 0)) is None".format
     assert window.run(is_open(0, 1))
-    window.drag(window.pixel_of((0.5, 0, 1)), window.pixel_of((1.5, 0, 1)))
-    window.drag(window.pixel_of((0.5, 0, 2)), window.pixel_of((0.5, 0, 2.5)))
+    drag(window, (0.5, 0, 1), (1.5, 0, 1))
+    drag(window, (-0.5, 0, 1), (-1.5, 0, 1), finish=("key", "Escape", "mouseup", 1))
+    drag(window, (0.5, 0, 2), (0.5, 0, 2.5))
     assert measure(window, "Portal") == pytest.approx([0.5, -0.01, 0, 0, -1, 0, 2, 2.5], abs=0.03)
     assert [window.run(is_open(x, 2.3)) for x in (-0.6, 1.3)] == [False, True]
     window.key("ctrl+z")
@@ -166,13 +178,14 @@ def test_the_tutorial(window):
     window.screenshot("tutorial-rooms")
 
     window.click(*PLACE_TOOL)
-    window.click(624, 70)
+    window.click(654, 70)
     window.click(*window.pixel_of((0, 2.7, 1)))
     window.move(*window.pixel_of((-20, 0, 2.2)))
     window.screenshot("tutorial-preview")
     window.send("click", 1)
     assert window.run(LINKS) == {"Portal": "Portal.001", "Portal.001": "Portal"}
 
+    assert window.run('return "Portal.001 Rim" in objects')
     window.key("w")
     add(window, "traveller")
     window.open_sidebar()
