@@ -201,6 +201,15 @@ def test_what_is_no_doorway_is_not_fitted():
     assert_is(api.place_portal(*ray((0, -3, 1.5), (0, 5, 1.5))), at(0, 5), 1, 2)
 
 
+@pytest.mark.parametrize(("half", "fitted"), [(0.8, (at(0, -0.02), 1.6, 3)), (2.5, (HOME, 1, 2))])
+def test_a_frame_on_a_wall_is_a_doorway_but_a_bay_between_pilasters_is_not(half, fitted):
+    scenes.floor()
+    scenes.box((-4, 0, 0), (4, 0.2, 4))
+    for x0, x1, z0 in ((-half - 0.2, -half, 0), (half, half + 0.2, 0), (-half, half, 3)):
+        scenes.box((x0, -0.04, z0), (x1, 0, 3.2))
+    assert_is(api.place_portal((0, -3, 1), (0, 1, 0)), *fitted)
+
+
 def test_a_corridor_gets_its_portal_at_the_mouth():
     scenes.tunnel(8)
     assert_is(api.place_portal((0.2, -3, 1), (0, 1, 0)), HOME, 2, 2.5)

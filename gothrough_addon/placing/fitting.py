@@ -21,6 +21,8 @@ from .sections import WAYS, Section
 SMALLEST, LARGEST = 0.25, 6.0
 #: An opening deeper than this is a corridor. It gets its portal at the mouth, if it is no wider.
 DEEPEST, WIDEST_CORRIDOR = 1.5, 2.6
+#: A shallow frame on a wall is a doorway up to this size.
+LARGEST_PANEL = 3.2
 #: A gap with nothing above it is a doorway from this height.
 _LOWEST_GAP = 1.5
 #: A click on the floor this near a doorway's wall means the doorway.
@@ -105,6 +107,8 @@ def _doorway_at(faces: Faces, frame: Array) -> Site | None:
     frame = frame @ maps.translation((centre[0], 0.0, centre[1]))
     outline = [(x - centre[0], z - centre[1]) for x, z in outline]
     near, far = _depth(triangles, frame, free[:2])
+    if max(x1 - x0, z1 - z0) > LARGEST_PANEL and _is_panel(triangles, frame):
+        return None
     if far - near > DEEPEST:
         if x1 - x0 > WIDEST_CORRIDOR:
             return None
@@ -118,6 +122,11 @@ def _doorway_at(faces: Faces, frame: Array) -> Site | None:
         outline = polygons.rectangle(*box)
     x = (x0 + x1) / 2.0
     return Site(frame @ maps.translation((x, 0.0, z0)), [(u - x, v - z0) for u, v in outline])
+
+
+def _is_panel(triangles: Array, frame: Array) -> bool:
+    """Whether a hole is only a shallow recess, as is a wall between pilasters."""
+    return bool(np.abs(sections.crossings(triangles, frame[:3, 3], frame[:3, 1])).min() < _TRIM)
 
 
 def _hole(section: Section, point: Array) -> Polygon | None:
@@ -138,7 +147,8 @@ def _hole(section: Section, point: Array) -> Polygon | None:
     bottom, top = (
         point + maps.array([[(-LARGEST, z), (LARGEST, z)]]) for z in (max(lows), min(highs))
     )
-    for caps in ((), (bottom,), (top,), (bottom, top)):
+    has_jambs = min(highs) - max(lows) >= SMALLEST
+    for caps in ((), (bottom,), (top,), (bottom, top)) if has_jambs else ((),):
         closed = np.concatenate((segments, *caps))
         down, up = sections.cast(closed, point)[0][2:]
         if not SMALLEST <= down + up <= LARGEST:

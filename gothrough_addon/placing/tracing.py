@@ -15,7 +15,7 @@ _RAYS = 48
 _FINE = 1e-4
 #: A gap narrower than this, such as that under a door frame, is not followed.
 _CRACK = 0.03
-_MOST_RAYS = 1500
+_MOST_RAYS = 400
 
 
 class _Sight(NamedTuple):
