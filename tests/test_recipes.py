@@ -10,6 +10,7 @@ import scenes
 from gothrough import api
 from gothrough.gothrough_addon.recipes import maze
 from gothrough.gothrough_addon.scene import level
+from gothrough.sample_scenes import _kit as kit
 from hypothesis import given
 from hypothesis import strategies as st
 from mathutils import Matrix, Vector
@@ -192,6 +193,20 @@ def test_a_recipe_has_its_real_size_in_a_scene_of_centimetres(name):
             sim.step(0.3)
             pictures.append(shot())
     assert differing(*pictures) < 0.01
+
+
+def test_a_lamp_fades_in_cycles_as_in_fast():
+    kit.ambience("000000", depth=1)
+    with kit.model("Wall") as wall:
+        wall.box((-9, 0, -9), (9, 1, 9), kit.paint("White", "ffffff"))
+    kit.lamp(at(0, -1.5), 100, reach=3)
+    api.add_renderer(at(0, -5))
+    cycles = bpy.context.scene.cycles
+    cycles.samples, cycles.use_denoising = 8, False
+    ours, theirs = (shot(engine, (32, 32)) for engine in ("fast", "cycles"))
+    assert theirs[16, 16, 0] > 200
+    assert theirs[16, :4].max() <= 1
+    assert np.abs(ours.astype(int) - theirs).mean() < 3
 
 
 def test_a_recipe_leaves_the_rest_of_the_scene_alone():

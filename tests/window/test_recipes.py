@@ -13,7 +13,7 @@ def opened(window, action, left=0):
     """The middle, top and bottom of the menu that an action opens to the right of `left`."""
     before = window.screenshot()
     action()
-    changed = wrong(before, window.screenshot())[60:700, left:1040]
+    changed = wrong(before, window.screenshot(), by=3)[60:775, left:1040]
     rows, columns = (np.flatnonzero(changed.sum(axis) > 40) for axis in (1, 0))
     return left + (columns[0] + columns[-1]) // 2, 60 + rows[0], 60 + rows[-1]
 
