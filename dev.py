@@ -33,6 +33,10 @@ def main() -> int:
     soak.add_argument("count", nargs="?", type=int, default=10_000)
     soak.set_defaults(run=lambda options: tasks.soak(options.count))
 
+    add("bench-sus", help="time the scoring of 1,000 and 10,000 rows of answers").set_defaults(
+        run=lambda _: tasks.bench_sus()
+    )
+
     options, rest = parser.parse_known_args()
     if rest and "only" not in options:
         parser.error(f"unknown arguments: {' '.join(rest)}")

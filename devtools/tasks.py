@@ -114,3 +114,7 @@ def pictures() -> None:
 
 def soak(count: int) -> None:
     run(environments.with_any_bpy(), ROOT / "devtools" / "scripts" / "soak.py", str(count))
+
+
+def bench_sus() -> None:
+    run(environments.with_any_bpy(), ROOT / "devtools" / "scripts" / "bench_sus.py")

@@ -1,9 +1,9 @@
-"""The keys of Play, in the add-on's Preferences."""
+"""The add-on's Preferences: the keys of Play, and usability studies."""
 
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty
+from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy.types import AddonPreferences, Context, Event
 
 _ADD_ON = (__package__ or "").rpartition(".")[0]
@@ -62,6 +62,20 @@ class Preferences(AddonPreferences):
         description="Move with the keys of Keymap > 3D View > View3D Walk Modal",
         default=True,
     )
+    use_studies: BoolProperty(
+        name="Usability Studies",
+        description="Show the panel that runs and scores usability studies, in the GoThrough tab",
+    )
+    study_file: StringProperty(
+        name="Study",
+        description="A study's TOML file. Leave this empty for the built-in study",
+        subtype="FILE_PATH",
+    )
+    study_folder: StringProperty(
+        name="Results",
+        description="The folder that gets one file for each participant",
+        subtype="DIR_PATH",
+    )
 
     def draw(self, context: Context) -> None:
         assert self.layout is not None
@@ -79,6 +93,7 @@ class Preferences(AddonPreferences):
         used = list(keys({**ACTIONS, **({} if self.use_walk_keys else MOVES)}).values())
         for key in sorted({key for key in used if key != "NONE" and used.count(key) > 1}):
             self.layout.label(text=f"{key_name(key)} does more than one thing", icon="ERROR")
+        self.layout.prop(self, "use_studies")
 
 
 for _name, (_key, _label) in {**MOVES, **ACTIONS}.items():

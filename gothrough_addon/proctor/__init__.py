@@ -1,3 +1,1 @@
 """Running a study in Blender."""
-
-__all__: list[str] = []

@@ -1,6 +1,7 @@
 """Studies."""
 
 from ...gothrough_addon.registry import Registry
+from . import participant, researcher, scoring, watching
 
-_registry = Registry()
+_registry = Registry(watching, participant, researcher, scoring)
 register, unregister = _registry.register, _registry.unregister

@@ -1,0 +1,96 @@
+"""Reading the files that people save, and writing files that a crash cannot tear."""
+
+import codecs
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+MEGABYTE = 1_000_000
+LARGEST_FILE = 20 * MEGABYTE
+
+# UTF-32's marks begin with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def read(path: Path, largest: int = LARGEST_FILE) -> bytes:
+    if path.is_dir():
+        raise ValueError(f'"{path}" is a folder, not a file')
+    try:
+        with path.open("rb") as stream:
+            content = stream.read(largest + 1)
+    except FileNotFoundError:
+        raise ValueError(f'The file "{path}" does not exist') from None
+    except OSError as error:
+        raise ValueError(f'Cannot read "{path}": {error.strerror}') from None
+    if len(content) > largest:
+        raise ValueError(f'"{path}" is larger than the limit of {largest / MEGABYTE:g} MB')
+    return content
+
+
+def unicode_encoding(content: bytes) -> str:
+    """Which kind of Unicode this would be, by its mark or by where its zero bytes are."""
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    head = content[:400]
+    first, second = head[0::2].count(0), head[1::2].count(0)
+    if marked or max(first, second) * 4 <= len(head):
+        return marked or "utf-8"
+    return "utf-16-be" if first > second else "utf-16-le"
+
+
+def unicode_text(path: Path, content: bytes) -> str:
+    """For files whose words matter too much to guess at a code page."""
+    try:
+        return content.decode(unicode_encoding(content)).lstrip("\ufeff")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise ValueError(f'"{path}", line {line}, is not UTF-8; save the file as UTF-8') from None
+
+
+def with_newlines(text: str) -> str:
+    """Windows' line ends, those that were converted twice, and the old Mac's."""
+    return re.sub(r"\r{1,2}\n|\r", "\n", text)
+
+
+def printable(text: str) -> str:
+    """Without the characters that would steer a terminal or that XML forbids."""
+    return _UNPRINTABLE.sub("", text)
+
+
+def quoted(text: str, most: int = 40) -> str:
+    """Somebody's text, fit for one line of a message."""
+    words = printable(" ".join(text.split()))
+    return f'"{words}"' if len(words) <= most else f'"{words[: most - 1]}…"'
+
+
+def unfinished(path: Path) -> Path:
+    """Where a file is until it is whole."""
+    return path.with_name(f".{path.name}.part")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Write to the path that this gives. `path` is at all times the old file or the new one."""
+    part = unfinished(path)
+    try:
+        yield part
+        with part.open("rb+") as stream:
+            os.fsync(stream.fileno())
+        part.replace(path)
+    except OSError as error:
+        raise ValueError(f'Cannot write "{path}": {error.strerror or error}') from None
+    finally:
+        if part.is_file():
+            part.unlink()
+
+
+def write(path: Path, text: str) -> None:
+    with replacing(path) as part:
+        part.write_bytes(text.encode())

@@ -1,0 +1,205 @@
+"""One participant's file. Every version that was ever written must stay readable."""
+
+import json
+import re
+import secrets
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field
+from datetime import UTC, datetime
+from pathlib import Path
+
+from . import files, schema, sus
+from .protocol import Study
+
+FORMAT, VERSION = "gothrough-participant", 1
+OUTCOMES = ("done", "skipped")
+
+# No letter that is easily taken for a digit, and no vowel to spell a word with.
+_ALPHABET = "23456789BCDFGHJKMNPQRTVWXY"
+_CODE = re.compile(r"P-[0-9A-Z]{1,32}")
+
+Point = tuple[float, float]
+#: The seconds since the task began, and X, Y and Z.
+Sample = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True)
+class Door:
+    """A portal from above. Those that are linked share a `link`; 0 leads nowhere."""
+
+    outline: tuple[Point, ...]
+    link: int
+
+
+@dataclass(frozen=True)
+class Map:
+    """One sector of the level from above. A floor is its outline, followed by its holes."""
+
+    sector: str
+    floors: tuple[tuple[tuple[Point, ...], ...], ...]
+    walls: tuple[tuple[Point, Point], ...]
+    doors: tuple[Door, ...]
+
+
+@dataclass
+class Leg:
+    """A stretch of the route with no portal in it."""
+
+    sector: str
+    points: list[Sample]
+
+
+@dataclass(frozen=True)
+class Crossing:
+    seconds: float
+    entry: str
+    destination: str
+
+
+@dataclass
+class Attempt:
+    """One participant at one task. `frames` pairs a time in whole milliseconds with a count."""
+
+    title: str
+    goal: str
+    outcome: str | None = None
+    seconds: float = 0.0
+    undos: int = 0
+    helps: int = 0
+    crossings: list[Crossing] = field(default_factory=list)
+    frames: list[tuple[int, int]] = field(default_factory=list)
+    route: list[Leg] = field(default_factory=list)
+    maps: list[Map] = field(default_factory=list)
+
+
+@dataclass
+class Record:
+    """`revision` rises with each save, so that the later of two copies can be told."""
+
+    code: str
+    revision: int
+    study: str
+    consent: str
+    consented: str
+    tasks: list[Attempt]
+    answers: list[int]
+    synthetic: bool = False
+    group: str | None = None
+    comment: str = ""
+    resumes: int = 0
+    finished: bool = False
+
+    @property
+    def task_index(self) -> int:
+        """Of the first task with no outcome, or one past the last."""
+        return next((i for i, t in enumerate(self.tasks) if not t.outcome), len(self.tasks))
+
+    @property
+    def is_answered(self) -> bool:
+        return len(self.answers) == len(sus.STATEMENTS)
+
+    def follows(self, study: Study) -> bool:
+        tasks = [(task.title, task.done) for task in study.task]
+        return self.study == study.title and [(t.title, t.goal) for t in self.tasks] == tasks
+
+
+def begin(study: Study) -> Record:
+    """For somebody who has just consented. Codes are random, so machines need not agree on them."""
+    code = "P-" + "".join(secrets.choice(_ALPHABET) for _ in range(8))
+    now = datetime.now(UTC).isoformat(timespec="seconds")
+    tasks = [Attempt(task.title, task.done) for task in study.task]
+    return Record(code, 0, study.title, study.consent, now, tasks, [], study.synthetic)
+
+
+def path_of(folder: Path, code: str) -> Path:
+    return folder / f"{code}.json"
+
+
+def save(record: Record, folder: Path) -> None:
+    record.revision += 1
+    document = {"format": FORMAT, "version": VERSION, **asdict(record)}
+    lines = (
+        f"{json.dumps(key)}: {json.dumps(value, separators=(',', ':'))}"
+        for key, value in document.items()
+    )
+    files.write(path_of(folder, record.code), "{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def looks_like_json(content: bytes) -> bool:
+    head = content[:400].decode(files.unicode_encoding(content), "ignore")
+    return re.match(r'[\s\ufeff]*(\{\s*"|\[\s*\{)', head) is not None
+
+
+def parse(path: Path, content: bytes) -> Record | None:
+    """None for JSON of another kind."""
+    text = files.unicode_text(path, content)
+    try:
+        document = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f'"{path}" is damaged: {error}') from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        return None
+    version = document.get("version")
+    if type(version) is int and version > VERSION:
+        raise ValueError(f'"{path}" was written by a newer GoThrough; update this one to read it')
+    try:
+        if version != VERSION:
+            raise ValueError("its version is missing, or is not a version")
+        record = schema.fill(Record, document, strict=False)
+        _check(record)
+    except ValueError as error:
+        raise ValueError(f'"{path}" is damaged: {error}') from None
+    return record
+
+
+def _check(record: Record) -> None:
+    if not _CODE.fullmatch(record.code):
+        raise ValueError(f"{files.quoted(record.code)} is not a participant's code")
+    count = len(sus.STATEMENTS)
+    if len(record.answers) > count or (record.finished and not record.is_answered):
+        raise ValueError(f"it has {len(record.answers)} answers, not {count}")
+    for number, answer in enumerate(record.answers, 1):
+        if not 1 <= answer <= len(sus.CHOICES):
+            raise ValueError(f"answer {number} is {answer}, not 1 to 5")
+    for number, task in enumerate(record.tasks, 1):
+        if task.outcome not in (None, *OUTCOMES):
+            raise ValueError(f"the outcome of task {number} is not {' or '.join(OUTCOMES)}")
+        if min(task.seconds, task.undos, task.helps, *(n for f in task.frames for n in f)) < 0:
+            raise ValueError(f"task {number} has a time or a count below 0")
+
+
+def candidates(folder: Path, pattern: str = "**/*") -> list[Path]:
+    """The files in a folder that may be participants'. What macOS hides there is left out."""
+    found = (path for path in folder.glob(pattern) if path.suffix.lower() == ".json")
+    return sorted(path for path in found if path.is_file() and not path.name.startswith("."))
+
+
+def stored(folder: Path, pattern: str) -> Iterator[tuple[Path, Record]]:
+    """The sound files of a folder. Scoring is what reports the others."""
+    for path in candidates(folder, pattern):
+        try:
+            record = parse(path, files.read(path))
+        except ValueError:
+            continue
+        if record is not None:
+            yield path, record
+
+
+def checked_code(typed: str) -> str:
+    code = "P-" + typed.strip().upper().removeprefix("P-")
+    if not _CODE.fullmatch(code):
+        raise ValueError(f"{files.quoted(typed)} is not a participant's code")
+    return code
+
+
+def delete(folder: Path, code: str) -> int:
+    """Delete a participant's file and each copy of it under the folder. Gives how many."""
+    doomed = {path for path, record in stored(folder, "**/*") if record.code == code}
+    named = path_of(folder, code)
+    doomed |= {path for path in (named, files.unfinished(named)) if path.is_file()}
+    for path in doomed:
+        try:
+            path.unlink()
+        except OSError as error:
+            raise ValueError(f'Cannot delete "{path}": {error.strerror}') from None
+    return len(doomed)

@@ -1,0 +1,102 @@
+"""The System Usability Scale: its statements, scores, grades and statistics."""
+
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+CREDIT = "System Usability Scale: John Brooke, 1996. © Digital Equipment Corporation, 1986."
+STATEMENTS = (
+    "I think that I would like to use this system frequently.",
+    "I found the system unnecessarily complex.",
+    "I thought the system was easy to use.",
+    "I think that I would need the support of a technical person to be able to use this system.",
+    "I found the various functions in this system were well integrated.",
+    "I thought there was too much inconsistency in this system.",
+    "I would imagine that most people would learn to use this system very quickly.",
+    "I found the system very cumbersome to use.",
+    "I felt very confident using the system.",
+    "I needed to learn a lot of things before I could get going with this system.",
+)
+CHOICES = ("Strongly disagree", "Disagree", "Neutral", "Agree", "Strongly agree")
+
+#: Sauro and Lewis's curved scale: each grade and the least mean that earns it.
+GRADES = (
+    ("A+", 84.1),
+    ("A", 80.8),
+    ("A-", 78.9),
+    ("B+", 77.2),
+    ("B", 74.1),
+    ("B-", 72.6),
+    ("C+", 71.1),
+    ("C", 65.0),
+    ("C-", 62.7),
+    ("D", 51.7),
+    ("F", 0.0),
+)
+#: What the GoThrough paper's twelve participants gave its Unity tool.
+PAPER_MEAN = 87.5
+
+
+@dataclass(frozen=True)
+class Summary:
+    """With one participant, `sd` and `ci95` are None."""
+
+    n: int
+    mean: float
+    median: float
+    sd: float | None
+    ci95: tuple[float, float] | None
+    grade: str
+
+
+def score(answers: Sequence[int]) -> float:
+    """From the ten answers, each 1 to 5."""
+    return 2.5 * (sum(a - 1 for a in answers[0::2]) + sum(5 - a for a in answers[1::2]))
+
+
+def rounded(value: float) -> float:
+    """To one decimal, with halves going up. `round` would make 84.05 an A, as it is stored."""
+    return math.floor(Fraction(repr(value)) * 10 + Fraction(1, 2)) / 10
+
+
+def grade(mean: float) -> str:
+    shown = rounded(mean)
+    return next(name for name, least in GRADES if shown >= least)
+
+
+def summarise(scores: Sequence[float]) -> Summary:
+    n, mean = len(scores), statistics.fmean(scores)
+    sd = ci95 = None
+    if n > 1:
+        sd = statistics.stdev(scores)
+        margin = t_975(n - 1) * sd / math.sqrt(n)
+        ci95 = mean - margin, mean + margin
+    return Summary(n, mean, statistics.median(scores), sd, ci95, grade(mean))
+
+
+def t_975(freedom: int) -> float:
+    """The value that Student's t stays within, on either side, 95 times in 100."""
+    # The chance is concave in the angle atan(t / √freedom), so Newton's method climbs to the answer
+    # from the normal distribution's value, and never overshoots.
+    angle = math.atan(statistics.NormalDist().inv_cdf(0.975) / math.sqrt(freedom))
+    peak = 2.0 * math.exp(math.lgamma((freedom + 1) / 2) - math.lgamma(freedom / 2))
+    for _ in range(30):
+        slope = peak / math.sqrt(math.pi) * math.cos(angle) ** (freedom - 1)
+        step = (0.95 - _within(angle, freedom)) / slope
+        angle += step
+        if abs(step) < 1e-9 * angle:
+            break
+    return math.sqrt(freedom) * math.tan(angle)
+
+
+def _within(angle: float, freedom: int) -> float:
+    """The chance that |t| < √freedom · tan(angle), which is a finite sum of powers of a cosine."""
+    odd, cosine = freedom % 2, math.cos(angle)
+    total, term = 0.0, cosine if odd else 1.0
+    for power in range(odd, freedom - 1, 2):
+        total += term
+        term *= cosine * cosine * (power + 1) / (power + 2)
+    total *= math.sin(angle)
+    return 2.0 / math.pi * (angle + total) if odd else total

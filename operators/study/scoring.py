@@ -1,0 +1,95 @@
+"""Scoring answers, and saving the report."""
+
+from pathlib import Path
+
+import bpy
+from bpy.props import BoolProperty, CollectionProperty, StringProperty
+from bpy.types import Context, Event, OperatorFileListElement
+
+from ...gothrough_addon.proctor.desk import desk
+from ...gothrough_addon.study import report
+from ...gothrough_addon.study.answers import Options
+from ...gothrough_addon.study.results import gather
+from ..base import Outcome
+from .base import BetweenRuns
+
+
+class GOTHROUGH_OT_study_score(BetweenRuns):
+    """Score the participant files in the results folder and its subfolders"""
+
+    bl_idname, bl_label = "gothrough.study_score", "Score Results"
+
+    def edit(self, context: Context) -> None:
+        assert desk.folder is not None
+        desk.results = None
+        desk.results = gather([desk.folder], Options())
+
+
+class GOTHROUGH_OT_study_score_files(BetweenRuns):
+    """Score answers in CSV, TSV or XLSX files, or some participant files"""
+
+    bl_idname, bl_label, needs_folder = "gothrough.study_score_files", "Score Files", False
+
+    directory: StringProperty(subtype="DIR_PATH")
+    files: CollectionProperty(type=OperatorFileListElement, options={"HIDDEN", "SKIP_SAVE"})
+    filter_glob: StringProperty(default="*.csv;*.tsv;*.txt;*.xlsx;*.json", options={"HIDDEN"})
+    by: StringProperty(name="By", description="The heading or letter of the column to group by")
+    columns: StringProperty(
+        name="Columns",
+        description="The ten statements' columns, such as B-K, if they are not found",
+    )
+    sheet: StringProperty(name="Sheet", description="The sheet to read, if several have answers")
+    encoding: StringProperty(
+        name="Encoding", description="Of text that is not Unicode, such as cp1251"
+    )
+    skip_incomplete: BoolProperty(
+        name="Skip Incomplete", description="Leave out rows with a bad or missing answer"
+    )
+
+    def invoke(self, context: Context, event: Event) -> Outcome:
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def edit(self, context: Context) -> None:
+        folder = Path(bpy.path.abspath(self.directory))
+        given = (text or None for text in (self.columns, self.by, self.sheet, self.encoding))
+        options = Options(*given, skip_incomplete=self.skip_incomplete)
+        desk.results = None
+        desk.results = gather([folder / one.name for one in self.files] or [folder], options)
+
+
+class GOTHROUGH_OT_study_report(BetweenRuns):
+    """Save what was scored as one HTML page"""
+
+    bl_idname, bl_label, needs_folder = "gothrough.study_report", "Save Report", False
+
+    filepath: StringProperty(subtype="FILE_PATH", default="report.html")
+    filter_glob: StringProperty(default="*.html", options={"HIDDEN"})
+    check_existing: BoolProperty(default=True, options={"HIDDEN"})
+    attachments: BoolProperty(
+        name="Charts and Tables Too",
+        description="Also save them as SVG and CSV, in a folder that is named after the page",
+    )
+    show: BoolProperty(name="Open in Browser", description="Show the page afterwards", default=True)
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("Score some answers first")
+        return desk.results is not None and super().poll(context)
+
+    def invoke(self, context: Context, event: Event) -> Outcome:
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def edit(self, context: Context) -> None:
+        assert desk.results is not None
+        page = Path(bpy.path.ensure_ext(bpy.path.abspath(self.filepath), ".html")).absolute()
+        report.save(desk.results, page, page.with_suffix("") if self.attachments else None)
+        self.report({"INFO"}, f'Saved "{page.name}"')
+        if self.show:
+            bpy.ops.wm.url_open(url=page.as_uri())
+
+
+register, unregister = bpy.utils.register_classes_factory(
+    (GOTHROUGH_OT_study_score, GOTHROUGH_OT_study_score_files, GOTHROUGH_OT_study_report)
+)

@@ -1,0 +1,79 @@
+"""Running and scoring a study. This shows only once Preferences has it switched on."""
+
+import bpy
+from bpy.types import Context, UILayout
+
+from ..gothrough_addon import preferences
+from ..gothrough_addon.proctor.desk import desk
+from ..gothrough_addon.study.report import shown
+from ..gothrough_addon.study.results import ONE_PARTICIPANT, SYNTHETIC, Results
+from .base import SidebarPanel
+from .text import paragraph
+
+_MOST_RUNS, _MOST_GROUPS, _MOST_NOTES = 5, 8, 3
+
+
+def _draw_running(layout: UILayout, context: Context) -> None:
+    row = layout.row(align=True)
+    row.prop(preferences.stored(), "study_file", text="", placeholder="The built-in study")
+    row.operator("gothrough.study_copy", text="", icon="DUPLICATE")
+    layout.prop(preferences.stored(), "study_folder", text="", placeholder="Results folder")
+    try:
+        study = desk.study()
+    except ValueError as error:
+        box = layout.box()
+        box.alert = True
+        paragraph(box, context, str(error), "ERROR")
+        return
+    row = layout.row()
+    row.scale_y = 1.3
+    row.operator("gothrough.study_start", icon="USER")
+    for one in [one for one in desk.unfinished() if one.follows(study)][:_MOST_RUNS]:
+        layout.operator("gothrough.study_resume", text=f"Resume {one.code}").code = one.code
+
+
+def _draw_results(layout: UILayout, context: Context, results: Results) -> None:
+    overall, column = results.overall, layout.column(align=True)
+    rows = [("Participants", f"{overall.n:,}"), ("Grade", overall.grade)]
+    rows += [("Mean", shown(overall.mean)), ("Median", shown(overall.median))]
+    if overall.ci95 is not None:
+        rows += [("SD", shown(overall.sd)), ("95% interval", " to ".join(map(shown, overall.ci95)))]
+    parts = [*results.systems.items()] * (len(results.systems) > 1) + [*results.groups.items()]
+    for name, one in parts[:_MOST_GROUPS]:
+        rows.append((name, f"{shown(one.mean)} {one.grade}, n = {one.n:,}"))
+    for cells in rows:
+        row = column.row()
+        for text in cells:
+            row.label(text=text, translate=False)
+    notes = [ONE_PARTICIPANT] * (overall.n == 1) + [SYNTHETIC] * results.synthetic
+    notes += results.notes[:_MOST_NOTES]
+    if len(parts) > _MOST_GROUPS or len(results.notes) > _MOST_NOTES:
+        notes.append("The report has more.")
+    for note in notes:
+        paragraph(layout, context, note, "INFO")
+
+
+class GOTHROUGH_PT_study(SidebarPanel):
+    bl_label = "Usability Study"
+    bl_options = {"DEFAULT_CLOSED"}
+    bl_order = 3
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return desk.is_on and desk.run is None
+
+    def fill(self, layout: UILayout, context: Context) -> None:
+        if desk.run is not None:
+            return
+        _draw_running(layout, context)
+        layout.operator("gothrough.study_delete", text="Withdraw a Participant…")
+        layout.separator()
+        row = layout.row(align=True)
+        row.operator("gothrough.study_score")
+        row.operator("gothrough.study_score_files", text="Score Files…")
+        layout.operator("gothrough.study_report", text="Save Report…", icon="FILE_TEXT")
+        if desk.results is not None:
+            _draw_results(layout.box(), context, desk.results)
+
+
+register, unregister = bpy.utils.register_classes_factory((GOTHROUGH_PT_study,))
