@@ -5,6 +5,9 @@ import atexit
 from . import operators, panels
 from .gothrough_addon import api, assets, cli, preferences
 from .gothrough_addon.bake import replay
+from .gothrough_addon.cycles import session
+from .gothrough_addon.overview import overlay
+from .gothrough_addon.placing import tidying
 from .gothrough_addon.registry import Registry
 from .gothrough_addon.render import resources, viewport
 from .gothrough_addon.scene import bake_settings, level, portals, properties, simulation
@@ -21,6 +24,9 @@ _registry = Registry(
     replay,
     resources,
     viewport,
+    overlay,
+    tidying,
+    session,
     assets,
     cli,
     operators,

@@ -37,6 +37,12 @@ def main() -> int:
         run=lambda _: tasks.bench_sus()
     )
 
+    endure = add("endure", help="edit at random in a real window, then play for half an hour")
+    endure.add_argument("--actions", type=int, default=2000)
+    endure.add_argument("--minutes", type=int, default=30)
+    endure.add_argument("--seed", type=int, default=0)
+    endure.set_defaults(run=lambda given: tasks.endure(given.actions, given.minutes, given.seed))
+
     options, rest = parser.parse_known_args()
     if rest and "only" not in options:
         parser.error(f"unknown arguments: {' '.join(rest)}")

@@ -41,8 +41,12 @@ def build_zip(python: Path, folder: Path) -> Path:
         return Path(shutil.copy(archive, folder))
 
 
+def copy_source(folder: Path) -> Path:
+    return shutil.copytree(ROOT, folder / "source", ignore=_LEFT_OUT)
+
+
 def build_wheel(python: Path, folder: Path) -> None:
     # Built from a copy, since setuptools would leave a build folder that keeps removed files.
     with tempfile.TemporaryDirectory() as scratch:
-        source = shutil.copytree(ROOT, Path(scratch) / "source", ignore=_LEFT_OUT)
+        source = copy_source(Path(scratch))
         run(python, "-m", "pip", "wheel", "--quiet", "--no-deps", "--wheel-dir", folder, source)

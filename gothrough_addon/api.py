@@ -7,17 +7,37 @@ Calls act on the current scene and see its latest edits. They need no window. Ba
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from . import checks, cycles, overview, placing, recipes
 from .bake.animation import Progress, render_animation
 from .bake.keyframes import clear_keyframes, keyframe
 from .bake.pictures import render
 from .bake.recordings import record_tour, recordings, remove_recording
 from .bake.replay import Replay, replay
-from .checks import *  # noqa: F403
-from .cycles import *  # noqa: F403
-from .overview import *  # noqa: F403
-from .placing import *  # noqa: F403
-from .recipes import *  # noqa: F403
+from .checks import check
+from .cycles import export
+from .overview import save_map
+from .placing import (
+    add_doorway,
+    align_room,
+    cut_opening,
+    flip,
+    link_cycle,
+    make_double_sided,
+    match_size,
+    place_portal,
+    portal_from_selection,
+    remove_opening,
+    resize,
+    set_outline,
+    set_rim,
+)
+from .recipes import (
+    add_corner_room,
+    add_endless_corridor,
+    add_endless_stairs,
+    add_maze,
+    add_pillar_rooms,
+    add_tunnel,
+)
 from .render.frame import Frame
 from .samples import load_sample, samples
 from .scene import level
@@ -53,44 +73,61 @@ __all__ = [
     "Progress",
     "Replay",
     "Simulation",
+    "add_corner_room",
+    "add_doorway",
+    "add_endless_corridor",
+    "add_endless_stairs",
+    "add_maze",
+    "add_pillar_rooms",
     "add_player",
     "add_portal",
     "add_portal_pair",
     "add_renderer",
+    "add_tunnel",
     "add_warp",
+    "align_room",
     "broken_portals",
+    "check",
     "clear_keyframes",
     "clear_portal",
+    "cut_opening",
     "destination",
     "distance",
+    "export",
     "find_path",
+    "flip",
     "keep_shots",
     "keyframe",
     "link",
+    "link_cycle",
     "load_sample",
+    "make_double_sided",
     "make_mirror",
     "make_portal",
     "make_renderer",
     "make_sector",
     "make_traveller",
+    "match_size",
     "on_teleport",
+    "place_portal",
+    "portal_from_selection",
     "ray_cast",
     "record_tour",
     "recordings",
+    "remove_opening",
     "remove_recording",
     "render",
     "render_animation",
     "replay",
+    "resize",
     "samples",
+    "save_map",
+    "set_outline",
+    "set_rim",
     "set_upright",
     "simulate",
     "unlink",
 ]
-__all__ += checks.__all__
-__all__ += cycles.__all__
-__all__ += overview.__all__
-__all__ += placing.__all__
-__all__ += recipes.__all__
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 from ..gothrough_addon.registry import Registry
 from . import (
     add,
-    cycles,
+    export,
     overview,
     placing,
     play,
@@ -37,7 +37,7 @@ _registry = Registry(
     placing,
     overview,
     recipes,
-    cycles,
+    export,
     study,
 )
 register, unregister = _registry.register, _registry.unregister

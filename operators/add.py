@@ -17,10 +17,15 @@ class GOTHROUGH_OT_add(Edit):
 
     kind: EnumProperty(
         name="Kind",
+        description="What to add",
         items=[(key, kind.label, kind.description) for key, kind in assets.KINDS.items()],
     )
-    location: FloatVectorProperty(name="Location", subtype="TRANSLATION", options={"SKIP_SAVE"})
-    rotation: FloatVectorProperty(name="Rotation", subtype="EULER", options={"SKIP_SAVE"})
+    location: FloatVectorProperty(
+        name="Location", description="Where it stands", subtype="TRANSLATION", options={"SKIP_SAVE"}
+    )
+    rotation: FloatVectorProperty(
+        name="Rotation", description="How it is turned", subtype="EULER", options={"SKIP_SAVE"}
+    )
 
     @classmethod
     def poll(cls, context: Context) -> bool:

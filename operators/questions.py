@@ -49,10 +49,11 @@ class GOTHROUGH_OT_pick_point(Operator):
     bl_label = "Pick Point"
     bl_options = {"INTERNAL"}
 
-    question: EnumProperty(items=_QUESTIONS)
+    question: EnumProperty(items=_QUESTIONS, options={"HIDDEN"})
 
     @classmethod
     def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("This needs a 3D viewport")
         return context.region_data is not None
 
     def invoke(self, context: Context, event: Event) -> Outcome:
@@ -106,7 +107,7 @@ class GOTHROUGH_OT_ask(Operator):
     bl_idname = "gothrough.ask"
     bl_label = "Measure or Find Path"
 
-    question: EnumProperty(items=_QUESTIONS)
+    question: EnumProperty(items=_QUESTIONS, options={"HIDDEN"})
 
     @classmethod
     def description(cls, context: Context, properties: Any) -> str:

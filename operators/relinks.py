@@ -26,7 +26,7 @@ class GOTHROUGH_OT_remove_relink(OnActivePortal):
     bl_label = "Remove Relink"
     bl_options = {"UNDO", "INTERNAL"}
 
-    index: IntProperty(name="Index", min=0)
+    index: IntProperty(name="Index", min=0, options={"HIDDEN"})
 
     def edit(self, context: Context) -> None:
         relinks = properties.portal(arguments.editable("obj", active(context))).relinks

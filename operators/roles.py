@@ -15,7 +15,9 @@ class GOTHROUGH_OT_make_traveller(Edit):
     bl_idname = "gothrough.make_traveller"
     bl_label = "Make Traveller"
 
-    kind: EnumProperty(name="Kind", items=TRAVELLER_KINDS, default="PROP")
+    kind: EnumProperty(
+        name="Kind", description="What moves it", items=TRAVELLER_KINDS, default="PROP"
+    )
 
     @classmethod
     def poll(cls, context: Context) -> bool:

@@ -16,7 +16,7 @@ class GOTHROUGH_OT_load_sample(Edit):
     bl_label = "Open Sample World"
     bl_options = {"UNDO"}
 
-    name: StringProperty(name="Name", default="three-corner-room")
+    name: StringProperty(name="Name", description="The world to open", default="three-corner-room")
 
     @classmethod
     def description(cls, context: Context, properties: OperatorProperties) -> str:

@@ -46,7 +46,13 @@ class GOTHROUGH_OT_add_warp(InObjectMode):
     bl_idname = "gothrough.add_warp"
     bl_label = "Add Warp"
 
-    size: FloatVectorProperty(name="Size", subtype="XYZ_LENGTH", min=0.01, default=(2.0, 4.0, 2.5))
+    size: FloatVectorProperty(
+        name="Size",
+        description="Its lengths outside",
+        subtype="XYZ_LENGTH",
+        min=0.01,
+        default=(2.0, 4.0, 2.5),
+    )
     stretch: FloatVectorProperty(
         name="Stretch",
         description="How many times as long the inside is as the outside",
@@ -69,7 +75,7 @@ class GOTHROUGH_OT_add_sector(InObjectMode):
     bl_idname = "gothrough.add_sector"
     bl_label = "New Sector"
 
-    name: StringProperty(name="Name", default="Sector")
+    name: StringProperty(name="Name", description="What its collection is called", default="Sector")
 
     def edit(self, context: Context) -> None:
         sector = bpy.data.collections.new(self.name)

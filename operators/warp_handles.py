@@ -29,9 +29,9 @@ class GOTHROUGH_OT_drag_warp(Drag):
     bl_idname = "gothrough.drag_warp"
     bl_label = "Edit Warp"
 
-    axis: IntProperty(min=0, max=2)
-    sign: IntProperty(min=-1, max=1, default=1)
-    stretches: BoolProperty()
+    axis: IntProperty(min=0, max=2, options={"HIDDEN"})
+    sign: IntProperty(min=-1, max=1, default=1, options={"HIDDEN"})
+    stretches: BoolProperty(options={"HIDDEN"})
 
     @classmethod
     def poll(cls, context: Context) -> bool:

@@ -39,7 +39,7 @@ class GOTHROUGH_UL_portals(UIList):
         row = layout.row(align=True)
         mark = row.row()
         mark.ui_units_x = 1.2
-        if any(item in problem.objects for problem in here.portals.problems):
+        if key in here.portals.faulty:
             mark.label(icon="ERROR")
         elif not works:
             mark.label(icon="HIDE_ON")

@@ -22,8 +22,8 @@ def draw_problems(layout: UILayout, context: Context, only: Object | None = None
         messages[_MOST_PROBLEMS:] = [f"And {len(messages) - _MOST_PROBLEMS} more"]
     if only is None and faults.latest:
         messages.append(f"Portals could not be drawn. {faults.latest}")
-    if properties.scene_settings(context.scene).format_version > properties.FORMAT_VERSION:
-        messages.append("A newer GoThrough saved this scene; some of it may not work")
+    if newer := properties.newer_format(context.scene):
+        messages.append(newer)
     for message in messages:
         box = layout.box()
         box.alert = True
@@ -59,7 +59,8 @@ class GOTHROUGH_PT_play(SidebarPanel):
             row.operator("gothrough.discard_shots", text="Discard")
         draw_problems(layout, context)
         if unsupported(context.space_data):
-            paragraph(layout, context, "Portals show in Solid, Material Preview and EEVEE.", "INFO")
+            hint = "Portals need EEVEE here, or Portals in Cycles in the Render properties."
+            paragraph(layout, context, hint, "INFO")
         add_buttons(layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True))
 
 

@@ -317,13 +317,22 @@ def traces():
             [
                 *types,
                 *(f"{o}.{p.identifier}" for o in owners for p in types[o].bl_rna.properties),
-                *(f.__module__ for calls in handlers.values() if type(calls) is list for f in calls),
+                *(
+                    f.__module__
+                    for calls in handlers.values()
+                    if type(calls) is list
+                    for f in calls
+                ),
                 *(
                     f.__module__
                     for made in types.values()
                     for f in getattr(getattr(made, "draw", None), "_draw_funcs", ())
                 ),
-                *(item.idname for keymap in (keymaps.keymaps if keymaps else ()) for item in keymap.keymap_items),
+                *(
+                    item.idname
+                    for keymap in (keymaps.keymaps if keymaps else ())
+                    for item in keymap.keymap_items
+                ),
                 *(library.name for library in bpy.context.preferences.filepaths.asset_libraries),
             ]
         ),

@@ -29,17 +29,28 @@ def test_the_zip_holds_the_add_on_and_nothing_else(tmp_path):
     assert names == shipped() | wheels | at_the_root
 
 
-def test_the_wheel_holds_the_add_on_and_renders_by_itself(tmp_path):
-    packaging.build_wheel(Path(sys.executable), tmp_path)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as archive:
-        assert {f"gothrough/{name}" for name in shipped()} <= set(archive.namelist())
-        archive.extractall(tmp_path)
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_pip_installs_it_outside_the_clone_and_it_renders(source, tmp_path):
+    if source == "wheel":
+        packaging.build_wheel(Path(sys.executable), tmp_path)
+        wanted = next(tmp_path.glob("*.whl"))
+    else:
+        clone = packaging.copy_source(tmp_path)
+        git = "git", "-c", "user.name=Test", "-c", "user.email=test@example.invalid"
+        for words in (("init",), ("add", "."), ("commit", "--no-gpg-sign", "-m", "All")):
+            subprocess.run([*git, *words], cwd=clone, check=True, capture_output=True)
+        wanted = f"git+{clone.as_uri()}"
+    site = tmp_path / "a site é"
+    pip = sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-compile"
+    subprocess.run([*pip, "--target", site, wanted], check=True)
+    assert [name for name in shipped() if not (site / "gothrough" / name).is_file()] == []
+
     script = (
         "import gothrough, os; assert gothrough.__file__.startswith(os.getcwd());"
-        "import gothrough_command; gothrough_command.main()"
+        "import runpy; runpy.run_path('bin/gothrough', run_name='__main__')"
     )
     arguments = "render", "house-of-mirrors", "-o", "a.png", "--size=64x36", "--json"
-    output = subprocess.check_output([sys.executable, "-c", script, *arguments], cwd=tmp_path)
+    output = subprocess.check_output([sys.executable, "-c", script, *arguments], cwd=site)
     assert json.loads(output)["views"] > 10
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from gothrough.gothrough_addon.study import files, protocol, sus, tables
+from gothrough.gothrough_addon.study import protocol, sus, tables, texts
 from gothrough.gothrough_addon.study.answers import Options
 from gothrough.gothrough_addon.study.results import gather
 from hypothesis import given
@@ -26,7 +26,7 @@ GIVEN = [
 SCORES = [82.5, 55.0, 15.0]
 WORDS = [[sus.CHOICES[value - 1] for value in row] for row in GIVEN]
 QS = [f"Q{number}" for number in range(1, 11)]
-FIRST_VERSION = Path(__file__).parent / "data" / "synthetic-participant-1.json"
+FIRST_VERSION = Path(__file__).parent / "stored" / "synthetic-participant-1.json"
 
 
 def delimited(rows, separator=",", ending="\r\n"):
@@ -234,7 +234,7 @@ def test_options_settle_what_is_ambiguous(read):
 
 def test_what_is_past_a_limit_is_refused(read, tmp_path):
     with (tmp_path / "huge.csv").open("wb") as stream:
-        stream.truncate(files.LARGEST_FILE + 1)
+        stream.truncate(texts.LARGEST_FILE + 1)
     with pytest.raises(ValueError, match="limit of 20 MB"):
         gather([tmp_path / "huge.csv"], Options())
     with pytest.raises(ValueError, match="unpacks to more than the limit of 100 MB"):

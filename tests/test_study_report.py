@@ -25,7 +25,7 @@ from gothrough.gothrough_addon.study.results import gather
 pytestmark = pytest.mark.once
 
 EXAMPLE = ROOT / "docs" / "examples" / "synthetic-answers.csv"
-FIRST_VERSION = Path(__file__).parent / "data" / "synthetic-participant-1.json"
+FIRST_VERSION = Path(__file__).parent / "stored" / "synthetic-participant-1.json"
 MARKUP = '</svg></blockquote><script>document.title="ran"</script><img src="x"> & "é"'
 
 

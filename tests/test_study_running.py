@@ -2,6 +2,7 @@
 
 import getpass
 import json
+import os
 import shutil
 
 import bpy
@@ -217,7 +218,7 @@ def test_a_save_that_fails_keeps_the_old_file_and_is_tried_again(folder):
     run = Run(built_in(), folder)
     run.agree()
     path = record.path_of(folder, run.record.code)
-    before, obstacle = path.read_bytes(), folder / f".{path.name}.part"
+    before, obstacle = path.read_bytes(), folder / f".{path.name}.{os.getpid()}.part"
     obstacle.mkdir()
     run.choose_group(2)
     assert path.name in run.fault

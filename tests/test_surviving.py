@@ -58,7 +58,8 @@ opened = []
 sys.addaudithook(lambda event, about: event == "open" and opened.append(str(about[0])))
 import gothrough
 gothrough.register()
-print([name for name in opened if "gothrough" in name and ".py" not in name and "site-packages" not in name])
+ours = [name for name in opened if name.startswith(os.path.dirname(gothrough.__file__))]
+print([name for name in ours if ".py" not in name] if ours else "nothing was watched")
 print([name for name in sys.modules if name.startswith(("openpyxl", "gothrough.sample_scenes."))])
 try:
     gpu.state.blend_get()
@@ -103,5 +104,7 @@ def test_a_file_is_the_same_after_play_a_render_and_a_cancelled_render(tmp_path,
     api.render(size=(16, 16), engine=engine)
     assert scenes.differences(scenes.everything(), before) == []
     with pytest.raises(Cancelled):
-        api.render_animation(tmp_path / "a.exr", (2, 9), size=(16, 16), engine=engine, progress=cancel)
+        api.render_animation(
+            tmp_path / "a.exr", (2, 9), size=(16, 16), engine=engine, progress=cancel
+        )
     assert scenes.differences(scenes.everything(), before) == []

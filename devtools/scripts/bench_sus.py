@@ -11,7 +11,7 @@ import zipfile
 from pathlib import Path
 
 import openpyxl
-from gothrough.gothrough_addon.study import files, report, sus, tables
+from gothrough.gothrough_addon.study import report, sus, tables, texts
 from gothrough.gothrough_addon.study.answers import Options
 from gothrough.gothrough_addon.study.results import gather
 
@@ -55,7 +55,7 @@ def main(folder: Path) -> bool:
         )
 
     with (folder / "large.csv").open("wb") as stream:
-        stream.truncate(50 * files.LARGEST_FILE)
+        stream.truncate(50 * texts.LARGEST_FILE)
     with zipfile.ZipFile(folder / "packed.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/workbook.xml", bytes(tables.LARGEST_UNPACKED + 1))
     for name in ("large.csv", "packed.xlsx"):

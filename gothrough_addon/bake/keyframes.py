@@ -62,7 +62,7 @@ def keyframe(name: str | None = None, smoothing: float = 0.0) -> Object:
     motions = [m for m in dressing.motions if m.trail.moves or m.obj == dressing.camera]
     owners = [m.obj for m in motions] + [switch.block for switch in dressing.switches]
     for obj in dict.fromkeys(owners):
-        if obj not in dressing.made:
+        if isinstance(obj, Object) and obj not in dressing.made:
             _set_aside(record, obj, moves=any(obj == motion.obj for motion in motions))
 
     _key_motions(scene, motions, reel)

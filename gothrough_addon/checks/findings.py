@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from ..scene import units
+
 Remedy = Literal["UNLINK", "LINK", "FLATTEN", "MATCH_SIZE", "FLIP", "MOVE", "DEPTH"]
 
 
@@ -25,7 +27,8 @@ class Finding:
     severity: Literal["ERROR", "WARNING"] = "WARNING"
 
 
-def length(metres: float) -> str:
+def length(distance: float) -> str:
+    metres = distance / units.metre()
     if metres < 0.0995:
         return f"{metres * 1e3:.0f} mm"
     return f"{metres * 1e2:.0f} cm" if metres < 0.995 else f"{metres:.1f} m"

@@ -12,22 +12,22 @@ def errors(site: Site) -> Iterator[Finding]:
     for problem in site.table.problems:
         (obj,) = problem.objects
         key, fix = obj.session_uid, None
-        if problem.kind == "LOST_DESTINATION" and properties.keyed_link(obj) is None:
-            fix = Fix("UNLINK", "Unlink", (key,))
-        elif problem.kind == "BROKEN_PORTAL" and fixes.flattened(obj) is not None:
-            fix = Fix("FLATTEN", "Flatten", (key,))
-        yield Finding(
-            problem.kind, problem.message, (key,), fix if site.may_edit(key) else None, "ERROR"
-        )
+        # The object may be an instance, whose portal is mended where it is modelled.
+        if key in site.table.faulty and site.may_edit(key):
+            if problem.kind == "LOST_DESTINATION" and properties.keyed_link(obj) is None:
+                fix = Fix("UNLINK", "Unlink", (key,))
+            elif problem.kind == "BROKEN_PORTAL" and fixes.flattened(obj) is not None:
+                fix = Fix("FLATTEN", "Flatten", (key,))
+        yield Finding(problem.kind, problem.message, (key,), fix, "ERROR")
 
     for key, obj in site.roster.portals.items():
         for rule in properties.portal(obj).relinks if key in site.table.openings else ():
             for other in filter(None, (rule.portal, rule.destination)):
-                if other.session_uid not in site.roster.portals:
-                    fault = (
-                        "a portal" if other.session_uid in site.roster.objects else "in the scene"
+                if (found := site.roster.find(other, key)) not in site.roster.portals:
+                    fault = "a portal" if found else "in the scene"
+                    message = (
+                        f'Portal {site.name(key)} relinks "{other.name}", which is not {fault}'
                     )
-                    message = f'Portal "{obj.name}" relinks "{other.name}", which is not {fault}'
                     yield Finding("LOST_DESTINATION", message, (key,), None, "ERROR")
 
 
@@ -35,8 +35,8 @@ def dead_ends(site: Site) -> Iterator[Finding]:
     """The exit of a one-way link needs no destination, nor does a door that will be given one."""
     roster = site.roster
     excused = {key for passage in site.passages for key in (passage.entry_key, passage.exit_key)}
-    excused |= {obj.session_uid for pair in site.later_links for obj in pair}
-    faulty = {problem.objects[0].session_uid for problem in site.table.problems}
+    excused |= {key for pair in site.later_links for key in pair}
+    faulty = site.table.faulty
     leading = {passage.entry_key for passage in site.passages}
     lonely = []
     for key in sorted(site.table.openings.keys() - leading - faulty, key=site.name):
@@ -44,15 +44,14 @@ def dead_ends(site: Site) -> Iterator[Finding]:
         target = (properties.keyed_link(obj) or properties.portal(obj)).destination
         if target is None:
             lonely += [key] * (key not in excused)
-        elif not roster.shows(target.session_uid):
-            message = f'Portal "{obj.name}" leads to "{target.name}", which is hidden'
-            yield Finding("NO_DESTINATION", message, (key, target.session_uid))
+        elif (exit := roster.find(target, key)) and not roster.shows(exit):
+            message = f"Portal {site.name(key)} leads to {site.name(exit)}, which is hidden"
+            yield Finding("NO_DESTINATION", message, (key, exit))
 
     # The exit of a link whose entry is broken is not at fault.
-    targets = (
-        properties.portal(roster.portals[key]).destination for key in faulty & roster.portals.keys()
-    )
-    awaited = {target.session_uid for target in targets if target is not None}
+    broken = faulty & roster.portals.keys()
+    targets = ((key, properties.portal(roster.portals[key]).destination) for key in broken)
+    awaited = {roster.find(target, key) for key, target in targets if target is not None}
     lonely = [key for key in lonely if key not in awaited]
     for key in lonely:
         fix = None

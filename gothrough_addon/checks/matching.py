@@ -49,7 +49,8 @@ def outlines_differ(site: Site) -> Iterator[Finding]:
             continue
         fix = None
         in_warp = link.entry_space.warp or link.exit_space.warp
-        if is_alike and not in_warp and site.may_move(link.exit_key):
+        is_own = link.entry_key not in site.roster.copies
+        if is_alike and not in_warp and is_own and site.may_move(link.exit_key):
             fix = Fix("MATCH_SIZE", f"Resize {site.name(link.exit_key)}", keys[::-1])
         yield Finding("OUTLINES_DIFFER", message, tuple(dict.fromkeys(keys)), fix)
 

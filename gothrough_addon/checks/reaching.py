@@ -132,7 +132,7 @@ def _is_window(site: Site, passage: Passage) -> bool:
 def _onward(site: Site) -> dict[int, list[Passage]]:
     """For each portal, the other links that it may be given during Play."""
     openings, roster = site.table.openings, site.roster
-    pairs = [(a.session_uid, b.session_uid) for a, b in site.later_links]
+    pairs = list(site.later_links)
     maze = [key for key in openings if properties.portal(roster.portals[key]).maze_cell]
     pairs += zip(maze, maze[1:] + maze[:1], strict=True)
     onward: dict[int, list[Passage]] = defaultdict(list)

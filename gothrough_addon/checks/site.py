@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from functools import cached_property
 
-import bpy
 import numpy as np
 from bpy.types import Object
 
@@ -11,8 +10,7 @@ from ..physics import rays
 from ..physics.heaps import triangles_within
 from ..physics.terrain import Build
 from ..physics.walker import Gait, Walker
-from ..scene import bodies, level, properties
-from ..scene.convert import to_array
+from ..scene import bodies, level, properties, units
 from ..space import maps
 from ..space.geometry import Placement
 from ..space.maps import Array
@@ -38,25 +36,24 @@ class Site:
         self.walker: Walker = bound[0].body
         self.camera: Object | None = bound[1].camera
         self.build = Build.of(self.walker)
-        scene = bpy.context.scene
-        self.up = self.walker.up(to_array(scene.gravity) * scene.use_gravity)
+        self.up = self.walker.up(units.gravity())
         #: Portals that have been found blocked, which later checks need not report again.
         self.blocked: set[int] = set()
         self._bare: dict[Space, Passages] = {}
 
     def name(self, key: int) -> str:
-        return f'"{self.roster.objects[key].name}"'
+        return f'"{self.roster.name(key)}"'
 
     def owner(self, placement: Placement) -> int:
         return self.level.scenery.owner(placement)
 
     def may_edit(self, key: int) -> bool:
-        obj = self.roster.objects[key]
-        return obj.library is None and obj.override_library is None
+        obj = self.roster.objects.get(key)
+        return obj is not None and obj.library is None and obj.override_library is None
 
     def may_move(self, key: int) -> bool:
         """Whether an edit of an object's place would last."""
-        obj = self.roster.objects[key]
+        obj = self.roster.holder(key)
         return self.may_edit(key) and not (obj.constraints or obj.animation_data)
 
     @cached_property
@@ -75,9 +72,14 @@ class Site:
         return [passage for passage in self.table.passages.everywhere if not passage.is_seam]
 
     @cached_property
-    def later_links(self) -> list[tuple[Object, Object]]:
+    def later_links(self) -> list[tuple[int, int]]:
         """The entries and destinations that a crossing or a keyframe may link."""
-        return [pair for obj in self.roster.portals.values() for pair in _later_links(obj)]
+        found = (
+            (self.roster.find(entry, key), self.roster.find(target, key))
+            for key, obj in self.roster.portals.items()
+            for entry, target in _later_links(obj)
+        )
+        return [(entry, target) for entry, target in found if entry and target]
 
     def is_upright(self, opening: Opening) -> bool:
         """Whether its bottom edge is where a floor would be, for some player who comes to it."""
@@ -106,7 +108,7 @@ class Site:
         """
         hits: list[rays.Impact] = []
         for way in (*maps.IDENTITY[:3, :3], *-maps.IDENTITY[:2, :3]):
-            hit = self.cast(space, point, way, 1e3)
+            hit = self.cast(space, point, way, 1e3 * units.metre())
             if hit is None or not _is_from_behind(hit, way):
                 return None
             if hits and hit.placement is not hits[0].placement:
@@ -124,7 +126,7 @@ class Site:
         least = min(maps.length(hits[n].location - hits[n + 3].location) for n in (0, 1))
         column = maps.array((0.0, 0.0, (point[2] - low[2]) / 2.0 + 0.01))
         on_floor = any(other is not block for other, _ in self.near(space, point - column, column))
-        most = _LARGEST_ON_FLOOR if on_floor else _LARGEST_BLOCK
+        most = (_LARGEST_ON_FLOOR if on_floor else _LARGEST_BLOCK) * units.metre()
         return self.owner(block) if least <= most else None
 
 

@@ -1,5 +1,7 @@
 """Running all the checks."""
 
+from dataclasses import replace
+
 from ..scene import level
 from ..scene.records import Problem
 from . import blocking, light, linking, matching, reaching, views
@@ -24,7 +26,8 @@ def findings() -> list[Finding]:
     for finding in (finding for run in _CHECKS for finding in run(site)):
         # A link in no sector is examined in each of them.
         same = finding.message if finding.severity == "ERROR" else frozenset(finding.keys)
-        found.setdefault((finding.kind, same), finding)
+        holders = tuple(dict.fromkeys(map(site.roster.holder_key, finding.keys)))
+        found.setdefault((finding.kind, same), replace(finding, keys=holders))
     return list(found.values())
 
 

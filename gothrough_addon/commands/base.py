@@ -3,6 +3,7 @@
 import argparse
 import os
 import re
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import bpy
 from .. import api
 from ..render.still import checked_size
 from ..samples import tour_of
+from ..scene import properties
 
 TOUR_SMOOTHING = 0.4
 
@@ -60,6 +62,8 @@ def open_scene(scene: str, animated: bool = False) -> None:
             bpy.ops.wm.open_mainfile(filepath=str(path.absolute()), use_scripts=False)
         except RuntimeError as error:
             raise ValueError(f'Cannot read "{scene}": {reason(error)}') from None
+        if newer := properties.newer_format(bpy.context.scene):
+            print("gothrough: warning:", newer, file=sys.stderr)
     elif path.suffix or len(path.parts) > 1:
         raise ValueError(f'The file "{scene}" does not exist')
     else:

@@ -4,6 +4,7 @@ import re
 import time
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
+from typing import Any
 
 import bpy
 
@@ -57,7 +58,7 @@ def run(options: Namespace) -> Result:
     return Result({**document, **details, "warnings": warnings}, text, warnings)
 
 
-def _still(options: Namespace, setup: Setup) -> tuple[dict[str, object], str]:
+def _still(options: Namespace, setup: Setup) -> tuple[dict[str, Any], str]:
     with setup.ready():
         frame = setup.write(options.output)
     details = {name: getattr(frame, name, None) for name in ("views", "triangles", "buffer_bytes")}
@@ -65,7 +66,7 @@ def _still(options: Namespace, setup: Setup) -> tuple[dict[str, object], str]:
     return details, f"Wrote {options.output} ({setup.size[0]}×{setup.size[1]}{views})"
 
 
-def _animation(options: Namespace, setup: Setup) -> tuple[dict[str, object], str]:
+def _animation(options: Namespace, setup: Setup) -> tuple[dict[str, Any], str]:
     job, said = animation.job_for(options.output, options.frames, setup), time.monotonic()
     with job.running(resume=not options.restart):
         resumed = job.done

@@ -40,7 +40,7 @@ def gate(
     entry, here, there = passage.entry, passage.entry_space, passage.exit_space
     shift, exit_shift = layout.shift(here.sector), layout.shift(there.sector)
     plane, exit_normal = world_plane(entry, here), world_plane(passage.exit, there)[:3]
-    portal = level.roster.portals.get(passage.entry_key)
+    portal = level.roster.objects.get(passage.entry_key)
     # Its mesh is in the portal's own coordinates, so that it follows that within the shutter.
     if portal is None or abs(np.linalg.det(to_world := to_array(portal.matrix_world))) < 1e-12:
         portal, to_world = None, maps.translation(maps.apply(here.to_world, entry.centre))

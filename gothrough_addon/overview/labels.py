@@ -66,7 +66,7 @@ def draw(level: Level, keys: Sequence[int], world_to_clip: Array, hidden: bool) 
         for row in np.flatnonzero(shown.any(axis=1)).tolist():
             key, anchor = keys[row], int(shown[row].argmax())
             tall = level.portals.openings[key].height * focus / clip[row, anchor, 3] / scale
-            chosen = level.roster.portals[key].select_get()
+            chosen = level.roster.holder(key).select_get()
             text = caption(level, key, chosen) if chosen or tall > _NAMED else ""
             number = numbers.get(key)
             if text or (number and tall > _NUMBERED):

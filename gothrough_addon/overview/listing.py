@@ -21,6 +21,7 @@ def search(level: Level, words: str) -> list[int]:
         text = " ".join(item.name for item in named if item).casefold()
         return all(word in text for word in wanted)
 
-    found = filter(matches, roster.portals) if wanted else roster.portals
+    own = [key for key in roster.portals if key not in roster.copies]
+    found = filter(matches, own) if wanted else own
     last = len(roster.portals) + 1
     return sorted(found, key=lambda key: (links.numbers.get(key, last), roster.portals[key].name))

@@ -131,7 +131,7 @@ class Overlay:
             ranks = np.linalg.norm(view.eye - centres, axis=1) + ~facing * radii
             order = [keys[row] for row in np.argsort(ranks).tolist() if seen[row]]
             if order:
-                order.sort(key=lambda key: not here.roster.portals[key].select_get())
+                order.sort(key=lambda key: not here.roster.holder(key).select_get())
                 self.written = labels.draw(here, order, to_clip, hides)
 
     def _once(self, here: Level, name: object, state: object, make: Callable[[], Any]) -> Any:
@@ -221,7 +221,7 @@ def _shown(here: Level, blender: BlenderView, sector: int) -> list[int]:
     if roster.sector_collections and sector != outlook.EVERY:
         keys = [key for key in keys if roster.sector_of(key) in (0, sector)]
     if space.local_view or space.use_local_collections or not space.show_object_viewport_mesh:
-        keys = [key for key in keys if roster.portals[key].visible_get(viewport=space)]
+        keys = [key for key in keys if roster.holder(key).visible_get(viewport=space)]
     return keys
 
 

@@ -30,9 +30,9 @@ def select_only(objects: Sequence[Object]) -> bool:
 
 def look_at(view: RegionView3D, portal: Object) -> None:
     """Face a portal, from as far as shows all of it or as the room allows."""
-    opening = _opening(portal)
-    room = _room_before(portal, opening, 3.0 * opening.radius)
-    _aim(view, portal, opening.frame, opening.centre + opening.normal * room, room)
+    opening, key = _opening(portal), portal.session_uid
+    room = _room_before(key, opening, 3.0 * opening.radius)
+    _aim(view, key, opening.frame, opening.centre + opening.normal * room, room)
 
 
 def go_through(view: RegionView3D, portal: Object) -> Object:
@@ -42,13 +42,13 @@ def go_through(view: RegionView3D, portal: Object) -> Object:
     link = numbering(here).leads.get(portal.session_uid)
     if link is None:
         raise ValueError(f'Portal "{portal.name}" leads nowhere')
-    exit = here.roster.portals[link.exit_key]
-    opening = _opening(exit)
+    exit = link.exit_key
+    opening = here.portals.openings[exit]
     room = _room_before(exit, opening, 2.0 * opening.height)
     lift = min(0.8 * opening.height, max(bodies.EYE_HEIGHT, 0.5 * opening.height))
     eye = maps.apply(opening.frame, maps.array((0.0, -0.05 * room, lift)))
     _aim(view, exit, opening.frame * (-1.0, -1.0, 1.0, 1.0), eye, 0.5 * room)
-    return exit
+    return here.roster.holder(exit)
 
 
 def _opening(portal: Object) -> Opening:
@@ -58,22 +58,20 @@ def _opening(portal: Object) -> Opening:
     return opening
 
 
-def _room_before(portal: Object, opening: Opening, most: float) -> float:
+def _room_before(key: int, opening: Opening, most: float) -> float:
     here = level.current()
-    space = Space(here.roster.sector_of(portal.session_uid))
+    space = Space(here.roster.sector_of(key))
     start = opening.centre + opening.normal * (0.01 * opening.height)
     found = rays.trace(Passages((), space), [here.scenery.fixed], start, opening.normal, most / 0.9)
     return max(0.9 * found.travelled, 0.01 * opening.height)
 
 
-def _aim(
-    view: RegionView3D, portal: Object, frame: maps.Array, eye: maps.Array, distance: float
-) -> None:
+def _aim(view: RegionView3D, key: int, frame: maps.Array, eye: maps.Array, distance: float) -> None:
     """Look along a frame's Y from a point in a portal's sector, and orbit `distance` ahead."""
     x, y, z = frame[:3, :3].T
     view.view_perspective = "PERSP"
     view.view_rotation = to_matrix(maps.frame(x, z, -y, eye)).to_quaternion()
     view.view_location, view.view_distance = (eye + y * distance).tolist(), distance
     roster = level.current().roster
-    if sector := roster.sector_collections.get(roster.sector_of(portal.session_uid)):
+    if sector := roster.sector_collections.get(roster.sector_of(key)):
         properties.scene_settings(bpy.context.scene).view_sector = sector

@@ -228,7 +228,11 @@ class Walker(Body):
         if self.grounded:
             self.velocity = self.velocity - up * (self.velocity @ up)
         offset = self.velocity * dt
-        if weighs and not self.grounded and self.velocity @ up > -_TERMINAL * math.sqrt(self.scale * self.unit):
+        if (
+            weighs
+            and not self.grounded
+            and self.velocity @ up > -_TERMINAL * math.sqrt(self.scale * self.unit)
+        ):
             offset = offset + gravity * (dt * dt / 2.0)
             self.velocity = self.velocity + gravity * dt
         self.shift(offset)

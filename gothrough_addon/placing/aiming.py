@@ -163,7 +163,7 @@ def _portal_on(
     """The portal whose front a ray meets first, or that fills the doorway which it found."""
     met = []
     for key, opening in here.portals.openings.items():
-        if shows(key) and key not in here.roster.mirrors:
+        if key not in here.roster.mirrors and key not in here.roster.copies and shows(key):
             far = _reach(opening.frame, origin, way)
             if 0.0 < far <= reach + RIM and far < math.inf and opening.covers(origin + way * far):
                 met.append((far, key))

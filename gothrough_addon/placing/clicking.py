@@ -138,7 +138,7 @@ def click(found: Aim, options: Options) -> Click:
     if options.double_sided:
         backs = [doorways.make_double_sided(portal), *(reading.sides(first)[1:] if first else ())]
         if len(backs) == 2 and not any(map(build.destination, backs)):
-            build.link(*backs)
+            build.link(backs[0], backs[1])
     if options.rim is not None:
         rims.set_rim(portal, options.rim)
     if found.kind == "SURFACE" and (options.cut or options.double_sided):
@@ -181,10 +181,11 @@ def _behind(found: Aim) -> Object | None:
     """The back of a portal that is already in a doorway."""
     here = level.current()
     for key, door in here.portals.openings.items():
-        front = here.roster.objects[key]
+        front = here.roster.portals[key]
         together = here.roster.sector_of(key) == here.roster.sector_of(found.key)
         opposed = door.normal @ found.site.frame[:3, 1] > 0.99 and aiming.fills(door, found.site)
-        if found.kind == "DOORWAY" and together and opposed and not front.library:
+        is_own = not front.library and key not in here.roster.copies
+        if found.kind == "DOORWAY" and together and opposed and is_own:
             return doorways.make_double_sided(front)
     return None
 

@@ -1,5 +1,6 @@
 """The triangles among which doorways are sought, kept between moves of the mouse."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from weakref import WeakKeyDictionary
@@ -50,7 +51,7 @@ _known: WeakKeyDictionary[Level, tuple[object, Faces]] = WeakKeyDictionary()
 _orders: WeakKeyDictionary[Mesh, NDArray[np.intp]] = WeakKeyDictionary()
 
 
-def of(level: Level, items: list[Placement]) -> Faces:
+def of(level: Level, items: Sequence[Placement]) -> Faces:
     key = frozenset(items), units.metre()
     if level not in _known or _known[level][0] != key:
         found, left = [np.empty((0, 3, 3))], MOST_TRIANGLES

@@ -76,7 +76,7 @@ def doorway(faces: Faces, origin: Array, way: Array, length: float, on_floor: bo
 
 def _planes(faces: Faces, chosen: Array, order: Array, points: Array) -> Iterator[Array]:
     """A frame at the point of each plane of the chosen faces, where they seem to leave a hole."""
-    rows = np.flatnonzero(chosen & (faces.gaps(points) < LARGEST))
+    rows = np.flatnonzero(np.logical_and(chosen, faces.gaps(points) < LARGEST))
     rows = rows[np.argsort(order[rows], kind="stable")]
     groups = np.split(rows, np.flatnonzero(np.diff(order[rows]) > 1e-3) + 1)
     groups = [group for group in groups if len(group) > 1]

@@ -9,10 +9,9 @@ import bpy
 from bpy.types import Scene, SpaceView3D
 from mathutils import Euler, Vector
 
-from .. import api
+from .. import api, files
 from ..samples import look_from_camera
 from ..scene import properties
-from ..study import files
 from ..study.protocol import Study, Task
 from . import goals
 
@@ -136,5 +135,5 @@ def keep(code: str) -> None:
 
 
 def discard(code: str) -> None:
-    for path in (kept_path(code), files.unfinished(kept_path(code))):
+    for path in files.with_leftovers(kept_path(code)):
         path.unlink(missing_ok=True)

@@ -164,7 +164,9 @@ class Lighting:
     def _maps(self, stage: Stage, light: Light, size: int, focus: Array) -> list[ShadowMap]:
         lamp, beam = light.lamp, light.beam
         if beam.parallel:
-            tiles = sun_tiles(beam, 2 * size, self._shaded_by(stage, lamp, beam), focus, units.metre())
+            tiles = sun_tiles(
+                beam, 2 * size, self._shaded_by(stage, lamp, beam), focus, units.metre()
+            )
             if len(light.shadows) > 64:
                 light.shadows.clear()
         else:

@@ -182,7 +182,7 @@ def _tree(
     limits = spending.limits(viewer.depth_of(blender.camera), seconds, patience)
 
     def shows(key: int) -> bool:
-        return level.roster.objects[key].visible_get(viewport=space)
+        return level.roster.holder(key).visible_get(viewport=space)
 
     sector = outlook.sector(level, blender.camera)
     picky = space.local_view or space.use_local_collections or not space.show_object_viewport_mesh

@@ -28,7 +28,7 @@ class Statistics:
 
     @classmethod
     def of(cls, stage: Stage, seconds: float, buffer_bytes: int, step: int) -> "Statistics":
-        tree, objects = stage.tree, stage.level.roster.objects
+        tree, roster = stage.tree, stage.level.roster
         levels = {tree.root: 0}
         for view in tree:
             levels |= dict.fromkeys(view.children, levels[view] + 1)
@@ -36,11 +36,11 @@ class Statistics:
         def line(view: View) -> str:
             assert view.doorway is not None
             passage = view.doorway.passage
-            name = objects[outlook.object_key(passage.entry_key)].name
+            name = roster.name(outlook.object_key(passage.entry_key))
             if passage.is_seam:
                 link = f"{'Into' if passage.exit_space.warp else 'Out of'} {name}"
             else:
-                link = name if passage.is_mirror else f"{name} → {objects[passage.exit_key].name}"
+                link = name if passage.is_mirror else f"{name} → {roster.name(passage.exit_key)}"
             size = f"{view.rect.width}×{view.rect.height}" if view.open else "fill"
             return f"{'· ' * (levels[view] - 1)}{link}  {size}"
 

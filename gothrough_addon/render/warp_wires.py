@@ -43,7 +43,8 @@ class WarpWires:
         overlay = space.overlay
         if not (overlay.show_overlays and overlay.show_extras and space.show_object_viewport_empty):
             return cls({})
-        wires = {key: _wire(level.roster.warps[key]) for key in level.portals.warps}
+        own = level.portals.warps.keys() - level.roster.copies.keys()
+        wires = {key: _wire(level.roster.warps[key]) for key in own}
         return cls(wires, 1.2 * bpy.context.preferences.system.pixel_size)
 
     def draw(self, view: View, canvas: Canvas) -> None:

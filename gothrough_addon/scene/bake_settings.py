@@ -23,14 +23,16 @@ ENGINES = (
 
 
 class BlockReference(PropertyGroup):
-    block: PointerProperty(type=ID)
+    block: PointerProperty(type=ID, options={"HIDDEN"})
 
 
 class Recording(PropertyGroup):
     """`takes.py` reads and writes `data`, which names `blocks` by their rows."""
 
     name: StringProperty(name="Name", description="What this recording is called")
-    seconds: FloatProperty(name="Length", unit="TIME_ABSOLUTE")
+    seconds: FloatProperty(
+        name="Length", description="How long the recording lasts", unit="TIME_ABSOLUTE"
+    )
     data: StringProperty(options={"HIDDEN"})
     blocks: CollectionProperty(type=BlockReference)
 
@@ -38,10 +40,10 @@ class Recording(PropertyGroup):
 class KeyedObject(PropertyGroup):
     """One of the user's objects, as it was before a recording gave it keyframes."""
 
-    obj: PointerProperty(type=Object)
-    action: PointerProperty(type=Action)
-    rotation_mode: StringProperty()
-    transform: FloatVectorProperty(size=17)
+    obj: PointerProperty(type=Object, options={"HIDDEN"})
+    action: PointerProperty(type=Action, options={"HIDDEN"})
+    rotation_mode: StringProperty(options={"HIDDEN"})
+    transform: FloatVectorProperty(size=17, options={"HIDDEN"})
 
 
 class Keyframed(PropertyGroup):
@@ -49,8 +51,8 @@ class Keyframed(PropertyGroup):
 
     made: CollectionProperty(type=BlockReference)
     objects: CollectionProperty(type=KeyedObject)
-    camera: PointerProperty(type=Object)
-    frames: IntVectorProperty(size=2)
+    camera: PointerProperty(type=Object, options={"HIDDEN"})
+    frames: IntVectorProperty(size=2, options={"HIDDEN"})
 
 
 class BakeSettings(PropertyGroup):

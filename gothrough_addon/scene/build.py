@@ -176,7 +176,7 @@ def add_warp(matrix: Matrix, size: Sequence[float], stretch: Sequence[float]) ->
         if _collection() in (c, *c.children_recursive)
     )
     for other in warps.clashes(warp, [0, *holders][-1], others):
-        raise ValueError(f'The warp would overlap or touch "{here.roster.warps[other.key].name}"')
+        raise ValueError(f'The warp would overlap or touch "{here.roster.name(other.key)}"')
 
     obj = _new_object("Warp", None, to_matrix(placement))
     obj.empty_display_type, obj.empty_display_size = "CUBE", 1.0

@@ -19,7 +19,6 @@ from ..space.spaces import Space
 from . import bodies, folds, level, timeline, units
 from .bodies import Binding, Head
 from .borrow import Loan
-from .convert import to_array
 from .level import Level, Posture
 from .timeline import Timeline
 from .viewer import view_sector
@@ -44,7 +43,8 @@ class Cast:
         if self.timeline:
             timeline.keep_unkeyed(loan, scene, here.roster)
         self._carries_portals = any(
-            here.roster.carriers.get(k) in self.bindings for k in here.roster.portals
+            here.roster.carriers.get(here.roster.holder_key(k)) in self.bindings
+            for k in here.roster.portals
         )
         for binding in everyone:
             body = binding.body
@@ -203,7 +203,9 @@ class Cast:
             return Posture.located(
                 self.obstacles.passages, sample.space.sector, sample.pose, sample.back
             )
-        return Posture(sample.pose, sample.back, sample.space, sample.skew, self.bindings[key].body.unit)
+        return Posture(
+            sample.pose, sample.back, sample.space, sample.skew, self.bindings[key].body.unit
+        )
 
     def show(self) -> None:
         """Put the objects where their bodies are at this moment."""

@@ -198,7 +198,11 @@ def tracks(scene: Scene, cameras: bool = False, in_haste: bool = False) -> list[
     progress = _progress.get(here)
     if progress is not None and [track.obj for track in progress.tracks] != animated:
         progress = None
-    if progress is not None and progress.frame == now and (in_haste or progress.edits == here.edits):
+    if (
+        progress is not None
+        and progress.frame == now
+        and (in_haste or progress.edits == here.edits)
+    ):
         return _copies(progress.tracks)
     _progress.pop(here, None)
     with borrowed() as loan:

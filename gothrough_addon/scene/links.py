@@ -13,6 +13,7 @@ from ..space.passage import Passage, Passages
 from ..space.spaces import Space, Warp
 from . import properties, warps
 from .changes import Changes
+from .copies import MOST_COPIES
 from .portals import read_opening
 from .records import Fill, Problem
 from .roster import Roster
@@ -40,6 +41,7 @@ class PortalTable:
         self.warps: dict[int, Warp] = {}
         self.fills: dict[int, Fill] = {}
         self.problems: list[Problem] = []
+        self.faulty: set[int] = set()
         self._shapes: dict[int, Opening | Warp | str] = {}
         self._shown: set[int] = set()
         self._roster_version = -1
@@ -50,6 +52,11 @@ class PortalTable:
     def update(self, roster: Roster, depsgraph: Depsgraph, changes: Changes) -> None:
         recast = self._roster_version != roster.version
         touched = changes.touched & (roster.portals.keys() | roster.warps.keys())
+        touched |= {
+            key
+            for key, copy in roster.copies.items()
+            if recast or not changes.touched.isdisjoint(copy.path)
+        }
         shown = self._shown
         if changes.visibility or recast or touched:
             shown = set(filter(roster.shows, (*roster.portals, *roster.warps)))
@@ -64,7 +71,7 @@ class PortalTable:
                 read[key] = warp
         self._shapes = read
         self.openings = {k: v for k, v in self._shapes.items() if isinstance(v, Opening)}
-        self.fills, self.problems = {}, []
+        self.fills, self.problems, self.faulty = {}, [], set()
         self._kept, self._made = self._made, {}
         links = []
         for key, obj in roster.portals.items():
@@ -73,6 +80,10 @@ class PortalTable:
                 settings = properties.portal(obj)
                 self.fills[key] = Fill(tuple(settings.fill_color), settings.fill_image)
         self._read_warps(roster)
+        if roster.overflow is not None:
+            fault = f"is past the limit of {MOST_COPIES:,} portals and warps in instances"
+            message = f'Instance "{roster.overflow.name}" {fault}'
+            self.problems.append(Problem("ERROR", message, (roster.overflow,), "BROKEN_PORTAL"))
         self.passages = Passages.by_space(self._place(links, roster))
 
     def _once(self, parts: tuple[object, ...], make: Callable[[], T]) -> T:
@@ -82,10 +93,10 @@ class PortalTable:
 
     def _read_warps(self, roster: Roster) -> None:
         found: list[tuple[Warp, int]] = []
-        for key, obj in roster.warps.items():
+        for key in roster.warps:
             shape = self._shapes.get(key)
             if isinstance(shape, str):
-                self._report("BROKEN_WARP", obj, shape)
+                self._report("BROKEN_WARP", roster, key, shape)
             elif isinstance(shape, Warp):
                 found.append((shape, roster.sector_of(key)))
         self.warps = {}
@@ -94,8 +105,8 @@ class PortalTable:
             if other is None:
                 self.warps[warp.key] = warp
             else:
-                name = roster.warps[other.key].name
-                self._report("BROKEN_WARP", roster.warps[warp.key], f'overlaps or touches "{name}"')
+                name = roster.name(other.key)
+                self._report("BROKEN_WARP", roster, warp.key, f'overlaps or touches "{name}"')
 
     def _place(self, links: list[_Link], roster: Roster) -> dict[Space, list[Passage]]:
         """The passages of every space. What is in no sector is in each of them."""
@@ -139,7 +150,7 @@ class PortalTable:
     def _link(self, key: int, obj: Object, roster: Roster) -> _Link | None:
         entry, settings = self._shapes[key], properties.portal(obj)
         if isinstance(entry, str):
-            self._report("BROKEN_PORTAL", obj, entry)
+            self._report("BROKEN_PORTAL", roster, key, entry)
             return None
         if settings.mirror:
             return _Link(key, key, is_mirror=True)
@@ -147,25 +158,27 @@ class PortalTable:
         target = (keyed or settings).destination
         if target is None:
             if settings.linked and keyed is None:
-                self._lost(obj, "a portal that was deleted")
+                self._lost(roster, key, "a portal that was deleted")
             return None
-        exit_key = target.session_uid
-        if exit_key not in roster.objects:
-            self._lost(obj, f'"{target.name}", which is not in the scene')
+        exit_key = roster.find(target, key)
+        if exit_key is None:
+            where = "in several instances" if roster.is_copied(target) else "not in the scene"
+            self._lost(roster, key, f'"{target.name}", which is {where}')
         elif exit_key not in roster.portals:
-            self._lost(obj, f'"{target.name}", which is not a portal')
+            self._lost(roster, key, f'"{target.name}", which is not a portal')
         elif properties.portal(target).mirror:
-            self._lost(obj, f'"{target.name}", which is a mirror')
+            self._lost(roster, key, f'"{target.name}", which is a mirror')
         elif exit_key in self.openings:
             return _Link(key, exit_key)
         return None
 
-    def _lost(self, obj: Object, destination: str) -> None:
-        self._report("LOST_DESTINATION", obj, f"leads to {destination}")
+    def _lost(self, roster: Roster, key: int, destination: str) -> None:
+        self._report("LOST_DESTINATION", roster, key, f"leads to {destination}")
 
-    def _report(self, kind: str, obj: Object, fault: str) -> None:
-        what = "Warp" if kind == "BROKEN_WARP" else "Portal"
-        self.problems.append(Problem("ERROR", f'{what} "{obj.name}" {fault}', (obj,), kind))
+    def _report(self, kind: str, roster: Roster, key: int, fault: str) -> None:
+        message = f'{"Warp" if kind == "BROKEN_WARP" else "Portal"} "{roster.name(key)}" {fault}'
+        self.problems.append(Problem("ERROR", message, (roster.holder(key),), kind))
+        self.faulty.add(key)
 
 
 def _passage(link: _Link, start: tuple[Opening, Space], end: tuple[Opening, Space]) -> Passage:
@@ -178,9 +191,11 @@ def _passage(link: _Link, start: tuple[Opening, Space], end: tuple[Opening, Spac
 
 
 def _try(roster: Roster, key: int, depsgraph: Depsgraph) -> Opening | Warp | str:
+    copy = roster.copies.get(key)
+    outer = maps.IDENTITY if copy is None else copy.source_to_world(depsgraph)
     try:
         if key in roster.warps:
-            return warps.read_warp(roster.warps[key])
-        return read_opening(roster.portals[key], depsgraph)
+            return warps.read_warp(key, roster.warps[key], depsgraph, outer)
+        return read_opening(roster.portals[key], depsgraph, outer)
     except ValueError as error:
         return str(error)

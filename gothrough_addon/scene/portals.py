@@ -15,12 +15,14 @@ from .convert import gather, to_array
 MOST_FACES = 2000
 
 
-def _read_surface(obj: Object, depsgraph: Depsgraph) -> tuple[Array, Array, Array, Array]:
+def _read_surface(
+    obj: Object, depsgraph: Depsgraph, outer: Array = maps.IDENTITY
+) -> tuple[Array, Array, Array, Array]:
     """A mesh's matrix, and its vertices, triangles and normal in the world."""
     if obj.type != "MESH":
         raise ValueError("is not a mesh")
     evaluated = obj.evaluated_get(depsgraph)
-    to_world = to_array(evaluated.matrix_world)
+    to_world = outer @ to_array(evaluated.matrix_world)
     data = evaluated.to_mesh()
     try:
         if len(data.polygons) > MOST_FACES:
@@ -35,9 +37,12 @@ def _read_surface(obj: Object, depsgraph: Depsgraph) -> tuple[Array, Array, Arra
     return to_world, points, triangles, -normal if np.linalg.det(to_world) < 0.0 else normal
 
 
-def read_opening(obj: Object, depsgraph: Depsgraph) -> Opening:
-    """Raises `ValueError` with the end of a sentence about the object, such as "is not flat"."""
-    to_world, points, triangles, normal = _read_surface(obj, depsgraph)
+def read_opening(obj: Object, depsgraph: Depsgraph, outer: Array = maps.IDENTITY) -> Opening:
+    """`outer` is the matrix of the instance that it is in.
+
+    Raises `ValueError` with the end of a sentence about the object, such as "is not flat".
+    """
+    to_world, points, triangles, normal = _read_surface(obj, depsgraph, outer)
     up = orientation.recall(properties.portal(obj), to_world, points, normal)
     return opening.fit(triangles, normal, up)
 

@@ -66,11 +66,23 @@ class Relink(PropertyGroup):
 
 
 class KeyedLink(PropertyGroup):
-    destination: PointerProperty(name="Leads To", type=Object, poll=_may_lead_to, update=changed)
+    destination: PointerProperty(
+        name="Leads To",
+        description="Where it leads while this row is chosen",
+        type=Object,
+        poll=_may_lead_to,
+        update=changed,
+    )
 
 
 class KeyedSector(PropertyGroup):
-    sector: PointerProperty(name="Sector", type=Collection, poll=_may_view_from, update=changed)
+    sector: PointerProperty(
+        name="Sector",
+        description="Where it is while this row is chosen",
+        type=Collection,
+        poll=_may_view_from,
+        update=changed,
+    )
 
 
 class Portal(PropertyGroup):
@@ -349,6 +361,13 @@ def keyed_sector(obj: Object) -> KeyedSector | None:
     settings = object_settings(obj)
     row = settings.keyed_sector
     return settings.keyed_sectors[row - 1] if 0 < row <= len(settings.keyed_sectors) else None
+
+
+def newer_format(scene: Scene) -> str | None:
+    """A message, if a later version of GoThrough has saved the scene."""
+    if has_settings(scene) and scene_settings(scene).format_version > FORMAT_VERSION:
+        return f'A newer GoThrough saved scene "{scene.name}"; update this one to see all of it'
+    return None
 
 
 def stamp(scene: Scene) -> None:

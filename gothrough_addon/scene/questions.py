@@ -27,7 +27,6 @@ from ..space.prospects import Goal
 from ..space.spaces import Space
 from ..space.taut import Way
 from . import arguments, bodies, figures, level, properties, targets, units
-from .convert import to_array
 from .level import Level
 
 Point = Sequence[float] | Vector

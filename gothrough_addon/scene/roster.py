@@ -1,15 +1,25 @@
 """Which of a scene's objects play which part."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+from itertools import islice
 
 from bpy.types import Collection, Depsgraph, LayerCollection, Object
 
-from . import properties
+from . import copies, properties
 from .changes import Changes
+from .copies import Copy
+
+#: Past every `session_uid`.
+_FIRST_COPY = 2**32
 
 
 class Roster:
-    """Objects by `session_uid`. `carriers` gives each traveller and descendant its traveller."""
+    """Objects by `session_uid`. `carriers` gives each traveller and descendant its traveller.
+
+    A portal or warp in a collection instance has a key of its own, which is not in `objects`. In
+    `portals` and `warps` it gives the object that it is a copy of.
+    """
 
     def __init__(self) -> None:
         self.objects: dict[int, Object] = {}
@@ -18,6 +28,12 @@ class Roster:
         self.carriers: dict[int, int] = {}
         self.warps: dict[int, Object] = {}
         self.mirrors: set[int] = set()
+        self.copies: dict[int, Copy] = {}
+        #: The instance at which there came to be too many copies.
+        self.overflow: Object | None = None
+        self._copy_keys: dict[tuple[int, ...], int] = {}
+        self._copies_of: dict[int, list[int]] = {}
+        self._instancing: dict[int, tuple[Object, tuple[object, ...]]] = {}
         #: The collections that are sectors, by `session_uid`, and the sector of each object in one.
         self.sector_collections: dict[int, Collection] = {}
         self._sectors: dict[int, int] = {}
@@ -29,8 +45,40 @@ class Roster:
         self._collections: list[Collection] = []
         self._in_shown_collections: set[int] = set()
 
+    def holder_key(self, key: int) -> int:
+        """The key of the scene's object that shows something: itself, or a copy's instance."""
+        return self.copies[key].holders[0].session_uid if key in self.copies else key
+
+    def holder(self, key: int) -> Object:
+        return self.objects[self.holder_key(key)]
+
+    def name(self, key: int) -> str:
+        own = self.holder(key).name
+        return f"{own} > {self.copies[key].source.name}" if key in self.copies else own
+
+    def find(self, target: Object, near: int) -> int | None:
+        """The key of the `target` that a portal means.
+
+        That is the one in its own instance, or else the scene's, or else the only copy.
+        """
+        uid = target.session_uid
+        path = self.copies[near].path if near in self.copies else ()
+        for length in range(len(path) - 1, 0, -1):
+            if (key := self._copy_keys.get((*path[:length], uid))) in self.copies:
+                return key
+        if uid in self.objects:
+            return uid
+        found = self._copies_of.get(uid, [])
+        within = [key for key in found if self.copies[key].path[: len(path) - 1] == path[:-1]]
+        found = within or found
+        return found[0] if len(found) == 1 else None
+
+    def is_copied(self, obj: Object) -> bool:
+        return obj.session_uid in self._copies_of
+
     def sector_of(self, key: int) -> int:
         """The sector that an object starts in, or 0. What a traveller carries is in its sector."""
+        key = self.holder_key(key)
         key = self.carriers.get(key, key)
         return self._keyed_sectors.get(key, self._sectors.get(key, 0))
 
@@ -50,6 +98,7 @@ class Roster:
 
         Blender's `visible_get` would also ask whichever viewport is current, with its local view.
         """
+        key = self.holder_key(key)
         obj = self.objects[key]
         return key in self._in_shown_collections and not (obj.hide_viewport or obj.hide_get())
 
@@ -68,6 +117,7 @@ class Roster:
                 key: obj for key, obj in ours.items() if properties.is_traveller(obj)
             }
             self.warps = {key: obj for key, obj in ours.items() if properties.is_warp(obj)}
+            self._find_copies()
             self.mirrors = {key for key, obj in self.portals.items() if properties.is_mirror(obj)}
             # Parents come first, so the innermost sector has the last word.
             sectors = filter(properties.is_sector, scene.collection.children_recursive)
@@ -83,10 +133,27 @@ class Roster:
             self.carriers = {key: carrier for key, carrier in found if carrier is not None}
             self.version += 1
 
+    def _find_copies(self) -> None:
+        search, holders = copies.Search(), list(filter(copies.instanced, self.objects.values()))
+        found = search.copies(holders)
+        self.copies, self._copies_of = {}, defaultdict(list)
+        for copy in islice(found, copies.MOST_COPIES):
+            key = self._copy_keys.setdefault(copy.path, _FIRST_COPY + len(self._copy_keys))
+            self.copies[key] = copy
+            self._copies_of[copy.source.session_uid].append(key)
+            (self.warps if properties.is_warp(copy.source) else self.portals)[key] = copy.source
+        self.overflow = next((copy.holders[0] for copy in found), None)
+        watched = (*holders, *search.members.values())
+        self._instancing = {obj.session_uid: (obj, copies.part_of(obj)) for obj in watched}
+
     def _recast(self, key: int) -> bool:
+        watched = self._instancing.get(key)
+        if watched is not None and copies.part_of(watched[0]) != watched[1]:
+            return True
         obj = self.objects.get(key)
         return obj is not None and (
-            properties.is_portal(obj) != (key in self.portals)
+            (watched is None and copies.instanced(obj) is not None)
+            or properties.is_portal(obj) != (key in self.portals)
             or properties.is_traveller(obj) != (key in self.travellers)
             or properties.is_warp(obj) != (key in self.warps)
             or properties.is_mirror(obj) != (key in self.mirrors)

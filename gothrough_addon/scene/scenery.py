@@ -205,7 +205,8 @@ class Scenery:
             if source is None:
                 if isinstance(data, bpy.types.Mesh) and address not in shapes:
                     shapes[address] = meshes.shape_now(data)
-                shape = None if properties.is_portal(original) else shapes.get(address)
+                is_door = properties.is_portal(original) and not properties.is_mirror(original)
+                shape = None if is_door else shapes.get(address)
                 source = sources[known] = self._source(obj, shape, owner.visible_shadow)
             source.add(self._entries[key], to_array(instance.matrix_world))
         for key in keys:

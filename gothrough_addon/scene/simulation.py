@@ -80,7 +80,7 @@ class Simulation(Controls):
             self._level.follow_keys(True)
             self._loan.give_back()
             raise
-        for portal in self._level.roster.portals.values():
+        for portal in dict.fromkeys(self._level.roster.portals.values()):
             self._loan.keep_link(portal)
         self._loan.keep(properties.scene_settings(scene), "format_version")
 
@@ -213,7 +213,7 @@ class Simulation(Controls):
         by_player = player is not None and crossing.traveller == player[0].obj
         relinks.follow_rules(crossing.entry, by_player)
         if by_player:
-            portals = list(self._current_level().roster.portals.values())
+            portals = list(dict.fromkeys(self._current_level().roster.portals.values()))
             relinks.rewire_maze(portals, crossing.entry, crossing.destination, self._rng)
 
     def _warn(self) -> None:

@@ -7,7 +7,7 @@ from ..space import maps
 from ..space.maps import Array
 from .convert import to_array
 
-_DEFAULT_GRAVITY = np.float32((0.0, 0.0, -9.81))
+_DEFAULT_GRAVITY = np.array((0.0, 0.0, -9.81), np.float32)
 
 
 def metre() -> float:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from bpy.types import Object
+from bpy.types import Depsgraph, Object
 
 from ..space import maps
 from ..space.maps import Array
@@ -29,10 +29,15 @@ def warp_of(key: int, matrix: Array, stretch: Array) -> Warp:
     return Warp.around(key, maps.without_scale(matrix), size, stretch)
 
 
-def read_warp(obj: Object) -> Warp:
+def read_warp(key: int, obj: Object, depsgraph: Depsgraph, outer: Array) -> Warp:
+    """`outer` is the matrix of the instance that it is in."""
     side = obj.empty_display_size
-    matrix = to_array(obj.matrix_world) @ np.diag((side, side, side, 1.0))
-    return warp_of(obj.session_uid, matrix, to_array(properties.warp(obj).stretch))
+    matrix = (
+        outer
+        @ to_array(obj.evaluated_get(depsgraph).matrix_world)
+        @ np.diag((side, side, side, 1.0))
+    )
+    return warp_of(key, matrix, to_array(properties.warp(obj).stretch))
 
 
 def clashes(warp: Warp, sector: int, others: Iterable[tuple[Warp, int]]) -> Iterator[Warp]:

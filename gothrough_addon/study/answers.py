@@ -5,8 +5,8 @@ from pathlib import Path
 
 from . import columns, likert, sus, tables
 from .columns import Layout
-from .files import printable, quoted
 from .tables import Row, Sheet
+from .texts import printable, quoted
 
 
 @dataclass(frozen=True)

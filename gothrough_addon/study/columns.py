@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from . import likert
-from .files import quoted
 from .tables import Row, letter
+from .texts import quoted
 
 TEN = range(1, 11)
 #: The header is among this many rows that are not empty.

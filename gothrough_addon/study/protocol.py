@@ -5,10 +5,10 @@ import tomllib
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from . import files, schema
+from . import schema, texts
 
 BUILT_IN = Path(__file__).with_name("gothrough.toml")
-LARGEST_FILE = files.MEGABYTE
+LARGEST_FILE = texts.MEGABYTE
 
 #: Each way in which a task ends, and the keys that say more about it.
 GOALS = {
@@ -67,9 +67,9 @@ class Study:
 
 
 def read(path: Path) -> Study:
-    text = files.unicode_text(path, files.read(path, LARGEST_FILE))
+    text = texts.unicode_text(path, texts.read(path, LARGEST_FILE))
     try:
-        study = schema.fill(Study, tomllib.loads(files.with_newlines(text)), strict=True)
+        study = schema.fill(Study, tomllib.loads(texts.with_newlines(text)), strict=True)
         study = replace(study, task=tuple(_tidy(task) for task in study.task))
         _check(study)
     except (ValueError, RecursionError) as error:
@@ -100,7 +100,7 @@ def _fault(task: Task, has_level: bool) -> str | None:
     if not task.title.strip():
         return "title is empty"
     if task.done not in GOALS:
-        return f"done must be one of {', '.join(GOALS)}, not {files.quoted(task.done)}"
+        return f"done must be one of {', '.join(GOALS)}, not {texts.quoted(task.done)}"
     for key in ("object", "kind", "places", "within"):
         if getattr(task, key) is not None and key not in GOALS[task.done]:
             return f'{key} does not go with done = "{task.done}"'

@@ -8,7 +8,8 @@ from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
-from . import files, schema, sus
+from .. import files
+from . import schema, sus, texts
 from .protocol import Study
 
 FORMAT, VERSION = "gothrough-participant", 1
@@ -126,13 +127,13 @@ def save(record: Record, folder: Path) -> None:
 
 
 def looks_like_json(content: bytes) -> bool:
-    head = content[:400].decode(files.unicode_encoding(content), "ignore")
+    head = content[:400].decode(texts.unicode_encoding(content), "ignore")
     return re.match(r'[\s\ufeff]*(\{\s*"|\[\s*\{)', head) is not None
 
 
 def parse(path: Path, content: bytes) -> Record | None:
     """None for JSON of another kind."""
-    text = files.unicode_text(path, content)
+    text = texts.unicode_text(path, content)
     try:
         document = json.loads(text)
     except (ValueError, RecursionError) as error:
@@ -154,7 +155,7 @@ def parse(path: Path, content: bytes) -> Record | None:
 
 def _check(record: Record) -> None:
     if not _CODE.fullmatch(record.code):
-        raise ValueError(f"{files.quoted(record.code)} is not a participant's code")
+        raise ValueError(f"{texts.quoted(record.code)} is not a participant's code")
     count = len(sus.STATEMENTS)
     if len(record.answers) > count or (record.finished and not record.is_answered):
         raise ValueError(f"it has {len(record.answers)} answers, not {count}")
@@ -178,7 +179,7 @@ def stored(folder: Path, pattern: str) -> Iterator[tuple[Path, Record]]:
     """The sound files of a folder. Scoring is what reports the others."""
     for path in candidates(folder, pattern):
         try:
-            record = parse(path, files.read(path))
+            record = parse(path, texts.read(path))
         except ValueError:
             continue
         if record is not None:
@@ -188,15 +189,14 @@ def stored(folder: Path, pattern: str) -> Iterator[tuple[Path, Record]]:
 def checked_code(typed: str) -> str:
     code = "P-" + typed.strip().upper().removeprefix("P-")
     if not _CODE.fullmatch(code):
-        raise ValueError(f"{files.quoted(typed)} is not a participant's code")
+        raise ValueError(f"{texts.quoted(typed)} is not a participant's code")
     return code
 
 
 def delete(folder: Path, code: str) -> int:
     """Delete a participant's file and each copy of it under the folder. Gives how many."""
     doomed = {path for path, record in stored(folder, "**/*") if record.code == code}
-    named = path_of(folder, code)
-    doomed |= {path for path in (named, files.unfinished(named)) if path.is_file()}
+    doomed.update(files.with_leftovers(path_of(folder, code)))
     for path in doomed:
         try:
             path.unlink()

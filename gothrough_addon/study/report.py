@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from html import escape
 from pathlib import Path
 
-from . import charts, files, routes, sheets, sus
+from .. import files
+from . import charts, routes, sheets, sus, texts
 from .results import ONE_PARTICIPANT, SYNTHETIC, Results
 from .sheets import Cell, Table
 
@@ -80,7 +81,7 @@ def shown(cell: Cell) -> str:
 
 
 def _safe(text: str) -> str:
-    return escape(files.printable(text))
+    return escape(texts.printable(text))
 
 
 def _table(table: Table) -> Iterator[str]:

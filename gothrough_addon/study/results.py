@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from . import answers, files, record, sus
+from . import answers, record, sus, texts
 from .answers import Options, Response
 from .record import Attempt, Record
 from .sus import Summary
@@ -176,7 +176,7 @@ class _Merger:
         return any(found)
 
     def add(self, path: Path, is_named: bool) -> bool:
-        content = files.read(path)
+        content = texts.read(path)
         self.sources.append(path)
         if path.suffix.lower() != ".json" and not record.looks_like_json(content):
             self._add_table(path, content)
@@ -230,7 +230,7 @@ class _Merger:
                 key = one.participant, one.system
                 seen[key] += 1
                 if one.participant and seen[key] == 2:
-                    who = files.quoted(one.participant)
+                    who = texts.quoted(one.participant)
                     self.notes.append(f"{who} has answered more than once, and each time counts.")
                 yield one
 

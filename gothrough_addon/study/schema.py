@@ -5,7 +5,7 @@ from dataclasses import MISSING, fields, is_dataclass
 from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin
 
-from .files import printable, quoted
+from .texts import printable, quoted
 
 T = TypeVar("T")
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from .files import printable
+from .texts import printable
 
 WIDTH = 760
 INK, FAINT, GRID = "#1d2433", "#5b6475", "#d9dde5"

@@ -11,11 +11,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from . import files
+from . import texts
 
 MOST_ROWS = 100_000
 MOST_CELLS = 5_000_000
-LARGEST_UNPACKED = 100 * files.MEGABYTE
+LARGEST_UNPACKED = 100 * texts.MEGABYTE
 
 # A tie goes to the earliest, since a comma may also be a decimal mark.
 _SEPARATORS = "\t;|,"
@@ -58,7 +58,7 @@ def read(path: Path, content: bytes, encoding: str | None, notes: list[str]) -> 
 
 def _decode(path: Path, content: bytes, encoding: str | None, notes: list[str]) -> str:
     try:
-        text = content.decode(encoding or files.unicode_encoding(content))
+        text = content.decode(encoding or texts.unicode_encoding(content))
     except LookupError:
         raise ValueError(f'There is no encoding "{encoding}"') from None
     except UnicodeError:
@@ -85,7 +85,7 @@ def _best_reading(path: Path, content: bytes, notes: list[str]) -> str:
 
 
 def _delimited(path: Path, text: str) -> list[Row]:
-    text = files.with_newlines(text)
+    text = texts.with_newlines(text)
     declared = re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE)
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda s: _fit(text, s))
     lines = io.StringIO(text[declared.end() :] if declared else text)
@@ -137,7 +137,7 @@ def _workbook(path: Path, content: bytes) -> list[Sheet]:
         raise ValueError(f'"{path}" is a damaged or incomplete .xlsx file') from None
     # `zipfile` unpacks no more of a part than it declares.
     if sum(part.file_size for part in parts) > LARGEST_UNPACKED:
-        limit = LARGEST_UNPACKED // files.MEGABYTE
+        limit = LARGEST_UNPACKED // texts.MEGABYTE
         raise ValueError(f'"{path}" unpacks to more than the limit of {limit} MB')
     if not any(part.filename.startswith("xl/") for part in parts):
         raise ValueError(f'"{path}" is not an .xlsx file; unzip it, or save it as .xlsx or CSV')
@@ -159,6 +159,6 @@ def _workbook(path: Path, content: bytes) -> list[Sheet]:
         raise
     except Exception as error:
         # openpyxl has no error of its own for this: it lets through whatever its parsers raise.
-        reason = files.quoted(str(error), 80)
+        reason = texts.quoted(str(error), 80)
         raise ValueError(f'"{path}" is a damaged .xlsx file: {reason}') from None
     return sheets

@@ -1,8 +1,7 @@
 """Understanding and checking a level."""
 
-from ...gothrough_addon.overview import overlay
 from ...gothrough_addon.registry import Registry
 from . import checking, finding, maps
 
-_registry = Registry(overlay, finding, maps, checking)
+_registry = Registry(finding, maps, checking)
 register, unregister = _registry.register, _registry.unregister

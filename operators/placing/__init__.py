@@ -1,8 +1,7 @@
 """Placing portals."""
 
-from ...gothrough_addon.placing import tidying
 from ...gothrough_addon.registry import Registry
 from . import editing, handles, shape, tool
 
-_registry = Registry(shape, editing, tool, handles, tidying)
+_registry = Registry(shape, editing, tool, handles)
 register, unregister = _registry.register, _registry.unregister

@@ -47,8 +47,12 @@ class GOTHROUGH_OT_add_doorway(NewPortal, InObjectMode):
         description="If it is on a wall, stand it half-way through and cut a hole for it",
         default=True,
     )
-    location: FloatVectorProperty(name="Location", subtype="TRANSLATION", options={"SKIP_SAVE"})
-    rotation: FloatVectorProperty(name="Rotation", subtype="EULER", options={"SKIP_SAVE"})
+    location: FloatVectorProperty(
+        name="Location", description="Where it stands", subtype="TRANSLATION", options={"SKIP_SAVE"}
+    )
+    rotation: FloatVectorProperty(
+        name="Rotation", description="How it is turned", subtype="EULER", options={"SKIP_SAVE"}
+    )
 
     def edit(self, context: Context) -> None:
         if not self.properties.is_property_set("location"):

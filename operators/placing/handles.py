@@ -36,7 +36,7 @@ class GOTHROUGH_OT_drag_portal(Drag):
     bl_idname = "gothrough.drag_portal"
     bl_label = "Resize Portal"
 
-    side: IntProperty(min=-1, max=1)
+    side: IntProperty(min=-1, max=1, options={"HIDDEN"})
 
     @classmethod
     def poll(cls, context: Context) -> bool:
@@ -61,7 +61,7 @@ class GOTHROUGH_OT_drag_portal(Drag):
         api.resize(obj, **{name: length})
         if self.side:
             shift = self._way * (0.0 if both else (length - was) / 2.0)
-            self._mover.matrix_world = Matrix.Translation(shift) @ self._matrix
+            self._mover.matrix_world = Matrix.Translation(shift[:]) @ self._matrix
         return f"{name.title()}: {metres:.3f} m    Ctrl: snap" + "    Alt: both sides" * abs(
             self.side
         )
@@ -94,7 +94,7 @@ class GOTHROUGH_GGT_portal(GizmoGroup):
         for side, handle in self._handles.items() if door else ():
             assert door is not None
             point, way = _edge(door, side)
-            handle.matrix_basis = Matrix.LocRotScale(point, way.to_track_quat("Z", "Y"), None)
+            handle.matrix_basis = Matrix.LocRotScale(point[:], way.to_track_quat("Z", "Y"), None)
 
 
 register, unregister = bpy.utils.register_classes_factory(

@@ -52,7 +52,7 @@ class GOTHROUGH_OT_study_group(OnPage):
 
     bl_idname, bl_label, pages = "gothrough.study_group", "Choose Group", ("GROUP",)
 
-    index: IntProperty(name="Group")
+    index: IntProperty(name="Group", options={"HIDDEN"})
 
     def act(self, run: Run) -> None:
         run.choose_group(self.index)
@@ -109,7 +109,7 @@ class GOTHROUGH_OT_study_answer(OnPage):
 
     bl_idname, bl_label, pages = "gothrough.study_answer", "Answer", ("STATEMENT",)
 
-    value: IntProperty(name="Answer", min=1, max=len(sus.CHOICES), default=3)
+    value: IntProperty(name="Answer", min=1, max=len(sus.CHOICES), default=3, options={"HIDDEN"})
 
     @classmethod
     def description(cls, context: Context, properties: OperatorProperties) -> str:

@@ -7,10 +7,10 @@ import bpy
 from bpy.props import StringProperty
 from bpy.types import Context, Event
 
-from ...gothrough_addon import preferences
+from ...gothrough_addon import files, preferences
 from ...gothrough_addon.proctor.desk import desk
 from ...gothrough_addon.proctor.run import Run, withdraw
-from ...gothrough_addon.study import files, protocol, record
+from ...gothrough_addon.study import protocol, record
 from ..base import Outcome
 from . import watching
 from .base import BetweenRuns
@@ -82,7 +82,9 @@ class GOTHROUGH_OT_study_copy(BetweenRuns):
 
     bl_idname, bl_label, needs_folder = "gothrough.study_copy", "Copy the Built-in Study", False
 
-    filepath: StringProperty(subtype="FILE_PATH", default="study.toml")
+    filepath: StringProperty(
+        subtype="FILE_PATH", default="study.toml", description="Where to save the copy"
+    )
     filter_glob: StringProperty(default="*.toml", options={"HIDDEN"})
 
     def invoke(self, context: Context, event: Event) -> Outcome:

@@ -30,7 +30,7 @@ class GOTHROUGH_OT_study_score_files(BetweenRuns):
 
     bl_idname, bl_label, needs_folder = "gothrough.study_score_files", "Score Files", False
 
-    directory: StringProperty(subtype="DIR_PATH")
+    directory: StringProperty(subtype="DIR_PATH", description="The folder of the files")
     files: CollectionProperty(type=OperatorFileListElement, options={"HIDDEN", "SKIP_SAVE"})
     filter_glob: StringProperty(default="*.csv;*.tsv;*.txt;*.xlsx;*.json", options={"HIDDEN"})
     by: StringProperty(name="By", description="The heading or letter of the column to group by")
@@ -63,7 +63,9 @@ class GOTHROUGH_OT_study_report(BetweenRuns):
 
     bl_idname, bl_label, needs_folder = "gothrough.study_report", "Save Report", False
 
-    filepath: StringProperty(subtype="FILE_PATH", default="report.html")
+    filepath: StringProperty(
+        subtype="FILE_PATH", default="report.html", description="Where to save the page"
+    )
     filter_glob: StringProperty(default="*.html", options={"HIDDEN"})
     check_existing: BoolProperty(default=True, options={"HIDDEN"})
     attachments: BoolProperty(

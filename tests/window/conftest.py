@@ -5,7 +5,7 @@ from driver import Window
 @pytest.fixture(scope="session")
 def blender(tmp_path_factory):
     """One Blender for all the tests, with the built zip installed in a fresh profile."""
-    window = Window(tmp_path_factory.mktemp("window"))
+    window = Window(tmp_path_factory.mktemp("a window é"))
     yield window
     try:
         assert window.quit() == 0

@@ -1,7 +1,7 @@
 """Long runs in a real window: `python3 dev.py endure`. The tests do a few of the same edits."""
 
-import argparse
 import random
+import sys
 import tempfile
 import time
 from collections import Counter
@@ -32,7 +32,7 @@ bpy.context.scene.cursor.location = rng.uniform(-3, 3), rng.uniform(-3, 3), 0
 """
 #: Each is keys to press, or Python to run, and has a weight.
 ACTIONS = {
-    "add": (5, 'press(ops.add, kind=rng.choice(list(addon.gothrough_addon.assets.KINDS)))'),
+    "add": (5, "press(ops.add, kind=rng.choice(list(addon.gothrough_addon.assets.KINDS)))"),
     "add other": (3, "press(rng.choice([ops.add_mirror, ops.add_warp]))"),
     "add mesh": (2, "press(bpy.ops.mesh.primitive_cube_add, size=0.7)"),
     "select": (5, "select(*some(rng.choice([found, portals]), 2))"),
@@ -122,7 +122,8 @@ def play_the_maze(window, minutes):
         window.run(f"""
             sim = playing.simulation
             here, ahead = sim.player.matrix_world.translation, sim.player.matrix_world.col[1].xy
-            doors = [o.matrix_world.translation - here for o in objects if o.gothrough.portal.enabled]
+            portals = (obj for obj in objects if obj.gothrough.portal.enabled)
+            doors = [obj.matrix_world.translation - here for obj in portals]
             way = min(doors, key=lambda way: way.length - 3 * way.xy.normalized().dot(ahead))
             sim.turn(way.xy.angle_signed(ahead, 0) + {rng.gauss(0, 0.3)})
         """)
@@ -139,21 +140,16 @@ def play_the_maze(window, minutes):
     return sizes
 
 
-def main():
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--actions", type=int, default=2000)
-    parser.add_argument("--minutes", type=int, default=30)
-    parser.add_argument("--seed", type=int, default=0)
-    options = parser.parse_args()
+def main(actions, minutes, seed):
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         window = Window(Path(folder))
         try:
             window.run('bpy.context.preferences.system.viewport_aa = "OFF"')
-            if options.actions:
-                done = edit_at_random(window, options.actions, options.seed)
+            if actions:
+                done = edit_at_random(window, actions, seed)
                 print(f"{done.total()} actions with no fault: {dict(done)}", flush=True)
-            if options.minutes:
-                sizes = play_the_maze(window, options.minutes)
+            if minutes:
+                sizes = play_the_maze(window, minutes)
                 early = sizes[len(sizes) // 10]
                 print(f"Memory at the end, times that after a tenth: {sizes[-1] / early:.3f}")
         finally:
@@ -161,4 +157,4 @@ def main():
 
 
 if __name__ == "__main__":
-    main()
+    main(*map(int, sys.argv[1:]))

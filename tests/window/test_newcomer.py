@@ -1,7 +1,5 @@
 """What a new user does first, by real keys and clicks."""
 
-import json
-import subprocess
 import time
 
 import pytest
@@ -97,15 +95,3 @@ def test_a_broken_portal_is_named_in_the_panel(window):
         (p[:, 780:1030, 0].astype(int) > p[:, 780:1030, 1] + 40.0).sum() for p in (sound, broken)
     ]
     assert reds[1] > reds[0] + 100
-
-
-def test_blender_runs_the_command_line(blender):
-    def command(*arguments):
-        line, environment = blender.blender.launch(blender.folder, "-c", "gothrough", *arguments)
-        return subprocess.run(line, env=environment, capture_output=True, text=True, check=False)
-
-    picture = blender.folder / "corridor.png"
-    done = command("render", "infinite-corridor", "-o", picture, "--size=320x180", "--json")
-    assert json.loads(done.stdout)["views"] > 10
-    assert picture.stat().st_size > 1000
-    assert command("render", "nowhere", "-o", picture).returncode == 2

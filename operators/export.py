@@ -7,8 +7,8 @@ from bpy.props import StringProperty
 from bpy.types import Context, Event, Operator
 from bpy_extras.io_utils import ExportHelper
 
-from ...gothrough_addon import api
-from ..base import Outcome
+from ..gothrough_addon import api
+from .base import Outcome
 
 
 class GOTHROUGH_OT_export(Operator, ExportHelper):

@@ -9,11 +9,11 @@ from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty, IntPrope
 from bpy.types import Collection, Context, SpaceView3D
 from mathutils import Matrix
 
-from ...gothrough_addon import api
-from ...gothrough_addon.recipes import options
-from ...gothrough_addon.recipes.options import Range
-from ...gothrough_addon.samples import look_from_camera
-from ..base import Edit
+from ..gothrough_addon import api
+from ..gothrough_addon.recipes import options
+from ..gothrough_addon.recipes.options import Range
+from ..gothrough_addon.samples import look_from_camera
+from .base import Edit
 
 _Call = Callable[..., Collection]
 

@@ -1,10 +1,7 @@
-"""Reading the files that people save, and writing files that a crash cannot tear."""
+"""Reading the files that people save, and quoting from them."""
 
 import codecs
-import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 MEGABYTE = 1_000_000
@@ -68,29 +65,3 @@ def quoted(text: str, most: int = 40) -> str:
     """Somebody's text, fit for one line of a message."""
     words = printable(" ".join(text.split()))
     return f'"{words}"' if len(words) <= most else f'"{words[: most - 1]}…"'
-
-
-def unfinished(path: Path) -> Path:
-    """Where a file is until it is whole."""
-    return path.with_name(f".{path.name}.part")
-
-
-@contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Write to the path that this gives. `path` is at all times the old file or the new one."""
-    part = unfinished(path)
-    try:
-        yield part
-        with part.open("rb+") as stream:
-            os.fsync(stream.fileno())
-        part.replace(path)
-    except OSError as error:
-        raise ValueError(f'Cannot write "{path}": {error.strerror or error}') from None
-    finally:
-        if part.is_file():
-            part.unlink()
-
-
-def write(path: Path, text: str) -> None:
-    with replacing(path) as part:
-        part.write_bytes(text.encode())

@@ -1,0 +1,10 @@
+"""A short share of `dev.py endure`."""
+
+import pytest
+from endure import ACTIONS, edit_at_random
+
+pytestmark = pytest.mark.window
+
+
+def test_random_edits_give_no_fault(window):
+    assert len(edit_at_random(window, 60)) > len(ACTIONS) / 2
