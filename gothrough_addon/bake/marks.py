@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 from bpy.types import ID, Object
 
+from ..placing.graph import Graph, new_tree
 from ..scene.build import new_material
 from ..scene.takes import Marks
 
@@ -32,28 +33,14 @@ def build(marks: Marks) -> tuple[Object, list[ID], Any]:
 
 
 def _timed_faces(name: str) -> tuple[ID, Any]:
-    tree: Any = bpy.data.node_groups.new(name, "GeometryNodeTree")
-    for way in ("INPUT", "OUTPUT"):
-        tree.interface.new_socket("Geometry", in_out=way, socket_type="NodeSocketGeometry")
-
-    def node(kind: str, *sources: Any, **settings: str) -> Any:
-        made = tree.nodes.new(kind)
-        made.location = 200.0 * len(tree.nodes), 0.0
-        for setting, value in settings.items():
-            setattr(made, setting, value)
-        for socket, source in zip(made.inputs, sources, strict=False):
-            if isinstance(source, str):
-                socket.default_value = source
-            else:
-                tree.links.new(source.outputs[0], socket)
-        return made
-
-    clock = node("ShaderNodeValue", label="Seconds")
+    tree = new_tree(name)
+    graph = Graph(tree)
+    clock = graph.one("ShaderNodeValue", label="Seconds")
     came, went = (
-        node("ShaderNodeMath", clock, node("GeometryNodeInputNamedAttribute", end), operation=test)
+        graph.math(test, clock, graph.one("InputNamedAttribute", end))
         for end, test in (("from", "LESS_THAN"), ("until", "GREATER_THAN"))
     )
-    absent = node("ShaderNodeMath", came, went, operation="MAXIMUM")
-    kept = node("GeometryNodeDeleteGeometry", node("NodeGroupInput"), absent, domain="FACE")
-    node("NodeGroupOutput", kept)
-    return tree, clock.outputs[0]
+    absent = graph.math("MAXIMUM", came, went)
+    kept = graph.one("DeleteGeometry", graph.given[0], absent, domain="FACE")
+    graph.node("NodeGroupOutput", {0: kept})
+    return tree, clock

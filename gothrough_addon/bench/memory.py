@@ -7,6 +7,7 @@ from pathlib import Path
 import bpy
 
 from .. import api
+from ..recipes.model import place
 from ..scene.timeline import rate_of
 from . import worlds
 from .results import Results, Target
@@ -25,7 +26,7 @@ def run(results: Results) -> None:
     count = min(40 * results.frames**2, 1000)
     worlds.deep_corridor()
     scene = bpy.context.scene
-    scene.camera = api.add_player(worlds.at(0, 1)).children[0]
+    scene.camera = api.add_player(place(0, 1)).children[0]
     with api.simulate() as sim:
         sim.record()
         sim.control(forward=1.0)

@@ -17,12 +17,12 @@ from ..physics.obstacles import Obstacles
 from ..physics.prop import Prop, Stuff
 from ..physics.walker import Control, Gait, Walker
 from ..scene import level
+from ..scene.bodies import PERSON
 from ..scene.convert import to_array
 from ..space import maps
 from ..space.maps import Array
 
 GRAVITY = maps.array((0.0, 0.0, -9.81))
-_PERSON = maps.box_corners(maps.array((-0.3, -0.3, 0.0)), maps.array((0.3, 0.3, 1.8)))
 _TICKS = 150
 
 Triple = tuple[float, float, float]
@@ -164,7 +164,7 @@ def _thrown(arena: Arena, key: int, rng: random.Random) -> Prop:
 
 def _walker(arena: Arena, rng: random.Random) -> Walker:
     place = arena.free_place(rng, 0.95)
-    walker = Walker(0, maps.translation(place - (0.0, 0.0, 0.9)), _PERSON, Gait())
+    walker = Walker(0, maps.translation(place - (0.0, 0.0, 0.9)), PERSON, Gait())
     walker.tilt = np.identity(3) if rng.random() < 0.25 else None
     return walker
 

@@ -14,6 +14,7 @@ import gpu
 from bpy.types import Object, Scene
 
 from .. import api, compat
+from ..recipes.model import place
 from ..render import resources
 from ..render.pool import BYTES_PER_PIXEL
 from ..scene import level, properties
@@ -166,13 +167,13 @@ def _light(results: Results) -> None:
 def _floor_plan(results: Results, player: Object, title: str) -> None:
     counts = []
     for x, y, turn in FLOOR_PLAN_VIEWS:
-        player.matrix_world = worlds.at(x, y, 0.0, turn)
+        player.matrix_world = place(x, y, 0.0, turn)
         counts.append(frames.count_views(results.size, 8))
     drawn, seen = max(counts, key=lambda pair: pair[0] - 2 * pair[1])
     name = f"Floor plan, views at the worst of {len(counts)} places ({seen} show)"
     results.targets.append(Target.of(name, drawn, 2 * seen + 2))
 
-    player.matrix_world = worlds.at(*FLOOR_PLAN_VIEWS[0][:2], 0.0, FLOOR_PLAN_VIEWS[0][2])
+    player.matrix_world = place(*FLOOR_PLAN_VIEWS[0][:2], 0.0, FLOOR_PLAN_VIEWS[0][2])
     (ours,), (paper,) = _both_ways([_Case(bpy.context.scene, 8)], results)
     results.scenes |= {title: ours, f"{title}, the paper's way": paper}
 

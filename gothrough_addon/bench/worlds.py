@@ -9,6 +9,7 @@ from bpy.types import Object
 from mathutils import Matrix, Vector
 
 from .. import api
+from ..recipes.model import place
 from ..scene import properties
 from ..scene.build import new_material
 
@@ -27,10 +28,6 @@ _LINKS = ("A+Y C-Y", "A-Y B+Y", "C+Y B-Y", "D-X F+X", "D+X E-X", "F-X E+X")
 _TURNS = {"-Y": 0, "+X": 90, "+Y": 180, "-X": -90}
 
 
-def at(x: float = 0.0, y: float = 0.0, z: float = 0.0, turn: float = 0.0) -> Matrix:
-    return Matrix.Translation((x, y, z)) @ Matrix.Rotation(math.radians(turn), 4, "Z")
-
-
 def new_scene() -> None:
     bpy.context.window_manager.windows[0].scene = bpy.data.scenes.new("Benchmark")
 
@@ -44,9 +41,9 @@ def _corridor() -> None:
     """The paper's scene: 1,052 triangles, most of them in a capsule that stands in view."""
     new_scene()
     for x, z, sx, sz in ((0, -1, 1, 0), (0, 1, 1, 0), (-1, 0, 0, 1), (1, 0, 0, 1)):
-        place = x * (WIDTH / 2 + 0.05), LENGTH / 2, HEIGHT / 2 + z * (HEIGHT / 2 + 0.05)
+        middle = x * (WIDTH / 2 + 0.05), LENGTH / 2, HEIGHT / 2 + z * (HEIGHT / 2 + 0.05)
         scale = sx * WIDTH or 0.1, LENGTH, sz * HEIGHT or 0.1
-        bpy.ops.mesh.primitive_cube_add(size=1, location=place, scale=scale)
+        bpy.ops.mesh.primitive_cube_add(size=1, location=middle, scale=scale)
         _paint("Wall", (0.6, 0.6 + 0.15 * x, 0.6 + 0.15 * z))
     bpy.ops.mesh.primitive_cube_add(size=0.4, location=(-1.2, 1.0, 0.2))
     bpy.ops.mesh.primitive_uv_sphere_add(
@@ -56,29 +53,29 @@ def _corridor() -> None:
     bpy.ops.object.light_add(type="POINT", location=(0, LENGTH / 2, 2.5))
     light: Any = bpy.context.object.data
     light.energy = 150.0
-    api.add_renderer(at(0, LENGTH / 2, 1.6))
+    api.add_renderer(place(0, LENGTH / 2, 1.6))
 
 
 def deep_corridor() -> Object:
     """One portal ahead, which leads to the end behind the camera. Gives the one ahead."""
     _corridor()
-    ahead = api.add_portal(at(0, LENGTH), WIDTH, HEIGHT)
-    api.link(ahead, api.add_portal(at(turn=180), WIDTH, HEIGHT))
+    ahead = api.add_portal(place(0, LENGTH), WIDTH, HEIGHT)
+    api.link(ahead, api.add_portal(place(turn=180), WIDTH, HEIGHT))
     return ahead
 
 
 def cut_hall() -> None:
     """Two corridors far apart, joined end to end. The only lamp is in the far one."""
     _corridor()
-    scene, far = bpy.context.scene, at(40, 25, 3, 110)
+    scene, far = bpy.context.scene, place(40, 25, 3, 110)
     bpy.context.view_layer.update()
     for obj in list(scene.objects):
         if obj.type == "MESH":
             scene.collection.objects.link(obj.copy())
         if obj.type != "CAMERA":
             obj.matrix_world = far @ obj.matrix_world
-    near_end = api.add_portal(at(0, LENGTH), WIDTH, HEIGHT)
-    api.link(near_end, api.add_portal(far @ at(turn=180), WIDTH, HEIGHT))
+    near_end = api.add_portal(place(0, LENGTH), WIDTH, HEIGHT)
+    api.link(near_end, api.add_portal(far @ place(turn=180), WIDTH, HEIGHT))
 
 
 def crowded_corridor(count: int) -> None:
@@ -91,7 +88,9 @@ def crowded_corridor(count: int) -> None:
     width, height = WIDTH / columns, HEIGHT / max(count // columns, 1)
     for index in range(count):
         x, z = (index % columns + 0.5) * width - WIDTH / 2, index // columns * height
-        a, b = (api.add_portal(p, width, height) for p in (at(x, LENGTH, z), at(x, 0, z, 180)))
+        a, b = (
+            api.add_portal(p, width, height) for p in (place(x, LENGTH, z), place(x, 0, z, 180))
+        )
         api.link(a, b)
 
 
@@ -121,10 +120,10 @@ def heavy_corridor(triangles: int) -> Object:
     deep_corridor()
     side = math.ceil(math.sqrt(triangles / 20))
     for index in range(10):
-        place = (index % 2 * 2.0 - 1.0, 3.0 + index * 0.45, 0.05)
+        middle = (index % 2 * 2.0 - 1.0, 3.0 + index * 0.45, 0.05)
         size = 0.4 + index * 0.001
         bpy.ops.mesh.primitive_grid_add(
-            x_subdivisions=side, y_subdivisions=side, size=size, location=place
+            x_subdivisions=side, y_subdivisions=side, size=size, location=middle
         )
     assert bpy.context.object is not None
     return bpy.context.object
@@ -135,11 +134,11 @@ def floor_plan(path: Path | str) -> Object:
     _import(path, lambda: bpy.ops.wm.obj_import(filepath=str(path), global_scale=0.1524))
     for link in _LINKS:
         a, b = (
-            api.add_portal(at(*_DOORWAYS[end[0]], 0.0, _TURNS[end[1:]]), 1.2192, 3.048, end)
+            api.add_portal(place(*_DOORWAYS[end[0]], 0.0, _TURNS[end[1:]]), 1.2192, 3.048, end)
             for end in link.split()
         )
         api.link(a, b)
-    return api.add_player(at(2, -2))
+    return api.add_player(place(2, -2))
 
 
 def furnish(path: Path | str) -> None:
@@ -152,7 +151,7 @@ def furnish(path: Path | str) -> None:
     for x, y in ((4.0, -0.9), (7.5, -4.8), (4.9, -11.6), (7.3, -7.3)):
         for part in parts:
             copy = bpy.data.objects.new(part.name, part.data)
-            copy.matrix_world = at(x, y, 0.8) @ fit @ part.matrix_world
+            copy.matrix_world = place(x, y, 0.8) @ fit @ part.matrix_world
             bpy.context.scene.collection.objects.link(copy)
     for part in parts:
         bpy.data.objects.remove(part)

@@ -91,7 +91,7 @@ def _block(site: Site, key: int, opening: Opening, space: Space) -> _Block | Non
     depths, owners = np.full(len(probes), np.inf), np.zeros(len(probes), dtype=np.int64)
     middle = maps.array((0.0, -(reach + flush) / 2.0, opening.height / 2.0))
     half = maps.array((xs[-1] + 1e-6, (reach - flush) / 2.0, opening.height / 2.0))
-    box = maps.apply(opening.frame, middle), np.abs(opening.frame[:3, :3]) @ half
+    box = maps.box_bounds(opening.frame, middle, half)
     for placement, triangles in site.near(space, *box):
         local = Heap(maps.apply(opening.world_to_frame, triangles)).within(middle, half)
         for first in range(0, len(local), _BATCH):

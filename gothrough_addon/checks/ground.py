@@ -7,16 +7,15 @@ import numpy as np
 
 from ..physics import rays
 from ..physics.body import MOST_SCALE
-from ..physics.cells import Cell, Cells
+from ..physics.cells import AROUND, Cell, Cells
 from ..physics.footing import Footing, Stance
 from ..physics.terrain import Terrain
 from ..space import maps
 from ..space.maps import Array
-from ..space.passage import Passage, Passages
+from ..space.passage import Passage
 
 #: A portal has been reached from this many of the walker's radii away.
 _CLOSE = 3.0
-_AROUND = [(dx, dy) for dx in (-1, 0, 1) for dy in (-1, 0, 1) if dx or dy]
 
 
 class Ground:
@@ -50,15 +49,15 @@ class Ground:
             return None
         entry, space = passage.entry, passage.entry_space
         ways = self.terrain.passages.of(space)
-        solids = [self.terrain.placements]
+        solids = self.terrain.placements
         out = 2.4 * self._build.radius * scale
         start = entry.centre + entry.normal * (2.0 * entry.grain + 4e-3)
-        ahead = rays.trace(Passages((), space), solids, start, entry.normal, 1.5 * out)
+        ahead = rays.straight(solids, space, start, entry.normal, 1.5 * out)
         point = start + entry.normal * (ahead.travelled / 1.5)
         if entry.normal @ up > 0.6:
             # Out of a floor, the player steers to one side.
             point = point + entry.frame[:3, 0] * (entry.width / 2.0 + out)
-        fall = rays.trace(ways, solids, point, -up, 1e4, 0)
+        fall = rays.trace(ways, [solids], point, -up, 1e4, 0)
         if fall.hit is None:
             return None
         feet = maps.apply(fall.space.to_world, fall.hit.location)
@@ -87,9 +86,9 @@ class Ground:
         x = np.clip(x, -0.4 * entry.width, 0.4 * entry.width)
         z = np.clip(z, 0.1 * entry.height, 0.9 * entry.height)
         way = maps.apply(entry.frame, maps.array((x, -0.01 * close, z))) - middle
-        solids = [self.terrain.placements]
+        solids = self.terrain.placements
         return not way.any() or (
-            rays.trace(Passages((), chart.space), solids, middle, way, maps.length(way)).hit is None
+            rays.straight(solids, chart.space, middle, way, maps.length(way)).hit is None
         )
 
     def fits(self, stance: Stance, goal: Passage) -> bool:
@@ -112,7 +111,7 @@ class Ground:
                 yield Stance(chart, x + edge, y + offset, here.z)
                 yield Stance(chart, x + offset, y + edge, here.z)
             return
-        for dx, dy in _AROUND:
+        for dx, dy in AROUND:
             if cell._replace(column=column + dx, row=row + dy) not in self.seen:
                 ahead = x + dx * reach - here.x, y + dy * reach - here.y
                 if trail := self._footing.walk(here, *ahead, strict=False):

@@ -30,7 +30,7 @@ def player(site: Site) -> Iterator[Finding]:
     if not (walker.key and site.fixed.items):
         return
     posture = site.level.posture(walker.key, walker.pose)
-    feet = maps.apply(posture.pose, walker.corners[::2].mean(axis=0))
+    feet = maps.apply(posture.pose, walker.local_feet)
     footing = Footing(Terrain(site.fixed, site.table.passages, site.build))
     in_world = maps.apply(posture.space.to_world, feet)
     stance = footing.stand(site.up, walker.scale, posture.space.sector, in_world)

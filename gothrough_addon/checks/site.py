@@ -15,7 +15,7 @@ from ..space import maps
 from ..space.geometry import Placement
 from ..space.maps import Array
 from ..space.opening import Opening
-from ..space.passage import Passage, Passages
+from ..space.passage import Passage
 from ..space.spaces import Space
 
 #: The cosine of the most that a door may lean.
@@ -39,7 +39,6 @@ class Site:
         self.up = self.walker.up(units.gravity())
         #: Portals that have been found blocked, which later checks need not report again.
         self.blocked: set[int] = set()
-        self._bare: dict[Space, Passages] = {}
 
     def name(self, key: int) -> str:
         return f'"{self.roster.name(key)}"'
@@ -89,10 +88,7 @@ class Site:
         self, space: Space, origin: Array, direction: Array, distance: float
     ) -> rays.Impact | None:
         """The first fixed surface on a ray that takes no portal."""
-        bare = self._bare.get(space)
-        if bare is None:
-            bare = self._bare[space] = Passages((), space)
-        return rays.trace(bare, [self.fixed], origin, direction, distance).hit
+        return rays.straight(self.fixed, space, origin, direction, distance).hit
 
     def near(self, space: Space, centre: Array, half: Array) -> Iterator[tuple[Placement, Array]]:
         """What may reach into a box, each with its triangles that do."""

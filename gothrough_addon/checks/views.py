@@ -8,7 +8,7 @@ import bpy
 from bpy.types import Object
 
 from ..render.budget import Budget
-from ..scene import properties, viewer
+from ..scene import bodies, properties, viewer
 from ..scene.viewer import Viewer
 from ..space import maps
 from ..space.lens import Lens, depth_row
@@ -19,7 +19,6 @@ from .site import Site
 #: The player is also stood in front of this many portals, spread over the level.
 MOST_STANDPOINTS = 24
 
-_LOOK_AHEAD = maps.rotation(maps.IDENTITY[:3, 0], math.pi / 2.0)
 _WIDTH, _HEIGHT = 1280, 720
 #: Play's lens for a player with no camera.
 _PLAIN = Lens.of(
@@ -81,7 +80,7 @@ def _standpoints(site: Site, depth: int) -> Iterator[tuple[Viewer, int | None]]:
         start, away = entry.centre + entry.normal * (0.01 * entry.height), 0.75 * entry.height
         if (hit := site.cast(space, start, entry.normal, 2.0 * away)) is not None:
             away = maps.length(hit.location - start) / 2.0
-        eye = entry.frame @ _LOOK_AHEAD
+        eye = entry.frame @ bodies.LOOK_AHEAD
         eye[:3, 3] = start + entry.normal * away
         yield Viewer(eye, depth, space=space), passage.entry_key
 

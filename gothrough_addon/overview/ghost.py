@@ -35,7 +35,7 @@ def surroundings(fixed: Index[Placement], exit: Opening, reach: float) -> Array:
     low = maps.array((-exit.width / 2.0 - reach, -reach, -reach))
     high = maps.array((exit.width / 2.0 + reach, -near, exit.height + reach))
     middle, half = (low + high) / 2.0, (high - low) / 2.0
-    centre, span = maps.apply(exit.frame, middle), np.abs(exit.frame[:3, :3]) @ half
+    centre, span = maps.box_bounds(exit.frame, middle, half)
     lines = [np.empty((0, 2, 3))]
     for placement in fixed.near(centre, float(span.max())):
         if placement.shape.faces > MOST_FACES:

@@ -101,7 +101,6 @@ def _head(points: Array, size: float) -> Array:
     """Four barbs, so that it shows from any side."""
     tip, way = points[_HEAD_AT], points[_HEAD_AT] - points[_HEAD_AT - 1]
     way = maps.unit(way) if way.any() else maps.IDENTITY[:3, 2]
-    side = maps.unit(maps.cross(way, maps.IDENTITY[int(np.abs(way).argmin()), :3]))
-    other = maps.cross(way, side)
+    side, other = maps.across(way)
     barbs = tip + (0.4 * np.array((side, -side, other, -other)) - way) * size
     return np.stack((barbs, np.broadcast_to(tip, barbs.shape)), axis=1)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..physics.walker import Gait
+from ..physics.walker import Gait, Walker
 from ..scene import bodies, level, properties
 from ..scene.level import Level
 from ..space import maps, outlines, polygons
@@ -34,7 +34,8 @@ def read_plan() -> Plan:
     starts = []
     if (player := bodies.bind_all(here, None, Gait())[0]) is not None:
         body = player[0].body
-        feet = maps.apply(body.pose, body.corners[::2].mean(axis=0))
+        assert isinstance(body, Walker)
+        feet = body.feet
         starts.append(Start(_point(feet), _point(body.pose[:3, 1]), sector(body.key)))
         anchors.append(feet)
 

@@ -13,7 +13,6 @@ from ..space import maps, polygons
 from ..space.geometry import Placement
 from ..space.index import Index
 from ..space.maps import Array
-from ..space.passage import Passages
 from ..space.plan import Floor, Loop, Wall
 from ..space.spaces import Space
 
@@ -39,7 +38,7 @@ class Tracer:
 
     def __init__(self, fixed: Index[Placement], sector: int, name: str, anchors: Array) -> None:
         self._fixed, self._name, self._anchors = fixed, name, anchors
-        self._bare = Passages((), Space(sector))
+        self._space = Space(sector)
         self._found: dict[tuple[float, ...], rays.Impact | None] = {}
 
     def trace(self, placement: Placement) -> tuple[list[Floor], list[Wall]]:
@@ -110,7 +109,7 @@ class Tracer:
     def _below(self, point: Array) -> rays.Impact | None:
         key = tuple(point.round(3).tolist())
         if key not in self._found:
-            self._found[key] = rays.trace(self._bare, [self._fixed], point, -_UP, 1e3).hit
+            self._found[key] = rays.straight(self._fixed, self._space, point, -_UP, 1e3).hit
         return self._found[key]
 
 

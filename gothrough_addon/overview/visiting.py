@@ -10,7 +10,6 @@ from ..scene import bodies, level, properties
 from ..scene.convert import to_matrix
 from ..space import maps
 from ..space.opening import Opening
-from ..space.passage import Passages
 from ..space.spaces import Space
 from .numbering import numbering
 
@@ -62,7 +61,7 @@ def _room_before(key: int, opening: Opening, most: float) -> float:
     here = level.current()
     space = Space(here.roster.sector_of(key))
     start = opening.centre + opening.normal * (0.01 * opening.height)
-    found = rays.trace(Passages((), space), [here.scenery.fixed], start, opening.normal, most / 0.9)
+    found = rays.straight(here.scenery.fixed, space, start, opening.normal, most / 0.9)
     return max(0.9 * found.travelled, 0.01 * opening.height)
 
 

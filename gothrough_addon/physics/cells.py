@@ -10,6 +10,8 @@ from ..space.passage import Passage
 from .footing import Footing, Stance
 from .terrain import TILE, Chart
 
+#: The columns and rows from a cell to its neighbours.
+AROUND = [(dx, dy) for dx in (-1, 0, 1) for dy in (-1, 0, 1) if dx or dy]
 #: A cell's side is a power of two, in the walker's radii. Above one it is all clear and level.
 _WIDEST = 256
 #: The clear floor round such a cell, in radii: enough to step out of it anywhere.

@@ -8,6 +8,7 @@ from ..space.maps import Array
 from ..space.passage import Passage
 from ..space.prospects import Goal
 from ..space.spaces import OPEN, Space
+from .drift import TICK
 from .footing import Footing, Stance
 from .obstacles import Obstacles
 from .paths import Search
@@ -19,7 +20,6 @@ TICK_EFFORT = 120
 SEARCH_EFFORT = 100_000
 #: Ticks after which a walker that gets nowhere, or that found no way, plans again.
 _PATIENCE = 40
-_TICKS_PER_SECOND = 60
 _MOST_TILES = 512
 #: In radii: how near a waypoint counts as reached, and how far as having lost the way.
 _NEAR, _ASTRAY = 0.8, 4.0
@@ -73,13 +73,11 @@ class Follower:
     ) -> None:
         """Turn the walker and set its control. Call once before each tick."""
         goal = Goal(maps.apply(leader_space.to_world, leader[:3, 3]), leader_space.sector)
-        height = float(walker.corners[-1, 2] - walker.corners[0, 2])
-        feet = maps.apply(walker.pose, walker.corners.mean(axis=0) - (0.0, 0.0, height / 2.0))
-        up = walker.up(gravity)
+        feet, up = walker.feet, walker.up(gravity)
         self._notice_crossing(walker)
-        self._pass_waypoints(walker, feet, up, height)
+        self._pass_waypoints(walker, feet, up)
         self._plan(obstacles, walker, feet, up, goal)
-        self._pass_waypoints(walker, feet, up, height)
+        self._pass_waypoints(walker, feet, up)
         walker.control = Control(forward=self._head_on(walker, feet, up))
         self._pose, self._space = (
             maps.placed(walker.pose, walker.space.to_world).copy(),
@@ -109,13 +107,13 @@ class Follower:
         if sector != self._space.sector and not (self._way and _sector(self._way[-1]) == sector):
             self._forget()
 
-    def _pass_waypoints(self, walker: Walker, feet: Array, up: Array, height: float) -> None:
+    def _pass_waypoints(self, walker: Walker, feet: Array, up: Array) -> None:
         way = self._way
         while len(way) > 1 and way[-1] is not self._fork and way[-1].portal is None:
             offset = _offset(walker, feet, way[-1].point, way[-1].stance.chart.space) / walker.scale
             near = maps.length(_level(offset, up)) < _NEAR * walker.radius
             if way[-1].stance.grounded:
-                reached = near and abs(offset @ up) < height / 2.0
+                reached = near and abs(offset @ up) < walker.height / 2.0
             else:
                 reached = near or not walker.grounded
             if not reached:
@@ -220,7 +218,7 @@ class Follower:
         if not self._way or not walker.control.forward:
             return None
         first = self._way[-1].left
-        lead = min(walker.gait.speed * self._plan_ticks / _TICKS_PER_SECOND, (first - self.gap) / 2)
+        lead = min(walker.gait.speed * self._plan_ticks * TICK, (first - self.gap) / 2)
         for row in reversed(range(1, len(self._way))):
             waypoint, after = self._way[row], self._way[row - 1]
             plain = not (waypoint.stance.via or waypoint.stance.back or after.stance.via)

@@ -14,7 +14,7 @@ from ..space.index import Index
 from ..space.maps import Array
 from ..space.opening import Opening
 from ..space.solids import Face
-from .obstacles import triangles_near
+from .heaps import triangles_near
 
 WIDTH, HEIGHT = 1.1, 2.1
 _ROUNDING = 0.3

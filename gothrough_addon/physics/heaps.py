@@ -12,6 +12,8 @@ from .trees import placed_tree
 
 #: Up to this many triangles, testing the bounds of all is quicker than asking a BVH.
 _FEW = 30_000
+#: And up to this many, so is leaving them all to the caller.
+_VERY_FEW = 256
 
 
 class Heap:
@@ -40,8 +42,19 @@ def triangles_within(placement: Placement, centre: Array, half: Array) -> Array:
     if heap is None and len(placement.shape.mesh.triangles) <= _FEW:
         heap = _heaps[placement] = Heap(placement.triangles())
     if heap is None:
-        tree, to_tree = placed_tree(placement)
-        reach = maps.length(half) * float(np.linalg.norm(to_tree[:3, :3], 2))
-        hits = tree.find_nearest_range(maps.apply(to_tree, centre).tolist(), reach)
-        heap = Heap(placement.triangles(np.array(sorted(hit[2] for hit in hits), dtype=np.intp)))
+        heap = Heap(_in_ball(placement, centre, maps.length(half)))
     return heap.within(centre, half)
+
+
+def triangles_near(placement: Placement, centre: Array, half: float) -> Array:
+    """At least those of a placement's triangles that meet a cube. This keeps no copy of them."""
+    if len(placement.shape.mesh.triangles) <= _VERY_FEW:
+        return placement.triangles()
+    return _in_ball(placement, centre, half * 1.74)
+
+
+def _in_ball(placement: Placement, centre: Array, radius: float) -> Array:
+    tree, to_tree = placed_tree(placement)
+    reach = radius * float(np.linalg.norm(to_tree[:3, :3], 2))
+    hits = tree.find_nearest_range(maps.apply(to_tree, centre).tolist(), reach)
+    return placement.triangles(np.array(sorted(hit[2] for hit in hits), dtype=np.intp))

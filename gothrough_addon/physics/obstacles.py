@@ -19,12 +19,10 @@ from ..space.solids import Face
 from ..space.spaces import Space
 from . import carving
 from .drift import Drift, drifts
+from .heaps import triangles_near
 from .soup import Soup
-from .trees import placed_tree
 from .triples import Triple
 
-#: Below this many triangles, testing them all is quicker than asking a BVH.
-_FEW_TRIANGLES = 256
 _MOST_CELLS = 4096
 #: How many portals in a row a long body collides through.
 _NESTING = 3
@@ -224,13 +222,3 @@ class Obstacles:
         triangles = np.concatenate(found)
         gaps = np.maximum(triangles.min(axis=1) - centre, centre - triangles.max(axis=1))
         return triangles[gaps.max(axis=1) <= half]
-
-
-def triangles_near(placement: Placement, centre: Array, half: float) -> Array:
-    """At least those of an object's triangles that meet a cube."""
-    if len(placement.shape.mesh.triangles) <= _FEW_TRIANGLES:
-        return placement.triangles()
-    tree, to_tree = placed_tree(placement)
-    radius = half * 1.74 * float(np.linalg.norm(to_tree[:3, :3], 2))
-    hits = tree.find_nearest_range(maps.apply(to_tree, centre).tolist(), radius)
-    return placement.triangles(np.array(sorted(hit[2] for hit in hits), dtype=np.intp))

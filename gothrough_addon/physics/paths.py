@@ -11,7 +11,7 @@ import numpy as np
 from ..space import maps
 from ..space.prospects import Goal, Prospects
 from . import routes
-from .cells import Cell, Cells
+from .cells import AROUND, Cell, Cells
 from .footing import Footing, Stance
 from .routes import Route
 from .terrain import Chart
@@ -22,7 +22,6 @@ MOST_EFFORT = 400_000
 _GREED = 1.08
 #: The cost noted for a visited cell, which no other way to it can beat.
 _VISITED = -1.0
-_AROUND = [(dx, dy) for dx in (-1, 0, 1) for dy in (-1, 0, 1) if dx or dy]
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -135,7 +134,7 @@ class Search:
         chart, side, column, row, storey, through, must_clear = cell
         x, y = (column + 0.5) * side * radius, (row + 0.5) * side * radius
         reach = (side + 1) * radius / 2.0
-        for dx, dy in _AROUND:
+        for dx, dy in AROUND:
             if side > 1:
                 yield [Stance(chart, x + dx * reach, y + dy * reach, here.z)]
                 continue

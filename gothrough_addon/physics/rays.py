@@ -110,6 +110,13 @@ def trace(
         unfolded_to_world = step @ unfolded_to_world
 
 
+def straight(
+    solids: Index[Placement], space: Space, origin: Array, direction: Array, distance: float
+) -> Trace:
+    """Follow a ray that takes no portal, and so stays in its space."""
+    return trace(Passages((), space), [solids], origin, direction, distance)
+
+
 def next_passage(
     passages: Passages, start: Array, pace: Array, most: float, exit: Opening | None
 ) -> tuple[Passage | None, float]:
@@ -135,8 +142,7 @@ def next_passage(
 
 def _sleeve(start: Array, way: Array) -> Array:
     """Planes that leave nothing in front of them all but the ray and a hair around it."""
-    side = maps.unit(maps.cross(way, maps.IDENTITY[int(np.abs(way).argmin()), :3]))
-    other = maps.cross(way, side)
+    side, other = maps.across(way)
     normals = np.array((way, side, -side, other, -other))
     return np.column_stack((normals, RIM - normals @ start))
 

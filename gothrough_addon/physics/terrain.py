@@ -39,10 +39,10 @@ class Build:
 
     @classmethod
     def of(cls, walker: Walker) -> "Build":
-        height = float(walker.corners[-1, 2] - walker.corners[0, 2])
-        carries_gravity = walker.tilt is not None
-        steepest = walker.gait.steepest
-        return cls(walker.radius, height, walker.step, steepest, carries_gravity, walker.unit)
+        carries_gravity, steepest = walker.tilt is not None, walker.gait.steepest
+        return cls(
+            walker.radius, walker.height, walker.step, steepest, carries_gravity, walker.unit
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,7 +149,7 @@ class Terrain:
 
     def survey(self, chart: Chart, centre: Array, half: Array) -> tuple[Array, list[Door]]:
         """The triangles and doors that may reach into a box of a chart."""
-        middle, reach = _moved(chart.to_world, centre, half)
+        middle, reach = maps.box_bounds(chart.to_world, centre, half)
         triangles = maps.apply(chart.to_chart, self._triangles(chart.space, middle, reach))
         near = self.passages.of(chart.space).near(middle, maps.length(reach))
         doors = [self.door(passage, chart) for passage in near]
@@ -184,9 +184,11 @@ class Terrain:
     def _beyond(self, passage: Passage, tile: Tile, depth: float) -> Array:
         """What is in front of the exit, placed behind the entry."""
         step, entry = passage.entry_to_exit, passage.entry
-        middle, reach = _moved(step @ tile.chart.to_world, maps.array(tile.centre), tile.half)
+        middle, reach = maps.box_bounds(
+            step @ tile.chart.to_world, maps.array(tile.centre), tile.half
+        )
         tunnel = maps.array((entry.width, depth, entry.height)) / 2.0
-        there, size = _moved(step @ entry.frame, tunnel * (0.0, 1.0, 1.0), tunnel + RIM)
+        there, size = maps.box_bounds(step @ entry.frame, tunnel * (0.0, 1.0, 1.0), tunnel + RIM)
         low = np.maximum(middle - reach, there - size)
         high = np.minimum(middle + reach, there + size)
         half = np.maximum(high - low, 0.0) / 2.0
@@ -222,11 +224,6 @@ class Terrain:
         triangles = np.concatenate((np.empty((0, 3, 3)), *found))
         self.effort += _CALL_EFFORT + 2 * len(found) + len(triangles) // 16
         return triangles
-
-
-def _moved(matrix: Array, centre: Array, half: Array) -> tuple[Array, Array]:
-    """The centre and half sides of the bounds of a box after a map."""
-    return maps.apply(matrix, centre), np.abs(matrix[:3, :3]) @ half
 
 
 def _triangles(faces: list[Face]) -> Array:

@@ -69,6 +69,9 @@ class Walker(Body):
         super().__init__(key, pose, corners, radius)
         self.local_reach += self.step
         self.gait = gait
+        #: In its own frame, as `radius` and `step` are.
+        self.height: float = height
+        self.local_feet: Array = self.local_centre - (0.0, 0.0, height / 2.0)
         self.control = Control()
         self.grounded = False
         #: Held up until there is something below.
@@ -79,10 +82,13 @@ class Walker(Body):
         self._settled = self._crossed = self._reeling = False
         #: The way back through the portal that has set it tumbling.
         self._tumbling: Passage | None = None
-        self._feet = self.local_centre - (0.0, 0.0, height / 2.0)
         heights = np.linspace(self.step + radius, height - radius, _SPHERES)
-        self._spheres = self._feet + heights[:, None] * (0.0, 0.0, 1.0)
+        self._spheres = self.local_feet + heights[:, None] * (0.0, 0.0, 1.0)
         self._fastest = 1.0
+
+    @property
+    def feet(self) -> Array:
+        return maps.apply(self.pose, self.local_feet)
 
     @property
     def to_centre(self) -> Array:
@@ -136,13 +142,13 @@ class Walker(Body):
 
     def extent(self, way: Triple) -> float:
         own = abs(float(self.pose[:3, 2] @ way))
-        half = (self.local_centre[2] - self._feet[2]) - self.radius
+        half = (self.local_centre[2] - self.local_feet[2]) - self.radius
         return own * half + self.radius * self.scale
 
     def capsule(self, step: Array) -> tuple[Triple, Triple, float]:
         """What props meet, moved by a map: the foot of its axis, the way up, and its radius."""
         pose = step @ self.pose
-        foot = self._feet + maps.array((0.0, 0.0, self.radius))
+        foot = self.local_feet + maps.array((0.0, 0.0, self.radius))
         way = pose[:3, :3] @ (self._spheres[-1] - foot)
         return maps.apply(pose, foot).tolist(), way.tolist(), self.radius * maps.scale_of(pose)
 
@@ -150,7 +156,7 @@ class Walker(Body):
         """Change the velocity by the walker's own will, once a tick."""
         up = self.up(gravity)
         if not self._settled:
-            feet, slack = maps.apply(self.pose, self._feet), 1e-3 * self.scale
+            feet, slack = self.feet, 1e-3 * self.scale
             level = math.cos(self.gait.steepest)
             ground = soup.ground(feet[None], up, self.step * self.scale, slack, level)
             self.grounded, self._settled = ground is not None, True
@@ -318,8 +324,7 @@ class Walker(Body):
         speed = self.gait.speed * self.scale
         if not self.grounded and self.velocity @ up > 1e-3 * speed:
             return
-        feet = maps.apply(self.pose, self._feet)
-        step = self.step * self.scale
+        feet, step = self.feet, self.step * self.scale
         reach = (up, step, step if self.grounded and weighs else 0.0, math.cos(self.gait.steepest))
 
         def highest(points: Array) -> float | None:

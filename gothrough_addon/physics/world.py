@@ -9,8 +9,9 @@ from ..space.maps import Array
 from . import contacts, meetings
 from .body import Body
 from .drift import TICK
+from .heaps import triangles_near
 from .island import Island, Member
-from .obstacles import Obstacles, triangles_near
+from .obstacles import Obstacles
 from .prop import Prop
 from .soup import Soup
 from .stride import Stride, substep

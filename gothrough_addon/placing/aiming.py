@@ -18,8 +18,8 @@ from ..space.geometry import Placement
 from ..space.index import Index
 from ..space.maps import Array
 from ..space.opening import Opening
-from ..space.passage import Passages
 from ..space.polygons import Polygon
+from ..space.spaces import OPEN
 from . import faces, fitting, rims, sections
 from .fitting import Site
 
@@ -81,7 +81,7 @@ def aim(
             return picked
     if door is not None:
         centre, across = door.corners.mean(axis=0), door.frame[:3, 0]
-        jamb = rays.trace(Passages(), [solids], centre, across, margin).hit
+        jamb = rays.straight(solids, OPEN, centre, across, margin).hit
         return Aim("DOORWAY", door, scenery.owner(jamb.placement) if jamb else key)
 
     if hit is None:
@@ -107,7 +107,7 @@ def _first_hit(
     """With its distance and its normal, which faces the ray."""
     length = 0.0
     for _ in range(_MOST_BACKS):
-        hit = rays.trace(Passages(), [solids], origin + way * length, way, FURTHEST).hit
+        hit = rays.straight(solids, OPEN, origin + way * length, way, FURTHEST).hit
         if hit is None:
             break
         # The search is in float32, and the triangle's own plane is exact.

@@ -18,6 +18,14 @@ from .. import compat
 _MARK = "gothrough"
 
 
+def new_tree(name: str) -> Any:
+    """A group with no nodes, which takes a geometry and gives one."""
+    tree: Any = bpy.data.node_groups.new(name, "GeometryNodeTree")
+    for way in ("INPUT", "OUTPUT"):
+        tree.interface.new_socket("Geometry", in_out=way, socket_type="NodeSocketGeometry")
+    return tree
+
+
 class Graph:
     """A group that is being written. `given` has its inputs by name."""
 
@@ -154,10 +162,8 @@ class Group:
         return tree is not None and tree.get(_MARK) == self.name
 
     def _new(self) -> Any:
-        tree: Any = bpy.data.node_groups.new(self.name, "GeometryNodeTree")
+        tree = new_tree(self.name)
         tree[_MARK] = self.name
-        for way in ("INPUT", "OUTPUT"):
-            tree.interface.new_socket("Geometry", in_out=way, socket_type="NodeSocketGeometry")
         for name, (kind, tip) in {
             "Portal": ("Object", "The portal to follow"),
             **self.inputs,

@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 from bpy.types import Object
 
-from ..physics.obstacles import triangles_near
+from ..physics.heaps import triangles_near
 from ..scene import arguments, level, portals, properties
 from ..space.maps import Array
 from ..space.opening import Opening

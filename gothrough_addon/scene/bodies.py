@@ -22,11 +22,10 @@ EYE_HEIGHT = 1.6
 RADIUS = 0.3
 
 _X, _Y, _Z = maps.IDENTITY[:3, :3]
-_PERSON = maps.box_corners(
-    maps.array((-RADIUS, -RADIUS, 0.0)), maps.array((RADIUS, RADIUS, HEIGHT))
-)
+PERSON = maps.box_corners(maps.array((-RADIUS, -RADIUS, 0.0)), maps.array((RADIUS, RADIUS, HEIGHT)))
 _STEEPEST_LOOK = math.radians(89.0)
-_LOOK_AHEAD = maps.rotation(_X, math.pi / 2.0)
+#: Turns a frame that faces +Y into that of a camera which looks that way.
+LOOK_AHEAD = maps.rotation(_X, math.pi / 2.0)
 
 
 @dataclass
@@ -157,18 +156,18 @@ def _bind_walker(level: Level, obj: Object, camera: Object | None) -> tuple[Bind
     """Any object can walk: it collides as the capsule that fits its bounds."""
     matrix = to_array(obj.matrix_world)
     eye = figures.frame_of(to_array(camera.matrix_world)) if camera else None
-    pose = _standing(figures.frame_of(matrix) @ _LOOK_AHEAD if eye is None else eye, matrix[:3, 3])
+    pose = _standing(figures.frame_of(matrix) @ LOOK_AHEAD if eye is None else eye, matrix[:3, 3])
     to_body = maps.inverse(pose)
 
     instances = level.scenery.carried(obj.session_uid)
     corners = figures.bounds(instances, pose) if instances else None
     if corners is None or corners[-1, 2] - corners[0, 2] < 0.03:
-        corners = _PERSON - _Z * (EYE_HEIGHT if camera == obj else 0.0)
+        corners = PERSON - _Z * (EYE_HEIGHT if camera == obj else 0.0)
     if eye is None:
         low, high = corners[0], corners[-1]
         place = (low + high) / 2.0
         place[2] = low[2] + (high[2] - low[2]) * EYE_HEIGHT / HEIGHT
-        eye = pose @ maps.translation(place) @ _LOOK_AHEAD
+        eye = pose @ maps.translation(place) @ LOOK_AHEAD
 
     settings = properties.traveller(obj)
     gait = Gait(settings.speed, settings.jump_height, settings.step_height, settings.steepest)
@@ -180,9 +179,9 @@ def _bind_view(eye_to_world: Array, gait: Gait) -> tuple[Binding, Head]:
     """A player with no objects, whose eye starts at a view."""
     pose = _standing(eye_to_world, eye_to_world[:3, 3] - _Z * (EYE_HEIGHT * units.metre()))
     pitch = math.asin(min(max(-float(eye_to_world[2, 2]), -1.0), 1.0))
-    head = Head(maps.translation(_Z * EYE_HEIGHT) @ _LOOK_AHEAD, None)
+    head = Head(maps.translation(_Z * EYE_HEIGHT) @ LOOK_AHEAD, None)
     head.tilt(pitch)
-    return Binding(Walker(0, pose, _PERSON, gait), None, maps.IDENTITY), head
+    return Binding(Walker(0, pose, PERSON, gait), None, maps.IDENTITY), head
 
 
 def _standing(eye_to_world: Array, pivot: Array) -> Array:

@@ -86,9 +86,3 @@ def remove(blocks: list[bpy.types.ID]) -> None:
         with suppress(ReferenceError):
             if block.name:
                 bpy.data.batch_remove((block,))
-
-
-def across(way: Array) -> tuple[Array, Array]:
-    """Two unit vectors square to a direction and to each other, right-handed with it."""
-    side = maps.unit(maps.cross(way, maps.IDENTITY[int(np.abs(way).argmin()), :3]))
-    return side, maps.cross(maps.unit(way), side)

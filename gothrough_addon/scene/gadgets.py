@@ -13,7 +13,7 @@ from ..physics.rays import Trace
 from ..space import maps
 from ..space.maps import Array
 from ..space.spaces import Space
-from . import effects, level, targets, viewer
+from . import level, targets, viewer
 from .cast import Cast
 from .convert import to_array
 from .effects import Effect
@@ -125,7 +125,7 @@ class Gadgets:
             raise Refusal("Nothing is near enough to spray")
         host = here.roster.objects[targets.owner(here, hit.placement)]
         size = maps.scale_of(eye) * math.prod(passage.scale for passage in found.taken)
-        spread = maps.array(effects.across(hit.normal)) * (_MARK * size)
+        spread = maps.array(maps.across(hit.normal)) * (_MARK * size)
         disc = hit.location + hit.normal * (3e-3 * size) + _CIRCLE @ spread
         # The piece that was hit may be a clone, away from its object.
         to_host = np.linalg.pinv(targets.clone_map(hit.placement) @ to_array(host.matrix_world))
@@ -201,14 +201,14 @@ def _beam(found: Trace, size: float) -> dict[Space, list[Array]]:
             faces.setdefault(spaces[row], []).extend(_tube(start, end, _BEAM * size))
     if found.hit is not None:
         end, normal = found.hit.location, found.hit.normal
-        side, other = (way * (8.0 * _BEAM * size) for way in effects.across(normal))
+        side, other = (way * (8.0 * _BEAM * size) for way in maps.across(normal))
         dot = maps.array((side, other, -side, -other)) + (end + normal * (4e-3 * size))
         faces.setdefault(found.space, []).append(dot)
     return faces
 
 
 def _tube(start: Array, end: Array, radius: float) -> list[Array]:
-    side, other = (way * radius for way in effects.across(end - start))
+    side, other = (way * radius for way in maps.across(end - start))
     ring = (side, other, -side, -other)
     return [
         maps.array((start + ring[i - 1], start + ring[i], end + ring[i], end + ring[i - 1]))

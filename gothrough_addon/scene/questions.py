@@ -146,8 +146,8 @@ def seen_along(
     (location, normal), sector = _in_world(found.hit, found.space), found.space.sector
     if on_floor:
         down = units.gravity() if units.gravity().any() else -maps.IDENTITY[:3, 2]
-        bare, clear = Passages((), Space(sector)), location + normal * RIM
-        floor = rays.trace(bare, [here.scenery.fixed], clear, down, FURTHEST).hit
+        clear = location + normal * RIM
+        floor = rays.straight(here.scenery.fixed, Space(sector), clear, down, FURTHEST).hit
         location = floor.location if floor else location
     return Spot(location, sector)
 

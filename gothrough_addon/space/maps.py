@@ -35,6 +35,12 @@ def cross(a: Array, b: Array) -> Array:
     return np.array((ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx))
 
 
+def across(way: Array) -> tuple[Array, Array]:
+    """Two unit vectors square to a direction and to each other, right-handed with it."""
+    side = unit(cross(way, IDENTITY[int(np.abs(way).argmin()), :3]))
+    return side, cross(unit(way), side)
+
+
 def inverse(matrix: Array) -> Array:
     rows = matrix.tolist()
     # On a busy machine LAPACK can wait milliseconds for its threads, even for sixteen numbers.
@@ -145,6 +151,11 @@ def height_above(plane: Array, point: Array) -> float:
 
 def unit_plane(plane: Array) -> Array:
     return plane / length(plane[:3])
+
+
+def box_bounds(matrix: Array, centre: Array, half: Array) -> tuple[Array, Array]:
+    """The centre and half sides of the bounds of a box after a map."""
+    return apply(matrix, centre), np.abs(matrix[:3, :3]) @ half
 
 
 def box_corners(low: Array, high: Array) -> Array:

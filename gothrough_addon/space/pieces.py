@@ -38,9 +38,6 @@ class Piece:
         return Piece(self.space.to_world @ self.to_world, cuts, Space(self.space.sector))
 
 
-WHOLE = Piece(maps.IDENTITY, ())
-
-
 def cut(
     passages: Passages, corners: Array, pivot: Array, back: Passage | None = None
 ) -> list[Piece]:
