@@ -140,7 +140,13 @@ def test_two_processes_out_of_order_equal_one_in_order(command, tmp_path, engine
 def test_ctrl_c_stops_a_tour_and_the_same_command_finishes_it(command, tmp_path):
     arguments = "render", "three-corner-room", "-o", "tour.mp4", "--size=64x36", "--json"
     program = Path(sys.executable).with_name("gothrough")
-    with subprocess.Popen([program, *arguments], cwd=tmp_path, stderr=subprocess.PIPE) as running:
+    # A process that is started in the background inherits an ignored Ctrl+C.
+    with subprocess.Popen(
+        [program, *arguments],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # noqa: PLW1509
+    ) as running:
         while not (tmp_path / "tour.mp4.frames" / "000010.png").exists():
             assert running.poll() is None
             time.sleep(0.01)

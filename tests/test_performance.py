@@ -34,8 +34,11 @@ def test_the_papers_table_one_in_four_buffers_with_no_steady_allocation(experime
 
 def test_the_papers_way_draws_the_whole_scene_in_each_view():
     worlds.deep_corridor()
-    assert frames.time_frame(SIZE, 0, papers_way=True).triangles == 1052 + 2
-    assert frames.time_frame(SIZE, 4, papers_way=True).triangles == 5 * (1052 + 2)
+    small = 160, 90
+    assert frames.time_frame(small, 0, papers_way=True).triangles == 1052 + 2
+    assert frames.time_frame(small, 4, papers_way=True).triangles == 5 * (1052 + 2)
+    # A large view lays down the depth of what is fixed before it lights it.
+    assert frames.time_frame(SIZE, 0, papers_way=True).triangles == 2 * 1052 + 2
 
 
 @pytest.mark.parametrize("world", ["house-of-mirrors", "three-corner-room", "maze", "floor plan"])
@@ -244,3 +247,27 @@ def test_coarse_views_look_like_fine_ones():
     budget.coarsen(stage.tree, 1)
     assert {view.coarseness for view in stage.tree} == {1, 2}
     assert 0 < differing(frame.draw(stage, None, resources.pool).read(), fine, by=64) < 0.02
+
+
+@pytest.mark.parametrize("how", ["viewed from", "instanced"])
+def test_a_move_inside_a_collection_that_is_in_use_reads_nothing_again(how):
+    scenes.sector("Room")
+    scenes.floor()
+    player, room = api.add_player(at()), bpy.data.collections["Room"]
+    if how == "instanced":
+        copy = bpy.data.objects.new("Copy", None)
+        copy.instance_type, copy.instance_collection = "COLLECTION", room
+        bpy.context.scene.collection.objects.link(copy)
+        copy.location.z = 50
+    else:
+        bpy.context.scene.gothrough.view_sector = room
+    with api.simulate() as sim:
+        sim.control(forward=1)
+        sim.step(0.05)
+        here = level.current()
+        before = here.roster.version, here.scenery.fixed, here.portals.passages
+        sim.step(0.05)
+        assert (here.roster.version, here.scenery.fixed, here.portals.passages) == before
+        assert player.location.y > 0
+    room.gothrough.sector = False
+    assert not level.current().roster.sector_collections

@@ -109,6 +109,8 @@ def write_video(path: Path, pictures: Sequence[Path], size: tuple[int, int]) -> 
         choose_format(Loan(), scene, "FFMPEG")
         render.ffmpeg.format, render.ffmpeg.codec = "MPEG4", "H264"
         render.ffmpeg.constant_rate_factor = "HIGH"
+        # Blender would put the time and the path of the open file into the video.
+        render.use_stamp_date = render.use_stamp_filename = render.use_stamp_render_time = False
         try:
             bpy.ops.render.render(animation=True, scene=scene.name)
             is_whole = _frames_in(made) == len(pictures)

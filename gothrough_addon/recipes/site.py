@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import Collection, Light, Material, Object
 from mathutils import Matrix
 
-from ..scene import arguments, build, units
+from ..scene import arguments, units
 from ..scene.convert import to_matrix
 from ..scene.sky import read_sky
 from . import model
@@ -50,10 +50,9 @@ class Site:
 
     def player(self, at: Matrix, depth: int, show_body: bool = True, pitch: float = 0.0) -> None:
         """Play starts from the player that carries the scene's camera."""
-        body, metre = model.player(self.to_world @ at, depth, show_body, pitch), units.metre()
-        bpy.context.scene.camera = eye = body.children[0]
-        assert isinstance(eye.data, bpy.types.Camera)
-        eye.data.clip_start, eye.data.clip_end = build.NEAR * metre, 1000.0 * metre
+        # A player is made in metres already.
+        place = (self.to_world @ at).normalized()
+        bpy.context.scene.camera = model.player(place, depth, show_body, pitch).children[0]
 
 
 @contextmanager

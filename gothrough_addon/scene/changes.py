@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 from bpy.types import Collection, Depsgraph, Object, Scene
 
+from . import properties
+
 
 @dataclass
 class Changes:
@@ -23,7 +25,8 @@ class Changes:
         return cls(members=True, visibility=True, other=True)
 
     @classmethod
-    def reported_by(cls, depsgraph: Depsgraph) -> "Changes":
+    def reported_by(cls, depsgraph: Depsgraph, collections: dict[int, object]) -> "Changes":
+        """`collections` is kept from call to call, and holds what each one was last like."""
         changes = cls()
         for update in depsgraph.updates:
             block = update.id.original
@@ -32,7 +35,11 @@ class Changes:
                 if update.is_updated_geometry:
                     changes.reshaped.add(block.session_uid)
             elif isinstance(block, Collection):
-                changes.members = changes.visibility = True
+                # One that is instanced or pointed to is reported whenever an object in it moves.
+                state = None if block.is_embedded_data else _state_of(block)
+                if state is None or collections.get(block.session_uid) != state:
+                    changes.members = changes.visibility = True
+                collections[block.session_uid] = state
             elif isinstance(block, Scene):
                 changes.visibility = True
             else:
@@ -48,3 +55,11 @@ class Changes:
 
     def __bool__(self) -> bool:
         return bool(self.touched) or self.members or self.visibility or self.other
+
+
+def _state_of(collection: Collection) -> object:
+    return (
+        [(obj.session_uid, obj.hide_viewport) for obj in collection.objects],
+        [child.session_uid for child in collection.children],
+        (collection.hide_viewport, collection.instance_offset[:], properties.is_sector(collection)),
+    )

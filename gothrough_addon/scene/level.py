@@ -70,6 +70,8 @@ class Level:
         self.edits = 0
         #: Differs after any change to the scene, and between any two levels.
         self.version = next(_versions)
+        #: For `Changes.reported_by`.
+        self.collections: dict[int, object] = {}
         self._scenery = Scenery()
         self._news = Changes.everything()
         self._news_for_scenery = Changes.everything()
@@ -141,7 +143,7 @@ def _note(depsgraph: Depsgraph | None, is_edit: bool) -> None:
     if depsgraph is not None and depsgraph.mode == "VIEWPORT":
         level = _levels.get(_key(depsgraph))
         if level is not None:
-            level.note(Changes.reported_by(depsgraph))
+            level.note(Changes.reported_by(depsgraph, level.collections))
             level.edits += is_edit
 
 
