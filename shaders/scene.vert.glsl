@@ -14,9 +14,7 @@ void main()
 #ifdef TINTED
   v_tint = tint;
 #endif
+  /* The same in every variant, since a lit pass must meet the depth that was laid down for it.
+   * A bias would not help: it changes how triangles are clipped, which moves their depth more. */
   gl_Position = view.to_clip * vec4(v_position, 1.0);
-#ifdef FARTHER
-  /* Two shaders need not round alike, and the one that follows must pass this depth. */
-  gl_Position.z += 2e-6 * (gl_Position.z + gl_Position.w);
-#endif
 }

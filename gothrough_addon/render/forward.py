@@ -74,7 +74,7 @@ class ForwardRenderer:
         self._data.look(view, eye_to_clip)
         self._lay_depth(stage, view, self._groups(stage, view, visible(stage, view)[0], cuts))
 
-    def _lay_depth(self, stage: Stage, view: View, groups: list[_Group], *flags: str) -> None:
+    def _lay_depth(self, stage: Stage, view: View, groups: list[_Group]) -> None:
         data = self._data
         flat.use_depth()
         gpu.state.color_mask_set(False, False, False, False)
@@ -83,7 +83,7 @@ class ForwardRenderer:
             data.send(group.cuts)
             stage.triangles += submit(
                 calls,
-                (*flags, *_cut(group)),
+                _cut(group),
                 lambda shader: shader.uniform_block("view", data.buffer),
                 view.is_mirrored,
             )
@@ -105,7 +105,7 @@ class ForwardRenderer:
         groups = self._groups(stage, view, instances, cuts)
         with canvas.bound():
             if lighting.flags and _is_worth_depth_first(view, groups[-1]):
-                self._lay_depth(stage, view, groups[-1:], "FARTHER")
+                self._lay_depth(stage, view, groups[-1:])
                 gpu.state.color_mask_set(True, True, True, True)
             flat.use_depth()
             for group in groups:
