@@ -10,11 +10,23 @@
 #define SUN_STEP 5.0
 
 #ifdef SHADOWS
+vec4 texels_round(vec2 corner)
+{
+#  ifdef NO_GATHER
+  ivec2 low = max(ivec2(corner) - 1, ivec2(0));
+  ivec2 high = min(ivec2(corner), textureSize(atlas, 0) - 1);
+  return vec4(texelFetch(atlas, ivec2(low.x, high.y), 0).r, texelFetch(atlas, high, 0).r,
+              texelFetch(atlas, ivec2(high.x, low.y), 0).r, texelFetch(atlas, low, 0).r);
+#  else
+  return textureGather(atlas, corner * lamps.counts.y);
+#  endif
+}
+
 float unshaded(vec2 texel, float depth, vec4 place)
 {
   vec2 corner = floor(texel + 0.5);
   vec2 share = texel + 0.5 - corner;
-  vec4 found = textureGather(atlas, corner * lamps.counts.y);
+  vec4 found = texels_round(corner);
   /* A portal's shadow starts exactly at its plane, or a line would show on the threshold. */
   int gate = int(max(max(max(found.x, found.y), max(found.z, found.w)) - FIRST_GATE, 0.0));
   float before_gate = step(0.0, dot(texelFetch(gates, ivec2(gate & 255, gate >> 8), 0), place));
@@ -105,8 +117,8 @@ vec3 beam_light(int first, vec4 place, vec3 normal)
 #ifdef WARPS
   /* A beam that pervades a warp finds each point where it is modelled, so no face shows. */
   bool pervades = first < 13 * int(lamps.counts.z);
-  mat3x4 outward = mat3x4(lamps.outward[0], lamps.outward[1], lamps.outward[2]);
-  place.xyz = pervades ? place * outward : place.xyz;
+  vec3 outside = vec3(dot(lamps.outward[0], place), dot(lamps.outward[1], place), dot(lamps.outward[2], place));
+  place.xyz = pervades ? outside : place.xyz;
 #endif
   vec4 x = ROW(0);
   vec4 y = ROW(1);
@@ -148,7 +160,8 @@ vec3 beam_light(int first, vec4 place, vec3 normal)
 #  ifdef WARPS
     if (pervades) {
       /* The map holds the surface squeezed, and the lookup must leave that one. */
-      n = normalize(inverse(mat3(x.xyz, y.xyz, z.xyz)) * (inverse(mat3(outward)) * normal));
+      mat3 outward = mat3(lamps.outward[0].xyz, lamps.outward[1].xyz, lamps.outward[2].xyz);
+      n = normalize(inverse(mat3(x.xyz, y.xyz, z.xyz)) * (inverse(outward) * normal));
     }
 #  endif
 #  ifdef SUNS

@@ -36,12 +36,18 @@ def _flat(info: Any, *fragment: str) -> GPUShader:
     return gpu.shader.create_from_info(info)
 
 
+def _can_gather() -> bool:
+    """Blender itself avoids `textureGather` on Macs with AMD's GPUs, where it reads amiss."""
+    return gpu.platform.backend_type_get() != "METAL"
+
+
 @cache
 def scene(*flags: str) -> GPUShader:
     """With neither `SHADED` nor `SHADOW` it draws only depth."""
     images = tuple(flag.lower() for flag in flags if flag.endswith("_IMAGE"))
     samplers = images + (("atlas", "gates") if "SHADOWS" in flags else ())
     flags += ("MAPPED",) if images else ()
+    flags += () if _can_gather() else ("NO_GATHER",)
     marked = {"mark": "FLOAT"} if "SHADOW" in flags else {}
     info = _describe(flags, samplers, to_world="MAT4", **marked)
     info.typedef_source(_source("view_data"))
