@@ -61,7 +61,13 @@ def _chatter_into(log: IO[bytes]) -> Iterator[Callable[[str], object]]:
     try:
         for stream in saved:
             os.dup2(log.fileno(), stream)
-        yield lambda text: os.write(saved[2], f"{text}\n".encode())
+        # On Windows, Python's own streams fail once their descriptors are no longer a console's.
+        with (
+            open(2, "w", 1, "utf-8", "backslashreplace", closefd=False) as python,
+            contextlib.redirect_stdout(python),
+            contextlib.redirect_stderr(python),
+        ):
+            yield lambda text: os.write(saved[2], f"{text}\n".encode(errors="backslashreplace"))
     finally:
         flush()
         for stream, original in saved.items():
@@ -93,8 +99,14 @@ def run(arguments: Sequence[str]) -> int:
             print(line, file=sys.stderr)
     for warning in result.warnings:
         print("gothrough: warning:", warning, file=sys.stderr)
-    print(json.dumps(result.document, indent=2) if options.json else result.text)
+    print(json.dumps(result.document, indent=2) if options.json else _spellable(result.text))
     return result.status
+
+
+def _spellable(text: str) -> str:
+    """A name may have letters that standard output lacks, as a pipe does on Windows."""
+    encoding = sys.stdout.encoding or "utf-8"
+    return text.encode(encoding, "replace").decode(encoding)
 
 
 def main() -> NoReturn:

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from pathlib import Path
 
+from .. import files
 from ..bench import chart, suite, table
 from ..scene import arguments
 from .base import Result, require_writable, size
@@ -32,5 +33,5 @@ def run(options: Namespace) -> Result:
     frames = arguments.whole_number("--frames", options.frames, 1, 1000)
     results = suite.run(options.size, frames, options.floor_plan, options.model, options.progress)
     if options.chart is not None:
-        options.chart.write_text(chart.svg(results), encoding="utf-8")
+        files.write(options.chart, chart.svg(results))
     return Result(asdict(results), table.text(results))

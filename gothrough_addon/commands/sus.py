@@ -1,6 +1,5 @@
 """`gothrough sus`."""
 
-import sys
 from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from pathlib import Path
@@ -62,7 +61,4 @@ def _text(results: Results) -> str:
         "  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]).rstrip() for row in rows
     ]
     lines += [ONE_PARTICIPANT] * any(row[2] == 1 for row in table.rows)
-    # The names of groups may have letters that the terminal lacks.
-    encoding = sys.stdout.encoding or "utf-8"
-    text = "\n".join(lines + [SYNTHETIC] * results.synthetic)
-    return text.encode(encoding, "replace").decode(encoding)
+    return "\n".join(lines + [SYNTHETIC] * results.synthetic)
