@@ -1,5 +1,6 @@
 """Handles that are dragged along a line."""
 
+from contextlib import suppress
 from typing import Any
 
 from bpy.types import Context, Event, GizmoGroup, Object, Operator
@@ -62,6 +63,9 @@ class Drag(Operator):
             outcome = self._handle(context, event)
         except ValueError as error:
             self.report({"ERROR"}, str(error))
+            # A cancelled operator leaves no undo step, so it must leave no change either.
+            with suppress(ValueError):
+                self.put_back(active(context))
             outcome = "CANCELLED"
         if outcome != "RUNNING_MODAL":
             context.area.header_text_set(None)
