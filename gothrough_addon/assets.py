@@ -6,6 +6,7 @@ The library file is written by the Blender that will read it.
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,9 @@ from bpy.types import Depsgraph, Object, Scene
 from mathutils import Matrix
 
 from . import api
+from .registry import Hooks
 from .scene import properties, units
+from .scene.borrow import borrowed
 
 LIBRARY = "GoThrough"
 THUMBNAILS = Path(__file__).parents[1] / "thumbnails"
@@ -88,15 +91,22 @@ def select(made: Sequence[Object]) -> None:
 
 
 def write_library(folder: Path) -> None:
-    with bpy.data.temp_data() as data:
+    # `bpy.data.temp_data` would be tidier, but frees its result twice.
+    with borrowed() as loan, ExitStack() as stack:
+        made = set()
         for key, kind in KINDS.items():
-            obj = data.objects.new(kind.label, None)
+            namesake = bpy.data.objects.get((kind.label, None))
+            if namesake is not None:
+                loan.set(namesake, name=f"{kind.label} {_CATALOG}")
+            obj = bpy.data.objects.new(kind.label, None)
+            stack.callback(bpy.data.objects.remove, obj)
+            made.add(obj)
             properties.object_settings(obj).asset = key
             obj.asset_mark()
             obj.asset_data.description, obj.asset_data.catalog_id = kind.description, _CATALOG
             obj.asset_data.license = "CC0-1.0"
             _set_thumbnail(obj, THUMBNAILS / f"{key.lower()}.png")
-        data.libraries.write(str(folder / _FILE), set(data.objects), fake_user=True)
+        bpy.data.libraries.write(str(folder / _FILE), made, fake_user=True)
     catalog = f"VERSION 1\n{_CATALOG}:{LIBRARY}:{LIBRARY}\n"
     (folder / "blender_assets.cats.txt").write_text(catalog, encoding="utf-8")
 
@@ -156,22 +166,26 @@ def swap_stand_ins() -> None:
         add(kind, Matrix.Translation(place))
 
 
-@handlers.persistent
 def _watch(_scene: Scene, depsgraph: Depsgraph) -> None:
+    if bpy.app.background or depsgraph.mode != "VIEWPORT":
+        return
     if depsgraph.id_type_updated("COLLECTION") and not timers.is_registered(swap_stand_ins):
         blocks = (update.id.original for update in depsgraph.updates)
         if any(isinstance(block, Object) and _stands_in(block) for block in blocks):
             timers.register(swap_stand_ins)
 
 
+_hooks = Hooks((_watch, handlers.depsgraph_update_post))
+
+
 def register() -> None:
-    handlers.depsgraph_update_post.append(_watch)
+    _hooks.add()
     if not bpy.app.background:
         timers.register(_offer_library, first_interval=0.1, persistent=True)
 
 
 def unregister() -> None:
-    handlers.depsgraph_update_post.remove(_watch)
+    _hooks.remove()
     for timer in (_offer_library, swap_stand_ins):
         if timers.is_registered(timer):
             timers.unregister(timer)

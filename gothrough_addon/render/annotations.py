@@ -6,6 +6,7 @@ from typing import Literal
 import bpy
 from bpy.types import SpaceView3D, WorkSpace
 
+from ..registry import Hooks
 from ..scene import level
 from ..scene.questions import Spot
 from . import annotations_drawing, statistics
@@ -105,17 +106,10 @@ def _redraw() -> None:
 
 
 board = Board()
-
-
-@bpy.app.handlers.persistent
-def _on_load(*_: object) -> None:
-    board.clear()
-
-
-def register() -> None:
-    bpy.app.handlers.load_pre.append(_on_load)
+_hooks = Hooks((lambda *_: board.clear(), bpy.app.handlers.load_pre))
+register = _hooks.add
 
 
 def unregister() -> None:
-    bpy.app.handlers.load_pre.remove(_on_load)
+    _hooks.remove()
     board.clear()

@@ -30,7 +30,8 @@ class Faults:
         self._show(None)
 
     def _show(self, message: str | None) -> None:
-        if (message is None) != (self.latest is None):
+        # With no window no timer runs, and the `bpy` module hangs at exit on one that is waiting.
+        if (message is None) != (self.latest is None) and not bpy.app.background:
             bpy.app.timers.register(_redraw_sidebars)
         self.latest = message
 

@@ -9,6 +9,7 @@ from bpy.types import Scene, SpaceView3D
 from gpu.types import GPUOffScreen
 
 from .. import compat
+from ..registry import Hooks
 from ..scene import level, properties
 from ..scene.grading import read_grading
 from . import outlook, resources, statistics
@@ -177,18 +178,16 @@ def _tend_soon() -> None:
         bpy.app.timers.register(_tend)
 
 
-@bpy.app.handlers.persistent
-def _on_load(*_: object) -> None:
-    viewports.forget()
+_hooks = Hooks((lambda *_: viewports.forget(), bpy.app.handlers.load_pre))
 
 
 def register() -> None:
     # With no window there is nothing to draw, and the `bpy` module crashes at exit on a handler.
     if not bpy.app.background:
         viewports.start()
-    bpy.app.handlers.load_pre.append(_on_load)
+    _hooks.add()
 
 
 def unregister() -> None:
-    bpy.app.handlers.load_pre.remove(_on_load)
+    _hooks.remove()
     viewports.stop()

@@ -120,17 +120,28 @@ class Level:
                     self.postures[key] = replace(now, unit=was.unit)
 
 
-_levels: dict[tuple[int, str], Level] = {}
+_levels: dict[tuple[int, int], Level] = {}
 
 
-def _key(depsgraph: Depsgraph) -> tuple[int, str]:
-    return depsgraph.scene.original.session_uid, depsgraph.view_layer.name
+def _key(depsgraph: Depsgraph) -> tuple[int, int]:
+    """A view layer's name may change, or pass to another."""
+    return depsgraph.scene.original.session_uid, depsgraph.view_layer.as_pointer()
+
+
+def _drop_removed_layers(depsgraph: Depsgraph) -> None:
+    """A new layer may get the address of one of them, and its first evaluation is not reported."""
+    scene = depsgraph.scene.original
+    alive = {layer.as_pointer() for layer in scene.view_layers}
+    for owner, address in list(_levels):
+        if owner == scene.session_uid and address not in alive:
+            del _levels[owner, address]
 
 
 def current() -> Level:
     """The level of the context's scene, with its latest edits."""
     depsgraph = bpy.context.evaluated_depsgraph_get()
     key = _key(depsgraph)
+    _drop_removed_layers(depsgraph)
     level = _levels[key] = _levels.pop(key, None) or Level()
     if len(_levels) > _MOST_LEVELS:
         del _levels[next(iter(_levels))]
@@ -141,6 +152,7 @@ def current() -> Level:
 def _note(depsgraph: Depsgraph | None, is_edit: bool) -> None:
     # A final render reports its own graph, from another thread.
     if depsgraph is not None and depsgraph.mode == "VIEWPORT":
+        _drop_removed_layers(depsgraph)
         level = _levels.get(_key(depsgraph))
         if level is not None:
             level.note(Changes.reported_by(depsgraph, level.collections))

@@ -6,6 +6,7 @@ import numpy as np
 from bpy.app import handlers
 from bpy.types import Depsgraph, Object, Scene
 
+from ..registry import Hooks
 from ..space import maps, opening
 from ..space.maps import Array
 from ..space.opening import Opening
@@ -55,9 +56,9 @@ def orient(obj: Object, depsgraph: Depsgraph, up: Array | None = None) -> None:
     orientation.remember(properties.portal(obj), to_world, points, normal, up)
 
 
-@handlers.persistent
 def _renew_orientations(_scene: Scene, depsgraph: Depsgraph) -> None:
-    for update in depsgraph.updates:
+    # An export or a bake reports a graph of its own, with other modifiers, from any thread.
+    for update in depsgraph.updates if depsgraph.mode == "VIEWPORT" else ():
         obj = update.id.original
         if (
             update.is_updated_geometry
@@ -75,9 +76,5 @@ def _renew_orientations(_scene: Scene, depsgraph: Depsgraph) -> None:
                     orientation.remember(*known, up)
 
 
-def register() -> None:
-    handlers.depsgraph_update_post.append(_renew_orientations)
-
-
-def unregister() -> None:
-    handlers.depsgraph_update_post.remove(_renew_orientations)
+_hooks = Hooks((_renew_orientations, handlers.depsgraph_update_post))
+register, unregister = _hooks.add, _hooks.remove
