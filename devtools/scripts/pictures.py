@@ -97,7 +97,14 @@ def recipes(folder: Path) -> None:
     save(folder / "endless-stairs.png", 640, 360)
 
 
+def plan(folder: Path) -> None:
+    bpy.ops.wm.read_factory_settings(use_empty=True)
+    api.load_sample("unsolvable-maze")
+    api.save_map(folder / "map.png", size=(1000, 750))
+
+
 gothrough.register()
+plan(Path(sys.argv[1]) / "docs" / "images")
 thumbnails(Path(sys.argv[1]) / "thumbnails")
 gallery(Path(sys.argv[1]))
 recipes(Path(sys.argv[1]) / "docs" / "images")

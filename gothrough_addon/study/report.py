@@ -32,7 +32,7 @@ th, td { padding: .25em .6em; border-bottom: 1px solid #e6e9ef; text-align: left
 th { border-bottom-color: #1d2433; vertical-align: bottom; overflow-wrap: normal }
 .number { text-align: right; font-variant-numeric: tabular-nums }
 th.number { width: 3.8em }
-td.number { white-space: nowrap }
+td.number, td.short { white-space: nowrap }
 .lead { font-size: 19px }
 .synthetic { border: 2px solid #b3261e; color: #b3261e; padding: .4em .8em; font-weight: bold }
 blockquote { margin: .8em 0; padding-left: 1em; border-left: 3px solid #d9dde5;
@@ -84,11 +84,14 @@ def _safe(text: str) -> str:
     return escape(texts.printable(text))
 
 
+def _kind(column: list[Cell]) -> str:
+    """Numbers go to the right, and short words are not broken to make room for them."""
+    lengths = [len(cell) for cell in column if isinstance(cell, str)]
+    return ' class="number"' if not lengths else ' class="short"' * (max(lengths) <= 12)
+
+
 def _table(table: Table) -> Iterator[str]:
-    kinds = [
-        "" if any(isinstance(row[index], str) for row in table.rows) else ' class="number"'
-        for index in range(len(table.header))
-    ]
+    kinds = [_kind([row[index] for row in table.rows]) for index in range(len(table.header))]
 
     def row(tag: str, cells: tuple[Cell, ...]) -> str:
         own = (f"<{tag}{k}>{_safe(shown(c))}</{tag}>" for k, c in zip(kinds, cells, strict=True))
