@@ -54,6 +54,9 @@ def load_sample(name: str) -> Scene:
     scene = bpy.data.scenes.new(module.TITLE)
     (context.window or context.window_manager.windows[0]).scene = scene
     module.build()
+    if cycles := getattr(scene, "cycles", None):
+        # Blender's 4096 would take hours on a CPU, for rooms that the denoiser handles well.
+        cycles.samples = 64
     bake_settings.of(scene).sample = name
     context.view_layer.update()
     return scene
