@@ -58,7 +58,8 @@ def flattened(obj: Object) -> Array | None:
     normal = to_array(properties.portal(obj).local_normal)
     heights = points @ normal
     level_height = np.median(heights)
-    if not normal.any() or (np.abs(heights - level_height) < 1e-5).mean() <= 0.5:
+    rounding = 5e-6 * float(np.abs(points).max())
+    if not normal.any() or (np.abs(heights - level_height) < rounding).mean() <= 0.5:
         normal = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)[2][2]
         heights = points @ normal
         level_height = heights.mean()

@@ -13,6 +13,7 @@ from ..physics.terrain import Terrain
 from ..space import maps
 from ..space.maps import Array
 from ..space.passage import Passage
+from .site import FARTHEST
 
 #: A portal has been reached from this many of the walker's radii away.
 _CLOSE = 3.0
@@ -45,19 +46,19 @@ class Ground:
 
     def before(self, passage: Passage, up: Array, scale: float) -> Stance | None:
         """Where one who stepped or fell out of a passage's entry would stand."""
-        if not 1.0 / MOST_SCALE <= scale <= MOST_SCALE:
+        if not 1.0 / MOST_SCALE <= scale / self._build.unit <= MOST_SCALE:
             return None
         entry, space = passage.entry, passage.entry_space
         ways = self.terrain.passages.of(space)
         solids = self.terrain.placements
         out = 2.4 * self._build.radius * scale
-        start = entry.centre + entry.normal * (2.0 * entry.grain + 4e-3)
+        start = entry.centre + entry.normal * (2.0 * entry.grain + 4e-3 * self._build.unit)
         ahead = rays.straight(solids, space, start, entry.normal, 1.5 * out)
         point = start + entry.normal * (ahead.travelled / 1.5)
         if entry.normal @ up > 0.6:
             # Out of a floor, the player steers to one side.
             point = point + entry.frame[:3, 0] * (entry.width / 2.0 + out)
-        fall = rays.trace(ways, [solids], point, -up, 1e4, 0)
+        fall = rays.trace(ways, [solids], point, -up, FARTHEST * self._build.unit, 0)
         if fall.hit is None:
             return None
         feet = maps.apply(fall.space.to_world, fall.hit.location)

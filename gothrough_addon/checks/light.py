@@ -90,7 +90,7 @@ def seams(site: Site) -> Iterator[Finding]:
 
 class _Lamps:
     def __init__(self, site: Site) -> None:
-        self._site = site
+        self._site, self._skin = site, 1e-3 * site.metre
         self.all = [lamp for lamp in site.level.scenery.lamps if lamp.carrier is None]
         self._places = maps.array([lamp.to_world[:3, 3] for lamp in self.all]).reshape(-1, 3)
         self._reaches = maps.array([lamp.reach for lamp in self.all])
@@ -107,7 +107,7 @@ class _Lamps:
     def on(self, hit: Impact, edge: Array, space: Space) -> list[tuple[Lamp, Array]]:
         """What each lamp adds at `edge`, on the portal's plane. Shadows are those at the hit."""
         point, start = maps.apply(
-            space.to_world, maps.array((edge, hit.location + hit.normal * 1e-3))
+            space.to_world, maps.array((edge, hit.location + hit.normal * self._skin))
         )
         normal = maps.unit(hit.normal @ space.from_world[:3, :3])
         close = np.linalg.norm(self._places - point, axis=1) < self._reaches
@@ -120,15 +120,16 @@ class _Lamps:
         return lights
 
     def _is_shaded(self, lamp: Lamp, point: Array, sector: int) -> bool:
-        way = lamp.to_world[:3, 2] * 1e4 if lamp.kind == "SUN" else lamp.to_world[:3, 3] - point
+        is_sun = lamp.kind == "SUN"
+        way = lamp.to_world[:3, 2] * self._site.far if is_sun else lamp.to_world[:3, 3] - point
         end = point + way
-        while lamp.casts_shadow and (left := float((end - point) @ maps.unit(way))) > 1e-3:
+        while lamp.casts_shadow and (left := float((end - point) @ maps.unit(way))) > self._skin:
             hit = self._site.cast(Space(sector), point, way, left)
             if hit is None:
                 break
             if not isinstance(hit.placement, Instance) or hit.placement.casts_shadow:
                 return True
-            point = hit.location + maps.unit(way) * 1e-3
+            point = hit.location + maps.unit(way) * self._skin
         return False
 
 

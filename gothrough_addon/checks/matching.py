@@ -35,7 +35,7 @@ def outlines_differ(site: Site) -> Iterator[Finding]:
         tolerance = TOLERANCE * exit.height + exit.grain
         fits = abs(entry.width * link.scale - exit.width) / 2.0 <= tolerance
         is_alike = _gap(entry, exit) <= tolerance + _FACETS * exit.radius * (len(exit.hull) > 8)
-        sizes = f"{_size(entry)} and {_size(exit)}"
+        sizes = f"{_size(site, entry)} and {_size(site, exit)}"
         if not is_alike and link.entry_key == link.exit_key:
             message = f"{site.name(keys[0])} leads to itself, but its left and right sides differ"
         elif not is_alike:
@@ -55,8 +55,9 @@ def outlines_differ(site: Site) -> Iterator[Finding]:
         yield Finding("OUTLINES_DIFFER", message, tuple(dict.fromkeys(keys)), fix)
 
 
-def _size(opening: Opening) -> str:
-    return f"{round(opening.width, 3):g} × {round(opening.height, 3):g} m"
+def _size(site: Site, opening: Opening) -> str:
+    width, height = (round(side / site.metre, 3) for side in (opening.width, opening.height))
+    return f"{width:g} × {height:g} m"
 
 
 def _gap(entry: Opening, exit: Opening) -> float:
@@ -130,8 +131,8 @@ def _void(
         exit = passage.exit
         start = exit.centre + exit.normal * (0.15 * exit.height)
         down = -exit.frame[:3, 2] if site.build.carries_gravity else -site.up
-        fall = rays.trace(ways.of(passage.exit_space), [site.fixed], start, down, 1e4, 0)
-        if fall.hit is None and fall.travelled >= 1e4:
+        fall = rays.trace(ways.of(passage.exit_space), [site.fixed], start, down, site.far, 0)
+        if fall.hit is None and fall.travelled >= site.far:
             names = site.name(passage.entry_key), site.name(passage.exit_key)
             message = "{} leads to {}, which has no floor under it".format(*names)
             yield Finding("FLOOR_STEP", message, (passage.entry_key, passage.exit_key))

@@ -49,7 +49,8 @@ def player(site: Site) -> Iterator[Finding]:
 
     if stance is None:
         ways = site.table.passages.walkable.of(posture.space)
-        fall = rays.trace(ways, [site.fixed], feet + site.up * site.build.step, -site.up, 1e4, 8)
+        start = feet + site.up * (site.build.step * walker.scale)
+        fall = rays.trace(ways, [site.fixed], start, -site.up, site.far, 8)
         if fall.hit is not None:
             landing = maps.apply(fall.space.to_world, fall.hit.location)
             stance = footing.stand(site.up, walker.scale, fall.space.sector, landing)

@@ -18,6 +18,8 @@ from ..space.opening import Opening
 from ..space.passage import Passage
 from ..space.spaces import Space
 
+#: In metres, as all lengths here.
+FARTHEST = 1e4
 #: The cosine of the most that a door may lean.
 _UPRIGHT = 0.8
 #: A closed mesh is taken for a room if it is wider than this: by itself, and on another's floor.
@@ -36,6 +38,9 @@ class Site:
         self.walker: Walker = bound[0].body
         self.camera: Object | None = bound[1].camera
         self.build = Build.of(self.walker)
+        self.metre = units.metre()
+        #: As far as a fall, or the way to a sun, is followed.
+        self.far = FARTHEST * self.metre
         self.up = self.walker.up(units.gravity())
         #: Portals that have been found blocked, which later checks need not report again.
         self.blocked: set[int] = set()
@@ -104,14 +109,15 @@ class Site:
         """
         hits: list[rays.Impact] = []
         for way in (*maps.IDENTITY[:3, :3], *-maps.IDENTITY[:2, :3]):
-            hit = self.cast(space, point, way, 1e3 * units.metre())
+            hit = self.cast(space, point, way, 1e3 * self.metre)
             if hit is None or not _is_from_behind(hit, way):
                 return None
             if hits and hit.placement is not hits[0].placement:
                 return None
             hits.append(hit)
         block = hits[0].placement
-        others = {key: o.centre + o.normal * 0.01 for key, o in self.table.openings.items()}
+        slack = 0.01 * self.metre
+        others = {key: o.centre + o.normal * slack for key, o in self.table.openings.items()}
         if self.walker.key:
             others[self.walker.key] = self.walker.centre
         others.pop(but, None)
@@ -120,9 +126,9 @@ class Site:
         if ((places > low) & (places < high)).all(axis=1).any():
             return None
         least = min(maps.length(hits[n].location - hits[n + 3].location) for n in (0, 1))
-        column = maps.array((0.0, 0.0, (point[2] - low[2]) / 2.0 + 0.01))
+        column = maps.array((0.0, 0.0, (point[2] - low[2]) / 2.0 + slack))
         on_floor = any(other is not block for other, _ in self.near(space, point - column, column))
-        most = (_LARGEST_ON_FLOOR if on_floor else _LARGEST_BLOCK) * units.metre()
+        most = (_LARGEST_ON_FLOOR if on_floor else _LARGEST_BLOCK) * self.metre
         return self.owner(block) if least <= most else None
 
 

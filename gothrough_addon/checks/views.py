@@ -20,12 +20,6 @@ from .site import Site
 MOST_STANDPOINTS = 24
 
 _WIDTH, _HEIGHT = 1280, 720
-#: Play's lens for a player with no camera.
-_PLAIN = Lens.of(
-    maps.array(((1.11, 0, 0, 0), (0, 1.98, 0, 0), depth_row(0.05, 1000.0, True), (0, 0, -1, 0))),
-    _WIDTH,
-    _HEIGHT,
-)
 
 
 def over_budget(site: Site) -> Iterator[Finding]:
@@ -46,7 +40,7 @@ def over_budget(site: Site) -> Iterator[Finding]:
             continue
         eyes: list[tuple[Viewer, int | None]]
         try:
-            lens = viewer.lens_of(camera, _WIDTH, _HEIGHT) if camera else _PLAIN
+            lens = viewer.lens_of(camera, _WIDTH, _HEIGHT) if camera else _plain_lens()
             eyes = [(viewer.through_camera(site.level, camera), None)] if camera else []
         except ValueError:
             # Nothing is drawn from such a camera, and `render` says why.
@@ -57,6 +51,14 @@ def over_budget(site: Site) -> Iterator[Finding]:
         over = [(eye, key) for eye, key in eyes if not _fits(site, lens, eye, most)]
         if over:
             yield _finding(site, camera, over[0][1], budget, _deepest(site, lens, over, most))
+
+
+def _plain_lens() -> Lens:
+    """Play's, for a player with no camera."""
+    millimetres, near, far = viewer.default_lens()
+    x, depth = millimetres / 18.0, depth_row(near, far, True)
+    rows = (x, 0, 0, 0), (0, x * _WIDTH / _HEIGHT, 0, 0), depth, (0, 0, -1, 0)
+    return Lens.of(maps.array(rows), _WIDTH, _HEIGHT)
 
 
 def _finding(

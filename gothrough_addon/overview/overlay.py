@@ -20,7 +20,7 @@ from ..render.blender_view import BlenderView
 from ..render.faults import faults
 from ..render.stage import Stage
 from ..render.viewport import unsupported, viewports
-from ..scene import level, properties
+from ..scene import level, properties, units
 from ..scene.convert import to_array
 from ..scene.figures import whole_figures
 from ..scene.level import Level
@@ -106,7 +106,8 @@ class Overlay:
         to_clip, pixel = _brought_forward(view), bpy.context.preferences.system.ui_scale or 1.0
         active = _selected_link(here, keys, sector)
         if settings.show_ghost and active is not None:
-            self._draw_ghost(here, active, settings.ghost_reach, to_clip, hides, pixel)
+            reach = settings.ghost_reach * units.metre()
+            self._draw_ghost(here, active, reach, to_clip, hides, pixel)
         if hides and len(standpoint.passages) and not unsupported(blender.space):
             self._hide_behind_portals(here, keys, view)
 

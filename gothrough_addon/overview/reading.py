@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..physics.walker import Gait, Walker
-from ..scene import bodies, level, properties
+from ..scene import bodies, level, properties, units
 from ..scene.level import Level
 from ..space import maps, outlines, polygons
 from ..space.maps import Array
@@ -17,7 +17,7 @@ from .tracing import Tracer, loop_of
 
 def read_plan() -> Plan:
     """The current scene from above: its floors, walls, portals, links, warps and player."""
-    here = level.current()
+    here, metre = level.current(), units.metre()
     roster, table = here.roster, here.portals
     names = {0: "", **{key: sector.name for key, sector in roster.sector_collections.items()}}
 
@@ -26,23 +26,23 @@ def read_plan() -> Plan:
 
     portals = [_doorway(here, key, opening, sector(key)) for key, opening in table.openings.items()]
     warps = [
-        Box(obj.name, _shadow(warp.corners), properties.warp(obj).stretch[:], sector(key))
+        Box(obj.name, _shadow(warp.corners / metre), properties.warp(obj).stretch[:], sector(key))
         for key, warp in table.warps.items()
         for obj in (roster.warps[key],)
     ]
-    anchors = [opening.frame[:3, 3] for opening in table.openings.values()]
+    anchors = [opening.frame[:3, 3] / metre for opening in table.openings.values()]
     starts = []
     if (player := bodies.bind_all(here, None, Gait())[0]) is not None:
         body = player[0].body
         assert isinstance(body, Walker)
-        feet = body.feet
-        starts.append(Start(_point(feet), _point(body.pose[:3, 1]), sector(body.key)))
+        feet, facing = body.feet / metre, maps.unit(body.pose[:3, 1])
+        starts.append(Start(_point(feet), _point(facing), sector(body.key)))
         anchors.append(feet)
 
     floors: list[Floor] = []
     walls: list[Wall] = []
     fixed, known = here.scenery.fixed, maps.array(anchors).reshape(-1, 3)
-    tracers = {key: Tracer(fixed, key, name, known) for key, name in names.items()}
+    tracers = {key: Tracer(fixed, key, name, known, metre) for key, name in names.items()}
     for placement in fixed.items:
         owner = here.scenery.owner(placement)
         if owner not in roster.mirrors and np.isfinite(placement.corners).all():
@@ -70,15 +70,16 @@ def _links(here: Level) -> Iterator[Link]:
 
 
 def _doorway(here: Level, key: int, opening: Opening, sector: str) -> Doorway:
-    corners = outlines.in_world(opening, maps.array(opening.hull))
+    metre = units.metre()
+    corners = outlines.in_world(opening, maps.array(opening.hull)) / metre
     x, y, z = (opening.normal.round(4) + 0.0).tolist()
     outline = _shadow(corners)
     if abs(z) < 0.05:
         along = corners[:, :2] @ (-y, x)
         outline = _point(corners[along.argmin()]), _point(corners[along.argmax()])
     name, bottom = here.roster.portals[key].name, round(float(corners[:, 2].min()), 3)
-    is_mirror = key in here.roster.mirrors
-    return Doorway(name, outline, _point(opening.centre), (x, y, z), bottom, is_mirror, sector)
+    centre, is_mirror = _point(opening.centre / metre), key in here.roster.mirrors
+    return Doorway(name, outline, centre, (x, y, z), bottom, is_mirror, sector)
 
 
 def _shadow(corners: Array) -> Loop:

@@ -1,8 +1,9 @@
-"""Telling floors and walls among a level's triangles."""
+"""Telling floors and walls among a level's triangles. Lengths here are metres."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..space.geometry import Placement
 from ..space.index import Index
 from ..space.maps import Array
 from ..space.plan import Floor, Loop, Wall
-from ..space.spaces import Space
+from ..space.spaces import OPEN, Space
 
 #: Walls are cut this far above the floor beside them.
 WAIST = 1.0
@@ -36,17 +37,20 @@ Edges = NDArray[np.intp]
 class Tracer:
     """Reads one sector. `anchors` are points known to be on a floor, such as the portals' sills."""
 
-    def __init__(self, fixed: Index[Placement], sector: int, name: str, anchors: Array) -> None:
+    def __init__(
+        self, fixed: Index[Placement], sector: int, name: str, anchors: Array, metre: float
+    ) -> None:
         self._fixed, self._name, self._anchors = fixed, name, anchors
-        self._space = Space(sector)
+        self._space, self._metre = Space(sector), metre
         self._found: dict[tuple[float, ...], rays.Impact | None] = {}
 
     def trace(self, placement: Placement) -> tuple[list[Floor], list[Wall]]:
         if placement.shape.faces > MOST_FACES:
-            outline = loop_of(polygons.hull(map(tuple, placement.corners[:, :2].tolist())))
-            height = round(float(placement.corners[:, 2].min()), 3)
+            corners = placement.corners / self._metre
+            outline = loop_of(polygons.hull(map(tuple, corners[:, :2].tolist())))
+            height = round(float(corners[:, 2].min()), 3)
             return [Floor(outline, (), height, self._name)], []
-        triangles = placement.triangles()
+        triangles = placement.triangles() / self._metre
         normals = _normals(triangles, placement)
         rising = normals[:, 2] >= _LEVEL
         # A lone sheet is a floor whichever way it was wound.
@@ -76,11 +80,19 @@ class Tracer:
         below = self._below(middle - _UP * 0.01)
         if below is None:
             return False
-        if not _faces_up(below):
+        if not (_faces_up(below) or self._rests_on_another(below)):
             # Through the underside of a slab.
             middle = below.location
             below = self._below(middle - _UP * 0.01)
         return below is not None and middle[2] - below.location[2] > 1.5 * WAIST
+
+    def _rests_on_another(self, underside: rays.Impact) -> bool:
+        """A floor may be level with it, and rounding then chooses which of them a ray meets."""
+        point, slack = underside.location * self._metre, 0.01 * self._metre
+        near = self._fixed.of(self._space).near(point, slack)
+        others = Index([other for other in near if other is not underside.placement])
+        hit = rays.straight(others, OPEN, point + _UP * slack, -_UP, 2.0 * slack).hit
+        return hit is not None and _faces_up(hit)
 
     def _walls(self, triangles: Array, normals: Array) -> list[Wall]:
         low, high = triangles.min(axis=1), triangles.max(axis=1)
@@ -109,7 +121,9 @@ class Tracer:
     def _below(self, point: Array) -> rays.Impact | None:
         key = tuple(point.round(3).tolist())
         if key not in self._found:
-            self._found[key] = rays.straight(self._fixed, self._space, point, -_UP, 1e3).hit
+            metre = self._metre
+            hit = rays.straight(self._fixed, self._space, point * metre, -_UP, 1e3 * metre).hit
+            self._found[key] = hit and replace(hit, location=hit.location / metre)
         return self._found[key]
 
 

@@ -6,7 +6,7 @@ import bpy
 from bpy.types import Object, RegionView3D
 
 from ..physics import rays
-from ..scene import bodies, level, properties
+from ..scene import bodies, level, properties, units
 from ..scene.convert import to_matrix
 from ..space import maps
 from ..space.opening import Opening
@@ -44,7 +44,7 @@ def go_through(view: RegionView3D, portal: Object) -> Object:
     exit = link.exit_key
     opening = here.portals.openings[exit]
     room = _room_before(exit, opening, 2.0 * opening.height)
-    lift = min(0.8 * opening.height, max(bodies.EYE_HEIGHT, 0.5 * opening.height))
+    lift = min(0.8 * opening.height, max(bodies.EYE_HEIGHT * units.metre(), 0.5 * opening.height))
     eye = maps.apply(opening.frame, maps.array((0.0, -0.05 * room, lift)))
     _aim(view, exit, opening.frame * (-1.0, -1.0, 1.0, 1.0), eye, 0.5 * room)
     return here.roster.holder(exit)

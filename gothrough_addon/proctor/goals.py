@@ -7,7 +7,7 @@ from bpy.types import Object
 from mathutils import Matrix, Vector
 
 from .. import api
-from ..scene import bodies, level, properties
+from ..scene import bodies, level, properties, units
 from ..scene.traveller_settings import TRAVELLER_KINDS
 from ..study.protocol import Study, Task
 
@@ -35,7 +35,8 @@ def count(task: Task) -> int:
     objects = bpy.context.scene.objects
     if task.done == "pair-linked":
         places = [objects.get(name) for name in task.places or ()]
-        return sum(not places or _stand_at(pair, places, task.reach) for pair in _pairs())
+        reach = task.reach * units.metre()
+        return sum(not places or _stand_at(pair, places, reach) for pair in _pairs())
     named = [obj for obj in objects if task.object in (None, obj.name)]
     if task.done == "renderer-set":
         return sum(map(properties.is_renderer, named))
@@ -70,7 +71,7 @@ def is_reached(task: Task, simulation: api.Simulation) -> bool:
     for place in filter(None, map(bpy.context.scene.objects.get, task.places or ())):
         goal = place.matrix_world.translation
         height = min(max((pose.inverted_safe() @ goal).z, 0.0), bodies.HEIGHT)
-        is_near = (pose @ Vector((0.0, 0.0, height)) - goal).length <= task.reach
+        is_near = (pose @ Vector((0.0, 0.0, height)) - goal).length <= task.reach * units.metre()
         if is_near and roster.sector_of(place.session_uid) in (0, sector):
             return True
     return False
@@ -86,5 +87,6 @@ def supply(task: Task) -> None:
     elif task.done == "renderer-set" and obj is not None:
         api.make_renderer(obj)
     elif task.done == "pair-linked" and len(places) == 2 and not count(task):
-        first, second = (api.add_portal(place.matrix_world.normalized()) for place in places)
+        size = units.metre(), 2.0 * units.metre()
+        first, second = (api.add_portal(place.matrix_world.normalized(), *size) for place in places)
         api.link(first, second)

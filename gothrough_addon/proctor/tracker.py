@@ -5,14 +5,14 @@ from collections import Counter
 
 from .. import api
 from ..overview import read_plan
-from ..scene import level
+from ..scene import level, units
 from ..space.plan import Plan
 from ..study.record import Attempt, Crossing, Door, Leg, Map, Sample
 
 #: For one task: some 2.5 km of walking, and so many walls and floor corners on each map.
 MOST_POINTS, MOST_MAP_POINTS = 10_000, 5_000
 
-#: The route gets a point this often, and is broken by a leap this long, such as a new start.
+#: In metres, as the route is: it gets a point this often, and is broken by a leap this long.
 _STRIDE, _LEAP = 0.25, 3.0
 
 
@@ -52,7 +52,7 @@ class Tracker:
             others = [one for one in attempt.maps if one.sector != sector]
             attempt.maps = [*others, _map(self._plan.of(sector), sector)]
 
-        x, y, z = (round(value, 2) for value in sim.player_pose[:3, 3].tolist())
+        x, y, z = (round(value, 2) for value in (sim.player_pose[:3, 3] / units.metre()).tolist())
         self._extend((now, x, y, z), sector, is_new or bool(crossings) or sector != self._sector)
 
     def _extend(self, point: Sample, sector: str, anew: bool) -> None:

@@ -46,9 +46,8 @@ class OverlaySettings(PropertyGroup):
         update=changed,
     )
     ghost_reach: FloatProperty(
-        name="Reach",
-        description="How far from the portal the ghost extends",
-        subtype="DISTANCE",
+        name="Reach (m)",
+        description="How far from the portal the ghost extends, in metres",
         min=0.01,
         max=1000.0,
         soft_min=0.5,

@@ -1,7 +1,7 @@
 """A level seen from above, in plain numbers and names.
 
-Points are the world's X and Y. A `sector` is a collection's name, and "" is no sector: what has
-that belongs to every sector's map.
+Points are the world's X and Y, in metres whatever the scene's unit. A `sector` is a collection's
+name, and "" is no sector: what has that belongs to every sector's map.
 """
 
 from dataclasses import asdict, dataclass, fields, replace

@@ -36,6 +36,7 @@ class Task:
     kind: str | None = None
     #: Names of objects.
     places: tuple[str, ...] | None = None
+    #: In metres.
     within: float | None = None
 
     @property
