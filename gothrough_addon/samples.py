@@ -13,7 +13,7 @@ import bpy
 from bpy.types import Scene
 from mathutils import Vector
 
-from .scene import bake_settings
+from .scene import bake_settings, units
 from .scene.guide import Guide
 from .scene.viewer import choose_camera
 
@@ -72,9 +72,9 @@ def look_from_camera(space: bpy.types.SpaceView3D) -> None:
     """Put a 3D view where the scene's camera is, free to orbit from there."""
     camera, view = choose_camera(bpy.context.scene), space.region_3d
     location, rotation, _ = camera.matrix_world.decompose()
-    distance = 2.0
+    distance = 2.0 * units.metre()
     # Just ahead of the camera, or the view would be inside the player's head.
-    ahead = rotation @ Vector((0.0, 0.0, -(distance + 0.45)))
+    ahead = rotation @ Vector((0.0, 0.0, -(distance + 0.45 * units.metre())))
     view.view_perspective = "PERSP"
     view.view_rotation, view.view_location, view.view_distance = (
         rotation,

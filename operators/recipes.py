@@ -9,7 +9,7 @@ from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty, IntPrope
 from bpy.types import Collection, Context, SpaceView3D
 from mathutils import Matrix
 
-from ..gothrough_addon import api
+from ..gothrough_addon import api, assets
 from ..gothrough_addon.recipes import options
 from ..gothrough_addon.recipes.options import Range
 from ..gothrough_addon.samples import look_from_camera
@@ -78,8 +78,7 @@ class Recipe(_Common, Edit):
         call = type(self).call
         made = call(matrix, **{name: getattr(self, name) for name in _options(call)})
         # All of it is selected, so that G moves it as one.
-        for obj in context.view_layer.objects:
-            obj.select_set(obj.name in made.objects)
+        assets.select(made.objects[:])
         context.view_layer.objects.active = None
         if self.player and self.look and isinstance(context.space_data, SpaceView3D):
             look_from_camera(context.space_data)

@@ -2,10 +2,10 @@
 
 import bpy
 from bpy.props import FloatVectorProperty, StringProperty
-from bpy.types import Context, Object
+from bpy.types import Context
 from mathutils import Matrix
 
-from ..gothrough_addon import api
+from ..gothrough_addon import api, assets
 from ..gothrough_addon.scene import properties
 from ..gothrough_addon.space.spaces import LEAST_STRETCH, MOST_STRETCH
 from .base import Edit
@@ -16,14 +16,6 @@ class InObjectMode(Edit):
     def poll(cls, context: Context) -> bool:
         cls.poll_message_set("Switch to Object Mode")
         return context.mode == "OBJECT"
-
-
-def _select_only(context: Context, obj: Object) -> None:
-    for other in context.selected_objects:
-        other.select_set(False)
-    context.view_layer.update()
-    obj.select_set(True)
-    context.view_layer.objects.active = obj
 
 
 class GOTHROUGH_OT_add_mirror(InObjectMode):
@@ -37,7 +29,7 @@ class GOTHROUGH_OT_add_mirror(InObjectMode):
             Matrix.Translation(context.scene.cursor.location), 1.5, 2.0, "Mirror"
         )
         api.make_mirror(mirror)
-        _select_only(context, mirror)
+        assets.select([mirror])
 
 
 class GOTHROUGH_OT_add_warp(InObjectMode):
@@ -66,7 +58,7 @@ class GOTHROUGH_OT_add_warp(InObjectMode):
         place = Matrix.Translation(context.scene.cursor.location) @ Matrix.Translation(
             (0.0, 0.0, self.size[2] / 2.0)
         )
-        _select_only(context, api.add_warp(place, self.size, self.stretch))
+        assets.select([api.add_warp(place, self.size, self.stretch)])
 
 
 class GOTHROUGH_OT_add_sector(InObjectMode):

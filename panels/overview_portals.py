@@ -69,7 +69,7 @@ def draw_overlays(layout: UILayout, context: Context) -> None:
         grid.prop(settings, name)
     reach = grid.row()
     reach.active = settings.show_ghost
-    reach.prop(settings, "ghost_reach", text="")
+    reach.prop(settings, "ghost_reach", text="Metres")
 
 
 class GOTHROUGH_PT_overview(SidebarPanel):

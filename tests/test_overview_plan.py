@@ -1,7 +1,5 @@
 """The level as records seen from above."""
 
-import json
-import math
 
 import pytest
 import scenes
@@ -93,15 +91,6 @@ def test_each_sector_has_a_plan_of_its_own():
     assert len(red.links) == 1
     assert not red.starts
     assert red.bounds() == (-5.2, -0.2, 5.2, 9.2)
-    assert Plan.from_json(json.loads(json.dumps(plan.to_json()))) == plan
-
-
-@pytest.mark.parametrize("wall", [None, {}, {"start": [0], "end": [0, 0], "sector": ""},
-    {"start": [0, math.nan], "end": [0, 0], "sector": ""},
-    {"start": [0, 1], "end": [0, 0], "sector": 3}])  # fmt: skip
-def test_a_damaged_plan_is_refused(wall):
-    with pytest.raises(ValueError, match="damaged"):
-        Plan.from_json({**Plan().to_json(), "walls": [wall]})
 
 
 def test_an_empty_scene_has_an_empty_plan():

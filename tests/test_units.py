@@ -265,3 +265,14 @@ def test_a_study_takes_its_routes_and_its_places_in_metres():
     portal.location.y += 0.9 * metre
     assert goals.count(task) == 1
     assert portal.dimensions.z == pytest.approx(2 * metre)
+
+
+@pytest.mark.parametrize("unit", [1.0, 0.01])
+def test_a_sun_far_above_lights_the_floor(unit):
+    scenes.new_scene().unit_settings.scale_length = unit
+    metre = units.metre()
+    scenes.sky((0, 0, 0))
+    scenes.box((-9 * metre, -9 * metre, -metre), (9 * metre, 9 * metre, 0), scenes.WHITE, lit=True)
+    scenes.add("Sun", bpy.data.lights.new("Sun", "SUN"), at(z=300 * metre)).data.energy = 3
+    scenes.camera(at(z=3 * metre, tilt=-90)).data.clip_end = 10 * metre
+    assert shot(size=(16, 16)).min() > 200

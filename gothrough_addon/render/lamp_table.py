@@ -22,6 +22,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ..scene import units
 from ..scene.records import Instance, Lamp
 from ..scene.scenery import Scenery
 from ..space import beams, maps
@@ -136,11 +137,11 @@ def _lights_in(sector: int, lamp: Lamp, gates: Gates, depth: int) -> list[Light]
     sides = _AHEAD if lamp.kind == "AREA" else _ALL_ROUND
     if math.isfinite(width):
         sides = maps.array([(x, y, -width, 0) for x, y in ((1, 0), (-1, 0), (0, 1), (0, -1))])
+    reach = min(lamp.reach, beams.SUN_REACH * units.metre())
     if not lamp.casts_shadow:
-        reach = min(lamp.reach, beams.SUN_REACH)
         return _unshaded(lamp, Beam(maps.inverse(to_world), parallel, reach, sides, space))
     carrying = gates.met_by(parallel).carrying.of(space)
-    found = beams.trace(carrying, to_world, parallel, lamp.reach, sides, depth)
+    found = beams.trace(carrying, to_world, parallel, reach, sides, depth)
     lights: dict[Beam | None, Light] = {}
     for beam in found:
         lights[beam] = Light(lamp, beam, lights.get(beam.parent))

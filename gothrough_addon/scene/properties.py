@@ -16,6 +16,7 @@ from bpy.props import (
 )
 from bpy.types import Collection, Context, Image, Object, PropertyGroup, Scene
 
+from ..registry import Hooks
 from ..space.tree import MAX_DEPTH
 from .cycles_settings import CyclesSettings
 from .light_settings import LightSettings
@@ -376,7 +377,6 @@ def stamp(scene: Scene) -> None:
         scene_settings(scene).format_version = FORMAT_VERSION
 
 
-@bpy.app.handlers.persistent
 def _stamp_before_save(*_: object) -> None:
     for scene in bpy.data.scenes:
         roles = (is_portal, is_traveller, is_renderer, is_warp)
@@ -384,6 +384,7 @@ def _stamp_before_save(*_: object) -> None:
             stamp(scene)
 
 
+_hooks = Hooks((_stamp_before_save, bpy.app.handlers.save_pre))
 _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
     (
         Relink,
@@ -411,11 +412,11 @@ def register() -> None:
         (Collection, CollectionSettings),
     ):
         setattr(owner, "gothrough", PointerProperty(type=group))  # noqa: B010
-    bpy.app.handlers.save_pre.append(_stamp_before_save)
+    _hooks.add()
 
 
 def unregister() -> None:
-    bpy.app.handlers.save_pre.remove(_stamp_before_save)
+    _hooks.remove()
     for owner in (Object, Scene, Collection):
         delattr(owner, "gothrough")
     _unregister_classes()

@@ -22,7 +22,7 @@ MOST_LIGHT_DEPTH = 8
 MOST_BEAMS = 256
 #: The most faces of warps that light crosses: into and out of two. They do not count as depth.
 MOST_SEAMS = 4
-#: How far a sun's light is followed.
+#: How far a sun's light is followed, in metres.
 SUN_REACH = 2e4
 
 _BOX = np.vstack((np.identity(3), -np.identity(3)))
@@ -99,7 +99,7 @@ def trace(
     """
     if not parallel and len(gates):
         lamp_to_world = _clear_of(gates, lamp_to_world)
-    beams = [Beam(maps.inverse(lamp_to_world), parallel, min(reach, SUN_REACH), sides, gates.space)]
+    beams = [Beam(maps.inverse(lamp_to_world), parallel, reach, sides, gates.space)]
     has_seams = any(space.warp for space in gates.spaces)
     for beam in beams:
         seams = sum(passage.is_seam for passage in beam.path)

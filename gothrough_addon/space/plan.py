@@ -4,7 +4,7 @@ Points are the world's X and Y, in metres whatever the scene's unit. A `sector` 
 name, and "" is no sector: what has that belongs to every sector's map.
 """
 
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 Point = tuple[float, float]
@@ -121,30 +121,3 @@ class Plan:
             return None
         xs, ys = zip(*points, strict=True)
         return min(xs), min(ys), max(xs), max(ys)
-
-    def to_json(self) -> dict[str, Any]:
-        """What `json.dumps` takes."""
-        return asdict(self)
-
-    @classmethod
-    def from_json(cls, document: object) -> "Plan":
-        """From what `json.loads` gives. Raises `ValueError` if that is not a plan."""
-        return _read(cls, document, "plan")
-
-
-def _read(kind: Any, value: Any, name: str) -> Any:
-    """A JSON value as the type that a record declares for it."""
-    if hasattr(kind, "__dataclass_fields__"):
-        if isinstance(value, dict) and all(field.name in value for field in fields(kind)):
-            return kind(*(_read(f.type, value[f.name], f.name) for f in fields(kind)))
-    elif kinds := getattr(kind, "__args__", None):
-        if isinstance(value, list | tuple):
-            kinds = kinds[:1] * len(value) if kinds[-1] is Ellipsis else kinds
-            if len(kinds) == len(value):
-                return tuple(_read(k, item, name) for k, item in zip(kinds, value, strict=True))
-    elif kind is float:
-        if type(value) in (int, float) and abs(value) < 1e300:
-            return float(value)
-    elif type(value) is kind:
-        return value
-    raise ValueError(f'The map\'s "{name}" is damaged')
