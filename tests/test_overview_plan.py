@@ -1,6 +1,5 @@
 """The level as records seen from above."""
 
-
 import pytest
 import scenes
 from gothrough import api
