@@ -19,7 +19,7 @@ from mathutils import Matrix
 
 from . import api
 from .registry import Hooks
-from .scene import properties, units
+from .scene import bodies, properties, units
 from .scene.borrow import borrowed
 
 LIBRARY = "GoThrough"
@@ -43,6 +43,12 @@ def _door() -> tuple[float, float]:
     return units.metre(), 2.0 * units.metre()
 
 
+def _add_player(matrix: Matrix) -> list[Object]:
+    player = api.add_player(matrix)
+    bodies.play_as(player)
+    return [player]
+
+
 KINDS = {
     "PORTAL": Kind(
         "Portal",
@@ -60,7 +66,7 @@ KINDS = {
         "Traveller",
         "A player with a body and a camera, ready for Play",
         "ARMATURE_DATA",
-        lambda matrix: [api.add_player(matrix)],
+        _add_player,
     ),
     "PORTAL_RENDERER": Kind(
         "PortalRenderer",

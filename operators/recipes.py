@@ -10,7 +10,7 @@ from bpy.types import Collection, Context, SpaceView3D
 from mathutils import Matrix
 
 from ..gothrough_addon import api, assets
-from ..gothrough_addon.recipes import options
+from ..gothrough_addon.recipes import options, site
 from ..gothrough_addon.recipes.options import Range
 from ..gothrough_addon.samples import look_from_camera
 from .base import Edit
@@ -77,6 +77,9 @@ class Recipe(_Common, Edit):
         matrix = Matrix.Translation(self.location) @ Matrix.Rotation(self.turn, 4, "Z")
         call = type(self).call
         made = call(matrix, **{name: getattr(self, name) for name in _options(call)})
+        if names := [f'"{obj.name}"' for obj in site.in_the_way(made)]:
+            others = f" and {len(names) - 3} more" * (len(names) > 3)
+            self.report({"WARNING"}, f"In the way of the new room: {', '.join(names[:3])}{others}")
         # All of it is selected, so that G moves it as one.
         assets.select(made.objects[:])
         context.view_layer.objects.active = None

@@ -5,6 +5,7 @@ from bpy.props import EnumProperty
 from bpy.types import Context
 
 from ..gothrough_addon import api
+from ..gothrough_addon.scene import bodies, level
 from ..gothrough_addon.scene.traveller_settings import TRAVELLER_KINDS
 from .base import Edit, active, active_portal
 
@@ -26,6 +27,8 @@ class GOTHROUGH_OT_make_traveller(Edit):
 
     def edit(self, context: Context) -> None:
         api.make_traveller(active(context), self.kind)
+        if self.kind == "PLAYER":
+            bodies.play_as(active(context))
 
 
 class GOTHROUGH_OT_make_renderer(Edit):
@@ -43,6 +46,24 @@ class GOTHROUGH_OT_make_renderer(Edit):
         api.make_renderer(active(context))
 
 
+class GOTHROUGH_OT_make_eye(Edit):
+    """Move this camera to the player's eyes and parent it there, so that Play looks through it"""
+
+    bl_idname = "gothrough.make_eye"
+    bl_label = "Make Player's Eye"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("Select a camera, in a scene that has a player")
+        is_camera = context.object is not None and context.object.type == "CAMERA"
+        return is_camera and bodies.choose_player(level.current()) is not None
+
+    def edit(self, context: Context) -> None:
+        player = bodies.choose_player(level.current())
+        assert player is not None
+        api.make_eye(active(context), player)
+
+
 register, unregister = bpy.utils.register_classes_factory(
-    (GOTHROUGH_OT_make_traveller, GOTHROUGH_OT_make_renderer)
+    (GOTHROUGH_OT_make_traveller, GOTHROUGH_OT_make_renderer, GOTHROUGH_OT_make_eye)
 )

@@ -5,7 +5,7 @@ from bpy.types import Context, Object, UILayout
 
 from ..gothrough_addon.render.faults import faults
 from ..gothrough_addon.render.viewport import unsupported
-from ..gothrough_addon.scene import level, properties
+from ..gothrough_addon.scene import bodies, level, properties
 from ..gothrough_addon.scene.portal_gun import leftovers
 from .add_menu import add_buttons
 from .base import SidebarPanel
@@ -30,6 +30,13 @@ def draw_problems(layout: UILayout, context: Context, only: Object | None = None
         paragraph(box, context, message, "ERROR")
 
 
+def _draw_player(layout: UILayout, context: Context) -> None:
+    """Only where it is not obvious who walks."""
+    here = level.current()
+    if len(bodies.players(here)) > 1 and (player := bodies.choose_player(here)):
+        layout.prop(properties.scene_settings(context.scene), "player", placeholder=player.name)
+
+
 def draw_scene(layout: UILayout, context: Context) -> None:
     settings = properties.scene_settings(context.scene)
     layout.use_property_split, layout.use_property_decorate = True, False
@@ -49,6 +56,7 @@ class GOTHROUGH_PT_play(SidebarPanel):
         row.scale_y = 1.6
         row.operator("gothrough.play", icon="PLAY")
         layout.row().prop(properties.scene_settings(context.scene), "play_look", expand=True)
+        _draw_player(layout, context)
         if shots := leftovers.of(context.scene):
             box = layout.box()
             box.label(
@@ -70,7 +78,7 @@ class GOTHROUGH_PT_object(SidebarPanel):
 
     def fill(self, layout: UILayout, context: Context) -> None:
         if context.object is None:
-            paragraph(layout, context, "Select a portal, or a flat mesh to make one.")
+            paragraph(layout, context, "Select an object to make it a portal or a traveller.")
         else:
             layout.label(text=context.object.name, icon="OBJECT_DATA", translate=False)
             draw_object(layout, context, context.object)

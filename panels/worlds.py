@@ -56,7 +56,7 @@ class GOTHROUGH_PT_samples(SidebarPanel):
         name, title, description, *_ = chosen
         layout.operator("gothrough.load_sample", text=f"Open {title}", icon="WORLD").name = name
         layout.template_icon_view(
-            manager, "gothrough_sample", show_labels=True, scale=6.0, scale_popup=6.0
+            manager, "gothrough_sample", show_labels=True, scale=6.0, scale_popup=4.5
         )
         paragraph(layout, context, description)
         layout.menu("GOTHROUGH_MT_recipes", text="Make Your Own", icon="HOME")

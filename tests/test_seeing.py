@@ -216,3 +216,18 @@ def test_an_edit_shows_in_the_next_picture(engine):
     assert share(shot(engine, (96, 64)), RED) > 0.1
     thing.location.z += 50
     assert share(shot(engine, (96, 64)), RED) == 0
+
+
+@pytest.mark.once
+def test_eevee_keeps_the_far_end_of_an_endless_corridor_small():
+    scenes.sky((0, 0, 0))
+    scenes.box((-1.2, 0, 0), (-1, 3, 2), scenes.RED)
+    end = api.add_portal(at(0, 3), 2, 2)
+    api.link(end, api.add_portal(at(turn=180), 2, 2))
+    end.gothrough.portal.fill_color = scenes.WHITE
+    scenes.camera(at(0, 0.5, 1), lens=36)
+    bpy.context.scene.eevee.taa_samples = 1
+    fast, eevee = (
+        where(shot(e, (96, 64), depth=16), scenes.WHITE).sum() for e in ("fast", "eevee")
+    )
+    assert 0 < eevee <= 36 > fast

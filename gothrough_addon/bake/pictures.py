@@ -102,7 +102,9 @@ def _traced() -> Image:
     try:
         bpy.ops.render.render()
     except RuntimeError as error:
-        raise ValueError(f"Cycles could not render: {str(error).strip()}") from None
+        # Blender gives the same report once for each time that it was made.
+        reasons = dict.fromkeys(filter(None, map(str.strip, str(error).split("Error: "))))
+        raise ValueError(f"Cycles could not render: {'; '.join(reasons)}") from None
     return next(image for image in bpy.data.images if image.type == "RENDER_RESULT")
 
 

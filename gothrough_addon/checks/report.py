@@ -52,9 +52,16 @@ def _state() -> object:
     """All that the checks depend on, but not the selection, which a click on a problem changes."""
     here, scene = level.current(), bpy.context.scene
     settings, objects = properties.scene_settings(scene), here.roster.objects
+    table, scenery, ways = here.portals, here.scenery, here.portals.passages.everywhere
     movers = [objects[key] for key in here.roster.carriers] + [scene.camera] * bool(scene.camera)
     return (
-        (here.portals.passages, here.scenery.version, tuple(here.scenery.lamps)),
+        # By value, since Play and undo have the same things read again.
+        [(p.entry_key, p.exit_key, p.entry_space.sector, p.entry_to_exit.tobytes()) for p in ways],
+        {key: (door.frame.tobytes(), door.parts) for key, door in table.openings.items()},
+        [problem.message for problem in table.problems],
+        [(item.shape, item.to_world.tobytes(), item.finishes) for item in scenery.fixed.items],
+        [lamp for lamp in scenery.lamps if lamp.carrier is None],
+        [here.roster.sector_of(key) for key in objects],
         [(obj.session_uid, obj.matrix_world.copy(), viewer.depth_of(obj)) for obj in movers],
         (settings.depth, settings.frame_budget, settings.light.depth, scene.render.engine),
     )

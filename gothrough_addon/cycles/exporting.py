@@ -122,6 +122,8 @@ def _pack(path: Path) -> list[str]:
 
 
 def _warnings(scene: Scene, takes: Takes) -> Iterator[str]:
+    if scene.render.is_movie_format:
+        yield "The output is a video, which a farm cannot split; choose an image format"
     for name in sorted({block.name for block in takes.borrowed if block.library}):
         yield f'"{name}" is linked from another file, so portals cannot change it; make it local'
     for image in bpy.data.images:

@@ -8,9 +8,10 @@ import numpy as np
 from bpy.types import Collection, Light, Material, Object
 from mathutils import Matrix
 
-from ..scene import arguments, units
+from ..scene import arguments, bodies, level, units
 from ..scene.convert import to_matrix
 from ..scene.sky import read_sky
+from ..space.spaces import Space
 from . import model
 from .model import Model
 
@@ -52,7 +53,9 @@ class Site:
         """Play starts from the player that carries the scene's camera."""
         # A player is made in metres already.
         place = (self.to_world @ at).normalized()
-        bpy.context.scene.camera = model.player(place, depth, show_body, pitch).children[0]
+        body = model.player(place, depth, show_body, pitch)
+        bpy.context.scene.camera = body.children[0]
+        bodies.play_as(body)
 
 
 @contextmanager
@@ -73,3 +76,17 @@ def building(name: str, matrix: Matrix) -> Iterator[Site]:
     finally:
         layer.active_layer_collection = active
         layer.update()
+
+
+def in_the_way(made: Collection) -> list[Object]:
+    """The other objects whose bounds reach into those of a recipe's parts."""
+    here, own = level.current(), {obj.session_uid for obj in made.objects}
+    scenery, roster = here.scenery, here.roster
+    found = set()
+    for part in (item for item in scenery.fixed.items if scenery.owner(item) in own):
+        low, high = part.corners.min(axis=0), part.corners.max(axis=0)
+        fixed = scenery.fixed.of(Space(roster.sector_of(scenery.owner(part))))
+        for item in fixed.near((low + high) / 2.0, float(np.linalg.norm(high - low)) / 2.0):
+            if (item.corners.min(axis=0) < high).all() and (item.corners.max(axis=0) > low).all():
+                found.add(scenery.owner(item))
+    return sorted((roster.objects[key] for key in found - own), key=lambda obj: obj.name)

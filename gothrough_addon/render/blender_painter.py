@@ -11,6 +11,19 @@ from .pool import RenderTexture, RenderTexturePool
 from .stage import Stage
 from .stand_ins import StandIns
 
+#: In a view of fewer pixels across than the first, a portal that is narrower by less than the
+#: second leaves no clean pixel around it.
+_SMALL_VIEW, _THIN_BORDER = 96, 5
+
+
+def can_mend(view: View) -> bool:
+    """Mending moves colours outwards by a pixel, which would add up down an endless corridor."""
+    _, _, width, height = view.rect
+    if view.doorway is None or max(width, height) >= _SMALL_VIEW * view.coarseness:
+        return bool(view.children)
+    borders = (max(width - c.rect.width, height - c.rect.height) for c in view.children)
+    return any(border >= _THIN_BORDER * view.coarseness for border in borders)
+
 
 @dataclass(frozen=True)
 class BlenderPainter:

@@ -22,7 +22,7 @@ from ..space.polygons import Polygon
 from ..space.view import View
 from . import canvas as flat
 from . import outlook, shaders
-from .blender_painter import BlenderPainter
+from .blender_painter import BlenderPainter, can_mend
 from .canvas import Canvas
 from .fast import draw_depth, own_canvas
 
@@ -59,7 +59,7 @@ class EeveePainter(BlenderPainter):
         return canvas
 
     def finish(self, view: View, canvas: Canvas) -> Canvas:
-        return canvas.filtered(shaders.mend(False), self.pool) if view.children else canvas
+        return canvas.filtered(shaders.mend(False), self.pool) if can_mend(view) else canvas
 
     def _paint(self, view: View, canvas: Canvas, patch: _Patch) -> None:
         # Each size of buffer holds a whole EEVEE with its shadow maps, so there are few sizes.

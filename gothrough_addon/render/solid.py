@@ -12,7 +12,7 @@ import bpy
 from ..space.lens import Rect
 from ..space.view import View
 from . import outlook, shaders
-from .blender_painter import BlenderPainter
+from .blender_painter import BlenderPainter, can_mend
 from .canvas import Canvas
 
 
@@ -40,7 +40,7 @@ class SolidPainter(BlenderPainter):
         return canvas
 
     def finish(self, view: View, canvas: Canvas) -> Canvas:
-        if self.stains_edges and view.children:
+        if self.stains_edges and can_mend(view):
             return canvas.filtered(shaders.mend(self.blender.draws_outlines), self.pool)
         return canvas
 

@@ -14,7 +14,7 @@ from ..space import maps
 from ..space.maps import Array
 from . import figures, properties, units
 from .convert import to_array, to_matrix
-from .level import Level
+from .level import Level, current
 from .records import Instance
 
 HEIGHT = 1.8
@@ -94,7 +94,7 @@ def bind_all(
     others += [_bind_walker(level, obj, None)[0] for obj in _of_kind(level, "FOLLOWER")]
     player = choose_player(level)
     if player is not None:
-        return _bind_walker(level, player, _best_camera(level, player)), others
+        return _bind_walker(level, player, best_camera(level, player)), others
     return None if view is None else _bind_view(view, gait), others
 
 
@@ -105,14 +105,33 @@ def _of_kind(level: Level, kind: str) -> list[Object]:
     return [obj for obj in travellers if properties.traveller(obj).kind == kind]
 
 
+def players(level: Level) -> list[Object]:
+    return _of_kind(level, "PLAYER")
+
+
 def choose_player(level: Level) -> Object | None:
-    """The player that carries the scene's camera, or else the first."""
-    active = bpy.context.scene.camera
-    holder = level.roster.carriers.get(active.session_uid) if active else None
-    return min(_of_kind(level, "PLAYER"), key=lambda obj: obj.session_uid != holder, default=None)
+    """The scene's Play As, or else the player that carries its camera, or else the first."""
+    scene = bpy.context.scene
+    chosen = properties.scene_settings(scene).player if properties.has_settings(scene) else None
+    holder = level.roster.carriers.get(scene.camera.session_uid) if scene.camera else None
+    return min(players(level), key=lambda o: (o != chosen, o.session_uid != holder), default=None)
 
 
-def _best_camera(level: Level, player: Object) -> Object | None:
+def play_as(player: Object) -> None:
+    """A pointer keeps a deleted object in the file, so it is set only where it is needed."""
+    settings = properties.scene_settings(bpy.context.scene)
+    settings.player = None
+    if choose_player(current()) != player:
+        settings.player = player
+
+
+def eye_of(level: Level, player: Object) -> Array:
+    """Where a player looks from, with no scale. With no camera it is near the top of its bounds."""
+    binding, head = _bind_walker(level, player, best_camera(level, player))
+    return maps.without_scale(head.eye_to_world(binding.body.pose))
+
+
+def best_camera(level: Level, player: Object) -> Object | None:
     roster, active = level.roster, bpy.context.scene.camera
     family = (roster.objects[k] for k, top in roster.carriers.items() if top == player.session_uid)
     cameras = [obj for obj in family if obj.type == "CAMERA"]

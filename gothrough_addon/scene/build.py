@@ -211,6 +211,23 @@ def make_renderer(camera: Object) -> None:
     properties.stamp(bpy.context.scene)
 
 
+def make_eye(camera: Object, player: Object) -> None:
+    """Put a camera at a player's eyes as its child, and make it the one that Play looks through."""
+    camera = arguments.camera("camera", arguments.editable("camera", camera))
+    here = level.current()
+    if player not in bodies.players(here):
+        raise ValueError("player must be a visible traveller of the kind PLAYER")
+    if player == camera or player in camera.children_recursive:
+        raise ValueError(f'"{camera.name}" is, or holds, the player "{player.name}"')
+    eye = to_matrix(bodies.eye_of(here, player))
+    make_renderer(camera)
+    camera.parent, camera.parent_type = player, "OBJECT"
+    camera.matrix_parent_inverse = player.matrix_world.inverted_safe()
+    camera.matrix_basis = eye
+    bpy.context.scene.camera = camera
+    bpy.context.view_layer.update()
+
+
 def add_renderer(matrix: Matrix, name: str = "PortalRenderer") -> Object:
     """A wide-angle camera whose origin is `matrix`'s and which looks along its +Y."""
     placement = to_matrix(arguments.placement("matrix", matrix))

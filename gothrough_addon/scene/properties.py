@@ -47,6 +47,15 @@ def _may_lead_to(_self: PropertyGroup, obj: Object) -> bool:
     return is_portal(obj)
 
 
+def _may_look_out_of(_self: PropertyGroup, obj: Object) -> bool:
+    return is_traveller(obj)
+
+
+def _may_play(_self: PropertyGroup, obj: Object) -> bool:
+    is_here = bpy.context.scene.objects.get(obj.name) == obj
+    return is_here and is_traveller(obj) and traveller(obj).kind == "PLAYER"
+
+
 def _may_view_from(_self: PropertyGroup, collection: Collection) -> bool:
     return is_sector(collection)
 
@@ -180,6 +189,7 @@ class PortalRenderer(PropertyGroup):
         name="Body",
         description="A traveller that this camera looks out of, without being its child",
         type=Object,
+        poll=_may_look_out_of,
         update=changed,
     )
     goes_through: BoolProperty(
@@ -277,6 +287,12 @@ class SceneSettings(PropertyGroup):
         name="Statistics",
         description="Show the frame rate, views, triangles, memory and visibility tree",
         update=changed,
+    )
+    player: PointerProperty(
+        name="Play As",
+        description="Which player walks. With none, it is the one that has the scene's camera",
+        type=Object,
+        poll=_may_play,
     )
     play_look: EnumProperty(
         name="Look",
