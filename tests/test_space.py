@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from gothrough.gothrough_addon.space import maps, opening, pieces, polygons
+from gothrough.gothrough_addon.space import maps, opening, outlines, pieces, polygons
 from gothrough.gothrough_addon.space.crossing import follow
 from gothrough.gothrough_addon.space.passage import Passage, Passages
 from hypothesis import given
@@ -120,3 +120,11 @@ def test_a_body_beside_a_portal_is_not_cut():
     box = maps.box_corners(maps.array((-0.3, -0.4, 0.5)), maps.array((0.3, 0.2, 1)))
     assert len(pieces.cut(passages, box, box.mean(axis=0))) == 2
     assert len(pieces.cut(passages, box + X * 0.7, box.mean(axis=0) + X * 0.7)) == 1
+
+
+@pytest.mark.parametrize("second", [((0, 1, 2), (0, 2, 3)), ((0, 1, 3), (1, 2, 3))])
+def test_faces_that_lie_on_each_other_have_the_outline_of_one(second):
+    corners = np.array([(-1, 0, 0), (1, 0, 0), (1, 0, 2), (-1, 0, 2)], float)
+    triangles = corners[np.array([(0, 1, 2), (0, 2, 3), *second])]
+    door = opening.fit(triangles, opening.facing(triangles), np.array((0.0, 0.0, 1.0)))
+    assert np.linalg.norm(np.diff(outlines.edges(door), axis=1), axis=2).ravel().tolist() == [2] * 4

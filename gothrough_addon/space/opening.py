@@ -160,7 +160,8 @@ def fit(triangles: Array, normal: Array, up: Array) -> Opening:
 
     flat = [[(a, b) for a, _, b in triangle] for triangle in (local - origin).tolist()]
     parts = [part if polygons.area(part) > 0.0 else part[::-1] for part in flat]
-    parts = [part for part in parts if polygons.area(part) > 1e-9 * width * height]
+    once = {frozenset(part): part for part in parts}.values()
+    parts = [part for part in once if polygons.area(part) > 1e-9 * width * height]
     hull = polygons.hull(point for part in parts for point in part)
     if abs(sum(map(polygons.area, parts)) / polygons.area(hull) - 1.0) < 1e-5:
         parts = [hull]

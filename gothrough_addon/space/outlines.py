@@ -1,7 +1,6 @@
 """Ready outlines, the edges of an opening, and points spread over it."""
 
 import math
-from collections import Counter
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -56,8 +55,9 @@ def in_world(opening: Opening, flat: Array) -> Array:
 def edges(opening: Opening) -> Array:
     """The outline's edges in the frame's X and Z, holes included, shaped (n, 2, 2)."""
     pairs = (zip(part, part[1:] + part[:1], strict=True) for part in opening.parts)
-    counts = Counter(tuple(sorted(edge)) for part in pairs for edge in part)
-    return maps.array([edge for edge, count in counts.items() if count == 1])
+    # Neighbours run along a shared edge in opposite ways. Faces that lie on each other do not.
+    found = dict.fromkeys(edge for part in pairs for edge in part)
+    return maps.array([sorted((a, b)) for a, b in found if (b, a) not in found])
 
 
 def spread(opening: Opening) -> Array:

@@ -76,8 +76,10 @@ _FRESH_EVERY = 250
 def edit_at_random(window, count, seed=0):
     """Gives how often each action was done. Fails on a crash, a traceback or a drawing fault."""
     rng, done, path = random.Random(seed), [], window.folder / "random é.blend"
+    faults = []
     for number in range(count):
         if number % _FRESH_EVERY == 0:
+            print(f"Action {number} of {count}", flush=True)
             window.run("bpy.ops.wm.read_homefile(use_empty=True)")
             window.run(f"""
                 scenes.floor(8)
@@ -100,8 +102,12 @@ def edit_at_random(window, count, seed=0):
         window.run("area.tag_redraw()")
         fault = window.run("return addon.gothrough_addon.render.faults.faults.latest")
         output = window.output()
-        assert not fault and "Traceback" not in output, (number, done[-12:], fault, output)
+        if fault or "Traceback" in output:
+            faults.append(f"Action {number}, after {done[-12:]}: {fault}\n{output}")
+            print(faults[-1], flush=True)
+            window.run("addon.gothrough_addon.render.faults.faults.clear()")
     window.key("Escape")
+    assert not faults, faults[0]
     return Counter(done)
 
 
