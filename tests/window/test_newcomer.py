@@ -80,9 +80,28 @@ def test_a_sample_is_one_click_away_and_another_is_chosen_by_its_picture(window)
 
     window.click_sidebar(130, 130)
     window.screenshot("worlds")
-    window.click(570, 335)
+    window.click(495, 320)
     window.click_sidebar(*OPEN_BUTTON)
     assert window.run("return bpy.context.scene.name") == "Infinite Corridor"
+
+
+def test_ones_own_object_and_camera_become_the_player_and_its_eye(window):
+    window.run("""
+        scenes.floor()
+        api.add_player(at(5))
+        scenes.select(scenes.box((-0.2, -0.2, 0), (0.2, 0.2, 1.8), name="Own"))
+        scenes.add("Own Eye", bpy.data.cameras.new("Own Eye"), at(3, 3, 3))
+    """)
+    window.open_panel("GOTHROUGH_PT_object")
+    window.click_sidebar(130, 96)
+    window.key("Down", "Return")
+    window.run('scenes.select(objects["Own Eye"])')
+    window.click_sidebar(130, 72)
+    window.screenshot("own-player")
+    window.start_play()
+    names = window.run("return playing.simulation.player.name, playing.simulation.camera.name")
+    window.key("Escape")
+    assert names == ["Own", "Own Eye"]
 
 
 def test_a_broken_portal_is_named_in_the_panel(window):
