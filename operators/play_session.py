@@ -22,6 +22,8 @@ from .play_keys import PlayKeys
 from .play_view import LONGEST_FRAME, PlayView
 
 _HINT_SECONDS, _NOTICE_SECONDS, _SPRAY_SECONDS = 6.0, 2.5, 0.03
+#: Each call of `step` ends with an update of the scene, so a quick frame makes only one.
+_LONGEST_CALL = 4 * TICK
 
 #: Called after each frame of Play with its simulation, and the real seconds that the frame took.
 observers: list[Callable[[Simulation, float], object]] = []
@@ -77,11 +79,10 @@ class PlaySession(PlayView):
     def _frame(self) -> None:
         now, simulation = time.perf_counter(), self.simulation
         taken, self._clock = now - self._clock, now
-        dt = min(taken, LONGEST_FRAME)
         self._face()
         simulation.control(*self._keys.control())
         with warnings.catch_warnings(action="ignore", category=LimitWarning):
-            simulation.step(dt)
+            dt = advance(simulation, min(taken, LONGEST_FRAME), now + LONGEST_FRAME)
         self._since_tick += dt
         if self._since_tick >= TICK:
             self._since_tick = 0.0
@@ -136,6 +137,18 @@ class PlaySession(PlayView):
             hud.notice(self.notice)
         if self.shows_keys:
             hud.keys(self._keys.table())
+
+
+def advance(simulation: Simulation, dt: float, deadline: float) -> float:
+    """Step by `dt`, or by less if steps are so slow that Esc would go unheard. Gives how far."""
+    done = 0.0
+    while done < dt and simulation.running:
+        part = min(dt - done, _LONGEST_CALL if done or dt <= _LONGEST_CALL else TICK)
+        simulation.step(part)
+        done += part
+        if time.perf_counter() > deadline:
+            break
+    return done
 
 
 def _start(blender: BlenderView, context: Context) -> Simulation:

@@ -13,6 +13,7 @@ from gothrough.gothrough_addon.physics.world import tick
 from gothrough.gothrough_addon.scene.simulation import Simulation
 from gothrough.gothrough_addon.space.index import Index
 from gothrough.gothrough_addon.space.passage import Passages
+from gothrough.operators.play_session import advance
 from mathutils import Vector
 from scenes import AWAY, at, box, floor, place, wall_pair
 
@@ -313,3 +314,12 @@ def test_a_body_that_falls_off_the_level_needs_no_sub_steps():
         tick([body], Obstacles(Index(), Passages()), np.array((0, 0, -10.0)))
     assert body.moves == 300
     assert body.pivot[2] == pytest.approx(-125)
+
+
+def test_play_drops_the_steps_that_it_has_no_time_for():
+    scenes.floor()
+    api.add_player(at())
+    with api.simulate() as sim:
+        assert advance(sim, 0.25, deadline=math.inf) == pytest.approx(0.25)
+        assert advance(sim, 0.25, deadline=-math.inf) == pytest.approx(1 / 60)
+        assert sim.time == pytest.approx(0.25 + 1 / 60)

@@ -70,7 +70,7 @@ ACTIONS = {
     "stop Play": (6, ("Escape",)),
 }
 #: A level is begun anew this often, so that it stays small enough to draw quickly.
-_FRESH_EVERY = 250
+_FRESH_EVERY = 100
 
 
 def edit_at_random(window, count, seed=0):
@@ -94,13 +94,14 @@ def edit_at_random(window, count, seed=0):
         if action is None:
             window.run(f"bpy.ops.wm.open_mainfile(filepath={str(path)!r})")
         elif isinstance(action, tuple):
-            window.move(400 + number % 2, 500)
-            window.key(*action)
+            window.send("mousemove", 400 + number % 2, 500, "key", action[0])
+            window.key(*action[1:])
         else:
             lines = [line.removeprefix(" " * 8) for line in action.splitlines()]
             window.run(_HELPERS.format(seed=rng.getrandbits(32)) + "\n".join(lines))
-        window.run("area.tag_redraw()")
-        fault = window.run("return addon.gothrough_addon.render.faults.faults.latest")
+        fault = window.run(
+            "area.tag_redraw(); return addon.gothrough_addon.render.faults.faults.latest"
+        )
         output = window.output()
         if fault or "Traceback" in output:
             faults.append(f"Action {number}, after {done[-12:]}: {fault}\n{output}")
