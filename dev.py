@@ -17,9 +17,9 @@ def main() -> int:
     demo.add_argument("sample", nargs="?", default="three-corner-room")
     demo.set_defaults(run=lambda options: tasks.demo(options.sample))
 
-    test = add("test", help="run the checks and all tests; other arguments go to pytest")
+    test = add("test", help="run the checks and tests; other arguments go to pytest")
     test.add_argument("--only", choices=["lint", *BLENDERS, "window"], action="append")
-    test.add_argument("--all", action="store_true", help="on the oldest and newest Blender too")
+    test.add_argument("--all", action="store_true", help="the slow tests and other Blenders too")
     test.set_defaults(run=lambda options: tasks.test(options.only, options.all, rest))
 
     add("build", help="write the extension zip and the wheel to dist/").set_defaults(

@@ -44,8 +44,8 @@ def lint() -> None:
         run(python.with_name("lint-imports"), "--no-cache", env=named)
 
 
-def test(only: list[str] | None, every_blender: bool, pytest_arguments: list[str]) -> None:
-    parts = only or ["lint", *(BLENDERS if every_blender else [_MAIN]), "window"]
+def test(only: list[str] | None, everything: bool, pytest_arguments: list[str]) -> None:
+    parts = only or ["lint", *(BLENDERS if everything else [_MAIN]), "window"]
     failed = []
     if "lint" in parts:
         say("Testing: lint")
@@ -55,7 +55,9 @@ def test(only: list[str] | None, every_blender: bool, pytest_arguments: list[str
             failed.append("lint")
     # Set up one after another; then two run at once, the longest first.
     order = [part for part in dict.fromkeys((_MAIN, "window", *BLENDERS)) if part in parts]
-    commands = {part: [*_pytest(part), *pytest_arguments] for part in order}
+    commands = {
+        part: [*_pytest(part, everything or bool(only)), *pytest_arguments] for part in order
+    }
     with ThreadPoolExecutor(2) as pool:
         passed = pool.map(lambda part: _passes(part, commands[part], len(order) > 1), order)
         failed += [part for part, ok in zip(order, passed, strict=True) if not ok]
@@ -64,7 +66,7 @@ def test(only: list[str] | None, every_blender: bool, pytest_arguments: list[str
     say("All passed")
 
 
-def _pytest(part: str) -> list[str]:
+def _pytest(part: str, with_slow: bool) -> list[str]:
     if part == "window":
         windowed.for_tests()
         chosen = "window"
@@ -76,7 +78,7 @@ def _pytest(part: str) -> list[str]:
         environments.add_references(python)
         if browser() is None:
             install_packages("chromium")
-    return [str(python), "-m", "pytest", "-q", "-m", chosen]
+    return [str(python), "-m", "pytest", "-q", "-m", chosen + " and not slow" * (not with_slow)]
 
 
 def _passes(part: str, command: list[str], shares_terminal: bool) -> bool:

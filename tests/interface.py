@@ -40,7 +40,8 @@ def _python():
 def settings(path, struct):
     """Each of our properties under a struct, with its path."""
     for about in struct.properties:
-        if about.is_runtime:
+        # Every group has a name of Blender's own, which 5.3 counts as ours.
+        if about.is_runtime and not about.description.startswith("Unique name used in"):
             yield f"{path}.{about.identifier}", about
             inner = getattr(about, "fixed_type", None)
             if isinstance(inner, bpy.types.PropertyGroup):

@@ -258,7 +258,12 @@ def census():
 
 #: Counters and caches that Blender keeps for itself.
 _FLEETING = {"rna_type", "original", "session_uid", "preview", "depsgraph"}
-_FLEETING |= {"loop_triangles", "loop_triangle_polygons", "linear_colorspace_settings"}
+_FLEETING |= {
+    "loop_triangles",
+    "loop_triangle_polygons",
+    "linear_colorspace_settings",
+    "storage_type",
+}
 #: The same again: a mesh's attributes hold these.
 _FLEETING |= {"vertices", "edges", "loops", "corner_normals", "vertex_normals", "polygon_normals"}
 

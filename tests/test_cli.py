@@ -168,6 +168,7 @@ def test_a_script_that_renders_exits_cleanly(tmp_path):
 
 
 @pytest.mark.once
+@pytest.mark.slow
 def test_bench_reports_as_json_and_as_a_chart(command, tmp_path, floor_plan_path, model_path):
     engine = model_path("glTF2/2CylinderEngine-glTF-Binary/2CylinderEngine.glb")
     real = "--floor-plan", floor_plan_path, "--model", engine

@@ -366,6 +366,7 @@ def near_light(away, radius, energy, samples):
 
 @once
 @pytest.mark.parametrize("lamp", [(0.0, 10.0), (0.1, 1000.0)], ids=["added", "startup"])
+@pytest.mark.slow
 def test_the_near_half_gets_the_twins_light_from_a_default_point_lamp(lamp):
     cut, whole = near_light(AWAY, *lamp, 1024), near_light(None, *lamp, 64)
     assert cut.mean() == pytest.approx(whole.mean(), rel=0.05)

@@ -57,6 +57,7 @@ def test_the_walk_matches_its_twin_in_any_order(animate):
 
 
 @pytest.mark.parametrize("engine", ["solid", pytest.param("eevee", marks=pytest.mark.once)])
+@pytest.mark.slow
 def test_blenders_engines_match_the_twin_in_every_frame(engine):
     scenes.flat_lighting()
     frames = range(1, 10) if engine == "solid" else (4, 5, 6)

@@ -30,6 +30,7 @@ def test_the_zip_holds_the_add_on_and_nothing_else(tmp_path):
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.slow
 def test_pip_installs_it_outside_the_clone_and_it_renders(source, tmp_path):
     if source == "wheel":
         packaging.build_wheel(Path(sys.executable), tmp_path)

@@ -157,7 +157,13 @@ def test_a_linked_collection(library):
 
 def test_an_overridden_collection(library):
     context = bpy.context
-    library[0].override_hierarchy_create(context.scene, context.view_layer, do_fully_editable=True)
+    rooms, children = library[0], context.scene.collection.children
+    children.link(rooms)
+    context.view_layer.update()
+    rooms.override_hierarchy_create(context.scene, context.view_layer, do_fully_editable=True)
+    if rooms in children[:]:
+        children.unlink(rooms)
+    assert all(obj.override_library for obj in context.scene.objects)
     assert_the_hall_works(library[1])
 
 

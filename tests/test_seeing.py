@@ -219,6 +219,7 @@ def test_an_edit_shows_in_the_next_picture(engine):
 
 
 @pytest.mark.once
+@pytest.mark.slow
 def test_eevee_keeps_the_far_end_of_an_endless_corridor_small():
     scenes.sky((0, 0, 0))
     scenes.box((-1.2, 0, 0), (-1, 3, 2), scenes.RED)

@@ -8,6 +8,7 @@ from gothrough.gothrough_addon.space.index import Index
 pytestmark = pytest.mark.once
 
 
+@pytest.mark.slow
 def test_nobody_leaves_or_gets_stuck_and_a_second_run_ends_the_same():
     trials = list(soak.run(range(100)))
     assert [(trial.seed, trial.fault) for trial in trials if trial.fault] == []

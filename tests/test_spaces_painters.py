@@ -81,6 +81,7 @@ def test_a_mirror_matches_a_reflected_twin_with_back_faces_culled(kind):
 
 
 @pytest.mark.once
+@pytest.mark.slow
 def test_eevee_matches_solid_from_inside_a_warp_and_in_a_mirror_there():
     bpy.context.scene.eevee.taa_samples = 1
     scenes.flat_lighting()
@@ -157,6 +158,7 @@ def test_a_traveller_shows_in_the_sector_that_it_has_moved_to():
 
 
 @pytest.mark.once
+@pytest.mark.slow
 def test_eevee_lights_a_sector_with_its_own_lamps_only():
     bpy.context.scene.eevee.taa_samples = 1
     two_sectors(WHITE, WHITE, lit=True)

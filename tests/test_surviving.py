@@ -31,6 +31,7 @@ def use():
         assert api.render(size=(16, 16)).views
 
 
+@pytest.mark.slow
 def test_a_hundred_cycles_of_enable_use_and_disable_leave_nothing():
     scenes.hall(AWAY)
     api.add_player(at(0, -0.1))
@@ -80,6 +81,7 @@ def cancel(_):
     raise Cancelled
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning:scenes")
 @pytest.mark.parametrize("engine", ["fast", "solid", "cycles"])
 def test_a_file_is_the_same_after_play_a_render_and_a_cancelled_render(tmp_path, engine):
     scenes.hall(AWAY, lit=True)

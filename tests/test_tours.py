@@ -16,6 +16,7 @@ NO_PORTAL = {"warp-room"}
 
 @pytest.mark.once
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_a_tour_is_short_and_smooth_and_takes_a_portal(name):
     tour = tour_of(api.load_sample(name))
     with api.simulate() as sim:

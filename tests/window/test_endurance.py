@@ -6,5 +6,6 @@ from endure import ACTIONS, edit_at_random
 pytestmark = pytest.mark.window
 
 
+@pytest.mark.slow
 def test_random_edits_give_no_fault(window):
     assert len(edit_at_random(window, 60)) > len(ACTIONS) / 2

@@ -75,6 +75,7 @@ def test_marks_are_hidden_by_walls_and_portals_and_can_be_turned_off(window):
     assert not blue(window.viewport()[60:, 60:]).any()
 
 
+@pytest.mark.slow
 def test_marks_show_in_eevee_and_not_in_play(window):
     window.run("bpy.ops.screen.area_split(direction='VERTICAL', factor=0.3)")
     window.run(YARD)

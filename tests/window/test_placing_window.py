@@ -159,6 +159,7 @@ def test_a_face_becomes_a_portal_that_is_dragged_cut_and_deleted(window):
         assert window.run(state) == [is_there, is_there]
 
 
+@pytest.mark.slow
 def test_the_tutorial(window):
     """The steps of docs/tutorial.md, whose pictures are these screenshots."""
     window.run("bpy.ops.wm.read_homefile()")

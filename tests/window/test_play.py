@@ -157,6 +157,7 @@ def test_play_shows_what_render_draws(window, hall, look):
     assert window.run(STATE) == hall
 
 
+@pytest.mark.slow
 def test_play_in_material_preview_leaves_blender_nothing_to_draw_underneath(window, hall):
     window.run("""
         bpy.context.scene.gothrough.play_look = "VIEWPORT"
@@ -218,6 +219,7 @@ def test_disabling_the_add_on_during_play(window, hall):
     window.until(f'{libraries}.count("GoThrough") == 1')
 
 
+@pytest.mark.slow
 def test_walking_through_all_four_flats_of_the_real_floor_plan(window, floor_plan_path):
     path = shutil.copy(floor_plan_path, window.folder)
     window.run(f"""

@@ -122,6 +122,7 @@ def lab(tmp_path_factory):
         made.window.close()
 
 
+@pytest.mark.slow
 def test_the_study_straight_through(lab):
     window = lab.window
     lab.start()
@@ -182,6 +183,7 @@ def test_the_study_straight_through(lab):
     assert window.run("return api.on_teleport, addon.operators.play_session.observers") == [[], []]
 
 
+@pytest.mark.slow
 def test_the_study_killed_half_way_and_resumed(lab):
     lab.start()
     row = lab.buttons()[0]

@@ -112,6 +112,7 @@ def test_two_windows(window):
 @pytest.mark.parametrize(
     ("overlays", "kind"), [(False, "PERSP"), (True, "PERSP"), (False, "CAMERA"), (False, "ORTHO")]
 )
+@pytest.mark.slow
 def test_material_preview_matches_its_twin(window, overlays, kind):
     window.run("bpy.ops.screen.area_split(direction='VERTICAL', factor=0.3)")
     then = f"""
@@ -226,6 +227,7 @@ def test_a_fault_while_drawing_is_printed_once_and_kept_for_the_panel(window):
 
 
 @pytest.mark.parametrize("lamps", [False, True])
+@pytest.mark.slow
 def test_material_preview_lights_the_far_room_like_the_near_one(window, lamps):
     window.run("""
         scenes.hall(at(50), lit=True)
