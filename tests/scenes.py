@@ -264,8 +264,8 @@ _FLEETING |= {
     "linear_colorspace_settings",
     "storage_type",
 }
-#: Reading these crashes Blender 4.2.
-_FLEETING |= {"tool_slots"}
+#: Blender 4.2 gives this the properties of a paint mode, and crashes when they are read.
+_FLEETING |= {"uv_sculpt"}
 #: The same again: a mesh's attributes hold these.
 _FLEETING |= {"vertices", "edges", "loops", "corner_normals", "vertex_normals", "polygon_normals"}
 
