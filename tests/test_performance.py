@@ -32,6 +32,16 @@ def test_the_papers_table_one_in_four_buffers_with_no_steady_allocation(experime
     assert cost.buffer_bytes <= 4 * FULL
 
 
+def test_a_steady_frame_leaves_the_threads_of_lapack_asleep(monkeypatch):
+    worlds.crowded_corridor(16)
+    frames.time_frame(SIZE, 1)
+    bpy.context.scene.camera.location.z += 0.004
+    inverted, invert = [], np.linalg.inv
+    monkeypatch.setattr(np.linalg, "inv", lambda matrix: inverted.append(matrix) or invert(matrix))
+    assert frames.time_frame(SIZE, 1).views == 17
+    assert not inverted
+
+
 def test_the_papers_way_draws_the_whole_scene_in_each_view():
     worlds.deep_corridor()
     small = 160, 90

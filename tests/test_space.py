@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from gothrough.gothrough_addon.space import maps, opening, outlines, pieces, polygons
 from gothrough.gothrough_addon.space.crossing import follow
+from gothrough.gothrough_addon.space.lens import Lens, Rect, depth_row
 from gothrough.gothrough_addon.space.passage import Passage, Passages
 from hypothesis import given
 from hypothesis import strategies as st
@@ -41,6 +42,30 @@ frames = st.builds(
     *[numbers(math.pi)] * 3,
 )
 doors = st.builds(door, frames, st.floats(0.2, 5), st.floats(0.2, 5))
+
+
+@given(frames, st.tuples(*[st.floats(0.1, 10)] * 3), numbers(2))
+def test_small_inverses_agree_with_numpy(frame, scales, shear):
+    matrix = frame @ np.diag((*scales, 1.0)) @ (np.identity(4) + shear * np.eye(4, k=1))
+    for each in (matrix, matrix.T, matrix[:3, :3]):
+        assert np.allclose(maps.inverse(each), np.linalg.inv(each), atol=1e-7)
+    many = np.array((matrix[:3, :3], -matrix[:3, :3].T))
+    expected = np.linalg.inv(many).transpose(0, 2, 1) * np.linalg.det(many)[:, None, None]
+    assert np.allclose(maps.cofactors(many), expected, atol=1e-7)
+
+
+@given(st.booleans(), numbers(0.4), numbers(0.4), numbers(0.3))
+def test_an_oblique_far_plane_touches_the_old_one_at_a_corner(perspective, a, b, shift):
+    w = np.array((0, 0, -1, 0) if perspective else (0, 0, 0, 1))
+    rows = [(1.2, 0, 0, 0) + shift * w, (0, 2, 0, 0), depth_row(0.1, 50, perspective), w]
+    lens, rect = Lens(np.array(rows), 640, 360, 0.1, 50), Rect(100, 40, 300, 200)
+    plane = np.array((a, b, -1, -2))
+    far_corners = np.array([(x, y, 1, 1) for x in (-1, 1) for y in (-1, 1)]).T
+    in_eye = np.linalg.solve(lens.projection(rect, 0.1, 80), far_corners)
+    matrix = lens.oblique(rect, plane, 80)
+    _, _, depths, ws = matrix @ in_eye
+    assert (depths / ws).max() == pytest.approx(1, abs=1e-9)
+    assert (matrix[2] + matrix[3]) @ (0, 0, -2, 1) == pytest.approx(0, abs=1e-9)
 
 
 @given(doors, doors)

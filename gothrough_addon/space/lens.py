@@ -95,8 +95,10 @@ class Lens:
         The far plane tilts too, and touches the old one at the corner where that cuts nothing.
         """
         matrix = self.projection(rect, far / 2.0, far)
-        a, b, c, d = (plane @ maps.inverse(matrix)).tolist()
-        matrix[2] = plane * (2.0 / max(abs(a) + abs(b) + c + d, 1e-12)) - matrix[3]
+        a, b, c, d = (plane @ self.pixel_to_eye).tolist()
+        x, y = rect.x + rect.width * (a > 0.0), rect.y + rect.height * (b > 0.0)
+        corner = a * x + b * y + c + d * (1.0 / far if self.perspective else -far)
+        matrix[2] = plane * (2.0 / max(corner, 1e-12)) - matrix[3]
         return matrix
 
 

@@ -14,6 +14,7 @@ IDENTITY: Array = np.identity(4)
 IDENTITY.flags.writeable = False
 
 _CUBE = np.array([(x, y, z) for x in (0, 1) for y in (0, 1) for z in (0, 1)], dtype=bool)
+_NEXT, _LAST = np.array((1, 2, 0)), np.array((2, 0, 1))
 
 
 def array(values: ArrayLike) -> Array:
@@ -42,21 +43,34 @@ def across(way: Array) -> tuple[Array, Array]:
 
 
 def inverse(matrix: Array) -> Array:
+    """3×3 and affine matrices are inverted here, since OpenBLAS wakes its threads even for these.
+
+    They then spin beside the renderer, and on a busy machine each call waits milliseconds.
+    """
     rows = matrix.tolist()
-    # On a busy machine LAPACK can wait milliseconds for its threads, even for sixteen numbers.
-    if len(rows) == 4 and rows[3] == [0.0, 0.0, 0.0, 1.0]:
-        (a, b, c, x), (d, e, f, y), (g, h, i, z) = rows[:3]
+    affine = len(rows) == 4 and rows[3] == [0.0, 0.0, 0.0, 1.0]
+    if affine or len(rows) == 3:
+        (a, b, c), (d, e, f), (g, h, i) = (row[:3] for row in rows[:3])
         adjugate = (
             (e * i - f * h, c * h - b * i, b * f - c * e),
             (f * g - d * i, a * i - c * g, c * d - a * f),
             (d * h - e * g, b * g - a * h, a * e - b * d),
         )
         if det := a * adjugate[0][0] + b * adjugate[1][0] + c * adjugate[2][0]:
+            if not affine:
+                return np.array(adjugate) / det
+            x, y, z = rows[0][3], rows[1][3], rows[2][3]
             top = [
                 (p / det, q / det, r / det, -(p * x + q * y + r * z) / det) for p, q, r in adjugate
             ]
             return np.array((*top, rows[3]))
     return np.asarray(np.linalg.inv(matrix), dtype=np.float64)
+
+
+def cofactors(matrices: Array) -> Array:
+    """For each of many 3×3 matrices, the transpose of its inverse times its determinant."""
+    after, last = matrices[:, _NEXT], matrices[:, _LAST]
+    return after[:, :, _NEXT] * last[:, :, _LAST] - after[:, :, _LAST] * last[:, :, _NEXT]
 
 
 def translation(offset: ArrayLike) -> Array:

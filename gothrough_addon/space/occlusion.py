@@ -68,12 +68,13 @@ class Blockers:
         # not a corner is behind the eye (Olano and Greer, 1997).
         pixels = corners @ view.world_to_pixel.T
         distances = np.maximum(np.abs(pixels[:, :, 2]), 1e-3 * np.abs(pixels[:, :, 2:]).max(axis=1))
-        sizes = np.abs(np.linalg.det(pixels)) / (2.0 * distances.prod(axis=1) + 1e-300)
+        cofactors = maps.cofactors(pixels)
+        determinants = np.einsum("ij,ij->i", cofactors[:, 0], pixels[:, 0])
+        sizes = np.abs(determinants) / (2.0 * distances.prod(axis=1) + 1e-300)
         order = np.argsort(-sizes, kind="stable")
         order = order[sizes[order] > 1e-4]
         self._sizes = sizes[order]
-        corners, pixels = corners[order], pixels[order]
-        edges = np.linalg.inv(pixels).transpose(0, 2, 1)
+        corners, edges = corners[order], cofactors[order] / determinants[order, None, None]
 
         # What is linear on a triangle, divided by w, is linear on the screen.
         eye_z = view.world_to_eye[2]
