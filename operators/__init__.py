@@ -3,6 +3,7 @@
 from ..gothrough_addon.registry import Registry
 from . import (
     add,
+    cursor,
     export,
     overview,
     placing,
@@ -39,5 +40,7 @@ _registry = Registry(
     recipes,
     export,
     study,
+    # Last, so that it goes first, while the others still run.
+    cursor,
 )
 register, unregister = _registry.register, _registry.unregister

@@ -91,6 +91,10 @@ class Window:
     def move(self, x, y):
         self.send("mousemove", round(x), round(y))
 
+    def pointer(self):
+        words = self._tool("xdotool", "getmouselocation").split()
+        return int(words[0][2:]), int(words[1][2:])
+
     def click(self, x, y):
         self.move(x - 1, y)
         self.move(x, y)

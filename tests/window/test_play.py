@@ -212,6 +212,10 @@ def test_disabling_the_add_on_during_play(window, hall):
     window.hold("w", until=THROUGH)
     window.run('bpy.ops.preferences.addon_disable(module="bl_ext.user_default.gothrough")')
     window.key("w")
+    for place in ((600, 765), (1200, 15)):
+        window.move(*place)
+        assert window.pointer() == place
+    window.until('return not hasattr(bpy.types, "GOTHROUGH_OT_release_cursor")')
     libraries = "return bpy.context.preferences.filepaths.asset_libraries.keys()"
     assert "GoThrough" not in window.run(libraries)
     window.run('bpy.ops.preferences.addon_enable(module="bl_ext.user_default.gothrough")')
