@@ -52,9 +52,9 @@ def _join(group: list[Instance]) -> Instance:
     first, count = group[0], len(group)
     source, origin = first.shape.mesh, first.to_world[:3, 3]
     matrices = maps.array([instance.to_world for instance in group])
-    x, y, z = matrices[:, :3, :3].transpose(2, 0, 1)
-    positions = source.positions @ np.stack((x, y, z), axis=1) + (matrices[:, None, :3, 3] - origin)
-    cofactors = np.stack((np.cross(y, z), np.cross(z, x), np.cross(x, y)), axis=1)
+    axes = matrices[:, :3, :3].transpose(0, 2, 1)
+    positions = source.positions @ axes + (matrices[:, None, :3, 3] - origin)
+    cofactors = maps.cofactors(axes)
 
     # A mirrored copy is wound the other way, so that its outside stays its front.
     mirrored = (np.linalg.det(matrices) < 0.0)[:, None, None]
