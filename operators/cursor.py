@@ -7,6 +7,7 @@ Only the end of a modal operator lets go, so one stays behind until the window's
 import bpy
 from bpy.types import Context, Event, Operator, Window
 
+from ..gothrough_addon import modal
 from .base import Outcome
 
 
@@ -31,9 +32,7 @@ def _busy_windows(prefix: str) -> list[Window]:
     return [
         window
         for window in (manager.windows if manager else ())
-        if any(
-            running and running.bl_idname.startswith(prefix) for running in window.modal_operators
-        )
+        if any(one.bl_idname.startswith(prefix) for one in modal.running(window))
     ]
 
 

@@ -14,6 +14,7 @@ import bpy
 from bpy.app import handlers
 from bpy.types import Context, Scene
 
+from .. import modal
 from ..registry import Hooks
 from ..render.faults import Faults
 from ..scene import arguments, folds, generated, level, properties, timeline
@@ -169,8 +170,8 @@ def _traced(context: Context) -> Iterator[tuple[Any, Any]]:
 
 
 def _is_dragging(context: Context) -> bool:
-    running = (op for window in context.window_manager.windows for op in window.modal_operators)
-    return any(op is not None and op.bl_idname.startswith("TRANSFORM_OT") for op in running)
+    running = modal.running(*context.window_manager.windows)
+    return any(op.bl_idname.startswith("TRANSFORM_OT") for op in running)
 
 
 def _tend_viewports(context: Context) -> None:

@@ -9,7 +9,7 @@ import bpy
 from bpy.app import handlers, timers
 from bpy.types import Area, SpaceView3D
 
-from ...gothrough_addon import api, assets
+from ...gothrough_addon import api, assets, modal
 from ...gothrough_addon.proctor import stage
 from ...gothrough_addon.proctor.desk import desk
 from ...gothrough_addon.proctor.run import Run
@@ -121,8 +121,7 @@ def redraw() -> None:
 
 
 def _is_dragging() -> bool:
-    windows = bpy.context.window_manager.windows
-    running = (operator for window in windows for operator in window.modal_operators)
+    running = modal.running(*bpy.context.window_manager.windows)
     return any(one.macros or one.bl_idname.startswith("TRANSFORM") for one in running)
 
 
