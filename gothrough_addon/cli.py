@@ -31,7 +31,7 @@ class _Parser(argparse.ArgumentParser):
         raise ValueError(message)
 
 
-def _parser() -> _Parser:
+def argument_parser() -> _Parser:
     parser = _Parser(prog="gothrough", description="Portals for Blender, with no window.")
     shared = _Parser(add_help=False)
     for owner, default in ((parser, False), (shared, argparse.SUPPRESS)):
@@ -78,7 +78,7 @@ def _chatter_into(log: IO[bytes]) -> Iterator[Callable[[str], object]]:
 def run(arguments: Sequence[str]) -> int:
     """Run a command in a Blender where GoThrough is registered. Gives the exit status."""
     try:
-        options = _parser().parse_args(arguments)
+        options = argument_parser().parse_args(arguments)
         with tempfile.TemporaryFile() as log:
             with _chatter_into(log) as progress:
                 options.progress = progress

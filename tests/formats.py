@@ -8,7 +8,6 @@ import bpy
 import gothrough
 import scenes
 from gothrough import api
-from gothrough.gothrough_addon.scene.properties import FORMAT_VERSION
 from scenes import AWAY, at
 
 STORED = Path(__file__).with_name("stored")
@@ -74,7 +73,7 @@ if __name__ == "__main__":
     gothrough.register()
     bpy.ops.wm.read_factory_settings(use_empty=True)
     _build()
-    path = STORED / f"format-{FORMAT_VERSION}.blend"
+    path = STORED / f"format-{bpy.context.scene.gothrough.format_version}.blend"
     assert not path.exists(), "A stored file is never written again"
     bpy.data.libraries.write(str(path), {bpy.context.scene}, compress=True)
     path.with_suffix(".json").write_text(json.dumps(settings(), indent=0) + "\n")

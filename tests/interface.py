@@ -9,6 +9,7 @@ import bpy
 import gothrough
 from gothrough import api
 from gothrough.gothrough_addon import cli
+from mathutils import Matrix
 
 STORED = Path(__file__).with_name("stored") / "interface.txt"
 
@@ -35,6 +36,22 @@ def _python():
             for member in (m for m in (*members, *dir(thing)) if not m.startswith("_")):
                 value, path = getattr(thing, member, None), f"api.{name}.{member}"
                 yield from _call(path, value) if inspect.isfunction(value) else (path,)
+
+
+def _returned():
+    """The attributes of what the calls return, which no class lists until it has an instance."""
+    bpy.ops.wm.read_factory_settings(use_empty=True)
+    api.add_player(Matrix())
+    bpy.ops.mesh.primitive_cube_add(size=10, location=(0, 0, 5))
+    with api.simulate() as sim:
+        sim.record()
+        sim.step(0.1)
+        assert sim.shoot()
+        shot = sim.shots[0]
+    with api.replay() as replay:
+        found = {"Simulation": sim, "Replay": replay, "Shot": shot, "Sample": api.samples()[0]}
+        for name, thing in found.items():
+            yield from (f"api.{name}.{member}" for member in vars(thing) if member[0] != "_")
 
 
 def settings(path, struct):
@@ -69,8 +86,15 @@ def _blender():
             yield f"{path} = {item.identifier}" + f" ({item.value})" * (not path.startswith("ops."))
 
 
+def _preferences():
+    """Saved preferences hold a key by Blender's own number, so its choices are not listed."""
+    (ours,) = (c for c in bpy.types.AddonPreferences.__subclasses__() if c.bl_idname == "gothrough")
+    for path, about in settings("preferences", ours.bl_rna):
+        yield f"{path}: {about.type} = {about.default!r}"
+
+
 def _commands():
-    for name, parser in cli._parser()._subparsers._group_actions[0].choices.items():
+    for name, parser in cli.argument_parser()._subparsers._group_actions[0].choices.items():
         for action in parser._actions:
             for flag in action.option_strings or [action.dest]:
                 yield f"gothrough {name} {flag}"
@@ -78,7 +102,8 @@ def _commands():
 
 
 def listed():
-    return {*_python(), *_blender(), *_commands()}
+    package = (f"gothrough.{name}" for name in gothrough.__all__ if hasattr(gothrough, name))
+    return {*package, *_python(), *_returned(), *_blender(), *_preferences(), *_commands()}
 
 
 if __name__ == "__main__":

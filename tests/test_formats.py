@@ -8,9 +8,15 @@ import pytest
 import scenes
 from gothrough import api
 from gothrough.gothrough_addon import cli
-from gothrough.gothrough_addon.scene.properties import FORMAT_VERSION
 from mathutils import Vector
 from scenes import AWAY, at, place
+
+FORMAT_VERSION = len(list(formats.STORED.glob("format-*.blend")))
+
+
+def test_the_format_that_is_written_has_a_stored_file():
+    api.add_portal(at())
+    assert bpy.context.scene.gothrough.format_version == FORMAT_VERSION
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
