@@ -3,14 +3,19 @@
 import atexit
 
 from . import operators, panels
-from .gothrough_addon import api, assets, cli, preferences
-from .gothrough_addon.bake import replay
-from .gothrough_addon.cycles import session
-from .gothrough_addon.overview import overlay
-from .gothrough_addon.placing import tidying
-from .gothrough_addon.registry import Registry
-from .gothrough_addon.render import resources, viewport
-from .gothrough_addon.scene import bake_settings, level, portals, properties, simulation
+from .gothrough_addon import api
+from .gothrough_addon.blender.registry import Registry
+from .gothrough_addon.cli import command_line
+from .gothrough_addon.edit.placing import cleanup
+from .gothrough_addon.library import assets
+from .gothrough_addon.output.cycles import session
+from .gothrough_addon.play import simulation
+from .gothrough_addon.play.recording import replay
+from .gothrough_addon.render import resources
+from .gothrough_addon.settings import bake_settings, preferences, properties
+from .gothrough_addon.sync import cache, openings
+from .gothrough_addon.viewport import draw_handlers
+from .gothrough_addon.viewport.overlays import portal_overlay
 
 __all__ = ["api", "register", "unregister"]
 
@@ -18,17 +23,17 @@ _registry = Registry(
     preferences,
     properties,
     bake_settings,
-    portals,
-    level,
+    openings,
+    cache,
     simulation,
     replay,
     resources,
-    viewport,
-    overlay,
-    tidying,
+    draw_handlers,
+    portal_overlay,
+    cleanup,
     session,
     assets,
-    cli,
+    command_line,
     operators,
     panels,
 )

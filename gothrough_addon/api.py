@@ -7,41 +7,9 @@ Calls act on the current scene and see its latest edits. They need no window. Ba
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from .bake.animation import Progress, render_animation
-from .bake.keyframes import clear_keyframes, keyframe
-from .bake.pictures import render
-from .bake.recordings import record_tour, recordings, remove_recording
-from .bake.replay import Replay, replay
 from .checks import check
-from .cycles import export
-from .overview import save_map
-from .placing import (
-    add_doorway,
-    align_room,
-    cut_opening,
-    flip,
-    link_cycle,
-    make_double_sided,
-    match_size,
-    place_portal,
-    portal_from_selection,
-    remove_opening,
-    resize,
-    set_outline,
-    set_rim,
-)
-from .recipes import (
-    add_corner_room,
-    add_endless_corridor,
-    add_endless_stairs,
-    add_maze,
-    add_pillar_rooms,
-    add_tunnel,
-)
-from .render.frame import Frame
-from .samples import load_sample, samples
-from .scene import level
-from .scene.build import (
+from .checks.map.saving import save_map
+from .edit.build import (
     add_player,
     add_portal,
     add_portal_pair,
@@ -59,10 +27,43 @@ from .scene.build import (
     set_upright,
     unlink,
 )
-from .scene.portal_gun import keep_shots
-from .scene.questions import Hit, Path, distance, find_path, ray_cast
-from .scene.records import Problem
-from .scene.simulation import Crossing, LimitWarning, Simulation, on_teleport
+from .edit.placing import (
+    add_doorway,
+    align_room,
+    cut_opening,
+    flip,
+    link_cycle,
+    make_double_sided,
+    match_size,
+    place_portal,
+    portal_from_selection,
+    remove_opening,
+    resize,
+    set_outline,
+    set_rim,
+)
+from .edit.recipes import (
+    add_corner_room,
+    add_endless_corridor,
+    add_endless_stairs,
+    add_maze,
+    add_pillar_rooms,
+    add_tunnel,
+)
+from .library.samples import load_sample, samples
+from .output.animation import Progress, render_animation
+from .output.cycles import export
+from .output.keyframes import clear_keyframes, keyframe
+from .output.pictures import render
+from .output.tours import record_tour
+from .play.portal_gun import keep_shots
+from .play.recording.replay import Replay, replay
+from .play.recording.storage import recordings, remove_recording
+from .play.simulation import Crossing, LimitWarning, Simulation, on_teleport
+from .queries import Hit, Path, distance, find_path, ray_cast
+from .render.frame import Frame
+from .sync.cache import current_level
+from .sync.records import Problem
 
 __all__ = [
     "Crossing",
@@ -144,4 +145,4 @@ def simulate() -> Iterator[Simulation]:
 
 def broken_portals() -> list[Problem]:
     """The visible portals that do not work, each with the reason."""
-    return list(level.current().portals.problems)
+    return list(current_level().portals.problems)

@@ -7,10 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from .errors import UserError
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Gives a file to fill, which then takes the place of `path`. A failure is a `ValueError`."""
+    """Gives a file to fill, which then takes the place of `path`. A failure is a `UserError`."""
     partial = path.with_name(f".{path.name}.{os.getpid()}.part")
     try:
         yield partial
@@ -35,7 +37,7 @@ def with_leftovers(path: Path) -> list[Path]:
     return [one for one in found if one.is_file()]
 
 
-def cannot_write(path: Path, error: OSError) -> ValueError:
+def cannot_write(path: Path, error: OSError) -> UserError:
     is_full = error.errno in {errno.ENOSPC, errno.EDQUOT}
     reason = "the disk is full" if is_full else error.strerror or error
-    return ValueError(f'Cannot write "{path}": {reason}')
+    return UserError(f'Cannot write "{path}": {reason}')

@@ -1,6 +1,6 @@
 """Operators: each reads the context, calls one function and reports."""
 
-from ..gothrough_addon.registry import Registry
+from ..gothrough_addon.blender.registry import Registry
 from . import (
     add,
     cursor,

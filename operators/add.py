@@ -5,7 +5,7 @@ from bpy.props import EnumProperty, FloatVectorProperty
 from bpy.types import Context, OperatorProperties
 from mathutils import Euler, Matrix
 
-from ..gothrough_addon import assets
+from ..gothrough_addon.library import assets
 from .base import Edit
 
 

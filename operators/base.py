@@ -4,14 +4,15 @@ from typing import Any
 
 from bpy.types import Context, Object, Operator
 
-from ..gothrough_addon.scene import properties
+from ..gothrough_addon.errors import UserError
+from ..gothrough_addon.settings import properties
 
 #: Blender's type stubs spell each operator result as its own literal.
 Outcome = set[Any]
 
 
 class Edit(Operator):
-    """An undoable edit, whose `ValueError` is shown to the user."""
+    """An undoable edit, whose `UserError` is shown to the user."""
 
     bl_options = {"REGISTER", "UNDO"}
 
@@ -21,7 +22,7 @@ class Edit(Operator):
     def execute(self, context: Context) -> Outcome:
         try:
             self.edit(context)
-        except ValueError as error:
+        except UserError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
         return {"FINISHED"}

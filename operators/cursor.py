@@ -7,7 +7,7 @@ Only the end of a modal operator lets go, so one stays behind until the window's
 import bpy
 from bpy.types import Context, Event, Operator, Window
 
-from ..gothrough_addon import modal
+from ..gothrough_addon.blender import modal
 from .base import Outcome
 
 

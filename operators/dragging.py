@@ -8,6 +8,7 @@ from bpy_extras import view3d_utils
 from mathutils import Vector
 from mathutils.geometry import intersect_line_line
 
+from ..gothrough_addon.errors import UserError
 from .base import Outcome, active
 
 AXIS_COLOURS = (0.95, 0.25, 0.3), (0.5, 0.8, 0.1), (0.2, 0.55, 1.0)
@@ -61,10 +62,10 @@ class Drag(Operator):
     def modal(self, context: Context, event: Event) -> Outcome:
         try:
             outcome = self._handle(context, event)
-        except ValueError as error:
+        except UserError as error:
             self.report({"ERROR"}, str(error))
             # A cancelled operator leaves no undo step, so it must leave no change either.
-            with suppress(ValueError):
+            with suppress(UserError):
                 self.put_back(active(context))
             outcome = "CANCELLED"
         if outcome != "RUNNING_MODAL":

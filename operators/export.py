@@ -8,6 +8,7 @@ from bpy.types import Context, Event, Operator
 from bpy_extras.io_utils import ExportHelper
 
 from ..gothrough_addon import api
+from ..gothrough_addon.errors import UserError
 from .base import Outcome
 
 
@@ -40,7 +41,7 @@ class GOTHROUGH_OT_export(Operator, ExportHelper):
                 self.filepath,
                 progress=lambda done, count: manager.progress_update(100 * done / count),
             )
-        except (ValueError, OSError) as error:
+        except (UserError, OSError) as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
         finally:

@@ -4,13 +4,14 @@ import bpy
 from bpy.app import handlers
 from bpy.types import Context, Event, Operator
 
-from ..gothrough_addon.registry import Hooks
-from ..gothrough_addon.scene.portal_gun import leftovers
+from ..gothrough_addon.blender.registry import Hooks
+from ..gothrough_addon.errors import UserError
+from ..gothrough_addon.play.portal_gun import leftovers
+from ..gothrough_addon.viewport.play.replay_session import ReplaySession
+from ..gothrough_addon.viewport.play.session import PlaySession
+from ..gothrough_addon.viewport.play.takeover import PlayView
 from .base import Outcome
-from .play_session import PlaySession
-from .play_view import PlayView
 from .recordings import has_recording
-from .replay_session import ReplaySession
 
 _sessions: list[PlayView] = []
 
@@ -48,7 +49,7 @@ class _Showing(Operator):
     def invoke(self, context: Context, event: Event) -> Outcome:
         try:
             self._session = self.start(context)
-        except ValueError as error:
+        except UserError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
         _sessions.append(self._session)
@@ -61,7 +62,7 @@ class _Showing(Operator):
             if playing.running and event.type != "ESC" and playing.has_its_place:
                 playing.handle(event)
                 return {"RUNNING_MODAL"}
-        except ValueError as error:
+        except UserError as error:
             self.report({"ERROR"}, str(error))
         except BaseException:
             self.cancel(context)

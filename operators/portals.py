@@ -7,7 +7,7 @@ from bpy.props import BoolProperty
 from bpy.types import Context, Object
 
 from ..gothrough_addon import api
-from ..gothrough_addon.placing import reading
+from ..gothrough_addon.edit.placing import reading
 from .base import Edit, active, active_portal, selected_portals
 
 

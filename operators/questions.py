@@ -7,12 +7,20 @@ from bpy.props import EnumProperty
 from bpy.types import Context, Event, Operator
 from bpy_extras import view3d_utils
 
-from ..gothrough_addon.render import annotations, annotations_outlook
-from ..gothrough_addon.render.annotations import TOOLS, TOOLTIPS, Annotation, Question, board
-from ..gothrough_addon.render.annotations_drawing import Leg
-from ..gothrough_addon.scene import questions
-from ..gothrough_addon.scene.convert import to_array
-from ..gothrough_addon.scene.questions import Spot
+from ..gothrough_addon import queries
+from ..gothrough_addon.blender.convert import to_array
+from ..gothrough_addon.errors import UserError
+from ..gothrough_addon.queries import Location
+from ..gothrough_addon.viewport import picking
+from ..gothrough_addon.viewport.overlays import measurement
+from ..gothrough_addon.viewport.overlays.measurement import (
+    TOOLS,
+    TOOLTIPS,
+    Measurement,
+    Question,
+    measurements,
+)
+from ..gothrough_addon.viewport.overlays.measurement_drawing import Polyline
 from .base import Outcome
 
 _QUESTIONS = [(key, key.title(), text) for key, text in TOOLTIPS.items()]
@@ -27,19 +35,19 @@ def _length_text(length: float) -> str:
     )
 
 
-def _answer(question: Question, start: Spot, end: Spot) -> Annotation:
-    ask = questions.measure if question == "MEASURE" else questions.walk
+def _answer(question: Question, start: Location, end: Location) -> Measurement:
+    ask = queries.measure if question == "MEASURE" else queries.walk
     try:
         path = ask(start.point.tolist(), end.point.tolist(), start.sector, end.sector)
-    except questions.NoPath as reason:
-        return Annotation(question, (start, end), (), "No way", f"No way. {reason}")
+    except queries.NoPath as reason:
+        return Measurement(question, (start, end), (), "No way", f"No way. {reason}")
     sectors = [sector.session_uid if sector else 0 for sector in path.sectors]
-    legs, count = tuple(map(Leg, map(to_array, path.legs), sectors)), len(path.portals)
-    ends = Spot(legs[0].corners[0], sectors[0]), Spot(legs[-1].corners[-1], sectors[-1])
+    legs, count = tuple(map(Polyline, map(to_array, path.legs), sectors)), len(path.portals)
+    ends = Location(legs[0].corners[0], sectors[0]), Location(legs[-1].corners[-1], sectors[-1])
     length = _length_text(path.length)
     through = f"through {count} portal{'s' * (count > 1)}" if count else "through no portal"
     sentence = f"{'Distance' if question == 'MEASURE' else 'Walk'}: {length}, {through}"
-    return Annotation(question, ends, legs, length, sentence)
+    return Measurement(question, ends, legs, length, sentence)
 
 
 class GOTHROUGH_OT_pick_point(Operator):
@@ -64,19 +72,19 @@ class GOTHROUGH_OT_pick_point(Operator):
         )
         origin = view3d_utils.region_2d_to_origin_3d(*view)
         direction = view3d_utils.region_2d_to_vector_3d(*view)
-        shown = board.annotation
+        shown = measurements.annotation
         try:
-            spot = annotations_outlook.pick(origin, direction, on_floor=self.question == "PATH")
+            spot = picking.pick(origin, direction, on_floor=self.question == "PATH")
             if spot is None:
                 self.report({"WARNING"}, "There is no surface under the mouse")
                 return {"CANCELLED"}
             if shown is not None and shown.question == self.question and len(shown.ends) == 1:
                 context.window.cursor_set("WAIT")
-                board.show(_answer(self.question, shown.ends[0], spot))
+                measurements.show(_answer(self.question, shown.ends[0], spot))
             else:
                 prompt = "Now click the end. Esc clears"
-                board.show(Annotation(self.question, (spot,), (), "Start", prompt))
-        except ValueError as error:
+                measurements.show(Measurement(self.question, (spot,), (), "Start", prompt))
+        except UserError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
         finally:
@@ -94,10 +102,10 @@ class GOTHROUGH_OT_clear_answer(Operator):
     @classmethod
     def poll(cls, context: Context) -> bool:
         cls.poll_message_set("Nothing has been measured")
-        return board.annotation is not None
+        return measurements.annotation is not None
 
     def execute(self, context: Context) -> Outcome:
-        board.clear()
+        measurements.clear()
         return {"FINISHED"}
 
 
@@ -120,9 +128,9 @@ class GOTHROUGH_OT_ask(Operator):
 
     def execute(self, context: Context) -> Outcome:
         name = TOOLS[self.question]
-        in_hand = annotations.active_tool(context.workspace) == name
+        in_hand = measurement.active_tool(context.workspace) == name
         bpy.ops.wm.tool_set_by_id(name="builtin.select_box" if in_hand else name)
-        board.clear()
+        measurements.clear()
         return {"FINISHED"}
 
 
@@ -133,9 +141,9 @@ _register, _unregister = bpy.utils.register_classes_factory(
 
 def register() -> None:
     _register()
-    annotations.register()
+    measurement.register()
 
 
 def unregister() -> None:
-    annotations.unregister()
+    measurement.unregister()
     _unregister()

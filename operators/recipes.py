@@ -9,10 +9,11 @@ from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty, IntPrope
 from bpy.types import Collection, Context, SpaceView3D
 from mathutils import Matrix
 
-from ..gothrough_addon import api, assets
-from ..gothrough_addon.recipes import options, site
-from ..gothrough_addon.recipes.options import Range
-from ..gothrough_addon.samples import look_from_camera
+from ..gothrough_addon import api
+from ..gothrough_addon.edit.recipes import builder, options
+from ..gothrough_addon.edit.recipes.options import Range
+from ..gothrough_addon.library import assets
+from ..gothrough_addon.library.samples import look_from_camera
 from .base import Edit
 
 _Call = Callable[..., Collection]
@@ -77,7 +78,7 @@ class Recipe(_Common, Edit):
         matrix = Matrix.Translation(self.location) @ Matrix.Rotation(self.turn, 4, "Z")
         call = type(self).call
         made = call(matrix, **{name: getattr(self, name) for name in _options(call)})
-        if names := [f'"{obj.name}"' for obj in site.in_the_way(made)]:
+        if names := [f'"{obj.name}"' for obj in builder.in_the_way(made)]:
             others = f" and {len(names) - 3} more" * (len(names) > 3)
             self.report({"WARNING"}, f"In the way of the new room: {', '.join(names[:3])}{others}")
         # All of it is selected, so that G moves it as one.

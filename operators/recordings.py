@@ -3,8 +3,9 @@
 import bpy
 from bpy.types import Context, Operator
 
-from ..gothrough_addon import api, samples
-from ..gothrough_addon.scene import bake_settings
+from ..gothrough_addon import api
+from ..gothrough_addon.library import samples
+from ..gothrough_addon.settings import bake_settings
 from .base import Edit
 
 

@@ -4,7 +4,8 @@ import bpy
 from bpy.props import IntProperty
 from bpy.types import Context
 
-from ..gothrough_addon.scene import arguments, properties
+from ..gothrough_addon import arguments
+from ..gothrough_addon.settings import properties
 from .base import active
 from .portals import OnActivePortal
 

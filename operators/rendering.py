@@ -9,11 +9,12 @@ from bpy.app import handlers
 from bpy.props import BoolProperty
 from bpy.types import Context, Event, Image, Operator
 
-from ..gothrough_addon.bake import animation, media
-from ..gothrough_addon.bake.animation import Job
-from ..gothrough_addon.bake.pictures import Setup
-from ..gothrough_addon.registry import Hooks
-from ..gothrough_addon.scene import bake_settings
+from ..gothrough_addon.blender.registry import Hooks
+from ..gothrough_addon.errors import UserError
+from ..gothrough_addon.output import animation, media
+from ..gothrough_addon.output.animation import RenderJob
+from ..gothrough_addon.output.pictures import RenderSetup
+from ..gothrough_addon.settings import bake_settings
 from .base import Outcome
 
 _IMAGE = "Portal Image"
@@ -21,8 +22,8 @@ _IMAGE = "Portal Image"
 _runs: list[ExitStack] = []
 
 
-def _setup(context: Context) -> Setup:
-    return Setup.checked(None, None, bake_settings.of(context.scene).engine, None)
+def _setup(context: Context) -> RenderSetup:
+    return RenderSetup.checked(None, None, bake_settings.of(context.scene).engine, None)
 
 
 class _Rendering(Operator):
@@ -50,7 +51,7 @@ class GOTHROUGH_OT_render_image(_Rendering):
             setup = _setup(context)
             with setup.ready():
                 image = media.new_image(_IMAGE, setup.draw().pixels)
-        except ValueError as error:
+        except UserError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
         earlier = bpy.data.images.get(_IMAGE)
@@ -91,7 +92,7 @@ class GOTHROUGH_OT_render_animation(_Rendering):
 
     def invoke(self, context: Context, event: Event) -> Outcome:
         self._is_modal = True
-        with suppress(ValueError):
+        with suppress(UserError):
             job = _job(context)
             if (done := job.finished_before()) and not self.properties.is_property_set("resume"):
                 self.resume = True
@@ -110,7 +111,7 @@ class GOTHROUGH_OT_render_animation(_Rendering):
                     while job.step():
                         pass
                     return self._finished()
-            except ValueError as error:
+            except UserError as error:
                 self.report({"ERROR"}, str(error))
                 return {"CANCELLED"}
             manager, workspace = context.window_manager, context.workspace
@@ -137,7 +138,7 @@ class GOTHROUGH_OT_render_animation(_Rendering):
                 return {"RUNNING_MODAL"}
             else:
                 outcome = self._finished()
-        except ValueError as error:
+        except UserError as error:
             self.report({"ERROR"}, str(error))
             outcome = {"CANCELLED"}
         except BaseException:
@@ -162,11 +163,11 @@ class GOTHROUGH_OT_render_animation(_Rendering):
         return {"FINISHED"}
 
 
-def _job(context: Context) -> Job:
+def _job(context: Context) -> RenderJob:
     """Blender names the files, as for its own animations. Any video is an MP4."""
     render = context.scene.render
     if render.filepath.startswith("//") and not bpy.data.filepath:
-        raise ValueError(f'Save the file first: the output path "{render.filepath}" starts there')
+        raise UserError(f'Save the file first: the output path "{render.filepath}" starts there')
 
     def path_of(frame: int) -> Path:
         path = Path(render.frame_path(frame=frame))
@@ -174,7 +175,7 @@ def _job(context: Context) -> Job:
             return path.with_suffix(media.VIDEO)
         return path if render.use_file_extension else Path(f"{path}{render.file_extension}")
 
-    return Job(path_of, animation.checked_frames(None), _setup(context))
+    return RenderJob(path_of, animation.checked_frames(None), _setup(context))
 
 
 def _stop(*_: object) -> None:

@@ -5,8 +5,9 @@ from bpy.props import EnumProperty
 from bpy.types import Context
 
 from ..gothrough_addon import api
-from ..gothrough_addon.scene import bodies, level
-from ..gothrough_addon.scene.traveller_settings import TRAVELLER_KINDS
+from ..gothrough_addon.settings.traveller_settings import TRAVELLER_KINDS
+from ..gothrough_addon.sync import bodies
+from ..gothrough_addon.sync.cache import current_level
 from .base import Edit, active, active_portal
 
 
@@ -56,10 +57,10 @@ class GOTHROUGH_OT_make_eye(Edit):
     def poll(cls, context: Context) -> bool:
         cls.poll_message_set("Select a camera, in a scene that has a player")
         is_camera = context.object is not None and context.object.type == "CAMERA"
-        return is_camera and bodies.choose_player(level.current()) is not None
+        return is_camera and bodies.choose_player(current_level()) is not None
 
     def edit(self, context: Context) -> None:
-        player = bodies.choose_player(level.current())
+        player = bodies.choose_player(current_level())
         assert player is not None
         api.make_eye(active(context), player)
 

@@ -5,7 +5,7 @@ from bpy.props import StringProperty
 from bpy.types import Context, OperatorProperties, SpaceView3D
 
 from ..gothrough_addon import api
-from ..gothrough_addon.samples import look_from_camera
+from ..gothrough_addon.library.samples import look_from_camera
 from .base import Edit
 
 

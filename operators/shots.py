@@ -3,8 +3,8 @@
 import bpy
 from bpy.types import Context, Operator
 
-from ..gothrough_addon.scene import portal_gun
-from ..gothrough_addon.scene.portal_gun import leftovers
+from ..gothrough_addon.play import portal_gun
+from ..gothrough_addon.play.portal_gun import leftovers
 from .base import Edit, Outcome
 
 

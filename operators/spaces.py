@@ -5,9 +5,10 @@ from bpy.props import FloatVectorProperty, StringProperty
 from bpy.types import Context
 from mathutils import Matrix
 
-from ..gothrough_addon import api, assets
-from ..gothrough_addon.scene import properties
-from ..gothrough_addon.space.spaces import LEAST_STRETCH, MOST_STRETCH
+from ..gothrough_addon import api
+from ..gothrough_addon.core.geometry.spaces import LEAST_STRETCH, MOST_STRETCH
+from ..gothrough_addon.library import assets
+from ..gothrough_addon.settings import properties
 from .base import Edit
 
 

@@ -5,8 +5,8 @@ from bpy.props import BoolProperty, IntProperty
 from bpy.types import Context, Event, GizmoGroup, Object
 from mathutils import Matrix, Vector
 
-from ..gothrough_addon.scene import properties
-from ..gothrough_addon.space.spaces import LEAST_STRETCH, MOST_STRETCH
+from ..gothrough_addon.core.geometry.spaces import LEAST_STRETCH, MOST_STRETCH
+from ..gothrough_addon.settings import properties
 from .base import active
 from .dragging import AXIS_COLOURS, Drag, new_handle
 

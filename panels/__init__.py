@@ -1,6 +1,6 @@
 """Panels and menus."""
 
-from ..gothrough_addon.registry import Registry
+from ..gothrough_addon.blender.registry import Registry
 from . import (
     add_menu,
     baking,

@@ -3,7 +3,7 @@
 import bpy
 from bpy.types import Context, Menu, UILayout
 
-from ..gothrough_addon import assets
+from ..gothrough_addon.library import assets
 
 
 def add_buttons(layout: UILayout) -> None:

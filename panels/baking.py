@@ -5,8 +5,8 @@ from typing import Any
 import bpy
 from bpy.types import Context, Menu, UILayout, UIList
 
-from ..gothrough_addon import samples
-from ..gothrough_addon.scene import bake_settings
+from ..gothrough_addon.library import samples
+from ..gothrough_addon.settings import bake_settings
 from .base import SidebarPanel
 from .text import paragraph
 

@@ -3,7 +3,7 @@
 from bpy.types import Context, Panel, UILayout
 
 
-class Sheet(Panel):
+class LayoutPanel(Panel):
     """A panel that is handed its layout."""
 
     def fill(self, layout: UILayout, context: Context) -> None:
@@ -14,7 +14,7 @@ class Sheet(Panel):
         self.fill(self.layout, context)
 
 
-class SidebarPanel(Sheet):
+class SidebarPanel(LayoutPanel):
     bl_space_type = "VIEW_3D"
     bl_region_type = "UI"
     bl_category = "GoThrough"

@@ -3,13 +3,13 @@
 import bpy
 from bpy.types import Context, Menu, UILayout
 
-from ..gothrough_addon.cycles import session
-from ..gothrough_addon.scene import properties
-from .base import Sheet
+from ..gothrough_addon.output.cycles import session
+from ..gothrough_addon.settings import properties
+from .base import LayoutPanel
 from .text import paragraph
 
 
-class GOTHROUGH_PT_cycles(Sheet):
+class GOTHROUGH_PT_cycles(LayoutPanel):
     bl_label = "Portals in Cycles"
     bl_space_type = "PROPERTIES"
     bl_region_type = "WINDOW"
@@ -41,7 +41,7 @@ class GOTHROUGH_PT_cycles(Sheet):
         layout.operator("gothrough.export", text="Export for Render Farm...", icon="EXPORT")
 
 
-class GOTHROUGH_PT_camera_path(Sheet):
+class GOTHROUGH_PT_camera_path(LayoutPanel):
     bl_label = "Portals"
     bl_space_type = "PROPERTIES"
     bl_region_type = "WINDOW"

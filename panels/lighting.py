@@ -3,8 +3,8 @@
 import bpy
 from bpy.types import Context, UILayout
 
-from ..gothrough_addon.render.blender_view import BlenderView
-from ..gothrough_addon.scene import properties
+from ..gothrough_addon.render.native.blender_view import BlenderView
+from ..gothrough_addon.settings import properties
 from .base import SidebarPanel
 from .text import paragraph
 

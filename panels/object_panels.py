@@ -3,12 +3,12 @@
 import bpy
 from bpy.types import Context, UILayout
 
-from .base import Sheet
+from .base import LayoutPanel
 from .object_settings import draw_object
 from .sidebar import draw_problems, draw_scene
 
 
-class PropertiesPanel(Sheet):
+class PropertiesPanel(LayoutPanel):
     bl_space_type = "PROPERTIES"
     bl_region_type = "WINDOW"
     bl_label = "GoThrough"

@@ -3,7 +3,8 @@
 from bpy.types import Context, Object, UILayout
 
 from ..gothrough_addon import api
-from ..gothrough_addon.scene import level, properties
+from ..gothrough_addon.settings import properties
+from ..gothrough_addon.sync.cache import current_level
 from .text import paragraph
 
 _WALKING = ("speed", "jump_height", "step_height", "steepest", "gravity")
@@ -27,7 +28,7 @@ def draw_object(layout: UILayout, context: Context, obj: Object) -> None:
         layout.operator("gothrough.portal_from_selection", icon="FACESEL")
     elif obj.type == "MESH" and not properties.is_traveller(obj):
         layout.operator("gothrough.make_portal", icon="MESH_PLANE")
-    if obj.type == "CAMERA" and obj.session_uid not in level.current().roster.carriers:
+    if obj.type == "CAMERA" and obj.session_uid not in current_level().roles.carriers:
         layout.operator("gothrough.make_eye", icon="HIDE_OFF")
     if properties.is_renderer(obj):
         _draw_renderer(layout, obj)

@@ -5,21 +5,22 @@ from typing import Any
 import bpy
 from bpy.types import Context, UILayout, UIList
 
-from ..gothrough_addon.overview import listing
-from ..gothrough_addon.overview.labels import caption
-from ..gothrough_addon.overview.numbering import numbering
-from ..gothrough_addon.scene import level, properties
-from .base import Sheet, SidebarPanel
+from ..gothrough_addon.settings import properties
+from ..gothrough_addon.sync.cache import current_level
+from ..gothrough_addon.sync.numbering import numbering
+from ..gothrough_addon.viewport import portal_list
+from ..gothrough_addon.viewport.overlays.labels import caption
+from .base import LayoutPanel, SidebarPanel
 from .overview_state import state
 from .text import paragraph
 
 
 class GOTHROUGH_UL_portals(UIList):
     def filter_items(self, context: Any, data: Any, property: str) -> Any:
-        here = level.current()
-        found = listing.search(here, state(context).search)
+        level = current_level()
+        found = portal_list.search(level, state(context).search)
         if self.use_filter_sort_alpha:
-            found.sort(key=lambda key: here.roster.portals[key].name.casefold())
+            found.sort(key=lambda key: level.roles.portals[key].name.casefold())
         ranks = {key: rank for rank, key in enumerate(found)}
         keys = [obj.session_uid for obj in getattr(data, property)]
         others = iter(range(len(ranks), len(keys)))
@@ -34,19 +35,19 @@ class GOTHROUGH_UL_portals(UIList):
     def draw_item(  # pyright: ignore[reportIncompatibleMethodOverride]
         self, context: Any, layout: UILayout, data: Any, item: Any, icon: Any, owner: Any, name: Any
     ) -> None:
-        here, key = level.current(), item.session_uid
-        links, works = numbering(here), key in here.portals.openings
+        level, key = current_level(), item.session_uid
+        links, works = numbering(level), key in level.portals.openings
         row = layout.row(align=True)
         mark = row.row()
         mark.ui_units_x = 1.2
-        if key in here.portals.faulty:
+        if key in level.portals.faulty:
             mark.label(icon="ERROR")
         elif not works:
             mark.label(icon="HIDE_ON")
         elif key in links.numbers:
             mark.label(text=str(links.numbers[key]))
         else:
-            mark.label(icon="MOD_MIRROR" if key in here.roster.mirrors else "UNLINKED")
+            mark.label(icon="MOD_MIRROR" if key in level.roles.mirrors else "UNLINKED")
         row.prop(item, "name", text="", emboss=False)
         buttons: Any = (
             ("gothrough.look_at_portal", "ZOOM_SELECTED", works),
@@ -77,12 +78,12 @@ class GOTHROUGH_PT_overview(SidebarPanel):
     bl_options = {"DEFAULT_CLOSED"}
 
     def fill(self, layout: UILayout, context: Context) -> None:
-        here, own = level.current(), state(context)
-        if here.roster.portals:
+        level, own = current_level(), state(context)
+        if level.roles.portals:
             layout.prop(own, "search", text="", icon="VIEWZOOM")
             layout.template_list("GOTHROUGH_UL_portals", "", context.scene, "objects", own, "row")
-            if context.object and context.object.session_uid in here.portals.openings:
-                paragraph(layout, context, caption(here, context.object.session_uid, True))
+            if context.object and context.object.session_uid in level.portals.openings:
+                paragraph(layout, context, caption(level, context.object.session_uid, True))
         else:
             paragraph(layout, context, "This scene has no portals yet.", "INFO")
         row = layout.row(align=True)
@@ -93,7 +94,7 @@ class GOTHROUGH_PT_overview(SidebarPanel):
             paragraph(layout, context, "This viewport's overlays are off.", "INFO")
 
 
-class GOTHROUGH_PT_overlays(Sheet):
+class GOTHROUGH_PT_overlays(LayoutPanel):
     """In Blender's own Viewport Overlays popover."""
 
     bl_label = "GoThrough"
@@ -103,7 +104,7 @@ class GOTHROUGH_PT_overlays(Sheet):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return bool(level.current().roster.portals)
+        return bool(current_level().roles.portals)
 
     def fill(self, layout: UILayout, context: Context) -> None:
         draw_overlays(layout, context)

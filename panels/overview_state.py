@@ -7,7 +7,7 @@ import bpy
 from bpy.props import IntProperty, PointerProperty, StringProperty
 from bpy.types import Context, PropertyGroup, WindowManager
 
-from ..gothrough_addon.overview.visiting import select_only
+from ..gothrough_addon.viewport.visiting import select_only
 
 # As in `scene/properties.py`: Blender 4.2 keeps the callbacks, and would crash at exit without it.
 _THIS_MODULE = sys.modules[__name__]

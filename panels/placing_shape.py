@@ -4,20 +4,21 @@ import bpy
 from bpy.types import Context, UILayout
 
 from ..gothrough_addon import api
-from ..gothrough_addon.placing import cutting, reading, shaping
-from ..gothrough_addon.scene import level, properties
-from .base import Sheet, SidebarPanel
+from ..gothrough_addon.edit.placing import cutting, reading, shaping
+from ..gothrough_addon.settings import properties
+from ..gothrough_addon.sync.cache import current_level
+from .base import LayoutPanel, SidebarPanel
 from .object_panels import PropertiesPanel
 from .text import paragraph
 
 
-class ShapePanel(Sheet):
+class ShapePanel(LayoutPanel):
     bl_label = "Shape and Fit"
 
     @classmethod
     def poll(cls, context: Context) -> bool:
         obj = context.object
-        return obj is not None and obj.session_uid in level.current().portals.openings
+        return obj is not None and obj.session_uid in current_level().portals.openings
 
     def fill(self, layout: UILayout, context: Context) -> None:
         portal = context.object
@@ -38,7 +39,7 @@ class ShapePanel(Sheet):
             row.prop(shape, "rim_color", text="")
             layout.prop(shape, "rim_width")
 
-        openings, target = level.current().portals.openings, api.destination(portal)
+        openings, target = current_level().portals.openings, api.destination(portal)
         if target is not None and target.session_uid in openings:
             scale = openings[target.session_uid].height / openings[portal.session_uid].height
             if abs(scale - 1.0) > 1e-3:

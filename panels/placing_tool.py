@@ -5,7 +5,7 @@ from typing import Any
 import bpy
 from bpy.types import Context, Menu, UILayout
 
-from ..gothrough_addon.placing import pointer
+from ..gothrough_addon.viewport.overlays import place_preview
 from .toolbar import Tool, Toolbar
 
 _MENUS = (
@@ -16,23 +16,23 @@ _MENUS = (
 
 
 class PlaceTool(Tool):
-    bl_idname = pointer.TOOL
+    bl_idname = place_preview.TOOL
     bl_label = "Place Portals"
     bl_description = "Click a wall, a floor or a doorway, and then another, for a linked pair"
     bl_icon = "ops.gpencil.primitive_box"
     bl_keymap = (
-        (pointer.OPERATOR, {"type": "LEFTMOUSE", "value": "PRESS"}, None),
-        (pointer.OPERATOR, {"type": "LEFTMOUSE", "value": "PRESS", "ctrl": True}, None),
+        (place_preview.OPERATOR, {"type": "LEFTMOUSE", "value": "PRESS"}, None),
+        (place_preview.OPERATOR, {"type": "LEFTMOUSE", "value": "PRESS", "ctrl": True}, None),
         ("gothrough.leave_unlinked", {"type": "ESC", "value": "PRESS"}, None),
     )
 
     @staticmethod
     def draw_cursor(_context: Context, _tool: Any, xy: tuple[int, int]) -> None:
-        pointer.draw(xy)
+        place_preview.draw(xy)
 
     @staticmethod
     def draw_settings(context: Context, layout: UILayout, tool: Any) -> None:
-        settings = tool.operator_properties(pointer.OPERATOR)
+        settings = tool.operator_properties(place_preview.OPERATOR)
         in_header = context.region.type == "TOOL_HEADER"
         layout.row(align=True).prop(settings, "outline", expand=True, icon_only=in_header)
         size = layout.row(align=True) if in_header else layout.column(align=True)

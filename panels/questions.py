@@ -5,7 +5,12 @@ from typing import Any
 import bpy
 from bpy.types import Context, UILayout
 
-from ..gothrough_addon.render.annotations import TOOLS, TOOLTIPS, active_tool, board
+from ..gothrough_addon.viewport.overlays.measurement import (
+    TOOLS,
+    TOOLTIPS,
+    active_tool,
+    measurements,
+)
 from .base import SidebarPanel
 from .text import paragraph
 from .toolbar import Tool, Toolbar
@@ -46,9 +51,9 @@ class GOTHROUGH_PT_questions(SidebarPanel):
             button = row.operator("gothrough.ask", text=question.title(), depress=active == tool)
             button.question = question
         row.operator("gothrough.clear_answer", text="", icon="X")
-        if active in TOOLS.values() and board.annotation is None:
+        if active in TOOLS.values() and measurements.annotation is None:
             paragraph(layout, context, "Click the start in the viewport.", "INFO")
-        for line in board.lines():
+        for line in measurements.lines():
             paragraph(layout, context, line)
 
 

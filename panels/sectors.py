@@ -3,7 +3,8 @@
 import bpy
 from bpy.types import Collection, Context, UILayout
 
-from ..gothrough_addon.scene import level, properties
+from ..gothrough_addon.settings import properties
+from ..gothrough_addon.sync.cache import current_level
 from .base import SidebarPanel
 from .object_panels import PropertiesPanel
 from .text import paragraph
@@ -26,8 +27,8 @@ class GOTHROUGH_PT_sectors(SidebarPanel):
             layout.prop(
                 properties.collection_settings(collection), "sector", text=text, translate=False
             )
-        roster = level.current().roster
-        if not roster.sector_collections:
+        roles = current_level().roles
+        if not roles.sector_collections:
             paragraph(
                 layout,
                 context,
@@ -38,7 +39,7 @@ class GOTHROUGH_PT_sectors(SidebarPanel):
         column.use_property_split, column.use_property_decorate = True, False
         column.prop(properties.scene_settings(context.scene), "view_sector")
         if context.object is not None:
-            sector = roster.sector_collections.get(roster.sector_of(context.object.session_uid))
+            sector = roles.sector_collections.get(roles.sector_of(context.object.session_uid))
             where = f'"{sector.name}"' if sector else "no sector"
             paragraph(layout, context, f'"{context.object.name}" is in {where}.')
 

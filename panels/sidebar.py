@@ -3,10 +3,12 @@
 import bpy
 from bpy.types import Context, Object, UILayout
 
-from ..gothrough_addon.render.faults import faults
-from ..gothrough_addon.render.viewport import unsupported
-from ..gothrough_addon.scene import bodies, level, properties
-from ..gothrough_addon.scene.portal_gun import leftovers
+from ..gothrough_addon.blender.handler_errors import draw_errors
+from ..gothrough_addon.play.portal_gun import leftovers
+from ..gothrough_addon.settings import properties
+from ..gothrough_addon.sync import bodies
+from ..gothrough_addon.sync.cache import current_level
+from ..gothrough_addon.viewport.draw_handlers import unsupported
 from .add_menu import add_buttons
 from .base import SidebarPanel
 from .object_settings import draw_object
@@ -16,12 +18,12 @@ _MOST_PROBLEMS = 6
 
 
 def draw_problems(layout: UILayout, context: Context, only: Object | None = None) -> None:
-    problems = level.current().portals.problems
+    problems = current_level().portals.problems
     messages = [p.message for p in problems if only is None or only in p.objects]
     if len(messages) > _MOST_PROBLEMS:
         messages[_MOST_PROBLEMS:] = [f"And {len(messages) - _MOST_PROBLEMS} more"]
-    if only is None and faults.latest:
-        messages.append(f"Portals could not be drawn. {faults.latest}")
+    if only is None and draw_errors.latest:
+        messages.append(f"Portals could not be drawn. {draw_errors.latest}")
     if newer := properties.newer_format(context.scene):
         messages.append(newer)
     for message in messages:
@@ -32,8 +34,8 @@ def draw_problems(layout: UILayout, context: Context, only: Object | None = None
 
 def _draw_player(layout: UILayout, context: Context) -> None:
     """Only where it is not obvious who walks."""
-    here = level.current()
-    if len(bodies.players(here)) > 1 and (player := bodies.choose_player(here)):
+    level = current_level()
+    if len(bodies.players(level)) > 1 and (player := bodies.choose_player(level)):
         layout.prop(properties.scene_settings(context.scene), "player", placeholder=player.name)
 
 

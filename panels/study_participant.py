@@ -5,9 +5,9 @@ import re
 import bpy
 from bpy.types import Context, UILayout
 
-from ..gothrough_addon.proctor.desk import desk
-from ..gothrough_addon.proctor.run import Run
-from ..gothrough_addon.study import sus
+from ..gothrough_addon.study.runner.run import StudyRunner
+from ..gothrough_addon.study.runner.state import study_state
+from ..gothrough_addon.study.scoring import sus
 from .base import SidebarPanel
 from .text import paragraph
 
@@ -23,7 +23,7 @@ def _tall(layout: UILayout) -> UILayout:
     return row
 
 
-def _consent(layout: UILayout, context: Context, run: Run) -> None:
+def _consent(layout: UILayout, context: Context, run: StudyRunner) -> None:
     paragraph(layout, context, run.study.title, "USER")
     _prose(layout, context, run.study.consent)
     row = _tall(layout)
@@ -31,14 +31,14 @@ def _consent(layout: UILayout, context: Context, run: Run) -> None:
     row.operator("gothrough.study_decline")
 
 
-def _group(layout: UILayout, context: Context, run: Run) -> None:
+def _group(layout: UILayout, context: Context, run: StudyRunner) -> None:
     _prose(layout, context, run.study.group_question)
     column = layout.column()
     for index, name in enumerate(run.study.groups):
         column.operator("gothrough.study_group", text=name, translate=False).index = index
 
 
-def _task(layout: UILayout, context: Context, run: Run) -> None:
+def _task(layout: UILayout, context: Context, run: StudyRunner) -> None:
     task = run.study.task[run.index]
     layout.progress(
         text=f"Step {run.index + 1} of {len(run.study.task)}",
@@ -55,7 +55,7 @@ def _task(layout: UILayout, context: Context, run: Run) -> None:
     row.operator("gothrough.study_continue" if task.done == "continue" else "gothrough.study_skip")
 
 
-def _statement(layout: UILayout, context: Context, run: Run) -> None:
+def _statement(layout: UILayout, context: Context, run: StudyRunner) -> None:
     assert run.record is not None
     index, count = run.statement, len(sus.STATEMENTS)
     layout.progress(text=f"Statement {index + 1} of {count}", factor=index / count)
@@ -71,7 +71,7 @@ def _statement(layout: UILayout, context: Context, run: Run) -> None:
     paragraph(credit, context, sus.CREDIT)
 
 
-def _comment(layout: UILayout, context: Context, run: Run) -> None:
+def _comment(layout: UILayout, context: Context, run: StudyRunner) -> None:
     assert run.record is not None
     paragraph(layout, context, "Is there anything that you would like to add? Leave out your name.")
     layout.prop(context.window_manager, "gothrough_study_comment", text="", placeholder="Comment")
@@ -82,7 +82,7 @@ def _comment(layout: UILayout, context: Context, run: Run) -> None:
     _prose(layout, context, run.record.comment)
 
 
-def _thanks(layout: UILayout, context: Context, run: Run) -> None:
+def _thanks(layout: UILayout, context: Context, run: StudyRunner) -> None:
     assert run.record is not None
     paragraph(layout, context, "Thank you.", "CHECKMARK")
     paragraph(
@@ -108,10 +108,10 @@ class GOTHROUGH_PT_study_run(SidebarPanel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return desk.run is not None
+        return study_state.run is not None
 
     def fill(self, layout: UILayout, context: Context) -> None:
-        run = desk.run
+        run = study_state.run
         assert run is not None
         card = layout.box()
         _PAGES[run.page](card, context, run)

@@ -3,10 +3,11 @@
 import bpy
 from bpy.types import Context, UILayout
 
-from ..gothrough_addon import preferences
-from ..gothrough_addon.proctor.desk import desk
-from ..gothrough_addon.study.report import shown
-from ..gothrough_addon.study.results import ONE_PARTICIPANT, SYNTHETIC, Results
+from ..gothrough_addon.errors import UserError
+from ..gothrough_addon.settings import preferences
+from ..gothrough_addon.study.report.html_report import shown
+from ..gothrough_addon.study.runner.state import study_state
+from ..gothrough_addon.study.scoring.results import ONE_PARTICIPANT, SYNTHETIC, StudyResults
 from .base import SidebarPanel
 from .text import paragraph
 
@@ -19,8 +20,8 @@ def _draw_running(layout: UILayout, context: Context) -> None:
     row.operator("gothrough.study_copy", text="", icon="DUPLICATE")
     layout.prop(preferences.stored(), "study_folder", text="", placeholder="Results folder")
     try:
-        study = desk.study()
-    except ValueError as error:
+        study = study_state.study()
+    except UserError as error:
         box = layout.box()
         box.alert = True
         paragraph(box, context, str(error), "ERROR")
@@ -28,11 +29,11 @@ def _draw_running(layout: UILayout, context: Context) -> None:
     row = layout.row()
     row.scale_y = 1.3
     row.operator("gothrough.study_start", icon="USER")
-    for one in [one for one in desk.unfinished() if one.follows(study)][:_MOST_RUNS]:
+    for one in [one for one in study_state.unfinished() if one.follows(study)][:_MOST_RUNS]:
         layout.operator("gothrough.study_resume", text=f"Resume {one.code}").code = one.code
 
 
-def _draw_results(layout: UILayout, context: Context, results: Results) -> None:
+def _draw_results(layout: UILayout, context: Context, results: StudyResults) -> None:
     overall, column = results.overall, layout.column(align=True)
     rows = [("Participants", f"{overall.n:,}"), ("Grade", overall.grade)]
     rows += [("Mean", shown(overall.mean)), ("Median", shown(overall.median))]
@@ -60,10 +61,10 @@ class GOTHROUGH_PT_study(SidebarPanel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return desk.is_on and desk.run is None
+        return study_state.is_on and study_state.run is None
 
     def fill(self, layout: UILayout, context: Context) -> None:
-        if desk.run is not None:
+        if study_state.run is not None:
             return
         _draw_running(layout, context)
         layout.operator("gothrough.study_delete", text="Withdraw a Participant…")
@@ -72,8 +73,8 @@ class GOTHROUGH_PT_study(SidebarPanel):
         row.operator("gothrough.study_score")
         row.operator("gothrough.study_score_files", text="Score Files…")
         layout.operator("gothrough.study_report", text="Save Report…", icon="FILE_TEXT")
-        if desk.results is not None:
-            _draw_results(layout.box(), context, desk.results)
+        if study_state.results is not None:
+            _draw_results(layout.box(), context, study_state.results)
 
 
 register, unregister = bpy.utils.register_classes_factory((GOTHROUGH_PT_study,))

@@ -3,7 +3,7 @@
 import bpy
 from bpy.types import WorkSpaceTool
 
-from ..gothrough_addon.render.annotations import active_tool
+from ..gothrough_addon.viewport.overlays.measurement import active_tool
 
 
 class Tool(WorkSpaceTool):

@@ -9,7 +9,7 @@ from bpy.props import EnumProperty
 from bpy.types import Context, UILayout, WindowManager
 
 from ..gothrough_addon import api
-from ..gothrough_addon.assets import THUMBNAILS
+from ..gothrough_addon.library.assets import THUMBNAILS
 from .base import SidebarPanel
 from .text import paragraph
 

@@ -7,19 +7,20 @@ import bpy
 from bpy.types import Collection, Material, Object
 from mathutils import Matrix, Vector
 
-from ..gothrough_addon import api, compat
-from ..gothrough_addon.recipes.model import Model as Model
-from ..gothrough_addon.recipes.model import Triple as Triple
-from ..gothrough_addon.recipes.model import add_object, bulb
-from ..gothrough_addon.recipes.model import door as door
-from ..gothrough_addon.recipes.model import linear as linear
-from ..gothrough_addon.recipes.model import lines as lines
-from ..gothrough_addon.recipes.model import model as model
-from ..gothrough_addon.recipes.model import paint as paint
-from ..gothrough_addon.recipes.model import place as place
-from ..gothrough_addon.recipes.model import player as player
-from ..gothrough_addon.recipes.model import tilted as tilted
-from ..gothrough_addon.scene import properties
+from ..gothrough_addon import api
+from ..gothrough_addon.blender import compat
+from ..gothrough_addon.edit.recipes.model import Model as Model
+from ..gothrough_addon.edit.recipes.model import Triple as Triple
+from ..gothrough_addon.edit.recipes.model import add_object, bulb
+from ..gothrough_addon.edit.recipes.model import door as door
+from ..gothrough_addon.edit.recipes.model import linear as linear
+from ..gothrough_addon.edit.recipes.model import lines as lines
+from ..gothrough_addon.edit.recipes.model import model as model
+from ..gothrough_addon.edit.recipes.model import paint as paint
+from ..gothrough_addon.edit.recipes.model import place as place
+from ..gothrough_addon.edit.recipes.model import player as player
+from ..gothrough_addon.edit.recipes.model import tilted as tilted
+from ..gothrough_addon.settings import properties
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 from mathutils import Matrix
 
 from ..gothrough_addon import api
-from ..gothrough_addon.scene.guide import Guide
+from ..gothrough_addon.play.tour import Guide
 from . import _kit as kit
 
 TITLE = "Escher Stairs"

@@ -1,7 +1,7 @@
 """A room of three quarters and one of two, joined in a ring."""
 
 from ..gothrough_addon import api
-from ..gothrough_addon.scene.guide import Guide
+from ..gothrough_addon.play.tour import Guide
 from . import _kit as kit
 
 TITLE = "Five-Corner Room"

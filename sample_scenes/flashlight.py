@@ -8,7 +8,7 @@ from bpy.types import Object
 from mathutils import Matrix
 
 from ..gothrough_addon import api
-from ..gothrough_addon.scene.guide import Guide
+from ..gothrough_addon.play.tour import Guide
 from . import _kit as kit
 
 TITLE = "Flashlight"

@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from ..gothrough_addon import api
-from ..gothrough_addon.scene.guide import Guide
+from ..gothrough_addon.play.tour import Guide
 from . import _kit as kit
 
 TITLE = "Growing Hallway"

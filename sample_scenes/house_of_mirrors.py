@@ -1,7 +1,7 @@
 """Four portals on the sides of a rhombus, each leading to itself."""
 
 from ..gothrough_addon import api
-from ..gothrough_addon.scene.guide import Guide
+from ..gothrough_addon.play.tour import Guide
 from . import _kit as kit
 
 TITLE = "House of Mirrors"

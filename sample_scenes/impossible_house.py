@@ -5,8 +5,8 @@ import random
 from bpy.types import Material, Object
 
 from ..gothrough_addon import api
-from ..gothrough_addon.recipes.decor import COLOURS
-from ..gothrough_addon.scene.guide import Guide
+from ..gothrough_addon.edit.recipes.decor import COLOURS
+from ..gothrough_addon.play.tour import Guide
 from . import _kit as kit
 from . import _scenery as scenery
 

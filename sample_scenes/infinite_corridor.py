@@ -1,7 +1,7 @@
 """One bay of a corridor, with its two ends joined."""
 
 from ..gothrough_addon import api
-from ..gothrough_addon.scene.guide import Guide
+from ..gothrough_addon.play.tour import Guide
 from . import _kit as kit
 
 TITLE = "Infinite Corridor"

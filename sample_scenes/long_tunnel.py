@@ -1,7 +1,7 @@
 """A garden arch whose inside lies under the lawn, and is five times as long."""
 
 from ..gothrough_addon import api
-from ..gothrough_addon.scene.guide import Guide
+from ..gothrough_addon.play.tour import Guide
 from . import _kit as kit
 from . import _scenery as scenery
 

@@ -4,8 +4,8 @@ from bpy.types import Material
 from mathutils import Matrix
 
 from ..gothrough_addon import api
-from ..gothrough_addon.recipes.decor import COLOURS, ornament
-from ..gothrough_addon.scene.guide import Guide
+from ..gothrough_addon.edit.recipes.decor import COLOURS, ornament
+from ..gothrough_addon.play.tour import Guide
 from . import _kit as kit
 from . import _scenery as scenery
 

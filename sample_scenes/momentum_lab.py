@@ -1,7 +1,7 @@
 """A fall that becomes a flight, a fall that never ends, and things to throw."""
 
 from ..gothrough_addon import api
-from ..gothrough_addon.scene.guide import Guide
+from ..gothrough_addon.play.tour import Guide
 from . import _kit as kit
 
 TITLE = "Momentum Lab"

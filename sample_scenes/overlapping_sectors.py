@@ -3,8 +3,8 @@
 import bpy
 
 from ..gothrough_addon import api
-from ..gothrough_addon.scene import properties
-from ..gothrough_addon.scene.guide import Guide
+from ..gothrough_addon.play.tour import Guide
+from ..gothrough_addon.settings import properties
 from . import _kit as kit
 
 TITLE = "Overlapping Sectors"

@@ -1,7 +1,7 @@
 """Four rooms, cut from the pillar to one wall and joined in a ring."""
 
 from ..gothrough_addon import api
-from ..gothrough_addon.scene.guide import Guide
+from ..gothrough_addon.play.tour import Guide
 from . import _kit as kit
 
 TITLE = "Pillar Rooms"

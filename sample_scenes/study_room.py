@@ -7,7 +7,7 @@ by the names of the frames. The rooms have no roof, so that one can build in the
 import bpy
 
 from ..gothrough_addon import api
-from ..gothrough_addon.scene.guide import Guide
+from ..gothrough_addon.play.tour import Guide
 from . import _kit as kit
 
 TITLE = "Study Room"

@@ -1,8 +1,8 @@
 """Two corridors side by side, cut in the middle and joined crosswise."""
 
 from ..gothrough_addon import api
-from ..gothrough_addon.recipes.tunnel import vault
-from ..gothrough_addon.scene.guide import Guide
+from ..gothrough_addon.edit.recipes.tunnel import vault
+from ..gothrough_addon.play.tour import Guide
 from . import _kit as kit
 from . import _scenery as scenery
 

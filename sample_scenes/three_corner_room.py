@@ -1,7 +1,7 @@
 """Three quarters of a square room, with the two cut faces joined."""
 
 from ..gothrough_addon import api
-from ..gothrough_addon.scene.guide import Guide
+from ..gothrough_addon.play.tour import Guide
 from . import _kit as kit
 
 TITLE = "Three-Corner Room"

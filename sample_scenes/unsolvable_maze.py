@@ -3,8 +3,8 @@
 from mathutils import Vector
 
 from ..gothrough_addon import api
-from ..gothrough_addon.recipes.maze import HALF, PORCH, SPACING
-from ..gothrough_addon.scene.guide import Guide
+from ..gothrough_addon.edit.recipes.maze import HALF, PORCH, SPACING
+from ..gothrough_addon.play.tour import Guide
 from . import _kit as kit
 
 TITLE = "Unsolvable Maze"

@@ -1,7 +1,7 @@
 """A short tunnel that is long inside, a long one that is short, and a door beyond them."""
 
 from ..gothrough_addon import api
-from ..gothrough_addon.scene.guide import Guide
+from ..gothrough_addon.play.tour import Guide
 from . import _kit as kit
 
 TITLE = "Warp Tunnels"

@@ -11,9 +11,12 @@ import zipfile
 from pathlib import Path
 
 import openpyxl
-from gothrough.gothrough_addon.study import report, sus, tables, texts
-from gothrough.gothrough_addon.study.answers import Options
-from gothrough.gothrough_addon.study.results import gather
+from gothrough.gothrough_addon import texts
+from gothrough.gothrough_addon.errors import UserError
+from gothrough.gothrough_addon.study.report import html_report
+from gothrough.gothrough_addon.study.scoring import spreadsheets, sus
+from gothrough.gothrough_addon.study.scoring.answers import ReadOptions
+from gothrough.gothrough_addon.study.scoring.results import gather
 
 FEW, MANY, MOST_RATIO, ROUNDS = 1_000, 10_000, 12.0, 7
 
@@ -37,8 +40,8 @@ def write(path: Path, count: int) -> Path:
 
 def cpu_ms(path: Path, is_refused: bool = False) -> float:
     began = time.process_time()
-    with contextlib.suppress(*[ValueError] * is_refused):
-        report.build(gather([path], Options()))
+    with contextlib.suppress(*[UserError] * is_refused):
+        html_report.build(gather([path], ReadOptions()))
     return 1000.0 * (time.process_time() - began)
 
 
@@ -57,7 +60,7 @@ def main(folder: Path) -> bool:
     with (folder / "large.csv").open("wb") as stream:
         stream.truncate(50 * texts.LARGEST_FILE)
     with zipfile.ZipFile(folder / "packed.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/workbook.xml", bytes(tables.LARGEST_UNPACKED + 1))
+        archive.writestr("xl/workbook.xml", bytes(spreadsheets.LARGEST_UNPACKED + 1))
     for name in ("large.csv", "packed.xlsx"):
         print(f"{name} is refused in {cpu_ms(folder / name, is_refused=True):.1f} ms")
     return max(ratios) <= MOST_RATIO

@@ -12,7 +12,7 @@ import numpy as np
 from bpy.types import Object
 from gothrough import api
 from gothrough.gothrough_addon.png import write_png
-from gothrough.gothrough_addon.scene import properties
+from gothrough.gothrough_addon.settings import properties
 from gothrough.sample_scenes import _kit as kit
 from mathutils import Matrix, Vector
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import gothrough
 from gothrough import api
+from gothrough.gothrough_addon.errors import UserError
 
 
 def walk(sample: str, folder: Path, size: tuple[int, int]) -> None:
@@ -20,5 +21,5 @@ def walk(sample: str, folder: Path, size: tuple[int, int]) -> None:
 try:
     width = int(sys.argv[3]) if sys.argv[3:] else 960
     walk(sys.argv[1], Path(sys.argv[2]), (width, width * 9 // 16))
-except ValueError as error:
+except UserError as error:
     sys.exit(f"dev.py: {error}")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from xml.sax.saxutils import escape
 
-from .results import Results, Row
+from .results import BenchResults, BenchRow
 
 _WIDTH, _HEIGHT, _LEFT, _TOP = 330, 240, 64, 74
 _OURS, _PAPER, _CYCLES = "#0b6bcb", "#c2570c", "#6b4fbb"
@@ -15,7 +15,7 @@ def _text(x: float, y: float, words: str, anchor: str = "middle", fill: str = "#
     return f'<text {place} fill="{fill}">{escape(words)}</text>'
 
 
-def _panel(title: str, rows: list[Row], low: int, high: int) -> Iterator[str]:
+def _panel(title: str, rows: list[BenchRow], low: int, high: int) -> Iterator[str]:
     def x(index: int) -> float:
         return _WIDTH * index / (len(rows) - 1)
 
@@ -42,7 +42,7 @@ def _panel(title: str, rows: list[Row], low: int, high: int) -> Iterator[str]:
         yield _text(_WIDTH - 10, y(cycles) - 8, "Cycles, one sample", "end", _CYCLES)
 
 
-def svg(results: Results) -> str:
+def svg(results: BenchResults) -> str:
     rows = results.depth + results.portals
     times = [ms for row in rows for ms in (row.ours.ms, row.paper.ms, row.cycles_ms) if ms]
     low, high = math.floor(math.log10(min(times))), math.floor(math.log10(max(times))) + 1

@@ -8,17 +8,18 @@ import bpy
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import compat
+from ..blender import compat
+from ..core.geometry import polygons
+from ..core.visibility.tree import TreeLimits, VisibilityTree
+from ..core.visibility.view import View
+from ..poses import viewer
+from ..poses.clones import clipped_clones
 from ..render import frame, resources
-from ..render.canvas import Canvas
 from ..render.compositor import Compositor
-from ..render.fast import draw_depth, own_canvas
-from ..render.stage import Stage
-from ..scene import level, viewer
-from ..scene.figures import read_figures
-from ..space import polygons
-from ..space.tree import Limits, VisibilityTree
-from ..space.view import View
+from ..render.fast.painter import draw_depth, own_canvas
+from ..render.frame_input import FrameInput
+from ..render.gpu.canvas import Canvas
+from ..sync.cache import current_level
 
 Size = tuple[int, int]
 
@@ -36,18 +37,18 @@ class Cost:
     shadow_maps: int
 
 
-def set_stage(size: Size, depth: int, papers_way: bool = False) -> Stage:
+def prepare(size: Size, depth: int, papers_way: bool = False) -> FrameInput:
     """The paper's way is a full-size buffer and the whole scene for each view, walls ignored."""
     compat.start_gpu()
-    here, camera = level.current(), viewer.choose_camera(bpy.context.scene)
-    eye, lens = viewer.through_camera(here, camera), viewer.lens_of(camera, *size)
+    level, camera = current_level(), viewer.choose_camera(bpy.context.scene)
+    eye, lens = viewer.through_camera(level, camera), viewer.lens_of(camera, *size)
     if not papers_way:
-        return frame.set_stage(here, eye, lens, Limits(depth), None)
-    tree = VisibilityTree(here.portals.passages, lens, eye.eye_to_world, Limits(depth))
+        return frame.prepare(level, eye, lens, TreeLimits(depth), None)
+    tree = VisibilityTree(level.portals.passages, lens, eye.eye_to_world, TreeLimits(depth))
     for view in tree:
         view.rect, view.window = lens.screen, polygons.rectangle(0, 0, *size)
         view.planes = view.frustum(1.0)
-    return Stage(here, tree, lambda: read_figures(here, eye), culls=False)
+    return FrameInput(level, tree, lambda: clipped_clones(level, eye), culls=False)
 
 
 def time_frame(size: Size, depth: int, papers_way: bool = False) -> Cost:
@@ -55,11 +56,11 @@ def time_frame(size: Size, depth: int, papers_way: bool = False) -> Cost:
     pool, shadows = resources.pool, resources.forward.lighting.shadows
     allocations, drawn = pool.allocations, shadows.drawn
     started, cpu_started = time.perf_counter(), time.thread_time()
-    stage = set_stage(size, depth, papers_way)
-    frame.draw(stage, None, pool).wait()
+    inputs = prepare(size, depth, papers_way)
+    frame.draw(inputs, None, pool).wait()
     ms, cpu_ms = 1e3 * (time.perf_counter() - started), 1e3 * (time.thread_time() - cpu_started)
     made = pool.allocations - allocations, shadows.drawn - drawn
-    return Cost(ms, cpu_ms, stage.tree.views, stage.triangles, pool.frame_bytes, *made)
+    return Cost(ms, cpu_ms, inputs.tree.views, inputs.triangles, pool.frame_bytes, *made)
 
 
 def median(costs: list[Cost]) -> Cost:
@@ -69,15 +70,15 @@ def median(costs: list[Cost]) -> Cost:
 
 
 def picture(size: Size, depth: int, papers_way: bool = False) -> NDArray[np.uint8]:
-    return frame.draw(set_stage(size, depth, papers_way), None, resources.pool).read()
+    return frame.draw(prepare(size, depth, papers_way), None, resources.pool).read()
 
 
 class _NumberPainter:
     """Paints each view in a colour that spells its number."""
 
-    def __init__(self, stage: Stage) -> None:
+    def __init__(self, inputs: FrameInput) -> None:
         self.views: list[View] = []
-        self._stage = stage
+        self._inputs = inputs
 
     def begin(self, view: View) -> Canvas:
         high, low = divmod(len(self.views), 256)
@@ -85,7 +86,7 @@ class _NumberPainter:
         canvas = own_canvas(view, resources.pool)
         with canvas.bound() as framebuffer:
             framebuffer.clear(color=(low / 255, high / 255, 1.0, 1.0), depth=1.0)
-        draw_depth(resources.forward, self._stage, view, canvas)
+        draw_depth(resources.forward, self._inputs, view, canvas)
         return canvas
 
     def finish(self, view: View, canvas: Canvas) -> Canvas:
@@ -94,9 +95,9 @@ class _NumberPainter:
 
 def count_views(size: Size, depth: int) -> tuple[int, int]:
     """How many views are drawn, and how many of them reach the screen with a pixel of their own."""
-    stage = set_stage(size, depth)
-    painter = _NumberPainter(stage)
+    inputs = prepare(size, depth)
+    painter = _NumberPainter(inputs)
     resources.pool.start_frame()
-    pixels = Compositor(stage, painter, resources.pool).picture(stage.tree.root).read()
+    pixels = Compositor(inputs, painter, resources.pool).picture(inputs.tree.root).read()
     numbered = pixels[pixels[:, :, 2] == 255].astype(np.int32)
     return len(painter.views), len(np.unique(numbered[:, 0] + 256 * numbered[:, 1]))

@@ -7,10 +7,10 @@ from pathlib import Path
 import bpy
 
 from .. import api
-from ..recipes.model import place
-from ..scene.timeline import rate_of
+from ..edit.recipes.model import place
+from ..play.timeline import rate_of
 from . import worlds
-from .results import Results, Target
+from .results import BenchResults, Target
 
 _STATUS = Path("/proc/self/statm")
 
@@ -19,7 +19,7 @@ def _resident() -> float:
     return int(_STATUS.read_text(encoding="ascii").split()[1]) * mmap.PAGESIZE / 2**20
 
 
-def run(results: Results) -> None:
+def run(results: BenchResults) -> None:
     """The player walks on through the endless corridor. Only Linux says what is resident."""
     if not _STATUS.exists():
         return

@@ -12,8 +12,8 @@ from bpy.types import Object, Scene
 from mathutils import Matrix
 
 from .. import api
-from ..physics.drift import TICK
-from .results import Results, Target
+from ..core.physics.portal_motion import TICK
+from .results import BenchResults, Target
 
 _ROOM, _PROPS_PER_ROOM = 8.0, 10
 _KICK_EVERY = 30
@@ -86,7 +86,7 @@ def time_step(scene: Scene, props: list[Object], per_call: int, throws: int) -> 
     return taken / (throws * _KICK_EVERY)
 
 
-def run(results: Results) -> None:
+def run(results: BenchResults) -> None:
     few, usual, many, large = level(10, 10), level(10, 20), level(10, 100), level(100, 20)
     cases = {
         "10 props": (few, 1),

@@ -6,8 +6,8 @@ from typing import Any
 import bpy
 from bpy.types import Object
 
-from .. import compat
-from ..scene.build import new_material
+from ..blender import compat
+from ..edit.build import new_material
 from .frames import Size
 from .worlds import LENGTH
 

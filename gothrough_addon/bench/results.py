@@ -6,7 +6,7 @@ from .frames import Cost
 
 
 @dataclass(frozen=True)
-class Row:
+class BenchRow:
     """One point of the paper's experiments: `count` is the depth, or the number of portals."""
 
     count: int
@@ -29,12 +29,12 @@ class Target:
 
 
 @dataclass
-class Results:
+class BenchResults:
     machine: dict[str, str]
     size: tuple[int, int]
     frames: int
-    depth: list[Row] = field(default_factory=list)
-    portals: list[Row] = field(default_factory=list)
+    depth: list[BenchRow] = field(default_factory=list)
+    portals: list[BenchRow] = field(default_factory=list)
     scenes: dict[str, Cost] = field(default_factory=dict)
     targets: list[Target] = field(default_factory=list)
     #: Milliseconds for a step of the simulation.

@@ -11,16 +11,16 @@ import numpy as np
 from mathutils import Euler, Matrix
 
 from .. import api
-from ..physics import contacts, world
-from ..physics.body import Body
-from ..physics.obstacles import Obstacles
-from ..physics.prop import Prop, Stuff
-from ..physics.walker import Control, Gait, Walker
-from ..scene import level
-from ..scene.bodies import PERSON
-from ..scene.convert import to_array
-from ..space import maps
-from ..space.maps import Array
+from ..blender.convert import to_array
+from ..core.geometry import maps
+from ..core.geometry.maps import Array
+from ..core.physics import narrow_phase, step
+from ..core.physics.body import Body
+from ..core.physics.character import CharacterController, CharacterInput, CharacterSettings
+from ..core.physics.collision_world import CollisionWorld
+from ..core.physics.prop import PhysicsMaterial, Prop
+from ..sync.bodies import PERSON
+from ..sync.cache import current_level
 
 GRAVITY = maps.array((0.0, 0.0, -9.81))
 _TICKS = 150
@@ -42,7 +42,7 @@ class Arena:
     name: str
     rooms: list[tuple[Array, Array]] = field(default_factory=list)
     blocks: list[tuple[Array, Array]] = field(default_factory=list)
-    obstacles: Obstacles = field(init=False)
+    world: CollisionWorld = field(init=False)
 
     def box(self, at: Matrix, size: Triple, solid: bool = True) -> None:
         """A box that stands on `at`."""
@@ -132,10 +132,10 @@ def arenas() -> list[Arena]:
         bpy.context.window_manager.windows[0].scene = bpy.data.scenes.new("Soak")
         arena = Arena(build.__name__.strip("_").replace("_", " "))
         build(arena)
-        here = level.current()
-        for item in here.scenery.fixed.items:
+        level = current_level()
+        for item in level.geometry.static.items:
             assert item.shape.mesh is not None
-        arena.obstacles = Obstacles(here.scenery.fixed, here.portals.passages)
+        arena.world = CollisionWorld(level.geometry.static, level.portals.passages)
         found.append(arena)
     return found
 
@@ -146,34 +146,38 @@ def _random_way(rng: random.Random) -> Array:
 
 def _towards_a_portal(arena: Arena, point: Array, rng: random.Random) -> Array:
     """Often at a rim, where most goes wrong."""
-    entry = rng.choice(arena.obstacles.passages.near(point, 15.0)).entry
+    entry = rng.choice(arena.world.passages.near(point, 15.0)).entry
     spot = rng.uniform(-0.6, 0.6) * entry.width, rng.uniform(-0.1, 1.1) * entry.height, 1.0
     return maps.unit(entry.surface[:3] @ spot - point)
 
 
 def _thrown(arena: Arena, key: int, rng: random.Random) -> Prop:
     half = [rng.uniform(0.05, 0.3) for _ in range(3)]
-    stuff = Stuff(10.0 ** rng.uniform(-1.0, 2.0), rng.uniform(0.0, 0.9), rng.uniform(0.1, 1.0))
+    material = PhysicsMaterial(
+        10.0 ** rng.uniform(-1.0, 2.0), rng.uniform(0.0, 0.9), rng.uniform(0.1, 1.0)
+    )
     place = arena.free_place(rng, math.hypot(*half))
     pose = maps.translation(place) @ maps.rotation(_random_way(rng), rng.uniform(0.0, math.tau))
-    prop = Prop(key, pose, half, rng.random() < 0.5, stuff)
+    prop = Prop(key, pose, half, rng.random() < 0.5, material)
     prop.velocity = _towards_a_portal(arena, place, rng) * 10.0 ** rng.uniform(0.3, 1.6)
     prop.spin = _random_way(rng) * rng.uniform(0.0, 15.0)
     return prop
 
 
-def _walker(arena: Arena, rng: random.Random) -> Walker:
+def _walker(arena: Arena, rng: random.Random) -> CharacterController:
     place = arena.free_place(rng, 0.95)
-    walker = Walker(0, maps.translation(place - (0.0, 0.0, 0.9)), PERSON, Gait())
-    walker.tilt = np.identity(3) if rng.random() < 0.25 else None
-    return walker
+    character = CharacterController(
+        0, maps.translation(place - (0.0, 0.0, 0.9)), PERSON, CharacterSettings()
+    )
+    character.tilt = np.identity(3) if rng.random() < 0.25 else None
+    return character
 
 
-def _steer(arena: Arena, walker: Walker, rng: random.Random) -> None:
-    x, y, _ = _towards_a_portal(arena, walker.centre, rng) @ walker.pose[:3, :3]
-    walker.turn(math.atan2(-x, y) if rng.random() < 0.7 else rng.uniform(-math.pi, math.pi))
+def _steer(arena: Arena, character: CharacterController, rng: random.Random) -> None:
+    x, y, _ = _towards_a_portal(arena, character.centre, rng) @ character.pose[:3, :3]
+    character.turn(math.atan2(-x, y) if rng.random() < 0.7 else rng.uniform(-math.pi, math.pi))
     forward = rng.choice((1.0, 1.0, 1.0, -1.0))
-    walker.control = Control(
+    character.control = CharacterInput(
         forward, rng.choice((0.0, 0.0, -1.0, 1.0)), rng.random() < 0.25, rng.choice((1.0, 2.2))
     )
 
@@ -195,12 +199,12 @@ def trial(arena: Arena, seed: int) -> Trial:
     bodies: list[Body] = [_walker(arena, rng)] if crowd or seed % 2 else []
     bodies += [_thrown(arena, key + 1, rng) for key in range(3 if crowd else 1 - len(bodies))]
     for body in bodies:
-        body.resettle(arena.obstacles.passages)
+        body.resettle(arena.world.passages)
     crossings, fault = 0, None
     for tick in range(_TICKS):
-        if tick % 30 == 0 and isinstance(bodies[0], Walker):
+        if tick % 30 == 0 and isinstance(bodies[0], CharacterController):
             _steer(arena, bodies[0], rng)
-        crossings += sum(len(s.taken) for s in world.tick(bodies, arena.obstacles, GRAVITY))
+        crossings += sum(len(s.taken) for s in step.tick(bodies, arena.world, GRAVITY))
         if tick % 5 == 4 and (lost := [b for b in bodies if not _is_inside(arena, b)]):
             fault = f"a {type(lost[0]).__name__.lower()} left the {arena.name} at tick {tick}"
             break
@@ -212,7 +216,7 @@ def trial(arena: Arena, seed: int) -> Trial:
 
 def _is_inside(arena: Arena, body: Body) -> bool:
     """A walker's feet are in a step while it climbs that, and its centre may be behind an exit."""
-    if isinstance(body, Walker):
+    if isinstance(body, CharacterController):
         points = (body.pivot, maps.apply(body.pose, maps.array((0.0, 0.0, body.step))), body.centre)
         return any(arena.holds(maps.apply(body.space.to_world, point), -1e-3) for point in points)
     return arena.holds(maps.apply(body.space.to_world, body.centre), -1e-3)
@@ -220,32 +224,34 @@ def _is_inside(arena: Arena, body: Body) -> bool:
 
 def _is_free(arena: Arena, body: Body) -> bool:
     """Whether a walker can walk away from where it is, or a prop is clear of the level."""
-    start, obstacles = body.pivot, arena.obstacles
+    start, world = body.pivot, arena.world
     if isinstance(body, Prop):
         solid = body.solid
-        cell = obstacles.cell(body.space, solid.centre, solid.reach, 4.0 * solid.reach)
+        cell = world.cell(body.space, solid.centre, solid.reach, 4.0 * solid.reach)
         one_way = (
             body.back
-            if body.back and not obstacles.passages.of(body.space).entered_at(body.back.entry_key)
+            if body.back and not world.passages.of(body.space).entered_at(body.back.entry_key)
             else None
         )
-        facets = obstacles.around(cell, solid.centre, 1.0, one_way).soup.facets(
+        facets = world.around(cell, solid.centre, 1.0, one_way).soup.facets(
             solid.centre, solid.reach
         )
-        sunk = any(t.gap < -0.2 * min(solid.half) for t in contacts.on_facets(solid, facets, 0.0))
-        return not sunk or _gets_away(body, start, obstacles, 30)
-    assert isinstance(body, Walker)
-    body.control = Control(forward=1.0)
+        sunk = any(
+            t.gap < -0.2 * min(solid.half) for t in narrow_phase.on_facets(solid, facets, 0.0)
+        )
+        return not sunk or _gets_away(body, start, world, 30)
+    assert isinstance(body, CharacterController)
+    body.control = CharacterInput(forward=1.0)
     for _ in range(8):
-        if _gets_away(body, start, obstacles, 15):
+        if _gets_away(body, start, world, 15):
             return True
         body.turn(math.tau * 3.0 / 8.0)
     return False
 
 
-def _gets_away(body: Body, start: Array, obstacles: Obstacles, ticks: int) -> bool:
+def _gets_away(body: Body, start: Array, world: CollisionWorld, ticks: int) -> bool:
     for _ in range(ticks):
-        world.tick([body], obstacles, GRAVITY)
+        step.tick([body], world, GRAVITY)
         if maps.length(body.pivot - start) > body.radius * body.scale:
             return True
     return False

@@ -13,14 +13,16 @@ import bpy
 import gpu
 from bpy.types import Object, Scene
 
-from .. import api, compat
-from ..recipes.model import place
+from .. import api
+from ..blender import compat
+from ..edit.recipes.model import place
 from ..render import resources
-from ..render.pool import BYTES_PER_PIXEL
-from ..scene import level, properties
+from ..render.gpu.pool import BYTES_PER_PIXEL
+from ..settings import properties
+from ..sync.cache import forget
 from . import frames, memory, motion, ray_portal, worlds
 from .frames import Cost, Size
-from .results import Results, Row, Target
+from .results import BenchResults, BenchRow, Target
 
 COUNTS = (0, 1, 2, 4, 8, 16, 32, 64)
 #: Places and headings in the floor plan that look through doorways and at walls that hide them.
@@ -55,7 +57,7 @@ def _time(cases: Sequence[_Case], size: Size, count: int) -> list[Cost]:
     return [frames.median(found) for found in costs]
 
 
-def _both_ways(cases: Sequence[_Case], results: Results) -> tuple[list[Cost], list[Cost]]:
+def _both_ways(cases: Sequence[_Case], results: BenchResults) -> tuple[list[Cost], list[Cost]]:
     """The cost of each case our way, and the paper's."""
     pairs = [_Case(case.scene, case.depth, way) for case in cases for way in (False, True)]
     costs = _time(pairs, results.size, results.frames)
@@ -68,7 +70,7 @@ def run(
     floor_plan: Path | None,
     model: Path | None,
     progress: Callable[[str], object],
-) -> Results:
+) -> BenchResults:
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     compat.start_gpu()
     machine = {
@@ -76,7 +78,7 @@ def run(
         "renderer": gpu.platform.renderer_get(),
         "system": f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores",
     }
-    results = Results(machine, size, count)
+    results = BenchResults(machine, size, count)
     # First, so that a bad file is reported before the long wait.
     if floor_plan is not None:
         worlds.new_scene()
@@ -100,7 +102,7 @@ def run(
     return results
 
 
-def _depth(results: Results) -> None:
+def _depth(results: BenchResults) -> None:
     size, portal = results.size, worlds.deep_corridor()
     ours, paper = _both_ways([_Case(bpy.context.scene, depth) for depth in COUNTS], results)
     ray_portal.set_up(portal, size, COUNTS[-1])
@@ -111,7 +113,7 @@ def _depth(results: Results) -> None:
         cycles.append(ray_portal.time_frame())
     cycles_ms = statistics.median(cycles)
     for depth, a, b in zip(COUNTS, ours, paper, strict=True):
-        results.depth.append(Row(depth, a, b, cycles_ms if depth == COUNTS[-1] else None))
+        results.depth.append(BenchRow(depth, a, b, cycles_ms if depth == COUNTS[-1] else None))
     deepest = ours[-1].ms
     results.targets += [
         Target.of("Depth 64, times depth 0", deepest / ours[0].ms, 3),
@@ -120,13 +122,13 @@ def _depth(results: Results) -> None:
     ]
 
 
-def _portals(results: Results) -> None:
+def _portals(results: BenchResults) -> None:
     size, scenes = results.size, []
     for count in COUNTS:
         worlds.crowded_corridor(count)
         scenes.append(bpy.context.scene)
     ours, paper = _both_ways([_Case(scene, 1) for scene in scenes], results)
-    results.portals = [Row(*row) for row in zip(COUNTS, ours, paper, strict=True)]
+    results.portals = [BenchRow(*row) for row in zip(COUNTS, ours, paper, strict=True)]
 
     costs = [row.ours for row in results.depth + results.portals]
     buffers = max(cost.buffer_bytes for cost in costs) / (size[0] * size[1] * BYTES_PER_PIXEL)
@@ -137,7 +139,7 @@ def _portals(results: Results) -> None:
     ]
 
 
-def _mirrors(results: Results) -> None:
+def _mirrors(results: BenchResults) -> None:
     scene = api.load_sample("house-of-mirrors")
     (cost,) = _time([_Case(scene, 8)], results.size, results.frames)
     results.scenes["House of mirrors, depth 8"] = cost
@@ -145,7 +147,7 @@ def _mirrors(results: Results) -> None:
     results.targets.append(Target.of(f"House of mirrors, views ({seen} show)", drawn, 2 * seen + 2))
 
 
-def _light(results: Results) -> None:
+def _light(results: BenchResults) -> None:
     """Each scene at light depth 0, at the default of 1, and at 2."""
     steady = 0
     for title, build in (("Cut hall", worlds.cut_hall), ("Corridor", worlds.deep_corridor)):
@@ -164,7 +166,7 @@ def _light(results: Results) -> None:
     results.scenes["Flashlight, the torch moving"] = cost
 
 
-def _floor_plan(results: Results, player: Object, title: str) -> None:
+def _floor_plan(results: BenchResults, player: Object, title: str) -> None:
     counts = []
     for x, y, turn in FLOOR_PLAN_VIEWS:
         player.matrix_world = place(x, y, 0.0, turn)
@@ -179,12 +181,12 @@ def _floor_plan(results: Results, player: Object, title: str) -> None:
 
 
 def _load(size: Size) -> None:
-    level.forget()
+    forget()
     resources.forward.clear()
     frames.time_frame(size, 4)
 
 
-def _rooms(results: Results) -> None:
+def _rooms(results: BenchResults) -> None:
     cases, seconds, peaks = [], [], []
     for count in (1, 10):
         worlds.mazes(count)
@@ -210,7 +212,7 @@ def _rooms(results: Results) -> None:
     ]
 
 
-def _heavy(results: Results) -> None:
+def _heavy(results: BenchResults) -> None:
     moved = worlds.heavy_corridor(1_000_000)
     frames.time_frame(results.size, 1)
     uploaded = resources.forward.batches.uploaded

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from .frames import Cost
-from .results import Results, Row
+from .results import BenchResults, BenchRow
 
 _COSTS = ("ms", "CPU ms", "Views", "Triangles", "Buffers MiB")
 
@@ -24,7 +24,7 @@ def _cells(cost: Cost) -> list[str]:
     return [f"{cost.ms:.1f}", f"{cost.cpu_ms:.1f}", *counts]
 
 
-def _experiment(title: str, rows: list[Row]) -> str:
+def _experiment(title: str, rows: list[BenchRow]) -> str:
     cells = [
         [str(row.count), *_cells(row.ours), f"{row.paper.ms:.0f}", f"{row.paper.triangles:,}"]
         for row in rows
@@ -32,7 +32,7 @@ def _experiment(title: str, rows: list[Row]) -> str:
     return _table((title, *_COSTS, "Paper's way ms", "Its triangles"), cells)
 
 
-def text(results: Results) -> str:
+def text(results: BenchResults) -> str:
     width, height = results.size
     targets = [
         [

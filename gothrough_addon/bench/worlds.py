@@ -9,9 +9,10 @@ from bpy.types import Object
 from mathutils import Matrix, Vector
 
 from .. import api
-from ..recipes.model import place
-from ..scene import properties
-from ..scene.build import new_material
+from ..edit.build import new_material
+from ..edit.recipes.model import place
+from ..errors import UserError
+from ..settings import properties
 
 LENGTH, WIDTH, HEIGHT = 8.0, 3.0, 3.0
 
@@ -162,9 +163,9 @@ def _import(path: Path | str, importer: Any) -> list[Object]:
     try:
         importer()
     except RuntimeError as error:
-        raise ValueError(f'Cannot read "{path}": {str(error).strip().splitlines()[-1]}') from None
+        raise UserError(f'Cannot read "{path}": {str(error).strip().splitlines()[-1]}') from None
     bpy.context.view_layer.update()
     added = [obj for obj in bpy.context.scene.objects if obj not in before]
     if not any(isinstance(obj.data, bpy.types.Mesh) and obj.data.polygons for obj in added):
-        raise ValueError(f'"{path}" holds no faces')
+        raise UserError(f'"{path}" holds no faces')
     return added

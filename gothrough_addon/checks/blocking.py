@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..physics.heaps import Heap
-from ..space import maps
-from ..space.crossing import RIM
-from ..space.maps import Array
-from ..space.opening import Opening
-from ..space.spaces import Space
+from ..core.geometry import maps
+from ..core.geometry.maps import Array
+from ..core.geometry.spaces import Space
+from ..core.geometry.triangle_bounds import TriangleBounds
+from ..core.portals.crossing import RIM
+from ..core.portals.opening import Opening
+from .checked_level import CheckedLevel
 from .findings import Finding, Fix
 from .matching import floor_level
-from .site import Site
 
 #: Stairs may rise or fall by this much for each unit of length without being in the way.
 _STAIRS = 0.75
@@ -33,7 +33,7 @@ class _Block(NamedTuple):
     is_whole: bool
 
 
-def blocked_exits(site: Site) -> Iterator[Finding]:
+def blocked_exits(site: CheckedLevel) -> Iterator[Finding]:
     ends = {(p.entry_key, p.entry_space): p.entry for p in site.passages}
     ends |= {(p.exit_key, p.exit_space): p.exit for p in site.passages}
     blocks = {}
@@ -58,7 +58,7 @@ def blocked_exits(site: Site) -> Iterator[Finding]:
         yield Finding("BLOCKED_EXIT", message, (key, block.key), fix)
 
 
-def _is_backed(site: Site, opening: Opening, space: Space) -> bool:
+def _is_backed(site: CheckedLevel, opening: Opening, space: Space) -> bool:
     return any(
         other.entry.normal @ opening.normal < -0.99
         and maps.length(other.entry.centre - opening.centre) < 0.01 * opening.height
@@ -66,7 +66,7 @@ def _is_backed(site: Site, opening: Opening, space: Space) -> bool:
     )
 
 
-def _has_its_back_to_the_room(site: Site, key: int, opening: Opening, space: Space) -> bool:
+def _has_its_back_to_the_room(site: CheckedLevel, key: int, opening: Opening, space: Space) -> bool:
     near = 0.01 * opening.height
     if site.cast(space, opening.centre - opening.normal * near, opening.normal, 2.0 * near) is None:
         return False
@@ -74,10 +74,12 @@ def _has_its_back_to_the_room(site: Site, key: int, opening: Opening, space: Spa
     return _block(site, key, turned, space) is None
 
 
-def _block(site: Site, key: int, opening: Opening, space: Space) -> _Block | None:
+def _block(site: CheckedLevel, key: int, opening: Opening, space: Space) -> _Block | None:
     """Probes go straight out from the portal, as far as a body that fits it is thick."""
     build = site.build
-    size = min(site.walker.scale, opening.height / build.height, opening.width / (2 * build.radius))
+    size = min(
+        site.character.scale, opening.height / build.height, opening.width / (2 * build.radius)
+    )
     reach, flush = 2.0 * build.radius * size, RIM + opening.grain
     start = opening.centre + opening.normal * (2.0 * flush)
     if (around := site.block_around(space, start, key)) is not None:
@@ -93,7 +95,7 @@ def _block(site: Site, key: int, opening: Opening, space: Space) -> _Block | Non
     half = maps.array((xs[-1] + 1e-6, (reach - flush) / 2.0, opening.height / 2.0))
     box = maps.box_bounds(opening.frame, middle, half)
     for placement, triangles in site.near(space, *box):
-        local = Heap(maps.apply(opening.world_to_frame, triangles)).within(middle, half)
+        local = TriangleBounds(maps.apply(opening.world_to_frame, triangles)).within(middle, half)
         for first in range(0, len(local), _BATCH):
             found = _depths(local[first : first + _BATCH], probes, flush, reach)
             owners[found < depths] = site.owner(placement)
@@ -105,7 +107,7 @@ def _block(site: Site, key: int, opening: Opening, space: Space) -> _Block | Non
     inside = np.array([opening.covers(point) for point in points])
     if inside.any() and np.isfinite(depths[inside]).all():
         return _Block(Counter(owners[inside].tolist()).most_common(1)[0][0], True)
-    if key in site.roster.mirrors or not is_door(site, opening, space):
+    if key in site.roles.mirrors or not is_door(site, opening, space):
         return None
     slope = _STAIRS * np.minimum(depths, reach)
     in_way = np.isfinite(depths) & inside & (probes[:, 1] > build.step * size + slope)
@@ -117,16 +119,16 @@ def _block(site: Site, key: int, opening: Opening, space: Space) -> _Block | Non
     return _Block(Counter(owners[in_way].tolist()).most_common(1)[0][0], False)
 
 
-def is_door(site: Site, opening: Opening, space: Space) -> bool:
+def is_door(site: CheckedLevel, opening: Opening, space: Space) -> bool:
     """Whether a portal stands on a floor, and is not much too low for the player."""
-    build, scale = site.build, site.walker.scale
+    build, scale = site.build, site.character.scale
     if not site.is_upright(opening) or opening.height < 0.5 * build.height * scale:
         return False
     level = floor_level(site, opening, space)
     return level is not None and abs(level) * opening.height <= build.step * scale
 
 
-def _faces_a_portal(site: Site, opening: Opening, space: Space, depth: float) -> bool:
+def _faces_a_portal(site: CheckedLevel, opening: Opening, space: Space, depth: float) -> bool:
     """Whether what seems to be in the way is behind another portal."""
     ahead = opening.centre + opening.normal * depth
     return any(
@@ -135,7 +137,7 @@ def _faces_a_portal(site: Site, opening: Opening, space: Space, depth: float) ->
         and maps.height_above(other.entry.plane, ahead) < 2.0 * RIM
         and other.entry.covers(ahead)
         for other in site.table.passages.walkable.of(space).near(ahead, depth)
-        if not other.is_seam
+        if not other.is_warp_face
     )
 
 

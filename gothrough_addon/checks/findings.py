@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from ..scene import units
+from ..blender import units
 
 Remedy = Literal["UNLINK", "LINK", "FLATTEN", "MATCH_SIZE", "FLIP", "MOVE", "DEPTH"]
 

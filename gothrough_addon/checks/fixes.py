@@ -7,11 +7,14 @@ import numpy as np
 from bpy.types import Object
 from mathutils import Matrix
 
-from .. import placing
-from ..scene import build, level, properties
-from ..scene.convert import gather, to_array
-from ..space import maps, opening
-from ..space.maps import Array
+from ..blender.convert import gather, to_array
+from ..core.geometry import maps
+from ..core.geometry.maps import Array
+from ..core.portals import opening
+from ..edit import build, placing
+from ..errors import UserError
+from ..settings import properties
+from ..sync.cache import current_level
 from .findings import Fix
 
 #: A portal that is bent by more than this share of its size has no plane that was surely meant.
@@ -19,8 +22,8 @@ MOST_BEND = 0.1
 
 
 def apply(fix: Fix) -> None:
-    """Raises `ValueError` if the edit cannot be made."""
-    objects = [level.current().roster.objects[key] for key in fix.keys]
+    """Raises `UserError` if the edit cannot be made."""
+    objects = [current_level().roles.objects[key] for key in fix.keys]
     match fix.remedy:
         case "UNLINK":
             build.unlink(*objects)
@@ -70,7 +73,7 @@ def flattened(obj: Object) -> Array | None:
     mesh.calc_loop_triangles()
     try:
         opening.facing(now[gather(mesh.loop_triangles, "vertices", np.int32, 3)])
-    except ValueError:
+    except UserError:
         return None
     return flat if 0.0 < moved <= MOST_BEND else None
 
@@ -78,6 +81,6 @@ def flattened(obj: Object) -> Array | None:
 def _flatten(obj: Object) -> None:
     points, mesh = flattened(obj), obj.data
     if points is None or not isinstance(mesh, bpy.types.Mesh):
-        raise ValueError(f'"{obj.name}" cannot be flattened safely')
+        raise UserError(f'"{obj.name}" cannot be flattened safely')
     mesh.vertices.foreach_set("co", points.ravel())
     mesh.update()

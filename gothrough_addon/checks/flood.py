@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from ..physics.cells import Cell
-from ..physics.footing import Stance
-from ..physics.terrain import Terrain
-from ..space import maps
-from ..space.maps import Array
-from ..space.passage import Passage
+from ..core.geometry import maps
+from ..core.geometry.maps import Array
+from ..core.navigation.ground_probe import Stance
+from ..core.navigation.nav_grid import NavGrid
+from ..core.navigation.quadtree import QuadCell
+from ..core.portals.passage import Passage
 from .ground import Ground
 
 #: The terrain's effort after which the walk ends, and how much more each portal allows.
@@ -37,7 +37,7 @@ class _Goals:
         gaps = np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
         return np.where(self.open & (self._sectors == stance.chart.space.sector), gaps, np.inf)
 
-    def at(self, ground: Ground, stance: Stance, cell: Cell) -> Iterator[Passage]:
+    def at(self, ground: Ground, stance: Stance, cell: QuadCell) -> Iterator[Passage]:
         close = self.gaps(stance) <= self._radii + ground.reach(cell)
         for row in np.flatnonzero(close).tolist():
             if self.open[row] and ground.is_at(stance, cell, self.passages[row]):
@@ -51,16 +51,16 @@ class Flood:
     """`wanted` are the portals to look for, and `onward` the links that portals may get later."""
 
     def __init__(
-        self, terrain: Terrain, wanted: Sequence[Passage], onward: Mapping[int, list[Passage]]
+        self, grid: NavGrid, wanted: Sequence[Passage], onward: Mapping[int, list[Passage]]
     ) -> None:
         #: Portals that the walker has stood in front of, whether or not it fitted.
         self.approached: set[int] = set()
-        self._ground = Ground(terrain)
+        self._ground = Ground(grid)
         self._onward = dict(onward)
         self._later = [passage for group in onward.values() for passage in group]
         self._goals = _Goals([*wanted, *self._later])
         self._wanted = {passage.entry_key: passage for passage in wanted}
-        self._waiting: list[tuple[float, int, Stance, Cell]] = []
+        self._waiting: list[tuple[float, int, Stance, QuadCell]] = []
         self._order = itertools.count()
 
     def unreached(self, start: Stance) -> set[int]:
@@ -68,7 +68,7 @@ class Flood:
         ground = self._ground
         last = MOST_EFFORT + EFFORT_PER_PORTAL * len(self._wanted)
         self._add(ground.own(start))
-        while self._waiting and self._wanted and ground.terrain.effort < last:
+        while self._waiting and self._wanted and ground.grid.effort < last:
             gap, _, here, cell = heapq.heappop(self._waiting)
             # The portal that made it promising may have been reached since.
             if (now := float(self._goals.gaps(here).min())) > gap + 1e-9:
@@ -78,11 +78,11 @@ class Flood:
                 self._add(there, cell.side)
         if not (self._waiting and self._wanted):
             return set(self._wanted)
-        terrain = ground.terrain
-        ground = Ground(Terrain(terrain.placements, terrain.passages.only(_is_seam), terrain.build))
+        grid = ground.grid
+        ground = Ground(NavGrid(grid.placements, grid.passages.only(_is_seam), grid.build))
         lost: set[int] = set()
         for key, goal in self._wanted.items():
-            if key not in lost and ground.terrain.effort < EFFORT_TO_ENCLOSE:
+            if key not in lost and ground.grid.effort < EFFORT_TO_ENCLOSE:
                 lost |= self._shut_in_with(ground, goal, start)
         return lost & self._wanted.keys()
 
@@ -105,7 +105,7 @@ class Flood:
             passage, up, scale = waiting.pop()
             ends = passage.entry_key, passage.exit_key
             waiting += ((link, up, scale) for link in self._onward.pop(ends[0], ()))
-            if self._ground.terrain.build.carries_gravity:
+            if self._ground.grid.build.carries_gravity:
                 up = maps.unit(passage.entry_to_exit[:3, :3] @ up)
             scale *= passage.scale
             waiting += ((link, up, scale) for link in self._onward.pop(ends[1], ()))
@@ -122,14 +122,14 @@ class Flood:
 
         This walks from the portal, so it does not see a way in by a drop.
         """
-        links = [p for p in self._ground.terrain.passages.everywhere if not p.is_seam]
+        links = [p for p in self._ground.grid.passages.everywhere if not p.is_warp_face]
         links += self._later
         exits = _Goals([passage.way_back for passage in links])
         up, scale = start.chart.up, start.chart.scale
         home, found = ground.cells.of(ground.own(start)), set[int]()
         ground.seen.clear()
         portals, waiting = [goal], list[Stance]()
-        while (portals or waiting) and ground.terrain.effort < EFFORT_TO_ENCLOSE:
+        while (portals or waiting) and ground.grid.effort < EFFORT_TO_ENCLOSE:
             if portals:
                 portal = portals.pop()
                 if portal.entry_key in self.approached:
@@ -152,4 +152,4 @@ class Flood:
 
 
 def _is_seam(passage: Passage) -> bool:
-    return passage.is_seam
+    return passage.is_warp_face

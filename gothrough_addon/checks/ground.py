@@ -5,28 +5,28 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..physics import rays
-from ..physics.body import MOST_SCALE
-from ..physics.cells import AROUND, Cell, Cells
-from ..physics.footing import Footing, Stance
-from ..physics.terrain import Terrain
-from ..space import maps
-from ..space.maps import Array
-from ..space.passage import Passage
-from .site import FARTHEST
+from ..core.geometry import maps
+from ..core.geometry.maps import Array
+from ..core.navigation.ground_probe import GroundProbe, Stance
+from ..core.navigation.nav_grid import NavGrid
+from ..core.navigation.quadtree import AROUND, QuadCell, Quadtree
+from ..core.physics.body import MOST_SCALE
+from ..core.portals import rays
+from ..core.portals.passage import Passage
+from .checked_level import FARTHEST
 
 #: A portal has been reached from this many of the walker's radii away.
 _CLOSE = 3.0
 
 
 class Ground:
-    def __init__(self, terrain: Terrain) -> None:
-        self.terrain = terrain
-        self.seen: set[Cell] = set()
-        self._footing, self._build = Footing(terrain), terrain.build
-        self.cells = Cells(self._footing)
+    def __init__(self, grid: NavGrid) -> None:
+        self.grid = grid
+        self.seen: set[QuadCell] = set()
+        self._probe, self._build = GroundProbe(grid), grid.build
+        self.cells = Quadtree(self._probe)
 
-    def reach(self, cell: Cell) -> float:
+    def reach(self, cell: QuadCell) -> float:
         """No portal is reached from a stance in a cell that is farther than this from its rim."""
         build = self._build
         return ((_CLOSE + 1.5 * cell.side) * build.radius + build.height) * cell.chart.scale
@@ -34,9 +34,9 @@ class Ground:
     def own(self, stance: Stance) -> Stance:
         """A stance that was found on another terrain."""
         chart = stance.chart
-        return Stance.at(self.terrain.chart(chart.up, chart.scale, chart.space), stance.point)
+        return Stance.at(self.grid.chart(chart.up, chart.scale, chart.space), stance.point)
 
-    def visit(self, stance: Stance, guess: int = 1) -> Cell | None:
+    def visit(self, stance: Stance, guess: int = 1) -> QuadCell | None:
         """A stance's cell, unless that has been seen before."""
         cell = self.cells.of(stance, guess)
         if cell in self.seen:
@@ -49,8 +49,8 @@ class Ground:
         if not 1.0 / MOST_SCALE <= scale / self._build.unit <= MOST_SCALE:
             return None
         entry, space = passage.entry, passage.entry_space
-        ways = self.terrain.passages.of(space)
-        solids = self.terrain.placements
+        ways = self.grid.passages.of(space)
+        solids = self.grid.placements
         out = 2.4 * self._build.radius * scale
         start = entry.centre + entry.normal * (2.0 * entry.grain + 4e-3 * self._build.unit)
         ahead = rays.straight(solids, space, start, entry.normal, 1.5 * out)
@@ -62,9 +62,9 @@ class Ground:
         if fall.hit is None:
             return None
         feet = maps.apply(fall.space.to_world, fall.hit.location)
-        return self._footing.stand(up, scale, fall.space.sector, feet)
+        return self._probe.stand(up, scale, fall.space.sector, feet)
 
-    def is_at(self, stance: Stance, cell: Cell, goal: Passage) -> bool:
+    def is_at(self, stance: Stance, cell: QuadCell, goal: Passage) -> bool:
         build, entry, chart = self._build, goal.entry, stance.chart
         if chart.space != goal.entry_space:
             return False
@@ -87,7 +87,7 @@ class Ground:
         x = np.clip(x, -0.4 * entry.width, 0.4 * entry.width)
         z = np.clip(z, 0.1 * entry.height, 0.9 * entry.height)
         way = maps.apply(entry.frame, maps.array((x, -0.01 * close, z))) - middle
-        solids = self.terrain.placements
+        solids = self.grid.placements
         return not way.any() or (
             rays.straight(solids, chart.space, middle, way, maps.length(way)).hit is None
         )
@@ -99,12 +99,12 @@ class Ground:
             return min(entry.width, entry.height) >= wide
         return entry.width >= wide and entry.height >= build.height * chart.scale * 0.999
 
-    def moves(self, here: Stance, cell: Cell) -> Iterator[Stance]:
+    def moves(self, here: Stance, cell: QuadCell) -> Iterator[Stance]:
         radius = self._build.radius
         chart, side, column, row, *_ = cell
         x, y = (column + 0.5) * side * radius, (row + 0.5) * side * radius
         reach = (side + 1) * radius / 2.0
-        self.terrain.effort += 5
+        self.grid.effort += 5
         if side > 1:
             # A large cell has many small neighbours, and a gap may be beside any of them.
             along = [(n + 0.5 - side / 2.0) * radius for n in range(0, side, 1 + side // 32)]
@@ -115,5 +115,5 @@ class Ground:
         for dx, dy in AROUND:
             if cell._replace(column=column + dx, row=row + dy) not in self.seen:
                 ahead = x + dx * reach - here.x, y + dy * reach - here.y
-                if trail := self._footing.walk(here, *ahead, strict=False):
+                if trail := self._probe.walk(here, *ahead, strict=False):
                     yield trail[-1]

@@ -7,17 +7,17 @@ from typing import NamedTuple
 import bpy
 import numpy as np
 
-from .. import compat
-from ..physics.rays import Impact
-from ..scene import properties
-from ..scene.records import Instance, Lamp
-from ..space import maps
-from ..space.maps import Array
-from ..space.opening import Opening
-from ..space.passage import Passage
-from ..space.spaces import Space
+from ..blender import compat
+from ..core.geometry import maps
+from ..core.geometry.maps import Array
+from ..core.geometry.spaces import Space
+from ..core.portals.opening import Opening
+from ..core.portals.passage import Passage
+from ..core.portals.rays import RayHit
+from ..settings import properties
+from ..sync.records import Lamp, ShadedInstance
+from .checked_level import CheckedLevel
 from .findings import Finding
-from .site import Site
 
 #: The least step in display colour, out of 255, that is reported.
 VISIBLE = 16.0
@@ -40,18 +40,18 @@ _FAINT = 2e-3
 class _Patch(NamedTuple):
     """A point of a surface at a threshold, and the lamps that reach it with what each adds."""
 
-    hit: Impact
+    hit: RayHit
     lights: list[tuple[Lamp, Array]]
 
 
-def seams(site: Site) -> Iterator[Finding]:
+def seams(site: CheckedLevel) -> Iterator[Finding]:
     """A torch moves, and is left out. Cycles carries all light through a portal."""
     scene = bpy.context.scene
     settings = properties.scene_settings(scene)
     lamps = _Lamps(site)
     if not lamps.all:
         return
-    sky = site.level.scenery.sky
+    sky = site.level.geometry.sky
     ambient = maps.array(sky.colour) * (0.5 if sky.image else 1.0)
     uses_eevee = scene.render.engine == compat.eevee()
 
@@ -89,22 +89,22 @@ def seams(site: Site) -> Iterator[Finding]:
 
 
 class _Lamps:
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: CheckedLevel) -> None:
         self._site, self._skin = site, 1e-3 * site.metre
-        self.all = [lamp for lamp in site.level.scenery.lamps if lamp.carrier is None]
+        self.all = [lamp for lamp in site.level.geometry.lamps if lamp.carrier is None]
         self._places = maps.array([lamp.to_world[:3, 3] for lamp in self.all]).reshape(-1, 3)
         self._reaches = maps.array([lamp.reach for lamp in self.all])
         self._objects: dict[tuple[object, ...], int] = {
-            (*obj.matrix_world.translation[:], site.roster.sector_of(key)): key
-            for key, obj in site.roster.objects.items()
-            if obj.type == "LIGHT" and site.roster.shows(key)
+            (*obj.matrix_world.translation[:], site.roles.sector_of(key)): key
+            for key, obj in site.roles.objects.items()
+            if obj.type == "LIGHT" and site.roles.shows(key)
         }
 
     def owner(self, lamp: Lamp) -> int | None:
         """Its object, unless it is an instance."""
         return self._objects.get((*lamp.to_world[:3, 3].tolist(), lamp.space.sector))
 
-    def on(self, hit: Impact, edge: Array, space: Space) -> list[tuple[Lamp, Array]]:
+    def on(self, hit: RayHit, edge: Array, space: Space) -> list[tuple[Lamp, Array]]:
         """What each lamp adds at `edge`, on the portal's plane. Shadows are those at the hit."""
         point, start = maps.apply(
             space.to_world, maps.array((edge, hit.location + hit.normal * self._skin))
@@ -127,13 +127,15 @@ class _Lamps:
             hit = self._site.cast(Space(sector), point, way, left)
             if hit is None:
                 break
-            if not isinstance(hit.placement, Instance) or hit.placement.casts_shadow:
+            if not isinstance(hit.placement, ShadedInstance) or hit.placement.casts_shadow:
                 return True
             point = hit.location + maps.unit(way) * self._skin
         return False
 
 
-def _thresholds(site: Site, lamps: _Lamps, link: Passage) -> Iterator[tuple[_Patch, _Patch]]:
+def _thresholds(
+    site: CheckedLevel, lamps: _Lamps, link: Passage
+) -> Iterator[tuple[_Patch, _Patch]]:
     """The two halves of each floor, wall and ceiling that runs on through a link."""
     width = min(link.entry.width, link.exit.width / link.scale)
     for (x, z), (dx, dz) in _PROBES:
@@ -148,8 +150,12 @@ def _thresholds(site: Site, lamps: _Lamps, link: Passage) -> Iterator[tuple[_Pat
 
 
 def _edge(
-    site: Site, opening: Opening, space: Space, start: tuple[float, float], way: tuple[float, float]
-) -> tuple[Impact, Array] | None:
+    site: CheckedLevel,
+    opening: Opening,
+    space: Space,
+    start: tuple[float, float],
+    way: tuple[float, float],
+) -> tuple[RayHit, Array] | None:
     """A surface that leads up to a portal's edge, and the point at which it gets there."""
     height, out = opening.height, _OUT * opening.height
     origin = maps.apply(opening.frame, maps.array((start[0], -out, start[1] * height)))
@@ -177,11 +183,11 @@ def _share(lamp: Lamp, point: Array, normal: Array) -> float:
     return share * max(1.0 - (square / lamp.reach**2) ** 2, 0.0) ** 2
 
 
-def _shown(hit: Impact, light: Array) -> Array:
+def _shown(hit: RayHit, light: Array) -> Array:
     """Roughly the display colour of a surface, out of 255."""
-    assert isinstance(hit.placement, Instance)
-    finishes = hit.placement.finishes
-    finish = finishes[min(int(hit.placement.shape.mesh.slots[hit.triangle]), len(finishes) - 1)]
+    assert isinstance(hit.placement, ShadedInstance)
+    materials = hit.placement.materials
+    finish = materials[min(int(hit.placement.shape.mesh.slots[hit.triangle]), len(materials) - 1)]
     colour = light * finish.base.colour + finish.emission.colour
     colour = colour * 2.0**bpy.context.scene.view_settings.exposure
     return 255.0 * np.clip(colour, 0.0, 1.0) ** (1.0 / 2.2)

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from ..scene import properties
+from ..settings import properties
 from . import fixes
+from .checked_level import CheckedLevel
 from .findings import Finding, Fix
-from .site import Site
 
 
-def errors(site: Site) -> Iterator[Finding]:
+def errors(site: CheckedLevel) -> Iterator[Finding]:
     for problem in site.table.problems:
         (obj,) = problem.objects
         key, fix = obj.session_uid, None
@@ -20,10 +20,10 @@ def errors(site: Site) -> Iterator[Finding]:
                 fix = Fix("FLATTEN", "Flatten", (key,))
         yield Finding(problem.kind, problem.message, (key,), fix, "ERROR")
 
-    for key, obj in site.roster.portals.items():
+    for key, obj in site.roles.portals.items():
         for rule in properties.portal(obj).relinks if key in site.table.openings else ():
             for other in filter(None, (rule.portal, rule.destination)):
-                if (found := site.roster.find(other, key)) not in site.roster.portals:
+                if (found := site.roles.find(other, key)) not in site.roles.portals:
                     fault = "a portal" if found else "in the scene"
                     message = (
                         f'Portal {site.name(key)} relinks "{other.name}", which is not {fault}'
@@ -31,27 +31,27 @@ def errors(site: Site) -> Iterator[Finding]:
                     yield Finding("LOST_DESTINATION", message, (key,), None, "ERROR")
 
 
-def dead_ends(site: Site) -> Iterator[Finding]:
+def dead_ends(site: CheckedLevel) -> Iterator[Finding]:
     """The exit of a one-way link needs no destination, nor does a door that will be given one."""
-    roster = site.roster
+    roles = site.roles
     excused = {key for passage in site.passages for key in (passage.entry_key, passage.exit_key)}
     excused |= {key for pair in site.later_links for key in pair}
     faulty = site.table.faulty
     leading = {passage.entry_key for passage in site.passages}
     lonely = []
     for key in sorted(site.table.openings.keys() - leading - faulty, key=site.name):
-        obj = roster.portals[key]
+        obj = roles.portals[key]
         target = (properties.keyed_link(obj) or properties.portal(obj)).destination
         if target is None:
             lonely += [key] * (key not in excused)
-        elif (exit := roster.find(target, key)) and not roster.shows(exit):
+        elif (exit := roles.find(target, key)) and not roles.shows(exit):
             message = f"Portal {site.name(key)} leads to {site.name(exit)}, which is hidden"
             yield Finding("NO_DESTINATION", message, (key, exit))
 
     # The exit of a link whose entry is broken is not at fault.
-    broken = faulty & roster.portals.keys()
-    targets = ((key, properties.portal(roster.portals[key]).destination) for key in broken)
-    awaited = {roster.find(target, key) for key, target in targets if target is not None}
+    broken = faulty & roles.portals.keys()
+    targets = ((key, properties.portal(roles.portals[key]).destination) for key in broken)
+    awaited = {roles.find(target, key) for key, target in targets if target is not None}
     lonely = [key for key in lonely if key not in awaited]
     for key in lonely:
         fix = None

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..physics import rays
-from ..space import maps, outlines
-from ..space.maps import Array
-from ..space.opening import Opening
-from ..space.passage import Passage
-from ..space.spaces import Space
+from ..core.geometry import maps
+from ..core.geometry.maps import Array
+from ..core.geometry.spaces import Space
+from ..core.portals import outlines, rays
+from ..core.portals.opening import Opening
+from ..core.portals.passage import Passage
+from .checked_level import CheckedLevel
 from .findings import Finding, Fix, length
-from .site import Site
 
 #: Outlines and floors may differ by this share of a portal's height: 5 mm for a door.
 TOLERANCE = 2.5e-3
@@ -28,7 +28,7 @@ _FACETS = 0.01
 _LEVEL = math.cos(math.radians(60.0))
 
 
-def outlines_differ(site: Site) -> Iterator[Finding]:
+def outlines_differ(site: CheckedLevel) -> Iterator[Finding]:
     for link in site.links:
         entry, exit, keys = link.entry, link.exit, (link.entry_key, link.exit_key)
         names = " and ".join(map(site.name, keys))
@@ -49,13 +49,13 @@ def outlines_differ(site: Site) -> Iterator[Finding]:
             continue
         fix = None
         in_warp = link.entry_space.warp or link.exit_space.warp
-        is_own = link.entry_key not in site.roster.copies
+        is_own = link.entry_key not in site.roles.copies
         if is_alike and not in_warp and is_own and site.may_move(link.exit_key):
             fix = Fix("MATCH_SIZE", f"Resize {site.name(link.exit_key)}", keys[::-1])
         yield Finding("OUTLINES_DIFFER", message, tuple(dict.fromkeys(keys)), fix)
 
 
-def _size(site: Site, opening: Opening) -> str:
+def _size(site: CheckedLevel, opening: Opening) -> str:
     width, height = (round(side / site.metre, 3) for side in (opening.width, opening.height))
     return f"{width:g} × {height:g} m"
 
@@ -77,13 +77,13 @@ def _farthest(edges: Array, others: Array) -> float:
     return float(np.linalg.norm(reaches - ways * along[:, :, None], axis=2).min(axis=1).max())
 
 
-def floors_step(site: Site) -> Iterator[Finding]:
+def floors_step(site: CheckedLevel) -> Iterator[Finding]:
     for link in site.links:
         if link.entry_key != link.exit_key and all(map(site.is_upright, (link.entry, link.exit))):
             yield from _step(site, link)
 
 
-def _step(site: Site, link: Passage) -> Iterator[Finding]:
+def _step(site: CheckedLevel, link: Passage) -> Iterator[Finding]:
     keys = link.entry_key, link.exit_key
     width = min(link.entry.width, link.exit.width / link.scale)
     pairs = [
@@ -115,7 +115,7 @@ def _step(site: Site, link: Passage) -> Iterator[Finding]:
 
 
 def _void(
-    site: Site, link: Passage, levels: tuple[float | None, float | None]
+    site: CheckedLevel, link: Passage, levels: tuple[float | None, float | None]
 ) -> Iterator[Finding]:
     """A door on a floor, which leads to a fall that never ends."""
     for passage, level in zip((link, link.way_back), levels, strict=True):
@@ -131,14 +131,14 @@ def _void(
         exit = passage.exit
         start = exit.centre + exit.normal * (0.15 * exit.height)
         down = -exit.frame[:3, 2] if site.build.carries_gravity else -site.up
-        fall = rays.trace(ways.of(passage.exit_space), [site.fixed], start, down, site.far, 0)
+        fall = rays.trace(ways.of(passage.exit_space), [site.static], start, down, site.far, 0)
         if fall.hit is None and fall.travelled >= site.far:
             names = site.name(passage.entry_key), site.name(passage.exit_key)
             message = "{} leads to {}, which has no floor under it".format(*names)
             yield Finding("FLOOR_STEP", message, (passage.entry_key, passage.exit_key))
 
 
-def floor_level(site: Site, opening: Opening, space: Space, x: float = 0.0) -> float | None:
+def floor_level(site: CheckedLevel, opening: Opening, space: Space, x: float = 0.0) -> float | None:
     """Where the floor in front of a portal meets its plane, in heights above its bottom edge."""
     height = opening.height
     start = maps.apply(opening.frame, maps.array((x, -0.03 * height, 0.5 * height)))

@@ -2,12 +2,15 @@
 
 import bpy
 
-from ..scene import level, properties, viewer
+from ..errors import UserError
+from ..poses import viewer
+from ..settings import properties
+from ..sync.cache import current_level
 from . import fixes, survey
 from .findings import Finding
 
 
-class Report:
+class CheckReport:
     """Holds no Blender data, so an undo cannot leave it with a dead reference."""
 
     def __init__(self) -> None:
@@ -31,16 +34,16 @@ class Report:
 
     def finding(self, row: int) -> Finding:
         if not 0 <= row < len(self.findings or ()):
-            raise ValueError("That problem is no longer listed; check the level again")
+            raise UserError("That problem is no longer listed; check the level again")
         return self._findings[row]
 
     def mend(self, row: int) -> None:
         """Take a finding's fix, if it still holds, and check again."""
         finding = self.finding(row)
         if finding.fix is None:
-            raise ValueError("That problem has no safe fix")
+            raise UserError("That problem has no safe fix")
         if self.is_stale and finding not in self.renew():
-            raise ValueError("The level has changed, so it was checked again and nothing was fixed")
+            raise UserError("The level has changed, so it was checked again and nothing was fixed")
         fixes.apply(finding.fix)
         self.renew()
 
@@ -50,21 +53,21 @@ class Report:
 
 def _state() -> object:
     """All that the checks depend on, but not the selection, which a click on a problem changes."""
-    here, scene = level.current(), bpy.context.scene
-    settings, objects = properties.scene_settings(scene), here.roster.objects
-    table, scenery, ways = here.portals, here.scenery, here.portals.passages.everywhere
-    movers = [objects[key] for key in here.roster.carriers] + [scene.camera] * bool(scene.camera)
+    level, scene = current_level(), bpy.context.scene
+    settings, objects = properties.scene_settings(scene), level.roles.objects
+    table, geometry, ways = level.portals, level.geometry, level.portals.passages.everywhere
+    movers = [objects[key] for key in level.roles.carriers] + [scene.camera] * bool(scene.camera)
     return (
         # By value, since Play and undo have the same things read again.
         [(p.entry_key, p.exit_key, p.entry_space.sector, p.entry_to_exit.tobytes()) for p in ways],
         {key: (door.frame.tobytes(), door.parts) for key, door in table.openings.items()},
         [problem.message for problem in table.problems],
-        [(item.shape, item.to_world.tobytes(), item.finishes) for item in scenery.fixed.items],
-        [lamp for lamp in scenery.lamps if lamp.carrier is None],
-        [here.roster.sector_of(key) for key in objects],
+        [(item.shape, item.to_world.tobytes(), item.materials) for item in geometry.static.items],
+        [lamp for lamp in geometry.lamps if lamp.carrier is None],
+        [level.roles.sector_of(key) for key in objects],
         [(obj.session_uid, obj.matrix_world.copy(), viewer.depth_of(obj)) for obj in movers],
         (settings.depth, settings.frame_budget, settings.light.depth, scene.render.engine),
     )
 
 
-report = Report()
+report = CheckReport()

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from ..scene import level
-from ..scene.records import Problem
+from ..sync.cache import current_level
+from ..sync.records import Problem
 from . import blocking, light, linking, matching, reaching, views
+from .checked_level import CheckedLevel
 from .findings import Finding
-from .site import Site
 
 _CHECKS = (
     linking.errors,
@@ -21,12 +21,12 @@ _CHECKS = (
 
 
 def findings() -> list[Finding]:
-    site = Site()
+    site = CheckedLevel()
     found: dict[object, Finding] = {}
     for finding in (finding for run in _CHECKS for finding in run(site)):
         # A link in no sector is examined in each of them.
         same = finding.message if finding.severity == "ERROR" else frozenset(finding.keys)
-        holders = tuple(dict.fromkeys(map(site.roster.holder_key, finding.keys)))
+        holders = tuple(dict.fromkeys(map(site.roles.holder_key, finding.keys)))
         found.setdefault((finding.kind, same), replace(finding, keys=holders))
     return list(found.values())
 
@@ -34,7 +34,7 @@ def findings() -> list[Finding]:
 def check() -> list[Problem]:
     """What spoils the current scene's level, errors first. A sound level gives an empty list."""
     found = findings()
-    objects = level.current().roster.objects
+    objects = current_level().roles.objects
     return [
         Problem(f.severity, f.message, tuple(objects[key] for key in f.keys), f.kind) for f in found
     ]

@@ -7,14 +7,17 @@ from dataclasses import replace
 import bpy
 from bpy.types import Object
 
+from ..core.geometry import maps
+from ..core.visibility.lens import Lens, depth_row
+from ..core.visibility.tree import MAX_VIEWS, TreeLimits, VisibilityTree
+from ..errors import UserError
+from ..poses import viewer
+from ..poses.viewer import Viewer
 from ..render.budget import Budget
-from ..scene import bodies, properties, viewer
-from ..scene.viewer import Viewer
-from ..space import maps
-from ..space.lens import Lens, depth_row
-from ..space.tree import MAX_VIEWS, Limits, VisibilityTree
+from ..settings import properties
+from ..sync import bodies
+from .checked_level import CheckedLevel
 from .findings import Finding, Fix
-from .site import Site
 
 #: The player is also stood in front of this many portals, spread over the level.
 MOST_STANDPOINTS = 24
@@ -22,7 +25,7 @@ MOST_STANDPOINTS = 24
 _WIDTH, _HEIGHT = 1280, 720
 
 
-def over_budget(site: Site) -> Iterator[Finding]:
+def over_budget(site: CheckedLevel) -> Iterator[Finding]:
     """The budget is that of a first frame with the Fast look, and so the same on any machine."""
     scene = bpy.context.scene
     milliseconds = properties.scene_settings(scene).frame_budget
@@ -34,15 +37,15 @@ def over_budget(site: Site) -> Iterator[Finding]:
         return
 
     own = site.camera or (scene.camera if scene.camera and scene.camera.type == "CAMERA" else None)
-    others = filter(properties.is_renderer, site.roster.objects.values())
+    others = filter(properties.is_renderer, site.roles.objects.values())
     for camera in dict.fromkeys((own, scene.camera or own, *others)):
-        if camera and (camera.type != "CAMERA" or camera.session_uid not in site.roster.objects):
+        if camera and (camera.type != "CAMERA" or camera.session_uid not in site.roles.objects):
             continue
         eyes: list[tuple[Viewer, int | None]]
         try:
             lens = viewer.lens_of(camera, _WIDTH, _HEIGHT) if camera else _plain_lens()
             eyes = [(viewer.through_camera(site.level, camera), None)] if camera else []
-        except ValueError:
+        except UserError:
             # Nothing is drawn from such a camera, and `render` says why.
             continue
         depth = viewer.depth_of(camera)
@@ -62,7 +65,7 @@ def _plain_lens() -> Lens:
 
 
 def _finding(
-    site: Site, camera: Object | None, portal: int | None, budget: str, fitting: int
+    site: CheckedLevel, camera: Object | None, portal: int | None, budget: str, fitting: int
 ) -> Finding:
     who = f'"{camera.name}"' if camera else "a camera"
     where = f" in front of {site.name(portal)}" if portal else ""
@@ -75,7 +78,7 @@ def _finding(
     return Finding("TOO_MANY_VIEWS", message, keys, fix)
 
 
-def _standpoints(site: Site, depth: int) -> Iterator[tuple[Viewer, int | None]]:
+def _standpoints(site: CheckedLevel, depth: int) -> Iterator[tuple[Viewer, int | None]]:
     passages = sorted(site.passages, key=lambda passage: site.name(passage.entry_key))
     for passage in passages[:: math.ceil(len(passages) / MOST_STANDPOINTS)]:
         entry, space = passage.entry, passage.entry_space
@@ -87,12 +90,14 @@ def _standpoints(site: Site, depth: int) -> Iterator[tuple[Viewer, int | None]]:
         yield Viewer(eye, depth, space=space), passage.entry_key
 
 
-def _fits(site: Site, lens: Lens, eye: Viewer, most: int) -> bool:
-    passages, limits = site.table.passages.of(eye.space), Limits(eye.depth, most)
-    return not VisibilityTree(passages, lens, eye.eye_to_world, limits, lambda: site.fixed).cut
+def _fits(site: CheckedLevel, lens: Lens, eye: Viewer, most: int) -> bool:
+    passages, limits = site.table.passages.of(eye.space), TreeLimits(eye.depth, most)
+    return not VisibilityTree(passages, lens, eye.eye_to_world, limits, lambda: site.static).cut
 
 
-def _deepest(site: Site, lens: Lens, eyes: list[tuple[Viewer, int | None]], most: int) -> int:
+def _deepest(
+    site: CheckedLevel, lens: Lens, eyes: list[tuple[Viewer, int | None]], most: int
+) -> int:
     """The greatest depth at which all of some eyes fit."""
     high = eyes[0][0].depth
     for eye, _ in eyes:

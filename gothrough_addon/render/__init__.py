@@ -1,1 +1,1 @@
-"""Drawing the visibility tree."""
+"""Drawing a visibility tree into a picture. `frame.draw` is the way in."""

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
-from ..space.tree import MAX_VIEWS, Limits, VisibilityTree
-from ..space.view import View
+from ..core.visibility.tree import MAX_VIEWS, TreeLimits, VisibilityTree
+from ..core.visibility.view import View
 
 #: Coarseness of the main views and of small deep ones, from best to cheapest.
 STEPS = ((1, 1), (1, 2), (2, 2), (2, 4), (3, 6), (4, 8), (6, 12), (8, 16))
@@ -66,15 +66,15 @@ class Budget:
         self._step = 0
         self._open: frozenset[int] = frozenset()
 
-    def limits(self, depth: int, seconds: float, patience: float = 1.0) -> Limits:
+    def limits(self, depth: int, seconds: float, patience: float = 1.0) -> TreeLimits:
         ideal = min(_FOR_VIEWS * seconds * patience / self.per_view, MAX_VIEWS)
         views = max(round(ideal), self._least_views)
         if patience > 1.0:
-            return Limits(depth, max(views, self._views), self._open)
+            return TreeLimits(depth, max(views, self._views), self._open)
         if not self._views / _DEAD_BAND - 0.5 <= ideal <= self._views * _DEAD_BAND + 0.5:
             self._views = views
         self._views = max(self._views, self._least_views)
-        return Limits(depth, self._views, self._open)
+        return TreeLimits(depth, self._views, self._open)
 
     def step(self, demand: Demand, seconds: float, patience: float = 1.0) -> int:
         """The index into `STEPS` at which a demand fits."""

@@ -4,15 +4,15 @@ from typing import Protocol
 
 import gpu
 
-from ..scene.convert import to_array
-from ..space import maps, polygons
-from ..space.maps import Array
-from ..space.view import Doorway, View
-from . import canvas as flat
-from . import shaders
-from .canvas import Canvas, Corners
-from .pool import RenderTexturePool
-from .stage import Stage
+from ..blender.convert import to_array
+from ..core.geometry import maps, polygons
+from ..core.geometry.maps import Array
+from ..core.visibility.view import View, ViewEntry
+from .frame_input import FrameInput
+from .gpu import canvas as flat
+from .gpu import shaders
+from .gpu.canvas import Canvas, Corners
+from .gpu.pool import RenderTexturePool
 
 #: A few steps of a 24-bit depth buffer, by which a portal beats the wall that it lies on.
 #: A warp's face gives way by as much, or from afar it would open the walls that line it.
@@ -31,10 +31,10 @@ class Painter(Protocol):
 
 
 class Compositor:
-    def __init__(self, stage: Stage, painter: Painter, pool: RenderTexturePool) -> None:
-        self._stage, self._painter, self._pool = stage, painter, pool
+    def __init__(self, inputs: FrameInput, painter: Painter, pool: RenderTexturePool) -> None:
+        self._inputs, self._painter, self._pool = inputs, painter, pool
         self._weights: dict[View, int] = {}
-        for view in reversed(list(stage.tree)):
+        for view in reversed(list(inputs.tree)):
             self._weights[view] = view.open + sum(self._weights[c] for c in view.children)
 
     def picture(self, view: View) -> Canvas:
@@ -59,7 +59,7 @@ class Compositor:
         assert child.doorway is not None
         triangles = _outline(view, canvas, child.doorway)
         if triangles:
-            self._stage.triangles += len(triangles) // 3
+            self._inputs.triangles += len(triangles) // 3
             flat.use_depth()
             if source is None:
                 self._fill(triangles, view, canvas, child.doorway)
@@ -75,28 +75,28 @@ class Compositor:
         if source is not None:
             self._pool.release(source.texture)
 
-    def _fill(self, triangles: Corners, view: View, canvas: Canvas, doorway: Doorway) -> None:
-        fill = self._stage.fills[doorway.passage.entry_key]
-        film = self._stage.film
+    def _fill(self, triangles: Corners, view: View, canvas: Canvas, doorway: ViewEntry) -> None:
+        fill = self._inputs.fills[doorway.passage.entry_key]
+        display = self._inputs.display
         if fill.image is None or not to_array(fill.image.size).all():
-            flat.fill(triangles, (*film.shown(fill.colour), _PORTAL_ALPHA))
+            flat.fill(triangles, (*display.shown(fill.colour), _PORTAL_ALPHA))
             return
         entry = doorway.passage.entry
         uv_to_outline = ((entry.width, 0, -entry.width / 2), (0, entry.height, 0), (0, 0, 1))
         uv_to_screen = view.world_to_pixel @ doorway.surface @ maps.array(uv_to_outline)
-        film.bind(shaders.paste("IMAGE", *film.flags))
+        display.bind(shaders.paste("IMAGE", *display.flags))
         flat.paste(
             triangles,
             gpu.texture.from_image(fill.image),
             (1, 1),
             maps.inverse(uv_to_screen) @ canvas.pixel_to_screen,
             "IMAGE",
-            *film.flags,
-            tint=(*(film.exposure,) * 3, _PORTAL_ALPHA),
+            *display.flags,
+            tint=(*(display.exposure,) * 3, _PORTAL_ALPHA),
         )
 
 
-def _outline(view: View, canvas: Canvas, doorway: Doorway) -> Corners:
+def _outline(view: View, canvas: Canvas, doorway: ViewEntry) -> Corners:
     """A portal's triangles on a canvas, clipped here in float64.
 
     What is nearer than the near plane is flattened onto it, where the GPU would cut it away.
@@ -108,7 +108,7 @@ def _outline(view: View, canvas: Canvas, doorway: Doorway) -> Corners:
     limits += (view.depth_planes @ doorway.surface).tolist()
     near = (z + w).tolist()
 
-    bias = -_DEPTH_BIAS if doorway.passage.is_seam else _DEPTH_BIAS
+    bias = -_DEPTH_BIAS if doorway.passage.is_warp_face else _DEPTH_BIAS
     triangles: list[tuple[float, float, float]] = []
     for part in doorway.passage.entry.parts:
         visible = polygons.clip(part, limits)

@@ -6,25 +6,26 @@ import bpy
 import numpy as np
 from numpy.typing import NDArray
 
-from ..scene.figures import read_figures
-from ..scene.grading import read_grading
-from ..scene.level import Level
-from ..scene.viewer import Viewer
-from ..space.lens import Lens
-from ..space.tree import Limits, VisibilityTree
-from ..space.view import View
-from . import outlook, resources, shaders
-from .blender_view import BlenderView
-from .canvas import Canvas
+from ..core.visibility.lens import Lens
+from ..core.visibility.tree import TreeLimits, VisibilityTree
+from ..core.visibility.view import View
+from ..poses.clones import clipped_clones
+from ..poses.viewer import Viewer
+from ..sync.level import Level
+from . import resources, view_space
+from .colour_settings import read_colour_settings
 from .compositor import Compositor
-from .eevee import EeveePainter
-from .fast import FastPainter
-from .film import Film
-from .forward import count_triangles
-from .pool import LINEAR, RenderTexturePool
-from .solid import SolidPainter
-from .stage import Stage
-from .stand_ins import StandIns, stand_ins
+from .fast.forward import count_triangles
+from .fast.painter import FastPainter
+from .frame_input import FrameInput
+from .gpu import shaders
+from .gpu.canvas import Canvas
+from .gpu.display_transform import DisplayTransform
+from .gpu.pool import LINEAR, RenderTexturePool
+from .native.blender_view import BlenderView
+from .native.eevee import EeveePainter
+from .native.solid import SolidPainter
+from .native.stand_ins import StandIns, stand_ins
 from .warp_wires import WarpWires, Wired
 
 
@@ -41,64 +42,66 @@ class Frame:
     buffer_bytes: int
 
 
-def set_stage(
-    level: Level, viewer: Viewer, lens: Lens, limits: Limits, blender: BlenderView | None
-) -> Stage:
-    walls = (lambda: level.scenery.fixed) if blender is None or blender.shows_all_walls else None
+def prepare(
+    level: Level, viewer: Viewer, lens: Lens, limits: TreeLimits, blender: BlenderView | None
+) -> FrameInput:
+    walls = (lambda: level.geometry.static) if blender is None or blender.shows_all_walls else None
     tree = VisibilityTree(
         level.portals.passages.of(viewer.space), lens, viewer.eye_to_world, limits, walls
     )
-    return Stage(level, tree, lambda: read_figures(level, viewer))
+    return FrameInput(level, tree, lambda: clipped_clones(level, viewer))
 
 
-def draw(stage: Stage, blender: BlenderView | None, pool: RenderTexturePool) -> Canvas:
+def draw(inputs: FrameInput, blender: BlenderView | None, pool: RenderTexturePool) -> Canvas:
     """Draw with `blender`'s shading, or else with `fast`. The canvas lasts until the next frame."""
     pool.start_frame()
     if blender is None:
-        return draw_fast(stage, pool, WarpWires({}))
+        return draw_fast(inputs, pool, WarpWires({}))
 
-    triangles = count_triangles(stage)
-    with stand_ins(stage) as travellers:
-        painter = blender_painter(stage, blender, pool, travellers)
-        picture = Compositor(stage, painter, pool).picture(stage.tree.root)
-    stage.triangles = triangles
+    triangles = count_triangles(inputs)
+    with stand_ins(inputs) as travellers:
+        painter = blender_painter(inputs, blender, pool, travellers)
+        picture = Compositor(inputs, painter, pool).picture(inputs.tree.root)
+    inputs.triangles = triangles
     return picture if painter.stains_edges else picture.filtered(shaders.smooth_edges(), pool)
 
 
 def blender_painter(
-    stage: Stage, blender: BlenderView, pool: RenderTexturePool, travellers: StandIns
+    inputs: FrameInput, blender: BlenderView, pool: RenderTexturePool, travellers: StandIns
 ) -> SolidPainter | EeveePainter:
     kind = SolidPainter if blender.is_workbench else EeveePainter
-    return kind(stage, pool, resources.forward, blender, travellers)
+    return kind(inputs, pool, resources.forward, blender, travellers)
 
 
 class _FastPainter(FastPainter):
     """Draws a view of every sector one sector at a time, each under its own lamps."""
 
     def finish(self, view: View, canvas: Canvas) -> Canvas:
-        for part in outlook.by_sector(view, self._stage.level.roster):
+        for part in view_space.by_sector(view, self._inputs.level.roles):
             canvas = super().finish(part, canvas)
         return canvas
 
 
-def _paint_fast(stage: Stage, pool: RenderTexturePool, wires: WarpWires) -> Canvas:
-    painter = Wired(_FastPainter(stage, pool, resources.forward), wires, after_finish=True)
-    return Compositor(stage, painter, pool).picture(stage.tree.root)
+def _paint_fast(inputs: FrameInput, pool: RenderTexturePool, wires: WarpWires) -> Canvas:
+    painter = Wired(_FastPainter(inputs, pool, resources.forward), wires, after_finish=True)
+    return Compositor(inputs, painter, pool).picture(inputs.tree.root)
 
 
-def draw_linear(stage: Stage, pool: RenderTexturePool) -> Canvas:
+def draw_linear(inputs: FrameInput, pool: RenderTexturePool) -> Canvas:
     """With `fast`, in scene-linear colours: no exposure and no view transform."""
     pool.start_frame()
-    stage.film = Film(1.0, linear=True)
-    return _paint_fast(stage, pool, WarpWires({})).filtered(shaders.smooth_edges(), pool, LINEAR)
+    inputs.display = DisplayTransform(1.0, linear=True)
+    return _paint_fast(inputs, pool, WarpWires({})).filtered(shaders.smooth_edges(), pool, LINEAR)
 
 
-def draw_fast(stage: Stage, pool: RenderTexturePool, wires: WarpWires) -> Canvas:
-    table = resources.tables.get(read_grading(bpy.context.scene))
-    film = stage.film = replace(stage.film, table=table, linear=stage.scenery.has_glass)
-    picture = _paint_fast(stage, pool, wires)
-    if film.linear:
-        shader = shaders.develop(*film.developer.flags)
-        film.developer.bind(shader)
+def draw_fast(inputs: FrameInput, pool: RenderTexturePool, wires: WarpWires) -> Canvas:
+    table = resources.tables.get(read_colour_settings(bpy.context.scene))
+    display = inputs.display = replace(
+        inputs.display, table=table, linear=inputs.geometry.has_glass
+    )
+    picture = _paint_fast(inputs, pool, wires)
+    if display.linear:
+        shader = shaders.develop(*display.developer.flags)
+        display.developer.bind(shader)
         picture = picture.filtered(shader, pool)
     return picture.filtered(shaders.smooth_edges(), pool)

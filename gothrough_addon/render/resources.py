@@ -1,13 +1,13 @@
 """The GPU resources that frames share. None exists until something is drawn."""
 
-from . import shaders
-from .film import Tables
-from .forward import ForwardRenderer
-from .pool import RenderTexturePool
+from .fast.forward import ForwardRenderer
+from .gpu import shaders
+from .gpu.display_transform import ColourLuts
+from .gpu.pool import RenderTexturePool
 
 pool = RenderTexturePool()
 forward = ForwardRenderer()
-tables = Tables()
+tables = ColourLuts()
 
 
 def release() -> None:

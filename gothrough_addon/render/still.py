@@ -8,14 +8,19 @@ import numpy as np
 from bpy.types import Object
 from numpy.typing import NDArray
 
-from .. import compat
-from ..scene import arguments, folds, grading, level, viewer
-from ..scene.borrow import borrowed
-from ..space.tree import Limits
-from . import blender_view, frame, resources
-from .blender_view import BlenderView
+from .. import arguments
+from ..blender import compat
+from ..blender.overrides import overridden
+from ..core.visibility.tree import TreeLimits
+from ..errors import UserError
+from ..play import animated_crossings
+from ..poses import viewer
+from ..sync.cache import current_level
+from . import colour_settings, frame, resources
 from .frame import Frame
-from .stage import Stage
+from .frame_input import FrameInput
+from .native import blender_view
+from .native.blender_view import BlenderView
 
 MAX_SIZE = 8192
 
@@ -23,23 +28,23 @@ MAX_SIZE = 8192
 @contextmanager
 def _staged(
     camera: Object, size: tuple[int, int], engine: str, depth: int | None
-) -> Iterator[tuple[Stage, BlenderView | None]]:
+) -> Iterator[tuple[FrameInput, BlenderView | None]]:
     compat.start_gpu()
     with (
-        folds.folded(bpy.context.scene),
+        animated_crossings.folded(bpy.context.scene),
         nullcontext() if engine == "fast" else blender_view.lent(engine) as blender,
     ):
-        here = level.current()
-        eye = viewer.through_camera(here, camera)
-        limits = Limits(eye.depth if depth is None else depth)
-        yield frame.set_stage(here, eye, viewer.lens_of(camera, *size), limits, blender), blender
+        level = current_level()
+        eye = viewer.through_camera(level, camera)
+        limits = TreeLimits(eye.depth if depth is None else depth)
+        yield frame.prepare(level, eye, viewer.lens_of(camera, *size), limits, blender), blender
 
 
 def draw(camera: Object, size: tuple[int, int], engine: str, depth: int | None) -> Frame:
-    with _staged(camera, size, engine, depth) as (stage, blender):
-        pixels = frame.draw(stage, blender, resources.pool).read()
+    with _staged(camera, size, engine, depth) as (inputs, blender):
+        pixels = frame.draw(inputs, blender, resources.pool).read()
     pixels[:, :, 3] = 255
-    return Frame(pixels, stage.tree.views, stage.triangles, resources.pool.frame_bytes)
+    return Frame(pixels, inputs.tree.views, inputs.triangles, resources.pool.frame_bytes)
 
 
 def draw_linear(
@@ -47,11 +52,11 @@ def draw_linear(
 ) -> NDArray[np.float32]:
     """Scene-linear colours. Blender's viewport engines give only 8 bits of them, up to 1."""
     if engine == "fast":
-        with _staged(camera, size, engine, depth) as (stage, _):
-            colours = frame.draw_linear(stage, resources.pool).read_floats()
+        with _staged(camera, size, engine, depth) as (inputs, _):
+            colours = frame.draw_linear(inputs, resources.pool).read_floats()
     else:
-        with borrowed() as loan:
-            grading.make_plain(loan, bpy.context.scene)
+        with overridden() as overrides:
+            colour_settings.make_plain(overrides, bpy.context.scene)
             shown = draw(camera, size, engine, depth).pixels.astype(np.float32) / 255.0
         colours = np.where(shown <= 0.04045, shown / 12.92, ((shown + 0.055) / 1.055) ** 2.4)
     colours[:, :, 3] = 1.0
@@ -62,7 +67,7 @@ def checked_size(size: Sequence[int]) -> tuple[int, int]:
     try:
         width, height = size
     except (TypeError, ValueError):
-        raise ValueError(f"size must be a width and a height, not {size!r}") from None
+        raise UserError(f"size must be a width and a height, not {size!r}") from None
     return (
         arguments.whole_number("The width", width, 1, MAX_SIZE),
         arguments.whole_number("The height", height, 1, MAX_SIZE),

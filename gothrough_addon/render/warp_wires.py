@@ -11,14 +11,14 @@ import bpy
 import numpy as np
 from bpy.types import Object, SpaceView3D
 
-from ..scene.convert import to_array
-from ..scene.level import Level
-from ..space import maps
-from ..space.maps import Array
-from ..space.view import View
-from . import canvas as flat
-from .canvas import Canvas, Corners
+from ..blender.convert import to_array
+from ..core.geometry import maps
+from ..core.geometry.maps import Array
+from ..core.visibility.view import View
+from ..sync.level import Level
 from .compositor import Painter
+from .gpu import canvas as flat
+from .gpu.canvas import Canvas, Corners
 
 #: Marks a wire's pixels for `seam.glsl`.
 _ALPHA = 0.25
@@ -43,14 +43,14 @@ class WarpWires:
         overlay = space.overlay
         if not (overlay.show_overlays and overlay.show_extras and space.show_object_viewport_empty):
             return cls({})
-        own = level.portals.warps.keys() - level.roster.copies.keys()
-        wires = {key: _wire(level.roster.warps[key]) for key in own}
+        own = level.portals.warps.keys() - level.roles.copies.keys()
+        wires = {key: _wire(level.roles.warps[key]) for key in own}
         return cls(wires, 1.2 * bpy.context.preferences.system.pixel_size)
 
     def draw(self, view: View, canvas: Canvas) -> None:
         """Draw into the bound framebuffer, which has the depth of the scene and its portals."""
         ways = (child.doorway.passage for child in view.children if child.doorway)
-        spaces = (view.space, *(way.exit_space for way in ways if way.is_seam))
+        spaces = (view.space, *(way.exit_space for way in ways if way.is_warp_face))
         for key in {space.warp.key for space in spaces if space.warp} & self.wires.keys():
             wire = self.wires[key]
             corners = maps.apply(view.space.from_world, wire.corners)

@@ -1,1 +1,1 @@
-"""Studies, SUS statistics and the report, with no `bpy`."""
+"""Usability studies: their files, scoring and report, and running them."""

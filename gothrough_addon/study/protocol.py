@@ -5,7 +5,9 @@ import tomllib
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from . import schema, texts
+from .. import texts
+from ..errors import UserError
+from . import schema
 
 BUILT_IN = Path(__file__).with_name("gothrough.toml")
 LARGEST_FILE = texts.MEGABYTE
@@ -74,7 +76,7 @@ def read(path: Path) -> Study:
         study = replace(study, task=tuple(_tidy(task) for task in study.task))
         _check(study)
     except (ValueError, RecursionError) as error:
-        raise ValueError(f'"{path}" is not a study: {error}') from None
+        raise UserError(f'"{path}" is not a study: {error}') from None
     if study.level_file is not None:
         beside = path.absolute().parent / study.level.replace("\\", "/")
         study = replace(study, level=str(beside))
@@ -89,12 +91,12 @@ def _tidy(task: Task) -> Task:
 def _check(study: Study) -> None:
     for name in ("title", "consent", "level"):
         if not getattr(study, name).strip():
-            raise ValueError(f"{name} is empty")
+            raise UserError(f"{name} is empty")
     if len({group.strip().casefold() for group in study.groups} - {""}) < len(study.groups):
-        raise ValueError("one of the groups is empty, or is there twice")
+        raise UserError("one of the groups is empty, or is there twice")
     for index, task in enumerate(study.task):
         if fault := _fault(task, study.has_level_at(index)):
-            raise ValueError(f"task {index + 1}: {fault}")
+            raise UserError(f"task {index + 1}: {fault}")
 
 
 def _fault(task: Task, has_level: bool) -> str | None:

@@ -8,9 +8,11 @@ from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
-from .. import files
-from . import schema, sus, texts
+from .. import files, texts
+from ..errors import UserError
+from . import schema
 from .protocol import Study
+from .scoring import sus
 
 FORMAT, VERSION = "gothrough-participant", 1
 OUTCOMES = ("done", "skipped")
@@ -25,7 +27,7 @@ Sample = tuple[float, float, float, float]
 
 
 @dataclass(frozen=True)
-class Door:
+class MapPortal:
     """A portal from above. Those that are linked share a `link`; 0 leads nowhere."""
 
     outline: tuple[Point, ...]
@@ -39,11 +41,11 @@ class Map:
     sector: str
     floors: tuple[tuple[tuple[Point, ...], ...], ...]
     walls: tuple[tuple[Point, Point], ...]
-    doors: tuple[Door, ...]
+    doors: tuple[MapPortal, ...]
 
 
 @dataclass
-class Leg:
+class RouteLeg:
     """A stretch of the route with no portal in it."""
 
     sector: str
@@ -51,7 +53,7 @@ class Leg:
 
 
 @dataclass(frozen=True)
-class Crossing:
+class RouteCrossing:
     seconds: float
     entry: str
     destination: str
@@ -67,9 +69,9 @@ class Attempt:
     seconds: float = 0.0
     undos: int = 0
     helps: int = 0
-    crossings: list[Crossing] = field(default_factory=list)
+    crossings: list[RouteCrossing] = field(default_factory=list)
     frames: list[tuple[int, int]] = field(default_factory=list)
-    route: list[Leg] = field(default_factory=list)
+    route: list[RouteLeg] = field(default_factory=list)
     maps: list[Map] = field(default_factory=list)
 
 
@@ -137,36 +139,36 @@ def parse(path: Path, content: bytes) -> Record | None:
     try:
         document = json.loads(text)
     except (ValueError, RecursionError) as error:
-        raise ValueError(f'"{path}" is damaged: {error}') from None
+        raise UserError(f'"{path}" is damaged: {error}') from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         return None
     version = document.get("version")
     if type(version) is int and version > VERSION:
-        raise ValueError(f'"{path}" was written by a newer GoThrough; update this one to read it')
+        raise UserError(f'"{path}" was written by a newer GoThrough; update this one to read it')
     try:
         if version != VERSION:
-            raise ValueError("its version is missing, or is not a version")
+            raise UserError("its version is missing, or is not a version")
         record = schema.fill(Record, document, strict=False)
         _check(record)
-    except ValueError as error:
-        raise ValueError(f'"{path}" is damaged: {error}') from None
+    except UserError as error:
+        raise UserError(f'"{path}" is damaged: {error}') from None
     return record
 
 
 def _check(record: Record) -> None:
     if not _CODE.fullmatch(record.code):
-        raise ValueError(f"{texts.quoted(record.code)} is not a participant's code")
+        raise UserError(f"{texts.quoted(record.code)} is not a participant's code")
     count = len(sus.STATEMENTS)
     if len(record.answers) > count or (record.finished and not record.is_answered):
-        raise ValueError(f"it has {len(record.answers)} answers, not {count}")
+        raise UserError(f"it has {len(record.answers)} answers, not {count}")
     for number, answer in enumerate(record.answers, 1):
         if not 1 <= answer <= len(sus.CHOICES):
-            raise ValueError(f"answer {number} is {answer}, not 1 to 5")
+            raise UserError(f"answer {number} is {answer}, not 1 to 5")
     for number, task in enumerate(record.tasks, 1):
         if task.outcome not in (None, *OUTCOMES):
-            raise ValueError(f"the outcome of task {number} is not {' or '.join(OUTCOMES)}")
+            raise UserError(f"the outcome of task {number} is not {' or '.join(OUTCOMES)}")
         if min(task.seconds, task.undos, task.helps, *(n for f in task.frames for n in f)) < 0:
-            raise ValueError(f"task {number} has a time or a count below 0")
+            raise UserError(f"task {number} has a time or a count below 0")
 
 
 def candidates(folder: Path, pattern: str = "**/*") -> list[Path]:
@@ -180,7 +182,7 @@ def stored(folder: Path, pattern: str) -> Iterator[tuple[Path, Record]]:
     for path in candidates(folder, pattern):
         try:
             record = parse(path, texts.read(path))
-        except ValueError:
+        except UserError:
             continue
         if record is not None:
             yield path, record
@@ -189,7 +191,7 @@ def stored(folder: Path, pattern: str) -> Iterator[tuple[Path, Record]]:
 def checked_code(typed: str) -> str:
     code = "P-" + typed.strip().upper().removeprefix("P-")
     if not _CODE.fullmatch(code):
-        raise ValueError(f"{texts.quoted(typed)} is not a participant's code")
+        raise UserError(f"{texts.quoted(typed)} is not a participant's code")
     return code
 
 
@@ -201,5 +203,5 @@ def delete(folder: Path, code: str) -> int:
         try:
             path.unlink()
         except OSError as error:
-            raise ValueError(f'Cannot delete "{path}": {error.strerror}') from None
+            raise UserError(f'Cannot delete "{path}": {error.strerror}') from None
     return len(doomed)

@@ -5,7 +5,8 @@ from dataclasses import MISSING, fields, is_dataclass
 from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin
 
-from .texts import printable, quoted
+from ..errors import UserError
+from ..texts import printable, quoted
 
 T = TypeVar("T")
 
@@ -28,11 +29,11 @@ def _value(kind: Any, value: Any, where: str, strict: bool) -> Any:
         inner = next(one for one in kinds if one is not NoneType)
         return None if value is None else _value(inner, value, where, strict)
     if not isinstance(value, list):
-        raise ValueError(f"{where} must be a list")
+        raise UserError(f"{where} must be a list")
     if origin is list or kinds[-1] is Ellipsis:
         kinds = kinds[:1] * len(value)
     elif len(kinds) != len(value):
-        raise ValueError(f"{where} must be a list of {len(kinds)}")
+        raise UserError(f"{where} must be a list of {len(kinds)}")
     return origin(
         _value(one, item, f"{where} {number}", strict)
         for number, (one, item) in enumerate(zip(kinds, value, strict=True), 1)
@@ -45,21 +46,21 @@ def _plain(kind: type, value: Any, where: str) -> Any:
             return kind(value)
     elif type(value) is kind:
         return printable(value) if kind is str else value
-    raise ValueError(f"{where} must be {_NAMES[kind]}, not {quoted(str(value))}")
+    raise UserError(f"{where} must be {_NAMES[kind]}, not {quoted(str(value))}")
 
 
 def _record(kind: Any, value: Any, where: str, strict: bool) -> Any:
     if not isinstance(value, dict):
-        raise ValueError(f"{where or 'it'} must be a table of keys and values")
+        raise UserError(f"{where or 'it'} must be a table of keys and values")
     known, inside = {field.name: field for field in fields(kind)}, f"{where}: " if where else ""
     for name in value:
         if strict and name not in known:
             near = difflib.get_close_matches(name.lower(), known, 1)
             hint = f'did you mean "{near[0]}"?' if near else f"the keys are {', '.join(known)}"
-            raise ValueError(f"{inside}{quoted(name)} is not a key; {hint}")
+            raise UserError(f"{inside}{quoted(name)} is not a key; {hint}")
     for name, field in known.items():
         if name not in value and field.default is MISSING and field.default_factory is MISSING:
-            raise ValueError(f"{inside}{name} is missing")
+            raise UserError(f"{inside}{name} is missing")
     return kind(
         **{
             name: _value(field.type, value[name], f"{inside}{name}", strict)

@@ -1,6 +1,6 @@
 """Understanding and checking a level."""
 
-from ...gothrough_addon.registry import Registry
+from ...gothrough_addon.blender.registry import Registry
 from . import checking, finding, maps
 
 _registry = Registry(finding, maps, checking)

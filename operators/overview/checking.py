@@ -8,8 +8,9 @@ from bpy.types import Context, Operator
 
 from ...gothrough_addon.checks.report import report
 from ...gothrough_addon.checks.survey import tally
-from ...gothrough_addon.overview.visiting import select_only
-from ...gothrough_addon.scene import level
+from ...gothrough_addon.errors import UserError
+from ...gothrough_addon.sync.cache import current_level
+from ...gothrough_addon.viewport.visiting import select_only
 from ..base import Edit, Outcome
 
 _FIXES = {
@@ -43,7 +44,7 @@ class _OnProblem(Edit):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        if level.current().simulated:
+        if current_level().simulated:
             cls.poll_message_set("Stop Play first")
             return False
         cls.poll_message_set("Switch to Object Mode")
@@ -57,10 +58,10 @@ class GOTHROUGH_OT_select_problem(_OnProblem):
     bl_label = "Select Objects"
 
     def edit(self, context: Context) -> None:
-        objects = level.current().roster.objects
+        objects = current_level().roles.objects
         named = [objects[key] for key in report.finding(self.row).keys if key in objects]
         if not select_only(named):
-            raise ValueError("Its objects are hidden, locked or gone")
+            raise UserError("Its objects are hidden, locked or gone")
 
 
 class GOTHROUGH_OT_fix_problem(_OnProblem):

@@ -4,8 +4,9 @@ import bpy
 from bpy.props import IntProperty
 from bpy.types import Context, Object, Operator
 
-from ...gothrough_addon.overview import visiting
-from ...gothrough_addon.scene import level
+from ...gothrough_addon.errors import UserError
+from ...gothrough_addon.sync.cache import current_level
+from ...gothrough_addon.viewport import visiting
 from ..base import Outcome, active_portal
 
 
@@ -24,13 +25,13 @@ class _Visit(Operator):
         raise NotImplementedError
 
     def execute(self, context: Context) -> Outcome:
-        portals = level.current().roster.portals
+        portals = current_level().roles.portals
         portal = portals.get(self.portal) if self.portal else active_portal(context)
         try:
             if portal is None:
-                raise ValueError("Select a portal")
+                raise UserError("Select a portal")
             reached = self.visit(context, portal)
-        except ValueError as error:
+        except UserError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
         if context.mode == "OBJECT":

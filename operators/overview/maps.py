@@ -8,7 +8,8 @@ from bpy.types import Context, Operator
 from bpy_extras.io_utils import ExportHelper
 
 from ...gothrough_addon import api
-from ...gothrough_addon.overview import mapping
+from ...gothrough_addon.checks.map import saving
+from ...gothrough_addon.errors import UserError
 from ...gothrough_addon.render.still import MAX_SIZE
 from ..base import Outcome
 
@@ -26,8 +27,8 @@ class GOTHROUGH_OT_show_map(Operator):
 
     def execute(self, context: Context) -> Outcome:
         try:
-            image = mapping.map_image()
-        except ValueError as error:
+            image = saving.map_image()
+        except UserError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
         windows: Any = context.window_manager.windows
@@ -60,14 +61,14 @@ class GOTHROUGH_OT_save_map(Operator, ExportHelper):  # pyright: ignore[reportIn
         subtype="XYZ",
         min=64,
         max=MAX_SIZE,
-        default=mapping.SIZE,
+        default=saving.SIZE,
     )
 
     def execute(self, context: Context) -> Outcome:
         path = self.properties.filepath
         try:
             api.save_map(path, self.size[:])
-        except ValueError as error:
+        except UserError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
         self.report({"INFO"}, f'Saved "{path}"')

@@ -1,6 +1,6 @@
 """Placing portals."""
 
-from ...gothrough_addon.registry import Registry
+from ...gothrough_addon.blender.registry import Registry
 from . import editing, handles, shape, tool
 
 _registry = Registry(shape, editing, tool, handles)

@@ -5,9 +5,11 @@ from bpy.props import BoolProperty, FloatVectorProperty
 from bpy.types import Context, Object
 from mathutils import Euler, Matrix
 
-from ...gothrough_addon import api, assets
-from ...gothrough_addon.placing import clicking, cutting, reading
-from ...gothrough_addon.scene import properties, units
+from ...gothrough_addon import api
+from ...gothrough_addon.blender import units
+from ...gothrough_addon.edit.placing import clicking, cutting, reading
+from ...gothrough_addon.library import assets
+from ...gothrough_addon.settings import properties
 from ..base import Edit, active, active_portal, selected_portals
 from ..spaces import InObjectMode
 from .options import NewPortal

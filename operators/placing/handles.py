@@ -6,10 +6,12 @@ from bpy.types import Context, Event, GizmoGroup, Object
 from mathutils import Matrix, Vector
 
 from ...gothrough_addon import api
-from ...gothrough_addon.placing import pointer, reading, shaping
-from ...gothrough_addon.render.annotations import active_tool
-from ...gothrough_addon.scene import level, units
-from ...gothrough_addon.space.opening import Opening
+from ...gothrough_addon.blender import units
+from ...gothrough_addon.core.portals.opening import Opening
+from ...gothrough_addon.edit.placing import reading, shaping
+from ...gothrough_addon.sync.cache import current_level
+from ...gothrough_addon.viewport.overlays import place_preview
+from ...gothrough_addon.viewport.overlays.measurement import active_tool
 from ..base import active_portal
 from ..dragging import AXIS_COLOURS, Drag, new_handle
 
@@ -20,7 +22,7 @@ def _door(context: Context) -> Opening | None:
     obj = active_portal(context)
     if obj is None or not obj.select_get() or shaping.obstacle(obj):
         return None
-    return level.current().portals.openings.get(obj.session_uid)
+    return current_level().portals.openings.get(obj.session_uid)
 
 
 def _edge(door: Opening, side: int) -> tuple[Vector, Vector]:
@@ -80,7 +82,7 @@ class GOTHROUGH_GGT_portal(GizmoGroup):
     @classmethod
     def poll(cls, context: Context) -> bool:
         # The handles would take the clicks of the tool that places portals.
-        return _door(context) is not None and active_tool(context.workspace) != pointer.TOOL
+        return _door(context) is not None and active_tool(context.workspace) != place_preview.TOOL
 
     def setup(self, context: Context) -> None:
         self._handles = {

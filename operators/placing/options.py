@@ -4,7 +4,7 @@ from typing import Any
 
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty
 
-from ...gothrough_addon.scene.build import LARGEST_PORTAL
+from ...gothrough_addon.edit.build import LARGEST_PORTAL
 
 OUTLINES = (
     ("RECTANGLE", "Rectangle", "Four square corners", "MESH_PLANE", 0),

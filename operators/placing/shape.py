@@ -16,9 +16,11 @@ from bpy.props import (
 from bpy.types import Object, PropertyGroup
 
 from ...gothrough_addon import api
-from ...gothrough_addon.placing import rims
-from ...gothrough_addon.scene import level, units
-from ...gothrough_addon.space import outlines
+from ...gothrough_addon.blender import units
+from ...gothrough_addon.core.portals import outlines
+from ...gothrough_addon.edit.placing import rims
+from ...gothrough_addon.errors import UserError
+from ...gothrough_addon.sync.cache import current_level
 from .options import COLOUR, LENGTH, OUTLINES, RIM_COLOUR
 
 # See `scene/properties.py`.
@@ -31,7 +33,7 @@ def _measured(measure: Callable[[Any], Any]) -> Callable[[Any], Any]:
         # Blender compares an override with its original at times when no scene can be evaluated.
         if obj.library or obj.override_library:
             return 0
-        door = level.current().portals.openings.get(obj.session_uid)
+        door = current_level().portals.openings.get(obj.session_uid)
         return measure(door) if door else 0
 
     return get
@@ -40,7 +42,7 @@ def _measured(measure: Callable[[Any], Any]) -> Callable[[Any], Any]:
 def _setter(change: Callable[[Object, Any], object]) -> Callable[[Any, Any], None]:
     def set_value(self: Any, value: Any) -> None:
         # The panel has already disabled, with the reason, whatever would be refused.
-        with suppress(ValueError):
+        with suppress(UserError):
             change(self.id_data, value)
 
     return set_value

@@ -6,8 +6,10 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty
 from bpy.types import Context, Event, Operator
 
-from ...gothrough_addon import assets
-from ...gothrough_addon.placing import clicking, pointer
+from ...gothrough_addon.edit.placing import clicking
+from ...gothrough_addon.errors import UserError
+from ...gothrough_addon.library import assets
+from ...gothrough_addon.viewport.overlays import place_preview
 from ..base import Outcome
 from .options import NewPortal
 
@@ -44,15 +46,15 @@ class GOTHROUGH_OT_place(NewPortal, Operator):
         return context.mode == "OBJECT" and context.region_data is not None
 
     def invoke(self, context: Context, event: Event) -> Outcome:
-        options = pointer.options_of(self)
+        options = place_preview.options_of(self)
         options = replace(options, fit=options.fit and not event.ctrl)
-        found = pointer.under((event.mouse_region_x, event.mouse_region_y), options)
+        found = place_preview.under((event.mouse_region_x, event.mouse_region_y), options)
         if found is None:
             self.report({"WARNING"}, "There is no wall, floor or doorway under the mouse")
             return {"CANCELLED"}
         try:
             done = clicking.click(found, options)
-        except ValueError as error:
+        except UserError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
         if context.space_data.local_view:
@@ -94,7 +96,7 @@ class GOTHROUGH_OT_take_place_tool(Operator):
         return context.mode == "OBJECT" and getattr(context.area, "type", None) == "VIEW_3D"
 
     def execute(self, context: Context) -> Outcome:
-        bpy.ops.wm.tool_set_by_id(name=pointer.TOOL)
+        bpy.ops.wm.tool_set_by_id(name=place_preview.TOOL)
         return {"FINISHED"}
 
 

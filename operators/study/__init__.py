@@ -1,6 +1,6 @@
 """Studies."""
 
-from ...gothrough_addon.registry import Registry
+from ...gothrough_addon.blender.registry import Registry
 from . import participant, researcher, scoring, watching
 
 _registry = Registry(watching, participant, researcher, scoring)

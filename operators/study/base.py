@@ -3,7 +3,7 @@
 import bpy
 from bpy.types import Context, Event
 
-from ...gothrough_addon.proctor.desk import desk
+from ...gothrough_addon.study.runner.state import study_state
 from ..base import Edit, Outcome
 from . import watching
 
@@ -37,11 +37,11 @@ class BetweenRuns(Step):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        if not desk.is_on:
+        if not study_state.is_on:
             cls.poll_message_set("Switch on Usability Studies in GoThrough's Preferences")
-        elif desk.run is not None:
+        elif study_state.run is not None:
             cls.poll_message_set("A participant is taking the study")
-        elif cls.needs_folder and not (desk.folder and desk.folder.is_dir()):
+        elif cls.needs_folder and not (study_state.folder and study_state.folder.is_dir()):
             cls.poll_message_set("Choose an existing folder for the results")
         else:
             return True

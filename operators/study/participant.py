@@ -4,10 +4,11 @@ import bpy
 from bpy.props import IntProperty, StringProperty
 from bpy.types import Context, Event, OperatorProperties, WindowManager
 
-from ...gothrough_addon.proctor import stage
-from ...gothrough_addon.proctor.desk import desk
-from ...gothrough_addon.proctor.run import LONGEST_COMMENT, Run
-from ...gothrough_addon.study import sus
+from ...gothrough_addon.errors import UserError
+from ...gothrough_addon.study.runner import workspace
+from ...gothrough_addon.study.runner.run import LONGEST_COMMENT, StudyRunner
+from ...gothrough_addon.study.runner.state import study_state
+from ...gothrough_addon.study.scoring import sus
 from ..base import Outcome
 from . import watching
 from .base import Step
@@ -19,14 +20,14 @@ class OnPage(Step):
     @classmethod
     def poll(cls, context: Context) -> bool:
         cls.poll_message_set("The study is not at this step")
-        return desk.run is not None and desk.run.page in cls.pages
+        return study_state.run is not None and study_state.run.page in cls.pages
 
-    def act(self, run: Run) -> None:
+    def act(self, run: StudyRunner) -> None:
         raise NotImplementedError
 
     def edit(self, context: Context) -> None:
-        assert desk.run is not None
-        self.act(desk.run)
+        assert study_state.run is not None
+        self.act(study_state.run)
 
 
 class GOTHROUGH_OT_study_agree(OnPage):
@@ -34,7 +35,7 @@ class GOTHROUGH_OT_study_agree(OnPage):
 
     bl_idname, bl_label, pages = "gothrough.study_agree", "I Agree", ("CONSENT",)
 
-    def act(self, run: Run) -> None:
+    def act(self, run: StudyRunner) -> None:
         run.agree()
 
 
@@ -43,7 +44,7 @@ class GOTHROUGH_OT_study_decline(OnPage):
 
     bl_idname, bl_label, pages = "gothrough.study_decline", "No, Thanks", ("CONSENT",)
 
-    def act(self, run: Run) -> None:
+    def act(self, run: StudyRunner) -> None:
         watching.end()
 
 
@@ -54,7 +55,7 @@ class GOTHROUGH_OT_study_group(OnPage):
 
     index: IntProperty(name="Group", options={"HIDDEN"})
 
-    def act(self, run: Run) -> None:
+    def act(self, run: StudyRunner) -> None:
         run.choose_group(self.index)
 
 
@@ -63,7 +64,7 @@ class GOTHROUGH_OT_study_continue(OnPage):
 
     bl_idname, bl_label, pages = "gothrough.study_continue", "Continue", ("TASK",)
 
-    def act(self, run: Run) -> None:
+    def act(self, run: StudyRunner) -> None:
         run.carry_on()
 
 
@@ -72,7 +73,12 @@ class MayOpenLevel(OnPage):
 
     def invoke(self, context: Context, event: Event) -> Outcome:
         # A file that has a name is somebody's own work, and not the study's scratch.
-        if bpy.data.filepath and desk.run and desk.run.lacks_level and stage.scene() is None:
+        if (
+            bpy.data.filepath
+            and study_state.run
+            and study_state.run.lacks_level
+            and workspace.scene() is None
+        ):
             return self.confirm_new_file(context, event)
         return self.execute(context)
 
@@ -82,7 +88,7 @@ class GOTHROUGH_OT_study_level(MayOpenLevel):
 
     bl_idname, bl_label = "gothrough.study_level", "Open the Level"
 
-    def act(self, run: Run) -> None:
+    def act(self, run: StudyRunner) -> None:
         run.open_level()
 
 
@@ -91,7 +97,7 @@ class GOTHROUGH_OT_study_skip(MayOpenLevel):
 
     bl_idname, bl_label = "gothrough.study_skip", "Skip"
 
-    def act(self, run: Run) -> None:
+    def act(self, run: StudyRunner) -> None:
         run.skip()
 
 
@@ -100,7 +106,7 @@ class GOTHROUGH_OT_study_help(OnPage):
 
     bl_idname, bl_label, pages = "gothrough.study_help", "Help", ("TASK",)
 
-    def act(self, run: Run) -> None:
+    def act(self, run: StudyRunner) -> None:
         run.ask_for_help()
 
 
@@ -115,7 +121,7 @@ class GOTHROUGH_OT_study_answer(OnPage):
     def description(cls, context: Context, properties: OperatorProperties) -> str:
         return f'Answer "{sus.CHOICES[properties.value - 1]}", and go on'
 
-    def act(self, run: Run) -> None:
+    def act(self, run: StudyRunner) -> None:
         run.answer(self.value)
 
 
@@ -124,7 +130,7 @@ class GOTHROUGH_OT_study_back(OnPage):
 
     bl_idname, bl_label, pages = "gothrough.study_back", "Back", ("STATEMENT", "COMMENT")
 
-    def act(self, run: Run) -> None:
+    def act(self, run: StudyRunner) -> None:
         run.back()
 
 
@@ -133,7 +139,7 @@ class GOTHROUGH_OT_study_finish(OnPage):
 
     bl_idname, bl_label, pages = "gothrough.study_finish", "Finish", ("COMMENT",)
 
-    def act(self, run: Run) -> None:
+    def act(self, run: StudyRunner) -> None:
         run.finish()
 
 
@@ -143,7 +149,7 @@ class GOTHROUGH_OT_study_pause(OnPage):
     bl_idname, bl_label = "gothrough.study_pause", "Pause"
     pages = ("GROUP", "TASK", "STATEMENT", "COMMENT")
 
-    def act(self, run: Run) -> None:
+    def act(self, run: StudyRunner) -> None:
         _save_and_end(run)
 
 
@@ -155,15 +161,15 @@ class GOTHROUGH_OT_study_close(OnPage):
     def invoke(self, context: Context, event: Event) -> Outcome:
         return self.confirm_new_file(context, event) if bpy.data.filepath else self.execute(context)
 
-    def act(self, run: Run) -> None:
+    def act(self, run: StudyRunner) -> None:
         _save_and_end(run)
-        stage.new_file(keep_layout=True)
+        workspace.new_file(keep_layout=True)
 
 
-def _save_and_end(run: Run) -> None:
+def _save_and_end(run: StudyRunner) -> None:
     run.save()
     if run.fault:
-        raise ValueError(run.fault)
+        raise UserError(run.fault)
     watching.end()
 
 
@@ -177,20 +183,20 @@ class GOTHROUGH_OT_study_withdraw(OnPage):
         message = "Your data and the open scene are deleted. This cannot be undone."
         return self.confirm(context, event, message, "Delete My Data")
 
-    def act(self, run: Run) -> None:
+    def act(self, run: StudyRunner) -> None:
         run.withdraw()
         watching.end()
-        desk.results = None
+        study_state.results = None
         self.report({"INFO"}, "Your data has been deleted")
 
 
 def _comment(_self: WindowManager) -> str:
-    return desk.run.record.comment if desk.run and desk.run.record else ""
+    return study_state.run.record.comment if study_state.run and study_state.run.record else ""
 
 
 def _set_comment(_self: WindowManager, text: str) -> None:
-    if desk.run is not None and desk.run.page == "COMMENT":
-        desk.run.comment(text)
+    if study_state.run is not None and study_state.run.page == "COMMENT":
+        study_state.run.comment(text)
 
 
 _register, _unregister = bpy.utils.register_classes_factory(

@@ -7,17 +7,19 @@ import bpy
 from bpy.props import StringProperty
 from bpy.types import Context, Event
 
-from ...gothrough_addon import files, preferences
-from ...gothrough_addon.proctor.desk import desk
-from ...gothrough_addon.proctor.run import Run, withdraw
+from ...gothrough_addon import files
+from ...gothrough_addon.errors import UserError
+from ...gothrough_addon.settings import preferences
 from ...gothrough_addon.study import protocol, record
+from ...gothrough_addon.study.runner.run import StudyRunner, withdraw
+from ...gothrough_addon.study.runner.state import study_state
 from ..base import Outcome
 from . import watching
 from .base import BetweenRuns
 
 
 def _begin(resumed: record.Record | None) -> None:
-    study, folder, chosen = desk.study(), desk.folder, preferences.stored()
+    study, folder, chosen = study_state.study(), study_state.folder, preferences.stored()
     assert folder is not None
     # A path that is relative to the open file would mean nothing once that is closed.
     for name in ("study_file", "study_folder"):
@@ -25,7 +27,7 @@ def _begin(resumed: record.Record | None) -> None:
     # Blender would save these when it quits, which is too late for resuming after a crash.
     if bpy.context.preferences.use_preferences_save and not bpy.app.use_userpref_skip_save_on_exit:
         bpy.ops.wm.save_userpref()
-    watching.begin(Run(study, folder, resumed))
+    watching.begin(StudyRunner(study, folder, resumed))
 
 
 class GOTHROUGH_OT_study_start(BetweenRuns):
@@ -52,9 +54,9 @@ class GOTHROUGH_OT_study_resume(BetweenRuns):
 
     def edit(self, context: Context) -> None:
         code = record.checked_code(self.code)
-        found = next((one for one in desk.unfinished() if one.code == code), None)
+        found = next((one for one in study_state.unfinished() if one.code == code), None)
         if found is None:
-            raise ValueError(f"The results folder has no unfinished run of {code}")
+            raise UserError(f"The results folder has no unfinished run of {code}")
         _begin(deepcopy(found))
 
 
@@ -69,11 +71,11 @@ class GOTHROUGH_OT_study_delete(BetweenRuns):
         return context.window_manager.invoke_props_dialog(self, confirm_text="Delete Their Data")
 
     def edit(self, context: Context) -> None:
-        assert desk.folder is not None
+        assert study_state.folder is not None
         code = record.checked_code(self.code)
-        if not withdraw(desk.folder, code):
-            raise ValueError(f"The results folder has no file of {code}")
-        desk.results = None
+        if not withdraw(study_state.folder, code):
+            raise UserError(f"The results folder has no file of {code}")
+        study_state.results = None
         self.report({"INFO"}, f"{code} is deleted. Delete any copies, and make reports again")
 
 
@@ -94,7 +96,7 @@ class GOTHROUGH_OT_study_copy(BetweenRuns):
     def edit(self, context: Context) -> None:
         path = Path(bpy.path.ensure_ext(bpy.path.abspath(self.filepath), ".toml"))
         if path.exists():
-            raise ValueError(f'"{path}" already exists; choose another name')
+            raise UserError(f'"{path}" already exists; choose another name')
         files.write(path, protocol.BUILT_IN.read_text(encoding="utf-8"))
         preferences.stored().study_file = str(path)
 

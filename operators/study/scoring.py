@@ -6,10 +6,10 @@ import bpy
 from bpy.props import BoolProperty, CollectionProperty, StringProperty
 from bpy.types import Context, Event, OperatorFileListElement
 
-from ...gothrough_addon.proctor.desk import desk
-from ...gothrough_addon.study import report
-from ...gothrough_addon.study.answers import Options
-from ...gothrough_addon.study.results import gather
+from ...gothrough_addon.study.report import html_report
+from ...gothrough_addon.study.runner.state import study_state
+from ...gothrough_addon.study.scoring.answers import ReadOptions
+from ...gothrough_addon.study.scoring.results import gather
 from ..base import Outcome
 from .base import BetweenRuns
 
@@ -20,9 +20,9 @@ class GOTHROUGH_OT_study_score(BetweenRuns):
     bl_idname, bl_label = "gothrough.study_score", "Score Results"
 
     def edit(self, context: Context) -> None:
-        assert desk.folder is not None
-        desk.results = None
-        desk.results = gather([desk.folder], Options())
+        assert study_state.folder is not None
+        study_state.results = None
+        study_state.results = gather([study_state.folder], ReadOptions())
 
 
 class GOTHROUGH_OT_study_score_files(BetweenRuns):
@@ -53,9 +53,9 @@ class GOTHROUGH_OT_study_score_files(BetweenRuns):
     def edit(self, context: Context) -> None:
         folder = Path(bpy.path.abspath(self.directory))
         given = (text or None for text in (self.columns, self.by, self.sheet, self.encoding))
-        options = Options(*given, skip_incomplete=self.skip_incomplete)
-        desk.results = None
-        desk.results = gather([folder / one.name for one in self.files] or [folder], options)
+        options = ReadOptions(*given, skip_incomplete=self.skip_incomplete)
+        study_state.results = None
+        study_state.results = gather([folder / one.name for one in self.files] or [folder], options)
 
 
 class GOTHROUGH_OT_study_report(BetweenRuns):
@@ -77,16 +77,18 @@ class GOTHROUGH_OT_study_report(BetweenRuns):
     @classmethod
     def poll(cls, context: Context) -> bool:
         cls.poll_message_set("Score some answers first")
-        return desk.results is not None and super().poll(context)
+        return study_state.results is not None and super().poll(context)
 
     def invoke(self, context: Context, event: Event) -> Outcome:
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
     def edit(self, context: Context) -> None:
-        assert desk.results is not None
+        assert study_state.results is not None
         page = Path(bpy.path.ensure_ext(bpy.path.abspath(self.filepath), ".html")).absolute()
-        report.save(desk.results, page, page.with_suffix("") if self.attachments else None)
+        html_report.save(
+            study_state.results, page, page.with_suffix("") if self.attachments else None
+        )
         self.report({"INFO"}, f'Saved "{page.name}"')
         if self.show:
             bpy.ops.wm.url_open(url=page.as_uri())

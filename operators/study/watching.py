@@ -9,14 +9,16 @@ import bpy
 from bpy.app import handlers, timers
 from bpy.types import Area, SpaceView3D
 
-from ...gothrough_addon import api, assets, modal
-from ...gothrough_addon.proctor import stage
-from ...gothrough_addon.proctor.desk import desk
-from ...gothrough_addon.proctor.run import Run
-from ...gothrough_addon.registry import Hooks
-from ...gothrough_addon.render import hud
-from ...gothrough_addon.study import svg
-from .. import play, play_session
+from ...gothrough_addon import api, svg
+from ...gothrough_addon.blender import modal
+from ...gothrough_addon.blender.registry import Hooks
+from ...gothrough_addon.errors import UserError
+from ...gothrough_addon.library import assets
+from ...gothrough_addon.study.runner import workspace
+from ...gothrough_addon.study.runner.run import StudyRunner
+from ...gothrough_addon.study.runner.state import study_state
+from ...gothrough_addon.viewport.play import hud, session
+from .. import play
 
 TAB = "GoThrough"
 
@@ -24,7 +26,7 @@ _TICK_SECONDS, _NOTICE_SECONDS = 0.2, 4.0
 
 
 class _Watch:
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: StudyRunner) -> None:
         self._run = run
         self._crossings: list[api.Crossing] = []
         self._seen = self._state()
@@ -42,7 +44,7 @@ class _Watch:
                 run.undid()
 
         def tick() -> float:
-            with stage.in_window():
+            with workspace.in_window():
                 self._tick()
             return _TICK_SECONDS
 
@@ -52,7 +54,7 @@ class _Watch:
         stack.callback(hooks.remove)
         for listeners, own in (
             (api.on_teleport, self._cross),
-            (play_session.observers, self._frame),
+            (session.observers, self._frame),
         ):
             listeners.append(own)  # pyright: ignore[reportArgumentType]
             stack.callback(_leave, listeners, own)
@@ -106,7 +108,7 @@ class _Watch:
 
 
 def _leave(listeners: list[Any], own: object) -> None:
-    with suppress(ValueError):
+    with suppress(UserError):
         listeners.remove(own)
 
 
@@ -161,13 +163,13 @@ def _show_sidebar() -> bool:
 _watches: list[_Watch] = []
 
 
-def begin(run: Run) -> None:
-    desk.run = run
+def begin(run: StudyRunner) -> None:
+    study_state.run = run
     _watches.append(_Watch(run))
 
 
 def end() -> None:
-    desk.run = None
+    study_state.run = None
     while _watches:
         _watches.pop().cleanup.close()
 
@@ -177,7 +179,7 @@ def register() -> None:
 
 
 def unregister() -> None:
-    if desk.run is not None and desk.run.task is not None:
-        desk.run.save(with_scene=False)
+    if study_state.run is not None and study_state.run.task is not None:
+        study_state.run.save(with_scene=False)
     end()
-    desk.results = None
+    study_state.results = None

@@ -20,7 +20,7 @@ class Window:
         self.folder = folder
         self.blender = windowed.for_tests()
         self.blender.install(folder, packaging.build_zip(Path(sys.executable), folder))
-        for helper in (HERE / "remote.py", HERE.parent / "scenes.py"):
+        for helper in (HERE / "remote.py", HERE.parent / "support" / "scenes.py"):
             shutil.copy(helper, folder)
 
         screen = ["Xvfb", "-displayfd", "1", "-screen", "0", f"{WIDTH}x{HEIGHT}x24", "-noreset"]

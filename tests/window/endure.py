@@ -13,7 +13,7 @@ _HELPERS = """
 import random
 rng = random.Random({seed})
 found = list(bpy.context.view_layer.objects)
-portals = [obj for obj in found if obj and addon.gothrough_addon.scene.properties.is_portal(obj)]
+portals = [obj for obj in found if obj and addon.gothrough_addon.settings.properties.is_portal(obj)]
 def select(*chosen):
     if bpy.context.mode == "OBJECT" and chosen:
         scenes.select(*chosen)
@@ -32,7 +32,7 @@ bpy.context.scene.cursor.location = rng.uniform(-3, 3), rng.uniform(-3, 3), 0
 """
 #: Each is keys to press, or Python to run, and has a weight.
 ACTIONS = {
-    "add": (5, "press(ops.add, kind=rng.choice(list(addon.gothrough_addon.assets.KINDS)))"),
+    "add": (5, "press(ops.add, kind=rng.choice(list(addon.gothrough_addon.library.assets.KINDS)))"),
     "add other": (3, "press(rng.choice([ops.add_mirror, ops.add_warp]))"),
     "add mesh": (2, "press(bpy.ops.mesh.primitive_cube_add, size=0.7)"),
     "select": (5, "select(*some(rng.choice([found, portals]), 2))"),
@@ -100,13 +100,14 @@ def edit_at_random(window, count, seed=0):
             lines = [line.removeprefix(" " * 8) for line in action.splitlines()]
             window.run(_HELPERS.format(seed=rng.getrandbits(32)) + "\n".join(lines))
         fault = window.run(
-            "area.tag_redraw(); return addon.gothrough_addon.render.faults.faults.latest"
+            "area.tag_redraw();"
+            "return addon.gothrough_addon.blender.handler_errors.draw_errors.latest"
         )
         output = window.output()
         if fault or "Traceback" in output:
             faults.append(f"Action {number}, after {done[-12:]}: {fault}\n{output}")
             print(faults[-1], flush=True)
-            window.run("addon.gothrough_addon.render.faults.faults.clear()")
+            window.run("addon.gothrough_addon.blender.handler_errors.draw_errors.clear()")
     window.key("Escape")
     assert not faults, faults[0]
     return Counter(done)

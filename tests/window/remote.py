@@ -21,7 +21,7 @@ addon = sys.modules.get("bl_ext.user_default.gothrough")
 if addon:
     import scenes
     from scenes import AWAY, at
-    panes = addon.gothrough_addon.render.viewport.viewports.panes
+    panes = addon.gothrough_addon.viewport.draw_handlers.viewports.panes
     playing = addon.operators.play.session()
 api = addon and addon.api
 """

@@ -5,7 +5,7 @@ import pytest
 
 pytestmark = pytest.mark.window
 
-OVERLAY = "addon.gothrough_addon.overview.overlay.overlay"
+OVERLAY = "addon.gothrough_addon.viewport.overlays.portal_overlay.overlay"
 REPORT = "addon.gothrough_addon.checks.report.report"
 SELECTED = "return sorted(obj.name for obj in bpy.context.selected_objects)"
 #: Grey rooms, in which anything blue is the first link's.

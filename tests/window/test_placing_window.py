@@ -31,7 +31,7 @@ LINKS = """
 def measure(window, name):
     """A portal's bottom centre, front, width and height."""
     return window.run(f"""
-        door = addon.gothrough_addon.placing.reading.opening_of(objects["{name}"])
+        door = addon.gothrough_addon.edit.placing.reading.opening_of(objects["{name}"])
         assert door.frame[2, 2] > 0.999999
         return [*door.frame[:3, 3], *door.normal, door.width, door.height]
     """)

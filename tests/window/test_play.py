@@ -97,7 +97,7 @@ def test_a_key_is_changed_in_preferences(window, hall):
         bpy.ops.preferences.addon_expand(module="bl_ext.user_default.gothrough")
     """)
     window.screenshot("preferences")
-    chosen = "addon.gothrough_addon.preferences.stored()"
+    chosen = "addon.gothrough_addon.settings.preferences.stored()"
     try:
         window.click(952, 461)
         window.key("k")

@@ -8,7 +8,7 @@ from driver import Window
 
 pytestmark = pytest.mark.window
 
-DESK = "addon.gothrough_addon.proctor.desk.desk"
+DESK = "addon.gothrough_addon.study.runner.state.study_state"
 SIDEBAR = 'next(r for r in area.regions if r.type == "UI")'
 LEFT, RIGHT = 70, 180
 ANSWERS = [5, 2, 4, 1, 4, 2, 5, 1, 3, 2]
@@ -24,7 +24,7 @@ class Lab:
         self.window.run(f"""
             bpy.context.preferences.system.viewport_aa = "OFF"
             bpy.context.preferences.view.show_tooltips = False
-            chosen = addon.gothrough_addon.preferences.stored()
+            chosen = addon.gothrough_addon.settings.preferences.stored()
             chosen.use_studies, chosen.study_folder = True, {str(self.results)!r}
         """)
 
@@ -180,7 +180,9 @@ def test_the_study_straight_through(lab):
 
     lab.press(0, name="study-thanks")
     window.until(f"return {DESK}.run is None and not objects")
-    assert window.run("return api.on_teleport, addon.operators.play_session.observers") == [[], []]
+    assert window.run(
+        "return api.on_teleport, addon.gothrough_addon.viewport.play.session.observers"
+    ) == [[], []]
 
 
 @pytest.mark.slow
@@ -195,7 +197,7 @@ def test_the_study_killed_half_way_and_resumed(lab):
     lab.add_pair()
     lab.slide("Portal A", "minus", "1", "Return")
     lab.window.until(f"""
-        here = addon.gothrough_addon.scene.level.current()
+        here = addon.gothrough_addon.sync.cache.current_level()
         return {DESK}.run._kept_version == here.version
     """)
     lab.crash_and_restart()

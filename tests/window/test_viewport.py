@@ -184,7 +184,7 @@ def test_with_no_portal_in_view_nothing_is_read_or_painted(window):
     window.run("scenes.hall(AWAY)")
     window.screenshot()
     assert window.run("""
-        scenery = addon.gothrough_addon.scene.level.current()._scenery
+        scenery = addon.gothrough_addon.sync.cache.current_level()._geometry
         return [pane.painted for pane in panes.values()], scenery.version
     """) == [[0], 0]
 
@@ -209,11 +209,11 @@ def test_the_budget_cuts_a_moving_view_and_gives_it_back_at_rest(window):
 
 def test_a_fault_while_drawing_is_printed_once_and_kept_for_the_panel(window):
     window.run(f"scenes.hall(AWAY)\n{PLAIN}")
-    fault = "return addon.gothrough_addon.render.faults.faults.latest"
-    folder = "addon.gothrough_addon.render.shaders._FOLDER"
+    fault = "return addon.gothrough_addon.blender.handler_errors.draw_errors.latest"
+    folder = "addon.gothrough_addon.render.gpu.shaders._FOLDER"
     hide = f"f = {folder}; (f / 'paste.frag.glsl').rename(f / 'away')"
     window.screenshot()
-    window.run(f"{hide}; addon.gothrough_addon.render.shaders.paste.cache_clear()")
+    window.run(f"{hide}; addon.gothrough_addon.render.gpu.shaders.paste.cache_clear()")
     try:
         for step in range(4):
             window.run(f"space.lens = {40 + step}")

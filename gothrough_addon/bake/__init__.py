@@ -1,1 +1,0 @@
-"""Recordings, their keyframes, and pictures and videos on disk."""

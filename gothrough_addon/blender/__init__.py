@@ -1,0 +1,1 @@
+"""Helpers over `bpy` that know nothing of portals, and the differences between Blender versions."""

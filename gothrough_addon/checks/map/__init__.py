@@ -1,0 +1,1 @@
+"""The level's map: its floors, walls, portals and links, seen from above."""

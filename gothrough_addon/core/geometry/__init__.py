@@ -1,0 +1,1 @@
+"""Affine maps, polygons, meshes and spatial indexes. Nothing here knows of portals."""

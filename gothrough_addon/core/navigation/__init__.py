@@ -1,0 +1,1 @@
+"""Distances and walkable paths through portals."""

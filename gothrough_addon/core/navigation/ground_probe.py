@@ -1,0 +1,424 @@
+"""Trying a walker's steps without simulating them: along the floor, through portals, off ledges.
+
+This is the inner loop of every search, so it works on plain floats.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from mathutils.bvhtree import BVHTree
+
+from ..geometry import maps
+from ..geometry.maps import Array
+from ..physics.body import MOST_SCALE
+from ..portals.crossing import RIM, enters
+from ..portals.passage import Passage
+from .nav_grid import AgentFrame, NavGrid, NavPortal, NavTile
+
+#: The length of a step, in radii.
+STRIDE = 0.5
+#: How much wider and taller than the walker a gap must be, in radii on each side. It covers what
+#: could slip between two steps.
+MARGIN = 0.04
+#: The longest fall, in the walker's heights.
+LONGEST_DROP = 10.0
+#: A walker steps over this many strides of missing floor, and falls at the next.
+_GAP = 2
+#: The cosine of the most by which a portal may tilt a walker that stays on its feet.
+_UPRIGHT = math.cos(math.radians(35.0))
+#: A step that meets more faces of warps than this is being pushed to and fro.
+_MOST_SEAMS = 4
+_DOWN = (0.0, 0.0, -1.0)
+
+
+class Stance(NamedTuple):
+    """Where the feet are. `via` is the passage that has just put them there.
+
+    `back` is a door that the body has come through from behind, and must clear before it turns
+    round: a one-way exit, or an entry that one who turned on its plane might never be in front of.
+    """
+
+    chart: AgentFrame
+    x: float
+    y: float
+    z: float
+    grounded: bool = True
+    via: Passage | None = None
+    back: NavPortal | None = None
+
+    @classmethod
+    def at(cls, chart: AgentFrame, point: Array) -> "Stance":
+        x, y, z = maps.apply(chart.to_chart, point).tolist()
+        return cls(chart, x, y, z)
+
+    @property
+    def point(self) -> Array:
+        return maps.apply(self.chart.to_world, maps.array((self.x, self.y, self.z)))
+
+    @property
+    def in_world(self) -> Array:
+        """`point` is in the coordinates of the chart's space, and this in the world's."""
+        return maps.apply(self.chart.space.to_world, self.point)
+
+
+class GroundProbe:
+    def __init__(self, grid: NavGrid) -> None:
+        self.grid = grid
+        self.build = build = grid.build
+        self._stride = STRIDE * build.radius
+        self._level = math.cos(build.steepest)
+        self._radius = build.radius * (1.0 + MARGIN)
+        low = build.step + self._radius * 1.005
+        span = max(build.height - build.radius - low, 0.0)
+        count = max(math.ceil(span / (0.75 * build.radius)), 1)
+        self._spheres = [low + span * i / count for i in range(count + 1)]
+
+    def stand(self, up: Array, scale: float, sector: int, point: Array) -> Stance | None:
+        """The nearest place to stand, at most the walker's height below a point of the world."""
+        grid, stance = self.grid, None
+        # The floor, or the room beside a wall, may be on the other side of a warp's face.
+        for _ in range(_MOST_SEAMS):
+            space = grid.passages.locate(sector, point)
+            if stance is not None and stance.chart.space == space:
+                return stance
+            chart = grid.chart(up, scale, space)
+            stance = self._stand_near(chart, maps.apply(space.from_world, point))
+            if stance is None:
+                break
+            point = stance.in_world
+        return None
+
+    def _stand_near(self, chart: AgentFrame, point: Array) -> Stance | None:
+        stance = Stance.at(chart, point)
+        found = self._stand(stance)
+        doors = self.grid.tile(*stance[:4]).doors
+        if found is not None and (found.x, found.y) == (stance.x, stance.y):
+            return self._stand_clear(found, doors, 0.05 * self.build.radius) or found
+        # A jamb, or the wall behind a one-way exit, could push a point to the wrong side.
+        exits = self.grid.one_way_exits(chart.space).near(point, self.build.height * chart.scale)
+        doors = doors + [self.grid.door(back, chart) for back in exits]
+        return self._stand_clear(stance, doors, self._radius) or found
+
+    def _stand_clear(self, stance: Stance, doors: list[NavPortal], clear: float) -> Stance | None:
+        """A stance moved out in front of the doorway that it is in, if it is in one."""
+        for door in doors:
+            a, b, *_ = door.plane
+            height, upright = self._height(door, stance), a * a + b * b
+            low = stance._replace(z=stance.z + self.build.step).point
+            if (
+                upright > 0.25
+                and not door.passage.is_warp_face
+                and -RIM / stance.chart.scale <= height < clear
+                and door.passage.entry.covers(low, RIM)
+            ):
+                out = (clear - height) / upright
+                return self._stand(stance._replace(x=stance.x + a * out, y=stance.y + b * out))
+        return None
+
+    def _stand(self, stance: Stance) -> Stance | None:
+        build = self.build
+        tile, tree = self._place(stance)
+        floor = self._floor(tile, tree, stance.x, stance.y, stance.z + build.step, build.step * 2.0)
+        if floor is None:
+            floor = self._floor(tile, tree, stance.x, stance.y, stance.z, build.height)
+        if floor is not None:
+            stance = stance._replace(z=floor[0])
+        tile, tree = self._place(stance)
+        # A walker's feet are wide, so it can stand with its middle just over an edge.
+        for dx, dy in ((0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)):
+            x, y = stance.x + dx * 0.75 * build.radius, stance.y + dy * 0.75 * build.radius
+            found = self._fit(tile, tree, x, y, stance.z, 1.6 * build.radius)
+            if found is not None and found[3]:
+                return Stance(stance.chart, *found)
+            if floor is not None:
+                break
+        return None
+
+    def walk(self, start: Stance, dx: float, dy: float, *, strict: bool) -> list[Stance] | None:
+        """The stances along a straight line through portals, or None if it cannot be walked.
+
+        Unless `strict`, the walker slides along what it touches, and drops off ledges.
+        """
+        steps, dx, dy = self._steps(dx, dy)
+        trail: list[Stance] = []
+        here, hanging, seams = start, 0, 0
+        on_brink = self._on_brink(self.grid.tile(*start[:4]), start)
+        tipping = False
+        while steps > 0 or not here.grounded or (tipping and not strict):
+            if steps <= 0:
+                size = math.hypot(dx, dy)
+                if strict or size == 0.0:
+                    return None
+                dx, dy = dx * self._stride / size, dy * self._stride / size
+            steps -= 1
+            tile, tree = self._place(here)
+            give = 0.0 if strict else 0.6 * self.build.radius
+            found = self._fit(tile, tree, here.x + dx, here.y + dy, here.z, give)
+            if found is None:
+                return None
+            there = Stance(here.chart, *found)
+            if here.back is not None:
+                clear = self._height(here.back, there)
+                if clear < self._height(here.back, here) - 1e-9:
+                    return None
+                there = there._replace(back=here.back if clear < self._radius else None)
+            elif tile.doors:
+                there = there._replace(back=self._left_behind(tile, here, there))
+            # A portal in the floor takes whoever grazes it, so a walk goes in or keeps clear.
+            was_on_brink, on_brink = on_brink, self._on_brink(tile, there)
+            if tipping and not on_brink:
+                return None
+            tipping = tipping or (on_brink and not (was_on_brink and there.grounded))
+            crossing = self._crossing(tile, here, there) if tile.doors else None
+            if crossing is not None and crossing[0].is_warp_face:
+                seams += 1
+                if seams > _MOST_SEAMS:
+                    return None
+                # A face stretches what is left of the line, which is then cut into steps anew.
+                left = maps.array((dx, dy)) * max(max(steps, 0) + 1.0 - crossing[1], 1e-2)
+                there = self._cross_seam(trail, here, there, *crossing)
+                turn = there.chart.to_chart @ crossing[0].entry_to_exit @ here.chart.to_world
+                onward = turn[:2, :2] @ left
+                if not strict and onward.any():
+                    onward = maps.unit(onward) * maps.length(left)
+                here, (steps, dx, dy) = there, self._steps(*onward.tolist())
+                continue
+            seams = 0
+            if crossing is not None:
+                arrived = self._cross(trail, here, there, *crossing)
+                if arrived is None or (strict and not arrived[1]):
+                    return None
+                if not arrived[1]:
+                    return self._fall(trail, arrived[0], tumbling=True)
+                there = arrived[0]
+                turn = there.chart.to_chart @ crossing[0].entry_to_exit @ here.chart.to_world
+                dx, dy = (turn[:2, :2] @ (dx, dy)).tolist()
+            trail.append(there)
+            here, hanging = there, 0 if there.grounded else hanging + 1
+            if hanging > _GAP:
+                return None if strict else self._fall(trail, here, tumbling=False)
+        return trail
+
+    def _steps(self, dx: float, dy: float) -> tuple[int, float, float]:
+        steps = max(math.ceil(math.hypot(dx, dy) / self._stride - 1e-6), 1)
+        return steps, dx / steps, dy / steps
+
+    def open_to(self, tile: NavTile, stance: Stance) -> tuple[Passage, ...]:
+        """The portals that the walker is in front of, and could reach into with its next step."""
+        through = []
+        _, x, y, z, _, _, back = stance
+        side, tall = 2.2 * self.build.radius, self.build.height
+        for door in tile.doors if back is None or back in tile.doors else (*tile.doors, back):
+            low, high = door.low, door.high
+            if (
+                low[0] - side < x < high[0] + side
+                and low[1] - side < y < high[1] + side
+                and low[2] - tall - side < z < high[2] + tall
+                and -self._grain(door, stance)
+                <= self._height(door, stance)
+                < side + 1.5 * tall * abs(door.plane[2])
+            ):
+                through.append(door.passage)
+        return tuple(through)
+
+    def _place(self, stance: Stance) -> tuple[NavTile, BVHTree | None]:
+        grid = self.grid
+        grid.effort += 1
+        tile = grid.tile(stance.chart, stance.x, stance.y, stance.z)
+        through = self.open_to(tile, stance) if tile.doors or stance.back else ()
+        return tile, grid.tree(tile, through)
+
+    def _floor(
+        self, tile: NavTile, tree: BVHTree | None, x: float, y: float, top: float, depth: float
+    ) -> tuple[float, float] | None:
+        """The height of the first surface below a point, and the cosine of its slope."""
+        if tree is None:
+            return None
+        cx, cy, cz = tile.centre
+        slack = 1e-3 * self.build.radius
+        _, normal, _, gap = tree.ray_cast(
+            (x - cx, y - cy, top + slack - cz), _DOWN, depth + 2 * slack
+        )
+        return None if normal is None or gap is None else (top + slack - gap, abs(normal[2]))
+
+    def _fit(
+        self, tile: NavTile, tree: BVHTree | None, x: float, y: float, z: float, give: float
+    ) -> tuple[float, float, float, bool] | None:
+        """Feet on the floor, if it is within a step, and the body moved clear by at most `give`."""
+        if tree is None:
+            return x, y, z, False
+        step, stride = self.build.step, self._stride
+        reach = step + stride * 1.5
+        radius = self._radius if give else self.build.radius * (1.0 + 0.8 * MARGIN)
+        cx, cy, cz = tile.centre
+        x0, y0 = x, y
+        for _ in range(6):
+            feet, grounded = z, False
+            floor = self._floor(tile, tree, x, y, z + reach, 2.0 * reach)
+            if floor is not None and floor[1] >= self._level:
+                climb = stride * math.sqrt(max(1.0 - floor[1] ** 2, 0.0)) / max(floor[1], 1e-3)
+                if abs(floor[0] - z) <= step + climb + 1e-3 * radius:
+                    feet, grounded = floor[0], True
+            if floor is not None and not grounded and floor[0] > z + step and not give:
+                return None
+            for lift in self._spheres:
+                centre = x - cx, y - cy, feet + lift - cz
+                touch, _, _, gap = tree.find_nearest(centre, radius)
+                if touch is not None and gap is not None:
+                    break
+            else:
+                return x, y, feet, grounded
+            ax, ay, az = centre[0] - touch[0], centre[1] - touch[1], centre[2] - touch[2]
+            across = math.hypot(ax, ay)
+            if not give or across <= 0.1 * gap:
+                return None
+            push = (math.sqrt(max(radius * radius - az * az, 0.0)) + 2e-3 * radius) / across - 1.0
+            x, y = x + ax * push, y + ay * push
+            if math.hypot(x - x0, y - y0) > give:
+                return None
+        return None
+
+    def _fall(self, trail: list[Stance], here: Stance, *, tumbling: bool) -> list[Stance] | None:
+        """Drop straight down. One who tumbles out of a portal needs room only where it lands."""
+        build = self.build
+        depth = build.height - build.step
+        for _ in range(math.ceil(LONGEST_DROP * build.height / depth)):
+            tile, tree = self._place(here)
+            floor = self._floor(tile, tree, here.x, here.y, here.z, depth)
+            there = Stance(here.chart, here.x, here.y, floor[0] if floor else here.z - depth, False)
+            crossing = self._crossing(tile, here, there) if tile.doors else None
+            if crossing is not None and crossing[0].is_warp_face:
+                here = self._cross_seam(trail, here._replace(grounded=False), there, *crossing)
+                continue
+            if crossing is not None:
+                arrived = self._cross(trail, here, there, *crossing)
+                if arrived is None:
+                    return None
+                here, tumbling = (trail[-1], tumbling) if arrived[1] else (arrived[0], True)
+                continue
+            if floor is not None or not tumbling:
+                tile, tree = self._place(there)
+                found = self._fit(tile, tree, there.x, there.y, there.z, 1.1 * build.radius)
+                if found is None or (floor is not None and floor[1] < self._level):
+                    return None
+                there = Stance(here.chart, *found)
+            trail.append(there)
+            if there.grounded:
+                return trail
+            here = there
+        return None
+
+    def _left_behind(self, tile: NavTile, here: Stance, there: Stance) -> NavPortal | None:
+        for door in tile.doors:
+            behind = -self._grain(door, here)
+            passed = self._height(door, here) < behind <= self._height(door, there)
+            if passed and not door.passage.is_warp_face and self._is_at(door.passage, there):
+                return door
+        return None
+
+    def _on_brink(self, tile: NavTile, stance: Stance) -> bool:
+        build = self.build
+        return any(
+            door.plane[2] >= self._level
+            and not door.passage.is_warp_face
+            and abs(self._height(door, stance) - door.plane[2] * build.height / 2.0) < build.radius
+            and door.passage.entry.covers(stance.point, 0.7 * build.radius * stance.chart.scale)
+            for door in tile.doors
+        )
+
+    def _height(self, door: NavPortal, stance: Stance) -> float:
+        """How far the middle of the body is in front of a door, or its feet of a warp's face."""
+        a, b, c, d = door.plane
+        lift = 0.0 if door.passage.is_warp_face else self.build.height / 2.0
+        return a * stance.x + b * stance.y + c * (stance.z + lift) + d
+
+    def _is_at(self, passage: Passage, stance: Stance) -> bool:
+        """Whether a body on the plane of an entry is within its outline."""
+        if passage.is_warp_face:
+            return enters(passage, stance.point, np.zeros(3))
+        return passage.entry.covers(self._middle(stance), RIM)
+
+    def _grain(self, door: NavPortal, stance: Stance) -> float:
+        return door.passage.entry.grain / stance.chart.scale
+
+    def _crossing(self, tile: NavTile, here: Stance, there: Stance) -> tuple[Passage, float] | None:
+        """The first portal that a move enters, and the share of the move done by then."""
+        first = None
+        for door in tile.doors:
+            before, after = self._height(door, here), self._height(door, there)
+            grain = self._grain(door, here)
+            if before >= -grain and after < min(grain, before - 1e-9):
+                share = min(max(before / (before - after), 0.0), 1.0)
+                is_sooner = first is None or share < first[1]
+                if is_sooner and self._is_at(door.passage, _between(here, there, share)):
+                    first = door.passage, share
+        return first
+
+    def _middle(self, stance: Stance) -> Array:
+        return stance._replace(z=stance.z + self.build.height / 2.0).point
+
+    def _cross_seam(
+        self, trail: list[Stance], here: Stance, there: Stance, seam: Passage, share: float
+    ) -> Stance:
+        """Add both sides of a warp's face, which moves the feet and changes nothing else."""
+        threshold = _between(here, there, share)
+        chart = self.grid.chart(here.chart.up, here.chart.scale, seam.exit_space)
+        feet = maps.apply(seam.entry_to_exit, threshold.point)
+        arrived = Stance.at(chart, feet + seam.exit.clearance(feet))
+        trail += threshold, arrived._replace(grounded=threshold.grounded, via=seam)
+        return trail[-1]
+
+    def _cross(
+        self, trail: list[Stance], here: Stance, there: Stance, passage: Passage, share: float
+    ) -> tuple[Stance, bool] | None:
+        """Add both ends of a crossing. Gives where the move ends, and whether still upright."""
+        step, exit, build = passage.entry_to_exit, passage.exit, self.build
+        up = here.chart.up
+        carried = step[:3, :3] @ up
+        scale = here.chart.scale * maps.length(carried)
+        if not 0.999 / MOST_SCALE < scale / build.unit < 1.001 * MOST_SCALE:
+            return None
+        carried = maps.unit(carried)
+        chart = self.grid.chart(carried if build.carries_gravity else up, scale, passage.exit_space)
+        threshold = _between(here, there, share)
+        trail.append(threshold)
+
+        if build.carries_gravity or carried @ up > _UPRIGHT:
+            back = self._one_way(passage.way_back, chart)
+
+            def beyond(stance: Stance, via: Passage | None) -> Stance:
+                middle = maps.apply(step, self._middle(stance))
+                # Clear of the exit, where rounding would choose the side.
+                lacking = 2.0 * exit.grain - maps.height_above(exit.plane, middle)
+                _, x, y, z, *_ = Stance.at(chart, middle + exit.normal * max(lacking, 0.0))
+                return Stance(chart, x, y, z - build.height / 2.0, stance.grounded, via, back)
+
+            trail.append(beyond(threshold, passage))
+            return beyond(there, None), True
+
+        facing = float(exit.normal @ up)
+        if facing > 0.5:
+            # What comes up out of a floor falls back in, or lands where only its speed decides.
+            return None
+        out = maps.apply(step, self._middle(threshold))
+        clear = out + exit.normal * (1.2 * build.radius * scale)
+        trail.append(Stance.at(chart, out)._replace(grounded=False, via=passage))
+        trail.append(Stance.at(chart, clear)._replace(grounded=False))
+        return trail[-1], False
+
+    def _one_way(self, back: Passage, chart: AgentFrame) -> NavPortal | None:
+        linked = self.grid.passages.of(chart.space).entered_at(back.entry_key) is not None
+        return None if linked else self.grid.door(back, chart)
+
+
+def _between(here: Stance, there: Stance, share: float) -> Stance:
+    return Stance(
+        here.chart,
+        here.x + (there.x - here.x) * share,
+        here.y + (there.y - here.y) * share,
+        here.z + (there.z - here.z) * share,
+        here.grounded and there.grounded,
+        None,
+        here.back,
+    )

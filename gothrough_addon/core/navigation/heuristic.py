@@ -1,0 +1,139 @@
+"""Lower bounds on the way to a point through portals, which steer and prune the searches.
+
+Lengths are those that a traveller measures: one who has grown finds the world smaller.
+Places are in world coordinates. A warp that is shorter inside is taken to cost nothing to cross.
+"""
+
+import math
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from ..geometry import maps
+from ..geometry.maps import Array
+from ..portals import outlines
+from ..portals.passage import Passage, Passages
+
+#: No way of more crossings than this is looked for.
+MOST_CROSSINGS = 128
+
+
+@dataclass(frozen=True, eq=False)
+class Goal:
+    """A point of the world in a sector, or in whichever is nearest if that is None."""
+
+    point: Array
+    sector: int | None = None
+
+    def is_in(self, sector: int) -> bool:
+        return self.sector is None or self.sector == sector
+
+
+class PortalGraph:
+    """The passages in rows, with the least gap from each one's exit to each one's entry.
+
+    One face stands for a whole warp. Only short cuts are listed, unless `every_warp`.
+    """
+
+    def __init__(self, passages: Passages, every_warp: bool) -> None:
+        everywhere = passages.walkable.everywhere
+        warps = {
+            p.exit_space: p
+            for p in everywhere
+            if p.is_warp_face
+            and (warp := p.exit_space.warp)
+            and (every_warp or warp.stretch.min() < 1.0)
+        }
+        self.passages = [p for p in everywhere if not p.is_warp_face] + list(warps.values())
+        self.entries = _boxes(self.passages)
+        self.exits = _boxes([passage.way_back for passage in self.passages])
+        self.entry_sectors = np.array([p.entry_space.sector for p in self.passages])
+        self.exit_sectors = np.array([p.exit_space.sector for p in self.passages])
+        #: How much each passage enlarges a traveller.
+        self.growth = maps.array([passage.scale for passage in self.passages])
+        self.gaps = np.empty((len(self.passages),) * 2)
+        rows = {(p.entry_key, p.entry_space): row for row, p in enumerate(self.passages)}
+        for row, passage in enumerate(self.passages):
+            self.gaps[row] = _gaps(self.entries, *self.exits[:, row])
+            back = rows.get((passage.exit_key, passage.exit_space))
+            if back is not None and undoes(self.passages[back], passage):
+                self.gaps[row, back] = np.inf
+        self.gaps[self.exit_sectors[:, None] != self.entry_sectors] = np.inf
+
+
+_networks: WeakKeyDictionary[Passages, dict[bool, PortalGraph]] = WeakKeyDictionary()
+
+
+class PortalHeuristic:
+    """How far `goal` is at least, for a traveller of scale one. Infinite if there is no way."""
+
+    def __init__(self, passages: Passages, goal: Goal, *, every_warp: bool = False) -> None:
+        known = _networks.setdefault(passages, {})
+        if every_warp not in known:
+            known[every_warp] = PortalGraph(passages, every_warp)
+        self.network = network = known[every_warp]
+        self.goal = goal
+        #: From each passage's entry, for one who goes through it.
+        self.through: Array = _gaps(network.exits, goal.point, goal.point) / network.growth
+        if goal.sector is not None:
+            self.through[network.exit_sectors != goal.sector] = np.inf
+        changed = np.arange(len(self.through))
+        for _ in range(MOST_CROSSINGS):
+            if not len(changed):
+                break
+            onward = (network.gaps[:, changed] + self.through[changed]).min(axis=1) / network.growth
+            changed = np.flatnonzero(onward < self.through)
+            self.through[changed] = onward[changed]
+
+    def to_entries(self, point: Array, sector: int) -> Array:
+        gaps = _gaps(self.network.entries, point, point)
+        return np.where(self.network.entry_sectors == sector, gaps, np.inf)
+
+    def least(self, point: Array, sector: int) -> float:
+        straight = maps.length(self.goal.point - point) if self.goal.is_in(sector) else math.inf
+        return float((self.to_entries(point, sector) + self.through).min(initial=straight))
+
+    def by_each(self, point: Array, sector: int) -> Array:
+        """The least length of a way from a point that takes each passage."""
+        network = self.network
+        done = self.to_entries(point, sector)
+        # The shortest way to an entry need not be the one on which a traveller grows most.
+        units = np.where(np.isfinite(done), 1.0, np.inf)
+        changed = np.flatnonzero(np.isfinite(done))
+        for _ in range(MOST_CROSSINGS):
+            if not len(changed):
+                break
+            gaps = network.gaps[changed]
+            after = np.maximum(units[changed] / network.growth[changed], 1e-30)[:, None]
+            lengths = (done[changed, None] + after * gaps).min(axis=0)
+            least = np.where(np.isfinite(gaps), after, np.inf).min(axis=0)
+            changed = np.flatnonzero((lengths < done) | (least < units * (1.0 - 1e-9)))
+            done, units = np.minimum(done, lengths), np.minimum(units, least)
+        return done + np.where(np.isfinite(units), units, 1.0) * self.through
+
+
+def undoes(second: Passage, first: Passage) -> bool:
+    both = second.entry_to_exit[:3, :3] @ first.entry_to_exit[:3, :3]
+    return (
+        second.exit_key == first.entry_key
+        and second.exit_space == first.entry_space
+        and np.abs(both - maps.IDENTITY[:3, :3]).max() < 1e-6
+    )
+
+
+def _boxes(passages: list[Passage]) -> Array:
+    """The low corners and the high corners of the entries, shaped (2, n, 3)."""
+    boxes = np.empty((2, len(passages), 3))
+    for row, passage in enumerate(passages):
+        entry, space = passage.entry, passage.entry_space
+        corners = maps.apply(space.to_world, outlines.in_world(entry, maps.array(entry.hull)))
+        if passage.is_warp_face and (warp := space.warp or passage.exit_space.warp):
+            corners = warp.corners
+        boxes[:, row] = corners.min(axis=0), corners.max(axis=0)
+    return boxes
+
+
+def _gaps(boxes: Array, low: Array, high: Array) -> Array:
+    apart = np.maximum(np.maximum(boxes[0] - high, low - boxes[1]), 0.0)
+    return np.sqrt(np.einsum("ij,ij->i", apart, apart))

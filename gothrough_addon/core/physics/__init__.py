@@ -1,0 +1,1 @@
+"""Bodies that move and collide through portals. `step.tick` advances them all."""

@@ -1,0 +1,353 @@
+"""The player's movement."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..geometry import maps
+from ..geometry.maps import Array
+from ..geometry.spaces import Space
+from ..geometry.vec3 import Vec3
+from ..portals.opening import Opening
+from ..portals.passage import Passage
+from .body import Body
+from .triangle_soup import Penetration, TriangleSoup
+
+#: Radians a second at which a tilted player turns upright.
+_RIGHTING = 4.0
+#: The rate, per second, at which sight recovers from the face of a warp.
+_UNSKEWING = 8.0
+#: Changes of speed, in walking speeds per second.
+_AIR_CONTROL = 4.0
+_BRAKING = 12.0
+#: Gravity speeds a walker up no further, or an endless fall would need ever more sub-steps.
+_TERMINAL = 60.0
+#: The speed of flight, in walking speeds.
+_FLYING = 2.0
+#: The cosine of the greatest tilt at which a walker still walks, and how far a tumbling one's
+#: feet keep from a surface.
+_NEARLY_UPRIGHT, _SOLE = 0.94, 3e-3
+_SPHERES = 5
+_RING = maps.array([(math.cos(a), math.sin(a), 0.0) for a in np.arange(6) * math.tau / 6.0])
+
+
+@dataclass(frozen=True)
+class CharacterSettings:
+    speed: float = 2.5
+    jump_height: float = 0.8
+    step_height: float = 0.35
+    steepest: float = math.radians(50.0)
+
+
+@dataclass(frozen=True)
+class CharacterInput:
+    """Held input. `pace` multiplies the walking speed. `rise` is for flying."""
+
+    forward: float = 0.0
+    right: float = 0.0
+    jump: bool = False
+    pace: float = 1.0
+    rise: float = 0.0
+
+
+class CharacterController(Body):
+    """A capsule that starts one step above the feet, held up by a probe to the ground.
+
+    Steps and slopes then need no cases of their own: what is lower than a step passes under
+    the capsule and lifts the feet. The body's frame has Z up and faces +Y.
+
+    That needs the body upright and in one room. After a portal that tilts it, or drops it from a
+    ceiling, it tumbles: the feet cross no surface, and the rest is drawn out to their side.
+    """
+
+    def __init__(self, key: int, pose: Array, corners: Array, settings: CharacterSettings) -> None:
+        width, depth, height = (corners[-1] - corners[0]).tolist()
+        self.step = min(settings.step_height, height / 3.0)
+        radius = min(max(min(width, depth) / 2.0, height / 12.0), (height - self.step) / 2.0)
+        super().__init__(key, pose, corners, radius)
+        self.local_reach += self.step
+        self.settings = settings
+        #: In its own frame, as `radius` and `step` are.
+        self.height: float = height
+        self.local_feet: Array = self.local_centre - (0.0, 0.0, height / 2.0)
+        self.control = CharacterInput()
+        self.grounded = False
+        #: Held up until there is something below.
+        self.floating = False
+        #: Free of gravity, and going where the eye looks, `pitch` above level.
+        self.flying = False
+        self.pitch = 0.0
+        self._settled = self._crossed = self._reeling = False
+        #: The way back through the portal that has set it tumbling.
+        self._tumbling: Passage | None = None
+        heights = np.linspace(self.step + radius, height - radius, _SPHERES)
+        self._spheres = self.local_feet + heights[:, None] * (0.0, 0.0, 1.0)
+        self._fastest = 1.0
+
+    @property
+    def feet(self) -> Array:
+        return maps.apply(self.pose, self.local_feet)
+
+    @property
+    def to_centre(self) -> Array:
+        return np.zeros(3) if self._tumbling else super().to_centre
+
+    def squared_up(self, entry_to_exit: Array, normal: Array) -> Array:
+        """A walker also turns to face what it was looking at, and at first sees just as before.
+
+        Not so at a face that only its feet go through, since the eye is then far from it.
+        """
+        if abs(self.pose[:3, 2] @ normal) > 0.7 * self.scale:
+            return super().squared_up(entry_to_exit, normal)
+        seen = entry_to_exit @ self.pose
+        x, y, _ = maps.inverse(self.pose)[:3, :3] @ seen[:3, 1]
+        turn = maps.rotation(self.pose[:3, 2], math.atan2(-x, y))
+        step = (
+            super().squared_up(entry_to_exit, normal)
+            @ maps.translation(self.pivot)
+            @ turn
+            @ maps.translation(-self.pivot)
+        )
+        self.velocity = turn[:3, :3].T @ self.velocity
+        self.skew = (
+            maps.inverse(step @ self.pose)
+            @ seen
+            @ (maps.IDENTITY if self.skew is None else self.skew)
+        )
+        return step
+
+    def teleport(self, entry_to_exit: Array) -> Array:
+        self._crossed = True
+        return super().teleport(entry_to_exit)
+
+    def put(self, pose: Array, space: Space) -> None:
+        super().put(pose, space)
+        self.skew = None
+        self._tumbling, self._crossed = None, False
+
+    def turn(self, yaw: float) -> None:
+        turn = maps.rotation(maps.IDENTITY[:3, 2], yaw)
+        self.pose = self.pose @ turn
+        if self.skew is not None:
+            self.skew = turn.T @ self.skew @ turn
+
+    def up(self, gravity: Array) -> Array:
+        return maps.unit(-gravity if gravity.any() else self.pose[:3, 2])
+
+    def felt(self, gravity: Array) -> Array:
+        """The gravity that acts on this body now, given the scene's."""
+        return gravity * 0.0 if self.floating else self.down(gravity)
+
+    def extent(self, way: Vec3) -> float:
+        own = abs(float(self.pose[:3, 2] @ way))
+        half = (self.local_centre[2] - self.local_feet[2]) - self.radius
+        return own * half + self.radius * self.scale
+
+    def capsule(self, step: Array) -> tuple[Vec3, Vec3, float]:
+        """What props meet, moved by a map: the foot of its axis, the way up, and its radius."""
+        pose = step @ self.pose
+        foot = self.local_feet + maps.array((0.0, 0.0, self.radius))
+        way = pose[:3, :3] @ (self._spheres[-1] - foot)
+        return maps.apply(pose, foot).tolist(), way.tolist(), self.radius * maps.scale_of(pose)
+
+    def steer(self, dt: float, gravity: Array, soup: TriangleSoup) -> None:
+        """Change the velocity by the walker's own will, once a tick."""
+        up = self.up(gravity)
+        if not self._settled:
+            feet, slack = self.feet, 1e-3 * self.scale
+            level = math.cos(self.settings.steepest)
+            ground = soup.ground(feet[None], up, self.step * self.scale, slack, level)
+            self.grounded, self._settled = ground is not None, True
+        self._notice_exit(up)
+        self._right(up, dt)
+        if self.skew is not None:
+            rest = (self.skew - maps.IDENTITY) * math.exp(-_UNSKEWING * dt)
+            self.skew = maps.IDENTITY + rest if np.abs(rest).max() > 1e-3 else None
+        if self.flying:
+            self._fly(up)
+            return
+        rise = float(self.velocity @ up)
+        level = self.velocity - up * rise
+        wish = self._wish(up)
+        speed = self.settings.speed * self.scale
+        self._fastest = max(self._fastest, self.control.pace)
+
+        if self.grounded or not gravity.any():
+            change = maps.length(wish - level)
+            flung = maps.length(level) > speed * self._fastest * 1.01
+            share = min(1.0, _BRAKING * speed * dt / change) if flung and change else 1.0
+            level = level + (wish - level) * share
+        elif wish.any():
+            # In the air the player can steer, but keeps what speed they came with.
+            way = maps.unit(wish)
+            lacking = maps.length(wish) - float(level @ way)
+            pushed = level + way * min(max(lacking, 0.0), _AIR_CONTROL * speed * dt)
+            most = max(maps.length(level), maps.length(wish))
+            level = pushed * min(1.0, most / max(maps.length(pushed), 1e-12))
+        if self.grounded and self.control.jump and gravity.any():
+            rise = math.sqrt(2.0 * maps.length(gravity) * self.settings.jump_height * self.scale)
+        if rise > 1e-3 * speed:
+            self.grounded = False
+        self.velocity = level + up * rise
+
+    def _fly(self, up: Array) -> None:
+        right, forward, _ = maps.without_scale(self.pose)[:3, :3].T
+        ahead = forward * math.cos(self.pitch) + up * math.sin(self.pitch)
+        control = self.control
+        wish = ahead * control.forward + right * control.right + up * (control.rise + control.jump)
+        speed = _FLYING * self.settings.speed * control.pace * self.scale
+        self.velocity, self.grounded = wish * (speed / max(maps.length(wish), 1.0)), False
+
+    def _wish(self, up: Array) -> Array:
+        forward = maps.unit(maps.turn(self._to_upright(up))[:3, :3] @ self.pose[:3, 1])
+        control = self.control
+        wish = forward * control.forward + maps.cross(forward, up) * control.right
+        return wish * (
+            self.settings.speed * control.pace * self.scale / max(maps.length(wish), 1.0)
+        )
+
+    def _to_upright(self, up: Array) -> Array:
+        """The shortest turn that would right the walker. Upside down, a roll keeps the heading."""
+        own = maps.unit(self.pose[:3, 2])
+        axis = maps.cross(own, up)
+        tilt = math.atan2(maps.length(axis), own @ up)
+        if tilt < 1e-9:
+            return np.zeros(3)
+        return maps.unit(axis if tilt < math.pi - 1e-3 else self.pose[:3, 1]) * tilt
+
+    def _right(self, up: Array, dt: float) -> None:
+        turn = self._to_upright(up)
+        tilt = maps.length(turn)
+        self._reeling = tilt > _RIGHTING * dt
+        self.spin = turn * (_RIGHTING / tilt if self._reeling else 1.0 / dt)
+        if tilt:
+            pose = maps.turn(self.spin * dt) @ self.pose
+            pose[:3, 3] = self.pivot
+            self.pose = pose
+
+    def move(
+        self, dt: float, gravity: Array, props: TriangleSoup | None, level: Sequence[TriangleSoup]
+    ) -> None:
+        """Advance by a time in which the body covers less than half its radius."""
+        up = self.up(gravity)
+        self._notice_exit(up)
+        start = self.pivot
+        weighs = bool(gravity.any()) and not self.flying
+        if self.grounded:
+            self.velocity = self.velocity - up * (self.velocity @ up)
+        offset = self.velocity * dt
+        if (
+            weighs
+            and not self.grounded
+            and self.velocity @ up > -_TERMINAL * math.sqrt(self.scale * self.unit)
+        ):
+            offset = offset + gravity * (dt * dt / 2.0)
+            self.velocity = self.velocity + gravity * dt
+        self.shift(offset)
+        if self._tumbling:
+            self._tumble(start, up, level, (self.back or self._tumbling).entry)
+            return
+        # The level has the last word, so that no prop can press a walker through a wall.
+        if props is not None:
+            self._slide(up, level, math.inf)
+            self._slide(up, [props], 0.6 * self.radius * self.scale)
+        self._slide(up, level, math.inf)
+        soups = level if props is None else [props, *level]
+        self._stand(dt, up, soups, max(0.0, -float(offset @ up)), weighs)
+
+    def _hangs(self, exit: Opening, up: Array) -> bool:
+        """Whether the feet have come out of a portal overhead, and the rest has yet to."""
+        top = maps.apply(self.pose, self._spheres[-1])
+        return bool(exit.normal @ up < -0.3 and maps.height_above(exit.plane, top) < 0.0)
+
+    def _notice_exit(self, up: Array) -> None:
+        if self._crossed and self.back is not None and not self.back.is_warp_face:
+            exit, tilted = self.back.entry, self.pose[:3, 2] @ up < _NEARLY_UPRIGHT * self.scale
+            self._tumbling = self.back if tilted or self._hangs(exit, up) else None
+            if self._tumbling:
+                # Feet on the threshold are in a surface, whose side rounding would choose.
+                self.shift(exit.way_inside(self.pivot, _SOLE * self.scale))
+                self._reeling, self.grounded = True, False
+        self._crossed = False
+
+    def _tumble(
+        self, start: Array, up: Array, level: Sequence[TriangleSoup], exit: Opening
+    ) -> None:
+        def first(a: Array, b: Array) -> tuple[float, Penetration] | None:
+            found = [hit for soup in level if (hit := soup.first_crossed(a, b))]
+            return min(found, key=lambda hit: hit[0], default=None)
+
+        self.grounded, most = False, 0.5 * self.radius * self.scale
+        top = maps.apply(self.pose, self._spheres[-1])
+        in_exit = maps.height_above(exit.plane, start) >= 0.0 and exit.covers(
+            self.pivot, 2.0 * most
+        )
+        crossed = first(self.pivot, top)
+        way_out = crossed[1].normal if crossed else None
+        if in_exit and maps.height_above(exit.plane, top) < exit.grain and not exit.covers(top):
+            way_out = exit.normal
+        if way_out is None:
+            self._slide(up, level, most)
+        elif first(start, self.pivot) is None:
+            self.rebuff(way_out, most)
+        if in_exit:
+            # Turning upright may swing the body against the rim, but not back through.
+            self.keep_in_front(exit)
+        for _ in range(4):
+            hit = first(start, self.pivot)
+            if hit is None:
+                break
+            self.rebuff(hit[1].normal, hit[1].depth + _SOLE * self.scale)
+            self.grounded |= bool(hit[1].normal @ up >= math.cos(self.settings.steepest))
+        else:
+            self.shift(start - self.pivot)
+        if not (self._reeling or way_out is not None or self._hangs(exit, up)):
+            spheres = maps.apply(self.pose, self._spheres)
+            if not any(soup.deepest(spheres, 1.5 * most) for soup in level):
+                self._tumbling = None
+
+    def _slide(self, up: Array, soups: Sequence[TriangleSoup], most: float) -> None:
+        for _ in range(6):
+            spheres, radius = maps.apply(self.pose, self._spheres), self.radius * self.scale
+            found = [overlap for soup in soups if (overlap := soup.deepest(spheres, radius))]
+            if not found or most <= 0.0:
+                return
+            contact = max(found, key=lambda overlap: overlap.depth)
+            normal, depth = contact.normal, contact.depth
+            level = normal - up * (normal @ up)
+            share = maps.length(level)
+            if self.grounded and share > 0.2:
+                # Pushed straight out, a player would creep up steep slopes and under low beams.
+                normal, depth = level / share, depth / share
+            self.rebuff(normal, min(depth, most))
+            most -= depth
+
+    def _stand(
+        self, dt: float, up: Array, soups: Sequence[TriangleSoup], fallen: float, weighs: bool
+    ) -> None:
+        speed = self.settings.speed * self.scale
+        if not self.grounded and self.velocity @ up > 1e-3 * speed:
+            return
+        feet, step = self.feet, self.step * self.scale
+        reach = (
+            up,
+            step,
+            step if self.grounded and weighs else 0.0,
+            math.cos(self.settings.steepest),
+        )
+
+        def highest(points: Array) -> float | None:
+            rises = (soup.ground(points, *reach) for soup in soups)
+            return max((rise for rise in rises if rise is not None), default=None)
+
+        rise = highest(feet[None])
+        if rise is None:
+            rise = highest(feet + _RING @ self.pose[:3, :3].T * (0.7 * self.radius))
+        self.grounded = rise is not None
+        if rise is not None:
+            self.velocity = self.velocity - up * (self.velocity @ up)
+            # A step is climbed over a few frames, or the view would jump.
+            most = fallen + 1.5 * max(speed, maps.length(self.velocity)) * dt
+            self.shift(up * min(max(rise, -most), most))

@@ -1,0 +1,115 @@
+"""The solid that a prop collides as, at one moment."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..geometry import clipping, maps
+from ..geometry.maps import Array
+from ..geometry.vec3 import Vec3, along, dot, minus, onto, out_of, times
+from .facets import Facet
+
+
+class ContactPoint(NamedTuple):
+    """A place where a body meets something, or soon may. The unit `normal` points at the body.
+
+    `gap` is negative for an overlap. `tag` finds the same touch again a moment later.
+    """
+
+    point: Vec3
+    normal: Vec3
+    gap: float
+    tag: tuple[int, ...]
+
+
+def _gem() -> Array:
+    """Thirty-two triangles just inside the unit ball."""
+    triangles = []
+    for signs in maps.box_corners(-np.ones(3), np.ones(3)):
+        x, y, z = np.diag(signs)
+        xy, yz, zx = (maps.unit(a + b) for a, b in ((x, y), (y, z), (z, x)))
+        triangles += [(x, xy, zx), (y, yz, xy), (z, zx, yz), (xy, yz, zx)]
+    return maps.array(triangles)
+
+
+_GEM = _gem()
+_CUBE = maps.array(
+    clipping.triangulate(clipping.box_faces(maps.box_corners(-np.ones(3), np.ones(3)).tolist()))
+)
+
+
+@dataclass(slots=True)
+class Collider:
+    """A box that reaches `half` along its unit `axes`, or the ball that fits in such a cube."""
+
+    centre: Vec3
+    axes: Sequence[Vec3]
+    half: Vec3
+    is_ball: bool
+
+    @classmethod
+    def at(cls, pose: Array, half: Vec3, is_ball: bool) -> "Collider":
+        x, y, z, centre = pose[:3].T.tolist()
+        scale = math.hypot(*z)
+        axes = times(x, 1.0 / scale), times(y, 1.0 / scale), times(z, 1.0 / scale)
+        return cls(centre, axes, times(half, scale), is_ball)
+
+    @property
+    def reach(self) -> float:
+        return self.half[0] if self.is_ball else math.hypot(*self.half)
+
+    @property
+    def slop(self) -> float:
+        """An overlap this small is left alone, and surfaces this near count as one."""
+        return 2e-3 * min(self.half) + 2e-7 * max(map(abs, self.centre))
+
+    def extent(self, way: Vec3) -> float:
+        """How far it reaches from its centre along a unit direction."""
+        if self.is_ball:
+            return self.half[0]
+        x, y, z = onto(self.axes, way)
+        return abs(x) * self.half[0] + abs(y) * self.half[1] + abs(z) * self.half[2]
+
+    def to_local(self, point: Vec3) -> Vec3:
+        return onto(self.axes, minus(point, self.centre))
+
+    def to_world(self, local: Vec3) -> Vec3:
+        return along(self.centre, out_of(self.axes, local), 1.0)
+
+    def face(self, axis: int, sign: float) -> list[Vec3]:
+        """The corners of one of a box's faces."""
+        middle = along(self.centre, self.axes[axis], sign * self.half[axis])
+        u, v = (times(self.axes[i], self.half[i]) for i in (axis - 1, axis - 2))
+        left, right = along(middle, u, -1.0), along(middle, u, 1.0)
+        return [along(left, v, -1), along(right, v, -1), along(right, v, 1), along(left, v, 1)]
+
+    def facing(self, point: Vec3) -> list[Facet]:
+        """The faces of a box that can be seen from a point outside it."""
+        local = self.to_local(point)
+        seen = [i for i in range(3) if abs(local[i]) > self.half[i]]
+        return [Facet(self.face(i, math.copysign(1.0, local[i]))) for i in seen]
+
+    def way_out(self, point: Vec3) -> tuple[Vec3, Vec3, float]:
+        """The surface's nearest point, its outward normal there, and the point's height on it."""
+        if self.is_ball:
+            away = minus(point, self.centre)
+            distance = math.hypot(*away)
+            normal = times(away, 1.0 / distance) if distance > 1e-12 else self.axes[2]
+            return along(self.centre, normal, self.half[0]), normal, distance - self.half[0]
+        local = self.to_local(point)
+        nearest = self.to_world([min(max(c, -h), h) for c, h in zip(local, self.half, strict=True)])
+        distance = math.dist(point, nearest)
+        if distance > 1e-9:
+            return nearest, times(minus(point, nearest), 1.0 / distance), distance
+        axis = max(range(3), key=lambda i: abs(local[i]) - self.half[i])
+        normal = times(self.axes[axis], math.copysign(1.0, local[axis]))
+        height = dot(normal, minus(point, self.centre)) - self.half[axis]
+        return along(point, normal, -height), normal, height
+
+    def triangles(self) -> Array:
+        if self.is_ball:
+            return _GEM * self.half[0] + self.centre
+        return (_CUBE * self.half) @ maps.array(self.axes) + self.centre

@@ -1,0 +1,229 @@
+"""What a body can touch, with the far side of each portal put behind its opening.
+
+Space is split into cells, each read when a body first enters it and then shared by all bodies
+of about that size. A step's cost is thus tied to what is near.
+"""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..geometry import maps
+from ..geometry.clipping import Face
+from ..geometry.maps import Array
+from ..geometry.meshes import MeshInstance
+from ..geometry.spaces import Space
+from ..geometry.spatial_index import SpatialIndex
+from ..geometry.triangle_bounds import triangles_near
+from ..geometry.vec3 import Vec3
+from ..portals.opening import Opening
+from ..portals.passage import Passage, Passages
+from . import carving
+from .portal_motion import PortalMotion, portal_motions
+from .triangle_soup import TriangleSoup
+
+_MOST_CELLS = 4096
+#: How many portals in a row a long body collides through.
+_NESTING = 3
+
+#: A cube of a space: its centre, and how far it reaches.
+Region = tuple[Space, Array, float]
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """The triangles of a cell, as they are when `through` are the open portals.
+
+    `backstop` is a one-way exit that the body stands in and that has a wall behind it.
+    """
+
+    soup: TriangleSoup
+    through: tuple[Passage, ...]
+    backstop: Opening | None
+
+
+@dataclass
+class CollisionCell:
+    """A cube that reaches `half` from its centre. `regions` are all that has been read for it."""
+
+    space: Space
+    centre: Array
+    half: float
+    reach: float
+    nearby: list[Passage]
+    regions: list[Region]
+    views: dict[tuple[Passage, ...], Surroundings] = field(default_factory=dict)
+
+    def time_inside(self, point: Vec3, velocity: Vec3, swerve: float, reach: float) -> float:
+        """How long a ball stays inside, if its velocity changes by at most `swerve`."""
+        return min(
+            (self.half - reach - sign * (p - c)) / closing
+            for p, c, v in zip(point, self.centre.tolist(), velocity, strict=True)
+            for sign in (1.0, -1.0)
+            if (closing := sign * v + swerve + 1e-12) > 0.0
+        )
+
+
+def _rounded_up(size: float) -> float:
+    return 1.5 ** math.ceil(math.log(size, 1.5))
+
+
+class CollisionWorld:
+    """The level at the end of one tick. `before` is the level a tick earlier, if it has changed."""
+
+    def __init__(
+        self,
+        placements: SpatialIndex[MeshInstance],
+        passages: Passages,
+        before: "CollisionWorld | None" = None,
+    ) -> None:
+        passages = passages.walkable
+        self.placements, self.passages = placements, passages
+        #: What has moved during this tick: portals by key, and objects as they were and are.
+        self.portal_motions: dict[int, PortalMotion] = {}
+        self.moved = placements.take_replaced()
+        self._cells: dict[tuple[object, ...], CollisionCell] = {}
+        self._inherited: dict[tuple[object, ...], CollisionCell] = {}
+        self._all_new = before is not None and before.placements is not placements
+        boxes = [item.corners for pair in self.moved for item in pair]
+        boxes += [maps.apply(s.from_world, box) for s in passages.spaces if s.warp for box in boxes]
+        if before is not None:
+            self.portal_motions = portal_motions(before.passages, passages)
+            self._inherited = {} if self._all_new else before._cells
+            if before.passages is not passages:
+                changed = set(before.passages.everywhere) ^ set(passages.everywhere)
+                boxes += [maps.box_corners(*passage.entry.bounds) for passage in changed]
+        corners = maps.array(boxes).reshape(-1, 8, 3)
+        self._changes = np.hstack((corners.min(axis=1), -corners.max(axis=1)))
+        self._slack = max((motion.travel for motion in self.portal_motions.values()), default=0.0)
+
+    def grow_stale(self) -> None:
+        """Stand for another tick, in which nothing has changed."""
+        if self.is_news:
+            self.portal_motions, self.moved, self._inherited = {}, [], {}
+            self._all_new, self._changes, self._slack = False, self._changes[:0], 0.0
+
+    @property
+    def is_news(self) -> bool:
+        return self._all_new or bool(len(self._changes))
+
+    def disturbs(self, centre: Array, reach: float) -> bool:
+        """Whether anything within reach of a point has changed during this tick."""
+        if self._all_new or not len(self._changes):
+            return self._all_new
+        return bool((self._changes - np.append(centre, -centre)).max(axis=1).min() <= reach)
+
+    def are_far(self, space: Space, centre: Array, reach: float) -> bool:
+        return not (
+            self.placements.of(space).near(centre, reach) or self.portals_near(space, centre, reach)
+        )
+
+    def portals_near(self, space: Space, centre: Array, reach: float) -> list[Passage]:
+        """Those in reach at any time during this tick."""
+        return self.passages.of(space).near(centre, reach + self._slack)
+
+    def height(self, passage: Passage, point: Vec3, share: float) -> float:
+        """How far a point is in front of an entry, at a share of the tick."""
+        if self.portal_motions and (motion := self.portal_motions.get(passage.entry_key)):
+            point = maps.apply(motion.to_end(share), maps.array(point)).tolist()
+        a, b, c, d = passage.entry.coefficients
+        return a * point[0] + b * point[1] + c * point[2] + d
+
+    def cell(self, space: Space, point: Vec3, reach: float, size: float) -> CollisionCell:
+        """A cell about `size` wide, with all that is in reach of any point of it."""
+        reach, size = _rounded_up(reach), _rounded_up(size)
+        place = point[0] // size, point[1] // size, point[2] // size
+        key = space, reach, size, place
+        cell = self._cells.get(key)
+        if cell is None:
+            cell = self._inherited.get(key)
+            if cell is None or any(self.disturbs(centre, half) for _, centre, half in cell.regions):
+                centre, half = (maps.array(place) + 0.5) * size, size / 2.0 + reach
+                nearby = [
+                    p
+                    for p in self.portals_near(space, centre, half * 1.74)
+                    if self._meets(p, centre, half)
+                ]
+                cell = CollisionCell(space, centre, half, reach, nearby, [(space, centre, half)])
+            if len(self._cells) == _MOST_CELLS:
+                del self._cells[next(iter(self._cells))]
+            self._cells[key] = cell
+        return cell
+
+    def _meets(self, passage: Passage, centre: Array, half: float) -> bool:
+        low, high = passage.entry.bounds
+        return bool(np.maximum(low - centre, centre - high).max() <= half + self._slack)
+
+    def around(
+        self, cell: CollisionCell, pivot: Vec3, share: float, one_way: Passage | None = None
+    ) -> Surroundings:
+        """What a body in a cell can touch. `one_way` leads back through the exit that it is in."""
+        nearby = [*cell.nearby, one_way] if one_way else cell.nearby
+        through = tuple(p for p in nearby if self.height(p, pivot, share) >= 0.0) if nearby else ()
+        if through not in cell.views:
+            cell.views[through] = self._read(cell, through, one_way)
+        return cell.views[through]
+
+    def _read(
+        self, cell: CollisionCell, through: tuple[Passage, ...], one_way: Passage | None
+    ) -> Surroundings:
+        triangles = self._triangles(*cell.regions[0])
+        if not through:
+            return Surroundings(TriangleSoup(triangles), through, None)
+        faces: list[Face] = triangles.tolist()
+        backstop = None
+        if one_way is not None and one_way in through:
+            blocked = carving.blocks(carving.carve(faces, one_way.entry)[1], one_way.entry)
+            backstop = one_way.entry if blocked else None
+        faces = self._open(faces, list(through), cell, cell.regions[0], _NESTING)
+        return Surroundings(carving.soup_of(faces), through, backstop)
+
+    def _open(
+        self,
+        faces: list[Face],
+        passages: list[Passage],
+        cell: CollisionCell,
+        region: Region,
+        depth: int,
+    ) -> list[Face]:
+        """Put what is in front of each exit behind its entry. A near portal hides a far one."""
+        _, centre, half = region
+        for passage in sorted(passages, key=lambda p: -maps.length(p.entry.centre - centre)):
+            step, entry = passage.entry_to_exit, passage.entry
+            there = (
+                passage.exit_space,
+                maps.apply(step, centre),
+                half * float(np.abs(step[:3, :3]).sum(axis=1).max()),
+            )
+            cell.regions.append(there)
+            far: list[Face] = self._triangles(*there).tolist()
+            if depth > 1:
+                reach = cell.reach * there[2] / cell.half
+                far = self._open(far, self._next(passage, reach), cell, there, depth - 1)
+            moved = [maps.apply(passage.exit_to_entry, maps.array(face)).tolist() for face in far]
+            beyond = carving.carve([f for f in moved if not carving.is_flush(f, entry)], entry)[1]
+            faces = carving.carve(faces, entry)[0] + beyond
+        return faces
+
+    def _next(self, first: Passage, reach: float) -> list[Passage]:
+        """The portals that face an exit from so near that a body could lie in both."""
+        exit = first.exit
+        return [
+            passage
+            for passage in self.passages.of(first.exit_space).near(exit.centre, reach)
+            if not passage.is_warp_face
+            and maps.height_above(exit.plane, passage.entry.centre) > exit.grain
+            and exit.grain < maps.height_above(passage.entry.plane, exit.centre) < reach
+        ]
+
+    def _triangles(self, space: Space, centre: Array, half: float) -> Array:
+        found = [
+            triangles_near(item, centre, half)
+            for item in self.placements.of(space).near(centre, half)
+        ]
+        if not found:
+            return np.empty((0, 3, 3))
+        triangles = np.concatenate(found)
+        gaps = np.maximum(triangles.min(axis=1) - centre, centre - triangles.max(axis=1))
+        return triangles[gaps.max(axis=1) <= half]

@@ -1,0 +1,50 @@
+"""Travellers that something else moves, along a path that knows nothing of portals."""
+
+import numpy as np
+
+from ..geometry import maps
+from ..geometry.maps import Array
+from ..geometry.spaces import Space
+from ..geometry.vec3 import Vec3
+from ..portals.passage import Passage
+from .body import Body
+from .body_step import BodyStep
+from .collision_world import CollisionWorld
+from .portal_motion import TICK
+
+
+def _is_door(passage: Passage) -> bool:
+    """A path is in world coordinates, and goes through a warp as it was keyed."""
+    return passage.entry_space.warp is None and passage.exit_space.warp is None
+
+
+class KinematicBody(Body):
+    """`fold` takes a place on its path to where the portals passed so far have put that."""
+
+    def __init__(self, key: int, pivot: Array, sector: int) -> None:
+        super().__init__(key, maps.translation(pivot), np.zeros((8, 3)), 0.0)
+        self.space = Space(sector)
+        self.fold: Array = maps.IDENTITY
+
+    @property
+    def has_crossed(self) -> bool:
+        return self.fold is not maps.IDENTITY
+
+    def extent(self, way: Vec3) -> float:
+        return self.local_reach * self.scale
+
+    def glide(self, world: CollisionWorld, pivot: Array, centre: Array, reach: float) -> BodyStep:
+        """Go to the next place on the path, given with the ball that bounds the traveller there."""
+        doors = world.passages.only(_is_door)
+        stride = BodyStep(self, world, doors)
+        self.local_centre, self.local_reach, self.leash = centre - pivot, reach, 2.0 * reach
+        start = self.pivot
+        self.pose = self.fold @ maps.translation(pivot)
+        self.velocity = (self.pivot - start) / TICK
+        around = (
+            maps.length(self.pivot - start) + (maps.length(self.local_centre) + reach) * self.scale
+        )
+        stride.arrive(TICK, list(filter(_is_door, world.portals_near(self.space, start, around))))
+        if stride.taken:
+            self.fold = stride.start_to_end @ self.fold
+        return stride

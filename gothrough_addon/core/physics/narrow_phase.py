@@ -1,0 +1,83 @@
+"""Where a prop touches the level, another prop or a walker."""
+
+import math
+from collections.abc import Sequence
+
+from ..geometry.vec3 import Vec3, along, dot, minus, on_segment, times, unit
+from .box_contacts import box_on_facets
+from .colliders import Collider, ContactPoint
+from .facets import Facet
+
+
+def on_facets(solid: Collider, facets: Sequence[Facet], margin: float) -> list[ContactPoint]:
+    """The touches with a gap of at most `margin`."""
+    if not facets:
+        return []
+    return (_ball_on_facets if solid.is_ball else box_on_facets)(solid, facets, margin)
+
+
+def _ball_on_facets(ball: Collider, facets: Sequence[Facet], margin: float) -> list[ContactPoint]:
+    centre, radius, slop = ball.centre, ball.half[0], ball.slop
+    found: list[tuple[float, float, Vec3, Facet]] = []
+    for facet in facets:
+        if abs(facet.height(centre)) <= radius + margin:
+            point, on_face = facet.nearest(centre, slop)
+            distance = math.dist(centre, point)
+            if distance <= radius + margin:
+                found.append((distance if on_face else distance + slop, distance, point, facet))
+
+    touches: list[ContactPoint] = []
+    for _, distance, point, facet in sorted(found, key=lambda item: item[0]):
+        # What lies behind a nearer touch cannot be reached: the seams of a flat floor are no bumps.
+        if all(dot(touch.normal, minus(point, touch.point)) > slop for touch in touches):
+            normal = times(minus(centre, point), 1.0 / distance) if distance else facet.normal
+            tag = tuple(round(3.0 * c) for c in normal)
+            touches.append(ContactPoint(point, normal, distance - radius, tag))
+    return [touch._replace(point=along(centre, touch.normal, -radius)) for touch in touches]
+
+
+def between(solid: Collider, other: Collider, margin: float) -> list[ContactPoint]:
+    """The touches of two props, with normals that point at the first."""
+    if math.dist(solid.centre, other.centre) > solid.reach + other.reach + margin:
+        return []
+    if solid.is_ball:
+        _, normal, height = other.way_out(solid.centre)
+        gap, point = height - solid.half[0], along(solid.centre, normal, -solid.half[0])
+        return [ContactPoint(point, normal, gap, ())] if gap <= margin else []
+    if other.is_ball or other.reach < solid.reach * 0.99:
+        turned = between(other, solid, margin)
+        return [touch._replace(normal=times(touch.normal, -1.0)) for touch in turned]
+    if facets := other.facing(solid.centre):
+        return box_on_facets(solid, facets, margin)
+    point, normal, height = other.way_out(solid.centre)
+    return [ContactPoint(point, normal, height - solid.extent(normal), ())]
+
+
+def with_capsule(solid: Collider, foot: Vec3, way: Vec3, radius: float) -> ContactPoint:
+    """The nearest touch with the capsule whose axis runs from `foot` to `foot + way`."""
+    point = solid.centre
+    for _ in range(1 if solid.is_ball else 3):
+        point, outward, height = solid.way_out(on_segment(point, foot, way))
+    return ContactPoint(point, times(outward, -1.0), height - radius, ())  # pyright: ignore[reportPossiblyUnboundVariable]
+
+
+def time_clear(
+    solid: Collider, facets: Sequence[Facet], velocity: Vec3, swerve: float, most: float
+) -> float:
+    """A time, up to `most`, for which a flying prop surely touches nothing.
+
+    `swerve` is the most by which its velocity can change meanwhile.
+    """
+    centre, reach, heading = solid.centre, solid.reach + solid.slop, unit(velocity)
+    for facet in facets:
+        way = along(facet.nearest(centre)[0], centre, -1.0)
+        distance = math.hypot(*way)
+        if distance <= reach:
+            return 0.0
+        closing = dot(way, velocity) / distance + swerve
+        if closing * most > distance - reach:
+            aside = unit(along(way, heading, -dot(way, heading)))
+            miss = min(dot(aside, corner) for corner in facet.corners) - dot(aside, centre)
+            if miss < reach + swerve * most:
+                most = (distance - reach) / closing
+    return most

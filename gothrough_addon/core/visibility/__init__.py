@@ -1,0 +1,1 @@
+"""What can be seen through portals, by an eye (`VisibilityTree`) or by a lamp (beams)."""

@@ -1,0 +1,205 @@
+"""Placing a portal where a ray points, as a click of the Place Portals tool does."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import bpy
+from bpy.types import Collection, Object
+from mathutils import Matrix
+
+from ... import arguments
+from ...arguments import FURTHEST, Point
+from ...blender import units
+from ...blender.convert import to_matrix
+from ...core.geometry.maps import Array
+from ...core.geometry.polygons import Polygon
+from ...core.portals import outlines
+from ...core.portals.crossing import RIM
+from ...errors import UserError
+from ...settings import properties
+from ...sync.cache import current_level
+from .. import build
+from . import aiming, cutting, doorways, reading, rims, shaping
+from .aiming import Aim
+
+
+@dataclass(frozen=True)
+class PlaceOptions:
+    """The settings of the tool."""
+
+    outline: str = "RECTANGLE"
+    width: float = 1.0
+    height: float = 2.0
+    fit: bool = True
+    lie_flat: bool = False
+    double_sided: bool = False
+    cut: bool = False
+    rim: Sequence[float] | None = None
+
+    @property
+    def corners(self) -> Polygon:
+        kind = arguments.choice("outline", self.outline, outlines.KINDS)
+        return outlines.ready(
+            kind, build.side("width", self.width), build.side("height", self.height)
+        )
+
+
+class Click(NamedTuple):
+    """The portal that was made or taken, and why its wall could not be cut."""
+
+    portal: Object
+    warning: str | None = None
+
+
+def place_portal(
+    origin: Point,
+    direction: Point,
+    width: float = 1.0,
+    height: float = 2.0,
+    name: str = "Portal",
+    *,
+    outline: str = "RECTANGLE",
+    fit: bool = True,
+    lie_flat: bool = False,
+    sector: Collection | None = None,
+) -> Object:
+    """Add a portal where a ray points, facing the ray's start.
+
+    With `fit` it takes the outline of the first doorway on the ray, and on a wall it goes down to
+    a floor that is near. On a floor it stands, unless it is to `lie_flat`. With a `sector`, the
+    ray passes the objects of the others.
+    """
+    start, way = arguments.vector("origin", origin), arguments.vector("direction", direction)
+    if not way.any() or abs(start).max() > FURTHEST:
+        raise UserError(f"direction must not be zero, nor origin further than {FURTHEST:g}")
+    if not isinstance(name, str):
+        raise UserError(f"name must be text, not {name!r}")
+    if sector is not None and not (isinstance(sector, Collection) and properties.is_sector(sector)):
+        raise UserError("sector must be a collection that is a sector")
+    corners, roles = PlaceOptions(outline, width, height).corners, current_level().roles
+
+    def shows(key: int) -> bool:
+        return sector is None or roles.sector_of(key) in (0, sector.session_uid)
+
+    found = aiming.aim(start, way, corners, fit=fit, lie_flat=lie_flat, shows=shows)
+    if found is None:
+        raise UserError("The ray meets no surface, no doorway and not the ground")
+    return _add(found, name)
+
+
+def waiting() -> Object | None:
+    """The portal that the next click links to: the active one, while it leads nowhere."""
+    obj = bpy.context.view_layer.objects.active
+    if obj is None or not obj.select_get() or obj.library is not None:
+        return None
+    works = obj.session_uid in current_level().portals.openings and not properties.is_mirror(obj)
+    return obj if works and build.destination(obj) is None else None
+
+
+def preview(
+    origin: Array,
+    way: Array,
+    options: PlaceOptions,
+    shows: Callable[[int], bool],
+    culls_backs: bool = False,
+) -> Aim | None:
+    """What `click` would do. The second of a pair takes the first's outline, to keep the scale."""
+    corners = options.corners
+    if (first := waiting()) is not None:
+        door = current_level().portals.openings[first.session_uid]
+        kind = outlines.kind_of(door)
+        turned = [(-x, z) for x, z in reversed(door.hull)]
+        corners = outlines.ready(kind, door.width, door.height) if kind else turned
+    return aiming.aim(
+        origin,
+        way,
+        corners,
+        fit=options.fit,
+        lie_flat=options.lie_flat,
+        shows=shows,
+        picks_portals=True,
+        culls_backs=culls_backs,
+    )
+
+
+def click(found: Aim, options: PlaceOptions) -> Click:
+    """Make or take a portal, and link it to the one that is waiting."""
+    first = waiting()
+    if found.kind == "PORTAL":
+        portal = current_level().roles.objects[found.key]
+        if first is not None and first != portal:
+            build.link(first, portal)
+        return Click(portal)
+
+    portal = _behind(found) or _add(found, "Portal")
+    if first is not None:
+        if found.kind != "DOORWAY":
+            if outlines.kind_of(reading.opening_of(first)) is None:
+                shaping.match_size(portal, first)
+        elif _is_as_made(first, options):
+            shaping.match_size(first, portal)
+        build.link(first, portal)
+    if options.double_sided:
+        backs = [doorways.make_double_sided(portal), *(reading.sides(first)[1:] if first else ())]
+        if len(backs) == 2 and not any(map(build.destination, backs)):
+            build.link(backs[0], backs[1])
+    if options.rim is not None:
+        rims.set_rim(portal, options.rim)
+    if found.kind == "SURFACE" and (options.cut or options.double_sided):
+        return Click(portal, cut_through(portal, centred=options.double_sided))
+    return Click(portal)
+
+
+def cut_through(portal: Object, centred: bool) -> str | None:
+    """Cut the wall that a portal is on, if any, and perhaps stand it half-way through.
+
+    If the wall cannot be cut, the portal stays on it and the reason is given.
+    """
+    depth, place = cutting.middle_of_wall(portal), portal.matrix_world.copy()
+    if depth is None:
+        return None
+    if centred:
+        shift = reading.opening_of(portal).normal * -depth
+        portal.matrix_world = Matrix.Translation(shift.tolist()) @ place
+    try:
+        cutting.cut_opening(portal)
+    except UserError as error:
+        portal.matrix_world = place
+        return str(error)
+    return None
+
+
+def _is_as_made(portal: Object, options: PlaceOptions) -> bool:
+    """Whether a portal has the tool's own size, and so was neither fitted nor shaped."""
+    door = reading.opening_of(portal)
+    same = abs(door.width - options.width) + abs(door.height - options.height) < RIM * units.metre()
+    ahead = door.centre + door.normal * (0.01 * units.metre())
+    there = aiming.aim(ahead, -door.normal, door.hull)
+    is_fitted = there is not None and there.kind == "DOORWAY" and aiming.fills(door, there.site)
+    is_fitted = is_fitted and not cutting.cuts_of(portal)
+    plain = shaping.is_plain(portal) and not shaping.obstacle(portal)
+    return same and plain and not is_fitted and outlines.kind_of(door) == options.outline
+
+
+def _behind(found: Aim) -> Object | None:
+    """The back of a portal that is already in a doorway."""
+    level = current_level()
+    for key, door in level.portals.openings.items():
+        front = level.roles.portals[key]
+        together = level.roles.sector_of(key) == level.roles.sector_of(found.key)
+        opposed = door.normal @ found.site.frame[:3, 1] > 0.99 and aiming.fills(door, found.site)
+        is_own = not front.library and key not in level.roles.copies
+        if found.kind == "DOORWAY" and together and opposed and is_own:
+            return doorways.make_double_sided(front)
+    return None
+
+
+def _add(found: Aim, name: str) -> Object:
+    # Or its panel would show a location of -0.
+    frame = found.site.frame.round(7) + 0.0
+    portal = build.add_outline(to_matrix(frame), found.site.outline, name)
+    roles = current_level().roles
+    if roles.sector_of(found.key) not in (0, roles.sector_of(portal.session_uid)):
+        build.put_beside(portal, roles.objects[found.key])
+    return portal

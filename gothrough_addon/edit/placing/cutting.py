@@ -1,0 +1,170 @@
+"""Holes in the walls that portals stand in."""
+
+from typing import Any, NamedTuple
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+from ... import arguments
+from ...blender import compat, units
+from ...blender.convert import to_array
+from ...blender.overrides import overridden
+from ...core.geometry import maps
+from ...core.geometry.maps import Array
+from ...core.portals import outlines
+from ...core.portals.crossing import RIM
+from ...core.portals.opening import Opening
+from ...errors import UserError
+from ...settings import properties
+from . import reading, rims, sections
+from .cut_nodes import ACROSS, OPENING
+
+#: A wall may be this many metres from the portal, and this thick.
+NEAREST, THICKEST = 0.25, 1.5
+#: Two faces with nothing solid between them count as one wall up to this far apart.
+_HOLLOW = 0.5
+_SPARE = 0.05
+_DOWN = maps.array((0.0, 0.0, -1.0))
+
+
+class _Layer(NamedTuple):
+    """A face on a line through the portal, `depth` metres behind it."""
+
+    depth: float
+    faces_front: bool
+    owner: Object
+
+
+def cut_opening(portal: Object, wall: Object | None = None) -> list[Object]:
+    """Cut a hole that follows a portal, and give the walls: `wall`, or all that it lies in.
+
+    Each gets a modifier, and its mesh stays as it is. A second call measures the walls again.
+    """
+    portal = reading.editable_portal("portal", portal)
+    if wall is not None:
+        wall = arguments.editable("wall", wall)
+        if wall.type != "MESH" or properties.is_portal(wall):
+            raise UserError(f'"{wall.name}" cannot be cut: it is not an ordinary mesh')
+    door, around = reading.opening_of(portal), _around(portal)
+    spans = _spans(door, [pair for pair in around if wall in (None, pair[0])])
+    if not spans:
+        where = f'in "{wall.name}"' if wall else "in a wall"
+        raise UserError(f'"{portal.name}" does not lie on or {where}, so there is nothing to cut')
+    for obj in spans:
+        if arguments.editable("wall", obj).type != "MESH":
+            raise UserError(f'"{obj.name}" cannot be cut: it is not an ordinary mesh')
+
+    _remove([(obj, m) for obj, m in cuts_of(portal) if wall in (None, obj)])
+    metre = units.metre()
+    for obj, layers in spans.items():
+        near, far = layers[0].depth * metre, layers[-1].depth * metre
+        inside_out = bool(layers[-1].faces_front and not layers[0].faces_front and near < far)
+        modifier = OPENING.add_to(obj, portal)
+        compat.set_input(modifier, "Reach", max(-near, far) + _SPARE * metre)
+        compat.set_input(modifier, "Tolerance", RIM * metre)
+        compat.set_input(modifier, "Inside Out", inside_out)
+        middle = door.centre - door.normal * (near + far) / 2.0
+        floor = _floor(obj, -1.0 if inside_out else 1.0, middle, around)
+        if floor is not None:
+            local = maps.apply(maps.inverse(to_array(obj.matrix_world)), floor)
+            compat.set_input(modifier, "Has Floor", True)
+            compat.set_input(modifier, "Floor", local.tolist())
+    return list(spans)
+
+
+def remove_opening(portal: Object) -> None:
+    """Close the holes that were cut for a portal."""
+    _remove(cuts_of(arguments.blender_object("portal", portal)))
+
+
+def cuts_of(portal: Object) -> list[tuple[Object, Any]]:
+    """Each wall that has a hole for a portal or for its other side, with the modifier."""
+    if not OPENING.is_used():
+        return []
+    sides = reading.sides(portal) if properties.is_portal(portal) else [portal]
+    walls = (obj for obj in bpy.context.scene.objects if obj.modifiers and obj.library is None)
+    return [(obj, modifier) for obj in walls for modifier, p in OPENING.on(obj) if p in sides]
+
+
+def _remove(cuts: list[tuple[Object, Any]]) -> None:
+    for wall, modifier in cuts:
+        wall.modifiers.remove(modifier)
+
+
+def middle_of_wall(portal: Object) -> float | None:
+    """How far behind a portal the middle of its wall is, if it is on or in one."""
+    spans = _spans(reading.opening_of(portal), _around(portal))
+    depths = [layer.depth for layers in spans.values() for layer in layers]
+    return (min(depths) + max(depths)) / 2.0 * units.metre() if depths else None
+
+
+def _around(portal: Object) -> list[tuple[Object, Array]]:
+    """What is near a portal, as it would be without that portal's holes."""
+    door, sector = reading.opening_of(portal), reading.sector_of(portal)
+    with overridden() as overrides:
+        for _, modifier in cuts_of(portal):
+            overrides.set(modifier, show_viewport=False)
+        found = reading.surfaces_near(
+            door.centre, door.radius + 2.0 * THICKEST * units.metre(), sector
+        )
+    return [
+        pair for pair in found if not (rims.BORDER.on(pair[0]) or properties.is_portal(pair[0]))
+    ]
+
+
+def _spans(door: Opening, around: list[tuple[Object, Array]]) -> dict[Object, list[_Layer]]:
+    """The faces of each wall, from front to back."""
+    owners = [obj for obj, triangles in around for _ in range(len(triangles))]
+    triangles = np.concatenate([np.empty((0, 3, 3)), *(triangles for _, triangles in around)])
+    facing = sections.normals(triangles) @ door.normal
+    rows = np.flatnonzero(np.abs(facing) > ACROSS)
+    spans: dict[Object, list[_Layer]] = {}
+    for point in outlines.spread(door):
+        inside = point + (door.centre - point) * 0.05
+        depths = (sections.crossings(triangles[rows], inside, -door.normal) / units.metre()).round(
+            6
+        )
+        met = np.flatnonzero(np.abs(depths) < THICKEST + RIM)
+        layers = {_Layer(float(depths[i]), bool(facing[rows[i]] > 0), owners[rows[i]]) for i in met}
+        for layer in _wall(sorted(layers, key=_order)):
+            spans.setdefault(layer.owner, []).append(layer)
+    return {obj: sorted(layers, key=_order) for obj, layers in spans.items()}
+
+
+def _order(layer: _Layer) -> tuple[float, bool, str]:
+    return round(layer.depth, 4), layer.faces_front, layer.owner.name
+
+
+def _wall(layers: list[_Layer]) -> list[_Layer]:
+    """Of the faces along a line, in order, those of the wall at the portal."""
+    runs = [[layer] for layer in layers[:1]]
+    for layer in layers[1:]:
+        last = runs[-1][-1]
+        gap, is_one = layer.depth - last.depth, layer.owner == last.owner
+        is_solid = last.faces_front and not layer.faces_front and is_one
+        is_hollow = is_one and len(runs[-1]) == 1 and gap < _HOLLOW
+        if is_solid or is_hollow or gap < _SPARE:
+            runs[-1].append(layer)
+        else:
+            runs.append([layer])
+
+    def distance(run: list[_Layer]) -> float:
+        return max(run[0].depth, -run[-1].depth, 0.0)
+
+    return min((run for run in runs if distance(run) < NEAREST), key=distance, default=[])
+
+
+def _floor(
+    wall: Object, up: float, start: Array, around: list[tuple[Object, Array]]
+) -> Array | None:
+    """The floor under a point inside a wall. `up` is the sign of a floor's normal in that wall."""
+    drops = [
+        drop
+        for obj, triangles in around
+        for drop in sections.crossings(triangles, start, _DOWN)[
+            (sections.normals(triangles)[:, 2] * up > 0.0) | (obj != wall)
+        ].tolist()
+        if 0.0 < drop < np.inf
+    ]
+    return start + _DOWN * min(drops) if drops else None

@@ -1,0 +1,1 @@
+"""Ready-made content: the sample worlds and the assets."""

@@ -1,0 +1,1 @@
+"""Writing a level out: keyframes, pictures, videos and Cycles files."""

@@ -1,0 +1,149 @@
+"""Writing a file that any Blender renders with Cycles, one frame at a time and in any order."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import bpy
+from bpy.types import Scene
+
+from ... import arguments
+from ...blender.overrides import overridden
+from ...core.visibility.tree import MAX_DEPTH
+from ...errors import UserError
+from ...play import animated_crossings, timeline
+from ...poses import viewer
+from ...settings import properties
+from ...sync.cache import current_level
+from . import planning, rig, session, shutter
+from .planning import Purpose
+from .rig import PlanKeyframes
+
+MOST_FRAMES = animated_crossings.MOST_FRAMES
+
+
+def export(
+    path: str | os.PathLike[str],
+    depth: int | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> list[str]:
+    """Write the current scene's frame range as a `.blend` that needs no add-on.
+
+    Gives warnings about what another machine may render differently. `progress` is called with
+    the number of frames done and the number of all.
+    """
+    scene, target = bpy.context.scene, _checked(path)
+    session.require_cycles(scene)
+    if depth is not None:
+        depth = arguments.whole_number("depth", depth, 0, MAX_DEPTH)
+    if current_level().simulated or bpy.app.is_job_running("RENDER"):
+        raise UserError("The scene cannot be exported during Play, a simulation or a render")
+    frames = range(scene.frame_start, scene.frame_end + 1)
+    if len(frames) > MOST_FRAMES:
+        raise UserError(f"The scene has {len(frames)} frames, past the limit of {MOST_FRAMES}")
+    camera, now = viewer.choose_camera(scene), timeline.frame_of(scene)
+
+    session.strike()
+    partial = target.with_name(f".{target.stem}.{os.getpid()}.part.blend")
+    try:
+        with session.working_on(scene), overridden() as overrides:
+            animated_crossings.keep_unkeyed(overrides, scene)
+            overrides.set(scene, camera=camera)
+            overrides.set(scene.render, engine="CYCLES")
+            warnings = [problem.message for problem in current_level().portals.problems]
+            takes = PlanKeyframes(shutter.lead(scene))
+            try:
+                for done, frame in enumerate(frames, 1):
+                    timeline.set_frame(scene, frame)
+                    takes.add(frame, planning.plan_frame(scene, Purpose(depth=depth)))
+                    if progress is not None:
+                        progress(done, len(frames))
+            finally:
+                timeline.set_frame(scene, now)
+            warnings += _warnings(scene, takes)
+            _save(scene, takes, partial)
+        if bpy.utils.blend_paths(packed=False):
+            warnings += [f'"{name}" could not be packed into the file' for name in _pack(partial)]
+        partial.replace(target)
+    finally:
+        for leftover in (partial, partial.with_name(f"{partial.name}@")):
+            leftover.unlink(missing_ok=True)
+    return warnings
+
+
+def _checked(path: Any) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise UserError(f"path must be a file's path, not {type(path).__name__}")
+    target = Path(bpy.path.abspath(os.fspath(path))).absolute()
+    if target.suffix.lower() != ".blend" or target.is_dir():
+        raise UserError(f'The output "{path}" must be a .blend file')
+    if not target.parent.is_dir():
+        raise UserError(f'The folder "{target.parent}" does not exist')
+    sources = (bpy.data.filepath, *(bpy.path.abspath(lib.filepath) for lib in bpy.data.libraries))
+    if target.exists() and any(Path(s).is_file() and target.samefile(s) for s in sources):
+        raise UserError(f'The output "{path}" is the open file, or one that it links to')
+    return target
+
+
+def _save(scene: Scene, takes: PlanKeyframes, path: Path) -> None:
+    had_settings = properties.has_settings(scene)
+    try:
+        with overridden() as overrides:
+            # Where the add-on is installed, Play replaces the keyframes with the live set-up.
+            overrides.set(properties.scene_settings(scene).cycles, enabled=True)
+            overrides.keep(properties.scene_settings(scene), "format_version")
+            takes.build(scene, overrule_keys=True)
+            rig.roots()[0][session.EXPORTED] = True
+            bpy.context.view_layer.update()
+            bpy.ops.wm.save_as_mainfile(filepath=str(path), copy=True, compress=True)
+    except RuntimeError as error:
+        reason = str(error).strip().splitlines()[0].rpartition(": ")[2]
+        raise UserError(f'Cannot write in the folder "{path.parent}": {reason}') from None
+    finally:
+        rig.strike()
+        if not had_settings:
+            scene.property_unset("gothrough")
+        bpy.context.view_layer.update()
+
+
+def _pack(path: Path) -> list[str]:
+    """Gives the files that are still outside."""
+    script = str(Path(__file__).with_name("packer.py"))
+    command = [sys.executable, "-P", script]
+    if bpy.app.binary_path:
+        command = [bpy.app.binary_path, "-b", "--factory-startup", "-Y", "--python", script, "--"]
+    with tempfile.TemporaryDirectory() as folder:
+        report = Path(folder) / "report.json"
+        done = subprocess.run([*command, str(path), str(report)], capture_output=True, check=False)
+        if not report.exists():
+            said = done.stderr.decode(errors="replace").strip().splitlines() or ["no reason given"]
+            raise UserError(f"The scene's images and libraries could not be packed: {said[-1]}")
+        return json.loads(report.read_text(encoding="utf-8"))
+
+
+def _warnings(scene: Scene, takes: PlanKeyframes) -> Iterator[str]:
+    if scene.render.is_movie_format:
+        yield "The output is a video, which a farm cannot split; choose an image format"
+    for name in sorted({block.name for block in takes.borrowed if block.library}):
+        yield f'"{name}" is linked from another file, so portals cannot change it; make it local'
+    for image in bpy.data.images:
+        if image.is_dirty and image.users:
+            yield f'Image "{image.name}" has unsaved changes, which are not in the file'
+    world = scene.rigidbody_world
+    if world is not None and world.enabled and not world.point_cache.is_baked:
+        yield "The rigid bodies are not baked, so a frame cannot be rendered alone"
+    for obj in scene.objects:
+        caches = [getattr(m, "point_cache", None) for m in obj.modifiers]
+        caches += [s.point_cache for s in obj.particle_systems if s.settings.type == "EMITTER"]
+        if any(cache and not cache.is_baked for cache in caches):
+            yield f'The physics of "{obj.name}" is not baked, so a frame cannot be rendered alone'
+        drivers = (
+            [curve.driver for curve in obj.animation_data.drivers] if obj.animation_data else []
+        )
+        if any(d.type == "SCRIPTED" and not d.is_simple_expression for d in drivers):
+            yield f'"{obj.name}" has a Python driver, which runs only with script auto-run'

@@ -1,0 +1,195 @@
+"""Turning a recording into ordinary keyframes, and taking them away again."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Object, Scene
+
+from .. import arguments
+from ..blender import fcurves
+from ..blender.convert import to_matrix
+from ..core.geometry.maps import Array
+from ..play import effects, timeline
+from ..play.recording import storage
+from ..play.recording.replay import require_idle
+from ..play.recording.replay_objects import Motion, ReplayObjects, Switch
+from ..settings import bake_settings, properties
+from ..settings.bake_settings import MOST_SMOOTHING, Keyframed
+from ..sync.cache import current_level
+
+_GROUP = "GoThrough"
+_CHANNELS = ("location", "rotation_quaternion", "scale")
+_TRANSFORM = (*_CHANNELS, "rotation_euler", "rotation_axis_angle")
+#: Where between two frames the shutter is shut, by its position. Teleports are put there.
+_SHUT = {"CENTER": 0.5, "START": 0.96, "END": 0.04}
+_SLIVER = 0.02
+
+
+@dataclass(frozen=True)
+class _Reel:
+    frames: range
+    zero: float
+    rate: float
+    shut: float
+
+    def time(self, frame: float) -> float:
+        return (frame - self.zero) / self.rate
+
+
+def keyframe(name: str | None = None, smoothing: float = 0.0) -> Object:
+    """Give a recording's moves to the travellers and to a new camera, which becomes the scene's.
+
+    `smoothing` is in seconds. An earlier recording's keyframes are removed.
+    """
+    scene = bpy.context.scene
+    smoothing = arguments.number("smoothing", smoothing, 0.0, MOST_SMOOTHING)
+    recording = storage.load(scene, name)
+    name = storage.chosen(scene, name).name or "Walk"
+    clear_keyframes()
+    zero, rate = recording.first_frame, timeline.rate_of(scene)
+    first = math.ceil(zero)
+    frames = range(first, max(math.floor(zero + recording.seconds * rate + 1e-6), first) + 1)
+    reel = _Reel(frames, zero, rate, _SHUT[scene.render.motion_blur_position])
+
+    record = bake_settings.of(scene).keyframed
+    record.name, record.camera = name, scene.camera
+    record.frames = scene.frame_start, scene.frame_end
+    travellers = current_level().roles.travellers.values()
+    # An animated traveller's path is followed from the scene's first frame, so that must stay.
+    keeps_start = any(properties.traveller(obj).kind == "ANIMATED" for obj in travellers)
+    objects = ReplayObjects(scene, recording, name, smoothing)
+    for block in objects.made:
+        record.made.add().block = block
+    motions = [m for m in objects.motions if m.track.moves or m.obj == objects.camera]
+    owners = [m.obj for m in motions] + [switch.block for switch in objects.switches]
+    for obj in dict.fromkeys(owners):
+        if isinstance(obj, Object) and obj not in objects.made:
+            _set_aside(record, obj, moves=any(obj == motion.obj for motion in motions))
+
+    _key_motions(scene, motions, reel)
+    for switch in objects.switches:
+        _key_switch(switch, reel)
+    ends = frames[0], frames[-1] + 1
+    for clock in objects.clocks:
+        fcurves.write(clock, "default_value", ends, [reel.time(frame) for frame in ends])
+    scene.camera, scene.frame_end = objects.camera, frames[-1]
+    scene.frame_start = min(scene.frame_start, first) if keeps_start else first
+    scene.frame_set(first)
+    return objects.camera
+
+
+def _set_aside(record: Keyframed, obj: Object, moves: bool) -> None:
+    """Note how an object was. If its own action would be spoilt, it gets a copy."""
+    kept = record.objects.add()
+    kept.obj = obj
+    if moves:
+        kept.rotation_mode = obj.rotation_mode
+        kept.transform = [value for name in _TRANSFORM for value in getattr(obj, name)]
+    action = obj.animation_data.action if obj.animation_data else None
+    clashes = moves and any(curve.data_path in _TRANSFORM for curve in fcurves.of(obj) or ())
+    if action and (clashes or action.users - action.use_fake_user > 1 or action.library):
+        kept.action, obj.animation_data.action = action, action.copy()
+
+
+def _key_motions(scene: Scene, motions: list[Motion], reel: _Reel) -> None:
+    poses = [_poses(motion, reel) for motion in motions]
+    rows: list[dict[str, list[Any]]] = [{name: [] for name in _CHANNELS} for _ in motions]
+    has_parents = any(motion.obj.parent for motion in motions)
+    for motion in motions:
+        motion.obj.rotation_mode = "QUATERNION"
+    for frame in sorted(set().union(*poses)):
+        if has_parents:
+            timeline.set_frame(scene, frame)
+        for motion, own, row in zip(motions, poses, rows, strict=True):
+            if frame in own:
+                # Blender works out the channels, with parents and delta transforms.
+                motion.obj.matrix_world = to_matrix(motion.matrix(own[frame][0]))
+                for name in _CHANNELS:
+                    row[name].append(getattr(motion.obj, name)[:])
+    for motion, own, row in zip(motions, poses, rows, strict=True):
+        turns = np.array(row["rotation_quaternion"])
+        flips = np.einsum("ij,ij->i", turns[1:], turns[:-1]) < 0.0
+        turns[1:] *= np.cumprod(np.where(flips, -1.0, 1.0))[:, None]
+        scales = np.array(row["scale"])
+        # Rounding would give a traveller that keeps its size a key on every frame.
+        for before, scale in pairwise(scales):
+            if np.allclose(scale, before, rtol=1e-5, atol=0.0):
+                scale[:] = before
+        held = [is_held for _, is_held in own.values()]
+        for name, values in zip(_CHANNELS, (row["location"], turns, scales), strict=True):
+            fcurves.write(motion.obj, name, list(own), values, held, _GROUP)
+
+
+def _poses(motion: Motion, reel: _Reel) -> dict[float, tuple[Array, bool]]:
+    """By frame: the pose, and whether it is held until the next.
+
+    While a frame's shutter is open the motion goes on in that frame's own space, so that motion
+    blur leaves no streak across a teleport.
+    """
+    track, found = motion.track, {}
+    for frame in reel.frames:
+        now, then = reel.time(frame), reel.time(frame + 1)
+        found[float(frame)] = track.at(now), False
+        if frame != reel.frames[-1] and track.jumps_between(now, then):
+            before, after = frame + reel.shut - _SLIVER, frame + reel.shut
+            found[before] = track.seen_from(now, reel.time(before)), True
+            found[after] = track.seen_from(then, reel.time(after)), False
+    return found
+
+
+def _key_switch(switch: Switch, reel: _Reel) -> None:
+    values = [switch.at(reel.time(frame)) for frame in reel.frames]
+    keys = {float(reel.frames[0]): values[0]}
+    for frame, (value, following) in zip(reel.frames, pairwise(values), strict=False):
+        if following != value:
+            keys[frame + reel.shut] = following
+    fcurves.write(switch.owner, switch.name, list(keys), list(keys.values()), True, _GROUP)
+
+
+def clear_keyframes() -> None:
+    """Put the scene back as it was before `keyframe`. The recording stays."""
+    require_idle()
+    scene = bpy.context.scene
+    record = bake_settings.keyframed(scene)
+    if record is None:
+        return
+    for kept in record.objects:
+        if kept.obj is not None:
+            _put_back(kept)
+    made = [reference.block for reference in record.made if reference.block is not None]
+    if scene.camera in made:
+        scene.camera = record.camera
+    actions = [block.animation_data.action for block in made if fcurves.of(block) is not None]
+    effects.remove(made)
+    effects.remove([action for action in actions if not action.users])
+    scene.frame_start, scene.frame_end = record.frames
+    record.made.clear()
+    record.objects.clear()
+    record.name, record.camera = "", None
+    bpy.context.view_layer.update()
+
+
+def _put_back(kept: Any) -> None:
+    obj, own = kept.obj, fcurves.of(kept.obj)
+    settings = properties.object_settings(obj)
+    ours = {settings.path_from_id("keyed_sector"), settings.portal.path_from_id("keyed_link")}
+    ours |= {*_CHANNELS} if kept.rotation_mode else set()
+    for curve in [curve for curve in own or () if curve.data_path in ours]:
+        own.remove(curve)
+    if own is not None and (kept.action or not len(own)):
+        data = obj.animation_data
+        action, data.action = data.action, kept.action
+        effects.remove([action] * (not action.users))
+        if not (data.action or data.drivers or data.nla_tracks):
+            obj.animation_data_clear()
+    settings.keyed_sector = settings.portal.keyed_link = 0
+    settings.keyed_sectors.clear()
+    settings.portal.keyed_links.clear()
+    if kept.rotation_mode:
+        obj.rotation_mode, values = kept.rotation_mode, iter(kept.transform)
+        for name in _TRANSFORM:
+            setattr(obj, name, [next(values) for _ in getattr(obj, name)])

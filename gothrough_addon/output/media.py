@@ -1,0 +1,132 @@
+"""Having Blender encode pictures and videos."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+from bpy.types import Image, Scene
+from numpy.typing import NDArray
+
+from .. import files
+from ..blender.overrides import Overrides, overridden
+from ..errors import UserError
+from ..play import effects
+from ..render import colour_settings
+
+#: Blender's name for the format of each suffix.
+FORMATS = {
+    ".png": "PNG",
+    ".exr": "OPEN_EXR",
+    ".jpg": "JPEG",
+    ".jpeg": "JPEG",
+    ".tif": "TIFF",
+    ".tiff": "TIFF",
+    ".webp": "WEBP",
+    ".bmp": "BMP",
+    ".tga": "TARGA",
+}
+VIDEO = ".mp4"
+
+
+@contextmanager
+def _plain_scene() -> Iterator[Any]:
+    """A scene that changes no colour, with the current one's frame rate and quality."""
+    own, scene = bpy.context.scene.render, bpy.data.scenes.new("GoThrough Output")
+    try:
+        colour_settings.make_plain(Overrides(), scene)
+        render = scene.render
+        render.fps, render.fps_base, render.dither_intensity = own.fps, own.fps_base, 0.0
+        render.image_settings.quality = own.image_settings.quality
+        yield scene
+    finally:
+        bpy.data.scenes.remove(scene)
+
+
+def choose_format(overrides: Overrides, scene: Scene, kind: str) -> None:
+    """Keep the scene's own depth and codec if it already writes this format."""
+    settings = scene.render.image_settings
+    if settings.file_format != kind:
+        overrides.keep(settings, "color_depth", "color_mode", "file_format")
+        if hasattr(settings, "media_type"):
+            overrides.set(settings, media_type="VIDEO" if kind == "FFMPEG" else "IMAGE")
+        overrides.set(settings, file_format=kind, color_mode="RGB")
+
+
+def save(image: Image, scene: Scene, path: Path) -> None:
+    """By way of a scratch file, since Blender does not say when a disk was too full."""
+    with overridden() as overrides, tempfile.TemporaryDirectory() as folder:
+        choose_format(overrides, scene, FORMATS[path.suffix.lower()])
+        made = Path(folder) / f"picture{path.suffix}"
+        try:
+            image.save_render(str(made), scene=scene)
+        except RuntimeError:
+            raise UserError(f'Blender could not encode "{path}" in "{folder}"') from None
+        with files.replacing(path) as partial:
+            shutil.copyfile(made, partial)
+
+
+def new_image(name: str, pixels: NDArray[Any]) -> Image:
+    """From display bytes or scene-linear floats, top row first."""
+    is_linear = pixels.dtype != np.uint8
+    image: Any = bpy.data.images.new(name, *pixels.shape[1::-1], float_buffer=is_linear)
+    image.pixels.foreach_set(pixels[::-1].astype(np.float32).ravel() / (1 if is_linear else 255))
+    return image
+
+
+def write_picture(path: Path, pixels: NDArray[Any]) -> None:
+    image = new_image("GoThrough Output", pixels)
+    try:
+        with _plain_scene() as scene:
+            save(image, scene, path)
+    finally:
+        bpy.data.images.remove(image)
+
+
+@contextmanager
+def leaving_no_result() -> Iterator[None]:
+    """Remove the Render Result that rendering makes, if the file had none."""
+    before = set(bpy.data.images)
+    try:
+        yield
+    finally:
+        effects.remove([i for i in set(bpy.data.images) - before if i.type == "RENDER_RESULT"])
+
+
+def write_video(path: Path, pictures: Sequence[Path], size: tuple[int, int]) -> None:
+    """H.264 in MP4, from pictures in one folder."""
+    with _plain_scene() as scene, leaving_no_result(), tempfile.TemporaryDirectory() as folder:
+        editor = scene.sequence_editor_create()
+        strips = editor.strips if hasattr(editor, "strips") else editor.sequences
+        strip = strips.new_image("Frames", str(pictures[0].absolute()), 1, 1)
+        for picture in pictures[1:]:
+            strip.elements.append(picture.name)
+        made, render = Path(folder) / f"video{VIDEO}", scene.render
+        scene.frame_start, scene.frame_end = 1, len(pictures)
+        (render.resolution_x, render.resolution_y), render.filepath = size, str(made)
+        choose_format(Overrides(), scene, "FFMPEG")
+        render.ffmpeg.format, render.ffmpeg.codec = "MPEG4", "H264"
+        render.ffmpeg.constant_rate_factor = "HIGH"
+        # Blender would put the time and the path of the open file into the video.
+        render.use_stamp_date = render.use_stamp_filename = render.use_stamp_render_time = False
+        try:
+            bpy.ops.render.render(animation=True, scene=scene.name)
+            is_whole = _frames_in(made) == len(pictures)
+        except RuntimeError:
+            is_whole = False
+        if not is_whole:
+            raise UserError(f'Blender could not encode "{path}"; is "{folder}" on a full disk?')
+        with files.replacing(path) as partial:
+            shutil.copyfile(made, partial)
+
+
+def _frames_in(video: Path) -> int:
+    clip = bpy.data.movieclips.load(str(video))
+    try:
+        return clip.frame_duration
+    finally:
+        bpy.data.movieclips.remove(clip)

@@ -1,1 +1,0 @@
-"""Bodies that move and collide through portals, free of `bpy`."""

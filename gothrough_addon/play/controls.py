@@ -1,0 +1,162 @@
+"""What the player can do in a simulation."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+from bpy.types import Object
+
+from .. import arguments
+from ..core.geometry.maps import Array
+from ..core.physics import grip
+from ..core.physics.character import CharacterInput
+from ..poses import viewer
+from ..poses.viewer import Viewer
+from ..sync.cache import current_level
+from ..sync.level import Level, Pose
+from .player_tools import PlayerTools, Refusal
+from .portal_gun import Shot
+from .simulated_objects import SimulatedObjects
+
+#: The highest speed that a script may ask for.
+FASTEST = 1e6
+
+
+class Controls(ABC):
+    def __init__(self, simulated: SimulatedObjects) -> None:
+        self._simulated = simulated
+        self._tools = PlayerTools(simulated)
+        #: Why the last of `shoot`, `spray` and `grab` did nothing, if it did nothing.
+        self.refusal: str | None = None
+        self.third_person = False
+
+    @abstractmethod
+    def _current_level(self) -> Level:
+        """Raises `UserError` once the simulation cannot go on."""
+
+    def _show(self) -> None:
+        self._current_level()
+        self._simulated.show()
+        self._tools.show()
+
+    @property
+    def floating(self) -> bool:
+        return self._simulated.character.floating and not self.flying
+
+    @property
+    def flying(self) -> bool:
+        return self._simulated.character.flying
+
+    @flying.setter
+    def flying(self, on: bool) -> None:
+        self._simulated.character.flying = bool(on)
+
+    @property
+    def laser(self) -> bool:
+        return self._tools.laser
+
+    @laser.setter
+    def laser(self, on: bool) -> None:
+        self._simulated.need_player()
+        self._tools.laser = bool(on)
+        self._show()
+
+    @property
+    def camera(self) -> Object | None:
+        """The camera that the player looks through."""
+        return self._simulated.player[1].camera if self._simulated.player else None
+
+    @property
+    def player(self) -> Object | None:
+        return self._simulated.player[0].obj if self._simulated.player else None
+
+    @property
+    def player_pose(self) -> Array:
+        """In the world: at the feet, with Y ahead and Z up."""
+        return self._simulated.posture(self._simulated.character.key).in_world
+
+    def viewer(self) -> Viewer:
+        """What the player sees from, at this moment."""
+        self._current_level()
+        return self._viewer(self._simulated.posture(self._simulated.character.key))
+
+    def _viewer(self, posture: Pose) -> Viewer:
+        level = current_level()
+        binding, head = self._simulated.need_player()
+        carrier = binding.body.key if binding.obj else None
+        see = viewer.behind_body if self.third_person else viewer.on_body
+        return see(level, head.eye_to_world(posture.pose), posture, carrier, head.camera)
+
+    def control(
+        self,
+        forward: float = 0.0,
+        right: float = 0.0,
+        jump: bool = False,
+        pace: float = 1.0,
+        rise: float = 0.0,
+    ) -> None:
+        """Set the player's held input. `pace` multiplies the speed; `rise` is for flying."""
+        self._simulated.character.control = CharacterInput(
+            arguments.number("forward", forward, -1.0, 1.0),
+            arguments.number("right", right, -1.0, 1.0),
+            bool(jump),
+            arguments.number("pace", pace, 0.0, 100.0),
+            arguments.number("rise", rise, -1.0, 1.0),
+        )
+
+    def turn(self, yaw: float, pitch: float = 0.0) -> None:
+        """Turn the player left by `yaw`, and the eye up by `pitch`."""
+        yaw, pitch = arguments.number("yaw", yaw), arguments.number("pitch", pitch)
+        self._simulated.character.turn(yaw)
+        self._simulated.need_player()[1].tilt(pitch)
+        self._show()
+
+    def respawn(self) -> None:
+        """Put the player back at the start."""
+        self._simulated.respawn(self._simulated.character)
+        self._show()
+
+    def shoot(self, end: str = "BLUE") -> Object | None:
+        """Put the blue or the orange portal where the player looks, if it fits there."""
+        return self._try(lambda: self._tools.shoot(end))
+
+    def clear_shots(self) -> None:
+        self._tools.gun.clear()
+        self._show()
+
+    @property
+    def shots(self) -> list[Shot]:
+        """Where the shot portals are. This outlasts the simulation, for `api.keep_shots`."""
+        return list(self._tools.gun.shots.values())
+
+    def spray(self) -> Object | None:
+        """Leave a mark where the player looks. Returns the object that it is on."""
+        return self._try(self._tools.spray)
+
+    def grab(self) -> Object | None:
+        """Pick up the prop that the player looks at."""
+        return self._try(self._tools.grab)
+
+    @property
+    def held(self) -> Object | None:
+        holding = self._simulated.grip
+        return self._simulated.bindings[holding.prop.key].obj if holding else None
+
+    def throw(self, speed: float = grip.THROW_SPEED) -> None:
+        """Let go of the held prop, with this speed along the line of sight."""
+        speed = arguments.number("speed", speed, 0.0, FASTEST)
+        character, head = self._simulated.character, self._simulated.need_player()[1]
+        self._simulated.let_go(
+            head.eye_to_world(character.pose)[:3, 2] * (-speed * character.scale)
+        )
+
+    def drop(self) -> None:
+        self.throw(0.0)
+
+    def _try(self, action: Callable[[], Object]) -> Object | None:
+        self._current_level()
+        try:
+            result, self.refusal = action(), None
+        except Refusal as refusal:
+            result, self.refusal = None, str(refusal)
+        self._show()
+        return result

@@ -1,0 +1,1 @@
+"""Recording a run, storing it in the scene, and replaying it."""

@@ -1,0 +1,120 @@
+"""All the beams of a scene side by side, so that one array operation tests all."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...core.geometry import maps
+from ...core.geometry.maps import Array
+from ...core.geometry.spaces import Space
+from ...core.visibility.beams import Beam
+from ...core.visibility.light_portals import LightPortals
+from ...sync.records import Lamp
+from .lamp_table import BeamLight, lights_of
+
+#: A sun's light through a portal counts as that of a lamp of this reach in the doorway.
+_SUN_PATCH = 50.0
+_COLUMNS = 33
+
+_Rows = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class _Traced:
+    lights: list[BeamLight]
+    rows: Array
+
+
+class LightIndex:
+    """A lamp is traced again only if it has changed, or a portal within its reach has."""
+
+    def __init__(
+        self, lamps: Sequence[Lamp], gates: LightPortals, depth: int, before: "LightIndex | None"
+    ) -> None:
+        self.gates, self.depth = gates, depth
+        kept = before._still_true(gates) if before and before.depth == depth else {}
+        self._traced = {lamp: kept.get(lamp) or _trace(lamp, gates, depth) for lamp in lamps}
+        self.lights = [light for traced in self._traced.values() for light in traced.lights]
+        rows = np.vstack((np.empty((0, _COLUMNS)), *(t.rows for t in self._traced.values())))
+        self._centres, self._radii, self._ranks = rows[:, :3], rows[:, 3], rows[:, 4:9]
+        self._corners = rows[:, 9:].reshape(-1, 8, 3)
+        self._members: dict[Space, tuple[_Rows, _Rows]] = {}
+
+    def _still_true(self, gates: LightPortals) -> dict[Lamp, _Traced]:
+        if gates is self.gates:
+            return self._traced
+        if gates.source.spaces != self.gates.source.spaces:
+            return {}
+        near = np.zeros(len(self.lights), bool)
+        for gate in gates.differing(self.gates):
+            away = np.linalg.norm(self._centres - gate.entry.centre, axis=1)
+            near |= away < self._radii + gate.entry.radius
+        stale = {self.lights[row].lamp for row in np.flatnonzero(near)}
+        return {lamp: traced for lamp, traced in self._traced.items() if lamp not in stale}
+
+    def reaching(
+        self, space: Space, planes: Array, box: Array, focus: Array, most: int
+    ) -> list[BeamLight]:
+        """Lights that may fall in a box and in front of all planes, brightest at `focus` first.
+
+        In a warp, those that pervade it are among them, though their space is the outside.
+        """
+        own, outer = self._rows_of(space)
+        rows, faintness = self._tested(own, planes, box, focus)
+        if len(outer):
+            planes = planes @ space.from_world
+            planes /= np.maximum(np.linalg.norm(planes[:, :3], axis=1), 1e-30)[:, None]
+            corners = maps.apply(space.to_world, maps.box_corners(*box))
+            box = np.array((corners.min(axis=0), corners.max(axis=0)))
+            more, fainter = self._tested(outer, planes, box, maps.apply(space.to_world, focus))
+            rows, faintness = np.append(rows, more), np.append(faintness, fainter)
+        return [self.lights[row] for row in rows[np.argsort(faintness, kind="stable")[:most]]]
+
+    def _rows_of(self, space: Space) -> tuple[_Rows, _Rows]:
+        """A space's own lights, and those that pervade it from outside."""
+        if space not in self._members:
+            own = [light.beam.space == space for light in self.lights]
+            outside = Space(space.sector)
+            outer = [
+                light.pervades and light.beam.space == outside and light.leaves is not space.warp
+                for light in (self.lights if space.warp else ())
+            ]
+            self._members[space] = np.flatnonzero(own), np.flatnonzero(outer)
+        return self._members[space]
+
+    def _tested(self, rows: _Rows, planes: Array, box: Array, focus: Array) -> tuple[_Rows, Array]:
+        """The rows that may fall in a box and in front of all planes, and how faint each is."""
+        low, high = box
+        centres = self._centres[rows]
+        gaps = centres - centres.clip(low, high)
+        rows = rows[np.einsum("ij,ij->i", gaps, gaps) < self._radii[rows] ** 2]
+        normals, offsets, corners = planes[:, :3].T, planes[:, 3], self._corners[rows]
+        rows = rows[
+            ((self._centres[rows] @ normals + offsets).min(axis=1) > -self._radii[rows])
+            & ((corners @ normals + offsets).max(axis=1).min(axis=1) >= 0.0)
+            & ((corners.max(axis=1) >= low) & (corners.min(axis=1) <= high)).all(axis=1)
+        ]
+        ranks = self._ranks[rows]
+        return rows, (np.linalg.norm(ranks[:, :3] - focus, axis=1) + ranks[:, 3]) * ranks[:, 4]
+
+
+def _trace(lamp: Lamp, gates: LightPortals, depth: int) -> _Traced:
+    lights = lights_of(lamp, gates, depth)
+    beams = (light.beam for light in lights)
+    rows = [
+        np.hstack((b.lamp_to_world[:3, 3], b.radius, _rank(b), b.corners.ravel())) for b in beams
+    ]
+    return _Traced(lights, maps.array(rows))
+
+
+def _rank(beam: Beam) -> tuple[float, ...]:
+    """Where a beam comes into its room, how far it has come by then, and 1/reach."""
+    origin = beam.lamp_to_world[:3, 3]
+    if beam.passage is None:
+        return (*origin, 0.0, 0.0 if beam.parallel else 1.0 / beam.radius)
+    door = beam.passage.exit.centre
+    if beam.parallel:
+        return (*door, 0.0, 1.0 / _SUN_PATCH)
+    return (*door, maps.length(origin - door), 1.0 / beam.radius)

@@ -1,0 +1,77 @@
+"""Meshes on the GPU. Each lives for as long as its record does."""
+
+from dataclasses import dataclass, field
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from gpu.types import GPUBatch, GPUIndexBuf, GPUVertBuf, GPUVertFormat
+
+from ...core.geometry.meshes import Mesh
+from ...sync.records import Colour
+
+
+@dataclass(frozen=True)
+class Submesh:
+    """The triangles of a mesh that share a material slot."""
+
+    slot: int
+    batch: GPUBatch
+    triangles: int
+    vertices: GPUVertBuf
+    indices: GPUIndexBuf
+    _tinted: dict[object, GPUBatch] = field(default_factory=dict)
+
+    def tinted(self, mesh: Mesh, layer: str, fallback: Colour) -> GPUBatch:
+        """The batch with one of its mesh's colour attributes."""
+        key = layer if layer in mesh.colours else fallback
+        if key not in self._tinted:
+            colours = mesh.colours.get(layer)
+            if colours is None:
+                colours = np.full((len(mesh.positions), 4), (*fallback, 1.0), np.float32)
+            batch = self._tinted[key] = GPUBatch(type="TRIS", buf=self.vertices, elem=self.indices)
+            batch.vertbuf_add(_vertex_buffer(tint=colours))
+        return self._tinted[key]
+
+
+class Batches:
+    def __init__(self) -> None:
+        #: How many triangles have ever been sent to the GPU.
+        self.uploaded = 0
+        self._parts: WeakKeyDictionary[Mesh, list[Submesh]] = WeakKeyDictionary()
+
+    def parts(self, mesh: Mesh) -> list[Submesh]:
+        found = self._parts.get(mesh)
+        if found is None:
+            found = self._parts[mesh] = _upload(mesh) if len(mesh.triangles) else []
+            self.uploaded += len(mesh.triangles)
+        return found
+
+    def clear(self) -> None:
+        self._parts.clear()
+
+
+def bare_batch(corners: Any) -> GPUBatch:
+    """Triangles with nothing but their positions."""
+    return GPUBatch(type="TRIS", buf=_vertex_buffer(position=corners.astype(np.float32)))
+
+
+def _vertex_buffer(**attributes: Any) -> GPUVertBuf:
+    layout = GPUVertFormat()
+    for name, values in attributes.items():
+        layout.attr_add(id=name, comp_type="F32", len=values.shape[1], fetch_mode="FLOAT")
+    vertices = GPUVertBuf(layout, len(next(iter(attributes.values()))))
+    for name, values in attributes.items():
+        vertices.attr_fill(name, values)
+    return vertices
+
+
+def _upload(mesh: Mesh) -> list[Submesh]:
+    vertices = _vertex_buffer(position=mesh.positions, normal=mesh.normals, uv=mesh.uvs)
+    parts = []
+    for slot in np.unique(mesh.slots).tolist():
+        triangles = mesh.triangles[mesh.slots == slot]
+        indices = GPUIndexBuf(type="TRIS", seq=triangles)  # pyright: ignore[reportArgumentType]
+        batch = GPUBatch(type="TRIS", buf=vertices, elem=indices)
+        parts.append(Submesh(slot, batch, len(triangles), vertices, indices))
+    return parts

@@ -1,0 +1,78 @@
+"""Offscreen buffers, kept from one frame to the next."""
+
+from dataclasses import dataclass
+
+from gpu.types import GPUOffScreen
+
+from ...errors import UserError
+
+#: Four bytes of colour and four of depth.
+BYTES_PER_PIXEL = 8
+#: The `use` of buffers that hold scene-linear colours, in four more bytes.
+LINEAR = "LINEAR"
+#: Idle buffers are freed, oldest first, when they outweigh the last frame's by this factor.
+_SPARE = 2.0
+
+
+@dataclass(eq=False)
+class RenderTexture:
+    """Blender hangs a whole render engine on a buffer it draws into; `use` keeps those apart."""
+
+    offscreen: GPUOffScreen
+    width: int
+    height: int
+    use: str
+    last_frame: int = -1
+
+    @property
+    def bytes(self) -> int:
+        return self.width * self.height * (BYTES_PER_PIXEL + 4 * (self.use == LINEAR))
+
+
+class RenderTexturePool:
+    def __init__(self) -> None:
+        #: How many buffers have ever been made.
+        self.allocations = 0
+        #: The size of all buffers that the current frame has used.
+        self.frame_bytes = 0
+        self._frame = 0
+        self._idle: list[RenderTexture] = []
+        self._lent: list[RenderTexture] = []
+
+    def start_frame(self) -> None:
+        """Take back every buffer, also those that a failed frame left out."""
+        self._idle += self._lent
+        self._lent = []
+        most = (1.0 + _SPARE) * self.frame_bytes + 2**24
+        while sum(texture.bytes for texture in self._idle) > most:
+            self._idle.pop(0).offscreen.free()
+        self._frame += 1
+        self.frame_bytes = 0
+
+    def acquire(self, width: int, height: int, use: str = "PLAIN") -> RenderTexture:
+        for texture in reversed(self._idle):
+            if (texture.width, texture.height, texture.use) == (width, height, use):
+                self._idle.remove(texture)
+                break
+        else:
+            try:
+                made = GPUOffScreen(width, height, format="RGBA16F" if use == LINEAR else "RGBA8")
+                texture = RenderTexture(made, width, height, use)
+            except RuntimeError as error:
+                raise UserError(f"The GPU has no room for a {width}×{height} picture") from error
+            self.allocations += 1
+        if texture.last_frame != self._frame:
+            texture.last_frame = self._frame
+            self.frame_bytes += texture.bytes
+        self._lent.append(texture)
+        return texture
+
+    def release(self, texture: RenderTexture) -> None:
+        self._lent.remove(texture)
+        self._idle.append(texture)
+
+    def clear(self) -> None:
+        for texture in self._idle + self._lent:
+            texture.offscreen.free()
+        self._idle, self._lent = [], []
+        self.frame_bytes = 0

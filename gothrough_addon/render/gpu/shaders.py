@@ -1,0 +1,120 @@
+"""Compiling the files in `shaders/`, each variant when it is first needed."""
+
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import gpu
+from gpu.types import GPUShader, GPUShaderCreateInfo, GPUStageInterfaceInfo
+
+_FOLDER = Path(__file__).parents[3] / "shaders"
+_ATTRIBUTES = ("SHADED", "VEC3", "normal"), ("MAPPED", "VEC2", "uv"), ("TINTED", "VEC4", "tint")
+
+
+def _source(*names: str) -> str:
+    return "\n".join((_FOLDER / f"{name}.glsl").read_text(encoding="utf-8") for name in names)
+
+
+def _describe(flags: tuple[str, ...], samplers: tuple[str, ...], **constants: Any) -> Any:
+    info: Any = GPUShaderCreateInfo()
+    for flag in flags:
+        info.define(flag, "1")
+    for slot, name in enumerate(samplers):
+        info.sampler(slot, "FLOAT_2D", name)
+    if "GRADED" in flags:
+        info.sampler(len(samplers), "FLOAT_3D", "grading")
+    for name, kind in constants.items():
+        info.push_constant(kind, name)
+    info.vertex_in(0, "VEC3", "position")
+    info.fragment_out(0, "VEC4", "colour")
+    return info
+
+
+def _flat(info: Any, *fragment: str) -> GPUShader:
+    info.vertex_source(_source("flat.vert"))
+    info.fragment_source(_source("colour", *fragment))
+    return gpu.shader.create_from_info(info)
+
+
+def _can_gather() -> bool:
+    """Blender itself avoids `textureGather` on Macs with AMD's GPUs, where it reads amiss."""
+    return gpu.platform.backend_type_get() != "METAL"
+
+
+@cache
+def scene(*flags: str) -> GPUShader:
+    """With neither `SHADED` nor `SHADOW` it draws only depth."""
+    images = tuple(flag.lower() for flag in flags if flag.endswith("_IMAGE"))
+    samplers = images + (("atlas", "gates") if "SHADOWS" in flags else ())
+    flags += ("MAPPED",) if images else ()
+    flags += () if _can_gather() else ("NO_GATHER",)
+    marked = {"mark": "FLOAT"} if "SHADOW" in flags else {}
+    info = _describe(flags, samplers, to_world="MAT4", **marked)
+    info.typedef_source(_source("view_data"))
+    info.uniform_buf(0, "ViewData", "view")
+    if "SHADED" in flags or "COVERED" in flags:
+        info.uniform_buf(1, "FinishData", "finish")
+    if "LAMPS" in flags:
+        info.uniform_buf(2, "LampData", "lamps")
+    inputs: Any = GPUStageInterfaceInfo("gothrough_scene")
+    inputs.smooth("VEC3", "v_position")
+    for slot, (flag, kind, name) in enumerate(_ATTRIBUTES, 1):
+        if flag in flags:
+            info.vertex_in(slot, kind, name)
+            inputs.smooth(kind, f"v_{name}")
+    info.vertex_out(inputs)
+    info.vertex_source(_source("scene.vert"))
+    info.fragment_source(_source("colour", *("lamps",) * ("LAMPS" in flags), "scene.frag"))
+    return gpu.shader.create_from_info(info)
+
+
+@cache
+def sky(*flags: str) -> GPUShader:
+    info = _describe(flags, ("source",), tint="VEC4", row_x="VEC4", row_y="VEC4", row_z="VEC4")
+    return _flat(info, "sky.frag")
+
+
+@cache
+def develop(*flags: str) -> GPUShader:
+    return _flat(_describe(flags, ("source",), extent="IVEC2"), "develop.frag")
+
+
+@cache
+def paste(*flags: str) -> GPUShader:
+    if "COLOUR" in flags:
+        return _flat(_describe(flags, (), tint="VEC4"), "paste.frag")
+    info = _describe(flags, ("source",), tint="VEC4", row_x="VEC4", row_y="VEC4", row_w="VEC4")
+    return _flat(info, "paste.frag")
+
+
+@cache
+def mend(outlined: bool) -> GPUShader:
+    """Solid shading's outlines make the stain on a portal's edge two pixels wide."""
+    return _flat(
+        _describe(("OUTLINED",) * outlined, ("source",), extent="IVEC2"), "seam", "mend.frag"
+    )
+
+
+@cache
+def smooth_edges() -> GPUShader:
+    return _flat(_describe((), ("source",), extent="IVEC2"), "smooth_edges.frag")
+
+
+@cache
+def merge(outlined: bool, whole: bool) -> GPUShader:
+    info = _describe(
+        ("OUTLINED",) * outlined + ("WHOLE",) * whole,
+        ("source", "under", "over"),
+        active_colour="VEC4",
+        selected_colour="VEC4",
+        wire_colour="VEC4",
+        backdrop_colour="VEC4",
+        extent="IVEC2",
+        origin="IVEC2",
+    )
+    return _flat(info, "seam", "merge.frag")
+
+
+def release() -> None:
+    for compiled in (scene, sky, develop, paste, mend, smooth_edges, merge):
+        compiled.cache_clear()

@@ -1,0 +1,57 @@
+"""Filling the `ViewData` of `view_data.glsl`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from gpu.types import GPUUniformBuf
+
+from ...core.geometry import maps
+from ...core.geometry.maps import Array
+from ...core.visibility.view import View
+
+_EYE, _TOWARDS_EYE, _COUNTS, _RULER, _AMBIENT, _CUTS = 4, 5, 6, 7, 8, 11
+_TO_EYE, _END = 17, 20
+
+
+class ViewData:
+    def __init__(self) -> None:
+        self._rows: Any = np.zeros((_END, 4), dtype=np.float32)
+        self._eye: Array = np.zeros(3)
+        self.buffer = GPUUniformBuf(self._rows)
+
+    def look(self, view: View, eye_to_clip: Array) -> None:
+        self._project(view.eye, eye_to_clip @ view.world_to_eye)
+        self._rows[_EYE, 3] = view.lens.perspective
+        scale = maps.scale_of(view.eye_to_world)
+        self._rows[_TOWARDS_EYE] = (*view.eye_to_world[:3, 2] / scale, 1.0 / scale)
+        self._rows[_COUNTS, 2] = view.is_mirrored
+        self._rows[_TO_EYE:_END] = view.world_to_eye[:3]
+
+    def measure(self, origin: Array, world_to_clip: Array, ruler: Array) -> None:
+        """Look from a lamp, to store the heights above a world plane."""
+        self._project(origin, world_to_clip)
+        self._plane(_RULER, ruler)
+
+    def light(self, ambient: Array, exposure: float) -> None:
+        self._rows[_AMBIENT:_CUTS, :3] = ambient
+        self._rows[_COUNTS, 1] = exposure
+
+    def send(self, cuts: Sequence[Array], lids: int = 0) -> None:
+        """Upload all that has been set, with the world planes that cut what is drawn next.
+
+        The first `lids` of them are closed with a lid.
+        """
+        for row, plane in enumerate(cuts, _CUTS):
+            self._plane(row, plane)
+        self._rows[_COUNTS, 0], self._rows[_COUNTS, 3] = len(cuts), lids
+        self.buffer.update(self._rows)
+
+    def _project(self, eye: Array, world_to_clip: Array) -> None:
+        # The shader subtracts the eye in float32, so the matrix must undo that same value.
+        self._rows[_EYE, :3] = eye
+        self._eye = self._rows[_EYE, :3].astype(np.float64)
+        self._rows[:4] = (world_to_clip @ maps.translation(self._eye)).T
+
+    def _plane(self, row: int, plane: Array) -> None:
+        self._rows[row] = (*plane[:3], maps.height_above(plane, self._eye))

@@ -1,0 +1,1 @@
+"""The `solid` and `eevee` engines, in which Blender itself paints each view."""

@@ -1,1 +1,0 @@
-"""Between Blender data and plain records."""

@@ -1,0 +1,108 @@
+"""A scene's recordings, what was made of them, and how pictures are to be drawn."""
+
+import bpy
+from bpy.props import (
+    CollectionProperty,
+    EnumProperty,
+    FloatProperty,
+    FloatVectorProperty,
+    IntProperty,
+    IntVectorProperty,
+    PointerProperty,
+    StringProperty,
+)
+from bpy.types import ID, Action, Object, PropertyGroup, Scene
+
+MOST_SMOOTHING = 3.0
+ENGINES = (
+    ("fast", "Fast", "GoThrough's own renderer, as in Play. Light passes through portals", 0),
+    ("solid", "Solid", "The viewport's Solid shading", 1),
+    ("eevee", "EEVEE", "EEVEE, with the viewport's samples", 2),
+    ("cycles", "Cycles", "Cycles, with the scene's samples", 3),
+)
+
+
+class BlockReference(PropertyGroup):
+    block: PointerProperty(type=ID, options={"HIDDEN"})
+
+
+class StoredRecording(PropertyGroup):
+    """`takes.py` reads and writes `data`, which names `blocks` by their rows."""
+
+    name: StringProperty(name="Name", description="What this recording is called")
+    seconds: FloatProperty(
+        name="Length", description="How long the recording lasts", unit="TIME_ABSOLUTE"
+    )
+    data: StringProperty(options={"HIDDEN"})
+    blocks: CollectionProperty(type=BlockReference)
+
+
+class KeyedObject(PropertyGroup):
+    """One of the user's objects, as it was before a recording gave it keyframes."""
+
+    obj: PointerProperty(type=Object, options={"HIDDEN"})
+    action: PointerProperty(type=Action, options={"HIDDEN"})
+    rotation_mode: StringProperty(options={"HIDDEN"})
+    transform: FloatVectorProperty(size=17, options={"HIDDEN"})
+
+
+class Keyframed(PropertyGroup):
+    """All that it takes to remove a recording's keyframes again. `name` is the recording's."""
+
+    made: CollectionProperty(type=BlockReference)
+    objects: CollectionProperty(type=KeyedObject)
+    camera: PointerProperty(type=Object, options={"HIDDEN"})
+    frames: IntVectorProperty(size=2, options={"HIDDEN"})
+
+
+class BakeSettings(PropertyGroup):
+    recordings: CollectionProperty(name="Recordings", type=StoredRecording)
+    active: IntProperty(name="StoredRecording", description="The chosen recording", min=0)
+    smoothing: FloatProperty(
+        name="Smoothing",
+        description=(
+            "The time over which the camera's keyframes are averaged. "
+            "It still crosses each portal where it did"
+        ),
+        unit="TIME_ABSOLUTE",
+        min=0.0,
+        max=MOST_SMOOTHING,
+        default=0.4,
+    )
+    keyframed: PointerProperty(type=Keyframed)
+    engine: EnumProperty(
+        name="Engine", description="What draws Portal Image and Portal Animation", items=ENGINES
+    )
+    sample: StringProperty(options={"HIDDEN"})
+
+
+def of(scene: Scene) -> BakeSettings:
+    return scene.gothrough_bake  # pyright: ignore[reportAttributeAccessIssue]
+
+
+def keyframed(scene: Scene) -> Keyframed | None:
+    """Unlike `of`, this stores nothing on a scene that has no such settings."""
+    if scene.is_property_set("gothrough_bake", ghost=False) and of(scene).keyframed.name:
+        return of(scene).keyframed
+    return None
+
+
+def made_objects(scene: Scene) -> list[Object]:
+    """The camera, portals and marks that came with a recording's keyframes."""
+    record = keyframed(scene)
+    return [r.block for r in record.made if isinstance(r.block, Object)] if record else []
+
+
+_register, _unregister = bpy.utils.register_classes_factory(
+    (BlockReference, StoredRecording, KeyedObject, Keyframed, BakeSettings)
+)
+
+
+def register() -> None:
+    _register()
+    setattr(Scene, "gothrough_bake", PointerProperty(type=BakeSettings))  # noqa: B010
+
+
+def unregister() -> None:
+    delattr(Scene, "gothrough_bake")
+    _unregister()

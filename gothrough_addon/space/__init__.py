@@ -1,1 +1,0 @@
-"""The geometry of portals, in float64 and free of Blender."""

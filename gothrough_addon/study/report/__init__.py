@@ -1,0 +1,1 @@
+"""The study's report: an HTML page with its charts and tables. No `bpy`."""

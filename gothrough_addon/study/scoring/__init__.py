@@ -1,0 +1,1 @@
+"""Reading answers, and scoring them on the System Usability Scale (`sus.py`). No `bpy`."""

@@ -1,0 +1,217 @@
+"""Tying simulated bodies to Blender objects."""
+
+import math
+from dataclasses import dataclass
+
+import bpy
+import numpy as np
+from bpy.types import Object
+
+from ..blender import units
+from ..blender.convert import to_array, to_matrix
+from ..core.geometry import maps
+from ..core.geometry.maps import Array, frame_of
+from ..core.geometry.meshes import bounds_in
+from ..core.physics.body import Body
+from ..core.physics.character import CharacterController, CharacterSettings
+from ..core.physics.prop import PhysicsMaterial, Prop
+from ..settings import properties
+from .cache import current_level
+from .level import Level
+from .records import ShadedInstance
+
+HEIGHT = 1.8
+EYE_HEIGHT = 1.6
+RADIUS = 0.3
+
+_X, _Y, _Z = maps.IDENTITY[:3, :3]
+PERSON = maps.box_corners(maps.array((-RADIUS, -RADIUS, 0.0)), maps.array((RADIUS, RADIUS, HEIGHT)))
+_STEEPEST_LOOK = math.radians(89.0)
+#: Turns a frame that faces +Y into that of a camera which looks that way.
+LOOK_AHEAD = maps.rotation(_X, math.pi / 2.0)
+
+
+@dataclass
+class Binding:
+    """`rest` is the object's matrix in the body's frame. A player made from a view has none."""
+
+    body: Body
+    obj: Object | None
+    rest: Array
+    _written: bytes = b""
+
+    def write(self, pose: Array) -> None:
+        """Move the object if it is not there yet: an idle Play then changes nothing."""
+        matrix = (pose @ self.rest).astype(np.float32)
+        if self.obj is not None and (matrix.tobytes() != self._written or self.obj.animation_data):
+            self.obj.matrix_world = to_matrix(pose @ self.rest)
+            self._written = matrix.tobytes()
+
+
+class Head:
+    """The player's eye: its camera if it has one, and how far it looks up."""
+
+    def __init__(self, eye_to_body: Array, camera: Object | None) -> None:
+        self.camera = camera
+        self.camera_key = camera.session_uid if camera else None
+        self._rest = eye_to_body
+        self._basis = to_array(camera.matrix_basis) if camera else maps.IDENTITY
+        self._rest_pitch = math.asin(min(max(-float(eye_to_body[2, 2]), -1.0), 1.0))
+        self._pitch = self._written_pitch = 0.0
+
+    @property
+    def pitch(self) -> float:
+        """How far above level the eye looks."""
+        return self._rest_pitch + self._pitch
+
+    @property
+    def leash(self) -> float:
+        """How far the eye can be behind the body, on the way through a portal."""
+        return math.hypot(*self._rest[:2, 3])
+
+    def tilt(self, pitch: float) -> None:
+        if pitch:
+            total = self._rest_pitch + self._pitch + pitch
+            self._pitch = min(max(total, -_STEEPEST_LOOK), _STEEPEST_LOOK) - self._rest_pitch
+
+    def eye_to_world(self, pose: Array) -> Array:
+        return maps.without_scale(pose @ self._rest @ maps.rotation(_X, self._pitch))
+
+    def write(self, player: Binding, pose: Array) -> None:
+        """Move the player's object and tilt its camera."""
+        tilt = maps.rotation(_X, self._pitch)
+        if self.camera is not None and self.camera == player.obj:
+            player.write(pose @ player.rest @ tilt @ maps.inverse(player.rest))
+            return
+        player.write(pose)
+        if self.camera is not None and self._pitch != self._written_pitch:
+            self.camera.matrix_basis = to_matrix(self._basis @ tilt)
+            self._written_pitch = self._pitch
+
+
+def bind_all(
+    level: Level, view: Array | None, settings: CharacterSettings
+) -> tuple[tuple[Binding, Head] | None, list[Binding]]:
+    """The player, made from `view` if the scene has none, and the props and followers."""
+    others = [_bind_prop(level, obj) for obj in _of_kind(level, "PROP")]
+    others += [_bind_character(level, obj, None)[0] for obj in _of_kind(level, "FOLLOWER")]
+    player = choose_player(level)
+    if player is not None:
+        return _bind_character(level, player, best_camera(level, player)), others
+    return None if view is None else _bind_view(view, settings), others
+
+
+def _of_kind(level: Level, kind: str) -> list[Object]:
+    roles = level.roles
+    keys = (key for key in roles.travellers if roles.carriers[key] == key and roles.shows(key))
+    travellers = sorted((roles.objects[key] for key in keys), key=lambda obj: obj.name)
+    return [obj for obj in travellers if properties.traveller(obj).kind == kind]
+
+
+def players(level: Level) -> list[Object]:
+    return _of_kind(level, "PLAYER")
+
+
+def choose_player(level: Level) -> Object | None:
+    """The scene's Play As, or else the player that carries its camera, or else the first."""
+    scene = bpy.context.scene
+    chosen = properties.scene_settings(scene).player if properties.has_settings(scene) else None
+    holder = level.roles.carriers.get(scene.camera.session_uid) if scene.camera else None
+    return min(players(level), key=lambda o: (o != chosen, o.session_uid != holder), default=None)
+
+
+def play_as(player: Object) -> None:
+    """A pointer keeps a deleted object in the file, so it is set only where it is needed."""
+    settings = properties.scene_settings(bpy.context.scene)
+    settings.player = None
+    if choose_player(current_level()) != player:
+        settings.player = player
+
+
+def eye_of(level: Level, player: Object) -> Array:
+    """Where a player looks from, with no scale. With no camera it is near the top of its bounds."""
+    binding, head = _bind_character(level, player, best_camera(level, player))
+    return maps.without_scale(head.eye_to_world(binding.body.pose))
+
+
+def best_camera(level: Level, player: Object) -> Object | None:
+    roles, active = level.roles, bpy.context.scene.camera
+    family = (roles.objects[k] for k, top in roles.carriers.items() if top == player.session_uid)
+    cameras = [obj for obj in family if obj.type == "CAMERA"]
+    cameras.sort(key=lambda obj: (not properties.is_renderer(obj), obj != active, obj.name))
+    return next(iter(cameras), None)
+
+
+def _bind_prop(level: Level, obj: Object) -> Binding:
+    matrix = to_array(obj.matrix_world)
+    pose = units.in_metres(frame_of(matrix))
+    instances = level.geometry.carried(obj.session_uid)
+    corners = bounds_in(instances, pose) if instances else np.zeros((8, 3))
+    pose = pose @ maps.translation(corners.mean(axis=0))
+    half, settings = (corners[-1] - corners[0]) / 2.0, properties.traveller(obj)
+    is_ball = settings.shape == "BALL" or (
+        settings.shape == "AUTO" and _is_round(instances, pose, half)
+    )
+    material = PhysicsMaterial(settings.mass, settings.bounce, settings.friction, settings.drag)
+    prop = Prop(obj.session_uid, pose, half.tolist(), is_ball, material)
+    return _bind(prop, obj, matrix)
+
+
+def _is_round(instances: list[ShadedInstance], pose: Array, half: Array) -> bool:
+    """Whether a prop is as wide every way, and keeps out of the corners of its bounds."""
+    if not instances or half.min() < 0.8 * half.max():
+        return not instances
+    points = [
+        maps.apply(item.to_world, item.shape.mesh.positions.astype(float)) for item in instances
+    ]
+    farthest = np.linalg.norm(np.concatenate(points) - pose[:3, 3], axis=1).max(initial=0.0)
+    return bool(farthest < 1.2 * half.max() * maps.scale_of(pose))
+
+
+def _bind(body: Body, obj: Object, matrix: Array) -> Binding:
+    if properties.traveller(obj).gravity == "CARRIED":
+        body.tilt = np.identity(3)
+    return Binding(body, obj, maps.inverse(body.pose) @ matrix)
+
+
+def _bind_character(level: Level, obj: Object, camera: Object | None) -> tuple[Binding, Head]:
+    """Any object can walk: it collides as the capsule that fits its bounds."""
+    matrix = to_array(obj.matrix_world)
+    eye = frame_of(to_array(camera.matrix_world)) if camera else None
+    pose = _standing(frame_of(matrix) @ LOOK_AHEAD if eye is None else eye, matrix[:3, 3])
+    to_body = maps.inverse(pose)
+
+    instances = level.geometry.carried(obj.session_uid)
+    corners = bounds_in(instances, pose) if instances else None
+    if corners is None or corners[-1, 2] - corners[0, 2] < 0.03:
+        corners = PERSON - _Z * (EYE_HEIGHT if camera == obj else 0.0)
+    if eye is None:
+        low, high = corners[0], corners[-1]
+        place = (low + high) / 2.0
+        place[2] = low[2] + (high[2] - low[2]) * EYE_HEIGHT / HEIGHT
+        eye = pose @ maps.translation(place) @ LOOK_AHEAD
+
+    settings = properties.traveller(obj)
+    gait = CharacterSettings(
+        settings.speed, settings.jump_height, settings.step_height, settings.steepest
+    )
+    character = CharacterController(obj.session_uid, pose, corners, gait)
+    return _bind(character, obj, matrix), Head(to_body @ eye, camera)
+
+
+def _bind_view(eye_to_world: Array, settings: CharacterSettings) -> tuple[Binding, Head]:
+    """A player with no objects, whose eye starts at a view."""
+    pose = _standing(eye_to_world, eye_to_world[:3, 3] - _Z * (EYE_HEIGHT * units.metre()))
+    pitch = math.asin(min(max(-float(eye_to_world[2, 2]), -1.0), 1.0))
+    head = Head(maps.translation(_Z * EYE_HEIGHT) @ LOOK_AHEAD, None)
+    head.tilt(pitch)
+    return Binding(CharacterController(0, pose, PERSON, settings), None, maps.IDENTITY), head
+
+
+def _standing(eye_to_world: Array, pivot: Array) -> Array:
+    """An upright frame in metres, at the pivot that faces where an eye looks."""
+    right = maps.cross(-eye_to_world[:3, 2], _Z)
+    if maps.length(right) < 1e-3:
+        right = eye_to_world[:3, 0] * (1.0, 1.0, 0.0)
+    right = maps.unit(right)
+    return units.in_metres(maps.frame(right, maps.cross(_Z, right), _Z, pivot))

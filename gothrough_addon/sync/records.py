@@ -1,0 +1,134 @@
+"""What the scene looks like, as plain values."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from bpy.types import Image, Object
+
+from ..core.geometry.maps import Array
+from ..core.geometry.meshes import MeshInstance
+from ..core.geometry.spaces import OPEN, Space
+
+Colour = tuple[float, float, float]
+BLACK: Colour = (0.0, 0.0, 0.0)
+WHITE: Colour = (1.0, 1.0, 1.0)
+
+
+@dataclass(frozen=True)
+class Texture:
+    """An image, and the two rows of the affine map from the mesh's UVs to its own."""
+
+    image: Image
+    u: tuple[float, float, float] = (1.0, 0.0, 0.0)
+    v: tuple[float, float, float] = (0.0, 1.0, 0.0)
+
+
+@dataclass(frozen=True)
+class ColourInput:
+    """A scene-linear colour, times an image, times the mesh's colour attribute named `layer`.
+
+    A `layer` of "" is the attribute that the mesh renders by default.
+    """
+
+    colour: Colour
+    texture: Texture | None = None
+    layer: str | None = None
+
+
+@dataclass(frozen=True)
+class AlphaInput:
+    """Alpha: `share`, times an image, times a colour attribute's alpha.
+
+    That is then made 0 or 1 by `cutoff`, and taken from 1 if it is `inverted`.
+    """
+
+    share: float = 1.0
+    texture: Texture | None = None
+    #: Whether the image's grey value is meant, and not its alpha.
+    from_grey: bool = False
+    layer: str | None = None
+    cutoff: float | None = None
+    inverted: bool = False
+
+    @property
+    def varies(self) -> bool:
+        return self.texture is not None or self.layer is not None
+
+    @property
+    def is_full(self) -> bool:
+        return self.share >= 1.0 and not self.varies
+
+    @property
+    def blends(self) -> bool:
+        return not self.is_full and self.cutoff is None and self.share > 0.0
+
+
+@dataclass(frozen=True)
+class Material:
+    """A material. `fallback` stands in for a colour attribute that a mesh does not have."""
+
+    base: ColourInput = ColourInput((0.8, 0.8, 0.8))
+    emission: ColourInput = ColourInput(BLACK)
+    alpha: AlphaInput = AlphaInput()
+    #: What EEVEE makes of it: it hides all behind it, it is glass, or we cannot tell.
+    opacity: Literal["OPAQUE", "CLEAR", "UNKNOWN"] = "OPAQUE"
+    one_sided: bool = False
+    fallback: Colour = WHITE
+
+
+@dataclass(frozen=True, eq=False)
+class ShadedInstance(MeshInstance):
+    """A placed mesh with a finish for each material slot."""
+
+    materials: tuple[Material, ...]
+    casts_shadow: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Lamp:
+    """It shines down the -Z of `to_world`, in whose units its lengths are.
+
+    `strength` is what a white surface that faces the lamp shows, one unit away from it.
+    """
+
+    kind: Literal["SUN", "POINT", "SPOT", "AREA"]
+    to_world: Array
+    strength: Colour
+    reach: float
+    casts_shadow: bool
+    radius: float = 0.0
+    #: An area lamp's half width and half height, or how far a spot's cone is stretched those ways.
+    extent: tuple[float, float] = (1.0, 1.0)
+    #: The angle from the axis at which the light ends, and the share of a spot that is soft.
+    angle: float = math.pi
+    blend: float = 0.0
+    #: The traveller that holds it.
+    carrier: int | None = None
+    #: Its sector, and the warp whose coordinates `to_world` has. Only a torch has a warp's.
+    space: Space = OPEN
+
+
+@dataclass(frozen=True)
+class Sky:
+    """The world: a colour, times a latitude-longitude image that the three rows turn."""
+
+    colour: Colour = BLACK
+    image: Image | None = None
+    world_to_image: tuple[tuple[float, ...], ...] = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
+
+
+@dataclass(frozen=True)
+class Fill:
+    colour: Colour
+    image: Image | None
+
+
+@dataclass(frozen=True)
+class Problem:
+    """`kind` names the check that found it, such as `"BLOCKED_EXIT"`."""
+
+    severity: Literal["ERROR", "WARNING"]
+    message: str
+    objects: tuple[Object, ...]
+    kind: str = ""

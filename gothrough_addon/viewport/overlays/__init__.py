@@ -1,0 +1,1 @@
+"""Lines, arrows and labels that are drawn over a viewport."""

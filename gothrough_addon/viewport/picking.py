@@ -1,0 +1,66 @@
+"""Where the current viewport looks from, so that the tools pick and draw what it shows."""
+
+from dataclasses import dataclass
+
+import bpy
+
+from .. import queries
+from ..arguments import Point
+from ..blender.convert import to_array
+from ..core.geometry import maps
+from ..core.geometry.maps import Array
+from ..core.geometry.spaces import Space
+from ..core.portals.passage import Passages
+from ..poses import viewer
+from ..queries import Location
+from ..render import view_space
+from ..settings import properties
+from ..sync.cache import current_level
+from ..sync.level import Pose
+
+
+@dataclass(frozen=True, eq=False)
+class ViewportEye:
+    """`eye_to_world` is in the coordinates of the space that `passages` lead out of."""
+
+    passages: Passages
+    eye_to_world: Array
+    depth: int
+
+
+def current() -> ViewportEye:
+    context, level = bpy.context, current_level()
+    data = context.region_data
+    camera = context.space_data.camera if data.view_perspective == "CAMERA" else None
+    sector, eye_to_world = (
+        view_space.sector(level, camera),
+        maps.inverse(to_array(data.view_matrix)),
+    )
+    passages = Passages((), Space(sector))
+    if properties.scene_settings(context.scene).show_portals:
+        passages = view_space.passages(level, sector, None)
+    # A parallel view with no camera has no eye: its matrix holds the point that it turns about.
+    if data.view_perspective != "ORTHO":
+        eye = Pose.located(passages, sector, eye_to_world)
+        passages, eye_to_world = passages.of(eye.space), eye.pose
+    return ViewportEye(passages, eye_to_world, viewer.depth_of(camera))
+
+
+def shows(view: Space, space: Space) -> bool:
+    return view.warp is space.warp and view.sector in (view_space.EVERY, space.sector)
+
+
+def pick(origin: Point, direction: Point, *, on_floor: bool) -> Location | None:
+    """What the current viewport shows along one of its rays."""
+    standpoint = current()
+    space = standpoint.passages.space
+    eye = maps.apply(space.to_world, standpoint.eye_to_world[:3, 3])
+    is_parallel = bpy.context.region_data.view_perspective == "ORTHO"
+    return queries.seen_along(
+        origin,
+        direction,
+        on_floor=on_floor,
+        sector=None if space.sector == view_space.EVERY else space.sector,
+        eye=None if is_parallel else eye,
+        depth=standpoint.depth,
+    )

@@ -1,0 +1,1 @@
+"""Play and Replay in a viewport: the keys, the frame loop, the picture and the HUD."""

@@ -1,0 +1,55 @@
+"""A recording, played in a viewport."""
+
+import time
+from contextlib import ExitStack
+
+from bpy.types import Context, Event
+
+from ...play import animated_crossings
+from ...play.recording.replay import Replay
+from ...poses import viewer
+from ...sync.cache import current_level
+from .. import statistics
+from .takeover import PlayView
+
+_HINT = "Space: pause    ← →: skip a second    Esc: stop"
+_SKIPS = {"LEFT_ARROW": -1.0, "RIGHT_ARROW": 1.0}
+
+
+class ReplaySession(PlayView):
+    """It keeps to the clock, however slowly the pictures come."""
+
+    def __init__(self, context: Context) -> None:
+        self._clock: float | None = None
+        self._paused = self._is_over = False
+        super().__init__(context, _HINT)
+
+    def _begin(self, context: Context, stack: ExitStack) -> None:
+        self.replay = Replay()
+        stack.callback(self.replay.end)
+
+    def _goes_on(self) -> bool:
+        return self.replay.running and not self._is_over
+
+    def handle(self, event: Event) -> None:
+        replay = self.replay
+        if event.type == "SPACE" and event.value == "PRESS" and not event.is_repeat:
+            self._paused = not self._paused
+        elif event.type in _SKIPS and event.value == "PRESS":
+            replay.seek(max(replay.time + _SKIPS[event.type], 0.0))
+        elif event.type == "TIMER":
+            now = time.perf_counter()
+            if self._clock is not None and not self._paused:
+                self._is_over = replay.time == replay.seconds
+                replay.seek(replay.time + now - self._clock)
+            with animated_crossings.folded(self._scene):
+                eye = viewer.through_camera(current_level(), replay.camera)
+                if self.picture.update(eye, replay.camera):
+                    self._blender.region.tag_redraw()
+            # The first picture also compiles shaders, which is no part of the walk.
+            self._clock = time.perf_counter() if self._clock is None else now
+
+    def _draw(self) -> None:
+        self.picture.show()
+        replay = self.replay
+        statistics.write([f"{replay.name}  {replay.time:.1f} of {replay.seconds:.1f} s", _HINT])

@@ -1,0 +1,114 @@
+"""What must hold for the shaders to work on Metal and Vulkan as they do on OpenGL."""
+
+import re
+from pathlib import Path
+
+import bpy
+import gpu
+import numpy as np
+import pytest
+import scenes
+from gothrough import api
+from gothrough.gothrough_addon.blender import compat
+from gothrough.gothrough_addon.core.visibility.lens import Rect
+from gothrough.gothrough_addon.render.fast import forward
+from gothrough.gothrough_addon.render.gpu import canvas, shaders
+from gothrough.gothrough_addon.render.gpu.pool import RenderTexturePool
+from gothrough.gothrough_addon.viewport import overlay_layer
+from lamps import lamp
+from pictures import differing, shot
+from scenes import HOME, WHITE, at, box
+
+SOURCES = sorted((Path(__file__).parents[3] / "shaders").glob("*.glsl"))
+#: On Metal a shader is C++. These are its keywords, and names that Blender's macros depend on.
+TAKEN_ON_METAL = (
+    "and|or|not|xor|new|delete|this|class|template|auto|char|long|short|signed|register|friend|try"
+    "|half|vertex|fragment|kernel|constant|device|thread|threadgroup|sampler|access|level|bias|st"
+)
+
+
+@pytest.mark.parametrize("path", SOURCES, ids=lambda path: path.name)
+def test_a_shader_keeps_to_what_blender_can_translate_for_metal(path):
+    code = re.sub(r"/\*.*?\*/", "", path.read_text(encoding="utf-8"), flags=re.DOTALL)
+    assert not re.findall(rf"\b(?:{TAKEN_ON_METAL})\b", code)
+    # Only square matrices can be converted, and arrays have no constructors.
+    assert not re.findall(r"\bmat\dx\d|\]\s*\(", code)
+    # Before 5.1 the name of a uniform is a macro there.
+    uniforms = "view|finish|lamps|to_world|mark|tint|extent|origin|row_[xyzw]"
+    assert not re.findall(rf"(?:\b(?:int|bool|float|i?vec\d|mat\d) |\.)(?:{uniforms})\b", code)
+
+
+def yards(turn):
+    """Two yards with a threshold between them, where the far view's near plane cuts its floor."""
+    far = at(50, 20)
+    scenes.sky((0.01, 0.01, 0.01))
+    for way, place in ((-1, HOME), (1, far)):
+        box((-4, min(0, 6 * way), -0.2), (4, max(0, 6 * way), 0), WHITE, place, lit=True)
+        box((way - 0.2, way - 0.1, 0), (way + 0.2, way + 0.1, 2), WHITE, place, lit=True)
+    api.link(api.add_portal(HOME, 8, 3), api.add_portal(far @ at(turn=180), 8, 3))
+    lamp("SUN", 2, at(turn=turn, tilt=50))
+    scenes.camera(at(0, -1.5, 2.4, turn=8, tilt=-55))
+
+
+def test_laying_depth_first_changes_no_pixel(monkeypatch):
+    yards(25)
+    pictures = []
+    for first in (True, False):
+        monkeypatch.setattr(forward, "_is_worth_depth_first", lambda *_, first=first: first)
+        pictures.append(shot())
+    assert differing(*pictures, by=0) == 0
+
+
+def test_shadows_are_the_same_without_gathering(monkeypatch):
+    yards(160)
+    lamp("POINT", 100, at(0.5, -2, 1))
+    gathered = shot()
+    monkeypatch.setattr(shaders, "_can_gather", lambda: False)
+    shaders.release()
+    try:
+        assert differing(shot(), gathered, by=0) == 0
+    finally:
+        shaders.release()
+
+
+def blank(width, height):
+    compat.start_gpu()
+    texture = RenderTexturePool().acquire(width, height)
+    return canvas.Canvas(texture, Rect(0, 0, width, height), 1, np.identity(4))
+
+
+def test_part_of_a_viewport_s_depth_hides_what_is_drawn_in_a_larger_buffer():
+    viewport, rect = blank(64, 48), Rect(8, 20, 32, 16)
+    with viewport.bound() as framebuffer:
+        framebuffer.clear(depth=1.0)
+        canvas.use_depth()
+        wall = [(x, y, -0.5) for x, y, _ in overlay_layer.covering(Rect(0, 0, 12, 25))]
+        canvas.fill(wall, (1, 1, 1, 1))
+        depth = overlay_layer.copy_depth(rect)
+    layer = canvas.Canvas(blank(64, 48).texture, rect, 1, np.identity(4))
+    with layer.bound() as framebuffer:
+        framebuffer.clear(color=(0, 0, 0, 0), depth=1.0)
+    with layer.bound(depth):
+        canvas.use_depth()
+        canvas.fill(canvas.EVERYWHERE, (1, 1, 1, 1))
+    expected = np.full((16, 32), 255)
+    expected[-5:, :4] = 0
+    assert (layer.read()[:, :, 0] == expected).all()
+
+
+@pytest.mark.parametrize("outlined", [False, True])
+def test_a_viewport_s_overlays_are_put_back_as_they_were(outlined):
+    compat.start_gpu()
+    texture = gpu.types.GPUTexture((64, 48), format="SRGB8_A8")
+    target, whole = gpu.types.GPUFrameBuffer(color_slots=texture), Rect(0, 0, 64, 48)
+    screen = bpy.data.screens["Layout"]
+    area = next(area for area in screen.areas if area.type == "VIEW_3D")
+    with target.bind(), bpy.context.temp_override(screen=screen, area=area):
+        target.clear(color=(0.1, 0.2, 0.3, 0.4))
+        canvas.plain_state()
+        canvas.fill(overlay_layer.covering(Rect(0, 0, 12, 25)), (0.9, 0.5, 0.02, 1.0))
+        before = canvas.read_colour(target, whole).copy()
+        layer = overlay_layer.OverlayLayer(Rect(8, 20, 32, 16))
+        assert not canvas.read_colour(target, whole)[20:36, 8:40].any()
+        layer.merge(None, outlined, overlay_layer.Coverage.PORTALS)
+        assert (canvas.read_colour(target, whole) == before).all()
