@@ -1,8 +1,11 @@
 """Steering the player along a route."""
 
+import itertools
 import math
 
+from gothrough import api
 from mathutils import Vector
+from scenes import HOME
 
 
 def go(sim, player, x, y, each=None):
@@ -20,6 +23,44 @@ def go(sim, player, x, y, each=None):
         if crossings:
             return crossings
     raise AssertionError(f"Stuck at {player.matrix_world.translation} on the way to {x, y}")
+
+
+def walked(a, b, player=None):
+    """The path from `a` to `b`, once the player has been steered along it and has arrived."""
+    player = player or api.add_player(HOME)
+    player.location = a
+    path = api.find_path(a, b)
+    assert path is not None
+    entries = []
+    with api.simulate() as sim:
+        for number, leg in enumerate(path.legs):
+            for before, corner in itertools.pairwise(leg):
+                through = corner is leg[-1] and number < len(path.portals)
+                if len(entries) == number:
+                    entries += head_for(sim, player, corner, corner - before if through else None)
+        sim.control()
+        sim.step(0.5)
+        size = player.matrix_world.to_scale().z
+        assert (player.matrix_world.translation - path.points[-1]).length < 0.15 * size
+    assert entries == path.portals
+    assert (path.points[-1] - Vector(b)).length < 0.5
+    return path
+
+
+def head_for(sim, player, corner, onward):
+    """Steer to a corner; and, if it is in a portal, `onward` until that has been entered."""
+    arrived = False
+    for _ in range(1200):
+        way = (corner - player.matrix_world.translation) / player.matrix_world.to_scale().z
+        arrived = arrived or way.xy.length < 0.1
+        if arrived and onward is None and abs(way.z) < 0.4:
+            return []
+        aim, facing = onward if arrived and onward else way, player.matrix_world.col[1]
+        sim.turn(math.atan2(aim.y, aim.x) - math.atan2(facing.y, facing.x))
+        sim.control(forward=1 if way.z > -0.4 or way.xy.length > 0.5 else 0.3)
+        if crossings := sim.step(1 / 30):
+            return [crossing.entry for crossing in crossings]
+    raise AssertionError(f"Stuck at {player.matrix_world.translation} on the way to {corner}")
 
 
 #: Through the real floor plan: each list of points ends by entering the named portal.

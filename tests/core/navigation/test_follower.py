@@ -13,7 +13,7 @@ from gothrough.gothrough_addon.core.physics.character import CharacterController
 from gothrough.gothrough_addon.core.physics.collision_world import CollisionWorld
 from gothrough.gothrough_addon.sync.cache import current_level
 from scenes import AWAY, HOME, at, box
-from test_paths import room, there
+from walkable_levels import room, there
 
 pytestmark = pytest.mark.once
 

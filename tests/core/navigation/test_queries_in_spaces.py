@@ -12,8 +12,8 @@ from gothrough.gothrough_addon import queries
 from gothrough.gothrough_addon.core.navigation import warp_distance
 from mathutils import Vector
 from scenes import at, box, crate, floor, place, tunnel
-from test_paths import walked
-from test_spaces_moving import two_sectors, unwarped
+from walkable_levels import two_sectors, unwarped
+from walking import walked
 
 pytestmark = pytest.mark.once
 

@@ -10,6 +10,7 @@ from gothrough import api
 from mathutils import Vector
 from pictures import share, shot
 from scenes import at, ball, box, crate, floor, place, tunnel
+from walkable_levels import two_sectors, unwarped
 
 once = pytest.mark.once
 
@@ -32,20 +33,6 @@ def test_a_mirror_blocks_bodies_from_both_sides_and_reflects_the_laser():
         assert place(player).y == pytest.approx(-0.3, abs=5e-3)
         assert place(sphere).y > 0.15
         assert sim.shoot() is None
-
-
-def two_sectors():
-    """Two floors in one place, and a door from the first to the second that moves nobody."""
-    first = scenes.sector("First")
-    floor()
-    box((-9, 2, 0), (9, 2.1, 3))
-    entry, player = api.add_portal(at(), 2, 2.5), api.add_player(at(0, -2))
-    second = scenes.sector("Second")
-    floor()
-    box((-9, -1.1, 0), (9, -1, 3))
-    box((-9, 4, 0), (9, 4.1, 3))
-    api.link(entry, api.add_portal(at(turn=180), 2, 2.5))
-    return first, second, player
 
 
 def test_a_walker_touches_only_its_own_sector_and_a_portal_changes_that():
@@ -99,11 +86,6 @@ def test_a_shot_portal_belongs_to_the_sector_that_it_hits():
         assert (portal.users_collection, round(place(portal).y, 3)) == ((second,), 4)
         sim.turn(-0.8)
         assert sim.shoot("ORANGE").users_collection == (first,)
-
-
-def unwarped(y, stretch, length=4):
-    """Where a place of the warped world is in the twin, whose tunnel also starts at 0."""
-    return y + min(max(y, 0), length) * (stretch - 1)
 
 
 @pytest.mark.parametrize("stretch", [3, 0.25])
