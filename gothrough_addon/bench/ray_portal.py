@@ -7,6 +7,7 @@ import bpy
 from bpy.types import Object
 
 from ..blender import compat
+from ..blender.nodes import NodeBuilder
 from ..edit.build import new_material
 from .frames import Size
 from .worlds import LENGTH
@@ -16,12 +17,10 @@ def set_up(portal: Object, size: Size, depth: int) -> None:
     """Make the deep corridor's far end send rays back to its start: one sample, direct light."""
     material = new_material("Ray Portal", (0.0, 0.0, 0.0))
     tree = compat.ensure_node_tree(material)
-    kinds = ("ShaderNodeNewGeometry", "ShaderNodeVectorMath", "ShaderNodeBsdfRayPortal")
-    geometry, shift, bsdf = map(tree.nodes.new, kinds)
-    shift.inputs[1].default_value = (0.0, 0.001 - LENGTH, 0.0)
-    tree.links.new(geometry.outputs["Position"], shift.inputs[0])
-    tree.links.new(shift.outputs[0], bsdf.inputs["Position"])
-    tree.links.new(bsdf.outputs[0], tree.get_output_node("CYCLES").inputs["Surface"])
+    nodes = NodeBuilder(tree)
+    start = nodes.vector("ADD", nodes.output("ShaderNodeNewGeometry"), (0.0, 0.001 - LENGTH, 0.0))
+    bsdf = nodes.output("ShaderNodeBsdfRayPortal", {"Position": start})
+    tree.links.new(bsdf, tree.get_output_node("CYCLES").inputs["Surface"])
     mesh: Any = portal.data
     mesh.materials.append(material)
     portal.hide_render = False

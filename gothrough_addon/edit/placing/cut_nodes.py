@@ -6,23 +6,23 @@ the same mesh. This one cuts each face as a sheet and then lines the hole, so an
 
 from typing import Any
 
-from .node_groups import Graph, Group
+from .node_groups import GeometryBuilder, Group
 
 _CUTTER = "gothrough_cutter"
 #: A face stands across the hole if the cosine between its normal and the portal's is above this.
 ACROSS = 0.5
 
 
-def _write(g: Graph) -> Any:
+def _write(g: GeometryBuilder) -> Any:
     owner, reach = g.owner(), g.given["Reach"]
     outline, front = g.portal()
     prism = _prism(g, outline, front, reach)
     chosen = g.logic("NIMPLY", _is_near(g, g.in_object(prism, owner)), g.given["Deleted"])
     near, untouched = g.split(g.given["Geometry"], chosen)
-    near = g.one("FlipFaces", g.in_world(near, owner), g.given["Inside Out"])
+    near = g.call("FlipFaces", g.in_world(near, owner), g.given["Inside Out"])
 
-    normal, height = g.one("InputNormal"), g.height(g.one("InputPosition"))
-    floor = g.one("FunctionNodeTransformPoint", g.given["Floor"], owner["Transform"])
+    normal, height = g.call("InputNormal"), g.height(g.call("InputPosition"))
+    floor = g.call("FunctionNodeTransformPoint", g.given["Floor"], owner["Transform"])
     on_floor = g.logic(
         "AND", g.given["Has Floor"], g.math("COMPARE", height, g.height(floor), _slack(g, 1.0))
     )
@@ -30,7 +30,7 @@ def _write(g: Graph) -> Any:
     box = g.node("BoundBox", {0: outline})
     middle = g.math("MULTIPLY", g.height(g.vector("ADD", box["Min"], box["Max"])), 0.5)
 
-    facing = g.math("ABSOLUTE", g.vector("DOT_PRODUCT", normal, front))
+    facing = g.math("ABSOLUTE", g.dot(normal, front))
     across, others = g.split(near, g.math("GREATER_THAN", facing, ACROSS))
     low, others = g.split(others, g.logic("AND", level, g.math("LESS_THAN", height, middle)))
     # The underside of a wall would flicker on the floor that it stands on.
@@ -48,46 +48,48 @@ def _write(g: Graph) -> Any:
         _minus(g, base, g.shifted(prism, g.scaled((0.0, 0.0, -1.0), _slack(g, 2.0)))),
         _minus(g, others, _prism(g, smaller, front, reach)),
     )
-    return g.join(untouched, g.in_object(g.one("FlipFaces", cut, g.given["Inside Out"]), owner))
+    return g.join(untouched, g.in_object(g.call("FlipFaces", cut, g.given["Inside Out"]), owner))
 
 
-def _slack(g: Graph, times: float) -> Any:
+def _slack(g: GeometryBuilder, times: float) -> Any:
     return g.math("MULTIPLY", g.given["Tolerance"], times)
 
 
-def _prism(g: Graph, outline: Any, front: Any, reach: Any) -> Any:
+def _prism(g: GeometryBuilder, outline: Any, front: Any, reach: Any) -> Any:
     back = g.shifted(outline, g.scaled(front, g.math("MULTIPLY", reach, -1.0)))
     tube = g.extruded(back, g.scaled(front, g.math("MULTIPLY", reach, 2.0)))[0]
-    return g.join(tube, g.one("FlipFaces", back))
+    return g.join(tube, g.call("FlipFaces", back))
 
 
-def _is_near(g: Graph, prism: Any) -> Any:
+def _is_near(g: GeometryBuilder, prism: Any) -> Any:
     """Whether a face reaches the box around a prism."""
-    box, position = g.node("BoundBox", {0: prism}), g.one("InputPosition")
+    box, position = g.node("BoundBox", {0: prism}), g.call("InputPosition")
     margin = g.scaled(g.vector("SUBTRACT", box["Max"], box["Min"]), 0.01)
     over = g.vector("SUBTRACT", position, g.vector("ADD", box["Max"], margin))
     under = g.vector("SUBTRACT", g.vector("SUBTRACT", box["Min"], margin), position)
     signs = (g.vector("DIVIDE", way, g.vector("ABSOLUTE", way)) for way in (over, under))
     shares = [g.on("FACE", g.on("POINT", sign)) for sign in signs]
     # Along an axis, this is 1 only if all the face's corners are beyond the same end.
-    x, y, z = g.node("ShaderNodeSeparateXYZ", {0: g.vector("MAXIMUM", *shares)})
+    x, y, z = g.axes(g.vector("MAXIMUM", *shares))
     return g.math("LESS_THAN", g.math("MAXIMUM", g.math("MAXIMUM", x, y), z), 0.9999)
 
 
-def _minus(g: Graph, faces: Any, prism: Any) -> Any:
+def _minus(g: GeometryBuilder, faces: Any, prism: Any) -> Any:
     prism, is_cutter = g.stored(prism, _CUTTER, True, "FACE", "BOOLEAN")
     values = {"Mesh 1": faces, "Mesh 2": prism, "Hole Tolerant": True}
     cut = g.node("MeshBoolean", values, operation="DIFFERENCE", solver="EXACT")[0]
     return g.without(g.split(cut, is_cutter)[1], _CUTTER)
 
 
-def _lining(g: Graph, holed: Any, whole: Any, outline: Any, front: Any, reach: Any) -> Any:
+def _lining(
+    g: GeometryBuilder, holed: Any, whole: Any, outline: Any, front: Any, reach: Any
+) -> Any:
     """Faces from each edge of the hole back to the next face of the wall, if there is one."""
-    position, back = g.one("InputPosition"), g.scaled(front, -1.0)
+    position, back = g.call("InputPosition"), g.scaled(front, -1.0)
     box = g.node("BoundBox", {0: outline})
     centre = g.scaled(g.vector("ADD", box["Min"], box["Max"]), 0.5)
     corner = g.node("Proximity", {0: outline, "Sample Position": centre})["Position"]
-    ahead = g.vector("DOT_PRODUCT", g.vector("SUBTRACT", position, corner), front)
+    ahead = g.dot(g.vector("SUBTRACT", position, corner), front)
     in_plane = g.vector("ADD", position, g.scaled(back, ahead))
     gap = g.node("Proximity", {0: outline, "Sample Position": in_plane})["Distance"]
     within = g.math("LESS_THAN", g.math("ABSOLUTE", ahead), reach)
@@ -103,14 +105,15 @@ def _lining(g: Graph, holed: Any, whole: Any, outline: Any, front: Any, reach: A
     hit = g.node("Raycast", ray)
     # Where two slabs touch, the back of the first would line the second all over again.
     own, next_one = (
-        g.vector("DOT_PRODUCT", normal, front)
-        for normal in (g.on("FACE", g.one("InputNormal")), hit["Hit Normal"])
+        g.dot(normal, front) for normal in (g.on("FACE", g.call("InputNormal")), hit["Hit Normal"])
     )
     wanted = g.logic(
         "AND", hit["Is Hit"], g.math("GREATER_THAN", g.math("MAXIMUM", own, next_one), 0)
     )
     offset = g.scaled(back, g.math("ADD", hit["Hit Distance"], start))
-    lined = g.extruded(g.one("SplitEdges", holed), offset, "EDGES", g.logic("AND", on_hole, wanted))
+    lined = g.extruded(
+        g.call("SplitEdges", holed), offset, "EDGES", g.logic("AND", on_hole, wanted)
+    )
     sides = g.split(lined["Mesh"], lined["Side"])[0]
     return g.node("SetShadeSmooth", {0: sides, "Shade Smooth": False})[0]
 

@@ -4,79 +4,39 @@ Rims and holes are modifiers, so that Blender itself keeps them on their portal:
 an animation, and where the add-on is not installed.
 """
 
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import bpy
-from bpy.types import NodeSocket, Object
+from bpy.types import Object
 
 from ...blender import compat
+from ...blender.nodes import NodeBuilder, new_geometry_tree
 
 #: The custom property that tells our groups, whatever they have been renamed to.
 _MARK = "gothrough"
 
 
-def new_tree(name: str) -> Any:
-    """A group with no nodes, which takes a geometry and gives one."""
-    tree: Any = bpy.data.node_groups.new(name, "GeometryNodeTree")
-    for way in ("INPUT", "OUTPUT"):
-        tree.interface.new_socket("Geometry", in_out=way, socket_type="NodeSocketGeometry")
-    return tree
-
-
-class Graph:
-    """A group that is being written. `given` has its inputs by name."""
+class GeometryBuilder(NodeBuilder):
+    """A node builder with mesh operations, for a modifier's group. `given` has its inputs."""
 
     def __init__(self, tree: Any) -> None:
-        self._tree = tree
-        self._columns: dict[str, int] = {}
-        self._rows: Counter[int] = Counter()
+        super().__init__(tree)
         self.given = self.node("NodeGroupInput")
 
-    def node(self, kind: str, values: dict[Any, Any] | None = None, **settings: Any) -> Any:
-        """Add a node and give its outputs. `values` are constants, sockets or lists of sockets."""
-        node = self._tree.nodes.new(kind if "Node" in kind else f"GeometryNode{kind}")
-        for name, value in settings.items():
-            setattr(node, name, value)
-        column = 0
-        for key, value in (values or {}).items():
-            # Of several links into one socket, the last one made comes first.
-            for source in reversed(value) if isinstance(value, list) else [value]:
-                if isinstance(source, NodeSocket):
-                    self._tree.links.new(source, node.inputs[key])
-                    column = max(column, self._columns[source.node.name] + 1)
-                else:
-                    node.inputs[key].default_value = source
-        self._columns[node.name] = column
-        node.location = 220 * column, -260 * self._rows[column]
-        self._rows[column] += 1
-        return node.outputs
-
-    def one(self, kind: str, *values: Any, **settings: Any) -> Any:
-        """The first output of a node whose inputs are given in order."""
-        return self.node(kind, dict(enumerate(values)), **settings)[0]
-
-    def math(self, operation: str, *values: Any) -> Any:
-        return self.one("ShaderNodeMath", *values, operation=operation)
-
     def logic(self, operation: str, *values: Any) -> Any:
-        return self.one("FunctionNodeBooleanMath", *values, operation=operation)
-
-    def vector(self, operation: str, *values: Any) -> Any:
-        outputs = self.node("ShaderNodeVectorMath", dict(enumerate(values)), operation=operation)
-        return outputs["Value" if operation in {"DOT_PRODUCT", "LENGTH"} else "Vector"]
+        return self.call("FunctionNodeBooleanMath", *values, operation=operation)
 
     def scaled(self, vector: Any, factor: Any) -> Any:
         return self.node("ShaderNodeVectorMath", {0: vector, "Scale": factor}, operation="SCALE")[0]
 
     def height(self, vector: Any) -> Any:
-        return self.vector("DOT_PRODUCT", vector, (0.0, 0.0, 1.0))
+        return self.dot(vector, (0.0, 0.0, 1.0))
 
     def on(self, domain: str, field: Any, data_type: str = "FLOAT_VECTOR") -> Any:
         """A field as it is on one domain. On another it is then the mean of the neighbours."""
-        return self.one("FieldOnDomain", field, domain=domain, data_type=data_type)
+        return self.call("FieldOnDomain", field, domain=domain, data_type=data_type)
 
     def split(self, mesh: Any, chosen: Any) -> tuple[Any, Any]:
         """The chosen faces, and the others."""
@@ -84,13 +44,13 @@ class Graph:
         return outputs[0], outputs[1]
 
     def join(self, *meshes: Any) -> Any:
-        return self.one("JoinGeometry", list(meshes))
+        return self.call("JoinGeometry", list(meshes))
 
     def shifted(self, mesh: Any, offset: Any, chosen: Any = True) -> Any:
         return self.node("SetPosition", {0: mesh, "Selection": chosen, "Offset": offset})[0]
 
     def mapped(self, mesh: Any, matrix: Any) -> Any:
-        moved = self.one("FunctionNodeTransformPoint", self.one("InputPosition"), matrix)
+        moved = self.call("FunctionNodeTransformPoint", self.call("InputPosition"), matrix)
         return self.node("SetPosition", {0: mesh, "Position": moved})[0]
 
     def extruded(self, mesh: Any, offset: Any, mode: str = "FACES", chosen: Any = True) -> Any:
@@ -112,26 +72,26 @@ class Graph:
 
     def in_world(self, mesh: Any, info: Any) -> Any:
         """A mesh under an Object Info node's matrix, with its normals as Blender shows them."""
-        x, y, z = self.node("ShaderNodeSeparateXYZ", {0: info["Scale"]})
-        mirrored = self.math("LESS_THAN", self.math("MULTIPLY", self.math("MULTIPLY", x, y), z), 0)
-        return self.one("FlipFaces", self.mapped(mesh, info["Transform"]), mirrored)
+        x, y, z = self.axes(info["Scale"])
+        mirrored = self.math("LESS_THAN", self.product(x, y, z), 0)
+        return self.call("FlipFaces", self.mapped(mesh, info["Transform"]), mirrored)
 
     def in_object(self, mesh: Any, info: Any) -> Any:
         """The reverse of `in_world`."""
-        inverse = self.one("FunctionNodeInvertMatrix", info["Transform"])
+        inverse = self.call("FunctionNodeInvertMatrix", info["Transform"])
         return self.in_world(mesh, {"Scale": info["Scale"], "Transform": inverse})
 
     def portal(self) -> tuple[Any, Any]:
         """The faces of the group's portal in the world, and their normal."""
         info = self.node("ObjectInfo", {0: self.given["Portal"]})
         faces = self.in_world(info["Geometry"], info)
-        values = {0: faces, "Attribute": self.one("InputNormal")}
+        values = {0: faces, "Attribute": self.call("InputNormal")}
         normals = self.node("AttributeStatistic", values, data_type="FLOAT_VECTOR", domain="FACE")
         return faces, self.vector("NORMALIZE", normals["Mean"])
 
     def owner(self) -> Any:
         """The Object Info of the object that has the modifier."""
-        return self.node("ObjectInfo", {0: self.one("SelfObject")})
+        return self.node("ObjectInfo", {0: self.call("SelfObject")})
 
 
 @dataclass(frozen=True)
@@ -140,7 +100,7 @@ class Group:
 
     name: str
     inputs: dict[str, tuple[str, str]]
-    write: Callable[[Graph], Any]
+    write: Callable[[GeometryBuilder], Any]
 
     def add_to(self, obj: Object, portal: Object) -> Any:
         modifier: Any = obj.modifiers.new(self.name, "NODES")
@@ -162,7 +122,7 @@ class Group:
         return tree is not None and tree.get(_MARK) == self.name
 
     def _new(self) -> Any:
-        tree = new_tree(self.name)
+        tree = new_geometry_tree(self.name)
         tree[_MARK] = self.name
         for name, (kind, tip) in {
             "Portal": ("Object", "The portal to follow"),
@@ -173,6 +133,6 @@ class Group:
             )
             if kind == "Float":
                 socket.subtype, socket.min_value = "DISTANCE", 0.0
-        graph = Graph(tree)
+        graph = GeometryBuilder(tree)
         graph.node("NodeGroupOutput", {0: self.write(graph)})
         return tree

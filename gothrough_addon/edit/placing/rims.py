@@ -11,7 +11,7 @@ from ...blender import compat, units
 from ...blender.convert import to_array
 from .. import build
 from . import reading
-from .node_groups import Graph, Group
+from .node_groups import GeometryBuilder, Group
 
 #: In metres.
 WIDTH = 0.08
@@ -23,13 +23,13 @@ _DEPTH, _LIP = 0.3, 0.25
 _SUNK = 0.025
 
 
-def _write(g: Graph) -> Any:
+def _write(g: GeometryBuilder) -> Any:
     outline, front = g.portal()
-    width, normal = g.given["Width"], g.on("FACE", g.one("InputNormal"))
+    width, normal = g.given["Width"], g.on("FACE", g.call("InputNormal"))
     sunk = g.shifted(outline, g.scaled(front, g.math("MULTIPLY", width, -_SUNK)))
     raised = g.extruded(sunk, g.scaled(front, g.math("MULTIPLY", width, _DEPTH + _SUNK)))
     ribbon = g.split(raised["Mesh"], raised["Side"])[0]
-    mitre = g.scaled(normal, g.math("DIVIDE", width, g.vector("DOT_PRODUCT", normal, normal)))
+    mitre = g.scaled(normal, g.math("DIVIDE", width, g.dot(normal, normal)))
     ribbon, outward = g.stored(ribbon, _OUTWARD, mitre, "POINT", "FLOAT_VECTOR")
     # Along a level sill there is no lip to trip over: there it stays just under the floor.
     is_sill = g.on("FACE", g.math("LESS_THAN", g.height(normal), -0.9999), "FLOAT")
@@ -37,7 +37,7 @@ def _write(g: Graph) -> Any:
     drop = g.math("MULTIPLY", drop, g.math("GREATER_THAN", is_sill, 0.0))
     inner = g.shifted(ribbon, g.vector("ADD", g.scaled(outward, -_LIP), g.scaled((0, 0, 1), drop)))
     band = g.extruded(inner, g.scaled(front, 0.0))
-    solid = g.join(g.shifted(band["Mesh"], outward, band["Top"]), g.one("FlipFaces", inner))
+    solid = g.join(g.shifted(band["Mesh"], outward, band["Top"]), g.call("FlipFaces", inner))
     solid = g.node("SetShadeSmooth", {0: g.without(solid, _OUTWARD), "Shade Smooth": False})[0]
     painted = g.node("SetMaterial", {0: solid, "Material": g.given["Material"]})[0]
     return g.in_object(painted, g.owner())

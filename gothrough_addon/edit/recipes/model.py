@@ -13,6 +13,7 @@ from bpy.types import Light, Material, Object
 from mathutils import Color, Matrix, Vector
 
 from ...blender import compat, units
+from ...blender.nodes import NodeBuilder
 from ...settings import properties
 from .. import build
 
@@ -198,16 +199,11 @@ def bulb(watts: float, reach: float, code: str = "fff1dd") -> Light:
     # Cycles ignores the Custom Distance, so nodes give it the same fade: (1 - (d / reach)⁴)².
     tree = compat.ensure_node_tree(light)
     emission = next(node for node in tree.nodes if node.type == "EMISSION")
-    value = tree.nodes.new("ShaderNodeLightPath").outputs["Ray Length"]
-    value.node.location = -1000, 300
+    nodes = NodeBuilder(tree)
+    value = nodes.node("ShaderNodeLightPath")["Ray Length"]
     steps = (("DIVIDE", reach), ("POWER", 4), ("MULTIPLY_ADD", -1, 1), ("POWER", 2))
-    for index, (operation, *operands) in enumerate(steps):
-        node = tree.nodes.new("ShaderNodeMath")
-        node.operation, node.use_clamp, node.location = operation, True, (200 * index - 800, 300)
-        for socket, operand in zip(node.inputs[1:], operands, strict=False):
-            socket.default_value = operand
-        tree.links.new(value, node.inputs[0])
-        value = node.outputs[0]
+    for operation, *operands in steps:
+        value = nodes.call("ShaderNodeMath", value, *operands, operation=operation, use_clamp=True)
     tree.links.new(value, emission.inputs["Strength"])
     return light
 

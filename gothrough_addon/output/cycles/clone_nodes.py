@@ -9,12 +9,12 @@ from mathutils import Vector
 
 from ...blender import generated
 from ...blender.convert import to_array
+from ...blender.nodes import NodeBuilder
 from ...core.geometry import maps
 from ...core.geometry.maps import Array
 from ...core.portals.pieces import Piece
 from ...poses.clones import Clone
 from . import materials, parts
-from .nodes import Net
 from .parts import FramePlan, GeneratedData, GeneratedObject
 
 RAY_KINDS = tuple(
@@ -111,43 +111,45 @@ def _clone(
 def _cut(stock: GeneratedData, source: Object, knives: list[Object], has_eye: bool) -> Any:
     tree: Any = bpy.data.node_groups.new("Cut", "GeometryNodeTree")
     tree.interface.new_socket("Geometry", in_out="OUTPUT", socket_type="NodeSocketGeometry")
-    net = Net(tree)
-    geometry = net.node("GeometryNodeObjectInfo", {"Object": source}).outputs["Geometry"]
+    nodes = NodeBuilder(tree)
+    geometry = nodes.node("GeometryNodeObjectInfo", {"Object": source})["Geometry"]
     slots: list[Any] = list(source.material_slots)
 
     def worn(material: Material | None) -> Material | None:
         return materials.unseen_from_within(stock, material) if has_eye else material
 
     # The geometry brings its mesh's materials, and not those that the object puts in their place.
-    index = net.out("GeometryNodeInputMaterialIndex")
+    index = nodes.output("GeometryNodeInputMaterialIndex")
     for number, slot in enumerate(slots or [None]):
         if has_eye or (slot and slot.link == "OBJECT"):
-            chosen = net.math("COMPARE", index, number, 0.5)
+            chosen = nodes.math("COMPARE", index, number, 0.5)
             inputs = {
                 "Geometry": geometry,
                 "Selection": chosen,
                 "Material": worn(slot and slot.material),
             }
-            geometry = net.out("GeometryNodeSetMaterial", inputs)
+            geometry = nodes.output("GeometryNodeSetMaterial", inputs)
     if knives:
-        geometry = net.out("GeometryNodeRealizeInstances", {"Geometry": geometry})
+        geometry = nodes.output("GeometryNodeRealizeInstances", {"Geometry": geometry})
     for knife in knives:
-        geometry = _less(net, geometry, knife, worn(slots[0].material if slots else None))
-    net.node("NodeGroupOutput", {0: geometry})
+        geometry = _less(nodes, geometry, knife, worn(slots[0].material if slots else None))
+    nodes.node("NodeGroupOutput", {0: geometry})
     return tree
 
 
-def _less(net: Net, geometry: Any, knife: Object, lid: Material | None) -> Any:
-    info = net.node("GeometryNodeObjectInfo", {"Object": knife}).outputs
-    cube = net.out("GeometryNodeMeshCube", {"Size": (2.0, 2.0, 2.0)})
-    cube = net.out("GeometryNodeSetMaterial", {"Geometry": cube, "Material": lid})
+def _less(nodes: NodeBuilder, geometry: Any, knife: Object, lid: Material | None) -> Any:
+    info = nodes.node("GeometryNodeObjectInfo", {"Object": knife})
+    cube = nodes.output("GeometryNodeMeshCube", {"Size": (2.0, 2.0, 2.0)})
+    cube = nodes.output("GeometryNodeSetMaterial", {"Geometry": cube, "Material": lid})
     place = {"Translation": info["Location"], "Rotation": info["Rotation"], "Scale": info["Scale"]}
-    cube = net.out("GeometryNodeTransform", {"Geometry": cube, **place})
+    cube = nodes.output("GeometryNodeTransform", {"Geometry": cube, **place})
     # The exact solver takes a second for every thousand faces.
     both = {0: geometry, 1: cube}
-    boolean = net.node("GeometryNodeMeshBoolean", both, operation="DIFFERENCE", solver="FLOAT")
+    boolean = nodes.node("GeometryNodeMeshBoolean", both, operation="DIFFERENCE", solver="FLOAT")
     # An open mesh has no inside, so sides of the cube may be left over. They touch its corners.
-    away = net.vector("DISTANCE", net.out("GeometryNodeInputPosition"), info["Location"])
-    is_corner = net.math("GREATER_THAN", away, net.both(net.vector("LENGTH", info["Scale"]), 0.95))
-    inputs = {"Geometry": boolean.outputs[0], "Selection": is_corner}
-    return net.out("GeometryNodeDeleteGeometry", inputs, domain="POINT")
+    away = nodes.vector("DISTANCE", nodes.output("GeometryNodeInputPosition"), info["Location"])
+    is_corner = nodes.math(
+        "GREATER_THAN", away, nodes.product(nodes.vector("LENGTH", info["Scale"]), 0.95)
+    )
+    inputs = {"Geometry": boolean[0], "Selection": is_corner}
+    return nodes.output("GeometryNodeDeleteGeometry", inputs, domain="POINT")

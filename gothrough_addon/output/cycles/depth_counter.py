@@ -10,7 +10,7 @@ bounce starts the count anew.
 
 from typing import Any
 
-from .nodes import Net
+from .shader_builder import ShaderBuilder
 
 #: Eight times the rounding of float32.
 _STEP = 2.0**-20
@@ -21,30 +21,34 @@ def modulus(depth: int) -> int:
     return max(32, 2 ** (depth + 1).bit_length())
 
 
-def _on_cube(net: Net, direction: Any) -> Any:
-    x, y, z = net.axes(net.vector("ABSOLUTE", direction))
-    return net.vector("DIVIDE", direction, net.math("MAXIMUM", x, net.math("MAXIMUM", y, z)))
+def _on_cube(nodes: ShaderBuilder, direction: Any) -> Any:
+    x, y, z = nodes.axes(nodes.vector("ABSOLUTE", direction))
+    return nodes.vector("DIVIDE", direction, nodes.math("MAXIMUM", x, nodes.math("MAXIMUM", y, z)))
 
 
-def read(net: Net, direction: Any, base: Any) -> Any:
-    steps = net.vector(
-        "FLOOR", net.vector("MULTIPLY_ADD", _on_cube(net, direction), 1 / _STEP, 0.5)
+def read(nodes: ShaderBuilder, direction: Any, base: Any) -> Any:
+    steps = nodes.vector(
+        "FLOOR", nodes.vector("MULTIPLY_ADD", _on_cube(nodes, direction), 1 / _STEP, 0.5)
     )
-    laps = net.vector("FLOOR", net.vector("DIVIDE", steps, base))
-    remainders = net.vector("SUBTRACT", steps, net.vector("MULTIPLY", laps, base))
-    x, y, z = net.axes(remainders)
-    count = net.math("MAXIMUM", x, net.math("MAXIMUM", y, z))
+    laps = nodes.vector("FLOOR", nodes.vector("DIVIDE", steps, base))
+    remainders = nodes.vector("SUBTRACT", steps, nodes.vector("MULTIPLY", laps, base))
+    x, y, z = nodes.axes(remainders)
+    count = nodes.math("MAXIMUM", x, nodes.math("MAXIMUM", y, z))
     # A ray that has passed no portal has any remainders, which seldom agree and are this small.
-    agree = net.math("COMPARE", net.dot(remainders, 1.0), net.math("MULTIPLY", count, 2.0), 0.5)
-    passed = net.node("ShaderNodeLightPath").outputs["Transparent Depth"]
-    return net.both(count, agree, net.math("LESS_THAN", count, net.math("ADD", passed, 0.5)))
+    agree = nodes.math(
+        "COMPARE", nodes.dot(remainders, 1.0), nodes.math("MULTIPLY", count, 2.0), 0.5
+    )
+    passed = nodes.node("ShaderNodeLightPath")["Transparent Depth"]
+    return nodes.product(
+        count, agree, nodes.math("LESS_THAN", count, nodes.math("ADD", passed, 0.5))
+    )
 
 
-def write(net: Net, direction: Any, count: Any, base: Any) -> Any:
+def write(nodes: ShaderBuilder, direction: Any, count: Any, base: Any) -> Any:
     """The unit direction that `read` finds the count in."""
-    cube = _on_cube(net, direction)
-    steps = net.vector("SUBTRACT", net.vector("MULTIPLY", cube, 1 / _STEP), count)
-    laps = net.vector("FLOOR", net.vector("ADD", net.vector("DIVIDE", steps, base), 0.5))
-    is_largest = net.vector("FLOOR", net.vector("ADD", net.vector("ABSOLUTE", cube), _STEP))
-    remainders = net.vector("MULTIPLY", net.vector("SUBTRACT", 1.0, is_largest), count)
-    return net.vector("NORMALIZE", net.vector("MULTIPLY_ADD", laps, base, remainders))
+    cube = _on_cube(nodes, direction)
+    steps = nodes.vector("SUBTRACT", nodes.vector("MULTIPLY", cube, 1 / _STEP), count)
+    laps = nodes.vector("FLOOR", nodes.vector("ADD", nodes.vector("DIVIDE", steps, base), 0.5))
+    is_largest = nodes.vector("FLOOR", nodes.vector("ADD", nodes.vector("ABSOLUTE", cube), _STEP))
+    remainders = nodes.vector("MULTIPLY", nodes.vector("SUBTRACT", 1.0, is_largest), count)
+    return nodes.vector("NORMALIZE", nodes.vector("MULTIPLY_ADD", laps, base, remainders))

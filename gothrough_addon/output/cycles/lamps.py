@@ -17,8 +17,8 @@ from ...core.geometry import maps
 from ...core.geometry.maps import Array
 from ...render.view_space import sector_now
 from ...sync.level import Level
-from .nodes import Net
 from .parts import FramePlan, GeneratedData, Values, custom
+from .shader_builder import ShaderBuilder
 
 #: The most lamps that one portal aims rays at.
 MOST_AIMED = 8
@@ -83,16 +83,15 @@ def brightest(
     return custom(cone=(0.0, 0.0, 0.0, 2.0 * math.sin(blur / 2.0)), **chosen)
 
 
-def aim(stock: GeneratedData, net: Net, position: Any, direction: Any) -> tuple[Any, Any]:
+def aim(
+    stock: GeneratedData, nodes: ShaderBuilder, position: Any, direction: Any
+) -> tuple[Any, Any]:
     """The direction that a ray goes on in, and its weight."""
-    group, cone = stock.get("Aim", None, _aim_at_one), net.row("cone")[1]
+    group, cone = stock.get("Aim", None, _aim_at_one), nodes.row("cone")[1]
     so_far = direction, 1.0, 1.0
     for number in range(MOST_AIMED):
-        node = net.node("ShaderNodeGroup", node_tree=group)
-        given = (*so_far, position, direction, cone, *net.row(f"lamp{number}"), float(number))
-        for socket, value in zip(node.inputs, given, strict=True):
-            net.feed(socket, value)
-        so_far = tuple(node.outputs)
+        given = (*so_far, position, direction, cone, *nodes.row(f"lamp{number}"), float(number))
+        so_far = tuple(nodes.node("ShaderNodeGroup", dict(enumerate(given)), node_tree=group))
     return so_far[0], so_far[1]
 
 
@@ -105,31 +104,35 @@ def _aim_at_one() -> Any:
     for way, sockets in (("INPUT", carried | ray | lamp), ("OUTPUT", carried)):
         for name, kind in sockets.items():
             tree.interface.new_socket(name, in_out=way, socket_type=f"NodeSocket{kind}")
-    net = Net(tree)
-    given = net.node("NodeGroupInput").outputs
+    nodes = ShaderBuilder(tree)
+    given = nodes.node("NodeGroupInput")
     aimed, weight, is_free, position, direction, cone, centre, radius, number = given[:9]
 
-    way = net.vector("SUBTRACT", centre, position)
-    size = net.math("DIVIDE", radius, net.vector("LENGTH", way))
-    way = net.vector("NORMALIZE", way)
-    miss = net.vector("DISTANCE", way, direction)
-    is_near = net.both(
+    way = nodes.vector("SUBTRACT", centre, position)
+    size = nodes.math("DIVIDE", radius, nodes.vector("LENGTH", way))
+    way = nodes.vector("NORMALIZE", way)
+    miss = nodes.vector("DISTANCE", way, direction)
+    is_near = nodes.product(
         is_free,
-        net.math("LESS_THAN", miss, cone),
-        net.math("GREATER_THAN", size, 0.0),
-        net.math("LESS_THAN", size, net.math("MULTIPLY", cone, 0.5)),
+        nodes.math("LESS_THAN", miss, cone),
+        nodes.math("GREATER_THAN", size, 0.0),
+        nodes.math("LESS_THAN", size, nodes.math("MULTIPLY", cone, 0.5)),
     )
-    noise = {"Vector": net.vector("ADD", position, direction), "W": number}
-    heads = net.math("ROUND", net.out("ShaderNodeTexWhiteNoise", noise, noise_dimensions="4D"))
+    noise = {"Vector": nodes.vector("ADD", position, direction), "W": number}
+    heads = nodes.math(
+        "ROUND", nodes.output("ShaderNodeTexWhiteNoise", noise, noise_dimensions="4D")
+    )
     # A ray that would hit the lamp anyway is always turned, or it would count twice.
-    is_turned = net.both(is_near, net.math("MAXIMUM", heads, net.math("LESS_THAN", miss, size)))
-    share = net.math("POWER", net.math("DIVIDE", size, cone), 2.0)
-    turned = net.math("DIVIDE", share, net.math("MULTIPLY_ADD", share, 0.5, 0.5))
-    kept = net.both(net.math("ADD", 1.0, is_near), net.math("SUBTRACT", 1.0, is_turned))
-    results = (
-        net.choose(is_turned, aimed, way),
-        net.both(weight, net.math("MULTIPLY_ADD", is_turned, turned, kept)),
-        net.math("SUBTRACT", is_free, is_turned),
+    is_turned = nodes.product(
+        is_near, nodes.math("MAXIMUM", heads, nodes.math("LESS_THAN", miss, size))
     )
-    net.node("NodeGroupOutput", dict(enumerate(results)))
+    share = nodes.math("POWER", nodes.math("DIVIDE", size, cone), 2.0)
+    turned = nodes.math("DIVIDE", share, nodes.math("MULTIPLY_ADD", share, 0.5, 0.5))
+    kept = nodes.product(nodes.math("ADD", 1.0, is_near), nodes.math("SUBTRACT", 1.0, is_turned))
+    results = (
+        nodes.choose(is_turned, aimed, way),
+        nodes.product(weight, nodes.math("MULTIPLY_ADD", is_turned, turned, kept)),
+        nodes.math("SUBTRACT", is_free, is_turned),
+    )
+    nodes.node("NodeGroupOutput", dict(enumerate(results)))
     return tree

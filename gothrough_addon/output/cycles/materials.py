@@ -8,21 +8,21 @@ from bpy.types import Image, Material
 
 from ...blender import compat
 from . import depth_counter, lamps
-from .nodes import Net
 from .parts import GeneratedData
+from .shader_builder import ShaderBuilder
 
 #: Farther than any copy of a sector is from any other.
 _BEYOND_ALL = 1e7
 
 
 def _material(
-    stock: GeneratedData, name: str, key: object, shade: Callable[[Net], Any]
+    stock: GeneratedData, name: str, key: object, shade: Callable[[ShaderBuilder], Any]
 ) -> Material:
     def make() -> Material:
         material: Any = bpy.data.materials.new(name)
-        net = Net(compat.ensure_node_tree(material))
-        net.tree.nodes.clear()
-        net.node("ShaderNodeOutputMaterial", {"Surface": shade(net)})
+        nodes = ShaderBuilder(compat.ensure_node_tree(material))
+        nodes.tree.nodes.clear()
+        nodes.node("ShaderNodeOutputMaterial", {"Surface": shade(nodes)})
         material.cycles.emission_sampling = "NONE"
         return material
 
@@ -32,44 +32,46 @@ def _material(
 class _RayInputs:
     """What every shader here asks about the ray."""
 
-    def __init__(self, net: Net) -> None:
-        self.geometry = net.node("ShaderNodeNewGeometry").outputs
-        self.path = net.node("ShaderNodeLightPath").outputs
+    def __init__(self, nodes: ShaderBuilder) -> None:
+        self.geometry = nodes.node("ShaderNodeNewGeometry")
+        self.path = nodes.node("ShaderNodeLightPath")
         self.position = self.geometry["Position"]
-        self.direction = net.vector("MULTIPLY", self.geometry["Incoming"], -1.0)
-        self.clear = net.out("ShaderNodeBsdfTransparent")
+        self.direction = nodes.vector("MULTIPLY", self.geometry["Incoming"], -1.0)
+        self.clear = nodes.output("ShaderNodeBsdfTransparent")
         #: Whether it makes a picture. Other rays gather light, and have shadow rays beside them.
-        self.is_sharp = net.math(
+        self.is_sharp = nodes.math(
             "MAXIMUM", self.path["Is Camera Ray"], self.path["Is Singular Ray"]
         )
 
 
-def _portal(net: Net, position: Any, direction: Any, weight: Any = (1.0, 1.0, 1.0, 1.0)) -> Any:
+def _portal(
+    nodes: ShaderBuilder, position: Any, direction: Any, weight: Any = (1.0, 1.0, 1.0, 1.0)
+) -> Any:
     inputs = {"Color": weight, "Position": position, "Direction": direction}
-    return net.out("ShaderNodeBsdfRayPortal", inputs)
+    return nodes.output("ShaderNodeBsdfRayPortal", inputs)
 
 
 def gate(stock: GeneratedData, is_warp_face: bool, fill: Image | None) -> Material:
-    def shade(net: Net) -> Any:
-        hit = _RayInputs(net)
-        places = net.node("ShaderNodeTexCoord").outputs
-        position = net.mapped("place", places["Object"], is_point=True)
-        direction = net.vector("NORMALIZE", net.mapped("turn", hit.direction))
-        (normal, base), (colour, depth) = net.row("front"), net.row("fill")
-        count = net.math(
-            "ADD", depth_counter.read(net, hit.direction, base), float(not is_warp_face)
+    def shade(nodes: ShaderBuilder) -> Any:
+        hit = _RayInputs(nodes)
+        places = nodes.node("ShaderNodeTexCoord")
+        position = nodes.mapped("place", places["Object"], is_point=True)
+        direction = nodes.vector("NORMALIZE", nodes.mapped("turn", hit.direction))
+        (normal, base), (colour, depth) = nodes.row("front"), nodes.row("fill")
+        count = nodes.math(
+            "ADD", depth_counter.read(nodes, hit.direction, base), float(not is_warp_face)
         )
-        sharp = _portal(net, position, depth_counter.write(net, direction, count, base))
+        sharp = _portal(nodes, position, depth_counter.write(nodes, direction, count, base))
         rough = hit.clear
         if not is_warp_face:
             if fill is not None:
                 lookup = {"Vector": places["UV"]}
-                colour = net.out("ShaderNodeTexImage", lookup, image=fill, extension="EXTEND")
-            filled = net.out("ShaderNodeEmission", {"Color": colour})
-            sharp = net.switch(net.math("GREATER_THAN", count, depth), sharp, filled)
-            rough = _portal(net, position, *lamps.aim(stock, net, position, direction))
-        from_front = net.math("LESS_THAN", net.dot(hit.direction, normal), 0.0)
-        return net.switch(from_front, hit.clear, net.switch(hit.is_sharp, rough, sharp))
+                colour = nodes.output("ShaderNodeTexImage", lookup, image=fill, extension="EXTEND")
+            filled = nodes.output("ShaderNodeEmission", {"Color": colour})
+            sharp = nodes.switch(nodes.math("GREATER_THAN", count, depth), sharp, filled)
+            rough = _portal(nodes, position, *lamps.aim(stock, nodes, position, direction))
+        from_front = nodes.math("LESS_THAN", nodes.dot(hit.direction, normal), 0.0)
+        return nodes.switch(from_front, hit.clear, nodes.switch(hit.is_sharp, rough, sharp))
 
     return _material(stock, "Warp" if is_warp_face else "Portal", fill and fill.name_full, shade)
 
@@ -77,38 +79,40 @@ def gate(stock: GeneratedData, is_warp_face: bool, fill: Image | None) -> Materi
 def lens(stock: GeneratedData) -> Material:
     """Starts the camera's rays again from where the eye really is; see `lens.py`."""
 
-    def shade(net: Net) -> Any:
-        hit = _RayInputs(net)
-        centre = net.node("ShaderNodeObjectInfo").outputs["Location"]
-        start = net.vector(
+    def shade(nodes: ShaderBuilder) -> Any:
+        hit = _RayInputs(nodes)
+        centre = nodes.node("ShaderNodeObjectInfo")["Location"]
+        start = nodes.vector(
             "MULTIPLY_ADD", hit.geometry["Incoming"], hit.path["Ray Length"], hit.position
         )
-        start = net.vector(
+        start = nodes.vector(
             "ADD",
-            net.mapped("move", centre, is_point=True),
-            net.mapped("turn", net.vector("SUBTRACT", start, centre)),
+            nodes.mapped("move", centre, is_point=True),
+            nodes.mapped("turn", nodes.vector("SUBTRACT", start, centre)),
         )
-        direction = net.mapped("turn", hit.direction)
-        (normal, offset), (shift, skip) = net.row("plane"), net.row("shift")
-        start = net.vector("MULTIPLY_ADD", direction, skip, start)
+        direction = nodes.mapped("turn", hit.direction)
+        (normal, offset), (shift, skip) = nodes.row("plane"), nodes.row("shift")
+        start = nodes.vector("MULTIPLY_ADD", direction, skip, start)
 
-        height = net.math("ADD", net.dot(normal, start), offset)
-        is_behind = net.math("LESS_THAN", height, 0.0)
-        lacking = net.math("SUBTRACT", net.row("gap")[1], net.math("ABSOLUTE", height))
-        side = net.math("MULTIPLY_ADD", is_behind, -2.0, 1.0)
-        push = net.both(net.math("MAXIMUM", lacking, 0.0), side)
-        start = net.vector("MULTIPLY_ADD", normal, push, start)
-        position = net.choose(
-            is_behind, net.vector("ADD", start, shift), net.mapped("beyond", start, is_point=True)
+        height = nodes.math("ADD", nodes.dot(normal, start), offset)
+        is_behind = nodes.math("LESS_THAN", height, 0.0)
+        lacking = nodes.math("SUBTRACT", nodes.row("gap")[1], nodes.math("ABSOLUTE", height))
+        side = nodes.math("MULTIPLY_ADD", is_behind, -2.0, 1.0)
+        push = nodes.product(nodes.math("MAXIMUM", lacking, 0.0), side)
+        start = nodes.vector("MULTIPLY_ADD", normal, push, start)
+        position = nodes.choose(
+            is_behind,
+            nodes.vector("ADD", start, shift),
+            nodes.mapped("beyond", start, is_point=True),
         )
-        direction = net.choose(is_behind, direction, net.mapped("beyond", direction))
-        is_new = net.both(
+        direction = nodes.choose(is_behind, direction, nodes.mapped("beyond", direction))
+        is_new = nodes.product(
             hit.path["Is Camera Ray"],
             hit.geometry["Backfacing"],
-            net.math("LESS_THAN", hit.path["Transparent Depth"], 0.5),
+            nodes.math("LESS_THAN", hit.path["Transparent Depth"], 0.5),
         )
-        sent = _portal(net, position, net.vector("NORMALIZE", direction))
-        return net.switch(is_new, hit.clear, sent)
+        sent = _portal(nodes, position, nodes.vector("NORMALIZE", direction))
+        return nodes.switch(is_new, hit.clear, sent)
 
     return _material(stock, "Lens", None, shade)
 
@@ -116,10 +120,10 @@ def lens(stock: GeneratedData) -> Material:
 def horizon(stock: GeneratedData) -> Material:
     """Sends what leaves a sector on to the sky, past the other sectors."""
 
-    def shade(net: Net) -> Any:
-        hit = _RayInputs(net)
-        away = net.vector("MULTIPLY_ADD", hit.direction, _BEYOND_ALL, hit.position)
-        return net.switch(hit.is_sharp, hit.clear, _portal(net, away, hit.direction))
+    def shade(nodes: ShaderBuilder) -> Any:
+        hit = _RayInputs(nodes)
+        away = nodes.vector("MULTIPLY_ADD", hit.direction, _BEYOND_ALL, hit.position)
+        return nodes.switch(hit.is_sharp, hit.clear, _portal(nodes, away, hit.direction))
 
     return _material(stock, "Horizon", None, shade)
 
@@ -130,22 +134,22 @@ def unseen_from_within(stock: GeneratedData, source: Material | None) -> Materia
     def make() -> Material:
         material: Any = source.copy() if source else bpy.data.materials.new("Body")
         material.use_fake_user = False
-        net = Net(compat.ensure_node_tree(material))
-        output = net.tree.get_output_node("CYCLES")
+        nodes = ShaderBuilder(compat.ensure_node_tree(material))
+        output = nodes.tree.get_output_node("CYCLES")
         if output is not None and output.inputs["Surface"].is_linked:
-            hit = _RayInputs(net)
-            eye, slack = net.row("eye")
+            hit = _RayInputs(nodes)
+            eye, slack = nodes.row("eye")
             to_world = {"vector_type": "POINT", "convert_from": "OBJECT", "convert_to": "WORLD"}
-            eye = net.out("ShaderNodeVectorTransform", {0: eye}, **to_world)
-            way = net.vector("SUBTRACT", hit.position, eye)
-            miss = net.vector("LENGTH", net.vector("CROSS_PRODUCT", way, hit.direction))
-            from_eye = net.both(
+            eye = nodes.output("ShaderNodeVectorTransform", {0: eye}, **to_world)
+            way = nodes.vector("SUBTRACT", hit.position, eye)
+            miss = nodes.vector("LENGTH", nodes.vector("CROSS_PRODUCT", way, hit.direction))
+            from_eye = nodes.product(
                 hit.path["Is Camera Ray"],
-                net.math("LESS_THAN", miss, slack),
-                net.math("GREATER_THAN", net.dot(way, hit.direction), 0.0),
+                nodes.math("LESS_THAN", miss, slack),
+                nodes.math("GREATER_THAN", nodes.dot(way, hit.direction), 0.0),
             )
             own = output.inputs["Surface"].links[0].from_socket
-            net.feed(output.inputs["Surface"], net.switch(from_eye, own, hit.clear))
+            nodes.tree.links.new(nodes.switch(from_eye, own, hit.clear), output.inputs["Surface"])
         return material
 
     return stock.get("Body Material", source and source.name_full, make)

@@ -6,8 +6,8 @@ import bpy
 import numpy as np
 from bpy.types import ID, Object
 
+from ...blender.nodes import NodeBuilder, new_geometry_tree
 from ...edit.build import new_material
-from ...edit.placing.node_groups import Graph, new_tree
 from .storage import RecordedMarks
 
 _NEVER = 1e9
@@ -33,14 +33,14 @@ def build(marks: RecordedMarks) -> tuple[Object, list[ID], Any]:
 
 
 def _timed_faces(name: str) -> tuple[ID, Any]:
-    tree = new_tree(name)
-    graph = Graph(tree)
-    clock = graph.one("ShaderNodeValue", label="Seconds")
+    tree = new_geometry_tree(name)
+    graph = NodeBuilder(tree)
+    clock = graph.call("ShaderNodeValue", label="Seconds")
     came, went = (
-        graph.math(test, clock, graph.one("InputNamedAttribute", end))
+        graph.math(test, clock, graph.call("InputNamedAttribute", end))
         for end, test in (("from", "LESS_THAN"), ("until", "GREATER_THAN"))
     )
     absent = graph.math("MAXIMUM", came, went)
-    kept = graph.one("DeleteGeometry", graph.given[0], absent, domain="FACE")
+    kept = graph.call("DeleteGeometry", graph.call("NodeGroupInput"), absent, domain="FACE")
     graph.node("NodeGroupOutput", {0: kept})
     return tree, clock
