@@ -6,6 +6,7 @@ from . import operators, panels
 from .gothrough_addon import api
 from .gothrough_addon.blender.registry import Registry
 from .gothrough_addon.cli import command_line
+from .gothrough_addon.edit import orienting
 from .gothrough_addon.edit.placing import cleanup
 from .gothrough_addon.library import assets
 from .gothrough_addon.output.cycles import session
@@ -13,7 +14,7 @@ from .gothrough_addon.play import simulation
 from .gothrough_addon.play.recording import replay
 from .gothrough_addon.render import resources
 from .gothrough_addon.settings import bake_settings, preferences, properties
-from .gothrough_addon.sync import cache, openings
+from .gothrough_addon.sync import cache
 from .gothrough_addon.viewport import draw_handlers
 from .gothrough_addon.viewport.overlays import portal_overlay
 
@@ -23,7 +24,7 @@ _registry = Registry(
     preferences,
     properties,
     bake_settings,
-    openings,
+    orienting,
     cache,
     simulation,
     replay,

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 
 from .checks import check
 from .checks.map.saving import save_map
+from .checks.survey import Problem, broken_portals
 from .edit.build import (
     add_player,
     add_portal,
@@ -62,8 +63,6 @@ from .play.recording.storage import recordings, remove_recording
 from .play.simulation import Crossing, LimitWarning, Simulation, on_teleport
 from .queries import Hit, Path, distance, find_path, ray_cast
 from .render.frame import Frame
-from .sync.cache import current_level
-from .sync.records import Problem
 
 __all__ = [
     "Crossing",
@@ -141,8 +140,3 @@ def simulate() -> Iterator[Simulation]:
         yield simulation
     finally:
         simulation.end()
-
-
-def broken_portals() -> list[Problem]:
-    """The visible portals that do not work, each with the reason."""
-    return list(current_level().portals.problems)

@@ -31,7 +31,9 @@ from .core.portals import rays
 from .core.portals.crossing import RIM
 from .core.portals.passage import Passage, Passages
 from .errors import UserError
+from .play.snapshots import current_snapshot
 from .poses import ray_targets
+from .poses.snapshot import Snapshot
 from .settings import properties
 from .sync import bodies
 from .sync.cache import current_level
@@ -92,18 +94,18 @@ def ray_cast(
     if not way.any():
         raise UserError("direction must not be zero")
     reach = arguments.number("distance", distance, 0.0)
-    level = current_level()
-    passages = level.portals.passages
-    space = passages.locate(_start_sector(level, _sector_key("sector", sector)), point)
+    snapshot = current_snapshot()
+    level, passages = snapshot.level, snapshot.level.portals.passages
+    space = passages.locate(_start_sector(snapshot, _sector_key("sector", sector)), point)
     start = maps.apply(space.from_world, point)
     way = space.from_world[:3, :3] @ (way / np.abs(way).max())
-    solids = ray_targets.solids(level, start, way, space)
+    solids = ray_targets.solids(snapshot, start, way, space)
     found = rays.trace(passages.of(space), solids, start, way, reach)
     if found.hit is None:
         return None
     location, normal = _in_world(found.hit, found.space)
     return Hit(
-        level.roles.objects[ray_targets.owner(level, found.hit.placement)],
+        level.roles.objects[found.hit.placement.owner],
         Vector(location.tolist()),
         Vector(normal.tolist()),
         found.travelled,
@@ -127,7 +129,8 @@ def seen_along(
     where it looks from, if that is not the ray's origin.
     """
     start, way = _place("origin", origin), arguments.vector("direction", direction)
-    level, settings = current_level(), properties.scene_settings(bpy.context.scene)
+    snapshot, settings = current_snapshot(), properties.scene_settings(bpy.context.scene)
+    level = snapshot.level
     eye = start if eye is None else eye
 
     def look(key: int) -> rays.Trace:
@@ -135,11 +138,11 @@ def seen_along(
         space = passages.locate(key, eye)
         # An eye keeps its shape in a warp, so its rays are moved and not turned.
         moved = start + (maps.apply(space.from_world, eye) - eye)
-        solids = ray_targets.solids(level, moved, way, space)
+        solids = ray_targets.solids(snapshot, moved, way, space)
         most = settings.depth if depth is None else depth
         return rays.trace(passages.of(space), solids, moved, way, FURTHEST, most)
 
-    own = _start_sector(level, sector)
+    own = _start_sector(snapshot, sector)
     keys = [own, *level.roles.sector_collections] if sector is None else [own]
     found = min(
         map(look, dict.fromkeys(keys)),
@@ -173,8 +176,9 @@ def distance(
 def measure(a: Point, b: Point, sector: int | None = None, end_sector: int | None = None) -> Path:
     """The way whose length is `distance`, with sectors given by key. Raises `NoPath`."""
     start, end = _place("a", a), _place("b", b)
-    level = current_level()
-    sector = _start_sector(level, sector)
+    snapshot = current_snapshot()
+    level = snapshot.level
+    sector = _start_sector(snapshot, sector)
     way = shortest_way(level.portals.passages.of(Space(sector)), start, end, end_sector)
     if way is None:
         raise NoPath(_NOT_JOINED)
@@ -197,12 +201,13 @@ def find_path(
 def walk(a: Point, b: Point, sector: int | None = None, end_sector: int | None = None) -> Path:
     """As `find_path`, with sectors given by key. Raises `NoPath`."""
     start, end = _place("a", a), _place("b", b)
-    level = current_level()
-    sector, character = _start_sector(level, sector), _character(level)
+    snapshot = current_snapshot()
+    level = snapshot.level
+    sector, character = _start_sector(snapshot, sector), _character(snapshot)
     probe = GroundProbe(
         NavGrid(level.geometry.static, level.portals.passages, AgentSize.of(character))
     )
-    own_way_up = character.tilt is not None and character.key in level.postures
+    own_way_up = character.tilt is not None and character.key in snapshot.poses
     up = maps.unit(character.pose[:3, 2]) if own_way_up else character.up(units.gravity())
     stance = probe.stand(up, character.scale, sector, start)
     if stance is None:
@@ -220,20 +225,19 @@ def walk(a: Point, b: Point, sector: int | None = None, end_sector: int | None =
     raise NoPath("The player cannot walk there")
 
 
-def _character(level: Level) -> CharacterController:
+def _character(snapshot: Snapshot) -> CharacterController:
     """The scene's player, or a default one, at the size that portals have given it."""
-    player, _ = bodies.bind_all(level, maps.IDENTITY, CharacterSettings())
+    player, _ = bodies.bind_all(snapshot.level, maps.IDENTITY, CharacterSettings())
     assert player is not None
     character = player[0].body
     assert isinstance(character, CharacterController)
-    posture = level.postures.get(character.key)
-    if posture is None:
+    if character.key not in snapshot.poses:
         return character
-    corners = character.corners
-    if instances := level.geometry.carried(character.key):
-        corners = bounds_in(instances, posture.in_world)
-    posed = CharacterController(character.key, posture.pose, corners, character.settings)
-    posed.tilt, posed.unit = character.tilt, posture.unit
+    pose, corners = snapshot.pose(character.key), character.corners
+    if instances := snapshot.carried(character.key):
+        corners = bounds_in(instances, pose.in_world)
+    posed = CharacterController(character.key, pose.matrix, corners, character.settings)
+    posed.tilt, posed.unit = character.tilt, pose.unit
     return posed
 
 
@@ -264,16 +268,12 @@ def _sector_keys(sector: object, end_sector: object) -> tuple[int | None, int | 
     return _sector_key("sector", sector), _sector_key("end_sector", end_sector)
 
 
-def _start_sector(level: Level, chosen: int | None) -> int:
+def _start_sector(snapshot: Snapshot, chosen: int | None) -> int:
     """The chosen sector, or else the one that the player is in now."""
-    roles = level.roles
-    if chosen is not None or not roles.sector_collections:
+    if chosen is not None or not snapshot.level.roles.sector_collections:
         return chosen or 0
-    player = bodies.choose_player(level)
-    if player is None:
-        return 0
-    posture = level.postures.get(player.session_uid)
-    return posture.space.sector if posture else roles.sector_of(player.session_uid)
+    player = bodies.choose_player(snapshot.level)
+    return 0 if player is None else snapshot.sector_of(player.session_uid)
 
 
 def _in_world(hit: rays.RayHit, space: Space) -> tuple[Array, Array]:

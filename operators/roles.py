@@ -5,6 +5,7 @@ from bpy.props import EnumProperty
 from bpy.types import Context
 
 from ..gothrough_addon import api
+from ..gothrough_addon.edit import build
 from ..gothrough_addon.settings.traveller_settings import TRAVELLER_KINDS
 from ..gothrough_addon.sync import bodies
 from ..gothrough_addon.sync.cache import current_level
@@ -29,7 +30,7 @@ class GOTHROUGH_OT_make_traveller(Edit):
     def edit(self, context: Context) -> None:
         api.make_traveller(active(context), self.kind)
         if self.kind == "PLAYER":
-            bodies.play_as(active(context))
+            build.play_as(active(context))
 
 
 class GOTHROUGH_OT_make_renderer(Edit):

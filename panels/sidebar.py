@@ -18,8 +18,8 @@ _MOST_PROBLEMS = 6
 
 
 def draw_problems(layout: UILayout, context: Context, only: Object | None = None) -> None:
-    problems = current_level().portals.problems
-    messages = [p.message for p in problems if only is None or only in p.objects]
+    faults = current_level().portals.faults
+    messages = [f.message for f in faults if only is None or only.session_uid == f.key]
     if len(messages) > _MOST_PROBLEMS:
         messages[_MOST_PROBLEMS:] = [f"And {len(messages) - _MOST_PROBLEMS} more"]
     if only is None and draw_errors.latest:

@@ -12,6 +12,7 @@ from ..blender import compat
 from ..core.geometry import polygons
 from ..core.visibility.tree import TreeLimits, VisibilityTree
 from ..core.visibility.view import View
+from ..play.snapshots import current_snapshot
 from ..poses import viewer
 from ..poses.clones import clipped_clones
 from ..render import frame, resources
@@ -19,7 +20,6 @@ from ..render.compositor import Compositor
 from ..render.fast.painter import draw_depth, own_canvas
 from ..render.frame_input import FrameInput
 from ..render.gpu.canvas import Canvas
-from ..sync.cache import current_level
 
 Size = tuple[int, int]
 
@@ -40,15 +40,17 @@ class Cost:
 def prepare(size: Size, depth: int, papers_way: bool = False) -> FrameInput:
     """The paper's way is a full-size buffer and the whole scene for each view, walls ignored."""
     compat.start_gpu()
-    level, camera = current_level(), viewer.choose_camera(bpy.context.scene)
-    eye, lens = viewer.through_camera(level, camera), viewer.lens_of(camera, *size)
+    snapshot, camera = current_snapshot(), viewer.choose_camera(bpy.context.scene)
+    eye, lens = viewer.through_camera(snapshot, camera), viewer.lens_of(camera, *size)
     if not papers_way:
-        return frame.prepare(level, eye, lens, TreeLimits(depth), None)
-    tree = VisibilityTree(level.portals.passages, lens, eye.eye_to_world, TreeLimits(depth))
+        return frame.prepare(snapshot, eye, lens, TreeLimits(depth), None)
+    tree = VisibilityTree(
+        snapshot.level.portals.passages, lens, eye.eye_to_world, TreeLimits(depth)
+    )
     for view in tree:
         view.rect, view.window = lens.screen, polygons.rectangle(0, 0, *size)
         view.planes = view.frustum(1.0)
-    return FrameInput(level, tree, lambda: clipped_clones(level, eye), culls=False)
+    return FrameInput(snapshot, tree, lambda: clipped_clones(snapshot, eye), culls=False)
 
 
 def time_frame(size: Size, depth: int, papers_way: bool = False) -> Cost:

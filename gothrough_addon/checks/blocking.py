@@ -98,7 +98,7 @@ def _block(site: CheckedLevel, key: int, opening: Opening, space: Space) -> _Blo
         local = TriangleBounds(maps.apply(opening.world_to_frame, triangles)).within(middle, half)
         for first in range(0, len(local), _BATCH):
             found = _depths(local[first : first + _BATCH], probes, flush, reach)
-            owners[found < depths] = site.owner(placement)
+            owners[found < depths] = placement.owner
             depths = np.minimum(depths, found)
     if np.isinf(depths).all() or _faces_a_portal(site, opening, space, float(depths.min())):
         return None

@@ -17,9 +17,9 @@ from ..core.physics.character import CharacterController, CharacterSettings
 from ..core.portals import rays
 from ..core.portals.opening import Opening
 from ..core.portals.passage import Passage
+from ..play.snapshots import current_snapshot
 from ..settings import properties
 from ..sync import bodies
-from ..sync.cache import current_level
 
 #: In metres, as all lengths here.
 FARTHEST = 1e4
@@ -31,7 +31,8 @@ _LARGEST_BLOCK, _LARGEST_ON_FLOOR = 2.05, 4.0
 
 class CheckedLevel:
     def __init__(self) -> None:
-        self.level = current_level()
+        self.snapshot = current_snapshot()
+        self.level = self.snapshot.level
         self.roles, self.table = self.level.roles, self.level.portals
         self.static = self.level.geometry.static
         bound = bodies.bind_all(self.level, maps.IDENTITY, CharacterSettings())[0]
@@ -50,9 +51,6 @@ class CheckedLevel:
 
     def name(self, key: int) -> str:
         return f'"{self.roles.name(key)}"'
-
-    def owner(self, placement: MeshInstance) -> int:
-        return self.level.geometry.owner(placement)
 
     def may_edit(self, key: int) -> bool:
         obj = self.roles.objects.get(key)
@@ -134,7 +132,7 @@ class CheckedLevel:
         column = maps.array((0.0, 0.0, (point[2] - low[2]) / 2.0 + slack))
         on_floor = any(other is not block for other, _ in self.near(space, point - column, column))
         most = (_LARGEST_ON_FLOOR if on_floor else _LARGEST_BLOCK) * self.metre
-        return self.owner(block) if least <= most else None
+        return block.owner if least <= most else None
 
 
 def _is_from_behind(hit: rays.RayHit, way: Array) -> bool:

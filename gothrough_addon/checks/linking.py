@@ -9,9 +9,8 @@ from .findings import Finding, Fix
 
 
 def errors(site: CheckedLevel) -> Iterator[Finding]:
-    for problem in site.table.problems:
-        (obj,) = problem.objects
-        key, fix = obj.session_uid, None
+    for problem in site.table.faults:
+        key, obj, fix = problem.key, site.roles.objects[problem.key], None
         # The object may be an instance, whose portal is mended where it is modelled.
         if key in site.table.faulty and site.may_edit(key):
             if problem.kind == "LOST_DESTINATION" and properties.keyed_link(obj) is None:

@@ -29,14 +29,14 @@ def player(site: CheckedLevel) -> Iterator[Finding]:
     character = site.character
     if not (character.key and site.static.items):
         return
-    posture = site.level.posture(character.key, character.pose)
-    feet = maps.apply(posture.pose, character.local_feet)
+    pose = site.snapshot.pose(character.key, character.pose)
+    feet = maps.apply(pose.matrix, character.local_feet)
     probe = GroundProbe(NavGrid(site.static, site.table.passages, site.build))
-    in_world = maps.apply(posture.space.to_world, feet)
-    stance = probe.stand(site.up, character.scale, posture.space.sector, in_world)
+    in_world = maps.apply(pose.space.to_world, feet)
+    stance = probe.stand(site.up, character.scale, pose.space.sector, in_world)
     name = site.name(character.key)
 
-    if (wall := _wall_in(site, posture.space, feet)) is not None:
+    if (wall := _wall_in(site, pose.space, feet)) is not None:
         fix = None
         if stance is not None and site.may_move(character.key):
             offset = stance.in_world - in_world
@@ -48,7 +48,7 @@ def player(site: CheckedLevel) -> Iterator[Finding]:
         return
 
     if stance is None:
-        ways = site.table.passages.walkable.of(posture.space)
+        ways = site.table.passages.walkable.of(pose.space)
         start = feet + site.up * (site.build.step * character.scale)
         fall = rays.trace(ways, [site.static], start, -site.up, site.far, 8)
         if fall.hit is not None:
@@ -57,7 +57,7 @@ def player(site: CheckedLevel) -> Iterator[Finding]:
         elif not fall.taken:
             message = f"{name} has no floor under it"
             if site.roles.sector_collections:
-                sector = site.roles.sector_collections.get(posture.space.sector)
+                sector = site.roles.sector_collections.get(pose.space.sector)
                 message += f' in the sector "{sector.name}"' if sector else ", and is in no sector"
             yield Finding("PLAYER_START", message, (character.key,))
     if stance is not None:
@@ -80,7 +80,7 @@ def _wall_in(site: CheckedLevel, space: Space, feet: Array) -> int | None:
         return None
     for placement, triangles in site.near(space, middle, np.full(3, build.height * scale / 2.0)):
         if TriangleSoup(triangles).deepest(spheres, radius * (1.0 - _BRUSHING)) is not None:
-            return site.owner(placement)
+            return placement.owner
     return site.block_around(space, middle, site.character.key)
 
 

@@ -1,9 +1,11 @@
 """Running all the checks."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from bpy.types import Object
 
 from ..sync.cache import current_level
-from ..sync.records import Problem
 from . import blocking, light, linking, matching, reaching, views
 from .checked_level import CheckedLevel
 from .findings import Finding
@@ -18,6 +20,16 @@ _CHECKS = (
     light.seams,
     views.over_budget,
 )
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A finding as scripts get it. `kind` names its check, such as `"BLOCKED_EXIT"`."""
+
+    severity: Literal["ERROR", "WARNING"]
+    message: str
+    objects: tuple[Object, ...]
+    kind: str = ""
 
 
 def findings() -> list[Finding]:
@@ -38,6 +50,13 @@ def check() -> list[Problem]:
     return [
         Problem(f.severity, f.message, tuple(objects[key] for key in f.keys), f.kind) for f in found
     ]
+
+
+def broken_portals() -> list[Problem]:
+    """The visible portals that do not work, each with the reason."""
+    level = current_level()
+    faults, objects = level.portals.faults, level.roles.objects
+    return [Problem("ERROR", f.message, (objects[f.key],), f.kind) for f in faults]
 
 
 def tally(severities: list[str]) -> str:

@@ -44,7 +44,7 @@ def over_budget(site: CheckedLevel) -> Iterator[Finding]:
         eyes: list[tuple[Viewer, int | None]]
         try:
             lens = viewer.lens_of(camera, _WIDTH, _HEIGHT) if camera else _plain_lens()
-            eyes = [(viewer.through_camera(site.level, camera), None)] if camera else []
+            eyes = [(viewer.through_camera(site.snapshot, camera), None)] if camera else []
         except UserError:
             # Nothing is drawn from such a camera, and `render` says why.
             continue

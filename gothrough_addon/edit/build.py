@@ -18,8 +18,9 @@ from ..core.portals import opening, outlines
 from ..errors import UserError
 from ..settings import orientation, properties
 from ..settings.traveller_settings import TRAVELLER_KINDS
-from ..sync import bodies, openings, warps
+from ..sync import bodies, warps
 from ..sync.cache import current_level
+from . import orienting
 
 LARGEST_PORTAL = 1e5
 #: The player's face ends just short of this, so Blender's own camera view is not blocked by it.
@@ -112,7 +113,7 @@ def make_portal(obj: Object) -> None:
 def set_upright(obj: Object) -> None:
     """Take the side of a flat mesh that now points to the sky as its top."""
     try:
-        openings.orient(obj, bpy.context.evaluated_depsgraph_get())
+        orienting.orient(obj, bpy.context.evaluated_depsgraph_get())
     except UserError as error:
         raise UserError(f'"{obj.name}" cannot be a portal: it {error}') from None
     obj.update_tag()
@@ -214,6 +215,15 @@ def make_renderer(camera: Object) -> None:
     camera = arguments.camera("camera", arguments.editable("camera", camera))
     properties.renderer(camera).enabled = True
     properties.stamp(bpy.context.scene)
+
+
+def play_as(player: Object) -> None:
+    """Make a player the one that Play uses."""
+    # A pointer keeps a deleted object in the file, so it is set only where it is needed.
+    settings = properties.scene_settings(bpy.context.scene)
+    settings.player = None
+    if bodies.choose_player(current_level()) != player:
+        settings.player = player
 
 
 def make_eye(camera: Object, player: Object) -> None:

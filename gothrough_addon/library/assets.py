@@ -22,7 +22,6 @@ from ..blender.overrides import overridden
 from ..blender.registry import Hooks
 from ..edit import build
 from ..settings import properties
-from ..sync import bodies
 
 LIBRARY = "GoThrough"
 THUMBNAILS = Path(__file__).parents[2] / "thumbnails"
@@ -47,7 +46,7 @@ def _door() -> tuple[float, float]:
 
 def _add_player(matrix: Matrix) -> list[Object]:
     player = build.add_player(matrix)
-    bodies.play_as(player)
+    build.play_as(player)
     return [player]
 
 

@@ -58,10 +58,11 @@ def keyframe(name: str | None = None, smoothing: float = 0.0) -> Object:
     record = bake_settings.of(scene).keyframed
     record.name, record.camera = name, scene.camera
     record.frames = scene.frame_start, scene.frame_end
-    travellers = current_level().roles.travellers.values()
+    level = current_level()
+    travellers = level.roles.travellers.values()
     # An animated traveller's path is followed from the scene's first frame, so that must stay.
     keeps_start = any(properties.traveller(obj).kind == "ANIMATED" for obj in travellers)
-    objects = ReplayObjects(scene, recording, name, smoothing)
+    objects = ReplayObjects(level, scene, recording, name, smoothing)
     for block in objects.made:
         record.made.add().block = block
     motions = [m for m in objects.motions if m.track.moves or m.obj == objects.camera]

@@ -27,8 +27,7 @@ from ..core.physics.kinematic import KinematicBody
 from ..core.portals.passage import Passage
 from ..errors import UserError
 from ..settings import properties
-from ..sync.cache import current_level
-from ..sync.level import Level, Pose
+from ..sync.level import Level
 from . import timeline
 
 #: A path is followed from the scene's first frame, but for no more frames than this.
@@ -155,8 +154,7 @@ def has_paths(level: Level) -> bool:
     return bool(_animated(level, cameras=True))
 
 
-def require_in_reach(scene: Scene, frame: float) -> None:
-    level = current_level()
+def require_in_reach(level: Level, scene: Scene, frame: float) -> None:
     if frame - scene.frame_start > MOST_FRAMES and level.roles.portals and has_paths(level):
         raise UserError(
             f'The path of "{_animated(level, cameras=True)[0].name}" cannot be followed to frame '
@@ -164,9 +162,9 @@ def require_in_reach(scene: Scene, frame: float) -> None:
         )
 
 
-def keep_unkeyed(overrides: Overrides, scene: Scene) -> None:
+def keep_unkeyed(overrides: Overrides, level: Level, scene: Scene) -> None:
     """Keep every change that has no key yet, such as a pose, which a change of frame would lose."""
-    timeline.keep_unkeyed(overrides, scene, current_level().roles)
+    timeline.keep_unkeyed(overrides, scene, level.roles)
     data = bpy.data
     trees = [owner.node_tree for owner in (*data.materials, *data.worlds) if owner.node_tree]
     for block in (*scene.objects, *data.cameras, *data.lights, *data.shape_keys, *trees):
@@ -187,18 +185,21 @@ def _new_paths(level: Level, animated: list[Object]) -> list[AnimatedPath]:
     ]
 
 
-def paths(scene: Scene, cameras: bool = False, in_haste: bool = False) -> list[AnimatedPath]:
+def paths(
+    level: Level, scene: Scene, cameras: bool = False, in_haste: bool = False
+) -> list[AnimatedPath]:
     """The animated travellers, each followed from the scene's first frame to the current one.
 
     With `cameras`, the animated cameras that no traveller carries come after them. `in_haste`,
     an edit counts only from the next change of frame.
     """
     generated.release()
-    level, now = current_level(), timeline.frame_of(scene)
+    level.refresh()
+    now = timeline.frame_of(scene)
     animated = _animated(level, cameras)
     if now <= scene.frame_start or not (animated and level.roles.portals):
         return _new_paths(level, animated)
-    require_in_reach(scene, now)
+    require_in_reach(level, scene, now)
     progress = _progress.get(level)
     if progress is not None and [path.obj for path in progress.paths] != animated:
         progress = None
@@ -210,18 +211,18 @@ def paths(scene: Scene, cameras: bool = False, in_haste: bool = False) -> list[A
         return _copies(progress.paths)
     _progress.pop(level, None)
     with overridden() as overrides:
-        keep_unkeyed(overrides, scene)
+        keep_unkeyed(overrides, level, scene)
         try:
             if progress is None or progress.edits != level.edits or progress.frame > now:
                 timeline.set_frame(scene, scene.frame_start)
-                world = CollisionWorld(SpatialIndex(), current_level().portals.passages)
+                world = CollisionWorld(SpatialIndex(), level.refresh().portals.passages)
                 progress = _Followed(0, scene.frame_start, _new_paths(level, animated), world)
             while progress.frame < now:
                 progress.frame = min(progress.frame // 1.0 + 1.0, now)
                 timeline.set_frame(scene, progress.frame)
                 before = progress.world
                 progress.world = CollisionWorld(
-                    before.placements, current_level().portals.passages, before
+                    before.placements, level.refresh().portals.passages, before
                 )
                 for path in progress.paths:
                     path.advance(progress.world)
@@ -241,10 +242,9 @@ def _copies(originals: list[AnimatedPath]) -> list[AnimatedPath]:
 
 
 @contextmanager
-def off_the_record() -> Iterator[None]:
+def off_the_record(level: Level) -> Iterator[None]:
     """The edits made meanwhile change no path, so none has to be followed anew."""
-    level = current_level()
-    progress = _progress.get(level)
+    progress = _progress.get(level.refresh())
     was_current = progress is not None and progress.edits == level.edits
     try:
         yield
@@ -282,18 +282,14 @@ def _show_camera(path: AnimatedPath, on_path: Array) -> None:
 
 @contextmanager
 def folded(
-    scene: Scene, cameras: bool = True, in_haste: bool = False
+    level: Level, scene: Scene, cameras: bool, in_haste: bool
 ) -> Iterator[list[AnimatedPath]]:
-    """Put what is animated where portals have taken it, unless a simulation does."""
-    if current_level().simulated:
-        yield []
-        return
-    found, level = paths(scene, cameras, in_haste), current_level()
+    """Put what is animated where portals have taken it."""
+    found = paths(level, scene, cameras, in_haste)
     if not found:
         yield []
         return
-    with off_the_record(), ExitStack() as undo:
-        undo.callback(level.postures.clear)
+    with off_the_record(level), ExitStack() as undo:
         on_paths = [to_array(path.obj.matrix_world) for path in found]
         for path, on_path in zip(found, on_paths, strict=True):
             undo.callback(path.hide)
@@ -304,8 +300,5 @@ def folded(
                 _show_camera(path, on_path)
                 if body.has_crossed and body.space.sector != level.roles.sector_of(body.key):
                     undo.enter_context(_in_sector(path.obj, body.space.sector, level))
-            level.postures[body.key] = Pose.located(
-                level.portals.passages, body.space.sector, body.pose, body.back
-            )
         bpy.context.view_layer.update()
         yield found

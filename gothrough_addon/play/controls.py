@@ -10,9 +10,9 @@ from ..core.geometry.maps import Array
 from ..core.physics import grip
 from ..core.physics.character import CharacterInput
 from ..poses import viewer
+from ..poses.snapshot import Pose, Snapshot
 from ..poses.viewer import Viewer
-from ..sync.cache import current_level
-from ..sync.level import Level, Pose
+from ..sync.level import Level
 from .player_tools import PlayerTools, Refusal
 from .portal_gun import Shot
 from .simulated_objects import SimulatedObjects
@@ -22,6 +22,8 @@ FASTEST = 1e6
 
 
 class Controls(ABC):
+    """The player's part of a `Simulation`: input, the tools and the eye."""
+
     def __init__(self, simulated: SimulatedObjects) -> None:
         self._simulated = simulated
         self._tools = PlayerTools(simulated)
@@ -34,9 +36,9 @@ class Controls(ABC):
         """Raises `UserError` once the simulation cannot go on."""
 
     def _show(self) -> None:
-        self._current_level()
-        self._simulated.show()
-        self._tools.show()
+        level = self._current_level()
+        self._simulated.show(level)
+        self._tools.show(level)
 
     @property
     def floating(self) -> bool:
@@ -72,19 +74,18 @@ class Controls(ABC):
     @property
     def player_pose(self) -> Array:
         """In the world: at the feet, with Y ahead and Z up."""
-        return self._simulated.posture(self._simulated.character.key).in_world
+        return self._simulated.pose(self._simulated.character.key).in_world
 
     def viewer(self) -> Viewer:
         """What the player sees from, at this moment."""
-        self._current_level()
-        return self._viewer(self._simulated.posture(self._simulated.character.key))
+        level = self._current_level()
+        return self._viewer(level, self._simulated.pose(self._simulated.character.key))
 
-    def _viewer(self, posture: Pose) -> Viewer:
-        level = current_level()
+    def _viewer(self, level: Level, pose: Pose) -> Viewer:
         binding, head = self._simulated.need_player()
         carrier = binding.body.key if binding.obj else None
         see = viewer.behind_body if self.third_person else viewer.on_body
-        return see(level, head.eye_to_world(posture.pose), posture, carrier, head.camera)
+        return see(level, head.eye_to_world(pose.matrix), pose, carrier, head.camera)
 
     def control(
         self,
@@ -106,9 +107,12 @@ class Controls(ABC):
     def turn(self, yaw: float, pitch: float = 0.0) -> None:
         """Turn the player left by `yaw`, and the eye up by `pitch`."""
         yaw, pitch = arguments.number("yaw", yaw), arguments.number("pitch", pitch)
+        self._turn(yaw, pitch)
+        self._show()
+
+    def _turn(self, yaw: float, pitch: float) -> None:
         self._simulated.character.turn(yaw)
         self._simulated.need_player()[1].tilt(pitch)
-        self._show()
 
     def respawn(self) -> None:
         """Put the player back at the start."""
@@ -117,7 +121,7 @@ class Controls(ABC):
 
     def shoot(self, end: str = "BLUE") -> Object | None:
         """Put the blue or the orange portal where the player looks, if it fits there."""
-        return self._try(lambda: self._tools.shoot(end))
+        return self._try(lambda snapshot: self._tools.shoot(snapshot, end))
 
     def clear_shots(self) -> None:
         self._tools.gun.clear()
@@ -152,10 +156,10 @@ class Controls(ABC):
     def drop(self) -> None:
         self.throw(0.0)
 
-    def _try(self, action: Callable[[], Object]) -> Object | None:
-        self._current_level()
+    def _try(self, action: Callable[[Snapshot], Object]) -> Object | None:
+        snapshot = self._tools.snapshot(self._current_level())
         try:
-            result, self.refusal = action(), None
+            result, self.refusal = action(snapshot), None
         except Refusal as refusal:
             result, self.refusal = None, str(refusal)
         self._show()

@@ -14,9 +14,8 @@ from ..core.geometry import maps
 from ..core.geometry.maps import Array
 from ..core.geometry.spaces import Space
 from ..edit import build
+from ..poses.snapshot import Pose
 from ..settings import properties
-from ..sync.cache import current_level
-from ..sync.level import Pose
 from ..sync.records import Colour
 
 
@@ -31,12 +30,21 @@ class Effect:
         self.matrix: Array = maps.IDENTITY
         #: If set, the faces are in the coordinates of this space, wherever the object's origin is.
         self.space: Space | None = None
+        #: That of its object, or 0 while it has none.
+        self.key = 0
         self._drawn: Array | None = None
         self._made: list[bpy.types.ID] = []
 
     @property
     def obj(self) -> Object | None:
         return self._made[0] if self._made and isinstance(self._made[0], Object) else None
+
+    @property
+    def pose(self) -> Pose | None:
+        if self.space is None:
+            return None
+        # A warp leaves its centre where it is.
+        return Pose(self.space.warp.frame if self.space.warp else maps.IDENTITY, None, self.space)
 
     def show(self) -> None:
         if self._drawn is not None and np.array_equal(self.faces, self._drawn):
@@ -66,19 +74,14 @@ class Effect:
             to_matrix(self.matrix),
             False,
         )
-        # As a traveller it is no part of the fixed level, which need not be read again.
+        # As a traveller it is no part of the static geometry, which need not be read again.
         properties.traveller(obj).kind, properties.traveller(obj).enabled = "ANIMATED", True
-        level = current_level()
-        level.effects.add(obj.session_uid)
-        if self.space is not None:
-            # A warp leaves its centre where it is.
-            still = self.space.warp.frame if self.space.warp else maps.IDENTITY
-            level.postures[obj.session_uid] = Pose(still, None, self.space)
+        self.key = obj.session_uid
         bpy.context.scene.collection.objects.link(obj)
 
     def hide(self) -> None:
         remove(self._made)
-        self._drawn = None
+        self._drawn, self.key = None, 0
 
 
 def remove(blocks: list[bpy.types.ID]) -> None:

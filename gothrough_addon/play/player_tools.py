@@ -17,8 +17,8 @@ from ..core.portals import rays
 from ..core.portals.rays import Trace
 from ..errors import UserError
 from ..poses import ray_targets, viewer
-from ..sync.cache import current_level
-from ..sync.level import Pose
+from ..poses.snapshot import Pose, Snapshot
+from ..sync.level import Level
 from .effects import Effect
 from .portal_gun import ENDS, PortalGun
 from .simulated_objects import SimulatedObjects
@@ -38,6 +38,8 @@ class Refusal(Exception):
 
 
 class PlayerTools:
+    """The tools' state. Each use is aimed into a snapshot of the level."""
+
     def __init__(self, simulated: SimulatedObjects) -> None:
         self.gun = PortalGun()
         self.laser = False
@@ -47,8 +49,9 @@ class PlayerTools:
 
     def _aim(
         self,
+        snapshot: Snapshot,
         reach: float,
-        posture: Pose | None = None,
+        pose: Pose | None = None,
         hand: Array | None = None,
         reflects: bool = False,
     ) -> tuple[Trace, Array, Array]:
@@ -57,17 +60,17 @@ class PlayerTools:
         Gives also the frame that it starts from, and the map of the portals before that.
         """
         binding, head = self._simulated.need_player()
-        posture = posture or self._simulated.posture(binding.body.key)
-        level = current_level()
-        on_body = head.eye_to_world(posture.pose) @ maps.scaling(
-            maps.scale_of(posture.pose), np.zeros(3)
+        pose = pose or self._simulated.pose(binding.body.key)
+        level = snapshot.level
+        on_body = head.eye_to_world(pose.matrix) @ maps.scaling(
+            maps.scale_of(pose.matrix), np.zeros(3)
         )
         on_body = on_body if hand is None else on_body @ hand
-        route = viewer.passed_by(level, on_body[:3, 3], posture)
+        route = viewer.passed_by(level, on_body[:3, 3], pose)
         passed, passages = route.unfolded_to_world, level.portals.passages.of(route.space)
         eye = passed @ on_body
         origin, way = eye[:3, 3], -eye[:3, 2]
-        solids = ray_targets.solids(level, origin, way, route.space)
+        solids = ray_targets.solids(snapshot, origin, way, route.space)
         found = rays.trace(
             passages if reflects else passages.walkable,
             solids,
@@ -78,26 +81,29 @@ class PlayerTools:
         )
         return found, eye, passed
 
-    def _beam_faces(self) -> dict[Space, list[Array]]:
+    def _beam_faces(self, snapshot: Snapshot) -> dict[Space, list[Array]]:
         """Straight from the hand to what the eye looks at, or a portal would kink the beam."""
-        sight, eye, _ = self._aim(_RANGE, reflects=True)
+        sight, eye, _ = self._aim(snapshot, _RANGE, reflects=True)
         back = maps.unit(
             _HAND + maps.array((0.0, 0.0, max(sight.travelled / maps.scale_of(eye), 1.0)))
         )
         right = maps.unit(maps.cross(maps.IDENTITY[:3, 1], back))
         found, hand, _ = self._aim(
-            _RANGE, hand=maps.frame(right, maps.cross(back, right), back, _HAND), reflects=True
+            snapshot,
+            _RANGE,
+            hand=maps.frame(right, maps.cross(back, right), back, _HAND),
+            reflects=True,
         )
         return _beam(found, maps.scale_of(hand))
 
-    def shoot(self, end: str) -> Object:
+    def shoot(self, snapshot: Snapshot, end: str) -> Object:
         if end not in ENDS:
             raise UserError(f"end must be one of {', '.join(ENDS)}, not {end!r}")
-        found, eye, _ = self._aim(_RANGE)
-        level, hit = current_level(), found.hit
+        found, eye, _ = self._aim(snapshot, _RANGE)
+        level, hit = snapshot.level, found.hit
         if hit is None:
             raise Refusal("Nothing is there")
-        key = ray_targets.owner(level, hit.placement)
+        key = hit.placement.owner
         if key in level.roles.carriers:
             raise Refusal("A traveller takes no portal")
 
@@ -119,14 +125,14 @@ class PlayerTools:
         frame = shot_fit.fit(walls, others, hit.location, hit.normal, top, character.scale)
         if frame is None:
             raise Refusal("A portal does not fit there")
-        return self.gun.place(end, level.roles.objects[key], frame, found.space)
+        return self.gun.place(level, end, level.roles.objects[key], frame, found.space)
 
-    def spray(self) -> Object:
-        found, eye, _ = self._aim(_SPRAY_RANGE)
-        level, hit = current_level(), found.hit
+    def spray(self, snapshot: Snapshot) -> Object:
+        found, eye, _ = self._aim(snapshot, _SPRAY_RANGE)
+        level, hit = snapshot.level, found.hit
         if hit is None:
             raise Refusal("Nothing is near enough to spray")
-        host = level.roles.objects[ray_targets.owner(level, hit.placement)]
+        host = level.roles.objects[hit.placement.owner]
         size = maps.scale_of(eye) * math.prod(passage.scale for passage in found.taken)
         spread = maps.array(maps.across(hit.normal)) * (_MARK * size)
         disc = hit.location + hit.normal * (3e-3 * size) + _CIRCLE @ spread
@@ -142,13 +148,13 @@ class PlayerTools:
         marks.show()
         return host
 
-    def grab(self) -> Object:
+    def grab(self, snapshot: Snapshot) -> Object:
         simulated, character = self._simulated, self._simulated.character
         found, _, passed = self._aim(
-            grip.REACH, Pose(character.pose, character.back, character.space)
+            snapshot, grip.REACH, Pose(character.pose, character.back, character.space)
         )
-        level, hit = current_level(), found.hit
-        carrier = hit and level.roles.carriers.get(ray_targets.owner(level, hit.placement))
+        level, hit = snapshot.level, found.hit
+        carrier = hit and level.roles.carriers.get(hit.placement.owner)
         binding = simulated.bindings.get(carrier) if carrier else None
         if (
             hit is None
@@ -161,7 +167,7 @@ class PlayerTools:
         to_object = (
             maps.inverse(ray_targets.clone_map(hit.placement)) @ found.unfolded_to_world @ passed
         )
-        to_prop = simulated.shown_to_body(prop) @ simulated.posture(prop.key).from_world @ to_object
+        to_prop = simulated.shown_to_body(prop) @ simulated.pose(prop.key).from_world @ to_object
         if character.space.warp is not prop.space.warp:
             # A grip keeps its shape across the face of a warp, as bodies do.
             seen_at = maps.apply(maps.inverse(to_prop), prop.pivot)
@@ -178,11 +184,18 @@ class PlayerTools:
     def effects(self) -> list[Effect]:
         return [*self.gun.rings.values(), *self._beams.values(), *self._marks.values()]
 
-    def show(self) -> None:
-        self.gun.show()
+    def snapshot(self, level: Level) -> Snapshot:
+        """The simulation's poses, with the effects."""
+        shown = [effect for effect in self.effects if effect.key]
+        poses = self._simulated.poses | {each.key: pose for each in shown if (pose := each.pose)}
+        return Snapshot(level, poses, self._simulated.matrices, frozenset(e.key for e in shown))
+
+    def show(self, level: Level) -> None:
+        self.gun.show(level)
         for marks in self._marks.values():
             marks.show()
-        legs = self._beam_faces() if self.laser and self._simulated.has_player else {}
+        shines = self.laser and self._simulated.has_player
+        legs = self._beam_faces(self.snapshot(level.refresh())) if shines else {}
         for space in self._beams.keys() - legs.keys():
             self._beams.pop(space).hide()
         for space, faces in legs.items():

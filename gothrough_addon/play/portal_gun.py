@@ -17,6 +17,7 @@ from ..edit import build
 from ..errors import UserError
 from ..settings import properties
 from ..sync.cache import current_level
+from ..sync.level import Level
 from . import effects
 from .effects import Effect
 
@@ -35,12 +36,12 @@ class Shot:
     space: Space
 
 
-def add_shot(shot: Shot) -> Object:
+def add_shot(level: Level, shot: Shot) -> Object:
     portal = build.add_outline(
         to_matrix(shot.in_world), shot_fit.outline(), f"{shot.end.title()} Portal"
     )
     properties.portal(portal).fill_color = ENDS[shot.end]
-    sectors = current_level().roles.sector_collections
+    sectors = level.roles.sector_collections
     portal.users_collection[0].objects.unlink(portal)
     sectors.get(shot.space.sector, bpy.context.scene.collection).objects.link(portal)
     host = bpy.context.scene.objects.get(shot.host)
@@ -57,7 +58,8 @@ def keep_shots(shots: Sequence[Shot]) -> list[Object]:
     """Add lasting portals where a simulation's `shots` were, linked if there are two."""
     if not isinstance(shots, Sequence) or not all(isinstance(shot, Shot) for shot in shots):
         raise UserError("shots must be the `shots` of a simulation")
-    portals = [add_shot(shot) for shot in shots]
+    level = current_level()
+    portals = [add_shot(level, shot) for shot in shots]
     if len(portals) == 2:
         build.link(portals[0], portals[1])
     bpy.context.view_layer.update()
@@ -99,25 +101,25 @@ class PortalGun:
         self._meshes: dict[str, bpy.types.ID] = {}
         self.rings: dict[str, Effect] = {}
 
-    def place(self, end: str, host: Object, frame: Array, space: Space) -> Object:
+    def place(self, level: Level, end: str, host: Object, frame: Array, space: Space) -> Object:
         self._remove(end)
         frame = space.to_world @ frame
         matrix = to_array(host.matrix_world)
         rigid = abs(np.linalg.det(matrix[:3, :3])) > 1e-12
         on_host = maps.inverse(matrix) @ frame if rigid else frame
         self.shots[end] = Shot(end, host.name if rigid else "", on_host, frame, space)
-        self.show()
+        self.show(level)
         return self.portals[end]
 
     def clear(self) -> None:
         self.hide()
         self.shots.clear()
 
-    def show(self) -> None:
+    def show(self, level: Level) -> None:
         if self.shots.keys() == self.portals.keys():
             return
         for end in sorted(self.shots.keys() - self.portals.keys()):
-            portal = self.portals[end] = add_shot(self.shots[end])
+            portal = self.portals[end] = add_shot(level, self.shots[end])
             assert portal.data is not None
             self._meshes[end] = portal.data
             space = self.shots[end].space

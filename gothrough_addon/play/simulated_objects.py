@@ -1,6 +1,5 @@
 """The travellers of a simulation: their bodies stepped, and their objects kept in place."""
 
-import bpy
 import numpy as np
 from bpy.types import Scene
 
@@ -19,26 +18,40 @@ from ..core.physics.grip import Grip
 from ..core.physics.kill_plane import KillPlane
 from ..core.physics.portal_motion import TICK
 from ..errors import UserError
+from ..poses.snapshot import Pose
 from ..poses.viewer import view_sector
 from ..sync import bodies
 from ..sync.bodies import Binding, Head
-from ..sync.cache import current_level
-from ..sync.level import Level, Pose
+from ..sync.level import Level
+from ..sync.scene_geometry import NO_MATRICES
 from . import animated_crossings, timeline
+from .object_writer import ObjectWriter
 from .timeline import Timeline
 
 
 class SimulatedObjects:
-    """Bodies are up to a tick ahead of their objects, which show a `share` of that tick."""
+    """The state of a run: its bodies, their last steps, and the poses that follow from those.
+
+    Bodies are up to a tick ahead of their poses, which are taken at a `share` of that tick.
+    """
 
     def __init__(
-        self, scene: Scene, overrides: Overrides, view: Array | None, settings: CharacterSettings
+        self,
+        level: Level,
+        scene: Scene,
+        overrides: Overrides,
+        view: Array | None,
+        settings: CharacterSettings,
     ) -> None:
         self._scene = scene
-        self.paths = {path.body.key: path for path in animated_crossings.paths(scene)}
-        level = current_level()
+        self.paths = {path.body.key: path for path in animated_crossings.paths(level, scene)}
+        level.refresh()
         self.player: tuple[Binding, Head] | None
         self.player, others = bodies.bind_all(level, view, settings)
+        self._writer = ObjectWriter(self.player)
+        #: As of the last `show`, by key.
+        self.poses: dict[int, Pose] = {}
+        self.matrices = NO_MATRICES
         everyone = [self.player[0], *others] if self.player else others
         self.bindings = {binding.body.key: binding for binding in everyone}
         for obj in [b.obj for b in everyone] + [self.player and self.player[1].camera]:
@@ -59,7 +72,7 @@ class SimulatedObjects:
             )
             body.space = Space(sector)
             body.resettle(level.portals.passages)
-        self.net = KillPlane(binding.body for binding in everyone)
+        self._kill_plane = KillPlane(binding.body for binding in everyone)
         self._catches = view is not None
         if self._catches:
             self.character.floating = True
@@ -74,7 +87,7 @@ class SimulatedObjects:
         self._folds = {key: path.body.fold for key, path in self.paths.items()}
         self._gravity = self.gravity
         geometry = level.geometry
-        self._read = geometry.version
+        self._geometry_version = geometry.version
         self.world = CollisionWorld(geometry.static, level.portals.passages)
 
     @property
@@ -100,21 +113,20 @@ class SimulatedObjects:
     def time(self) -> float:
         return (self._ticks - 1 + self.share) * TICK
 
-    def tick(self) -> None:
-        self.catch_up(current_level())
+    def tick(self, level: Level) -> None:
+        """Move every body on by one fixed step."""
         if self._carries_portals:
-            self.show()
+            self.show(level)
         self._ticks += 1
         if self.timeline:
             self.timeline.show(self._ticks * TICK)
-        level = current_level()
-        world, gravity = self._read_level(level), self.gravity
+        world, gravity = self._read_level(level.refresh()), self.gravity
         everyone = [binding.body for binding in self.bindings.values()]
         if not np.array_equal(gravity, self._gravity):
             self._gravity = gravity
             self._wake_all()
         if self._catches:
-            for body in self.net.catch(world, gravity):
+            for body in self._kill_plane.catch(world, gravity):
                 self.respawn(body)
         if self.has_player:
             self._lead(world, gravity)
@@ -141,13 +153,13 @@ class SimulatedObjects:
     def _read_level(self, level: Level) -> CollisionWorld:
         geometry, passages, known = level.geometry, level.portals.passages.walkable, self.world
         if (
-            geometry.version == self._read
+            geometry.version == self._geometry_version
             and geometry.static is known.placements
             and passages is known.passages
         ):
             known.grow_stale()
         else:
-            self._read, self.world = (
+            self._geometry_version, self.world = (
                 geometry.version,
                 CollisionWorld(geometry.static, passages, known),
             )
@@ -186,7 +198,7 @@ class SimulatedObjects:
     def respawn(self, body: Body) -> None:
         if self.grip and body in (self.grip.character, self.grip.prop):
             self.let_go()
-        self.net.respawn(body)
+        self._kill_plane.respawn(body)
         body.resettle(self.world.passages)
         self.steps = [step for step in self.steps if step.body is not body]
         if self.has_player and body is self.character:
@@ -208,7 +220,7 @@ class SimulatedObjects:
             return maps.IDENTITY
         return step.start_to_end @ maps.inverse(self.sample(body.key).start_to_here)
 
-    def posture(self, key: int) -> Pose:
+    def pose(self, key: int) -> Pose:
         sample = self.sample(key)
         if key in self.paths:
             return Pose.located(self.world.passages, sample.space.sector, sample.pose, sample.back)
@@ -216,26 +228,19 @@ class SimulatedObjects:
             sample.pose, sample.back, sample.space, sample.skew, self.bindings[key].body.unit
         )
 
-    def show(self) -> None:
-        """Put the objects where their bodies are at this moment."""
+    def show(self, level: Level) -> None:
+        """Work out this moment's poses, and put the objects there."""
         if self.timeline:
             self.timeline.show(self.time)
-        level = current_level()
         self._samples = {step.body.key: step.at(self.share) for step in self.steps}
-        for key, binding in self.bindings.items():
-            if binding.obj is not None:
-                level.postures[key] = posture = self.posture(key)
-                if self.player and binding is self.player[0]:
-                    self.player[1].write(binding, posture.in_world)
-                else:
-                    binding.write(posture.in_world)
+        keys = [key for key, binding in self.bindings.items() if binding.obj is not None]
+        self.poses = {key: self.pose(key) for key in (*keys, *self.paths)}
         for key, path in self.paths.items():
-            level.postures[key] = self.posture(key)
             path.show(self.sample(key).start_to_here @ self._folds[key])
-        bpy.context.view_layer.update()
+        self.matrices = self._writer.write(level, self.bindings.values(), self.poses)
 
     def hide(self) -> None:
-        """Undo all that the loan does not know of."""
+        """Undo all that the overrides do not know of."""
         for path in self.paths.values():
             path.hide()
         if self.timeline:

@@ -1,6 +1,8 @@
 """Playing a scene: the bodies move, and the scene is given back afterwards."""
 
+import math
 import random
+import time
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,7 +11,7 @@ from dataclasses import dataclass
 import bpy
 import numpy as np
 from bpy.app import handlers
-from bpy.types import Object
+from bpy.types import Object, Scene
 from mathutils import Vector
 
 from .. import arguments
@@ -24,6 +26,7 @@ from ..core.physics.portal_motion import TICK
 from ..core.physics.prop import MOST_SPIN, Prop
 from ..errors import UserError
 from ..poses import viewer
+from ..poses.snapshot import Snapshot
 from ..settings import bake_settings, properties
 from ..sync.bodies import Binding
 from ..sync.cache import current_level
@@ -81,7 +84,9 @@ class Simulation(Controls):
                 self._overrides.set(obj, hide_viewport=True)
             self._level.follow_keys(False)
             super().__init__(
-                SimulatedObjects(scene, self._overrides, view, gait or CharacterSettings())
+                SimulatedObjects(
+                    self._level, scene, self._overrides, view, gait or CharacterSettings()
+                )
             )
         except BaseException:
             self._level.follow_keys(True)
@@ -101,7 +106,6 @@ class Simulation(Controls):
         self._recorder: tuple[str, Recorder] | None = None
         #: The name of the last recording that this simulation has stored.
         self.recorded: str | None = None
-        self._level.simulated = True
         _running.append(self)
         if self._simulated.paths or len(self._level.portals.passages.spaces) > 1:
             self._show()
@@ -152,7 +156,7 @@ class Simulation(Controls):
             raise UserError(f'Scene "{self._scene.name}" is linked, so it cannot hold a recording')
         self.stop_recording()
         self._show()
-        self._recorder = name, Recorder(self._simulated, self._tools, self._viewer)
+        self._recorder = name, Recorder(self._level, self._simulated, self._tools, self._viewer)
 
     def stop_recording(self) -> str | None:
         """Store the recording in the scene, if any time has passed, and give its name."""
@@ -166,14 +170,17 @@ class Simulation(Controls):
     def _note_tick(self, recorder: Recorder) -> None:
         if self.laser:
             self._show()
-        recorder.note()
+        recorder.note(self._level.refresh())
         if recorder.seconds >= LONGEST_RECORDING:
             self.stop_recording()
             self._report(f"The recording has ended at its limit of {LONGEST_RECORDING:g} seconds")
 
     def step(self, dt: float) -> list[Crossing]:
         """Advance by `dt` seconds, and return the crossings made in that time."""
-        left, simulated = arguments.number("dt", dt, 0.0, LONGEST_STEP) / TICK, self._simulated
+        return self._advance(arguments.number("dt", dt, 0.0, LONGEST_STEP), math.inf)
+
+    def _advance(self, dt: float, deadline: float) -> list[Crossing]:
+        left, simulated = dt / TICK, self._simulated
         self._current_level()
         self.time += dt
         crossings: list[Crossing] = []
@@ -183,7 +190,7 @@ class Simulation(Controls):
                     simulated.character.leash = (
                         simulated.need_player()[1].leash + viewer.BOOM * self.third_person
                     )
-                simulated.tick()
+                simulated.tick(self._current_level())
                 self._reported.clear()
             used = min(left, 1.0 - simulated.share)
             left -= used
@@ -191,6 +198,9 @@ class Simulation(Controls):
             crossings += self._announce()
             if self._recorder and simulated.share == 1.0:
                 self._note_tick(self._recorder[1])
+            if left > 1e-6 and time.perf_counter() > deadline:
+                self.time -= left * TICK
+                break
         if self.running:
             self._show()
             self._warn()
@@ -277,9 +287,32 @@ class Simulation(Controls):
         """Give the scene back. A second call does nothing."""
         if self.running:
             _running.remove(self)
-            self._level.end_simulation()
+            self._level.follow_keys(True)
             self._restore()
             self.stop_recording()
+
+
+def running_in(scene: Scene) -> Simulation | None:
+    return next((each for each in _running if each._scene == scene), None)
+
+
+def snapshot_of(simulation: Simulation, level: Level) -> Snapshot:
+    """The level with a simulation's poses. Like `play_frame`, it is no part of the public class."""
+    return simulation._tools.snapshot(level)
+
+
+def play_frame(
+    simulation: Simulation, dt: float, turn: tuple[float, float], deadline: float
+) -> float:
+    """Turn and step with one update of the scene, and give the seconds that were simulated.
+
+    They are fewer than `dt` if `time.perf_counter` passes `deadline`, so that Esc is heard.
+    """
+    before = simulation.time
+    if any(turn):
+        simulation._turn(*turn)
+    simulation._advance(dt, deadline)
+    return simulation.time - before
 
 
 def _for_all(action: Callable[[Simulation], None]) -> Callable[..., None]:

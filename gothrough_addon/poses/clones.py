@@ -3,22 +3,24 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from ..blender.convert import to_array
 from ..core.geometry import maps
-from ..core.geometry.maps import Array, frame_of
+from ..core.geometry.maps import Array
 from ..core.geometry.meshes import bounds_in
 from ..core.geometry.spaces import OPEN
 from ..core.portals import pieces
 from ..core.portals.pieces import Piece
 from ..core.visibility.view import View
-from ..sync.level import Level, Pose
 from ..sync.records import ShadedInstance
+from .snapshot import Pose, Snapshot
 from .viewer import Viewer
 
 
 @dataclass(frozen=True)
 class Clone:
-    """`eye` is set if the viewer is inside this traveller: no piece is drawn from within."""
+    """A traveller's meshes, and the pieces that portals cut it into.
+
+    `eye` is set if the viewer is inside this traveller: no piece is drawn from within.
+    """
 
     key: int
     instances: list[ShadedInstance]
@@ -45,47 +47,45 @@ class Clone:
         return away > 0.05 * self.radius * scale
 
 
-def whole_clones(level: Level) -> list[Clone]:
+def whole_clones(snapshot: Snapshot) -> list[Clone]:
     """Travellers as Blender's own viewport shows them."""
-    return [clone for clone, _, _ in _whole(level)]
+    return [clone for clone, _, _ in _whole(snapshot)]
 
 
-def _whole(level: Level) -> Iterator[tuple[Clone, Pose, Array]]:
-    """Each traveller uncut, with its posture and the corners of its bounds in that frame."""
-    for key, obj in level.roles.travellers.items():
-        instances = level.geometry.carried(key)
-        if instances:
-            posture = level.postures.get(key) or level.posture(
-                key, frame_of(to_array(obj.matrix_world))
-            )
-            frame = posture.in_world
+def _whole(snapshot: Snapshot) -> Iterator[tuple[Clone, Pose, Array]]:
+    """Each traveller uncut, with its pose and the corners of its bounds in that frame."""
+    for key in snapshot.level.roles.travellers:
+        if instances := snapshot.carried(key):
+            pose = snapshot.pose(key)
+            frame = pose.in_world
             box = bounds_in(instances, frame)
             centre = maps.apply(frame, (box[0] + box[-1]) / 2.0)
             radius = maps.length(box[-1] - box[0]) * maps.scale_of(frame) / 2.0
-            whole = Piece(posture.from_world, (), posture.space)
-            yield Clone(key, instances, [whole], centre, radius, None), posture, box
+            whole = Piece(pose.from_world, (), pose.space)
+            yield Clone(key, instances, [whole], centre, radius, None), pose, box
 
 
-def clipped_clones(level: Level, viewer: Viewer) -> list[Clone]:
+def clipped_clones(snapshot: Snapshot, viewer: Viewer) -> list[Clone]:
+    """Travellers cut at the portals that they lie in."""
     clones = []
-    for whole, posture, box in _whole(level):
+    for whole, pose, box in _whole(snapshot):
         clone, own = whole, whole.key == viewer.carrier
-        passages, shift = level.portals.passages.of(posture.space), posture.from_world
+        passages, shift = snapshot.level.portals.passages.of(pose.space), pose.from_world
         if own and not viewer.show_body:
             clone = replace(clone, pieces=[])
-        elif clone.key in level.effects:
+        elif clone.key in snapshot.effects:
             pass
-        elif posture.back or passages.near(maps.apply(shift, clone.centre), clone.radius):
-            corners, pivot = maps.apply(posture.pose, box), posture.pose[:3, 3]
-            parts = pieces.cut(passages, corners, pivot, posture.back)
+        elif pose.back or passages.near(maps.apply(shift, clone.centre), clone.radius):
+            corners, pivot = maps.apply(pose.matrix, box), pose.matrix[:3, 3]
+            parts = pieces.cut(passages, corners, pivot, pose.back)
             clone = replace(clone, pieces=[part.after(shift) for part in parts])
         if own:
-            clone = replace(clone, eye=_eye_within(clone, posture, box, viewer))
+            clone = replace(clone, eye=_eye_within(clone, pose, box, viewer))
         clones.append(clone)
     return clones
 
 
-def _eye_within(clone: Clone, posture: Pose, box: Array, viewer: Viewer) -> Array | None:
+def _eye_within(clone: Clone, pose: Pose, box: Array, viewer: Viewer) -> Array | None:
     """Where the viewer's eye is on a traveller's objects, if it is within their bounds."""
     places = [viewer.eye_on_body]
     if viewer.eye_on_body is None:
@@ -94,7 +94,7 @@ def _eye_within(clone: Clone, posture: Pose, box: Array, viewer: Viewer) -> Arra
     slack = 0.2 * maps.length(box[-1] - box[0])
     for place in places:
         assert place is not None
-        local = maps.apply(maps.inverse(posture.in_world), place)
+        local = maps.apply(maps.inverse(pose.in_world), place)
         if (local >= box[0] - slack).all() and (local <= box[-1] + slack).all():
             return place
     return None

@@ -16,8 +16,9 @@ from ..core.portals.crossing import Transit, eye_route
 from ..core.visibility.lens import Lens
 from ..errors import UserError
 from ..settings import properties
-from ..sync.level import Level, Pose
+from ..sync.level import Level
 from ..sync.roles import ObjectRoles
+from .snapshot import Pose, Snapshot
 
 #: How far the third-person camera trails, and keeps from a wall, in the player's own units.
 BOOM, _BOOM_GAP = 2.5, 0.25
@@ -26,7 +27,7 @@ _BOOM_WAY = maps.unit(maps.array((0.12, 0.1, 1.0)))
 
 @dataclass(frozen=True)
 class Viewer:
-    """`carrier` is the traveller that holds the eye, and `eye_on_body` where it has it.
+    """An eye. `carrier` is the traveller that holds it, and `eye_on_body` where it has it.
 
     That differs from `eye_to_world` while a portal lies between the pivot and the eye. With no
     `eye_on_body`, the eye is in whichever of the carrier's pieces surrounds it.
@@ -85,8 +86,8 @@ def view_sector(scene: Scene, roles: ObjectRoles) -> int:
     return chosen.session_uid if chosen and chosen.session_uid in roles.sector_collections else 0
 
 
-def through_camera(level: Level, camera: Object) -> Viewer:
-    matrix = to_array(camera.matrix_world)
+def through_camera(snapshot: Snapshot, camera: Object) -> Viewer:
+    level, matrix = snapshot.level, to_array(camera.matrix_world)
     if abs(maps.cross(matrix[:3, 0], matrix[:3, 1]) @ matrix[:3, 2]) < 1e-18:
         raise UserError(f'Camera "{camera.name}" is scaled to nothing')
     eye_to_world = maps.without_scale(matrix)
@@ -97,50 +98,49 @@ def through_camera(level: Level, camera: Object) -> Viewer:
         if settings is None or settings.body is None:
             return loose
         return replace(loose, carrier=settings.body.session_uid, show_body=settings.show_body)
-    pivot = to_array(level.roles.travellers[carrier].matrix_world.translation)
-    posture = level.posture(carrier, maps.translation(pivot))
-    return on_body(level, posture.from_world @ eye_to_world, posture, carrier, camera)
+    pose = snapshot.pivot_pose(carrier)
+    return on_body(level, pose.from_world @ eye_to_world, pose, carrier, camera)
 
 
 def at(level: Level, sector: int, eye_to_world: Array, depth: int) -> Viewer:
     """An eye that nobody carries. In a warp it is an eye of the same shape, inside."""
-    posture = Pose.located(level.portals.passages, sector, eye_to_world)
-    return Viewer(posture.pose, depth, space=posture.space)
+    pose = Pose.located(level.portals.passages, sector, eye_to_world)
+    return Viewer(pose.matrix, depth, space=pose.space)
 
 
 def on_body(
-    level: Level, eye: Array, posture: Pose, carrier: int | None, camera: Object | None
+    level: Level, eye: Array, pose: Pose, carrier: int | None, camera: Object | None
 ) -> Viewer:
     """A viewer whose eye goes through portals apart from its body.
 
     The eye's frame has no scale, and is in the coordinates of the body's space.
     """
-    pose = posture.pose
-    on_object = eye[:3, 3] - posture.from_world[:3, 3]
-    eye = eye @ maps.scaling(maps.scale_of(pose) / posture.unit, np.zeros(3))
-    if posture.skew is not None:
-        eye = pose @ posture.skew @ maps.inverse(pose) @ eye
+    body = pose.matrix
+    on_object = eye[:3, 3] - pose.from_world[:3, 3]
+    eye = eye @ maps.scaling(maps.scale_of(body) / pose.unit, np.zeros(3))
+    if pose.skew is not None:
+        eye = body @ pose.skew @ maps.inverse(body) @ eye
     hidden = camera and properties.is_renderer(camera) and not properties.renderer(camera).show_body
-    route = passed_by(level, eye[:3, 3], posture)
+    route = passed_by(level, eye[:3, 3], pose)
     eye, passed = route.unfolded_to_world @ eye, tuple(h.passage.entry_key for h in route.hops)
     return Viewer(eye, depth_of(camera), carrier, on_object, not hidden, route.space, passed)
 
 
-def passed_by(level: Level, eye: Array, posture: Pose) -> Transit:
+def passed_by(level: Level, eye: Array, pose: Pose) -> Transit:
     """The portals that lie between a body's pivot and its eye."""
-    pose, passages = posture.pose, level.portals.passages.of(posture.space)
-    return eye_route(passages, pose[:3, 3], maps.unit(pose[:3, 2]), eye, posture.back)
+    body, passages = pose.matrix, level.portals.passages.of(pose.space)
+    return eye_route(passages, body[:3, 3], maps.unit(body[:3, 2]), eye, pose.back)
 
 
 def behind_body(
-    level: Level, eye: Array, posture: Pose, carrier: int | None, camera: Object | None
+    level: Level, eye: Array, pose: Pose, carrier: int | None, camera: Object | None
 ) -> Viewer:
     """A viewer on a boom behind the eye. The boom goes through portals, and walls shorten it."""
-    own, back = on_body(level, eye, posture, carrier, camera), posture.back
+    own, back = on_body(level, eye, pose, carrier, camera), pose.back
     passages = level.portals.passages.walkable.of(own.space)
     if back is not None and passages.of(back.entry_space).entered_at(back.entry_key) is None:
         passages = passages.plus(back)
-    start, way = own.eye_to_world[:3, 3], own.eye_to_world[:3, :3] @ _BOOM_WAY * posture.unit
+    start, way = own.eye_to_world[:3, 3], own.eye_to_world[:3, :3] @ _BOOM_WAY * pose.unit
     scale = maps.length(way)
     found = rays.trace(passages, [level.geometry.static], start, way, (BOOM + _BOOM_GAP) * scale)
     length = max(found.travelled / scale - _BOOM_GAP, 0.0)
@@ -150,8 +150,8 @@ def behind_body(
     space = found.taken[-1].exit_space if found.taken else own.space
     on_boom = (
         eye[:3, 3]
-        - posture.from_world[:3, 3]
-        + eye[:3, :3] @ _BOOM_WAY * (length * maps.scale_of(posture.pose))
+        - pose.from_world[:3, 3]
+        + eye[:3, :3] @ _BOOM_WAY * (length * maps.scale_of(pose.matrix))
     )
     # Pressed against the head, it would see nothing else.
     is_clear = length > 2.0 * _BOOM_GAP

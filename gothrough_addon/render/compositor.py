@@ -4,10 +4,10 @@ from typing import Protocol
 
 import gpu
 
-from ..blender.convert import to_array
 from ..core.geometry import maps, polygons
 from ..core.geometry.maps import Array
 from ..core.visibility.view import View, ViewEntry
+from ..sync import images
 from .frame_input import FrameInput
 from .gpu import canvas as flat
 from .gpu import shaders
@@ -78,7 +78,7 @@ class Compositor:
     def _fill(self, triangles: Corners, view: View, canvas: Canvas, doorway: ViewEntry) -> None:
         fill = self._inputs.fills[doorway.passage.entry_key]
         display = self._inputs.display
-        if fill.image is None or not to_array(fill.image.size).all():
+        if (image := images.find(fill.image)) is None:
             flat.fill(triangles, (*display.shown(fill.colour), _PORTAL_ALPHA))
             return
         entry = doorway.passage.entry
@@ -87,7 +87,7 @@ class Compositor:
         display.bind(shaders.paste("IMAGE", *display.flags))
         flat.paste(
             triangles,
-            gpu.texture.from_image(fill.image),
+            gpu.texture.from_image(image),
             (1, 1),
             maps.inverse(uv_to_screen) @ canvas.pixel_to_screen,
             "IMAGE",

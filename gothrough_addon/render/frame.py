@@ -10,8 +10,8 @@ from ..core.visibility.lens import Lens
 from ..core.visibility.tree import TreeLimits, VisibilityTree
 from ..core.visibility.view import View
 from ..poses.clones import clipped_clones
+from ..poses.snapshot import Snapshot
 from ..poses.viewer import Viewer
-from ..sync.level import Level
 from . import resources, view_space
 from .colour_settings import read_colour_settings
 from .compositor import Compositor
@@ -43,13 +43,15 @@ class Frame:
 
 
 def prepare(
-    level: Level, viewer: Viewer, lens: Lens, limits: TreeLimits, blender: BlenderView | None
+    snapshot: Snapshot, viewer: Viewer, lens: Lens, limits: TreeLimits, blender: BlenderView | None
 ) -> FrameInput:
+    """Work out which views a viewer has."""
+    level = snapshot.level
     walls = (lambda: level.geometry.static) if blender is None or blender.shows_all_walls else None
     tree = VisibilityTree(
         level.portals.passages.of(viewer.space), lens, viewer.eye_to_world, limits, walls
     )
-    return FrameInput(level, tree, lambda: clipped_clones(level, viewer))
+    return FrameInput(snapshot, tree, lambda: clipped_clones(snapshot, viewer))
 
 
 def draw(inputs: FrameInput, blender: BlenderView | None, pool: RenderTexturePool) -> Canvas:

@@ -8,6 +8,7 @@ import bpy
 
 from ..core.visibility.tree import VisibilityTree
 from ..poses.clones import Clone
+from ..poses.snapshot import Snapshot
 from ..settings import properties
 from ..sync.level import Level
 from ..sync.records import Fill
@@ -17,15 +18,22 @@ from .gpu.display_transform import DisplayTransform
 
 @dataclass
 class FrameInput:
-    """Meshes are read on first use, so a viewport that Blender paints may never read them."""
+    """A snapshot of the level, and the views of it to draw.
 
-    level: Level
+    Meshes are read on first use, so a viewport that Blender paints may never read them.
+    """
+
+    snapshot: Snapshot
     tree: VisibilityTree
     read_clones: Callable[[], Sequence[Clone]]
     #: Off only to measure what culling gains, and to show that it changes nothing.
     culls: bool = True
     #: Triangles submitted so far.
     triangles: int = 0
+
+    @property
+    def level(self) -> Level:
+        return self.snapshot.level
 
     @cached_property
     def geometry(self) -> SceneGeometry:

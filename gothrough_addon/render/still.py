@@ -13,9 +13,8 @@ from ..blender import compat
 from ..blender.overrides import overridden
 from ..core.visibility.tree import TreeLimits
 from ..errors import UserError
-from ..play import animated_crossings
+from ..play.snapshots import animated_snapshot
 from ..poses import viewer
-from ..sync.cache import current_level
 from . import colour_settings, frame, resources
 from .frame import Frame
 from .frame_input import FrameInput
@@ -31,13 +30,13 @@ def _staged(
 ) -> Iterator[tuple[FrameInput, BlenderView | None]]:
     compat.start_gpu()
     with (
-        animated_crossings.folded(bpy.context.scene),
+        animated_snapshot(bpy.context.scene) as (snapshot, _),
         nullcontext() if engine == "fast" else blender_view.lent(engine) as blender,
     ):
-        level = current_level()
-        eye = viewer.through_camera(level, camera)
+        snapshot.level.refresh()
+        eye = viewer.through_camera(snapshot, camera)
         limits = TreeLimits(eye.depth if depth is None else depth)
-        yield frame.prepare(level, eye, viewer.lens_of(camera, *size), limits, blender), blender
+        yield frame.prepare(snapshot, eye, viewer.lens_of(camera, *size), limits, blender), blender
 
 
 def draw(camera: Object, size: tuple[int, int], engine: str, depth: int | None) -> Frame:

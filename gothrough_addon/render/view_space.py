@@ -10,6 +10,7 @@ from ..core.portals import warp_faces
 from ..core.portals.passage import Passage, Passages
 from ..core.visibility.view import View
 from ..poses import viewer
+from ..poses.snapshot import Snapshot
 from ..sync.level import Level
 from ..sync.roles import ObjectRoles
 
@@ -17,18 +18,13 @@ from ..sync.roles import ObjectRoles
 EVERY = -1
 
 
-def sector_now(level: Level, key: int) -> int:
-    """A simulation may have taken an object out of its collection's sector."""
-    posture = level.postures.get(level.roles.carriers.get(key, key))
-    return posture.space.sector if posture else level.roles.sector_of(key)
-
-
-def sector(level: Level, camera: bpy.types.Object | None) -> int:
-    """`camera` is the one that the viewport looks through."""
+def sector(snapshot: Snapshot, camera: bpy.types.Object | None) -> int:
+    """The sector that a viewport shows. `camera` is the one that it looks through."""
+    level = snapshot.level
     if not level.roles.sector_collections:
         return 0
     if camera is not None:
-        return sector_now(level, camera.session_uid)
+        return snapshot.sector_of(camera.session_uid)
     return viewer.view_sector(bpy.context.scene, level.roles) or EVERY
 
 

@@ -1,4 +1,4 @@
-"""Tying simulated bodies to Blender objects."""
+"""Reading travellers into bodies that can be simulated."""
 
 import math
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 from bpy.types import Object
 
 from ..blender import units
-from ..blender.convert import to_array, to_matrix
+from ..blender.convert import to_array
 from ..core.geometry import maps
 from ..core.geometry.maps import Array, frame_of
 from ..core.geometry.meshes import bounds_in
@@ -16,7 +16,6 @@ from ..core.physics.body import Body
 from ..core.physics.character import CharacterController, CharacterSettings
 from ..core.physics.prop import PhysicsMaterial, Prop
 from ..settings import properties
-from .cache import current_level
 from .level import Level
 from .records import ShadedInstance
 
@@ -33,19 +32,14 @@ LOOK_AHEAD = maps.rotation(_X, math.pi / 2.0)
 
 @dataclass
 class Binding:
-    """`rest` is the object's matrix in the body's frame. A player made from a view has none."""
+    """A body and its object. `rest` is the object's matrix in the body's frame.
+
+    A player made from a view has no object.
+    """
 
     body: Body
     obj: Object | None
     rest: Array
-    _written: bytes = b""
-
-    def write(self, pose: Array) -> None:
-        """Move the object if it is not there yet: an idle Play then changes nothing."""
-        matrix = (pose @ self.rest).astype(np.float32)
-        if self.obj is not None and (matrix.tobytes() != self._written or self.obj.animation_data):
-            self.obj.matrix_world = to_matrix(pose @ self.rest)
-            self._written = matrix.tobytes()
 
 
 class Head:
@@ -55,9 +49,8 @@ class Head:
         self.camera = camera
         self.camera_key = camera.session_uid if camera else None
         self._rest = eye_to_body
-        self._basis = to_array(camera.matrix_basis) if camera else maps.IDENTITY
         self._rest_pitch = math.asin(min(max(-float(eye_to_body[2, 2]), -1.0), 1.0))
-        self._pitch = self._written_pitch = 0.0
+        self._pitch = 0.0
 
     @property
     def pitch(self) -> float:
@@ -74,19 +67,13 @@ class Head:
             total = self._rest_pitch + self._pitch + pitch
             self._pitch = min(max(total, -_STEEPEST_LOOK), _STEEPEST_LOOK) - self._rest_pitch
 
-    def eye_to_world(self, pose: Array) -> Array:
-        return maps.without_scale(pose @ self._rest @ maps.rotation(_X, self._pitch))
+    @property
+    def look(self) -> Array:
+        """How the eye has turned in its own frame since the start."""
+        return maps.rotation(_X, self._pitch)
 
-    def write(self, player: Binding, pose: Array) -> None:
-        """Move the player's object and tilt its camera."""
-        tilt = maps.rotation(_X, self._pitch)
-        if self.camera is not None and self.camera == player.obj:
-            player.write(pose @ player.rest @ tilt @ maps.inverse(player.rest))
-            return
-        player.write(pose)
-        if self.camera is not None and self._pitch != self._written_pitch:
-            self.camera.matrix_basis = to_matrix(self._basis @ tilt)
-            self._written_pitch = self._pitch
+    def eye_to_world(self, pose: Array) -> Array:
+        return maps.without_scale(pose @ self._rest @ self.look)
 
 
 def bind_all(
@@ -118,14 +105,6 @@ def choose_player(level: Level) -> Object | None:
     chosen = properties.scene_settings(scene).player if properties.has_settings(scene) else None
     holder = level.roles.carriers.get(scene.camera.session_uid) if scene.camera else None
     return min(players(level), key=lambda o: (o != chosen, o.session_uid != holder), default=None)
-
-
-def play_as(player: Object) -> None:
-    """A pointer keeps a deleted object in the file, so it is set only where it is needed."""
-    settings = properties.scene_settings(bpy.context.scene)
-    settings.player = None
-    if choose_player(current_level()) != player:
-        settings.player = player
 
 
 def eye_of(level: Level, player: Object) -> Array:
@@ -192,10 +171,10 @@ def _bind_character(level: Level, obj: Object, camera: Object | None) -> tuple[B
         eye = pose @ maps.translation(place) @ LOOK_AHEAD
 
     settings = properties.traveller(obj)
-    gait = CharacterSettings(
+    walking = CharacterSettings(
         settings.speed, settings.jump_height, settings.step_height, settings.steepest
     )
-    character = CharacterController(obj.session_uid, pose, corners, gait)
+    character = CharacterController(obj.session_uid, pose, corners, walking)
     return _bind(character, obj, matrix), Head(to_body @ eye, camera)
 
 

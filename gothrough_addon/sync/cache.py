@@ -28,15 +28,17 @@ def _drop_removed_layers(depsgraph: Depsgraph) -> None:
 
 
 def current_level() -> Level:
-    """The level of the context's scene, with its latest edits."""
+    """The level of the context's scene, with its latest edits.
+
+    For entry points: `api` calls, operators, panels and handlers. They pass it on.
+    """
     depsgraph = bpy.context.evaluated_depsgraph_get()
     key = _key(depsgraph)
     _drop_removed_layers(depsgraph)
     level = _levels[key] = _levels.pop(key, None) or Level()
     if len(_levels) > _MOST_LEVELS:
         del _levels[next(iter(_levels))]
-    level.refresh(depsgraph)
-    return level
+    return level.refresh()
 
 
 def _note(depsgraph: Depsgraph | None, is_edit: bool) -> None:

@@ -14,11 +14,11 @@ from ..core.portals.opening import Opening
 from ..core.portals.passage import Passage, Passages
 from ..errors import UserError
 from ..settings import properties
-from . import warps
+from . import images, warps
 from .changes import Changes
 from .instancing import MOST_COPIES
 from .openings import read_opening
-from .records import Fill, Problem
+from .records import Fill, PortalFault
 from .roles import ObjectRoles
 
 T = TypeVar("T")
@@ -43,7 +43,7 @@ class PortalTable:
         self.openings: dict[int, Opening] = {}
         self.warps: dict[int, Warp] = {}
         self.fills: dict[int, Fill] = {}
-        self.problems: list[Problem] = []
+        self.faults: list[PortalFault] = []
         self.faulty: set[int] = set()
         self._shapes: dict[int, Opening | Warp | str] = {}
         self._shown: set[int] = set()
@@ -53,17 +53,17 @@ class PortalTable:
         self._kept: dict[tuple[object, ...], object] = {}
 
     def update(self, roles: ObjectRoles, depsgraph: Depsgraph, changes: Changes) -> None:
-        recast = self._roles_version != roles.version
+        roles_changed = self._roles_version != roles.version
         touched = changes.touched & (roles.portals.keys() | roles.warps.keys())
         touched |= {
             key
             for key, copy in roles.copies.items()
-            if recast or not changes.touched.isdisjoint(copy.path)
+            if roles_changed or not changes.touched.isdisjoint(copy.path)
         }
         shown = self._shown
-        if changes.visibility or recast or touched:
+        if changes.visibility or roles_changed or touched:
             shown = set(filter(roles.shows, (*roles.portals, *roles.warps)))
-        if not (recast or touched or shown != self._shown):
+        if not (roles_changed or touched or shown != self._shown):
             return
         self._roles_version, self._shown = roles.version, shown
 
@@ -74,19 +74,21 @@ class PortalTable:
                 read[key] = warp
         self._shapes = read
         self.openings = {k: v for k, v in self._shapes.items() if isinstance(v, Opening)}
-        self.fills, self.problems, self.faulty = {}, [], set()
+        self.fills, self.faults, self.faulty = {}, [], set()
         self._kept, self._made = self._made, {}
         links = []
         for key, obj in roles.portals.items():
             if key in shown and (link := self._link(key, obj, roles)) is not None:
                 links.append(link)
                 settings = properties.portal(obj)
-                self.fills[key] = Fill(tuple(settings.fill_color), settings.fill_image)
+                self.fills[key] = Fill(
+                    tuple(settings.fill_color), images.key_of(settings.fill_image)
+                )
         self._read_warps(roles)
         if roles.overflow is not None:
             fault = f"is past the limit of {MOST_COPIES:,} portals and warps in instances"
             message = f'Instance "{roles.overflow.name}" {fault}'
-            self.problems.append(Problem("ERROR", message, (roles.overflow,), "BROKEN_PORTAL"))
+            self.faults.append(PortalFault("BROKEN_PORTAL", message, roles.overflow.session_uid))
         self.passages = Passages.by_space(self._place(links, roles))
 
     def _once(self, parts: tuple[object, ...], make: Callable[[], T]) -> T:
@@ -179,7 +181,7 @@ class PortalTable:
 
     def _report(self, kind: str, roles: ObjectRoles, key: int, fault: str) -> None:
         message = f'{"Warp" if kind == "BROKEN_WARP" else "Portal"} "{roles.name(key)}" {fault}'
-        self.problems.append(Problem("ERROR", message, (roles.holder(key),), kind))
+        self.faults.append(PortalFault(kind, message, roles.holder_key(key)))
         self.faulty.add(key)
 
 

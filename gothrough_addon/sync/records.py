@@ -1,11 +1,13 @@
-"""What the scene looks like, as plain values."""
+"""What the scene looks like, as plain values. They name Blender's data by key, and hold none."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
-from bpy.types import Image, Object
+import numpy as np
 
+from ..core.geometry import maps
 from ..core.geometry.maps import Array
 from ..core.geometry.meshes import MeshInstance
 from ..core.geometry.spaces import OPEN, Space
@@ -16,10 +18,18 @@ WHITE: Colour = (1.0, 1.0, 1.0)
 
 
 @dataclass(frozen=True)
+class ImageKey:
+    """An image's `session_uid`. `name` only speeds up `images.find`, and may be out of date."""
+
+    key: int
+    name: str = field(compare=False)
+
+
+@dataclass(frozen=True)
 class Texture:
     """An image, and the two rows of the affine map from the mesh's UVs to its own."""
 
-    image: Image
+    image: ImageKey
     u: tuple[float, float, float] = (1.0, 0.0, 0.0)
     v: tuple[float, float, float] = (0.0, 1.0, 0.0)
 
@@ -79,15 +89,37 @@ class Material:
 
 @dataclass(frozen=True, eq=False)
 class ShadedInstance(MeshInstance):
-    """A placed mesh with a finish for each material slot."""
+    """A placed mesh with a material for each slot."""
 
     materials: tuple[Material, ...]
     casts_shadow: bool = True
 
 
 @dataclass(frozen=True, eq=False)
+class Anchor:
+    """The object that something carried moves with, and its matrix when that was read."""
+
+    key: int
+    matrix: Array
+
+    @cached_property
+    def is_invertible(self) -> bool:
+        return bool(abs(np.linalg.det(self.matrix)) > 1e-18)
+
+    @cached_property
+    def _inverse(self) -> Array:
+        return maps.inverse(self.matrix)
+
+    def move_to(self, matrix: Array) -> Array:
+        """The map that takes what it carries along to `matrix`."""
+        if not self.is_invertible or np.array_equal(matrix, self.matrix):
+            return maps.IDENTITY
+        return matrix @ self._inverse
+
+
+@dataclass(frozen=True, eq=False)
 class Lamp:
-    """It shines down the -Z of `to_world`, in whose units its lengths are.
+    """A light. It shines down the -Z of `to_world`, in whose units its lengths are.
 
     `strength` is what a white surface that faces the lamp shows, one unit away from it.
     """
@@ -103,8 +135,9 @@ class Lamp:
     #: The angle from the axis at which the light ends, and the share of a spot that is soft.
     angle: float = math.pi
     blend: float = 0.0
-    #: The traveller that holds it.
+    #: The traveller that holds it, and the part of that traveller that it moves with.
     carrier: int | None = None
+    anchor: Anchor | None = None
     #: Its sector, and the warp whose coordinates `to_world` has. Only a torch has a warp's.
     space: Space = OPEN
 
@@ -114,21 +147,22 @@ class Sky:
     """The world: a colour, times a latitude-longitude image that the three rows turn."""
 
     colour: Colour = BLACK
-    image: Image | None = None
+    image: ImageKey | None = None
     world_to_image: tuple[tuple[float, ...], ...] = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
 
 
 @dataclass(frozen=True)
 class Fill:
+    """What a portal shows in place of a view that is past the depth."""
+
     colour: Colour
-    image: Image | None
+    image: ImageKey | None
 
 
 @dataclass(frozen=True)
-class Problem:
-    """`kind` names the check that found it, such as `"BLOCKED_EXIT"`."""
+class PortalFault:
+    """Why a portal or warp does not work. `key` is that of the scene's object that shows it."""
 
-    severity: Literal["ERROR", "WARNING"]
+    kind: str
     message: str
-    objects: tuple[Object, ...]
-    kind: str = ""
+    key: int

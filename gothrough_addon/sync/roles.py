@@ -16,7 +16,10 @@ _FIRST_COPY = 2**32
 
 
 class ObjectRoles:
-    """Objects by `session_uid`. `carriers` gives each traveller and descendant its traveller.
+    """The scene's objects by key, which is their `session_uid`, and what each is to GoThrough.
+
+    This is the one way from a record's key back to Blender's object. `carriers` gives each
+    traveller and descendant its traveller.
 
     A portal or warp in a collection instance has a key of its own, which is not in `objects`. In
     `portals` and `warps` it gives the object that it is a copy of.
@@ -110,7 +113,7 @@ class ObjectRoles:
             if changes.members or shown != self._collections:
                 self._collections = shown
                 self._in_shown_collections = {o.session_uid for c in shown for o in c.objects}
-        if changes.members or any(self._recast(key) for key in changes.touched):
+        if changes.members or any(self._has_new_role(key) for key in changes.touched):
             self.objects = {obj.session_uid: obj for obj in scene.objects}
             ours = {key: obj for key, obj in self.objects.items() if properties.has_settings(obj)}
             self.portals = {key: obj for key, obj in ours.items() if properties.is_portal(obj)}
@@ -150,7 +153,7 @@ class ObjectRoles:
         watched = (*holders, *search.members.values())
         self._instancing = {obj.session_uid: (obj, instancing.part_of(obj)) for obj in watched}
 
-    def _recast(self, key: int) -> bool:
+    def _has_new_role(self, key: int) -> bool:
         watched = self._instancing.get(key)
         if watched is not None and instancing.part_of(watched[0]) != watched[1]:
             return True

@@ -1,8 +1,9 @@
 """The scene's visible meshes and lamps, read again only where they have changed."""
 
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from types import MappingProxyType
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import bpy
 from bpy.types import Depsgraph, Object
@@ -10,18 +11,23 @@ from bpy.types import Depsgraph, Object
 from ..blender import generated
 from ..blender.convert import to_array
 from ..core.geometry.maps import Array
-from ..core.geometry.meshes import LazyMesh, MeshInstance
+from ..core.geometry.meshes import LazyMesh
 from ..core.geometry.spaces import Space
 from ..core.geometry.spatial_index import SpatialIndex
 from ..settings import properties
-from . import meshes
+from . import carried, meshes
+from .carried import CarriedMeshes
 from .changes import Changes
 from .lamps import read_lamp
 from .materials import read_material
 from .merging import merged
-from .records import Lamp, Material, ShadedInstance, Sky
+from .records import Anchor, Lamp, Material, ShadedInstance, Sky
 from .roles import ObjectRoles
 from .sky import read_sky
+
+#: Objects' matrices in the world, by key.
+Matrices = Mapping[int, Array]
+NO_MATRICES: Matrices = MappingProxyType({})
 
 _NO_SURFACE = {"EMPTY", "CAMERA", "ARMATURE", "LATTICE", "LIGHT_PROBE", "SPEAKER", "LIGHT"}
 
@@ -30,9 +36,11 @@ _NO_SURFACE = {"EMPTY", "CAMERA", "ARMATURE", "LATTICE", "LIGHT_PROBE", "SPEAKER
 class _Entry:
     """What one of the scene's objects shows, with all that it instances."""
 
+    key: int
     instances: list[ShadedInstance] = field(default_factory=list)
     lamps: list[Lamp] = field(default_factory=list)
     shape: LazyMesh | None = None
+    carried: CarriedMeshes | None = None
 
 
 @dataclass(frozen=True)
@@ -48,19 +56,22 @@ class _Source:
     def add(self, entry: _Entry, to_world: Array) -> None:
         if self.shape is not None:
             looks = self.opaque, self.materials, self.casts_shadow
-            entry.instances.append(ShadedInstance(self.shape, to_world, *looks))
+            entry.instances.append(ShadedInstance(self.shape, to_world, *looks, owner=entry.key))
         elif self.light is not None and (lamp := read_lamp(self.light, to_world)):
             entry.lamps.append(lamp)
 
 
 class SceneGeometry:
-    """`static` is all that no traveller carries, so Play never has to rebuild it.
+    """The meshes, lamps and sky of a level.
 
-    It has every sector's objects, in world coordinates: ask `fixed.of(space)`.
+    `static` is all that no traveller carries, so Play never has to rebuild it. It has every
+    sector's objects, in world coordinates: ask `static.of(space)`.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, roles: ObjectRoles) -> None:
+        self._roles = roles
         self.static: SpatialIndex[ShadedInstance] = SpatialIndex()
+        #: One that has an `anchor` is where it was read, which may be behind its traveller.
         self.lamps: list[Lamp] = []
         self.sky = Sky()
         #: Counts the changes to `static`.
@@ -72,11 +83,6 @@ class SceneGeometry:
         self._materials: dict[int, Material] = {}
         self._with_glass: set[int] = set()
         self._roles_version = -1
-        self._owners: WeakKeyDictionary[MeshInstance, int] = WeakKeyDictionary()
-
-    def owner(self, instance: MeshInstance) -> int:
-        """The key of the object that shows an instance."""
-        return self._owners[instance.source or instance]
 
     @property
     def has_glass(self) -> bool:
@@ -87,15 +93,38 @@ class SceneGeometry:
         """The visible objects that a traveller carries, itself included."""
         return self._families.get(traveller, [])
 
-    def carried(self, traveller: int) -> list[ShadedInstance]:
-        return [item for key in self.family(traveller) for item in self._entries[key].instances]
+    def carried(self, traveller: int, matrices: Matrices = NO_MATRICES) -> list[ShadedInstance]:
+        """A traveller's instances. `matrices` are used in place of those objects' own."""
+        parts = (self._entries[key].carried for key in self.family(traveller))
+        return [
+            item
+            for part in parts
+            if part and part.instances
+            for item in part.at(self.matrix_of(part.anchor.key, matrices))
+        ]
 
-    def update(self, roles: ObjectRoles, depsgraph: Depsgraph, changes: Changes) -> None:
-        recast = self._roles_version != roles.version
+    def matrix_of(self, key: int, matrices: Matrices) -> Array:
+        known = matrices.get(key)
+        return to_array(self._roles.objects[key].matrix_world) if known is None else known
+
+    def anchored_to(self, anchors: Container[int]) -> set[int]:
+        """The objects that need not be read again when only these have moved."""
+        return {
+            key
+            for family in self._families.values()
+            for key in family
+            if (part := self._entries[key].carried)
+            and part.anchor.key in anchors
+            and part.anchor.is_invertible
+        }
+
+    def update(self, depsgraph: Depsgraph, changes: Changes) -> None:
+        roles = self._roles
+        roles_changed = self._roles_version != roles.version
         self._roles_version = roles.version
         before = self._entries
         shown = before.keys()
-        if changes.visibility or recast:
+        if changes.visibility or roles_changed:
             others = (
                 key
                 for key, obj in roles.objects.items()
@@ -103,26 +132,46 @@ class SceneGeometry:
                 and not generated.is_generated(obj)
             )
             shown = dict.fromkeys(filter(roles.shows, others)).keys()
-        regrouped = recast or (changes.visibility and shown != before.keys())
+        regrouped = roles_changed or (changes.visibility and shown != before.keys())
         stale = [key for key in changes.touched if key in shown]
+        if roles_changed:
+            # What was carried may be behind its object, and may have another anchor now.
+            carried_before = (key for key, entry in before.items() if entry.carried)
+            stale += [key for key in carried_before if key in shown and key not in changes.touched]
         if regrouped:
             stale += [key for key in shown if key not in before and key not in changes.touched]
             self._entries = {key: before[key] for key in shown if key in before}
 
-        replaced = {key: before.get(key) or _Entry() for key in stale}
+        replaced = {key: before.get(key) or _Entry(key) for key in stale}
         self._read({key: roles.objects[key] for key in stale}, replaced, depsgraph, changes)
+        self._anchor(self._entries if roles_changed else stale)
         if regrouped or any(old.lamps or self._entries[k].lamps for k, old in replaced.items()):
             self.lamps = [
-                _assigned(lamp, roles.carriers.get(key), roles.sector_of(key))
-                for key, entry in self._entries.items()
-                for lamp in entry.lamps
+                lamp for entry in self._entries.values() for lamp in self._lamps_of(entry)
             ]
         if regrouped or not self._patch(replaced):
-            self._regroup(roles)
+            self._regroup()
         if changes.other or changes.visibility:
             sky = read_sky(depsgraph.scene_eval.world)
             # A new record makes the renderer measure the image's light again.
             self.sky = sky if changes.other or sky != self.sky else self.sky
+
+    def _anchor(self, keys: Iterable[int]) -> None:
+        for key in keys:
+            entry, traveller = self._entries[key], self._roles.carriers.get(key)
+            if traveller is not None and entry.carried is None:
+                obj = carried.anchor_of(self._roles.objects[key], traveller)
+                anchor = Anchor(obj.session_uid, to_array(obj.matrix_world))
+                entry.carried = CarriedMeshes(anchor, entry.instances)
+
+    def _lamps_of(self, entry: _Entry) -> Iterator[Lamp]:
+        for lamp in entry.lamps:
+            carrier, sector = self._roles.carriers.get(entry.key), self._roles.sector_of(entry.key)
+            if carrier is None and not sector:
+                yield lamp
+            else:
+                anchor = entry.carried and entry.carried.anchor
+                yield replace(lamp, carrier=carrier, anchor=anchor, space=Space(sector))
 
     def _patch(self, replaced: dict[int, _Entry]) -> bool:
         """Put new instances in the rows of the old, if there are as many."""
@@ -135,7 +184,8 @@ class SceneGeometry:
                 self.version += 1
         return True
 
-    def _regroup(self, roles: ObjectRoles) -> None:
+    def _regroup(self) -> None:
+        roles = self._roles
         static: list[ShadedInstance] = []
         sectors: list[int] = []
         self._rows, self._families = {}, {}
@@ -165,7 +215,7 @@ class SceneGeometry:
                 self._bare_shapes.pop(obj.data.session_uid, None)
         generators = set()
         for key, obj in objects.items():
-            entry = self._entries[key] = _Entry()
+            entry = self._entries[key] = _Entry(key)
             evaluated = obj.evaluated_get(depsgraph)
             if _generates(obj):
                 generators.add(key)
@@ -177,7 +227,6 @@ class SceneGeometry:
             self._read_generated(generators, depsgraph)
         for key in objects:
             instances = self._entries[key].instances
-            self._owners.update(dict.fromkeys(instances, key))
             self._with_glass.discard(key)
             if any(material.alpha.blends for item in instances for material in item.materials):
                 self._with_glass.add(key)
@@ -223,22 +272,16 @@ class SceneGeometry:
         if shape is None or display in {"WIRE", "BOUNDS"}:
             return _Source()
         materials = [slot.material for slot in evaluated.material_slots] or [None]
-        finishes = tuple(self._material(material) for material in materials)
+        read = tuple(self._material(material) for material in materials)
         solid = bool(to_array(evaluated.color)[3] >= 1.0)
-        opaque = tuple(solid and f.opacity == "OPAQUE" and not f.one_sided for f in finishes)
-        return _Source(shape, opaque, finishes, may_cast and evaluated.visible_shadow)
+        opaque = tuple(solid and m.opacity == "OPAQUE" and not m.one_sided for m in read)
+        return _Source(shape, opaque, read, may_cast and evaluated.visible_shadow)
 
     def _material(self, material: bpy.types.Material | None) -> Material:
         key = material.original.session_uid if material else 0
         if key not in self._materials:
             self._materials[key] = read_material(material)
         return self._materials[key]
-
-
-def _assigned(lamp: Lamp, carrier: int | None, sector: int) -> Lamp:
-    if carrier is None and not sector:
-        return lamp
-    return replace(lamp, carrier=carrier, space=Space(sector))
 
 
 def _generates(obj: Object) -> bool:

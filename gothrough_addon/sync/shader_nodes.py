@@ -5,6 +5,7 @@ from typing import Any
 
 from mathutils import Euler, Matrix
 
+from . import images
 from .records import WHITE, AlphaInput, Colour, ColourInput, Texture
 
 DEEPEST = 8
@@ -134,4 +135,6 @@ def _layer(node: Any) -> str | None:
 def _texture(node: Any) -> Texture:
     matrix = mapping_of(node)
     u, v = ((matrix[i][0], matrix[i][1], matrix[i][3]) for i in (0, 1))
-    return Texture(node.image.original, u, v)
+    image = images.key_of(node.image)
+    assert image is not None
+    return Texture(image, u, v)

@@ -7,7 +7,7 @@ from bpy.types import World
 
 from ..blender import compat
 from ..blender.convert import to_array
-from . import shader_nodes
+from . import images, shader_nodes
 from .materials import surface_of
 from .records import WHITE, Sky
 from .shader_nodes import feed, rgb
@@ -46,6 +46,6 @@ def _colour(socket: Any) -> Sky | None:
         if not shader_nodes.has_picture(node) or node.projection != "EQUIRECTANGULAR":
             return None
         rows = to_array(shader_nodes.mapping_of(node))[:3, :3].tolist()
-        return Sky(WHITE, node.image.original, tuple(map(tuple, rows)))
+        return Sky(WHITE, images.key_of(node.image), tuple(map(tuple, rows)))
     paint = shader_nodes.follow_colour(socket)
     return Sky(paint.colour) if paint and paint.texture is None and paint.layer is None else None

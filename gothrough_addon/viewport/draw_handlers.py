@@ -11,11 +11,11 @@ from gpu.types import GPUOffScreen
 from ..blender import compat
 from ..blender.handler_errors import draw_errors
 from ..blender.registry import Hooks
+from ..play.snapshots import current_snapshot
 from ..render import resources, view_space
 from ..render.colour_settings import read_colour_settings
 from ..render.native.blender_view import BlenderView
 from ..settings import properties
-from ..sync.cache import current_level
 from . import statistics
 from .overlay_layer import OverlayLayer
 from .region_portals import RegionPortals
@@ -60,12 +60,12 @@ class Viewports:
         if address in self.taken or _is_traced(context.space_data):
             return
         with draw_errors.caught():
-            level, settings = current_level(), properties.scene_settings(context.scene)
-            blender = _being_drawn()
+            snapshot, settings = current_snapshot(), properties.scene_settings(context.scene)
+            level, blender = snapshot.level, _being_drawn()
             if not (
                 settings.light.in_viewport
                 or (level.portals.passages.everywhere and settings.show_portals)
-                or view_space.hides_sectors(level, view_space.sector(level, blender.camera))
+                or view_space.hides_sectors(level, view_space.sector(snapshot, blender.camera))
             ):
                 if address in self.panes:
                     self.panes.pop(address).release()
@@ -78,7 +78,7 @@ class Viewports:
                 _tend_soon()
                 return
             pane = self.panes[address]
-            rect = pane.plan(level, blender)
+            rect = pane.plan(snapshot, blender)
             if rect is not None:
                 self._drawing = pane, OverlayLayer(rect)
 

@@ -11,12 +11,12 @@ from ..core.geometry import maps
 from ..core.geometry.maps import Array
 from ..core.geometry.spaces import Space
 from ..core.portals.passage import Passages
+from ..play.snapshots import current_snapshot
 from ..poses import viewer
+from ..poses.snapshot import Pose
 from ..queries import Location
 from ..render import view_space
 from ..settings import properties
-from ..sync.cache import current_level
-from ..sync.level import Pose
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,11 +29,11 @@ class ViewportEye:
 
 
 def current() -> ViewportEye:
-    context, level = bpy.context, current_level()
-    data = context.region_data
+    context, snapshot = bpy.context, current_snapshot()
+    level, data = snapshot.level, context.region_data
     camera = context.space_data.camera if data.view_perspective == "CAMERA" else None
     sector, eye_to_world = (
-        view_space.sector(level, camera),
+        view_space.sector(snapshot, camera),
         maps.inverse(to_array(data.view_matrix)),
     )
     passages = Passages((), Space(sector))
@@ -42,7 +42,7 @@ def current() -> ViewportEye:
     # A parallel view with no camera has no eye: its matrix holds the point that it turns about.
     if data.view_perspective != "ORTHO":
         eye = Pose.located(passages, sector, eye_to_world)
-        passages, eye_to_world = passages.of(eye.space), eye.pose
+        passages, eye_to_world = passages.of(eye.space), eye.matrix
     return ViewportEye(passages, eye_to_world, viewer.depth_of(camera))
 
 

@@ -16,6 +16,7 @@ from ..core.visibility.lens import Lens, Rect
 from ..core.visibility.tree import VisibilityTree
 from ..poses import viewer
 from ..poses.clones import whole_clones
+from ..poses.snapshot import Pose, Snapshot
 from ..render import budget, frame, resources, view_space
 from ..render.budget import Budget, Demand
 from ..render.colour_settings import read_colour_settings
@@ -29,7 +30,7 @@ from ..render.native.blender_view import BlenderView
 from ..render.native.stand_ins import StandIns
 from ..render.warp_wires import WarpWires, Wired
 from ..settings import properties
-from ..sync.level import Level, Pose
+from ..sync.level import Level
 from . import overlay_layer
 from .overlay_layer import Coverage
 from .statistics import Statistics
@@ -72,10 +73,10 @@ class RegionPortals:
         self._own.clear()
         self.layer = self._state = self._job = None
 
-    def plan(self, level: Level, blender: BlenderView) -> Rect | None:
+    def plan(self, snapshot: Snapshot, blender: BlenderView) -> Rect | None:
         """Work out the views while the scene's depth is fresh. Gives the part they will cover."""
         started = time.perf_counter()
-        state = _state(level, blender)
+        state = _state(snapshot, blender)
         echo, self._echo = self._echo, False
         if state != self._state or not (echo or bpy.context.mode in _QUIET_MODES):
             self._turn = 0
@@ -88,8 +89,8 @@ class RegionPortals:
         settings = properties.scene_settings(bpy.context.scene)
         seconds, patience = settings.frame_budget / 1e3 or math.inf, budget.PATIENCE[self._turn]
         spending = self._budget(blender)
-        tree = _tree(level, blender, spending, seconds, patience)
-        self.cover = _cover(level, blender, tree.root.space)
+        tree = _tree(snapshot, blender, spending, seconds, patience)
+        self.cover = _cover(snapshot.level, blender, tree.root.space)
         whole = self.cover is not Coverage.PORTALS
         if (rect := tree.root.rect if whole else tree.rect) is not None:
             self._rect = rect.grown(_HEM, tree.root.rect)
@@ -99,7 +100,7 @@ class RegionPortals:
             tree.root.coarseness = budget.STEPS[step][0] if whole else 1
             lent = not whole and _lends_depth(blender)
             depth = overlay_layer.copy_depth(self._rect) if lent else None
-            inputs = FrameInput(level, tree, lambda: whole_clones(level))
+            inputs = FrameInput(snapshot, tree, lambda: whole_clones(snapshot))
             self._job = _PaintJob(inputs, demand, step, depth, time.perf_counter() - started)
         self._state = state
         return self._rect
@@ -177,8 +178,9 @@ def _copy(picture: Canvas, layer: Canvas) -> None:
 
 
 def _tree(
-    level: Level, blender: BlenderView, spending: Budget, seconds: float, patience: float
+    snapshot: Snapshot, blender: BlenderView, spending: Budget, seconds: float, patience: float
 ) -> VisibilityTree:
+    level = snapshot.level
     space, data, region = blender.space, blender.data, blender.region
     lens = Lens.of(to_array(data.window_matrix), region.width, region.height)
     eye_to_world = maps.inverse(to_array(data.view_matrix))
@@ -187,7 +189,7 @@ def _tree(
     def shows(key: int) -> bool:
         return level.roles.holder(key).visible_get(viewport=space)
 
-    sector = view_space.sector(level, blender.camera)
+    sector = view_space.sector(snapshot, blender.camera)
     picky = space.local_view or space.use_local_collections or not space.show_object_viewport_mesh
     passages = Passages((), Space(sector))
     if properties.scene_settings(bpy.context.scene).show_portals:
@@ -195,7 +197,7 @@ def _tree(
     # A parallel view with no camera has no eye: its matrix holds the point that it turns about.
     if data.view_perspective != "ORTHO":
         eye = Pose.located(passages, sector, eye_to_world)
-        passages, eye_to_world = passages.of(eye.space), eye.pose
+        passages, eye_to_world = passages.of(eye.space), eye.matrix
     walls = (lambda: level.geometry.static) if blender.shows_all_walls else None
     return VisibilityTree(passages, lens, eye_to_world, limits, walls)
 
@@ -215,16 +217,16 @@ def _lends_depth(blender: BlenderView) -> bool:
     return blender.is_workbench or blender.space.overlay.show_overlays
 
 
-def _state(level: Level, blender: BlenderView) -> object:
+def _state(snapshot: Snapshot, blender: BlenderView) -> object:
     """Everything that the picture depends on."""
     space, data, region, scene = blender.space, blender.data, blender.region, bpy.context.scene
     return (
-        level.version,
+        snapshot.level.version,
         (blender.has_fast_look, read_colour_settings(scene), scene.view_settings.exposure),
         # EEVEE draws plain grey until a material is compiled.
         bpy.app.is_job_running("SHADER_COMPILATION"),
         data.perspective_matrix.copy(),
-        (data.view_perspective, view_space.sector(level, blender.camera)),
+        (data.view_perspective, view_space.sector(snapshot, blender.camera)),
         (region.width, region.height),
         (space.local_view is None, bpy.context.preferences.system.viewport_aa),
         [_settings(owner) for owner in (space, space.shading, space.overlay)],

@@ -9,6 +9,7 @@ from bpy.types import Context, Operator
 from ...gothrough_addon.checks.report import report
 from ...gothrough_addon.checks.survey import tally
 from ...gothrough_addon.errors import UserError
+from ...gothrough_addon.play.snapshots import is_playing
 from ...gothrough_addon.sync.cache import current_level
 from ...gothrough_addon.viewport.visiting import select_only
 from ..base import Edit, Outcome
@@ -44,7 +45,7 @@ class _OnProblem(Edit):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        if current_level().simulated:
+        if is_playing():
             cls.poll_message_set("Stop Play first")
             return False
         cls.poll_message_set("Switch to Object Mode")

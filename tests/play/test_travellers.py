@@ -163,14 +163,22 @@ def test_saving_in_the_middle_stores_the_scene_as_it_was(level, tmp_path):
     assert scenes.census() == level
 
 
-@pytest.mark.parametrize("interrupt", [gothrough.unregister, bpy.ops.wm.read_homefile])
-def test_loading_or_disabling_ends_a_simulation(level, interrupt):
+def test_disabling_ends_a_simulation_and_gives_the_scene_back(level):
     with api.simulate() as sim:
         play(sim)
-        interrupt()
+        gothrough.unregister()
         assert not sim.running
     gothrough.register()
-    assert interrupt is not gothrough.unregister or scenes.census() == level
+    assert scenes.census() == level
+
+
+def test_loading_ends_a_simulation_and_leaves_the_new_file_alone(level):
+    with api.simulate() as sim:
+        play(sim)
+        bpy.ops.wm.read_homefile()
+        assert not sim.running
+        loaded = scenes.census()
+    assert scenes.census() == loaded
 
 
 def test_objects_may_be_deleted_during_a_simulation(level):

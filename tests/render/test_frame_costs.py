@@ -9,6 +9,7 @@ import scenes
 from gothrough import api
 from gothrough.gothrough_addon.bench import frames, ray_portal, suite, worlds
 from gothrough.gothrough_addon.core.visibility.tree import TreeLimits
+from gothrough.gothrough_addon.play.snapshots import current_snapshot
 from gothrough.gothrough_addon.poses import viewer
 from gothrough.gothrough_addon.render import budget, frame, resources
 from gothrough.gothrough_addon.sync.cache import current_level
@@ -208,9 +209,9 @@ def test_a_tree_past_the_limit_is_refused_before_anything_is_drawn():
 
 
 def tree(limits):
-    level, camera = current_level(), bpy.context.scene.camera
-    eye, lens = viewer.through_camera(level, camera), viewer.lens_of(camera, *SIZE)
-    return frame.prepare(level, eye, lens, limits, None).tree
+    snapshot, camera = current_snapshot(), bpy.context.scene.camera
+    eye, lens = viewer.through_camera(snapshot, camera), viewer.lens_of(camera, *SIZE)
+    return frame.prepare(snapshot, eye, lens, limits, None).tree
 
 
 def two_doors():

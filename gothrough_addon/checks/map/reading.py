@@ -52,7 +52,7 @@ def read_plan() -> FloorPlan:
     static, known = level.geometry.static, maps.array(anchors).reshape(-1, 3)
     tracers = {key: FloorTracer(static, key, name, known, metre) for key, name in names.items()}
     for placement in static.items:
-        owner = level.geometry.owner(placement)
+        owner = placement.owner
         if owner not in roles.mirrors and np.isfinite(placement.corners).all():
             its_floors, its_walls = tracers[roles.sector_of(owner)].trace(placement)
             floors += its_floors

@@ -54,14 +54,14 @@ class MeshInstance:
     shape: LazyMesh
     to_world: Array
     opaque: tuple[bool, ...]
-    #: What this is a stretched copy of.
-    source: "MeshInstance | None" = field(default=None, kw_only=True)
+    #: The key of the object that shows it.
+    owner: int = field(default=0, kw_only=True)
 
     def within(self, space: Space) -> Self:
         """From world coordinates to those of a space."""
         if space.warp is None:
             return self
-        return replace(self, to_world=space.from_world @ self.to_world, source=self)
+        return replace(self, to_world=space.from_world @ self.to_world)
 
     @cached_property
     def corners(self) -> Array:

@@ -62,11 +62,11 @@ def aim(
     items = [
         item
         for item in geometry.static.within(_beam(origin, way, margin), origin)
-        if shows(key := geometry.owner(item)) and not rims.BORDER.on(level.roles.objects[key])
+        if shows(key := item.owner) and not rims.BORDER.on(level.roles.objects[key])
     ]
     solids = SpatialIndex(items)
     hit, length, normal = _first_hit(solids, origin, way, culls_backs)
-    key, is_floor = geometry.owner(hit.placement) if hit else 0, normal[2] > 0.7
+    key, is_floor = hit.placement.owner if hit else 0, normal[2] > 0.7
     if hit is not None:
         end = maps.plane_through(origin + way * (length + margin), -way)
         items = solids.within(end[None], origin)
@@ -85,7 +85,7 @@ def aim(
     if door is not None:
         centre, across = door.corners.mean(axis=0), door.frame[:3, 0]
         jamb = rays.straight(solids, OPEN, centre, across, margin).hit
-        return Aim("DOORWAY", door, geometry.owner(jamb.placement) if jamb else key)
+        return Aim("DOORWAY", door, jamb.placement.owner if jamb else key)
 
     if hit is None:
         if abs(way[2]) < _GRAZING or origin[2] * way[2] >= 0.0:

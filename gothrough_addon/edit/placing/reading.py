@@ -61,7 +61,7 @@ def surfaces_near(point: Array, reach: float, sector: int | None) -> list[tuple[
     static = level.geometry.static if sector is None else level.geometry.static.of(Space(sector))
     return [
         (
-            level.roles.objects[level.geometry.owner(item)],
+            level.roles.objects[item.owner],
             triangles_near(item, point, reach)[
                 :, :: -1 if np.linalg.det(item.to_world) < 0.0 else 1
             ],

@@ -100,9 +100,7 @@ def _room(floor: Object, own_floor: Object, entry: Object, exit: Object) -> set[
     boxes = {obj: _box(obj) for obj in members} | {floor: _box(floor)}
     for item in level.geometry.static.items:
         # What an object instances is not in its own box.
-        if (
-            obj := level.roles.objects[level.geometry.owner(item)]
-        ) in boxes and obj.type == "EMPTY":
+        if (obj := level.roles.objects[item.owner]) in boxes and obj.type == "EMPTY":
             corners = np.vstack((boxes[obj], item.corners))
             boxes[obj] = maps.array((corners.min(axis=0), corners.max(axis=0)))
     members = list(boxes)

@@ -15,8 +15,7 @@ from ...core.geometry.polygons import Polygon
 from ...core.portals import outlines
 from ...core.portals.opening import Opening
 from ...errors import UserError
-from ...sync import openings
-from .. import build
+from .. import build, orienting
 from . import reading
 
 Faces = Sequence[Sequence[int]]
@@ -103,13 +102,13 @@ def draw(portal: Object, frame: Array, corners: Polygon, faces: Faces | None = N
     mesh = _own_mesh(portal)
     mesh.clear_geometry()
     mesh.from_pydata(points.tolist(), [], [f[::order] for f in faces or [range(len(corners))]])
-    openings.orient(portal, bpy.context.evaluated_depsgraph_get(), frame[:3, 2])
+    orienting.orient(portal, bpy.context.evaluated_depsgraph_get(), frame[:3, 2])
     portal.update_tag()
 
 
 def _finish(portal: Object, was: Opening) -> None:
     portal.data.update_tag()
-    openings.orient(portal, bpy.context.evaluated_depsgraph_get(), was.frame[:3, 2])
+    orienting.orient(portal, bpy.context.evaluated_depsgraph_get(), was.frame[:3, 2])
     portal.update_tag()
 
 

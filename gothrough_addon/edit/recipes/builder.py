@@ -13,9 +13,9 @@ from ...blender import units
 from ...blender.convert import to_matrix
 from ...core.geometry.spaces import Space
 from ...errors import UserError
-from ...sync import bodies
 from ...sync.cache import current_level
 from ...sync.sky import read_sky
+from .. import build
 from . import model
 from .model import Model
 
@@ -59,7 +59,7 @@ class RecipeBuilder:
         place = (self.to_world @ at).normalized()
         body = model.player(place, depth, show_body, pitch)
         bpy.context.scene.camera = body.children[0]
-        bodies.play_as(body)
+        build.play_as(body)
 
 
 @contextmanager
@@ -87,10 +87,10 @@ def in_the_way(made: Collection) -> list[Object]:
     level, own = current_level(), {obj.session_uid for obj in made.objects}
     geometry, roles = level.geometry, level.roles
     found = set()
-    for part in (item for item in geometry.static.items if geometry.owner(item) in own):
+    for part in (item for item in geometry.static.items if item.owner in own):
         low, high = part.corners.min(axis=0), part.corners.max(axis=0)
-        static = geometry.static.of(Space(roles.sector_of(geometry.owner(part))))
+        static = geometry.static.of(Space(roles.sector_of(part.owner)))
         for item in static.near((low + high) / 2.0, float(np.linalg.norm(high - low)) / 2.0):
             if (item.corners.min(axis=0) < high).all() and (item.corners.max(axis=0) > low).all():
-                found.add(geometry.owner(item))
+                found.add(item.owner)
     return sorted((roles.objects[key] for key in found - own), key=lambda obj: obj.name)

@@ -17,6 +17,7 @@ from ...blender.overrides import overridden
 from ...core.visibility.tree import MAX_DEPTH
 from ...errors import UserError
 from ...play import animated_crossings, timeline
+from ...play.snapshots import is_playing
 from ...poses import viewer
 from ...settings import properties
 from ...sync.cache import current_level
@@ -41,7 +42,7 @@ def export(
     session.require_cycles(scene)
     if depth is not None:
         depth = arguments.whole_number("depth", depth, 0, MAX_DEPTH)
-    if current_level().simulated or bpy.app.is_job_running("RENDER"):
+    if is_playing() or bpy.app.is_job_running("RENDER"):
         raise UserError("The scene cannot be exported during Play, a simulation or a render")
     frames = range(scene.frame_start, scene.frame_end + 1)
     if len(frames) > MOST_FRAMES:
@@ -52,10 +53,10 @@ def export(
     partial = target.with_name(f".{target.stem}.{os.getpid()}.part.blend")
     try:
         with session.working_on(scene), overridden() as overrides:
-            animated_crossings.keep_unkeyed(overrides, scene)
+            animated_crossings.keep_unkeyed(overrides, current_level(), scene)
             overrides.set(scene, camera=camera)
             overrides.set(scene.render, engine="CYCLES")
-            warnings = [problem.message for problem in current_level().portals.problems]
+            warnings = [problem.message for problem in current_level().portals.faults]
             takes = PlanKeyframes(shutter.lead(scene))
             try:
                 for done, frame in enumerate(frames, 1):

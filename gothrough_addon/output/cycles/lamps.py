@@ -15,8 +15,8 @@ import bpy
 from ...blender.convert import to_array
 from ...core.geometry import maps
 from ...core.geometry.maps import Array
-from ...render.view_space import sector_now
-from ...sync.level import Level
+from ...poses import carried_lamps
+from ...poses.snapshot import Snapshot
 from .parts import FramePlan, GeneratedData, Values, custom
 from .shader_builder import ShaderBuilder
 
@@ -46,13 +46,14 @@ def give_sizes(plan: FramePlan) -> None:
         plan.change(light, "cycles.use_multiple_importance_sampling", True)
 
 
-def targets(level: Level) -> list[LampTarget]:
+def targets(snapshot: Snapshot) -> list[LampTarget]:
+    level = snapshot.level
     found = [
         LampTarget(
-            lamp.to_world[:3, 3],
+            carried_lamps.in_world(snapshot, lamp)[:3, 3],
             max(lamp.radius, LEAST_RADIUS),
             max(lamp.strength),
-            sector_now(level, lamp.carrier) if lamp.carrier else lamp.space.sector,
+            snapshot.sector_of(lamp.carrier) if lamp.carrier else lamp.space.sector,
         )
         for lamp in level.geometry.lamps
         if lamp.kind in {"POINT", "SPOT"}
@@ -63,7 +64,7 @@ def targets(level: Level) -> list[LampTarget]:
             radius = _SUN_DISTANCE * math.tan(min(max(sun.angle, LEAST_SUN_ANGLE), 3.0) / 2.0)
             strength = sun.energy / math.pi * _SUN_DISTANCE**2
             centre = maps.unit(way) * _SUN_DISTANCE
-            found.append(LampTarget(centre, radius, strength, sector_now(level, key)))
+            found.append(LampTarget(centre, radius, strength, snapshot.sector_of(key)))
     return found
 
 

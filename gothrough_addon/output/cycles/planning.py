@@ -11,11 +11,12 @@ from ...blender import generated
 from ...blender.convert import to_array
 from ...core.geometry import maps
 from ...play import animated_crossings
+from ...play.snapshots import animated_snapshot, is_playing
 from ...poses import clones, viewer
 from ...poses.clones import Clone
+from ...poses.snapshot import Snapshot
 from ...poses.viewer import Viewer
 from ...settings import properties
-from ...sync.cache import current_level
 from ...sync.level import Level
 from . import camera_box, clone_nodes, lamps, parts, ray_portals, sectors
 from .camera_box import RayOrigin
@@ -46,37 +47,36 @@ def plan_frame(scene: Scene, purpose: Purpose) -> FramePlan:
     """The user's objects must be as the user left them."""
     plan = FramePlan()
     # Following a path runs the animation from its start, which a viewport must seldom wait for.
-    with animated_crossings.folded(
-        scene, purpose.uses_camera, in_haste=not purpose.is_final
-    ) as paths:
-        level = current_level()
+    in_haste = not purpose.is_final
+    with animated_snapshot(scene, purpose.uses_camera, in_haste) as (snapshot, paths):
+        level = snapshot.level
         for path in paths:
             anchor = GeneratedObject("Fold", path.obj.name_full, parts.placing(path.shown))
             plan.folds += [(top, anchor) for top in path.tops]
         is_traced = scene.render.engine == "CYCLES" if purpose.is_final else bool(purpose.traced)
-        eyes = list(_eyes(scene, level, purpose, paths))
-        cast = _figures(level, eyes[0].viewer if eyes else None, is_traced)
+        eyes = list(_eyes(scene, snapshot, purpose, paths))
+        travellers = _clones(snapshot, eyes[0].viewer if eyes else None, is_traced)
         shown = _rendered(level) if purpose.is_final else _visible(level)
 
         watched = [eye.camera for eye in eyes if eye.camera] + list(level.roles.travellers.values())
-        is_open = purpose.is_final and scene.render.use_motion_blur and not level.simulated
+        is_open = purpose.is_final and scene.render.use_motion_blur and not is_playing()
         moves = Shutter(scene, watched, is_open)
         layout, passages = SectorLayout(), level.portals.passages
         if is_traced:
             starts = [eye.viewer.space.sector for eye in eyes] or [0]
-            layout = sectors.lay_out(level, starts, [eye.frame[:3, 3] for eye in eyes])
-        copies = SectorInstances(plan, level, layout, shown)
+            layout = sectors.lay_out(snapshot, starts, [eye.frame[:3, 3] for eye in eyes])
+        copies = SectorInstances(plan, snapshot, layout, shown)
         if layout.sectors:
             copies.add_level()
         if is_traced:
             depths = [eye.viewer.depth for eye in eyes] or [viewer.depth_of(None)]
             depth = max(depths) if purpose.depth is None else purpose.depth
-            _add_gates(plan, scene, level, layout, depth)
+            _add_gates(plan, scene, snapshot, layout, depth)
         for key, portal in level.roles.portals.items():
             if key not in level.roles.mirrors and (is_traced or purpose.is_final):
                 _hide(plan, portal, purpose)
         # These two may ask the shutter, after which the level is read anew.
-        _add_travellers(plan, level, cast, shown, purpose, copies, moves)
+        _add_travellers(plan, level, travellers, shown, purpose, copies, moves)
         for eye in eyes if is_traced else ():
             camera_box.add_lens(plan, passages, eye, layout, moves)
     if is_open:
@@ -85,22 +85,24 @@ def plan_frame(scene: Scene, purpose: Purpose) -> FramePlan:
 
 
 def _eyes(
-    scene: Scene, level: Level, purpose: Purpose, paths: list[animated_crossings.AnimatedPath]
+    scene: Scene, snapshot: Snapshot, purpose: Purpose, paths: list[animated_crossings.AnimatedPath]
 ) -> Iterator[RayOrigin]:
     camera = scene.camera if scene.camera and scene.camera.type == "CAMERA" else None
     if camera is not None and purpose.uses_camera:
-        yield camera_box.of_camera(viewer.through_camera(level, camera), camera, paths)
+        yield camera_box.of_camera(viewer.through_camera(snapshot, camera), camera, paths)
     for space, view in purpose.traced:
         if view.view_perspective == "PERSP":
             frame = maps.without_scale(maps.inverse(to_array(view.view_matrix)))
-            sector = viewer.view_sector(scene, level.roles)
+            sector = viewer.view_sector(scene, snapshot.level.roles)
             yield RayOrigin(
-                viewer.at(level, sector, frame, viewer.depth_of(None)), frame, space.clip_start
+                viewer.at(snapshot.level, sector, frame, viewer.depth_of(None)),
+                frame,
+                space.clip_start,
             )
 
 
-def _figures(level: Level, eye: Viewer | None, is_traced: bool) -> list[Clone]:
-    found = clones.clipped_clones(level, eye or Viewer(maps.IDENTITY, 0))
+def _clones(snapshot: Snapshot, eye: Viewer | None, is_traced: bool) -> list[Clone]:
+    found = clones.clipped_clones(snapshot, eye or Viewer(maps.IDENTITY, 0))
     return found if is_traced else [replace(clone, eye=None) for clone in found]
 
 
@@ -125,12 +127,13 @@ def _rendered(level: Level) -> list[int]:
 
 
 def _add_gates(
-    plan: FramePlan, scene: Scene, level: Level, layout: SectorLayout, depth: int
+    plan: FramePlan, scene: Scene, snapshot: Snapshot, layout: SectorLayout, depth: int
 ) -> None:
+    level = snapshot.level
     passages = [p for p in level.portals.passages.everywhere if layout.shows(p.entry_space.sector)]
     settings: Any = getattr(scene, "cycles")  # noqa: B009
     has_doors = not all(passage.is_warp_face for passage in passages)
-    lit_by = lamps.targets(level) if has_doors else []
+    lit_by = lamps.targets(snapshot) if has_doors else []
     blur = properties.scene_settings(scene).cycles.light_blur
     plan.parts += [
         ray_portals.gate(level, passage, layout, depth, lit_by, blur) for passage in passages
@@ -160,19 +163,19 @@ def _hide(plan: FramePlan, obj: Object, purpose: Purpose) -> None:
 def _add_travellers(
     plan: FramePlan,
     level: Level,
-    cast: list[Clone],
+    travellers: list[Clone],
     shown: list[int],
     purpose: Purpose,
     copies: SectorInstances,
     moves: Shutter,
 ) -> None:
-    roles, families = level.roles, {clone.key: {} for clone in cast}
+    roles, families = level.roles, {clone.key: {} for clone in travellers}
     for key in shown:
         obj = roles.objects[key]
         is_door = key in roles.portals and key not in roles.mirrors
         if roles.carriers.get(key) in families and clone_nodes.has_faces(obj) and not is_door:
             families[roles.carriers[key]][obj] = to_array(obj.matrix_world)
-    for clone in cast:
+    for clone in travellers:
         family = families[clone.key]
         if clone_nodes.is_whole(clone):
             for obj in family:

@@ -14,6 +14,7 @@ from ...core.geometry.maps import Array
 from ...core.geometry.spaces import Space
 from ...core.portals.opening import Opening
 from ...core.portals.passage import Passage
+from ...sync import images
 from ...sync.level import Level
 from . import depth_counter, lamps, materials, parts
 from .lamps import LampTarget
@@ -62,7 +63,7 @@ def gate(
     place = maps.translation(exit_shift + exit_normal * gap) @ step @ onto_plane @ to_world
 
     fill = level.portals.fills.get(passage.entry_key)
-    image = fill.image if fill and fill.image and to_array(fill.image.size).all() else None
+    image = images.find(fill.image) if fill else None
     location = shift + plane[:3] * lift(entry, shift) + (0.0 if portal else to_world[:3, 3])
     values = {"location": tuple(location.tolist())} | parts.rows(place=place, turn=step)
     values |= parts.custom(

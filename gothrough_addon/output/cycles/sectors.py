@@ -15,9 +15,8 @@ from bpy.types import Object
 from ...blender.convert import to_array
 from ...core.geometry import maps
 from ...core.geometry.maps import Array
-from ...render.view_space import sector_now
+from ...poses.snapshot import Snapshot
 from ...settings import properties
-from ...sync.level import Level
 from . import lamps, materials, parts
 from .parts import FramePlan, GeneratedData, GeneratedObject
 
@@ -44,12 +43,12 @@ class SectorLayout:
         return maps.array((cell % side - reach, cell // side - reach, 0.0)) * self.spacing
 
 
-def lay_out(level: Level, starts: Iterable[int], eyes: Iterable[Array]) -> SectorLayout:
+def lay_out(snapshot: Snapshot, starts: Iterable[int], eyes: Iterable[Array]) -> SectorLayout:
     """`starts` are the sectors that the eyes are in."""
-    roles = level.roles
+    level, roles = snapshot.level, snapshot.level.roles
     if not roles.sector_collections:
         return SectorLayout()
-    suns = (sector_now(level, key) for key, obj in roles.objects.items() if lamps.is_sun(obj))
+    suns = (snapshot.sector_of(key) for key, obj in roles.objects.items() if lamps.is_sun(obj))
     seen, count = {*starts, *filter(None, suns)}, 0
     while len(seen) > count:
         count, passages = len(seen), level.portals.passages.everywhere
@@ -68,18 +67,18 @@ class SectorInstances:
     """Adds the instances to a plan."""
 
     def __init__(
-        self, plan: FramePlan, level: Level, layout: SectorLayout, shown: Collection[int]
+        self, plan: FramePlan, snapshot: Snapshot, layout: SectorLayout, shown: Collection[int]
     ) -> None:
-        self._plan, self._level, self._layout = plan, level, layout
-        self._objects = {key: level.roles.objects[key] for key in shown}
+        self._plan, self._snapshot, self._layout = plan, snapshot, layout
+        self._objects = {key: snapshot.level.roles.objects[key] for key in shown}
         self._suns = {
             obj: sector
             for key, obj in self._objects.items()
-            if lamps.is_sun(obj) and (sector := sector_now(level, key))
+            if lamps.is_sun(obj) and (sector := snapshot.sector_of(key))
         }
 
     def add_level(self) -> None:
-        roles = self._level.roles
+        roles = self._snapshot.level.roles
         groups: dict[tuple[int, int], list[Object]] = defaultdict(list)
         for key, obj in self._objects.items():
             is_door = key in roles.portals and key not in roles.mirrors
@@ -89,7 +88,7 @@ class SectorInstances:
                     properties.has_settings(obj) and properties.object_settings(obj).keyed_sectors
                 )
                 mover = roles.carriers.get(key, key if keyed else 0)
-                groups[mover, sector_now(self._level, key)].append(obj)
+                groups[mover, self._snapshot.sector_of(key)].append(obj)
         for (_, sector), members in groups.items():
             self.add(sector, members)
         for sector in self._layout.sectors:

@@ -22,6 +22,7 @@ from ...blender.registry import Hooks
 from ...core.visibility.tree import MAX_DEPTH
 from ...errors import UserError
 from ...play import animated_crossings, timeline
+from ...play.snapshots import is_playing
 from ...settings import properties
 from ...sync.cache import current_level
 from . import planning, rig, stored_overrides
@@ -72,7 +73,7 @@ def working_on(scene: Scene) -> Iterator[None]:
     was_working, _state.is_working, _state.shown = _state.is_working, True, None
     try:
         with bpy.context.temp_override(scene=scene, view_layer=current):
-            with animated_crossings.off_the_record():
+            with animated_crossings.off_the_record(current_level()):
                 stored_overrides.restore()
             yield
     finally:
@@ -82,20 +83,20 @@ def working_on(scene: Scene) -> Iterator[None]:
 def _set_up(scene: Scene, purpose: Purpose) -> None:
     with working_on(scene), overridden() as overrides:
         frame = timeline.frame_of(scene)
-        if purpose.is_final and not current_level().simulated:
+        if purpose.is_final and not is_playing():
             # An animation's render changes the frame and evaluates only its own copy of the scene.
-            animated_crossings.keep_unkeyed(overrides, scene)
+            animated_crossings.keep_unkeyed(overrides, current_level(), scene)
             timeline.set_frame(scene, frame)
         takes = PlanKeyframes()
         takes.add(frame, planning.plan_frame(scene, purpose))
-        with animated_crossings.off_the_record():
+        with animated_crossings.off_the_record(current_level()):
             takes.build(scene, overrule_keys=purpose.is_final)
 
 
 def strike() -> None:
     _state.shown = None
     if rig.roots():
-        with animated_crossings.off_the_record():
+        with animated_crossings.off_the_record(current_level()):
             rig.strike()
 
 
@@ -110,7 +111,7 @@ def prepared(scene: Scene, frames: range | None = None, depth: int | None = None
         depth = arguments.whole_number("depth", depth, 0, MAX_DEPTH)
     with working_on(scene):
         if frames:
-            animated_crossings.require_in_reach(scene, max(frames[0], frames[-1]))
+            animated_crossings.require_in_reach(current_level(), scene, max(frames[0], frames[-1]))
     before, _state.prepared = _state.prepared, {**_state.prepared, scene.session_uid: depth}
     _state.errors = []
     try:
@@ -188,7 +189,7 @@ def _tend_viewports(context: Context) -> None:
     ):
         return
     with viewport_faults.caught():
-        if level.simulated or not (traced or level.roles.travellers):
+        if is_playing() or not (traced or level.roles.travellers):
             strike()
         else:
             _set_up(scene, Purpose(is_final=False, traced=traced))
@@ -234,7 +235,7 @@ def _release() -> None:
     if is_exported():
         strike()
     else:
-        with animated_crossings.off_the_record():
+        with animated_crossings.off_the_record(current_level()):
             rig.put_aside()
 
 

@@ -14,10 +14,10 @@ from ...core.geometry import maps
 from ...core.geometry.maps import Array
 from ...core.physics.body_step import BodyState
 from ...core.physics.portal_motion import TICK
+from ...poses.snapshot import Pose
 from ...poses.viewer import Viewer
 from ...settings import properties
-from ...sync.cache import current_level
-from ...sync.level import Level, Pose
+from ...sync.level import Level
 from ...sync.records import Colour
 from .. import timeline
 from ..effects import Effect
@@ -33,10 +33,14 @@ _Look = tuple[str, Colour, float, int, int, int]
 
 
 class Recorder:
-    """Call `note` at the end of each tick. `see` gives the viewer of a player in some posture."""
+    """Call `note` at the end of each tick. `see` gives the viewer of a player in some pose."""
 
     def __init__(
-        self, simulated: SimulatedObjects, tools: PlayerTools, see: Callable[[Pose], Viewer]
+        self,
+        level: Level,
+        simulated: SimulatedObjects,
+        tools: PlayerTools,
+        see: Callable[[Level, Pose], Viewer],
     ) -> None:
         self._simulated, self._tools, self._see = simulated, tools, see
         self._began, self._first_frame = simulated.time, timeline.frame_of(bpy.context.scene)
@@ -52,7 +56,6 @@ class Recorder:
 
         binding, head = simulated.need_player()
         self._player, self._camera = self._row(binding.obj), self._row(head.camera)
-        level = current_level()
         self._eye = TrackWriter(self._of_eye(level, simulated.sample(binding.body.key)))
         self._movers = {
             key: (
@@ -82,7 +85,7 @@ class Recorder:
 
     def _of_eye(self, level: Level, sample: BodyState) -> TrackSample:
         unit = self._simulated.character.unit
-        eye = self._see(Pose(sample.pose, sample.back, sample.space, sample.skew, unit))
+        eye = self._see(level, Pose(sample.pose, sample.back, sample.space, sample.skew, unit))
         place, scale = eye.eye_to_world[:3, 3], maps.scale_of(sample.pose)
         if sample.skew is None and not eye.space.warp:
             scale = maps.scale_of(eye.eye_to_world) * unit
@@ -101,8 +104,8 @@ class Recorder:
             room / maps.greatest_scale(eye.space.from_world),
         )
 
-    def note(self) -> None:
-        simulated, level = self._simulated, current_level()
+    def note(self, level: Level) -> None:
+        simulated = self._simulated
         self.seconds = simulated.time - self._began
         for step in simulated.steps:
             key = step.body.key

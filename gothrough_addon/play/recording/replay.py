@@ -15,6 +15,7 @@ from ...errors import UserError
 from ...settings import bake_settings
 from ...sync.cache import current_level
 from .. import effects, timeline
+from ..snapshots import is_playing
 from . import storage
 from .replay_objects import ReplayObjects
 
@@ -55,12 +56,13 @@ class Replay:
         if bpy.context.scene != self._scene:
             raise UserError("The replay's scene is no longer the current one")
         if self._objects is None:
-            scene, overrides, roles = self._scene, self._overrides, current_level().roles
+            scene, overrides, level = self._scene, self._overrides, current_level()
+            roles = level.roles
             self._home = timeline.frame_of(scene) if timeline.is_animated(roles) else None
             timeline.keep_unkeyed(overrides, scene, roles)
             for obj in bake_settings.made_objects(scene):
                 overrides.set(obj, hide_viewport=True)
-            self._objects = ReplayObjects(scene, self._recording, self.name)
+            self._objects = ReplayObjects(level.refresh(), scene, self._recording, self.name)
             for motion in self._objects.motions:
                 overrides.keep_transform(motion.obj)
             self._before = [getattr(each.owner, each.name) for each in self._objects.switches]
@@ -101,7 +103,7 @@ class Replay:
 
 
 def require_idle() -> None:
-    if _running or current_level().simulated:
+    if _running or is_playing():
         raise UserError(f"A {'replay' if _running else 'simulation'} is running")
 
 

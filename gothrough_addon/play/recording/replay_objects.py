@@ -17,7 +17,7 @@ from ...core.geometry.spaces import Space
 from ...edit import build
 from ...poses import viewer
 from ...settings import properties
-from ...sync.cache import current_level
+from ...sync.level import Level
 from ..portal_gun import Shot, add_shot
 from . import mark_objects
 from .storage import NOTHING, Recording, ShotPortal
@@ -54,10 +54,10 @@ class Switch:
 
 
 class ReplayObjects:
-    """Whatever the take names and the scene no longer has is left out."""
+    """The objects that show a recording. What the scene no longer has is left out."""
 
     def __init__(
-        self, scene: Scene, recording: Recording, name: str, smoothing: float = 0.0
+        self, level: Level, scene: Scene, recording: Recording, name: str, smoothing: float = 0.0
     ) -> None:
         self._scene, self._recording = scene, recording
         self._in_scene = set(scene.objects)
@@ -69,7 +69,7 @@ class ReplayObjects:
         #: The sockets that must be told the recording's time.
         self.clocks: list[Any] = []
 
-        roles = current_level().roles
+        self._level, roles = level, level.roles
         homes = {obj: roles.home_of(obj.session_uid) for obj in self._in_scene}
         for mover in recording.movers:
             if (obj := self._object(mover.obj)) is not None:
@@ -128,7 +128,7 @@ class ReplayObjects:
         host, sector = self._object(shot.host), self._sector(shot.sector)
         places = maps.array(shot.on_host), maps.array(shot.in_world)
         space = Space(sector.session_uid if sector else 0)
-        portal = add_shot(Shot(shot.end, host.name if host else "", *places, space))
+        portal = add_shot(self._level, Shot(shot.end, host.name if host else "", *places, space))
         assert portal.data is not None
         self.made += [portal, portal.data]
         return portal

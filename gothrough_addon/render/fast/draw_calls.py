@@ -14,6 +14,7 @@ from ...core.geometry.maps import Array
 from ...sync.records import Material, ShadedInstance, Texture
 from ..gpu import shaders
 from ..gpu.batches import Batches
+from ..gpu.image_textures import image_texture
 
 _LUMINANCE = (0.2126, 0.7152, 0.0722, 0.0)
 
@@ -143,7 +144,7 @@ def submit(
                 shader.uniform_block("finish", gpu_material.buffer)
             for flag, texture in _images(call.material).items() if needs else ():
                 if texture and flag in needs:
-                    shader.uniform_sampler(flag.lower(), gpu.texture.from_image(texture.image))
+                    shader.uniform_sampler(flag.lower(), image_texture(texture.image))
         wanted = "NONE"
         if glass or (sided and call.material.one_sided):
             wanted = "BACK" if call.mirrored == reverse else "FRONT"

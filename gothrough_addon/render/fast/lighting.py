@@ -73,7 +73,7 @@ class Lighting:
         self._forget()
 
     def _forget(self, *_: object) -> None:
-        """Let go of a level's records, which refer to Blender's data, when it is dropped."""
+        """Let go of a level's records when it is dropped."""
         self.shadows.atlas.vacate()
         self._index = self._gates = self._level = None
         self._reset_frame(())
@@ -102,7 +102,7 @@ class Lighting:
 
     def _place(self, inputs: FrameInput, lamp: Lamp) -> Lamp:
         """The same record as in the last frame, if the lamp has not moved."""
-        now, then = carried_lamps.placed(inputs.level, lamp), self._placed.get(lamp)
+        now, then = carried_lamps.placed(inputs.snapshot, lamp), self._placed.get(lamp)
         if then is None or then is now or then.space != now.space:
             return now
         return then if (then.to_world == now.to_world).all() else now

@@ -11,11 +11,13 @@ from ...blender.convert import to_array
 from ...core.geometry import maps
 from ...core.geometry.maps import Array
 from ...core.visibility.view import View
+from ...sync import images
 from ...sync.records import Sky
 from ..gpu import canvas as flat
 from ..gpu import shaders
 from ..gpu.canvas import Canvas
 from ..gpu.display_transform import DisplayTransform
+from ..gpu.image_textures import image_texture
 
 _CHART = 256, 128
 
@@ -39,14 +41,14 @@ def ambient(sky: Sky) -> Array:
 
     Only height counts, so that a door which turns the world leaves no seam in this light.
     """
-    if sky.image is None:
+    if (image := images.find(sky.image)) is None:
         return maps.array((sky.colour, (0, 0, 0), (0, 0, 0)))
     width, height = _CHART
     chart = GPUTexture(_CHART, format="RGBA32F")
     target: Any = GPUFrameBuffer(color_slots=chart)
     with target.bind():
         flat.plain_state()
-        level = max(math.log2(to_array(sky.image.size)[0] / width), 0.0)
+        level = max(math.log2(to_array(image.size)[0] / width), 0.0)
         shader = shaders.sky("CHART", "UNGRADED")
         _aim(shader, sky, np.identity(3), (1.0 / width, 1.0 / height, level), sky.colour)
         flat.draw(shader, flat.EVERYWHERE)
@@ -60,8 +62,7 @@ def ambient(sky: Sky) -> Array:
 
 
 def _aim(shader: Any, sky: Sky, to_world: Array, last: tuple[float, ...], tint: Any) -> None:
-    assert sky.image is not None
-    shader.uniform_sampler("source", gpu.texture.from_image(sky.image))
+    shader.uniform_sampler("source", image_texture(sky.image))
     shader.uniform_float("tint", (*tint, 1.0))
     rows = (maps.array(sky.world_to_image) @ to_world).tolist()
     for name, row, extra in zip(("row_x", "row_y", "row_z"), rows, last, strict=True):

@@ -110,7 +110,7 @@ class StandIns:
             self._strangers[sector] = {
                 key
                 for key in level.roles.objects
-                if view_space.sector_now(level, key) not in (0, sector)
+                if self._inputs.snapshot.sector_of(key) not in (0, sector)
             }
         return self._strangers[sector]
 

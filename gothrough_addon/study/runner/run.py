@@ -9,6 +9,7 @@ import bpy
 
 from ... import api
 from ...errors import UserError
+from ...play.snapshots import is_playing
 from ...sync.cache import current_level
 from .. import record
 from ..protocol import WITHOUT_LEVEL, Study, Task
@@ -168,7 +169,7 @@ class StudyRunner:
         task, now = self.task, time.monotonic()
         if task is not None:
             self._attempt()
-            if workspace.is_shown() and not is_dragging and not current_level().simulated:
+            if workspace.is_shown() and not is_dragging and not is_playing():
                 is_edit = task.done in goals.EDITS
                 if task.done == "level-opened" or (
                     is_edit and workspace.is_edited(task, self.index)
@@ -240,7 +241,7 @@ class StudyRunner:
         if workspace.is_shown():
             level = current_level()
             # During Play the scene is borrowed, and holds what is not the participant's work.
-            if level.version != self._kept_version and not level.simulated:
+            if level.version != self._kept_version and not is_playing():
                 workspace.keep(code)
                 self._kept_version = level.version
 

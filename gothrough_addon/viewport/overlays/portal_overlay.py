@@ -25,13 +25,14 @@ from ...core.portals.passage import Passage, Passages
 from ...core.visibility.lens import Lens
 from ...core.visibility.tree import TreeLimits, VisibilityTree
 from ...core.visibility.view import View
+from ...play.snapshots import current_snapshot
 from ...poses.clones import whole_clones
+from ...poses.snapshot import Snapshot
 from ...render import resources, view_space
 from ...render.frame_input import FrameInput
 from ...render.gpu import canvas, drawing
 from ...render.native.blender_view import BlenderView
 from ...settings import properties
-from ...sync.cache import current_level
 from ...sync.level import Level
 from ...sync.numbering import colour, numbering
 from .. import picking
@@ -76,23 +77,24 @@ class PortalOverlay:
         if context.region.as_pointer() in viewports.taken:
             return
         with draw_errors.caught():
-            level, space = current_level(), context.space_data
-            if not (level.portals.openings and space.overlay.show_overlays):
+            snapshot, space = current_snapshot(), context.space_data
+            if not (snapshot.level.portals.openings and space.overlay.show_overlays):
                 return
             parts = context.screen, context.area, space, context.region, context.region_data
             if properties.scene_settings(context.scene).overlays.show:
                 try:
-                    self._draw(level, BlenderView(*parts))
+                    self._draw(snapshot, BlenderView(*parts))
                 finally:
                     canvas.plain_state()
 
-    def _draw(self, level: Level, blender: BlenderView) -> None:
+    def _draw(self, snapshot: Snapshot, blender: BlenderView) -> None:
+        level = snapshot.level
         settings = properties.scene_settings(bpy.context.scene).overlays
         standpoint = picking.current()
         # Inside a warp nothing is where Blender has it, and its own overlays are left out too.
         if standpoint.passages.space.warp is not None:
             return
-        sector = view_space.sector(level, blender.camera)
+        sector = view_space.sector(snapshot, blender.camera)
         keys = _shown(level, blender, sector)
         if not keys:
             return
@@ -106,7 +108,7 @@ class PortalOverlay:
 
         hides = not blender.sees_through_walls
         if hides and view_space.hides_sectors(level, sector):
-            _lay_down_depth(level, view)
+            _lay_down_depth(snapshot, view)
         to_clip, pixel = _brought_forward(view), bpy.context.preferences.system.ui_scale or 1.0
         active = _selected_link(level, keys, sector)
         if settings.show_ghost and active is not None:
@@ -266,12 +268,12 @@ def _brought_forward(view: View) -> Array:
     return view.lens.eye_to_clip @ nudge @ view.world_to_eye
 
 
-def _lay_down_depth(level: Level, view: View) -> None:
+def _lay_down_depth(snapshot: Snapshot, view: View) -> None:
     """Blender's depth is that of all sectors together."""
     tree = VisibilityTree(Passages((), view.space), view.lens, view.eye_to_world, TreeLimits(0))
     canvas.use_depth()
     gpu.state.active_framebuffer_get().clear(depth=1.0)
-    inputs = FrameInput(level, tree, lambda: whole_clones(level))
+    inputs = FrameInput(snapshot, tree, lambda: whole_clones(snapshot))
     resources.forward.draw_depth(inputs, tree.root, view.lens.eye_to_clip)
     canvas.plain_state()
 

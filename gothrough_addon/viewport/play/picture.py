@@ -9,6 +9,7 @@ from ...blender.overrides import Overrides, overridden
 from ...core.geometry import maps
 from ...core.visibility.lens import Lens, depth_row
 from ...poses import viewer
+from ...poses.snapshot import Snapshot
 from ...poses.viewer import Viewer
 from ...render import budget, frame
 from ...render.budget import Budget, Demand
@@ -16,7 +17,6 @@ from ...render.gpu.canvas import Canvas
 from ...render.gpu.pool import RenderTexturePool
 from ...render.native.blender_view import BlenderView, stop_smoothing
 from ...settings import properties
-from ...sync.cache import current_level
 from .. import overlay_layer
 from ..statistics import Statistics
 
@@ -61,11 +61,11 @@ class LivePicture:
         self._picture = None
         self._pool.clear()
 
-    def update(self, eye: Viewer, camera: bpy.types.Object | None) -> bool:
+    def update(self, snapshot: Snapshot, eye: Viewer, camera: bpy.types.Object | None) -> bool:
         """Paint again if anything has changed, or if a resting picture can be better."""
         region = self._blender.region
         state = (
-            current_level().version,
+            snapshot.level.version,
             eye.eye_to_world.round(7).tolist(),
             eye.space,
             region.width,
@@ -87,13 +87,13 @@ class LivePicture:
             if self._own_look:
                 overrides.set(self._blender.space, **self._look)
                 overrides.set(self._blender.space.shading, type=self._shading)
-            self._paint(eye, camera)
+            self._paint(snapshot, eye, camera)
         # Blender's painters hide and show travellers, which counts as a change.
-        self._state = (current_level().version, *state[1:])
+        self._state = (snapshot.level.refresh().version, *state[1:])
         self._painted_at = time.monotonic()
         return True
 
-    def _paint(self, eye: Viewer, camera: bpy.types.Object | None) -> None:
+    def _paint(self, snapshot: Snapshot, eye: Viewer, camera: bpy.types.Object | None) -> None:
         started = time.perf_counter()
         seconds = properties.scene_settings(bpy.context.scene).frame_budget / 1e3 or math.inf
         patience = budget.PATIENCE[self._turn]
@@ -105,7 +105,7 @@ class LivePicture:
 
         blender = self._blender if self._own_look else None
         limits = self._budget.limits(eye.depth, seconds, patience)
-        inputs = frame.prepare(current_level(), eye, lens, limits, blender)
+        inputs = frame.prepare(snapshot, eye, lens, limits, blender)
         self._demand = Demand.of(inputs.tree, with_root=True, shrunk=shrunk)
         budget.coarsen(inputs.tree, step, shrunk)
         self._picture = None

@@ -5,10 +5,9 @@ from contextlib import ExitStack
 
 from bpy.types import Context, Event
 
-from ...play import animated_crossings
 from ...play.recording.replay import Replay
+from ...play.snapshots import animated_snapshot
 from ...poses import viewer
-from ...sync.cache import current_level
 from .. import statistics
 from .takeover import PlayView
 
@@ -42,9 +41,9 @@ class ReplaySession(PlayView):
             if self._clock is not None and not self._paused:
                 self._is_over = replay.time == replay.seconds
                 replay.seek(replay.time + now - self._clock)
-            with animated_crossings.folded(self._scene):
-                eye = viewer.through_camera(current_level(), replay.camera)
-                if self.picture.update(eye, replay.camera):
+            with animated_snapshot(self._scene) as (snapshot, _):
+                eye = viewer.through_camera(snapshot, replay.camera)
+                if self.picture.update(snapshot, eye, replay.camera):
                     self._blender.region.tag_redraw()
             # The first picture also compiles shaders, which is no part of the walk.
             self._clock = time.perf_counter() if self._clock is None else now

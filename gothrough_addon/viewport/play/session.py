@@ -13,7 +13,8 @@ from ...blender.convert import to_array
 from ...core.geometry import maps
 from ...core.physics.character import CharacterSettings
 from ...core.physics.portal_motion import TICK
-from ...play.simulation import LimitWarning, Simulation
+from ...play.simulation import LimitWarning, Simulation, play_frame
+from ...play.snapshots import current_snapshot
 from ...render.native.blender_view import BlenderView
 from ...settings import properties
 from .. import statistics
@@ -23,8 +24,6 @@ from .keys import PlayKeys
 from .takeover import LONGEST_FRAME, PlayView
 
 _HINT_SECONDS, _NOTICE_SECONDS, _SPRAY_SECONDS = 6.0, 2.5, 0.03
-#: Each call of `step` ends with an update of the scene, so a quick frame makes only one.
-_LONGEST_CALL = 4 * TICK
 
 #: Called after each frame of Play with its simulation, and the real seconds that the frame took.
 observers: list[Callable[[Simulation, float], object]] = []
@@ -80,10 +79,10 @@ class PlaySession(PlayView):
     def _frame(self) -> None:
         now, simulation = time.perf_counter(), self.simulation
         taken, self._clock = now - self._clock, now
-        self._face()
+        turn, self._turn = self._turn, (0.0, 0.0)
         simulation.control(*self._keys.control())
         with warnings.catch_warnings(action="ignore", category=LimitWarning):
-            dt = advance(simulation, min(taken, LONGEST_FRAME), now + LONGEST_FRAME)
+            dt = play_frame(simulation, min(taken, LONGEST_FRAME), turn, now + LONGEST_FRAME)
         self._since_tick += dt
         if self._since_tick >= TICK:
             self._since_tick = 0.0
@@ -100,7 +99,11 @@ class PlaySession(PlayView):
             self._sprayed_at = now
             self._say(act(simulation, "spray"))
         words = self._lines(), self.notice, self.shows_keys
-        if self.picture.update(simulation.viewer(), simulation.camera) or words != self._words:
+        snapshot = current_snapshot()
+        if (
+            self.picture.update(snapshot, simulation.viewer(), simulation.camera)
+            or words != self._words
+        ):
             self._blender.region.tag_redraw()
         self._words = words
 
@@ -138,18 +141,6 @@ class PlaySession(PlayView):
             hud.notice(self.notice)
         if self.shows_keys:
             hud.keys(self._keys.table())
-
-
-def advance(simulation: Simulation, dt: float, deadline: float) -> float:
-    """Step by `dt`, or by less if steps are so slow that Esc would go unheard. Gives how far."""
-    done = 0.0
-    while done < dt and simulation.running:
-        part = min(dt - done, _LONGEST_CALL if done or dt <= _LONGEST_CALL else TICK)
-        simulation.step(part)
-        done += part
-        if time.perf_counter() > deadline:
-            break
-    return done
 
 
 def _start(blender: BlenderView, context: Context) -> Simulation:

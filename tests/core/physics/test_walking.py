@@ -12,8 +12,7 @@ from gothrough.gothrough_addon.core.physics.collision_world import CollisionWorl
 from gothrough.gothrough_addon.core.physics.prop import Prop
 from gothrough.gothrough_addon.core.physics.step import tick
 from gothrough.gothrough_addon.core.portals.passage import Passages
-from gothrough.gothrough_addon.play.simulation import Simulation
-from gothrough.gothrough_addon.viewport.play.session import advance
+from gothrough.gothrough_addon.play.simulation import Simulation, play_frame
 from mathutils import Vector
 from scenes import AWAY, at, box, floor, place, wall_pair
 
@@ -320,6 +319,6 @@ def test_play_drops_the_steps_that_it_has_no_time_for():
     scenes.floor()
     api.add_player(at())
     with api.simulate() as sim:
-        assert advance(sim, 0.25, deadline=math.inf) == pytest.approx(0.25)
-        assert advance(sim, 0.25, deadline=-math.inf) == pytest.approx(1 / 60)
+        assert play_frame(sim, 0.25, (0, 0), deadline=math.inf) == pytest.approx(0.25)
+        assert play_frame(sim, 0.25, (0, 0), deadline=-math.inf) == pytest.approx(1 / 60)
         assert sim.time == pytest.approx(0.25 + 1 / 60)

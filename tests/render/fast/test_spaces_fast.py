@@ -9,9 +9,9 @@ import scenes
 from gothrough import api
 from gothrough.gothrough_addon.core.visibility import beams
 from gothrough.gothrough_addon.core.visibility.tree import TreeLimits
+from gothrough.gothrough_addon.play.snapshots import current_snapshot
 from gothrough.gothrough_addon.poses import viewer
 from gothrough.gothrough_addon.render import frame, resources
-from gothrough.gothrough_addon.sync.cache import current_level
 from lamps import aimed, lamp, set_light_depth
 from mathutils import Matrix
 from pictures import differing, display, middle, share, shot
@@ -45,12 +45,12 @@ def least(pictures, others):
 def drawn(limits, culls=True, skew=HOME):
     """The stage and the picture of a frame as Play draws it."""
     scenes.compat.start_gpu()
-    level, eye = current_level(), bpy.context.scene.camera
-    seen = viewer.through_camera(level, eye)
+    snapshot, eye = current_snapshot(), bpy.context.scene.camera
+    seen = viewer.through_camera(snapshot, eye)
     seen = replace(seen, eye_to_world=seen.eye_to_world @ np.array(skew))
-    inputs = frame.prepare(level, seen, viewer.lens_of(eye, *SIZE), limits, None)
+    inputs = frame.prepare(snapshot, seen, viewer.lens_of(eye, *SIZE), limits, None)
     if not culls:
-        inputs.culls, passages = False, level.portals.passages.of(seen.space)
+        inputs.culls, passages = False, snapshot.level.portals.passages.of(seen.space)
         inputs.tree = type(inputs.tree)(passages, inputs.tree.root.lens, seen.eye_to_world, limits)
     return inputs, frame.draw(inputs, None, resources.pool).read()[:, :, :3]
 
