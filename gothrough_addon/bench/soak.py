@@ -164,7 +164,7 @@ def _thrown(arena: Arena, key: int, rng: random.Random) -> Prop:
     return prop
 
 
-def _walker(arena: Arena, rng: random.Random) -> CharacterController:
+def _character(arena: Arena, rng: random.Random) -> CharacterController:
     place = arena.free_place(rng, 0.95)
     character = CharacterController(
         0, maps.translation(place - (0.0, 0.0, 0.9)), PERSON, CharacterSettings()
@@ -196,7 +196,7 @@ def trial(arena: Arena, seed: int) -> Trial:
     """A walk, a throw, or now and then a walk among several throws."""
     rng = random.Random(seed)
     crowd = seed % 10 == 0
-    bodies: list[Body] = [_walker(arena, rng)] if crowd or seed % 2 else []
+    bodies: list[Body] = [_character(arena, rng)] if crowd or seed % 2 else []
     bodies += [_thrown(arena, key + 1, rng) for key in range(3 if crowd else 1 - len(bodies))]
     for body in bodies:
         body.resettle(arena.world.passages)
@@ -215,7 +215,7 @@ def trial(arena: Arena, seed: int) -> Trial:
 
 
 def _is_inside(arena: Arena, body: Body) -> bool:
-    """A walker's feet are in a step while it climbs that, and its centre may be behind an exit."""
+    """A character's feet are in a step that it climbs, and its centre may be behind an exit."""
     if isinstance(body, CharacterController):
         points = (body.pivot, maps.apply(body.pose, maps.array((0.0, 0.0, body.step))), body.centre)
         return any(arena.holds(maps.apply(body.space.to_world, point), -1e-3) for point in points)
@@ -223,21 +223,21 @@ def _is_inside(arena: Arena, body: Body) -> bool:
 
 
 def _is_free(arena: Arena, body: Body) -> bool:
-    """Whether a walker can walk away from where it is, or a prop is clear of the level."""
+    """Whether a character can walk away from where it is, or a prop is clear of the level."""
     start, world = body.pivot, arena.world
     if isinstance(body, Prop):
-        solid = body.solid
-        cell = world.cell(body.space, solid.centre, solid.reach, 4.0 * solid.reach)
+        collider = body.collider
+        cell = world.cell(body.space, collider.centre, collider.reach, 4.0 * collider.reach)
         one_way = (
             body.back
             if body.back and not world.passages.of(body.space).entered_at(body.back.entry_key)
             else None
         )
-        facets = world.around(cell, solid.centre, 1.0, one_way).soup.facets(
-            solid.centre, solid.reach
+        facets = world.around(cell, collider.centre, 1.0, one_way).soup.facets(
+            collider.centre, collider.reach
         )
         sunk = any(
-            t.gap < -0.2 * min(solid.half) for t in narrow_phase.on_facets(solid, facets, 0.0)
+            t.gap < -0.2 * min(collider.half) for t in narrow_phase.on_facets(collider, facets, 0.0)
         )
         return not sunk or _gets_away(body, start, world, 30)
     assert isinstance(body, CharacterController)

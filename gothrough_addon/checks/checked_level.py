@@ -12,6 +12,7 @@ from ..core.geometry.maps import Array
 from ..core.geometry.meshes import MeshInstance
 from ..core.geometry.spaces import Space
 from ..core.geometry.triangle_bounds import triangles_within
+from ..core.geometry.triangles import area_vectors
 from ..core.navigation.nav_grid import AgentSize
 from ..core.physics.character import CharacterController, CharacterSettings
 from ..core.portals import rays
@@ -136,8 +137,8 @@ class CheckedLevel:
 
 
 def _is_from_behind(hit: rays.RayHit, way: Array) -> bool:
-    a, b, c = hit.placement.triangles(slice(hit.triangle, hit.triangle + 1))[0]
-    return bool(maps.cross(b - a, c - a) @ way * np.linalg.det(hit.placement.to_world) > 0.0)
+    normal = area_vectors(hit.placement.triangles(slice(hit.triangle, hit.triangle + 1)))[0]
+    return bool(normal @ way * np.linalg.det(hit.placement.to_world) > 0.0)
 
 
 def _later_links(obj: Object) -> Iterator[tuple[Object, Object]]:

@@ -35,7 +35,7 @@ class _Goals:
     def gaps(self, stance: Stance) -> Array:
         offsets = self._places - stance.in_world
         gaps = np.sqrt(np.einsum("ij,ij->i", offsets, offsets))
-        return np.where(self.open & (self._sectors == stance.chart.space.sector), gaps, np.inf)
+        return np.where(self.open & (self._sectors == stance.frame.space.sector), gaps, np.inf)
 
     def at(self, ground: Ground, stance: Stance, cell: QuadCell) -> Iterator[Passage]:
         close = self.gaps(stance) <= self._radii + ground.reach(cell)
@@ -79,7 +79,7 @@ class Flood:
         if not (self._waiting and self._wanted):
             return set(self._wanted)
         grid = ground.grid
-        ground = Ground(NavGrid(grid.placements, grid.passages.only(_is_seam), grid.build))
+        ground = Ground(NavGrid(grid.placements, grid.passages.only(_is_seam), grid.agent))
         lost: set[int] = set()
         for key, goal in self._wanted.items():
             if key not in lost and ground.grid.effort < EFFORT_TO_ENCLOSE:
@@ -94,7 +94,7 @@ class Flood:
                 for goal in self._goals.at(self._ground, here, cell):
                     self.approached.add(goal.entry_key)
                     if self._ground.fits(here, goal):
-                        arrivals += self._take(goal, here.chart.up, here.chart.scale)
+                        arrivals += self._take(goal, here.frame.up, here.frame.scale)
                 gap = float(self._goals.gaps(here).min())
                 heapq.heappush(self._waiting, (gap, next(self._order), here, cell))
 
@@ -105,7 +105,7 @@ class Flood:
             passage, up, scale = waiting.pop()
             ends = passage.entry_key, passage.exit_key
             waiting += ((link, up, scale) for link in self._onward.pop(ends[0], ()))
-            if self._ground.grid.build.carries_gravity:
+            if self._ground.grid.agent.carries_gravity:
                 up = maps.unit(passage.entry_to_exit[:3, :3] @ up)
             scale *= passage.scale
             waiting += ((link, up, scale) for link in self._onward.pop(ends[1], ()))
@@ -125,7 +125,7 @@ class Flood:
         links = [p for p in self._ground.grid.passages.everywhere if not p.is_warp_face]
         links += self._later
         exits = _Goals([passage.way_back for passage in links])
-        up, scale = start.chart.up, start.chart.scale
+        up, scale = start.frame.up, start.frame.scale
         home, found = ground.cells.of(ground.own(start)), set[int]()
         ground.seen.clear()
         portals, waiting = [goal], list[Stance]()

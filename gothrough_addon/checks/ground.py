@@ -23,18 +23,18 @@ class Ground:
     def __init__(self, grid: NavGrid) -> None:
         self.grid = grid
         self.seen: set[QuadCell] = set()
-        self._probe, self._build = GroundProbe(grid), grid.build
+        self._probe, self._agent = GroundProbe(grid), grid.agent
         self.cells = Quadtree(self._probe)
 
     def reach(self, cell: QuadCell) -> float:
         """No portal is reached from a stance in a cell that is farther than this from its rim."""
-        build = self._build
-        return ((_CLOSE + 1.5 * cell.side) * build.radius + build.height) * cell.chart.scale
+        agent = self._agent
+        return ((_CLOSE + 1.5 * cell.side) * agent.radius + agent.height) * cell.frame.scale
 
     def own(self, stance: Stance) -> Stance:
         """A stance that was found on another terrain."""
-        chart = stance.chart
-        return Stance.at(self.grid.chart(chart.up, chart.scale, chart.space), stance.point)
+        frame = stance.frame
+        return Stance.at(self.grid.frame(frame.up, frame.scale, frame.space), stance.point)
 
     def visit(self, stance: Stance, guess: int = 1) -> QuadCell | None:
         """A stance's cell, unless that has been seen before."""
@@ -46,42 +46,42 @@ class Ground:
 
     def before(self, passage: Passage, up: Array, scale: float) -> Stance | None:
         """Where one who stepped or fell out of a passage's entry would stand."""
-        if not 1.0 / MOST_SCALE <= scale / self._build.unit <= MOST_SCALE:
+        if not 1.0 / MOST_SCALE <= scale / self._agent.unit <= MOST_SCALE:
             return None
         entry, space = passage.entry, passage.entry_space
         ways = self.grid.passages.of(space)
         solids = self.grid.placements
-        out = 2.4 * self._build.radius * scale
-        start = entry.centre + entry.normal * (2.0 * entry.grain + 4e-3 * self._build.unit)
+        out = 2.4 * self._agent.radius * scale
+        start = entry.centre + entry.normal * (2.0 * entry.grain + 4e-3 * self._agent.unit)
         ahead = rays.straight(solids, space, start, entry.normal, 1.5 * out)
         point = start + entry.normal * (ahead.travelled / 1.5)
         if entry.normal @ up > 0.6:
             # Out of a floor, the player steers to one side.
             point = point + entry.frame[:3, 0] * (entry.width / 2.0 + out)
-        fall = rays.trace(ways, [solids], point, -up, FARTHEST * self._build.unit, 0)
+        fall = rays.trace(ways, [solids], point, -up, FARTHEST * self._agent.unit, 0)
         if fall.hit is None:
             return None
         feet = maps.apply(fall.space.to_world, fall.hit.location)
         return self._probe.stand(up, scale, fall.space.sector, feet)
 
     def is_at(self, stance: Stance, cell: QuadCell, goal: Passage) -> bool:
-        build, entry, chart = self._build, goal.entry, stance.chart
-        if chart.space != goal.entry_space:
+        agent, entry, frame = self._agent, goal.entry, stance.frame
+        if frame.space != goal.entry_space:
             return False
         if cell.side > 1:
             # All of a large cell can be walked, so take the part of it that is best placed.
-            side = cell.side * build.radius
-            best = Stance.at(chart, entry.centre + entry.normal * (build.radius * chart.scale))
+            side = cell.side * agent.radius
+            best = Stance.at(frame, entry.centre + entry.normal * (agent.radius * frame.scale))
             x = min(max(best.x, cell.column * side), (cell.column + 1) * side)
             y = min(max(best.y, cell.row * side), (cell.row + 1) * side)
             stance = stance._replace(x=x, y=y)
-        middle = stance.point + chart.up * (build.height * chart.scale / 2.0)
+        middle = stance.point + frame.up * (agent.height * frame.scale / 2.0)
         x, y, z = maps.apply(entry.world_to_frame, middle).tolist()
-        close = _CLOSE * build.radius * chart.scale
-        if abs(entry.normal @ chart.up) > 0.6:
-            is_near = 0.0 < -y < build.height * chart.scale and entry.covers(middle, close)
+        close = _CLOSE * agent.radius * frame.scale
+        if abs(entry.normal @ frame.up) > 0.6:
+            is_near = 0.0 < -y < agent.height * frame.scale and entry.covers(middle, close)
         else:
-            is_near = 0.0 < -y < close and entry.covers(middle, build.step * chart.scale / 2.0)
+            is_near = 0.0 < -y < close and entry.covers(middle, agent.step * frame.scale / 2.0)
         if not is_near:
             return False
         x = np.clip(x, -0.4 * entry.width, 0.4 * entry.width)
@@ -89,19 +89,19 @@ class Ground:
         way = maps.apply(entry.frame, maps.array((x, -0.01 * close, z))) - middle
         solids = self.grid.placements
         return not way.any() or (
-            rays.straight(solids, chart.space, middle, way, maps.length(way)).hit is None
+            rays.straight(solids, frame.space, middle, way, maps.length(way)).hit is None
         )
 
     def fits(self, stance: Stance, goal: Passage) -> bool:
-        build, entry, chart = self._build, goal.entry, stance.chart
-        wide = 2.0 * build.radius * chart.scale
-        if abs(entry.normal @ chart.up) > 0.6:
+        agent, entry, frame = self._agent, goal.entry, stance.frame
+        wide = 2.0 * agent.radius * frame.scale
+        if abs(entry.normal @ frame.up) > 0.6:
             return min(entry.width, entry.height) >= wide
-        return entry.width >= wide and entry.height >= build.height * chart.scale * 0.999
+        return entry.width >= wide and entry.height >= agent.height * frame.scale * 0.999
 
     def moves(self, here: Stance, cell: QuadCell) -> Iterator[Stance]:
-        radius = self._build.radius
-        chart, side, column, row, *_ = cell
+        radius = self._agent.radius
+        frame, side, column, row, *_ = cell
         x, y = (column + 0.5) * side * radius, (row + 0.5) * side * radius
         reach = (side + 1) * radius / 2.0
         self.grid.effort += 5
@@ -109,8 +109,8 @@ class Ground:
             # A large cell has many small neighbours, and a gap may be beside any of them.
             along = [(n + 0.5 - side / 2.0) * radius for n in range(0, side, 1 + side // 32)]
             for edge, offset in itertools.product((-reach, reach), along):
-                yield Stance(chart, x + edge, y + offset, here.z)
-                yield Stance(chart, x + offset, y + edge, here.z)
+                yield Stance(frame, x + edge, y + offset, here.z)
+                yield Stance(frame, x + offset, y + edge, here.z)
             return
         for dx, dy in AROUND:
             if cell._replace(column=column + dx, row=row + dy) not in self.seen:

@@ -40,7 +40,7 @@ def player(site: CheckedLevel) -> Iterator[Finding]:
         fix = None
         if stance is not None and site.may_move(character.key):
             offset = stance.in_world - in_world
-            if _wall_in(site, stance.chart.space, stance.point) is None:
+            if _wall_in(site, stance.frame.space, stance.point) is None:
                 label = f"Move It {length(maps.length(offset))} Clear"
                 fix = Fix("MOVE", label, (character.key,), tuple(offset.tolist()))
         message = f"{name} starts inside {site.name(wall)}"

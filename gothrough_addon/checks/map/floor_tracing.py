@@ -14,6 +14,7 @@ from ...core.geometry.maps import Array
 from ...core.geometry.meshes import MeshInstance
 from ...core.geometry.spaces import OPEN, Space
 from ...core.geometry.spatial_index import SpatialIndex
+from ...core.geometry.triangles import area_vectors
 from ...core.portals import rays
 from .floor_plan import Floor, Loop, Wall
 
@@ -149,7 +150,7 @@ def _is_between(a: Sequence[float], b: Sequence[float], c: Sequence[float]) -> b
 
 def _normals(triangles: Array, placement: MeshInstance) -> Array:
     """Unit normals, and NaN for a triangle with no area, which then fails every test."""
-    normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+    normals = area_vectors(triangles)
     sizes = np.linalg.norm(normals, axis=1, keepdims=True)
     sign = -1.0 if np.linalg.det(placement.to_world) < 0.0 else 1.0
     return sign * normals / np.where(sizes > 1e-12, sizes, np.nan)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from . import maps
 from .maps import Array
 from .spaces import Space
+from .triangles import triangle_areas
 
 #: Meshes with more faces than this are props rather than walls, and are not read to hide things.
 MOST_WALL_FACES = 20_000
@@ -78,8 +79,7 @@ class MeshInstance:
             return np.empty((0, 3, 4)), np.empty(0)
         slots = np.minimum(self.shape.mesh.slots, len(self.opaque) - 1)
         found = self.triangles(np.flatnonzero(np.array(self.opaque)[slots]))
-        normals = np.cross(found[:, 1] - found[:, 0], found[:, 2] - found[:, 0])
-        areas = np.linalg.norm(normals, axis=1) / 2.0
+        areas = triangle_areas(found)
         order = np.argsort(areas, kind="stable")[-MOST_WALL_TRIANGLES:]
         return np.concatenate((found[order], np.ones((len(order), 3, 1))), axis=2), areas[order]
 

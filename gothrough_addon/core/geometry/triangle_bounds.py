@@ -33,14 +33,14 @@ class TriangleBounds:
         return self.all[self.meet(centre, half)]
 
 
-_heaps: WeakKeyDictionary[MeshInstance, TriangleBounds] = WeakKeyDictionary()
+_bounds: WeakKeyDictionary[MeshInstance, TriangleBounds] = WeakKeyDictionary()
 
 
 def triangles_within(placement: MeshInstance, centre: Array, half: Array) -> Array:
     """A placement's triangles, in the world, whose bounds meet a box."""
-    bounds = _heaps.get(placement)
+    bounds = _bounds.get(placement)
     if bounds is None and len(placement.shape.mesh.triangles) <= _FEW:
-        bounds = _heaps[placement] = TriangleBounds(placement.triangles())
+        bounds = _bounds[placement] = TriangleBounds(placement.triangles())
     if bounds is None:
         bounds = TriangleBounds(_in_ball(placement, centre, maps.length(half)))
     return bounds.within(centre, half)

@@ -1,4 +1,4 @@
-"""A* over the floor that a walker can reach, through portals."""
+"""A* over the floor that an agent can reach, through portals."""
 
 import heapq
 import itertools
@@ -16,20 +16,20 @@ from .nav_grid import AgentFrame
 from .path_smoothing import SmoothPath
 from .quadtree import AROUND, QuadCell, Quadtree
 
-#: A search gives up after this much of the terrain's effort.
+#: A search gives up after this much of the grid's effort.
 MOST_EFFORT = 400_000
 #: Moves on a grid are up to this much longer than the straight line that the estimate measures.
-_GREED = 1.08
+_HEURISTIC_WEIGHT = 1.08
 #: The cost noted for a visited cell, which no other way to it can beat.
 _VISITED = -1.0
 
 
 @dataclass(frozen=True, eq=False, slots=True)
 class _Node:
-    """`trail` leads here from `parent`. `cell` is None at the goal."""
+    """`stances` leads here from `parent`. `cell` is None at the goal."""
 
     cost: float
-    trail: list[Stance]
+    stances: list[Stance]
     parent: "_Node | None"
     cell: QuadCell | None
 
@@ -48,7 +48,7 @@ class PathSearch:
         self.visited = 0
         self._probe, self._cells = probe, Quadtree(probe)
         self._last_effort = probe.grid.effort + most_effort
-        self._goal = _floor_under(probe, start.chart, goal)
+        self._goal = _floor_under(probe, start.frame, goal)
         self._heuristic = PortalHeuristic(probe.grid.passages, self._goal)
         #: Whether any portals lead to the goal's sector.
         self.is_joined = self._least(start) < math.inf
@@ -57,7 +57,7 @@ class PathSearch:
         self._work = self._solve(start._replace(via=None))
 
     def advance(self, effort: float = math.inf) -> None:
-        """Work until done, or until about this much of the terrain's effort has been spent."""
+        """Work until done, or until about this much of the grid's effort has been spent."""
         grid = self._probe.grid
         until = grid.effort + effort
         while not self.done and grid.effort < until:
@@ -65,39 +65,41 @@ class PathSearch:
 
     def _solve(self, start: Stance) -> Iterator[None]:
         probe = self._probe
-        end = self._end(start.chart)
-        may_end = end or self._may_change() or _ends(probe, start.chart, self._goal)
+        end = self._end(start.frame)
+        may_end = end or self._may_change() or _ends(probe, start.frame, self._goal)
         if not (self.is_joined and may_end):
             return
         if end is not None and self._least(start) >= maps.length(self._goal.point - start.in_world):
-            trail = (
+            stances = (
                 path_smoothing.straight(probe, [start, end[0]]) if self._is_plain(start) else None
             )
-            if trail is not None:
-                self.route = SmoothPath([start, *trail], probe.build)
+            if stances is not None:
+                self.route = SmoothPath([start, *stances], probe.agent)
                 return
         node = yield from self._explore(start)
         pieces = []
         while node is not None:
-            pieces.append(node.trail)
+            pieces.append(node.stances)
             node = node.parent
         if pieces:
-            trail = path_smoothing.filled(list(itertools.chain(*reversed(pieces))), probe.build)
-            self.route = SmoothPath((yield from path_smoothing.smoothed(probe, trail)), probe.build)
+            stances = path_smoothing.filled(list(itertools.chain(*reversed(pieces))), probe.agent)
+            self.route = SmoothPath(
+                (yield from path_smoothing.smoothed(probe, stances)), probe.agent
+            )
 
     def _least(self, stance: Stance) -> float:
-        return self._heuristic.least(stance.in_world, stance.chart.space.sector)
+        return self._heuristic.least(stance.in_world, stance.frame.space.sector)
 
     def _is_plain(self, start: Stance) -> bool:
         """Whether nothing could beat a straight walk, as leaving a long warp and returning can."""
-        space = start.chart.space
+        space = start.frame.space
         line = self._goal.point - start.in_world
         return maps.length(space.from_world[:3, :3] @ line) <= maps.length(line) * 1.001
 
     def _may_change(self) -> bool:
-        """Whether portals could give the walker another size or way up, which may fit the goal."""
-        growth = self._heuristic.network.growth
-        return self._probe.build.carries_gravity or bool((np.abs(growth - 1.0) > 1e-6).any())
+        """Whether portals could give the agent another size or way up, which may fit the goal."""
+        growth = self._heuristic.graph.growth
+        return self._probe.agent.carries_gravity or bool((np.abs(growth - 1.0) > 1e-6).any())
 
     def _explore(self, start: Stance) -> Generator[None, None, _Node | None]:
         order = itertools.count()
@@ -114,76 +116,78 @@ class PathSearch:
                 break
             self.visited += 1
             self._probe.grid.effort += 5
-            here = node.trail[-1]
-            for trail in self._moves(here, node.cell, node.cost):
-                there, cell = trail[-1], self._cells.of(trail[-1], node.cell.side)
-                cost = node.cost + _length(here, trail)
+            here = node.stances[-1]
+            for stances in self._moves(here, node.cell, node.cost):
+                there, cell = stances[-1], self._cells.of(stances[-1], node.cell.side)
+                cost = node.cost + _length(here, stances)
                 if cost < self._costs.get(cell, math.inf):
                     self._costs[cell] = cost
-                    hope = cost + _GREED * self._least(there) / there.chart.scale
-                    if hope < math.inf:
-                        heapq.heappush(waiting, (hope, next(order), _Node(cost, trail, node, cell)))
+                    estimate = cost + _HEURISTIC_WEIGHT * self._least(there) / there.frame.scale
+                    if estimate < math.inf:
+                        heapq.heappush(
+                            waiting, (estimate, next(order), _Node(cost, stances, node, cell))
+                        )
                 yield
-            trail = self._last_move(here, node.cell)
-            if trail is not None:
-                cost = node.cost + _length(here, trail)
-                heapq.heappush(waiting, (cost, next(order), _Node(cost, trail, node, None)))
+            stances = self._last_move(here, node.cell)
+            if stances is not None:
+                cost = node.cost + _length(here, stances)
+                heapq.heappush(waiting, (cost, next(order), _Node(cost, stances, node, None)))
             yield
         return None
 
     def _moves(self, here: Stance, cell: QuadCell, cost: float) -> Iterator[list[Stance]]:
-        radius = self._probe.build.radius
-        chart, side, column, row, storey, through, must_clear = cell
+        radius = self._probe.agent.radius
+        frame, side, column, row, storey, through, must_clear = cell
         x, y = (column + 0.5) * side * radius, (row + 0.5) * side * radius
         reach = (side + 1) * radius / 2.0
         for dx, dy in AROUND:
             if side > 1:
-                yield [Stance(chart, x + dx * reach, y + dy * reach, here.z)]
+                yield [Stance(frame, x + dx * reach, y + dy * reach, here.z)]
                 continue
             ahead_x, ahead_y = x + dx * reach - here.x, y + dy * reach - here.y
             known = self._costs.get(
-                QuadCell(chart, 1, column + dx, row + dy, storey, through, must_clear), math.inf
+                QuadCell(frame, 1, column + dx, row + dy, storey, through, must_clear), math.inf
             )
             if known > cost + math.hypot(ahead_x, ahead_y) + 1e-9:
-                trail = self._probe.walk(here, ahead_x, ahead_y, strict=False)
-                if trail is not None:
-                    yield trail
+                stances = self._probe.walk(here, ahead_x, ahead_y, strict=False)
+                if stances is not None:
+                    yield stances
 
     def _last_move(self, here: Stance, cell: QuadCell) -> list[Stance] | None:
-        end = self._end(here.chart)
+        end = self._end(here.frame)
         if end is None:
             return None
-        stance, radius = end[0], self._probe.build.radius
+        stance, radius = end[0], self._probe.agent.radius
         if cell.side > 1 and cell == end[1]:
             return [stance]
         near = math.hypot(stance.x - here.x, stance.y - here.y) < 3.0 * radius
-        if near and abs(stance.z - here.z) < self._probe.build.height:
+        if near and abs(stance.z - here.z) < self._probe.agent.height:
             return path_smoothing.straight(self._probe, [here, stance])
         return None
 
-    def _end(self, chart: AgentFrame) -> tuple[Stance, QuadCell] | None:
-        if chart not in self._ends:
-            stance, sector = None, chart.space.sector
+    def _end(self, frame: AgentFrame) -> tuple[Stance, QuadCell] | None:
+        if frame not in self._ends:
+            stance, sector = None, frame.space.sector
             if self._goal.is_in(sector):
-                stance = self._probe.stand(chart.up, chart.scale, sector, self._goal.point)
-            is_here = stance is not None and stance.chart is chart
-            self._ends[chart] = (stance, self._cells.of(stance)) if stance and is_here else None
-        return self._ends[chart]
+                stance = self._probe.stand(frame.up, frame.scale, sector, self._goal.point)
+            is_here = stance is not None and stance.frame is frame
+            self._ends[frame] = (stance, self._cells.of(stance)) if stance and is_here else None
+        return self._ends[frame]
 
 
-def _length(start: Stance, trail: list[Stance]) -> float:
-    return sum(map(path_smoothing.span, (start, *trail), trail))
+def _length(start: Stance, stances: list[Stance]) -> float:
+    return sum(map(path_smoothing.span, (start, *stances), stances))
 
 
-def _ends(probe: GroundProbe, chart: AgentFrame, goal: Goal) -> list[Stance]:
-    """Where a walker of a chart's size can stand at the goal, in each sector that it may be in."""
+def _ends(probe: GroundProbe, frame: AgentFrame, goal: Goal) -> list[Stance]:
+    """Where an agent of a frame's size can stand at the goal, in each sector that it may be in."""
     sectors = dict.fromkeys(space.sector for space in probe.grid.passages.spaces)
-    found = (probe.stand(chart.up, chart.scale, s, goal.point) for s in sectors if goal.is_in(s))
+    found = (probe.stand(frame.up, frame.scale, s, goal.point) for s in sectors if goal.is_in(s))
     return [stance for stance in found if stance is not None]
 
 
-def _floor_under(probe: GroundProbe, chart: AgentFrame, goal: Goal) -> Goal:
-    """The floor under a goal that is given at eye height, so that a shrunk walker finds it too."""
-    ends = [] if probe.build.carries_gravity else _ends(probe, chart, goal)
-    drop = min((float((goal.point - end.in_world) @ chart.up) for end in ends), default=0.0)
-    return Goal(goal.point - chart.up * max(drop, 0.0), goal.sector)
+def _floor_under(probe: GroundProbe, frame: AgentFrame, goal: Goal) -> Goal:
+    """The floor under a goal that is given at eye height, so that a shrunk agent finds it too."""
+    ends = [] if probe.agent.carries_gravity else _ends(probe, frame, goal)
+    drop = min((float((goal.point - end.in_world) @ frame.up) for end in ends), default=0.0)
+    return Goal(goal.point - frame.up * max(drop, 0.0), goal.sector)

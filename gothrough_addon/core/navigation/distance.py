@@ -95,7 +95,7 @@ def _finalists(
     passages: Passages, start: Array, goal: Goal, best: float
 ) -> list[tuple[float, _PortalChain]]:
     heuristic = PortalHeuristic(passages, goal)
-    network = heuristic.network
+    graph = heuristic.graph
     order = itertools.count()
     waiting: list[tuple[float, int, _PortalChain, int]] = []
     kept: defaultdict[int, list[_PortalChain]] = defaultdict(list)
@@ -111,14 +111,14 @@ def _finalists(
     branch(first, heuristic.to_entries(start, passages.space.sector))
     ranked = 0
     while waiting:
-        hope, _, before, index = heapq.heappop(waiting)
+        estimate, _, before, index = heapq.heappop(waiting)
         # A grid's error lies behind the traveller: it excuses no more than there is still to go.
-        if hope - min(before.slack, best - before.lengths.min()) >= best:
+        if estimate - min(before.slack, best - before.lengths.min()) >= best:
             continue
         ranked += 1
         if ranked > MOST_ROWS:
             raise UserError(f"The portals offer more than {MOST_ROWS} ways of about equal length")
-        row = before.then(network.passages[index], float(network.growth[index]))
+        row = before.then(graph.passages[index], float(graph.growth[index]))
         negligible = _NEGLIGIBLE * (best if best < math.inf else row.lengths.min())
         rivals = [old.lengths for old in kept[index] if old.unit <= row.unit * (1.0 + 1e-6)]
         if rivals and (row.lengths >= np.min(rivals, axis=0) - negligible).all():
@@ -134,5 +134,5 @@ def _finalists(
             best = min(best, length)
             is_over = length - row.lengths.min() <= _NEGLIGIBLE * best
         if len(row.taken) < MOST_CROSSINGS and not is_over:
-            branch(row, network.gaps[index])
+            branch(row, graph.gaps[index])
     return heapq.nsmallest(_FINALISTS, finished, key=lambda pair: pair[0])

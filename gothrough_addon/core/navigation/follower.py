@@ -1,4 +1,4 @@
-"""Steering a walker after a leader, along paths through portals."""
+"""Steering an agent after a leader, along paths through portals."""
 
 import math
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from ..geometry.maps import Array
 from ..geometry.spaces import OPEN, Space
 from ..physics.character import CharacterController, CharacterInput
 from ..physics.collision_world import CollisionWorld
-from ..physics.portal_motion import TICK
+from ..physics.timestep import TICK
 from ..portals.passage import Passage
 from . import warp_segments
 from .astar import PathSearch
@@ -16,10 +16,10 @@ from .ground_probe import GroundProbe, Stance
 from .heuristic import Goal
 from .nav_grid import AgentSize, NavGrid
 
-#: The terrain's effort that planning may take in one tick, and in one search.
+#: The grid's effort that planning may take in one tick, and in one search.
 TICK_EFFORT = 120
 SEARCH_EFFORT = 100_000
-#: Ticks after which a walker that gets nowhere, or that found no way, plans again.
+#: Ticks after which an agent that gets nowhere, or that found no way, plans again.
 _PATIENCE = 40
 _MOST_TILES = 512
 #: In radii: how near a waypoint counts as reached, and how far as having lost the way.
@@ -38,11 +38,11 @@ class _Waypoint:
     def portal(self) -> Passage | None:
         """The portal that leads here. The face of a warp needs no aiming at, and is not one."""
         via = self.stance.via
-        return None if via is None or via.is_warp_face else via
+        return via if via and via.teleports else None
 
 
 class Follower:
-    """Stops `gap` short of the leader, as measured along the way at the walker's own scale.
+    """Stops `gap` short of the leader, as measured along the way at the agent's own scale.
 
     Planning is spread over ticks by counted work and never by the clock, so the same input
     gives the same walk. `lost` says that the latest search found no way.
@@ -56,7 +56,7 @@ class Follower:
         # The next waypoint is the last, so that passing it costs nothing.
         self._way: list[_Waypoint] = []
         self._search: PathSearch | None = None
-        # A new way starts from this waypoint of the old, so the walker need not stop to think.
+        # A new way starts from this waypoint of the old, so the agent need not stop to think.
         self._fork: _Waypoint | None = None
         self._ground: tuple[CollisionWorld, GroundProbe] | None = None
         self._goal: Goal | None = None
@@ -72,7 +72,7 @@ class Follower:
         leader: Array,
         leader_space: Space = OPEN,
     ) -> None:
-        """Turn the walker and set its control. Call once before each tick."""
+        """Turn the agent and set its control. Call once before each tick."""
         goal = Goal(maps.apply(leader_space.to_world, leader[:3, 3]), leader_space.sector)
         feet, up = character.feet, character.up(gravity)
         self._notice_crossing(character)
@@ -104,7 +104,7 @@ class Follower:
                 ):
                     del self._way[row:]
                 break
-        # A portal that is not on the way, or not yet, has taken the walker to another sector.
+        # A portal that is not on the way, or not yet, has taken the agent to another sector.
         if sector != self._space.sector and not (self._way and _sector(self._way[-1]) == sector):
             self._forget()
 
@@ -112,7 +112,7 @@ class Follower:
         way = self._way
         while len(way) > 1 and way[-1] is not self._fork and way[-1].portal is None:
             offset = (
-                _offset(character, feet, way[-1].point, way[-1].stance.chart.space)
+                _offset(character, feet, way[-1].point, way[-1].stance.frame.space)
                 / character.scale
             )
             near = maps.length(_level(offset, up)) < _NEAR * character.radius
@@ -131,7 +131,7 @@ class Follower:
             return 0.0
         ahead, radius = self._way[-1], character.radius * character.scale
         target, passage = ahead.point, ahead.portal
-        space = passage.entry_space if passage else ahead.stance.chart.space
+        space = passage.entry_space if passage else ahead.stance.frame.space
         if passage is not None:
             target = maps.apply(passage.exit_to_entry, target) - passage.entry.normal * radius / 2.0
         offset = _level(_offset(character, feet, target, space), up)
@@ -174,7 +174,7 @@ class Follower:
             self.lost = search.route is None
             if search.route is not None:
                 kept = self._way[self._way.index(self._fork) :] if self._fork in self._way else []
-                self._way = _waypoints([w.stance for w in reversed(kept)] + search.route.trail)
+                self._way = _waypoints([w.stance for w in reversed(kept)] + search.route.stances)
                 self._plan_ticks = self._since_plan
             self._search = self._fork = None
             self._since_plan = self._restarts = 0
@@ -187,7 +187,7 @@ class Follower:
     def _is_due(self, level: CollisionWorld, character: CharacterController, goal: Goal) -> bool:
         if self._goal is None or self._ground is None:
             return True
-        end_scale = self._way[0].stance.chart.scale if self._way else character.scale
+        end_scale = self._way[0].stance.frame.scale if self._way else character.scale
         moved = math.inf
         if goal.sector is not None and goal.sector == self._goal.sector:
             warps = warp_segments.warps_in(level.passages, goal.sector)
@@ -222,7 +222,7 @@ class Follower:
             space = character.space
             start = probe.stand(up, character.scale, space.sector, maps.apply(space.to_world, feet))
         else:
-            old = fork.stance.chart
+            old = fork.stance.frame
             start = probe.stand(old.up, old.scale, old.space.sector, fork.stance.in_world)
         self._goal, self._since_plan = goal, 0
         self._restarts += self._search is not None
@@ -232,7 +232,7 @@ class Follower:
         self.effort += probe.grid.effort - before
 
     def _choose_fork(self, character: CharacterController) -> _Waypoint | None:
-        """About as far along the way as the walker gets while a search like the last one runs."""
+        """About as far along the way as the agent gets while a search like the last one runs."""
         if not self._way or not character.control.forward:
             return None
         first = self._way[-1].left
@@ -248,7 +248,7 @@ class Follower:
 def _sector(waypoint: _Waypoint) -> int:
     """The sector from which a waypoint is walked to."""
     portal = waypoint.portal
-    return (portal.entry_space if portal else waypoint.stance.chart.space).sector
+    return (portal.entry_space if portal else waypoint.stance.frame.space).sector
 
 
 def _offset(character: CharacterController, feet: Array, point: Array, space: Space) -> Array:
@@ -266,13 +266,13 @@ def _level(offset: Array, up: Array) -> Array:
     return offset - up * (offset @ up)
 
 
-def _waypoints(trail: list[Stance]) -> list[_Waypoint]:
+def _waypoints(stances: list[Stance]) -> list[_Waypoint]:
     way: list[_Waypoint] = []
-    for stance in reversed(trail):
+    for stance in reversed(stances):
         point, left = stance.point, 0.0
         if way:
             after = way[-1]
             span = 0.0 if after.stance.via else maps.length(after.point - point)
-            left = after.left + span / stance.chart.scale
+            left = after.left + span / stance.frame.scale
         way.append(_Waypoint(stance, point, left))
     return way

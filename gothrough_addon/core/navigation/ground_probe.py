@@ -1,4 +1,4 @@
-"""Trying a walker's steps without simulating them: along the floor, through portals, off ledges.
+"""Trying an agent's steps without simulating them: along the floor, through portals, off ledges.
 
 This is the inner loop of every search, so it works on plain floats.
 """
@@ -12,23 +12,23 @@ from mathutils.bvhtree import BVHTree
 from ..geometry import maps
 from ..geometry.maps import Array
 from ..physics.body import MOST_SCALE
-from ..portals.crossing import RIM, enters
+from ..portals.opening import RIM
 from ..portals.passage import Passage
 from .nav_grid import AgentFrame, NavGrid, NavPortal, NavTile
 
 #: The length of a step, in radii.
 STRIDE = 0.5
-#: How much wider and taller than the walker a gap must be, in radii on each side. It covers what
+#: How much wider and taller than the agent a gap must be, in radii on each side. It covers what
 #: could slip between two steps.
 MARGIN = 0.04
-#: The longest fall, in the walker's heights.
+#: The longest fall, in the agent's heights.
 LONGEST_DROP = 10.0
-#: A walker steps over this many strides of missing floor, and falls at the next.
+#: An agent steps over this many strides of missing floor, and falls at the next.
 _GAP = 2
-#: The cosine of the most by which a portal may tilt a walker that stays on its feet.
+#: The cosine of the most by which a portal may tilt an agent that stays on its feet.
 _UPRIGHT = math.cos(math.radians(35.0))
 #: A step that meets more faces of warps than this is being pushed to and fro.
-_MOST_SEAMS = 4
+_MOST_WARP_FACES = 4
 _DOWN = (0.0, 0.0, -1.0)
 
 
@@ -39,7 +39,7 @@ class Stance(NamedTuple):
     round: a one-way exit, or an entry that one who turned on its plane might never be in front of.
     """
 
-    chart: AgentFrame
+    frame: AgentFrame
     x: float
     y: float
     z: float
@@ -48,56 +48,56 @@ class Stance(NamedTuple):
     back: NavPortal | None = None
 
     @classmethod
-    def at(cls, chart: AgentFrame, point: Array) -> "Stance":
-        x, y, z = maps.apply(chart.to_chart, point).tolist()
-        return cls(chart, x, y, z)
+    def at(cls, frame: AgentFrame, point: Array) -> "Stance":
+        x, y, z = maps.apply(frame.from_world, point).tolist()
+        return cls(frame, x, y, z)
 
     @property
     def point(self) -> Array:
-        return maps.apply(self.chart.to_world, maps.array((self.x, self.y, self.z)))
+        return maps.apply(self.frame.to_world, maps.array((self.x, self.y, self.z)))
 
     @property
     def in_world(self) -> Array:
-        """`point` is in the coordinates of the chart's space, and this in the world's."""
-        return maps.apply(self.chart.space.to_world, self.point)
+        """`point` is in the coordinates of the frame's space, and this in the world's."""
+        return maps.apply(self.frame.space.to_world, self.point)
 
 
 class GroundProbe:
     def __init__(self, grid: NavGrid) -> None:
         self.grid = grid
-        self.build = build = grid.build
-        self._stride = STRIDE * build.radius
-        self._level = math.cos(build.steepest)
-        self._radius = build.radius * (1.0 + MARGIN)
-        low = build.step + self._radius * 1.005
-        span = max(build.height - build.radius - low, 0.0)
-        count = max(math.ceil(span / (0.75 * build.radius)), 1)
+        self.agent = agent = grid.agent
+        self._stride = STRIDE * agent.radius
+        self._level = math.cos(agent.steepest)
+        self._radius = agent.radius * (1.0 + MARGIN)
+        low = agent.step + self._radius * 1.005
+        span = max(agent.height - agent.radius - low, 0.0)
+        count = max(math.ceil(span / (0.75 * agent.radius)), 1)
         self._spheres = [low + span * i / count for i in range(count + 1)]
 
     def stand(self, up: Array, scale: float, sector: int, point: Array) -> Stance | None:
-        """The nearest place to stand, at most the walker's height below a point of the world."""
+        """The nearest place to stand, at most the agent's height below a point of the world."""
         grid, stance = self.grid, None
         # The floor, or the room beside a wall, may be on the other side of a warp's face.
-        for _ in range(_MOST_SEAMS):
+        for _ in range(_MOST_WARP_FACES):
             space = grid.passages.locate(sector, point)
-            if stance is not None and stance.chart.space == space:
+            if stance is not None and stance.frame.space == space:
                 return stance
-            chart = grid.chart(up, scale, space)
-            stance = self._stand_near(chart, maps.apply(space.from_world, point))
+            frame = grid.frame(up, scale, space)
+            stance = self._stand_near(frame, maps.apply(space.from_world, point))
             if stance is None:
                 break
             point = stance.in_world
         return None
 
-    def _stand_near(self, chart: AgentFrame, point: Array) -> Stance | None:
-        stance = Stance.at(chart, point)
+    def _stand_near(self, frame: AgentFrame, point: Array) -> Stance | None:
+        stance = Stance.at(frame, point)
         found = self._stand(stance)
         doors = self.grid.tile(*stance[:4]).doors
         if found is not None and (found.x, found.y) == (stance.x, stance.y):
-            return self._stand_clear(found, doors, 0.05 * self.build.radius) or found
+            return self._stand_clear(found, doors, 0.05 * self.agent.radius) or found
         # A jamb, or the wall behind a one-way exit, could push a point to the wrong side.
-        exits = self.grid.one_way_exits(chart.space).near(point, self.build.height * chart.scale)
-        doors = doors + [self.grid.door(back, chart) for back in exits]
+        exits = self.grid.one_way_exits(frame.space).near(point, self.agent.height * frame.scale)
+        doors = doors + [self.grid.door(back, frame) for back in exits]
         return self._stand_clear(stance, doors, self._radius) or found
 
     def _stand_clear(self, stance: Stance, doors: list[NavPortal], clear: float) -> Stance | None:
@@ -105,11 +105,11 @@ class GroundProbe:
         for door in doors:
             a, b, *_ = door.plane
             height, upright = self._height(door, stance), a * a + b * b
-            low = stance._replace(z=stance.z + self.build.step).point
+            low = stance._replace(z=stance.z + self.agent.step).point
             if (
                 upright > 0.25
-                and not door.passage.is_warp_face
-                and -RIM / stance.chart.scale <= height < clear
+                and door.passage.has_rim
+                and -RIM / stance.frame.scale <= height < clear
                 and door.passage.entry.covers(low, RIM)
             ):
                 out = (clear - height) / upright
@@ -117,20 +117,20 @@ class GroundProbe:
         return None
 
     def _stand(self, stance: Stance) -> Stance | None:
-        build = self.build
+        agent = self.agent
         tile, tree = self._place(stance)
-        floor = self._floor(tile, tree, stance.x, stance.y, stance.z + build.step, build.step * 2.0)
+        floor = self._floor(tile, tree, stance.x, stance.y, stance.z + agent.step, agent.step * 2.0)
         if floor is None:
-            floor = self._floor(tile, tree, stance.x, stance.y, stance.z, build.height)
+            floor = self._floor(tile, tree, stance.x, stance.y, stance.z, agent.height)
         if floor is not None:
             stance = stance._replace(z=floor[0])
         tile, tree = self._place(stance)
-        # A walker's feet are wide, so it can stand with its middle just over an edge.
+        # An agent's feet are wide, so it can stand with its middle just over an edge.
         for dx, dy in ((0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)):
-            x, y = stance.x + dx * 0.75 * build.radius, stance.y + dy * 0.75 * build.radius
-            found = self._fit(tile, tree, x, y, stance.z, 1.6 * build.radius)
+            x, y = stance.x + dx * 0.75 * agent.radius, stance.y + dy * 0.75 * agent.radius
+            found = self._fit(tile, tree, x, y, stance.z, 1.6 * agent.radius)
             if found is not None and found[3]:
-                return Stance(stance.chart, *found)
+                return Stance(stance.frame, *found)
             if floor is not None:
                 break
         return None
@@ -138,11 +138,11 @@ class GroundProbe:
     def walk(self, start: Stance, dx: float, dy: float, *, strict: bool) -> list[Stance] | None:
         """The stances along a straight line through portals, or None if it cannot be walked.
 
-        Unless `strict`, the walker slides along what it touches, and drops off ledges.
+        Unless `strict`, the agent slides along what it touches, and drops off ledges.
         """
         steps, dx, dy = self._steps(dx, dy)
-        trail: list[Stance] = []
-        here, hanging, seams = start, 0, 0
+        stances: list[Stance] = []
+        here, hanging, warp_faces = start, 0, 0
         on_brink = self._on_brink(self.grid.tile(*start[:4]), start)
         tipping = False
         while steps > 0 or not here.grounded or (tipping and not strict):
@@ -153,11 +153,11 @@ class GroundProbe:
                 dx, dy = dx * self._stride / size, dy * self._stride / size
             steps -= 1
             tile, tree = self._place(here)
-            give = 0.0 if strict else 0.6 * self.build.radius
+            give = 0.0 if strict else 0.6 * self.agent.radius
             found = self._fit(tile, tree, here.x + dx, here.y + dy, here.z, give)
             if found is None:
                 return None
-            there = Stance(here.chart, *found)
+            there = Stance(here.frame, *found)
             if here.back is not None:
                 clear = self._height(here.back, there)
                 if clear < self._height(here.back, here) - 1e-9:
@@ -171,44 +171,44 @@ class GroundProbe:
                 return None
             tipping = tipping or (on_brink and not (was_on_brink and there.grounded))
             crossing = self._crossing(tile, here, there) if tile.doors else None
-            if crossing is not None and crossing[0].is_warp_face:
-                seams += 1
-                if seams > _MOST_SEAMS:
+            if crossing is not None and not crossing[0].keeps_shape:
+                warp_faces += 1
+                if warp_faces > _MOST_WARP_FACES:
                     return None
                 # A face stretches what is left of the line, which is then cut into steps anew.
                 left = maps.array((dx, dy)) * max(max(steps, 0) + 1.0 - crossing[1], 1e-2)
-                there = self._cross_seam(trail, here, there, *crossing)
-                turn = there.chart.to_chart @ crossing[0].entry_to_exit @ here.chart.to_world
+                there = self._cross_warp_face(stances, here, there, *crossing)
+                turn = there.frame.from_world @ crossing[0].entry_to_exit @ here.frame.to_world
                 onward = turn[:2, :2] @ left
                 if not strict and onward.any():
                     onward = maps.unit(onward) * maps.length(left)
                 here, (steps, dx, dy) = there, self._steps(*onward.tolist())
                 continue
-            seams = 0
+            warp_faces = 0
             if crossing is not None:
-                arrived = self._cross(trail, here, there, *crossing)
+                arrived = self._cross(stances, here, there, *crossing)
                 if arrived is None or (strict and not arrived[1]):
                     return None
                 if not arrived[1]:
-                    return self._fall(trail, arrived[0], tumbling=True)
+                    return self._fall(stances, arrived[0], tumbling=True)
                 there = arrived[0]
-                turn = there.chart.to_chart @ crossing[0].entry_to_exit @ here.chart.to_world
+                turn = there.frame.from_world @ crossing[0].entry_to_exit @ here.frame.to_world
                 dx, dy = (turn[:2, :2] @ (dx, dy)).tolist()
-            trail.append(there)
+            stances.append(there)
             here, hanging = there, 0 if there.grounded else hanging + 1
             if hanging > _GAP:
-                return None if strict else self._fall(trail, here, tumbling=False)
-        return trail
+                return None if strict else self._fall(stances, here, tumbling=False)
+        return stances
 
     def _steps(self, dx: float, dy: float) -> tuple[int, float, float]:
         steps = max(math.ceil(math.hypot(dx, dy) / self._stride - 1e-6), 1)
         return steps, dx / steps, dy / steps
 
     def open_to(self, tile: NavTile, stance: Stance) -> tuple[Passage, ...]:
-        """The portals that the walker is in front of, and could reach into with its next step."""
+        """The portals that the agent is in front of, and could reach into with its next step."""
         through = []
         _, x, y, z, _, _, back = stance
-        side, tall = 2.2 * self.build.radius, self.build.height
+        side, tall = 2.2 * self.agent.radius, self.agent.height
         for door in tile.doors if back is None or back in tile.doors else (*tile.doors, back):
             low, high = door.low, door.high
             if (
@@ -225,7 +225,7 @@ class GroundProbe:
     def _place(self, stance: Stance) -> tuple[NavTile, BVHTree | None]:
         grid = self.grid
         grid.effort += 1
-        tile = grid.tile(stance.chart, stance.x, stance.y, stance.z)
+        tile = grid.tile(stance.frame, stance.x, stance.y, stance.z)
         through = self.open_to(tile, stance) if tile.doors or stance.back else ()
         return tile, grid.tree(tile, through)
 
@@ -236,7 +236,7 @@ class GroundProbe:
         if tree is None:
             return None
         cx, cy, cz = tile.centre
-        slack = 1e-3 * self.build.radius
+        slack = 1e-3 * self.agent.radius
         _, normal, _, gap = tree.ray_cast(
             (x - cx, y - cy, top + slack - cz), _DOWN, depth + 2 * slack
         )
@@ -248,9 +248,9 @@ class GroundProbe:
         """Feet on the floor, if it is within a step, and the body moved clear by at most `give`."""
         if tree is None:
             return x, y, z, False
-        step, stride = self.build.step, self._stride
+        step, stride = self.agent.step, self._stride
         reach = step + stride * 1.5
-        radius = self._radius if give else self.build.radius * (1.0 + 0.8 * MARGIN)
+        radius = self._radius if give else self.agent.radius * (1.0 + 0.8 * MARGIN)
         cx, cy, cz = tile.centre
         x0, y0 = x, y
         for _ in range(6):
@@ -279,33 +279,35 @@ class GroundProbe:
                 return None
         return None
 
-    def _fall(self, trail: list[Stance], here: Stance, *, tumbling: bool) -> list[Stance] | None:
+    def _fall(self, stances: list[Stance], here: Stance, *, tumbling: bool) -> list[Stance] | None:
         """Drop straight down. One who tumbles out of a portal needs room only where it lands."""
-        build = self.build
-        depth = build.height - build.step
-        for _ in range(math.ceil(LONGEST_DROP * build.height / depth)):
+        agent = self.agent
+        depth = agent.height - agent.step
+        for _ in range(math.ceil(LONGEST_DROP * agent.height / depth)):
             tile, tree = self._place(here)
             floor = self._floor(tile, tree, here.x, here.y, here.z, depth)
-            there = Stance(here.chart, here.x, here.y, floor[0] if floor else here.z - depth, False)
+            there = Stance(here.frame, here.x, here.y, floor[0] if floor else here.z - depth, False)
             crossing = self._crossing(tile, here, there) if tile.doors else None
-            if crossing is not None and crossing[0].is_warp_face:
-                here = self._cross_seam(trail, here._replace(grounded=False), there, *crossing)
+            if crossing is not None and not crossing[0].keeps_shape:
+                here = self._cross_warp_face(
+                    stances, here._replace(grounded=False), there, *crossing
+                )
                 continue
             if crossing is not None:
-                arrived = self._cross(trail, here, there, *crossing)
+                arrived = self._cross(stances, here, there, *crossing)
                 if arrived is None:
                     return None
-                here, tumbling = (trail[-1], tumbling) if arrived[1] else (arrived[0], True)
+                here, tumbling = (stances[-1], tumbling) if arrived[1] else (arrived[0], True)
                 continue
             if floor is not None or not tumbling:
                 tile, tree = self._place(there)
-                found = self._fit(tile, tree, there.x, there.y, there.z, 1.1 * build.radius)
+                found = self._fit(tile, tree, there.x, there.y, there.z, 1.1 * agent.radius)
                 if found is None or (floor is not None and floor[1] < self._level):
                     return None
-                there = Stance(here.chart, *found)
-            trail.append(there)
+                there = Stance(here.frame, *found)
+            stances.append(there)
             if there.grounded:
-                return trail
+                return stances
             here = there
         return None
 
@@ -313,34 +315,34 @@ class GroundProbe:
         for door in tile.doors:
             behind = -self._grain(door, here)
             passed = self._height(door, here) < behind <= self._height(door, there)
-            if passed and not door.passage.is_warp_face and self._is_at(door.passage, there):
+            if passed and door.passage.has_rim and self._is_at(door.passage, there):
                 return door
         return None
 
     def _on_brink(self, tile: NavTile, stance: Stance) -> bool:
-        build = self.build
+        agent = self.agent
         return any(
             door.plane[2] >= self._level
-            and not door.passage.is_warp_face
-            and abs(self._height(door, stance) - door.plane[2] * build.height / 2.0) < build.radius
-            and door.passage.entry.covers(stance.point, 0.7 * build.radius * stance.chart.scale)
+            and door.passage.has_rim
+            and abs(self._height(door, stance) - door.plane[2] * agent.height / 2.0) < agent.radius
+            and door.passage.entry.covers(stance.point, 0.7 * agent.radius * stance.frame.scale)
             for door in tile.doors
         )
 
     def _height(self, door: NavPortal, stance: Stance) -> float:
         """How far the middle of the body is in front of a door, or its feet of a warp's face."""
         a, b, c, d = door.plane
-        lift = 0.0 if door.passage.is_warp_face else self.build.height / 2.0
+        lift = self.agent.height / 2.0 if door.passage.has_rim else 0.0
         return a * stance.x + b * stance.y + c * (stance.z + lift) + d
 
     def _is_at(self, passage: Passage, stance: Stance) -> bool:
         """Whether a body on the plane of an entry is within its outline."""
-        if passage.is_warp_face:
-            return enters(passage, stance.point, np.zeros(3))
-        return passage.entry.covers(self._middle(stance), RIM)
+        return passage.admits(
+            self._middle(stance) if passage.has_rim else stance.point, np.zeros(3)
+        )
 
     def _grain(self, door: NavPortal, stance: Stance) -> float:
-        return door.passage.entry.grain / stance.chart.scale
+        return door.passage.entry.grain / stance.frame.scale
 
     def _crossing(self, tile: NavTile, here: Stance, there: Stance) -> tuple[Passage, float] | None:
         """The first portal that a move enters, and the share of the move done by then."""
@@ -356,45 +358,45 @@ class GroundProbe:
         return first
 
     def _middle(self, stance: Stance) -> Array:
-        return stance._replace(z=stance.z + self.build.height / 2.0).point
+        return stance._replace(z=stance.z + self.agent.height / 2.0).point
 
-    def _cross_seam(
-        self, trail: list[Stance], here: Stance, there: Stance, seam: Passage, share: float
+    def _cross_warp_face(
+        self, stances: list[Stance], here: Stance, there: Stance, face: Passage, share: float
     ) -> Stance:
         """Add both sides of a warp's face, which moves the feet and changes nothing else."""
         threshold = _between(here, there, share)
-        chart = self.grid.chart(here.chart.up, here.chart.scale, seam.exit_space)
-        feet = maps.apply(seam.entry_to_exit, threshold.point)
-        arrived = Stance.at(chart, feet + seam.exit.clearance(feet))
-        trail += threshold, arrived._replace(grounded=threshold.grounded, via=seam)
-        return trail[-1]
+        frame = self.grid.frame(here.frame.up, here.frame.scale, face.exit_space)
+        feet = maps.apply(face.entry_to_exit, threshold.point)
+        arrived = Stance.at(frame, feet + face.exit.clearance(feet))
+        stances += threshold, arrived._replace(grounded=threshold.grounded, via=face)
+        return stances[-1]
 
     def _cross(
-        self, trail: list[Stance], here: Stance, there: Stance, passage: Passage, share: float
+        self, stances: list[Stance], here: Stance, there: Stance, passage: Passage, share: float
     ) -> tuple[Stance, bool] | None:
         """Add both ends of a crossing. Gives where the move ends, and whether still upright."""
-        step, exit, build = passage.entry_to_exit, passage.exit, self.build
-        up = here.chart.up
+        step, exit, agent = passage.entry_to_exit, passage.exit, self.agent
+        up = here.frame.up
         carried = step[:3, :3] @ up
-        scale = here.chart.scale * maps.length(carried)
-        if not 0.999 / MOST_SCALE < scale / build.unit < 1.001 * MOST_SCALE:
+        scale = here.frame.scale * maps.length(carried)
+        if not 0.999 / MOST_SCALE < scale / agent.unit < 1.001 * MOST_SCALE:
             return None
         carried = maps.unit(carried)
-        chart = self.grid.chart(carried if build.carries_gravity else up, scale, passage.exit_space)
+        frame = self.grid.frame(carried if agent.carries_gravity else up, scale, passage.exit_space)
         threshold = _between(here, there, share)
-        trail.append(threshold)
+        stances.append(threshold)
 
-        if build.carries_gravity or carried @ up > _UPRIGHT:
-            back = self._one_way(passage.way_back, chart)
+        if agent.carries_gravity or carried @ up > _UPRIGHT:
+            back = self._one_way(passage.way_back, frame)
 
             def beyond(stance: Stance, via: Passage | None) -> Stance:
                 middle = maps.apply(step, self._middle(stance))
                 # Clear of the exit, where rounding would choose the side.
                 lacking = 2.0 * exit.grain - maps.height_above(exit.plane, middle)
-                _, x, y, z, *_ = Stance.at(chart, middle + exit.normal * max(lacking, 0.0))
-                return Stance(chart, x, y, z - build.height / 2.0, stance.grounded, via, back)
+                _, x, y, z, *_ = Stance.at(frame, middle + exit.normal * max(lacking, 0.0))
+                return Stance(frame, x, y, z - agent.height / 2.0, stance.grounded, via, back)
 
-            trail.append(beyond(threshold, passage))
+            stances.append(beyond(threshold, passage))
             return beyond(there, None), True
 
         facing = float(exit.normal @ up)
@@ -402,19 +404,19 @@ class GroundProbe:
             # What comes up out of a floor falls back in, or lands where only its speed decides.
             return None
         out = maps.apply(step, self._middle(threshold))
-        clear = out + exit.normal * (1.2 * build.radius * scale)
-        trail.append(Stance.at(chart, out)._replace(grounded=False, via=passage))
-        trail.append(Stance.at(chart, clear)._replace(grounded=False))
-        return trail[-1], False
+        clear = out + exit.normal * (1.2 * agent.radius * scale)
+        stances.append(Stance.at(frame, out)._replace(grounded=False, via=passage))
+        stances.append(Stance.at(frame, clear)._replace(grounded=False))
+        return stances[-1], False
 
-    def _one_way(self, back: Passage, chart: AgentFrame) -> NavPortal | None:
-        linked = self.grid.passages.of(chart.space).entered_at(back.entry_key) is not None
-        return None if linked else self.grid.door(back, chart)
+    def _one_way(self, back: Passage, frame: AgentFrame) -> NavPortal | None:
+        linked = self.grid.passages.of(frame.space).entered_at(back.entry_key) is not None
+        return None if linked else self.grid.door(back, frame)
 
 
 def _between(here: Stance, there: Stance, share: float) -> Stance:
     return Stance(
-        here.chart,
+        here.frame,
         here.x + (there.x - here.x) * share,
         here.y + (there.y - here.y) * share,
         here.z + (there.z - here.z) * share,

@@ -13,7 +13,7 @@ import numpy as np
 from ..geometry import maps
 from ..geometry.maps import Array
 from ..portals import outlines
-from ..portals.passage import Passage, Passages
+from ..portals.passage import Passage, Passages, teleports_among
 
 #: No way of more crossings than this is looked for.
 MOST_CROSSINGS = 128
@@ -41,11 +41,9 @@ class PortalGraph:
         warps = {
             p.exit_space: p
             for p in everywhere
-            if p.is_warp_face
-            and (warp := p.exit_space.warp)
-            and (every_warp or warp.stretch.min() < 1.0)
+            if p.warp and p.exit_space.warp and (every_warp or p.warp.stretch.min() < 1.0)
         }
-        self.passages = [p for p in everywhere if not p.is_warp_face] + list(warps.values())
+        self.passages = teleports_among(everywhere) + list(warps.values())
         self.entries = _boxes(self.passages)
         self.exits = _boxes([passage.way_back for passage in self.passages])
         self.entry_sectors = np.array([p.entry_space.sector for p in self.passages])
@@ -62,33 +60,33 @@ class PortalGraph:
         self.gaps[self.exit_sectors[:, None] != self.entry_sectors] = np.inf
 
 
-_networks: WeakKeyDictionary[Passages, dict[bool, PortalGraph]] = WeakKeyDictionary()
+_graphs: WeakKeyDictionary[Passages, dict[bool, PortalGraph]] = WeakKeyDictionary()
 
 
 class PortalHeuristic:
     """How far `goal` is at least, for a traveller of scale one. Infinite if there is no way."""
 
     def __init__(self, passages: Passages, goal: Goal, *, every_warp: bool = False) -> None:
-        known = _networks.setdefault(passages, {})
+        known = _graphs.setdefault(passages, {})
         if every_warp not in known:
             known[every_warp] = PortalGraph(passages, every_warp)
-        self.network = network = known[every_warp]
+        self.graph = graph = known[every_warp]
         self.goal = goal
         #: From each passage's entry, for one who goes through it.
-        self.through: Array = _gaps(network.exits, goal.point, goal.point) / network.growth
+        self.through: Array = _gaps(graph.exits, goal.point, goal.point) / graph.growth
         if goal.sector is not None:
-            self.through[network.exit_sectors != goal.sector] = np.inf
+            self.through[graph.exit_sectors != goal.sector] = np.inf
         changed = np.arange(len(self.through))
         for _ in range(MOST_CROSSINGS):
             if not len(changed):
                 break
-            onward = (network.gaps[:, changed] + self.through[changed]).min(axis=1) / network.growth
+            onward = (graph.gaps[:, changed] + self.through[changed]).min(axis=1) / graph.growth
             changed = np.flatnonzero(onward < self.through)
             self.through[changed] = onward[changed]
 
     def to_entries(self, point: Array, sector: int) -> Array:
-        gaps = _gaps(self.network.entries, point, point)
-        return np.where(self.network.entry_sectors == sector, gaps, np.inf)
+        gaps = _gaps(self.graph.entries, point, point)
+        return np.where(self.graph.entry_sectors == sector, gaps, np.inf)
 
     def least(self, point: Array, sector: int) -> float:
         straight = maps.length(self.goal.point - point) if self.goal.is_in(sector) else math.inf
@@ -96,7 +94,7 @@ class PortalHeuristic:
 
     def by_each(self, point: Array, sector: int) -> Array:
         """The least length of a way from a point that takes each passage."""
-        network = self.network
+        graph = self.graph
         done = self.to_entries(point, sector)
         # The shortest way to an entry need not be the one on which a traveller grows most.
         units = np.where(np.isfinite(done), 1.0, np.inf)
@@ -104,8 +102,8 @@ class PortalHeuristic:
         for _ in range(MOST_CROSSINGS):
             if not len(changed):
                 break
-            gaps = network.gaps[changed]
-            after = np.maximum(units[changed] / network.growth[changed], 1e-30)[:, None]
+            gaps = graph.gaps[changed]
+            after = np.maximum(units[changed] / graph.growth[changed], 1e-30)[:, None]
             lengths = (done[changed, None] + after * gaps).min(axis=0)
             least = np.where(np.isfinite(gaps), after, np.inf).min(axis=0)
             changed = np.flatnonzero((lengths < done) | (least < units * (1.0 - 1e-9)))
@@ -128,8 +126,8 @@ def _boxes(passages: list[Passage]) -> Array:
     for row, passage in enumerate(passages):
         entry, space = passage.entry, passage.entry_space
         corners = maps.apply(space.to_world, outlines.in_world(entry, maps.array(entry.hull)))
-        if passage.is_warp_face and (warp := space.warp or passage.exit_space.warp):
-            corners = warp.corners
+        if passage.warp:
+            corners = passage.warp.corners
         boxes[:, row] = corners.min(axis=0), corners.max(axis=0)
     return boxes
 

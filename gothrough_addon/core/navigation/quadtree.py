@@ -6,22 +6,23 @@ import numpy as np
 
 from ..geometry import maps, polygons
 from ..geometry.maps import Array
+from ..geometry.triangles import area_vectors
 from ..portals.passage import Passage
 from .ground_probe import GroundProbe, Stance
 from .nav_grid import TILE, AgentFrame
 
 #: The columns and rows from a cell to its neighbours.
 AROUND = [(dx, dy) for dx in (-1, 0, 1) for dy in (-1, 0, 1) if dx or dy]
-#: A cell's side is a power of two, in the walker's radii. Above one it is all clear and level.
+#: A cell's side is a power of two, in the agent's radii. Above one it is all clear and level.
 _WIDEST = 256
 #: The clear floor round such a cell, in radii: enough to step out of it anywhere.
-_HEM = 1.63
+_BORDER = 1.63
 
 
 class QuadCell(NamedTuple):
     """`through` tells apart the two sides of a portal that runs across the cell."""
 
-    chart: AgentFrame
+    frame: AgentFrame
     side: int
     column: int
     row: int
@@ -32,20 +33,20 @@ class QuadCell(NamedTuple):
 
 class Quadtree:
     def __init__(self, probe: GroundProbe) -> None:
-        self._probe, self._grid, self._build = probe, probe.grid, probe.build
+        self._probe, self._grid, self._agent = probe, probe.grid, probe.agent
         self._clear: dict[tuple[AgentFrame, int, int, int, int], bool] = {}
 
     def of(self, stance: Stance, guess: int = 1) -> QuadCell:
         """`guess` is a likely side: a large cell is then known without reading what is in it."""
-        chart, x, y, z, *_ = stance
-        radius = self._build.radius
+        frame, x, y, z, *_ = stance
+        radius = self._agent.radius
         column, row = int(x // radius), int(y // radius)
         # Floors are mostly at round heights, which must not be where two storeys meet.
         storey = int(z / radius + 0.437 + 2**40) - 2**40
         level = round(z / radius * 100.0)
 
         def is_clear(side: int) -> bool:
-            key = chart, side, column // side, row // side, level
+            key = frame, side, column // side, row // side, level
             clear = self._clear.get(key)
             if clear is None:
                 clear = self._clear[key] = self._is_clear(stance, *key[1:4])
@@ -57,26 +58,26 @@ class Quadtree:
         while side < _WIDEST and stance.back is None and is_clear(2 * side):
             side *= 2
         if side > 1:
-            return QuadCell(chart, side, column // side, row // side, storey)
-        tile = self._grid.tile(chart, x, y, z)
+            return QuadCell(frame, side, column // side, row // side, storey)
+        tile = self._grid.tile(frame, x, y, z)
         through = self._probe.open_to(tile, stance) if tile.doors or stance.back else ()
-        return QuadCell(chart, 1, column, row, storey, through, stance.back is not None)
+        return QuadCell(frame, 1, column, row, storey, through, stance.back is not None)
 
     def _is_clear(self, stance: Stance, side: int, column: int, row: int) -> bool:
-        radius, height = self._build.radius, self._build.height
+        radius, height = self._agent.radius, self._agent.height
         flat = 0.01 * radius
         x, y = (column + 0.5) * side * radius, (row + 0.5) * side * radius
-        reach = (side / 2.0 + _HEM) * radius
+        reach = (side / 2.0 + _BORDER) * radius
         centre = maps.array((x, y, stance.z + height / 2.0))
         half = maps.array((reach, reach, height / 2.0 + 5.0 * flat))
         self._grid.effort += 6
         if side <= TILE:
-            tile = self._grid.tile(stance.chart, stance.x, stance.y, stance.z)
+            tile = self._grid.tile(stance.frame, stance.x, stance.y, stance.z)
             triangles, doors = tile.triangles.within(centre, half), tile.doors
         else:
-            triangles, doors = self._grid.survey(stance.chart, centre, half)
+            triangles, doors = self._grid.gather(stance.frame, centre, half)
         # Nobody on a level floor crosses the top or the bottom of a level warp.
-        doors = [d for d in doors if not (d.passage.is_warp_face and abs(d.plane[2]) > 1.0 - 1e-9)]
+        doors = [d for d in doors if not (d.passage.warp and abs(d.plane[2]) > 1.0 - 1e-9)]
         if any(door.meets(centre, half) for door in doors):
             return False
 
@@ -86,8 +87,7 @@ class Quadtree:
         standing = triangles[tops > flat] - centre
         if len(standing):
             # The bounds of a long wall that runs at an angle cover much that is clear.
-            a, b = standing[:, 1] - standing[:, 0], standing[:, 2] - standing[:, 0]
-            normals = a[:, (1, 2, 0)] * b[:, (2, 0, 1)] - a[:, (2, 0, 1)] * b[:, (1, 2, 0)]
+            normals = area_vectors(standing)
             if (np.abs((normals * standing[:, 0]).sum(axis=1)) < np.abs(normals) @ half).any():
                 return False
         floor = triangles[(tops <= flat) & (heights.min(axis=1) >= -flat), :, :2] - (x, y)

@@ -83,21 +83,21 @@ class Roadmap:
     def ways(self) -> Iterator[Way]:
         """The best way by each face, edge and opening, shortest first."""
         to_go, onward = self._backwards()
-        totals, trails = self._forwards(to_go)
+        totals, routes = self._forwards(to_go)
         order = np.argsort(totals, kind="stable")
         firsts = np.sort(np.unique(self._groups[order], return_index=True)[1])
         for node in order[firsts].tolist():
             if np.isfinite(totals[node]):
-                trail = list(trails[node])
-                unit = 1.0 / float(self._growth[trail].prod())
+                nodes = list(routes[node])
+                unit = 1.0 / float(self._growth[nodes].prod())
                 # A loop that makes a traveller grow has no end, but soon gains nothing.
-                while onward[trail[-1]] >= 0 and len(trail) < 4 * MOST_CROSSINGS:
-                    if unit * self._last[trail[-1]] < _GAIN * totals[node]:
+                while onward[nodes[-1]] >= 0 and len(nodes) < 4 * MOST_CROSSINGS:
+                    if unit * self._last[nodes[-1]] < _GAIN * totals[node]:
                         break
-                    trail.append(onward[trail[-1]])
-                    unit /= self._growth[trail[-1]]
-                way = self._way(float(totals[node]), trail)
-                if np.isfinite(self._last[trail[-1]]) and len(way.taken) <= MOST_CROSSINGS:
+                    nodes.append(onward[nodes[-1]])
+                    unit /= self._growth[nodes[-1]]
+                way = self._way(float(totals[node]), nodes)
+                if np.isfinite(self._last[nodes[-1]]) and len(way.taken) <= MOST_CROSSINGS:
                     yield way
 
     def _backwards(self) -> tuple[Array, list[int]]:
@@ -116,7 +116,7 @@ class Roadmap:
     def _forwards(self, to_go: Array) -> tuple[Array, dict[int, tuple[int, ...]]]:
         """The length of the best whole way by each node, and its nodes up to there."""
         totals, done, units = np.full(len(to_go), np.inf), np.zeros(len(to_go)), np.ones(len(to_go))
-        totals[0], trails = to_go[0], {0: (0,)}
+        totals[0], routes = to_go[0], {0: (0,)}
         rest, changed = to_go / self._growth, np.zeros(1, dtype=np.intp)
         for _ in range(MOST_CROSSINGS):
             if not len(changed):
@@ -128,13 +128,13 @@ class Roadmap:
             done[changed] = done[best] + units[best] * self._steps[best, changed]
             units[changed] = units[best] / self._growth[changed]
             pairs = zip(changed.tolist(), best.tolist(), strict=True)
-            trails |= {node: (*trails[before], node) for node, before in pairs}
-        return totals, trails
+            routes |= {node: (*routes[before], node) for node, before in pairs}
+        return totals, routes
 
-    def _way(self, length: float, trail: list[int]) -> Way:
+    def _way(self, length: float, nodes: list[int]) -> Way:
         legs: list[list[Array]] = [[]]
         taken: list[Passage] = []
-        for node in trail:
+        for node in nodes:
             legs[-1].append(self._reached[node])
             if passage := self._passages[self._groups[node]]:
                 taken.append(passage)

@@ -63,8 +63,8 @@ def shortest_way(passages: Passages, start: Array, goal: Goal, guess: Way | None
     useful = np.isfinite(bounds) & (bounds <= search.least * (1.0 + _NEGLIGIBLE))
     warps: defaultdict[int, list[Warp]] = defaultdict(list)
     portals: list[Passage] = []
-    for passage in itertools.compress(heuristic.network.passages, useful):
-        if passage.is_warp_face and passage.exit_space.warp:
+    for passage in itertools.compress(heuristic.graph.passages, useful):
+        if passage.warp and passage.exit_space.warp:
             warps[passage.exit_space.sector].append(passage.exit_space.warp)
         else:
             portals.append(passage)
@@ -110,10 +110,10 @@ class _WarpSearch:
         order = itertools.count()
         waiting: list[tuple[float, int, _Row]] = []
 
-        def add(hope: float, row: _Row) -> None:
+        def add(estimate: float, row: _Row) -> None:
             if row not in self._seen:
                 self._seen.add(row)
-                heapq.heappush(waiting, (hope, next(order), row))
+                heapq.heappush(waiting, (estimate, next(order), row))
 
         for way in itertools.islice(ways, _MOST_READ):
             if len(waiting) == _MOST_NEW or (waiting and way.length > _ROUGH * self.least):

@@ -80,16 +80,16 @@ class Body(ABC):
         self.pose, self.velocity, self.spin, self.back = pose, np.zeros(3), np.zeros(3), None
         self.wake()
 
-    def rebuff(self, normal: Array, distance: float) -> None:
+    def push_out(self, normal: Array, distance: float) -> None:
         """Move along a unit direction, and lose any velocity against it."""
         self.shift(normal * distance)
         self.velocity = self.velocity - normal * min(float(self.velocity @ normal), 0.0)
 
     def keep_in_front(self, opening: Opening) -> None:
         if lacking := maps.length(opening.clearance(self.pivot)):
-            self.rebuff(opening.normal, lacking)
+            self.push_out(opening.normal, lacking)
 
-    def squared_up(self, entry_to_exit: Array, normal: Array) -> Array:
+    def refract(self, entry_to_exit: Array, normal: Array) -> Array:
         """What a warp's face does to a body, which keeps its shape: the map only moves it."""
         turned = entry_to_exit[:3, :3] @ self.velocity
         if turned.any():

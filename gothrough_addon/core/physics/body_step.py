@@ -1,22 +1,20 @@
 """One body's way through one tick: its surroundings, its crossings, and any moment between."""
 
 import bisect
-import math
 from dataclasses import dataclass, replace
 
 from ..geometry import maps
 from ..geometry.maps import Array
 from ..geometry.spaces import Space
-from ..portals.crossing import RIM, enters, follow
+from ..portals.crossing import follow
+from ..portals.opening import RIM
 from ..portals.passage import Passage, Passages
 from . import carving
 from .body import Body
 from .collision_world import CollisionCell, CollisionWorld, Surroundings
-from .portal_motion import TICK
+from .timestep import MOST_SUBSTEPS, TICK
 from .triangle_soup import TriangleSoup
 
-#: A body that would need more sub-steps than this in one tick is slowed to fit.
-MOST_SUBSTEPS = 512
 _MOST_HOPS = 2 * MOST_SUBSTEPS
 
 
@@ -85,16 +83,18 @@ class BodyStep:
         """The portals that were open to the body when it last looked around."""
         return self._around.through if self._around else ()
 
-    def limit_speed(self, stride: float) -> float:
+    def limit_speed(self, length: float) -> float:
         """Hold the body to the speed that sub-steps of this length allow, and return its speed."""
         body = self.body
-        speed, most = maps.length(body.velocity), stride * MOST_SUBSTEPS / TICK
+        speed, most = maps.length(body.velocity), length * MOST_SUBSTEPS / TICK
         if speed > most:
             body.velocity, speed = body.velocity * (most / speed), most
             body.clamped.add("speed")
         return speed
 
-    def look_around(self, reach: float, cell_size: float) -> tuple[CollisionCell, Surroundings]:
+    def gather_surroundings(
+        self, reach: float, cell_size: float
+    ) -> tuple[CollisionCell, Surroundings]:
         body, world = self.body, self.world
         back = body.back
         lone = back and world.passages.of(body.space).entered_at(back.entry_key) is None
@@ -113,14 +113,14 @@ class BodyStep:
             gap = height - body.extent(entry.coefficients[:3])
             if gap >= -RIM:
                 body.beside.discard(key)
-            if gap < margin and key not in body.beside and not passage.is_warp_face:
-                if enters(passage, body.pivot, body.to_centre):
+            if gap < margin and key not in body.beside and passage.has_rim:
+                if passage.admits(body.pivot, body.to_centre):
                     found.append(carving.rim(entry))
                 elif gap < -RIM:
                     body.beside.add(key)
         return found
 
-    def arrive(self, dt: float, nearby: list[Passage] | None = None) -> None:
+    def finish_substep(self, dt: float, nearby: list[Passage] | None = None) -> None:
         """Take the body through what it has entered in a sub-step, of those that are near it."""
         body = self.body
         began, self.share = self.share, min(self.share + dt / TICK, 1.0)
@@ -190,7 +190,8 @@ class BodyStep:
         return True
 
     def _teleport(self, passage: Passage, share: float, step: Array) -> None:
-        step = self.body.squared_up(step, passage.entry.normal) if passage.is_warp_face else step
+        if not passage.keeps_shape:
+            step = self.body.refract(step, passage.entry.normal)
         self.body.space = passage.exit_space
         self.start_to_end = self.body.teleport(step) @ self.start_to_end
         self._end_to_start = maps.inverse(self.start_to_end)
@@ -259,8 +260,3 @@ class BodyStep:
             done[-1].passage.exit_space if done else self._start.space,
             body.skew if done else self._start.skew,
         )
-
-
-def substep(left: float, pace: float) -> float:
-    """Split the time left into equal parts, at least `pace` of them a second."""
-    return left / min(max(math.ceil(pace * left - 1e-9), 1), MOST_SUBSTEPS)

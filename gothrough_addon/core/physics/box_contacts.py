@@ -39,9 +39,9 @@ def box_on_facets(box: Collider, facets: Sequence[Facet], margin: float) -> list
             near.append((max(facet.overhang(box.centre), 0.0), gap, sign, facet))
 
     supports: list[_Support] = []
-    touches: list[ContactPoint] = []
+    contacts: list[ContactPoint] = []
     # Faces under the centre go first, and hide those behind them, such as the side of the next
-    # floor tile. Otherwise the box would trip on every seam.
+    # floor tile. Otherwise the box would trip on every joint.
     for overhang, gap, sign, facet in sorted(near, key=lambda item: item[:2]):
         if overhang > box.reach + margin:
             break
@@ -53,7 +53,7 @@ def box_on_facets(box: Collider, facets: Sequence[Facet], margin: float) -> list
         if gap < -slop and overhang > 0.0:
             sideways = _across_an_edge(box, facet, gap + slop, margin)
             if sideways is not None:
-                touches += sideways
+                contacts += sideways
                 continue
         support = _Support(times(facet.normal, sign), facet.offset * sign, [])
         support.points = _over(box, facet, support, margin)
@@ -63,10 +63,10 @@ def box_on_facets(box: Collider, facets: Sequence[Facet], margin: float) -> list
     for support in supports:
         for point, local in _spread(box, support.points):
             gap = dot(support.normal, point) - support.offset
-            touches.append(
+            contacts.append(
                 ContactPoint(point, support.normal, gap, _tag(box, local, support.normal))
             )
-    return touches
+    return contacts
 
 
 def _tag(box: Collider, local: Vec3, normal: Vec3) -> tuple[int, ...]:
@@ -105,7 +105,7 @@ def _spread(box: Collider, points: list[Vec3]) -> list[tuple[Vec3, Vec3]]:
 def _across_an_edge(
     box: Collider, facet: Facet, to_beat: float, margin: float
 ) -> list[ContactPoint] | None:
-    """The touches of a box that lies across a facet's plane; None if that plane parts them best."""
+    """The contacts of a box across a facet's plane; None if that plane parts them best."""
     corners = [box.to_local(corner) for corner in facet.corners]
     gap, axis, sign = max(
         (min([sign * corner[axis] for corner in corners]) - box.half[axis], axis, sign)
@@ -134,7 +134,7 @@ def _across_an_edge(
 def _on_face(
     box: Collider, corners: list[Vec3], axis: int, sign: float, margin: float
 ) -> list[ContactPoint]:
-    """The touches of a polygon, given in the box's frame, with one face of the box."""
+    """The contacts of a polygon, given in the box's frame, with one face of the box."""
     for other in (axis - 1, axis - 2):
         for way in (1.0, -1.0):
             corners = (

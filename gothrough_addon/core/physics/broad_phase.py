@@ -8,43 +8,43 @@ from ..geometry import maps
 from ..geometry.maps import Array
 from ..geometry.spaces import Space
 from ..geometry.vec3 import Vec3
-from ..portals.crossing import RIM
+from ..portals.opening import RIM
 from ..portals.passage import Passage
 from .body import Body
 from .body_step import BodyStep
 
 #: A body's row, and a ball that holds it for the whole tick, at its own place or beyond a portal.
-Presence = tuple[int, Vec3, float]
+Proxy = tuple[int, Vec3, float]
 
 
-def pairs(presences: Sequence[Presence], active: Sequence[bool]) -> list[tuple[int, int]]:
+def pairs(proxies: Sequence[Proxy], active: Sequence[bool]) -> list[tuple[int, int]]:
     """The bodies whose balls meet. Two that are both at rest are listed too, if any is active."""
-    if len(presences) < 2 or not any(active):
+    if len(proxies) < 2 or not any(active):
         return []
-    size = 4.0 * sorted(radius for _, _, radius in presences)[len(presences) // 2]
-    cells: dict[tuple[int, ...], list[Presence]] = {}
-    large: list[Presence] = []
-    for presence in presences:
-        _, centre, radius = presence
+    size = 4.0 * sorted(radius for _, _, radius in proxies)[len(proxies) // 2]
+    cells: dict[tuple[int, ...], list[Proxy]] = {}
+    large: list[Proxy] = []
+    for proxy in proxies:
+        _, centre, radius = proxy
         if radius > 1.5 * size:
-            large.append(presence)
+            large.append(proxy)
             continue
         spans = [range(int((c - radius) // size), int((c + radius) // size) + 1) for c in centre]
         for cell in itertools.product(*spans):
-            cells.setdefault(cell, []).append(presence)
+            cells.setdefault(cell, []).append(proxy)
     crowded = (itertools.combinations(cell, 2) for cell in cells.values() if len(cell) > 1)
     found = {
         (a, b) if a < b else (b, a)
         for (a, here, r), (b, there, s) in itertools.chain(
-            itertools.product(large, presences), *crowded
+            itertools.product(large, proxies), *crowded
         )
         if a != b and math.dist(here, there) <= r + s
     }
     return sorted(found)
 
 
-def presences(row: int, stride: BodyStep, radius: float) -> Iterator[Presence]:
-    body, world = stride.body, stride.world
+def proxies_of(row: int, body_step: BodyStep, radius: float) -> Iterator[Proxy]:
+    body, world = body_step.body, body_step.world
     centre = body.centre
     point = centre.tolist()
     yield row, point, radius
@@ -100,13 +100,9 @@ def _share(a: Space, b: Space) -> bool:
     return a is b or a.has(b) or b.has(a)
 
 
-def brought_near(way: Passage | None, far: Body) -> Array:
+def to_near_side(way: Passage | None, far: Body) -> Array:
     """The map that shows a body on the near side of a passage, in its own shape."""
-    if way is None:
-        return maps.IDENTITY
-    if way.is_warp_face:
-        return maps.translation(maps.apply(way.exit_to_entry, far.pivot) - far.pivot)
-    return way.exit_to_entry
+    return maps.IDENTITY if way is None else way.body_to_entry(far.pivot)
 
 
 def is_real(point: Vec3, first: BodyStep, second: BodyStep, way: Passage | None) -> bool:

@@ -2,15 +2,20 @@
 
 from functools import lru_cache
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..geometry import clipping, maps
 from ..geometry.clipping import Face
-from ..portals.crossing import RIM
-from ..portals.opening import Opening
+from ..geometry.maps import Array
+from ..geometry.triangle_bounds import TriangleBounds
+from ..geometry.triangles import unit_normals
+from ..portals.opening import RIM, Opening
 from .triangle_soup import TriangleSoup
 
 
-def soup_of(faces: list[Face]) -> TriangleSoup:
-    return TriangleSoup(maps.array(clipping.triangulate(faces)).reshape(-1, 3, 3))
+def triangles_of(faces: list[Face]) -> Array:
+    return maps.array(clipping.triangulate(faces)).reshape(-1, 3, 3)
 
 
 def is_flush(face: Face, opening: Opening) -> bool:
@@ -33,14 +38,16 @@ def carve(faces: list[Face], opening: Opening) -> tuple[list[Face], list[Face]]:
     return flush + others, removed
 
 
+def in_tunnel(triangles: Array, opening: Opening, depth: float) -> NDArray[np.bool_]:
+    """Which triangles may reach into the first `depth` of the tunnel, and so need carving."""
+    tunnel = maps.array((opening.width, depth, opening.height)) / 2.0
+    local = TriangleBounds(maps.apply(opening.world_to_frame, triangles))
+    return local.meet(tunnel * (0.0, 1.0, 1.0), tunnel + RIM)
+
+
 def blocks(faces: list[Face], opening: Opening) -> bool:
     """Whether any face stands across the way into an opening."""
-    for face in faces:
-        a, b, c = maps.array(face[:3])
-        normal = maps.cross(b - a, c - a)
-        if abs(normal @ opening.normal) > 0.7 * maps.length(normal) > 0.0:
-            return True
-    return False
+    return bool((np.abs(unit_normals(triangles_of(faces)) @ opening.normal) > 0.7).any())
 
 
 @lru_cache(maxsize=64)
@@ -49,4 +56,6 @@ def rim(opening: Opening) -> TriangleSoup:
     side, top = opening.width / 2.0 + opening.radius, opening.height + opening.radius
     low = -opening.radius
     sheet = maps.array([(-side, 0, low), (side, 0, low), (side, 0, top), (-side, 0, top)])
-    return soup_of(carve([maps.apply(opening.frame, sheet).tolist()], opening)[0])
+    return TriangleSoup(
+        triangles_of(carve([maps.apply(opening.frame, sheet).tolist()], opening)[0])
+    )

@@ -18,15 +18,15 @@ from .triangle_soup import Penetration, TriangleSoup
 #: Radians a second at which a tilted player turns upright.
 _RIGHTING = 4.0
 #: The rate, per second, at which sight recovers from the face of a warp.
-_UNSKEWING = 8.0
+_SKEW_DECAY = 8.0
 #: Changes of speed, in walking speeds per second.
 _AIR_CONTROL = 4.0
 _BRAKING = 12.0
-#: Gravity speeds a walker up no further, or an endless fall would need ever more sub-steps.
+#: Gravity speeds a character up no further, or an endless fall would need ever more sub-steps.
 _TERMINAL = 60.0
 #: The speed of flight, in walking speeds.
 _FLYING = 2.0
-#: The cosine of the greatest tilt at which a walker still walks, and how far a tumbling one's
+#: The cosine of the greatest tilt at which a character still walks, and how far a tumbling one's
 #: feet keep from a surface.
 _NEARLY_UPRIGHT, _SOLE = 0.94, 3e-3
 _SPHERES = 5
@@ -79,7 +79,7 @@ class CharacterController(Body):
         #: Free of gravity, and going where the eye looks, `pitch` above level.
         self.flying = False
         self.pitch = 0.0
-        self._settled = self._crossed = self._reeling = False
+        self._settled = self._crossed = self._is_righting = False
         #: The way back through the portal that has set it tumbling.
         self._tumbling: Passage | None = None
         heights = np.linspace(self.step + radius, height - radius, _SPHERES)
@@ -94,18 +94,18 @@ class CharacterController(Body):
     def to_centre(self) -> Array:
         return np.zeros(3) if self._tumbling else super().to_centre
 
-    def squared_up(self, entry_to_exit: Array, normal: Array) -> Array:
-        """A walker also turns to face what it was looking at, and at first sees just as before.
+    def refract(self, entry_to_exit: Array, normal: Array) -> Array:
+        """A character also turns to face what it was looking at, and at first sees just as before.
 
         Not so at a face that only its feet go through, since the eye is then far from it.
         """
         if abs(self.pose[:3, 2] @ normal) > 0.7 * self.scale:
-            return super().squared_up(entry_to_exit, normal)
+            return super().refract(entry_to_exit, normal)
         seen = entry_to_exit @ self.pose
         x, y, _ = maps.inverse(self.pose)[:3, :3] @ seen[:3, 1]
         turn = maps.rotation(self.pose[:3, 2], math.atan2(-x, y))
         step = (
-            super().squared_up(entry_to_exit, normal)
+            super().refract(entry_to_exit, normal)
             @ maps.translation(self.pivot)
             @ turn
             @ maps.translation(-self.pivot)
@@ -136,7 +136,7 @@ class CharacterController(Body):
     def up(self, gravity: Array) -> Array:
         return maps.unit(-gravity if gravity.any() else self.pose[:3, 2])
 
-    def felt(self, gravity: Array) -> Array:
+    def acting_gravity(self, gravity: Array) -> Array:
         """The gravity that acts on this body now, given the scene's."""
         return gravity * 0.0 if self.floating else self.down(gravity)
 
@@ -153,7 +153,7 @@ class CharacterController(Body):
         return maps.apply(pose, foot).tolist(), way.tolist(), self.radius * maps.scale_of(pose)
 
     def steer(self, dt: float, gravity: Array, soup: TriangleSoup) -> None:
-        """Change the velocity by the walker's own will, once a tick."""
+        """Change the velocity by the character's own will, once a tick."""
         up = self.up(gravity)
         if not self._settled:
             feet, slack = self.feet, 1e-3 * self.scale
@@ -163,7 +163,7 @@ class CharacterController(Body):
         self._notice_exit(up)
         self._right(up, dt)
         if self.skew is not None:
-            rest = (self.skew - maps.IDENTITY) * math.exp(-_UNSKEWING * dt)
+            rest = (self.skew - maps.IDENTITY) * math.exp(-_SKEW_DECAY * dt)
             self.skew = maps.IDENTITY + rest if np.abs(rest).max() > 1e-3 else None
         if self.flying:
             self._fly(up)
@@ -209,7 +209,7 @@ class CharacterController(Body):
         )
 
     def _to_upright(self, up: Array) -> Array:
-        """The shortest turn that would right the walker. Upside down, a roll keeps the heading."""
+        """The shortest turn that would right the body. Upside down, a roll keeps the heading."""
         own = maps.unit(self.pose[:3, 2])
         axis = maps.cross(own, up)
         tilt = math.atan2(maps.length(axis), own @ up)
@@ -220,8 +220,8 @@ class CharacterController(Body):
     def _right(self, up: Array, dt: float) -> None:
         turn = self._to_upright(up)
         tilt = maps.length(turn)
-        self._reeling = tilt > _RIGHTING * dt
-        self.spin = turn * (_RIGHTING / tilt if self._reeling else 1.0 / dt)
+        self._is_righting = tilt > _RIGHTING * dt
+        self.spin = turn * (_RIGHTING / tilt if self._is_righting else 1.0 / dt)
         if tilt:
             pose = maps.turn(self.spin * dt) @ self.pose
             pose[:3, 3] = self.pivot
@@ -249,7 +249,7 @@ class CharacterController(Body):
         if self._tumbling:
             self._tumble(start, up, level, (self.back or self._tumbling).entry)
             return
-        # The level has the last word, so that no prop can press a walker through a wall.
+        # The level has the last word, so that no prop can press a character through a wall.
         if props is not None:
             self._slide(up, level, math.inf)
             self._slide(up, [props], 0.6 * self.radius * self.scale)
@@ -263,13 +263,13 @@ class CharacterController(Body):
         return bool(exit.normal @ up < -0.3 and maps.height_above(exit.plane, top) < 0.0)
 
     def _notice_exit(self, up: Array) -> None:
-        if self._crossed and self.back is not None and not self.back.is_warp_face:
+        if self._crossed and self.back is not None and self.back.keeps_shape:
             exit, tilted = self.back.entry, self.pose[:3, 2] @ up < _NEARLY_UPRIGHT * self.scale
             self._tumbling = self.back if tilted or self._hangs(exit, up) else None
             if self._tumbling:
                 # Feet on the threshold are in a surface, whose side rounding would choose.
                 self.shift(exit.way_inside(self.pivot, _SOLE * self.scale))
-                self._reeling, self.grounded = True, False
+                self._is_righting, self.grounded = True, False
         self._crossed = False
 
     def _tumble(
@@ -291,7 +291,7 @@ class CharacterController(Body):
         if way_out is None:
             self._slide(up, level, most)
         elif first(start, self.pivot) is None:
-            self.rebuff(way_out, most)
+            self.push_out(way_out, most)
         if in_exit:
             # Turning upright may swing the body against the rim, but not back through.
             self.keep_in_front(exit)
@@ -299,11 +299,11 @@ class CharacterController(Body):
             hit = first(start, self.pivot)
             if hit is None:
                 break
-            self.rebuff(hit[1].normal, hit[1].depth + _SOLE * self.scale)
+            self.push_out(hit[1].normal, hit[1].depth + _SOLE * self.scale)
             self.grounded |= bool(hit[1].normal @ up >= math.cos(self.settings.steepest))
         else:
             self.shift(start - self.pivot)
-        if not (self._reeling or way_out is not None or self._hangs(exit, up)):
+        if not (self._is_righting or way_out is not None or self._hangs(exit, up)):
             spheres = maps.apply(self.pose, self._spheres)
             if not any(soup.deepest(spheres, 1.5 * most) for soup in level):
                 self._tumbling = None
@@ -321,7 +321,7 @@ class CharacterController(Body):
             if self.grounded and share > 0.2:
                 # Pushed straight out, a player would creep up steep slopes and under low beams.
                 normal, depth = level / share, depth / share
-            self.rebuff(normal, min(depth, most))
+            self.push_out(normal, min(depth, most))
             most -= depth
 
     def _stand(

@@ -1,4 +1,4 @@
-"""The solid that a prop collides as, at one moment."""
+"""The shape that a prop collides as, at one moment."""
 
 import math
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ from .facets import Facet
 class ContactPoint(NamedTuple):
     """A place where a body meets something, or soon may. The unit `normal` points at the body.
 
-    `gap` is negative for an overlap. `tag` finds the same touch again a moment later.
+    `gap` is negative for an overlap. `tag` finds the same contact again a moment later.
     """
 
     point: Vec3
@@ -25,7 +25,7 @@ class ContactPoint(NamedTuple):
     tag: tuple[int, ...]
 
 
-def _gem() -> Array:
+def _ball_triangles() -> Array:
     """Thirty-two triangles just inside the unit ball."""
     triangles = []
     for signs in maps.box_corners(-np.ones(3), np.ones(3)):
@@ -35,7 +35,7 @@ def _gem() -> Array:
     return maps.array(triangles)
 
 
-_GEM = _gem()
+_BALL = _ball_triangles()
 _CUBE = maps.array(
     clipping.triangulate(clipping.box_faces(maps.box_corners(-np.ones(3), np.ones(3)).tolist()))
 )
@@ -111,5 +111,5 @@ class Collider:
 
     def triangles(self) -> Array:
         if self.is_ball:
-            return _GEM * self.half[0] + self.centre
+            return _BALL * self.half[0] + self.centre
         return (_CUBE * self.half) @ maps.array(self.axes) + self.centre

@@ -177,7 +177,7 @@ class CollisionWorld:
             blocked = carving.blocks(carving.carve(faces, one_way.entry)[1], one_way.entry)
             backstop = one_way.entry if blocked else None
         faces = self._open(faces, list(through), cell, cell.regions[0], _NESTING)
-        return Surroundings(carving.soup_of(faces), through, backstop)
+        return Surroundings(TriangleSoup(carving.triangles_of(faces)), through, backstop)
 
     def _open(
         self,
@@ -212,7 +212,7 @@ class CollisionWorld:
         return [
             passage
             for passage in self.passages.of(first.exit_space).near(exit.centre, reach)
-            if not passage.is_warp_face
+            if passage.keeps_shape
             and maps.height_above(exit.plane, passage.entry.centre) > exit.grain
             and exit.grain < maps.height_above(passage.entry.plane, exit.centre) < reach
         ]

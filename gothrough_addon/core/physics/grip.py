@@ -1,4 +1,4 @@
-"""A walker carrying a prop, which may be on the other side of a portal."""
+"""A character carrying a prop, which may be on the other side of a portal."""
 
 import numpy as np
 
@@ -7,10 +7,10 @@ from ..geometry.maps import Array
 from ..portals.crossing import eye_map
 from ..portals.passage import Passages
 from .character import CharacterController
-from .portal_motion import TICK
 from .prop import Prop
+from .timestep import TICK
 
-#: In the walker's own units.
+#: In the character's own units.
 REACH, HEAVIEST, THROW_SPEED = 2.5, 50.0, 8.0
 _FASTEST, _ARM, _LEASH = 12.0, 0.6, 1.5
 #: The share of the way to the hand that a held prop closes each tick.
@@ -20,7 +20,7 @@ _PATIENCE = 0.5
 
 
 class Grip:
-    """`to_prop` maps the walker's space to the prop's, through the portals between them."""
+    """`to_prop` maps the character's space to the prop's, through the portals between them."""
 
     def __init__(self, character: CharacterController, prop: Prop, to_prop: Array) -> None:
         self.character, self.prop, self._to_prop = character, prop, to_prop
@@ -36,7 +36,7 @@ class Grip:
         pose = to_prop @ character.pose
         scale = maps.scale_of(pose)
         eye = to_prop @ eye_to_world
-        away = (character.radius + _ARM) * scale + prop.solid.reach
+        away = (character.radius + _ARM) * scale + prop.collider.reach
         lag = eye[:3, 3] - maps.unit(eye[:3, 2]) * away - prop.centre
         closing = lag * min(_PULL / TICK, _FASTEST * scale / (maps.length(lag) or 1.0))
         prop.velocity = closing + to_prop[:3, :3] @ character.velocity
@@ -65,7 +65,7 @@ class Grip:
             self._to_prop = prop_went @ self._to_prop @ maps.inverse(character_went)
 
     def release(self, throw: Array) -> None:
-        """Let go, with a velocity in the walker's space on top of the walker's own."""
+        """Let go, with a velocity in the character's space on top of the character's own."""
         prop = self.prop
         prop.holder = None
         prop.velocity = self._to_prop[:3, :3] @ (self.character.velocity + throw)

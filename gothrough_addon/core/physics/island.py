@@ -9,18 +9,18 @@ from ..geometry.maps import Array
 from ..geometry.vec3 import along, dot, on_segment
 from ..portals.passage import Passage
 from . import broad_phase, carving, narrow_phase, solver
-from .body_step import BodyStep, substep
+from .body_step import BodyStep
 from .character import CharacterController
 from .colliders import ContactPoint
 from .collision_world import CollisionCell, Surroundings
-from .portal_motion import TICK
 from .prop import Prop
 from .solver import ContactConstraint, SecondBody, SolverBody
+from .timestep import TICK, substep
 
 #: How often in a tick a lone ball's sub-step may be cut short to end just at a bounce.
 _SPLITS = 16
 _INSTANT = 1e-6
-#: The most that a walker pushes with, in newtons, and in units a second squared on a light prop.
+#: The most that a character pushes with, in newtons, and in units a second squared on a light prop.
 _PUSH, _BRISKEST_PUSH = 500.0, 40.0
 
 Key = tuple[int, ...]
@@ -31,17 +31,17 @@ class IslandBody:
     """A prop in an island. Nothing is done for it until it is `awake`."""
 
     prop: Prop
-    stride: BodyStep
+    body_step: BodyStep
     awake: bool
-    #: The walkers that may touch it.
+    #: The characters that may touch it.
     characters: list[BodyStep] = field(default_factory=list)
     margin: float = 0.0
 
-    def look_around(self, speed: float) -> tuple[CollisionCell, Surroundings]:
+    def gather_surroundings(self, speed: float) -> tuple[CollisionCell, Surroundings]:
         prop = self.prop
-        reach = prop.solid.reach + 1.5 * prop.stride
+        reach = prop.collider.reach + 1.5 * prop.max_travel
         size = min(max(4.0 * reach, 2.0 * speed * TICK), 16.0 * reach)
-        return self.stride.look_around(reach, size)
+        return self.body_step.gather_surroundings(reach, size)
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class _Pair:
     first: IslandBody
     second: IslandBody
     way: Passage | None
-    touches: list[ContactPoint]
+    contacts: list[ContactPoint]
 
 
 class Island:
@@ -73,42 +73,46 @@ class Island:
 
     def _substep(self, left: float) -> float:
         members = self._members
-        speeds = [m.stride.limit_speed(m.prop.stride) + m.prop.whirl for m in members]
+        speeds = [m.body_step.limit_speed(m.prop.max_travel) + m.prop.spin_speed for m in members]
         fastest = max(speeds) + self._weight * left
         # Any of them may be struck, and take on the speed of the fastest.
-        dt = substep(left, fastest / min(m.prop.stride for m in members))
+        dt = substep(left, fastest / min(m.prop.max_travel for m in members))
         views = []
         for member, speed in zip(members, speeds, strict=True):
-            stride = member.prop.stride
-            member.margin = min(fastest * dt, stride) + 0.1 * stride
-            member.stride.share = 1.0 - left / TICK
-            views.append(member.look_around(speed))
+            travel = member.prop.max_travel
+            member.margin = min(fastest * dt, travel) + 0.1 * travel
+            member.body_step.share = 1.0 - left / TICK
+            views.append(member.gather_surroundings(speed))
         if len(members) == 1 and members[0].awake and dt < left:
             clear = self._time_clear(members[0], views[0][0], views[0][1], fastest, dt, left)
             if clear > 1.5 * dt:
-                return self._advance({id(members[0]): self._mover(members[0])}, [], clear, dt)
+                return self._advance({id(members[0]): self._solver_body(members[0])}, [], clear, dt)
 
-        shoves = [(member, self._shoves(member, dt)) for member in members if member.characters]
-        met = self._meet()
-        movers = {id(m): self._mover(m) for m in members if m.awake}
-        if not movers:
-            return dt if shoves else 0.0
+        pushes = [
+            (member, self._character_contacts(member, dt))
+            for member in members
+            if member.characters
+        ]
+        met = self._prop_contacts()
+        solver_bodies = {id(m): self._solver_body(m) for m in members if m.awake}
+        if not solver_bodies:
+            return dt if pushes else 0.0
         found: list[tuple[Prop, Key, ContactConstraint]] = []
-        for member, touches in shoves:
+        for member, contacts in pushes:
             found += [
-                self._shove(member, movers[id(member)][1], *each, dt)
-                for each in touches
+                self._push_constraint(member, solver_bodies[id(member)][1], *each, dt)
+                for each in contacts
                 if member.awake
             ]
-        for meeting in met:
-            found += self._join(meeting, movers)
+        for pair in met:
+            found += self._pair_constraints(pair, solver_bodies)
         for member, (_, around) in zip(members, views, strict=True):
             if member.awake:
-                found += self._on_level(member, movers[id(member)][1], around)
-        return self._advance(movers, found, self._until_bounce(found, dt), dt)
+                found += self._level_constraints(member, solver_bodies[id(member)][1], around)
+        return self._advance(solver_bodies, found, self._until_bounce(found, dt), dt)
 
-    def _mover(self, member: IslandBody) -> tuple[IslandBody, SolverBody]:
-        return member, member.prop.mover(self._gravity)
+    def _solver_body(self, member: IslandBody) -> tuple[IslandBody, SolverBody]:
+        return member, member.prop.solver_body(self._gravity)
 
     def _time_clear(
         self,
@@ -120,10 +124,10 @@ class Island:
         left: float,
     ) -> float:
         """The whole sub-steps for which a lone prop just flies, up to the next portal."""
-        prop, world = member.prop, member.stride.world
-        solid, velocity = prop.solid, prop.velocity.tolist()
+        prop, world = member.prop, member.body_step.world
+        collider, velocity = prop.collider, prop.velocity.tolist()
         if (
-            prop.memory
+            prop.cached_forces
             or prop.material.drag
             or world.portal_motions.keys() & {p.entry_key for p in cell.nearby}
         ):
@@ -131,12 +135,14 @@ class Island:
         if any(_may_meet(member, character, left) for character in member.characters):
             return 0.0
         empty = not (len(around.soup.triangles) or cell.nearby)
-        if empty and world.are_far(prop.space, prop.centre, solid.reach + speed * left):
+        if empty and world.are_far(prop.space, prop.centre, collider.reach + speed * left):
             return left
-        most = min(left, cell.time_inside(solid.centre, velocity, self._weight * left, solid.reach))
+        most = min(
+            left, cell.time_inside(collider.centre, velocity, self._weight * left, collider.reach)
+        )
         swerve = self._weight * most
         for passage in cell.nearby:
-            height = world.height(passage, solid.centre, 1.0)
+            height = world.height(passage, collider.centre, 1.0)
             closing = (
                 -math.copysign(1.0, height) * dot(passage.entry.coefficients, velocity) + swerve
             )
@@ -144,61 +150,65 @@ class Island:
                 most = min(most, abs(height) / closing + dt)
         soups = [around.soup, *(carving.rim(passage.entry) for passage in around.through)]
         middle, reach = (
-            along(solid.centre, velocity, most / 2.0),
-            solid.reach + speed * most / 2.0 + swerve * most,
+            along(collider.centre, velocity, most / 2.0),
+            collider.reach + speed * most / 2.0 + swerve * most,
         )
         facets = [facet for soup in soups for facet in soup.facets(middle, reach)]
-        return min(narrow_phase.time_clear(solid, facets, velocity, swerve, most) // dt * dt, left)
+        return min(
+            narrow_phase.time_clear(collider, facets, velocity, swerve, most) // dt * dt, left
+        )
 
-    def _meet(self) -> list[_Pair]:
-        """The touches between props. A prop wakes all that it touches, and so on."""
+    def _prop_contacts(self) -> list[_Pair]:
+        """The contacts between props. A prop wakes all that it touches, and so on."""
         met: list[_Pair] = []
         waiting = self._pairs
         while ready := [(a, b) for a, b in waiting if a.awake or b.awake]:
             waiting = [(a, b) for a, b in waiting if not (a.awake or b.awake)]
             for first, second in ready:
                 margin = 2.0 * max(first.margin, second.margin)
-                for way in broad_phase.ways(first.stride, second.stride, margin):
-                    other = second.prop.solid_through(broad_phase.brought_near(way, second.prop))
-                    touches = [
-                        touch
-                        for touch in narrow_phase.between(first.prop.solid, other, margin)
-                        if broad_phase.is_real(touch.point, first.stride, second.stride, way)
+                for way in broad_phase.ways(first.body_step, second.body_step, margin):
+                    other = second.prop.collider_through(broad_phase.to_near_side(way, second.prop))
+                    contacts = [
+                        contact
+                        for contact in narrow_phase.between(first.prop.collider, other, margin)
+                        if broad_phase.is_real(
+                            contact.point, first.body_step, second.body_step, way
+                        )
                     ]
-                    if touches:
+                    if contacts:
                         first.awake = second.awake = True
-                        met.append(_Pair(first, second, way, touches))
+                        met.append(_Pair(first, second, way, contacts))
         return met
 
-    def _join(
-        self, meeting: _Pair, movers: dict[int, tuple[IslandBody, SolverBody]]
+    def _pair_constraints(
+        self, pair: _Pair, solver_bodies: dict[int, tuple[IslandBody, SolverBody]]
     ) -> list[tuple[Prop, Key, ContactConstraint]]:
-        first, second = meeting.first.prop, meeting.second.prop
-        other = SecondBody(movers[id(meeting.second)][1])
-        if meeting.way is not None:
-            step = maps.inverse(broad_phase.brought_near(meeting.way, second))
+        first, second = pair.first.prop, pair.second.prop
+        other = SecondBody(solver_bodies[id(pair.second)][1])
+        if pair.way is not None:
+            step = maps.inverse(broad_phase.to_near_side(pair.way, second))
             other = SecondBody(
-                other.mover, step[:3, :3].tolist(), step[:3, 3].tolist(), maps.scale_of(step)
+                other.solver_body, step[:3, :3].tolist(), step[:3, 3].tolist(), maps.scale_of(step)
             )
         friction = math.sqrt(first.material.friction * second.material.friction)
         bounce = (first.material.bounce + second.material.bounce) / 2.0
-        mover, slop = movers[id(meeting.first)][1], first.solid.slop
+        solver_body, slop = solver_bodies[id(pair.first)][1], first.collider.slop
         return [
             (
                 first,
-                (second.key, *touch.tag),
-                ContactConstraint(mover, touch, other, friction, bounce, slop),
+                (second.key, *contact.tag),
+                ContactConstraint(solver_body, contact, other, friction, bounce, slop),
             )
-            for touch in meeting.touches
+            for contact in pair.contacts
         ]
 
-    def _shoves(
+    def _character_contacts(
         self, member: IslandBody, dt: float
     ) -> list[tuple[CharacterController, ContactPoint, float]]:
-        """Where walkers touch a prop, and how fast they come at it. One that comes wakes it."""
+        """Where characters touch a prop, and how fast they come at it. One that comes wakes it."""
         found = []
-        for stride in member.characters:
-            character = stride.body
+        for body_step in member.characters:
+            character = body_step.body
             assert isinstance(character, CharacterController)
             if character.key == member.prop.holder:
                 continue
@@ -206,76 +216,87 @@ class Island:
                 member.margin
                 + maps.length(character.velocity) * TICK * character.scale / member.prop.scale
             )
-            for way in broad_phase.ways(member.stride, stride, margin):
-                step = broad_phase.brought_near(way, character)
-                touch = narrow_phase.with_capsule(member.prop.solid, *character.capsule(step))
-                speed = dot((step[:3, :3] @ character.velocity).tolist(), touch.normal)
-                gap = touch.gap - max(speed, 0.0) * member.stride.share * TICK
+            for way in broad_phase.ways(member.body_step, body_step, margin):
+                step = broad_phase.to_near_side(way, character)
+                contact = narrow_phase.with_capsule(member.prop.collider, *character.capsule(step))
+                speed = dot((step[:3, :3] @ character.velocity).tolist(), contact.normal)
+                gap = contact.gap - max(speed, 0.0) * member.body_step.share * TICK
                 if gap <= member.margin + speed * dt and broad_phase.is_real(
-                    touch.point, member.stride, stride, way
+                    contact.point, member.body_step, body_step, way
                 ):
-                    found.append((character, touch._replace(gap=max(gap, 0.0)), speed))
+                    found.append((character, contact._replace(gap=max(gap, 0.0)), speed))
                     if speed > 0.0:
                         member.awake = True
                         member.prop.wake()
         return found
 
-    def _shove(
+    def _push_constraint(
         self,
         member: IslandBody,
-        mover: SolverBody,
+        solver_body: SolverBody,
         character: CharacterController,
-        touch: ContactPoint,
+        contact: ContactPoint,
         speed: float,
         dt: float,
     ) -> tuple[Prop, Key, ContactConstraint]:
-        """A walker does not give way to a prop, but has only so much strength to move one."""
+        """A character does not give way to a prop, but has only so much strength to move one."""
         prop = member.prop
-        contact = ContactConstraint(
-            mover, touch, None, 0.0, prop.material.bounce * (speed <= 0.0), prop.solid.slop
+        constraint = ContactConstraint(
+            solver_body,
+            contact,
+            None,
+            0.0,
+            prop.material.bounce * (speed <= 0.0),
+            prop.collider.slop,
         )
         force = min(_PUSH * character.size**3, _BRISKEST_PUSH * prop.mass) * character.unit
-        contact.shove = speed
-        contact.most = force * dt + 2.0 * contact.mass * max(contact.approach, 0.0)
-        return prop, (-1, character.key), contact
+        constraint.push_speed = speed
+        constraint.most = force * dt + 2.0 * constraint.mass * max(constraint.approach, 0.0)
+        return prop, (-1, character.key), constraint
 
-    def _on_level(
-        self, member: IslandBody, mover: SolverBody, around: Surroundings
+    def _level_constraints(
+        self, member: IslandBody, solver_body: SolverBody, around: Surroundings
     ) -> list[tuple[Prop, Key, ContactConstraint]]:
         prop, margin = member.prop, member.margin
-        solid, material = prop.solid, prop.material
-        facets = around.soup.facets(solid.centre, solid.reach + margin)
-        for rim in member.stride.rims(margin):
-            facets += rim.facets(solid.centre, solid.reach + margin)
-        slop = solid.slop
+        collider, material = prop.collider, prop.material
+        facets = around.soup.facets(collider.centre, collider.reach + margin)
+        for rim in member.body_step.rims(margin):
+            facets += rim.facets(collider.centre, collider.reach + margin)
+        slop = collider.slop
         return [
             (
                 prop,
-                (-2, *touch.tag),
-                ContactConstraint(mover, touch, None, material.friction, material.bounce, slop),
+                (-2, *contact.tag),
+                ContactConstraint(
+                    solver_body, contact, None, material.friction, material.bounce, slop
+                ),
             )
-            for touch in narrow_phase.on_facets(solid, facets, margin)
+            for contact in narrow_phase.on_facets(collider, facets, margin)
         ]
 
-    def _gentle(self, prop: Prop) -> float:
+    def _bounce_threshold(self, prop: Prop) -> float:
         """The speed of an impact that is too soft to bounce."""
         return 2.0 * self._weight * TICK + 0.02 * prop.radius
 
     def _until_bounce(self, found: list[tuple[Prop, Key, ContactConstraint]], dt: float) -> float:
         """End the sub-step where a ball strikes something, and give the stroke one of its own."""
         soonest = dt
-        for prop, _, contact in found if self._splits > 0 else ():
-            if prop.is_ball and not contact.shove and contact.impact() > self._gentle(prop):
-                if contact.gap > contact.slop:
-                    soonest = min(soonest, max(contact.time_to_touch(), _INSTANT))
-                elif contact.approach > 0.0:
-                    soonest = min(soonest, contact.time_to_touch() + _INSTANT)
+        for prop, _, constraint in found if self._splits > 0 else ():
+            if (
+                prop.is_ball
+                and not constraint.push_speed
+                and constraint.impact() > self._bounce_threshold(prop)
+            ):
+                if constraint.gap > constraint.slop:
+                    soonest = min(soonest, max(constraint.time_to_touch(), _INSTANT))
+                elif constraint.approach > 0.0:
+                    soonest = min(soonest, constraint.time_to_touch() + _INSTANT)
         self._splits -= soonest < dt
         return soonest
 
     def _advance(
         self,
-        movers: dict[int, tuple[IslandBody, SolverBody]],
+        solver_bodies: dict[int, tuple[IslandBody, SolverBody]],
         found: list[tuple[Prop, Key, ContactConstraint]],
         dt: float,
         usual: float,
@@ -283,50 +304,60 @@ class Island:
         cut_short = dt < usual
         if cut_short:
             found = [item for item in found if item[2].gap <= item[2].slop or not item[0].is_ball]
-        known = [(c, forces) for prop, key, c in found if (forces := prop.memory.pop(key, None))]
-        tolerance = 2e-3 * min(member.prop.stride for member, _ in movers.values())
+        known = [
+            (c, forces) for prop, key, c in found if (forces := prop.cached_forces.pop(key, None))
+        ]
+        tolerance = 2e-3 * min(member.prop.max_travel for member, _ in solver_bodies.values())
 
-        for _, mover in movers.values():
-            mover.fall(dt / 2.0)
-        for contact, forces in known:
-            contact.preload(forces, dt / 2.0)
-        for prop, _, contact in found:
-            contact.aim_to_move(usual if contact.gap < 0.0 else dt, 10.0 * prop.solid.reach)
-        solver.relax([contact for _, _, contact in found], tolerance)
+        for _, solver_body in solver_bodies.values():
+            solver_body.fall(dt / 2.0)
+        for constraint, forces in known:
+            constraint.warm_start(forces, dt / 2.0)
+        for prop, _, constraint in found:
+            constraint.aim_to_move(
+                usual if constraint.gap < 0.0 else dt, 10.0 * prop.collider.reach
+            )
+        solver.relax([constraint for _, _, constraint in found], tolerance)
         touching = [item for item in found if item[2].closes(dt)]
 
-        for member, mover in movers.values():
-            member.prop.move(mover, dt, member.margin if dt <= usual else math.inf)
-            mover.fall(dt / 2.0)
-            member.prop.memory = {}
-        for contact, forces in known:
-            if contact.impulse:
-                contact.preload(forces, min(dt / 2.0, contact.impulse / (forces[0] or 1.0)))
-        for prop, _, contact in touching:
-            contact.aim_to_leave(self._gentle(prop))
-        solver.relax([contact for _, _, contact in touching], tolerance)
+        for member, solver_body in solver_bodies.values():
+            member.prop.move(solver_body, dt, member.margin if dt <= usual else math.inf)
+            solver_body.fall(dt / 2.0)
+            member.prop.cached_forces = {}
+        for constraint, forces in known:
+            if constraint.impulse:
+                constraint.warm_start(
+                    forces, min(dt / 2.0, constraint.impulse / (forces[0] or 1.0))
+                )
+        for prop, _, constraint in touching:
+            constraint.aim_to_leave(self._bounce_threshold(prop))
+        solver.relax([constraint for _, _, constraint in touching], tolerance)
 
-        for prop, key, contact in touching:
-            contact.mover.load += contact.impulse
-            if contact.other is not None:
-                contact.other.mover.load += contact.impulse * contact.other.scale**4
-            if contact.impulse and not cut_short and contact.impact() <= self._gentle(prop):
-                prop.memory[key] = contact.forces(dt)
-        for member, mover in movers.values():
-            member.prop.keep(mover, dt)
-            member.stride.arrive(dt)
+        for prop, key, constraint in touching:
+            constraint.solver_body.load += constraint.impulse
+            if constraint.other is not None:
+                constraint.other.solver_body.load += constraint.impulse * constraint.other.scale**4
+            if (
+                constraint.impulse
+                and not cut_short
+                and constraint.impact() <= self._bounce_threshold(prop)
+            ):
+                prop.cached_forces[key] = constraint.forces(dt)
+        for member, solver_body in solver_bodies.values():
+            member.prop.end_substep(solver_body, dt)
+            member.body_step.finish_substep(dt)
         return dt
 
 
 def _may_meet(member: IslandBody, other: BodyStep, time: float) -> bool:
-    """Whether a flying prop's line comes near a walker, on either side of the open portals."""
+    """Whether a flying prop's line comes near a character, on either side of the open portals."""
     prop, character = member.prop, other.body
-    solid, flight = prop.solid, (prop.velocity * time).tolist()
+    collider, flight = prop.collider, (prop.velocity * time).tolist()
     reach = character.local_reach * character.scale + maps.length(character.velocity) * TICK
-    for way in broad_phase.ways(member.stride, other, math.inf):
-        step = broad_phase.brought_near(way, character)
+    for way in broad_phase.ways(member.body_step, other, math.inf):
+        step = broad_phase.to_near_side(way, character)
         centre = maps.apply(step, character.centre).tolist()
-        room = 2.0 * solid.reach + reach * maps.scale_of(step)
-        if math.dist(centre, on_segment(centre, solid.centre, flight)) < room:
+        room = 2.0 * collider.reach + reach * maps.scale_of(step)
+        if math.dist(centre, on_segment(centre, collider.centre, flight)) < room:
             return True
     return False

@@ -45,7 +45,7 @@ class KillPlane:
 
 
 def hold_up(character: CharacterController, world: CollisionWorld, gravity: Array) -> None:
-    """Keep a floating walker so for as long as there is nothing below."""
+    """Keep a floating character so for as long as there is nothing below."""
     if character.floating:
         down = -character.up(character.down(gravity))
         character.floating = not world.placements.of(character.space).meet(character.centre, down)

@@ -10,7 +10,7 @@ from ..portals.passage import Passage
 from .body import Body
 from .body_step import BodyStep
 from .collision_world import CollisionWorld
-from .portal_motion import TICK
+from .timestep import TICK
 
 
 def _is_door(passage: Passage) -> bool:
@@ -36,7 +36,7 @@ class KinematicBody(Body):
     def glide(self, world: CollisionWorld, pivot: Array, centre: Array, reach: float) -> BodyStep:
         """Go to the next place on the path, given with the ball that bounds the traveller there."""
         doors = world.passages.only(_is_door)
-        stride = BodyStep(self, world, doors)
+        body_step = BodyStep(self, world, doors)
         self.local_centre, self.local_reach, self.leash = centre - pivot, reach, 2.0 * reach
         start = self.pivot
         self.pose = self.fold @ maps.translation(pivot)
@@ -44,7 +44,9 @@ class KinematicBody(Body):
         around = (
             maps.length(self.pivot - start) + (maps.length(self.local_centre) + reach) * self.scale
         )
-        stride.arrive(TICK, list(filter(_is_door, world.portals_near(self.space, start, around))))
-        if stride.taken:
-            self.fold = stride.start_to_end @ self.fold
-        return stride
+        body_step.finish_substep(
+            TICK, list(filter(_is_door, world.portals_near(self.space, start, around)))
+        )
+        if body_step.taken:
+            self.fold = body_step.start_to_end @ self.fold
+        return body_step

@@ -1,4 +1,4 @@
-"""Where a prop touches the level, another prop or a walker."""
+"""Where a prop touches the level, another prop or a character."""
 
 import math
 from collections.abc import Sequence
@@ -9,11 +9,11 @@ from .colliders import Collider, ContactPoint
 from .facets import Facet
 
 
-def on_facets(solid: Collider, facets: Sequence[Facet], margin: float) -> list[ContactPoint]:
-    """The touches with a gap of at most `margin`."""
+def on_facets(collider: Collider, facets: Sequence[Facet], margin: float) -> list[ContactPoint]:
+    """The contacts with a gap of at most `margin`."""
     if not facets:
         return []
-    return (_ball_on_facets if solid.is_ball else box_on_facets)(solid, facets, margin)
+    return (_ball_on_facets if collider.is_ball else box_on_facets)(collider, facets, margin)
 
 
 def _ball_on_facets(ball: Collider, facets: Sequence[Facet], margin: float) -> list[ContactPoint]:
@@ -26,49 +26,49 @@ def _ball_on_facets(ball: Collider, facets: Sequence[Facet], margin: float) -> l
             if distance <= radius + margin:
                 found.append((distance if on_face else distance + slop, distance, point, facet))
 
-    touches: list[ContactPoint] = []
+    contacts: list[ContactPoint] = []
     for _, distance, point, facet in sorted(found, key=lambda item: item[0]):
-        # What lies behind a nearer touch cannot be reached: the seams of a flat floor are no bumps.
-        if all(dot(touch.normal, minus(point, touch.point)) > slop for touch in touches):
+        # What lies behind a nearer contact cannot be reached: a flat floor's joints are no bumps.
+        if all(dot(contact.normal, minus(point, contact.point)) > slop for contact in contacts):
             normal = times(minus(centre, point), 1.0 / distance) if distance else facet.normal
             tag = tuple(round(3.0 * c) for c in normal)
-            touches.append(ContactPoint(point, normal, distance - radius, tag))
-    return [touch._replace(point=along(centre, touch.normal, -radius)) for touch in touches]
+            contacts.append(ContactPoint(point, normal, distance - radius, tag))
+    return [contact._replace(point=along(centre, contact.normal, -radius)) for contact in contacts]
 
 
-def between(solid: Collider, other: Collider, margin: float) -> list[ContactPoint]:
-    """The touches of two props, with normals that point at the first."""
-    if math.dist(solid.centre, other.centre) > solid.reach + other.reach + margin:
+def between(collider: Collider, other: Collider, margin: float) -> list[ContactPoint]:
+    """The contacts of two props, with normals that point at the first."""
+    if math.dist(collider.centre, other.centre) > collider.reach + other.reach + margin:
         return []
-    if solid.is_ball:
-        _, normal, height = other.way_out(solid.centre)
-        gap, point = height - solid.half[0], along(solid.centre, normal, -solid.half[0])
+    if collider.is_ball:
+        _, normal, height = other.way_out(collider.centre)
+        gap, point = height - collider.half[0], along(collider.centre, normal, -collider.half[0])
         return [ContactPoint(point, normal, gap, ())] if gap <= margin else []
-    if other.is_ball or other.reach < solid.reach * 0.99:
-        turned = between(other, solid, margin)
-        return [touch._replace(normal=times(touch.normal, -1.0)) for touch in turned]
-    if facets := other.facing(solid.centre):
-        return box_on_facets(solid, facets, margin)
-    point, normal, height = other.way_out(solid.centre)
-    return [ContactPoint(point, normal, height - solid.extent(normal), ())]
+    if other.is_ball or other.reach < collider.reach * 0.99:
+        turned = between(other, collider, margin)
+        return [contact._replace(normal=times(contact.normal, -1.0)) for contact in turned]
+    if facets := other.facing(collider.centre):
+        return box_on_facets(collider, facets, margin)
+    point, normal, height = other.way_out(collider.centre)
+    return [ContactPoint(point, normal, height - collider.extent(normal), ())]
 
 
-def with_capsule(solid: Collider, foot: Vec3, way: Vec3, radius: float) -> ContactPoint:
-    """The nearest touch with the capsule whose axis runs from `foot` to `foot + way`."""
-    point = solid.centre
-    for _ in range(1 if solid.is_ball else 3):
-        point, outward, height = solid.way_out(on_segment(point, foot, way))
+def with_capsule(collider: Collider, foot: Vec3, way: Vec3, radius: float) -> ContactPoint:
+    """The nearest contact with the capsule whose axis runs from `foot` to `foot + way`."""
+    point = collider.centre
+    for _ in range(1 if collider.is_ball else 3):
+        point, outward, height = collider.way_out(on_segment(point, foot, way))
     return ContactPoint(point, times(outward, -1.0), height - radius, ())  # pyright: ignore[reportPossiblyUnboundVariable]
 
 
 def time_clear(
-    solid: Collider, facets: Sequence[Facet], velocity: Vec3, swerve: float, most: float
+    collider: Collider, facets: Sequence[Facet], velocity: Vec3, swerve: float, most: float
 ) -> float:
     """A time, up to `most`, for which a flying prop surely touches nothing.
 
     `swerve` is the most by which its velocity can change meanwhile.
     """
-    centre, reach, heading = solid.centre, solid.reach + solid.slop, unit(velocity)
+    centre, reach, heading = collider.centre, collider.reach + collider.slop, unit(velocity)
     for facet in facets:
         way = along(facet.nearest(centre)[0], centre, -1.0)
         distance = math.hypot(*way)

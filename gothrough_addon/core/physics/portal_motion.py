@@ -8,8 +8,8 @@ from ..geometry import maps
 from ..geometry.maps import Array
 from ..portals.opening import Opening
 from ..portals.passage import Passages
+from .timestep import TICK
 
-TICK = 1.0 / 60.0
 #: A portal that moves by more than this many times its size in one tick has been put somewhere
 #: else, and has not swept through what lies between.
 _LEAP = 2.0

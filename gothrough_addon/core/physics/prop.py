@@ -56,45 +56,45 @@ class Prop(Body):
         x, y, z = (h * h for h in self.half)
         #: The moments of inertia of a unit mass.
         self._moments = [0.4 * x] * 3 if is_ball else [(y + z) / 3, (z + x) / 3, (x + y) / 3]
-        #: The key of the walker that holds it.
+        #: The key of the character that holds it.
         self.holder: int | None = None
-        #: The forces at each touch in the last sub-step.
-        self.memory: dict[tuple[int, ...], tuple[float, Vec3]] = {}
+        #: The forces at each contact in the last sub-step.
+        self.cached_forces: dict[tuple[int, ...], tuple[float, Vec3]] = {}
         self._still = self._stayed = 0.0
         self._place: Vec3 = self.pivot.tolist()
-        self._solid: tuple[Array, Collider] | None = None
+        self._collider: tuple[Array, Collider] | None = None
 
     @property
     def centre(self) -> Array:
         return self.pivot
 
     @property
-    def solid(self) -> Collider:
-        if self._solid is None or self._solid[0] is not self.pose:
-            self._solid = self.pose, Collider.at(self.pose, self.half, self.is_ball)
-        return self._solid[1]
+    def collider(self) -> Collider:
+        if self._collider is None or self._collider[0] is not self.pose:
+            self._collider = self.pose, Collider.at(self.pose, self.half, self.is_ball)
+        return self._collider[1]
 
-    def solid_through(self, step: Array) -> Collider:
+    def collider_through(self, step: Array) -> Collider:
         if step is maps.IDENTITY:
-            return self.solid
+            return self.collider
         return Collider.at(step @ self.pose, self.half, self.is_ball)
 
     def extent(self, way: Vec3) -> float:
-        return self.solid.extent(way)
+        return self.collider.extent(way)
 
     @property
     def mass(self) -> float:
         return self.material.mass * self.size**3
 
     @property
-    def stride(self) -> float:
+    def max_travel(self) -> float:
         """The farthest that any of it may move in one sub-step."""
-        return 0.75 * min(self.solid.half)
+        return 0.75 * min(self.collider.half)
 
     @property
-    def whirl(self) -> float:
+    def spin_speed(self) -> float:
         """How fast its turning moves its outline."""
-        return 0.0 if self.is_ball else maps.length(self.spin) * self.solid.reach
+        return 0.0 if self.is_ball else maps.length(self.spin) * self.collider.reach
 
     @property
     def is_still(self) -> bool:
@@ -106,57 +106,64 @@ class Prop(Body):
     def teleport(self, entry_to_exit: Array) -> Array:
         applied = super().teleport(entry_to_exit)
         rows, k = applied[:3, :3].tolist(), maps.scale_of(applied)
-        self.memory = {
+        self.cached_forces = {
             tag: (pressure * k**3, times(onto(rows, friction), k**2))
-            for tag, (pressure, friction) in self.memory.items()
+            for tag, (pressure, friction) in self.cached_forces.items()
         }
         return applied
 
-    def mover(self, gravity: Array) -> SolverBody:
-        solid, lightness = self.solid, 1.0 / self.mass
-        square = (solid.half[0] / self.half[0]) ** 2
+    def solver_body(self, gravity: Array) -> SolverBody:
+        collider, inverse_mass = self.collider, 1.0 / self.mass
+        square = (collider.half[0] / self.half[0]) ** 2
         return SolverBody(
             self.velocity.tolist() + self.spin.tolist(),
-            solid.centre,
-            solid.axes,
-            lightness,
-            [lightness / (moment * square) for moment in self._moments],
+            collider.centre,
+            collider.axes,
+            inverse_mass,
+            [inverse_mass / (moment * square) for moment in self._moments],
             (0.0, 0.0, 0.0) if self.holder is not None else self.down(gravity).tolist(),
         )
 
-    def move(self, mover: SolverBody, dt: float, farthest: float = math.inf) -> None:
-        motion = maps.array(mover.motion) * dt
+    def move(self, solver_body: SolverBody, dt: float, farthest: float = math.inf) -> None:
+        motion = maps.array(solver_body.motion) * dt
         offset, turn = motion[:3], motion[3:]
         distance = maps.length(offset)
-        pose = maps.turn(turn) @ self.pose if any(mover.motion[3:]) else self.pose.copy()
+        pose = maps.turn(turn) @ self.pose if any(solver_body.motion[3:]) else self.pose.copy()
         pose[:3, 3] = self.pivot + (
             offset if distance <= farthest else offset * farthest / distance
         )
         self.pose = pose
 
-    def keep(self, mover: SolverBody, dt: float) -> None:
+    def end_substep(self, solver_body: SolverBody, dt: float) -> None:
         """Take on the velocity that a sub-step has ended with, less what air and rolling take."""
-        motion = maps.array(mover.motion)
+        motion = maps.array(solver_body.motion)
         if self.material.drag:
             motion *= math.exp(-self.material.drag * dt)
-        rate = math.hypot(*mover.motion[3:])
-        if self.is_ball and mover.load and rate:
-            braking = _ROLLING_RESISTANCE * self.solid.reach * mover.load * mover.turnability[0]
+        rate = math.hypot(*solver_body.motion[3:])
+        if self.is_ball and solver_body.load and rate:
+            braking = (
+                _ROLLING_RESISTANCE
+                * self.collider.reach
+                * solver_body.load
+                * solver_body.inverse_inertia[0]
+            )
             motion[3:] *= max(1.0 - braking / rate, 0.0)
         elif rate > MOST_SPIN and not self.is_ball:
             motion[3:] *= MOST_SPIN / rate
             self.clamped.add("spin")
         self.velocity, self.spin = motion[:3], motion[3:]
 
-        reach = self.solid.reach
-        slow = math.hypot(*mover.motion[:3]) + rate * reach < _STILL_SPEED * reach
+        reach = self.collider.reach
+        slow = math.hypot(*solver_body.motion[:3]) + rate * reach < _STILL_SPEED * reach
         # With nothing to stop it, the slowest drift goes on for ever.
-        resting = slow and (mover.load > 0.0 or not (any(mover.motion) or any(mover.gravity)))
+        resting = slow and (
+            solver_body.load > 0.0 or not (any(solver_body.motion) or any(solver_body.gravity))
+        )
         self._still = self._still + dt if resting else 0.0
         self._stayed += dt
-        if rate > 1.0 or math.dist(self.solid.centre, self._place) > _STAY * reach:
-            self._place, self._stayed = self.solid.centre, 0.0
-        elif self._stayed > _STAY_SECONDS and mover.load > 0.0:
+        if rate > 1.0 or math.dist(self.collider.centre, self._place) > _STAY * reach:
+            self._place, self._stayed = self.collider.centre, 0.0
+        elif self._stayed > _STAY_SECONDS and solver_body.load > 0.0:
             self._still = _STILL_SECONDS
 
     def rest(self) -> None:

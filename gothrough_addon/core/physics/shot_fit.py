@@ -13,8 +13,7 @@ from ..geometry.maps import Array
 from ..geometry.meshes import MeshInstance
 from ..geometry.spatial_index import SpatialIndex
 from ..geometry.triangle_bounds import triangles_near
-from ..portals.crossing import RIM
-from ..portals.opening import Opening
+from ..portals.opening import RIM, Opening
 
 WIDTH, HEIGHT = 1.1, 2.1
 _ROUNDING = 0.3

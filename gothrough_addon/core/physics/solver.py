@@ -28,9 +28,9 @@ class SolverBody:
     motion: list[float]
     centre: Vec3
     axes: Sequence[Vec3]
-    lightness: float
+    inverse_mass: float
     #: The inverse moments of inertia about the axes.
-    turnability: Vec3
+    inverse_inertia: Vec3
     gravity: Vec3
     #: The sum of the impulses that have pressed on it.
     load: float = 0.0
@@ -38,9 +38,9 @@ class SolverBody:
     def term(self, point: Vec3, way: Vec3, weight: float = 1.0, effect: float = 1.0) -> Term:
         x, y, z = way
         lever = a, b, c = cross(minus(point, self.centre), way)
-        (p, q, r), (i, j, k) = onto(self.axes, lever), self.turnability
+        (p, q, r), (i, j, k) = onto(self.axes, lever), self.inverse_inertia
         p, q, r = out_of(self.axes, (p * i * effect, q * j * effect, r * k * effect))
-        m, w = self.lightness * effect, weight
+        m, w = self.inverse_mass * effect, weight
         return (
             self.motion,
             (x * w, y * w, z * w, a * w, b * w, c * w),
@@ -68,7 +68,7 @@ def _push(terms: list[Term], impulse: float) -> None:
         motion[5] += f * impulse
 
 
-def _give(reading: list[Term], pushing: list[Term]) -> float:
+def _response(reading: list[Term], pushing: list[Term]) -> float:
     """The change in one row's speed from a unit impulse along another."""
     total = 0.0
     for (_, (a, b, c, d, e, f), _), (_, _, (u, v, w, p, q, r)) in zip(
@@ -82,7 +82,7 @@ def _give(reading: list[Term], pushing: list[Term]) -> float:
 class SecondBody:
     """The second prop of a contact, and the affine map from the first one's space to its own."""
 
-    mover: SolverBody
+    solver_body: SolverBody
     rows: Sequence[Vec3] | None = None
     shift: Vec3 = (0.0, 0.0, 0.0)
     scale: float = 1.0
@@ -92,73 +92,94 @@ class SecondBody:
             point = along(onto(self.rows, point), self.shift, 1.0)
             way = times(onto(self.rows, way), 1.0 / self.scale)
         # Seen through the portal, its speeds are divided by the scale and its mass by the cube.
-        return self.mover.term(point, way, -1.0 / self.scale, -(self.scale**4))
+        return self.solver_body.term(point, way, -1.0 / self.scale, -(self.scale**4))
 
 
 class ContactConstraint:
-    """One touch, with the impulses that it has given in this sub-step.
+    """One contact, with the impulses that it has given in this sub-step.
 
-    `shove` is the speed along the normal of a surface that no impulse slows, which may give at
+    `push_speed` is the speed along the normal of a surface that no impulse slows, which may give at
     most the impulse `most`.
     """
 
     __slots__ = (
-        "across", "approach", "bounce", "friction", "gap", "impulse", "mass", "most", "mover",
-        "normal", "other", "shove", "sideways", "slip_mass", "slop", "target", "u", "v", "ways",
+        "across",
+        "approach",
+        "bounce",
+        "friction",
+        "gap",
+        "impulse",
+        "mass",
+        "most",
+        "normal",
+        "other",
+        "push_speed",
+        "sideways",
+        "slip_mass",
+        "slop",
+        "solver_body",
+        "target",
+        "u",
+        "v",
+        "ways",
     )  # fmt: skip
 
     def __init__(
         self,
-        mover: SolverBody,
-        touch: ContactPoint,
+        solver_body: SolverBody,
+        contact: ContactPoint,
         other: SecondBody | None,
         friction: float,
         bounce: float,
         slop: float,
     ) -> None:
-        point, normal = touch.point, touch.normal
+        point, normal = contact.point, contact.normal
 
         def row(way: Vec3) -> list[Term]:
-            own = mover.term(point, way)
+            own = solver_body.term(point, way)
             return [own, other.term(point, way)] if other else [own]
 
-        self.mover, self.other = mover, other
-        self.gap, self.friction, self.bounce, self.slop = touch.gap, friction, bounce, slop
+        self.solver_body, self.other = solver_body, other
+        self.gap, self.friction, self.bounce, self.slop = contact.gap, friction, bounce, slop
         self.normal = row(normal)
-        self.mass = 1.0 / _give(self.normal, self.normal)
+        self.mass = 1.0 / _response(self.normal, self.normal)
         self.approach = -_speed(self.normal)
-        self.shove, self.most, self.target = 0.0, math.inf, 0.0
+        self.push_speed, self.most, self.target = 0.0, math.inf, 0.0
         self.impulse = self.u = self.v = 0.0
         first = unit(cross(normal, (1.0, 0.0, 0.0) if abs(normal[0]) < 0.6 else (0.0, 1.0, 0.0)))
         self.ways = first, cross(normal, first)
         self.sideways, self.across = row(self.ways[0]), row(self.ways[1])
-        a, b = _give(self.sideways, self.sideways), _give(self.across, self.across)
+        a, b = _response(self.sideways, self.sideways), _response(self.across, self.across)
         # The greater eigenvalue, so that the result does not depend on the choice of `ways`.
-        self.slip_mass = 2.0 / (a + b + math.hypot(a - b, 2.0 * _give(self.sideways, self.across)))
+        self.slip_mass = 2.0 / (
+            a + b + math.hypot(a - b, 2.0 * _response(self.sideways, self.across))
+        )
 
     @property
     def pull(self) -> float:
         """How fast gravity closes the gap."""
-        total = -dot(self.normal[0][1], self.mover.gravity)
-        return total - dot(self.normal[1][1], self.other.mover.gravity) if self.other else total
+        total = -dot(self.normal[0][1], self.solver_body.gravity)
+        return (
+            total - dot(self.normal[1][1], self.other.solver_body.gravity) if self.other else total
+        )
 
     def time_to_touch(self) -> float:
-        gap, approach = max(self.gap, 0.0), self.approach + self.shove
+        gap, approach = max(self.gap, 0.0), self.approach + self.push_speed
         square = approach * approach + 2.0 * self.pull * gap
         closing = approach + math.sqrt(square) if square >= 0.0 else 0.0
         return 2.0 * gap / closing if closing > 0.0 else math.inf
 
     def impact(self) -> float:
         """The speed at which the gap closes when it is gone."""
-        approach = self.approach + self.shove
+        approach = self.approach + self.push_speed
         square = approach * approach + 2.0 * self.pull * max(self.gap, 0.0)
         return math.sqrt(square) if square > 0.0 and (approach > 0.0 or self.gap > 0.0) else 0.0
 
     def forces(self, dt: float) -> tuple[float, Vec3]:
         return self.impulse / dt, along(times(self.ways[0], self.u / dt), self.ways[1], self.v / dt)
 
-    def preload(self, forces: tuple[float, Vec3], dt: float) -> None:
-        """Give what this touch needed a moment ago, which leaves little to be found."""
+    def warm_start(self, forces: tuple[float, Vec3], dt: float) -> None:
+        """Give what this contact needed a moment ago, which leaves little to be found."""
         impulse = min(forces[0] * dt, self.most - self.impulse)
         u, v = dot(forces[1], self.ways[0]) * dt, dot(forces[1], self.ways[1]) * dt
         self.impulse, self.u, self.v = self.impulse + impulse, self.u + u, self.v + v
@@ -168,21 +189,23 @@ class ContactConstraint:
 
     def aim_to_move(self, dt: float, fastest_recovery: float) -> None:
         if self.gap >= 0.0:
-            self.target = self.shove - self.gap / dt
+            self.target = self.push_speed - self.gap / dt
         else:
             depth = max(-self.gap - self.slop, 0.0)
-            self.target = self.shove + min(_RECOVERY * depth / dt, fastest_recovery)
+            self.target = self.push_speed + min(_RECOVERY * depth / dt, fastest_recovery)
 
     def closes(self, dt: float) -> bool:
-        return self.gap + (_speed(self.normal) - self.shove) * dt <= self.slop
+        return self.gap + (_speed(self.normal) - self.push_speed) * dt <= self.slop
 
-    def aim_to_leave(self, gentle: float) -> None:
-        """Rebound, the less the nearer the impact is to `gentle`, so that a bouncing prop rests."""
+    def aim_to_leave(self, threshold: float) -> None:
+        """Rebound, less as the impact nears `threshold`, so that a bouncing prop comes to rest."""
         impact = self.impact()
-        self.target = self.shove + self.bounce * min(impact, max(2.0 * (impact - gentle), 0.0))
+        self.target = self.push_speed + self.bounce * min(
+            impact, max(2.0 * (impact - threshold), 0.0)
+        )
 
     def relax(self) -> float:
-        """Make this contact hold, given the others. Returns the change in speed that it took."""
+        """Make this hold, given the others. Returns the change in speed that it took."""
         before = self.impulse
         impulse = before + (self.target - _speed(self.normal)) * self.mass
         impulse = self.impulse = 0.0 if impulse < 0.0 else min(impulse, self.most)
@@ -203,9 +226,11 @@ class ContactConstraint:
         return change
 
 
-def relax(contacts: Sequence[ContactConstraint], tolerance: float) -> None:
+def relax(constraints: Sequence[ContactConstraint], tolerance: float) -> None:
     """Later contacts have the last word, so the level's go last."""
-    rounds = min(max(_EFFORT // len(contacts), _FEWEST_ROUNDS), _MOST_ROUNDS) if contacts else 0
+    rounds = (
+        min(max(_EFFORT // len(constraints), _FEWEST_ROUNDS), _MOST_ROUNDS) if constraints else 0
+    )
     for _ in range(rounds):
-        if max([contact.relax() for contact in contacts]) < tolerance:
+        if max([constraint.relax() for constraint in constraints]) < tolerance:
             return

@@ -1,4 +1,4 @@
-"""One tick of all bodies: walkers choose a way, props move, and then walkers do."""
+"""One tick of all bodies: characters choose a way, props move, and then characters do."""
 
 from collections.abc import Sequence
 
@@ -9,67 +9,71 @@ from ..geometry.maps import Array
 from ..geometry.triangle_bounds import triangles_near
 from . import broad_phase, narrow_phase
 from .body import Body
-from .body_step import BodyStep, substep
+from .body_step import BodyStep
 from .character import CharacterController
 from .collision_world import CollisionWorld
 from .island import Island, IslandBody
-from .portal_motion import TICK
 from .prop import Prop
+from .timestep import TICK, substep
 from .triangle_soup import TriangleSoup
 
 
 def tick(bodies: Sequence[Body], world: CollisionWorld, gravity: Array) -> list[BodyStep]:
-    """Advance by one `TICK`. Each body's stride can then be sampled at any moment of it."""
+    """Advance by one `TICK`. Each body's step can then be sampled at any moment of it."""
     if world.is_news:
         for body in bodies:
             if body.space != world.passages.locate(
                 body.space.sector, maps.apply(body.space.to_world, body.pivot)
             ):
                 body.resettle(world.passages)
-    strides = [BodyStep(body, world) for body in bodies]
+    body_steps = [BodyStep(body, world) for body in bodies]
     if world.is_news:
         for body in bodies:
             _notice_changes(body, world, gravity)
-    for stride in strides:
-        if isinstance(character := stride.body, CharacterController):
-            soup = _look_around(character, stride)
-            character.steer(TICK, character.felt(gravity), soup)
+    for body_step in body_steps:
+        if isinstance(character := body_step.body, CharacterController):
+            soup = _nearby_triangles(character, body_step)
+            character.steer(TICK, character.acting_gravity(gravity), soup)
 
     members = {
-        row: IslandBody(stride.body, stride, not stride.body.is_still)
-        for row, stride in enumerate(strides)
-        if isinstance(stride.body, Prop)
+        row: IslandBody(body_step.body, body_step, not body_step.body.is_still)
+        for row, body_step in enumerate(body_steps)
+        if isinstance(body_step.body, Prop)
     }
-    pairs = _pairs(strides, members, gravity)
-    company: dict[int, list[BodyStep]] = {}
+    pairs = _pairs(body_steps, members, gravity)
+    nearby_props: dict[int, list[BodyStep]] = {}
     for a, b in pairs:
         if (a in members) != (b in members):
             prop, character = (a, b) if a in members else (b, a)
-            members[prop].characters.append(strides[character])
-            company.setdefault(character, []).append(strides[prop])
+            members[prop].characters.append(body_steps[character])
+            nearby_props.setdefault(character, []).append(body_steps[prop])
     _step_props(
         members, [(a, b) for a, b in pairs if a in members and b in members], len(bodies), gravity
     )
-    for row, stride in enumerate(strides):
-        if isinstance(character := stride.body, CharacterController):
-            _step_walker(character, stride, company.get(row, []), character.felt(gravity))
-    return strides
+    for row, body_step in enumerate(body_steps):
+        if isinstance(character := body_step.body, CharacterController):
+            _step_character(
+                character, body_step, nearby_props.get(row, []), character.acting_gravity(gravity)
+            )
+    return body_steps
 
 
 def _pairs(
-    strides: list[BodyStep], members: dict[int, IslandBody], gravity: Array
+    body_steps: list[BodyStep], members: dict[int, IslandBody], gravity: Array
 ) -> list[tuple[int, int]]:
-    active = [row not in members or members[row].awake for row in range(len(strides))]
-    if not members or len(strides) < 2:
+    active = [row not in members or members[row].awake for row in range(len(body_steps))]
+    if not members or len(body_steps) < 2:
         return []
     fall = maps.length(gravity) * TICK
-    presences = []
-    for row, stride in enumerate(strides):
-        body = stride.body
-        speed = stride.limit_speed(body.radius * body.scale * 0.75) + fall if active[row] else 0.0
+    proxies = []
+    for row, body_step in enumerate(body_steps):
+        body = body_step.body
+        speed = (
+            body_step.limit_speed(body.radius * body.scale * 0.75) + fall if active[row] else 0.0
+        )
         radius = (body.local_reach + 0.1 * body.radius) * body.scale + speed * TICK
-        presences += broad_phase.presences(row, stride, radius)
-    return broad_phase.pairs(presences, active)
+        proxies += broad_phase.proxies_of(row, body_step, radius)
+    return broad_phase.pairs(proxies, active)
 
 
 def _step_props(
@@ -86,51 +90,53 @@ def _step_props(
             Island(group, links, gravity).step()
 
 
-def _look_around(character: CharacterController, stride: BodyStep) -> TriangleSoup:
+def _nearby_triangles(character: CharacterController, body_step: BodyStep) -> TriangleSoup:
     reach = (character.local_reach + character.radius) * character.scale
-    return stride.look_around(reach, reach)[1].soup
+    return body_step.gather_surroundings(reach, reach)[1].soup
 
 
-def _step_walker(
-    character: CharacterController, stride: BodyStep, props: list[BodyStep], gravity: Array
+def _step_character(
+    character: CharacterController, body_step: BodyStep, props: list[BodyStep], gravity: Array
 ) -> None:
     left = TICK
     while left > 1e-12:
         length = character.radius * character.scale * 0.5
-        speed = stride.limit_speed(length) + maps.length(gravity) * left
+        speed = body_step.limit_speed(length) + maps.length(gravity) * left
         dt = substep(left, speed / length)
-        soup = _look_around(character, stride)
+        soup = _nearby_triangles(character, body_step)
         # Or whoever has fallen off the level would take ever more sub-steps.
         reach = (character.local_reach + character.radius) * character.scale + speed * left
         if (
             dt < left
             and not props
             and not len(soup.triangles)
-            and stride.world.are_far(character.space, character.centre, reach)
+            and body_step.world.are_far(character.space, character.centre, reach)
         ):
             dt = left
         character.move(
-            dt, gravity, _props_around(character, stride, props), [*stride.rims(length), soup]
+            dt, gravity, _props_around(character, body_step, props), [*body_step.rims(length), soup]
         )
-        stride.arrive(dt)
+        body_step.finish_substep(dt)
         left -= dt
 
 
 def _props_around(
-    character: CharacterController, stride: BodyStep, props: list[BodyStep]
+    character: CharacterController, body_step: BodyStep, props: list[BodyStep]
 ) -> TriangleSoup | None:
     margin = character.radius * character.scale
     found = []
     for other in props:
         prop = other.body
         assert isinstance(prop, Prop)
-        for way in broad_phase.ways(stride, other, margin) if prop.holder != character.key else ():
-            solid = prop.solid_through(broad_phase.brought_near(way, prop))
-            touch = narrow_phase.with_capsule(solid, *character.capsule(maps.IDENTITY))
-            if touch.gap < margin + character.step * character.scale and broad_phase.is_real(
-                touch.point, stride, other, way
+        for way in (
+            broad_phase.ways(body_step, other, margin) if prop.holder != character.key else ()
+        ):
+            collider = prop.collider_through(broad_phase.to_near_side(way, prop))
+            contact = narrow_phase.with_capsule(collider, *character.capsule(maps.IDENTITY))
+            if contact.gap < margin + character.step * character.scale and broad_phase.is_real(
+                contact.point, body_step, other, way
             ):
-                found.append(solid.triangles())
+                found.append(collider.triangles())
     return TriangleSoup(np.concatenate(found)) if found else None
 
 

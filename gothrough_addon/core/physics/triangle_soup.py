@@ -7,15 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..geometry.maps import Array
+from ..geometry.triangles import area_vectors, cross_rows
 from ..geometry.vec3 import Vec3
 from .facets import Facet
 
 _FEW_FACES = 8
-
-
-def _cross(a: Array, b: Array) -> Array:
-    """`np.cross`, at a third of its cost for a few rows."""
-    return a[..., (1, 2, 0)] * b[..., (2, 0, 1)] - a[..., (2, 0, 1)] * b[..., (1, 2, 0)]
 
 
 @dataclass(frozen=True)
@@ -30,8 +26,7 @@ class TriangleSoup:
     """Triangles, which block from both sides."""
 
     def __init__(self, triangles: Array) -> None:
-        sides = triangles[:, 1:] - triangles[:, :1]
-        normals = _cross(sides[:, 0], sides[:, 1])
+        normals = area_vectors(triangles)
         areas = np.sqrt(np.einsum("ij,ij->i", normals, normals))
         real = areas > 1e-12
         self.triangles = triangles[real]
@@ -49,7 +44,10 @@ class TriangleSoup:
 
     @cached_property
     def _inward(self) -> Array:
-        return _cross(self._normals[:, None], self._edges) / np.sqrt(self._edge_squares)[:, :, None]
+        return (
+            cross_rows(self._normals[:, None], self._edges)
+            / np.sqrt(self._edge_squares)[:, :, None]
+        )
 
     @cached_property
     def _inward_offsets(self) -> Array:

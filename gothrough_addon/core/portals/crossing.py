@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from ..geometry import maps
 from ..geometry.maps import Array
 from ..geometry.spaces import Space
+from .opening import RIM
 from .passage import Passage, Passages
 
-#: A point this near the outline counts as inside, so that feet on the threshold get through.
-RIM = 2e-3
 #: More crossings than this in one straight move end it at the last exit.
 MOST_CROSSINGS = 64
 
@@ -89,24 +88,11 @@ def _first_hit(
         if before < -entry.grain or after >= entry.grain or before - after < 1e-9:
             continue
         t = min(max(before / (before - after), 0.0), 1.0)
-        if (best is None or t < best[1] - 1e-9) and enters(
-            passage, start + (end - start) * t, offset
+        if (best is None or t < best[1] - 1e-9) and passage.admits(
+            start + (end - start) * t, offset
         ):
             best = passage, t
     return best
-
-
-def enters(passage: Passage, pivot: Array, to_centre: Array) -> bool:
-    """Whether a body whose pivot meets an entry's plane here goes in.
-
-    Its centre decides at a door, which may have a sill, and its pivot at a hole that it steps in.
-    """
-    entry = passage.entry
-    if passage.is_warp_face:
-        # No margin on the way in, or a pivot could arrive outside the inside and never leave it.
-        return entry.covers(pivot, RIM if passage.entry_space.warp else 0.0)
-    is_door = abs(to_centre @ entry.normal) < 0.3 * maps.length(to_centre)
-    return entry.covers(pivot + to_centre if is_door else pivot, RIM)
 
 
 def eye_map(passages: Passages, pivot: Array, up: Array, eye: Array, back: Passage | None) -> Array:
@@ -124,7 +110,7 @@ def eye_route(
     neck = pivot + up * ((eye - pivot) @ up)
     rise = follow(passages, pivot, neck, first=back)
     so_far = rise.unfolded_to_world
-    if rise.hops and all(hop.passage.is_warp_face for hop in rise.hops):
+    if rise.hops and not any(hop.passage.keeps_shape for hop in rise.hops):
         # With its feet below a warp or its head above one, a body keeps its sight in shape.
         so_far = maps.translation(maps.apply(so_far, neck) - neck)
     out = follow(

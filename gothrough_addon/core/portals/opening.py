@@ -10,7 +10,10 @@ from ...errors import UserError
 from ..geometry import maps, polygons
 from ..geometry.maps import Array
 from ..geometry.polygons import HalfPlane, Polygon
+from ..geometry.triangles import area_vectors
 
+#: A point this near the outline counts as inside, so that feet on the threshold get through.
+RIM = 2e-3
 #: How far a corner may leave the plane, as a share of the portal's size.
 FLATNESS = 1e-3
 #: The least width and height of a portal.
@@ -121,7 +124,7 @@ def facing(triangles: Array) -> Array:
         raise UserError("has no faces")
     if not np.isfinite(triangles).all():
         raise UserError("has corners that are not finite")
-    normals = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
+    normals = area_vectors(triangles)
     areas = np.linalg.norm(normals, axis=1)
     points = triangles.reshape(-1, 3)
     size = maps.length(np.ptp(points, axis=0))

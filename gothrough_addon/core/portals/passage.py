@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
 from ..geometry import maps
 from ..geometry.maps import Array
-from ..geometry.spaces import OPEN, Space
-from .opening import Opening
+from ..geometry.spaces import OPEN, Space, Warp
+from .opening import RIM, Opening
 
 
 def portal_map(entry: Opening, destination: Opening) -> Array:
@@ -29,12 +30,27 @@ def portal_map(entry: Opening, destination: Opening) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Passage:
-    """One direction of a link. The keys say which of the scene's portals its ends are.
+    """One direction of a link: an entry, an exit, and the affine map between them.
 
-    Each opening is in the coordinates of its own space. Sight, light and rays go through a mirror,
-    but bodies do not. A seam is a face of a warp: its map need not keep angles, it changes nobody's
-    size, and it does not count towards any depth.
+    The keys say which of the scene's portals its ends are. Each opening is in the coordinates of
+    its own space. Sight, light and rays go through a mirror, but bodies do not.
+
+    Code that meets a passage asks it the questions below. `WarpFace` answers them otherwise.
     """
+
+    #: What it adds to the depth of a view or a beam of light, and to a ray's crossings.
+    depth: ClassVar[int] = 1
+    #: Whether it links portal objects, so that going through is an event which users are told of.
+    teleports: ClassVar[bool] = True
+    #: Whether a colour or image stands in for it when its view is not drawn.
+    has_fill: ClassVar[bool] = True
+    #: Whether its outline is an edge, which a body goes either wholly through or wholly past.
+    has_rim: ClassVar[bool] = True
+    #: Whether a surface in its plane is the wall that it hangs on, which must not hide or block it.
+    opens_wall: ClassVar[bool] = True
+    #: Whether its map keeps angles, so that it can be applied to a whole body.
+    keeps_shape: ClassVar[bool] = True
+    is_warp_face: ClassVar[bool] = False
 
     entry_key: int
     exit_key: int
@@ -44,7 +60,6 @@ class Passage:
     entry_space: Space = OPEN
     exit_space: Space = OPEN
     is_mirror: bool = False
-    is_warp_face: bool = False
 
     @classmethod
     def between(cls, entry_key: int, exit_key: int, entry: Opening, exit: Opening) -> "Passage":
@@ -57,7 +72,7 @@ class Passage:
     @cached_property
     def way_back(self) -> "Passage":
         """The same link run backwards, whether or not the scene has it."""
-        return Passage(
+        return type(self)(
             self.exit_key,
             self.entry_key,
             self.exit,
@@ -66,20 +81,37 @@ class Passage:
             self.exit_space,
             self.entry_space,
             self.is_mirror,
-            self.is_warp_face,
         )
+
+    @property
+    def warp(self) -> Warp | None:
+        """The warp that it bounds."""
+        return None
 
     @cached_property
     def scale(self) -> float:
         """How many times larger it makes a traveller."""
-        return 1.0 if self.is_warp_face else maps.scale_of(self.entry_to_exit)
+        return maps.scale_of(self.entry_to_exit)
 
     def carry(self, vector: Array) -> Array:
         """A direction or velocity on the far side: turned as sight is, and scaled as a body is."""
-        turned = self.entry_to_exit[:3, :3] @ vector
-        if self.is_warp_face and vector.any():
-            return turned * (maps.length(vector) / maps.length(turned))
-        return turned
+        return self.entry_to_exit[:3, :3] @ vector
+
+    def body_to_entry(self, pivot: Array) -> Array:
+        """The map that shows a body on the far side, with its pivot there, behind the entry."""
+        return self.exit_to_entry
+
+    def admits(self, pivot: Array, to_centre: Array) -> bool:
+        """Whether a body whose pivot meets the entry's plane here goes in.
+
+        Its centre decides at a door, which may have a sill, and its pivot at a hole in the floor.
+        """
+        is_door = abs(to_centre @ self.entry.normal) < 0.3 * maps.length(to_centre)
+        return self.entry.covers(pivot + to_centre if is_door else pivot, RIM)
+
+
+def teleports_among(passages: Iterable[Passage]) -> list[Passage]:
+    return list(filter(_teleports, passages))
 
 
 class Passages:
@@ -136,6 +168,15 @@ class Passages:
         """All but mirrors."""
         return self.only(_is_walkable)
 
+    @property
+    def portals(self) -> "Passages":
+        """Those of portals and mirrors."""
+        return self.only(_teleports)
+
+    @property
+    def warp_faces(self) -> "Passages":
+        return self.only(_bounds_warp)
+
     def plus(self, passage: Passage) -> "Passages":
         groups = {space: [*member] for space, member in self._family.items()}
         groups.setdefault(passage.entry_space, []).append(passage)
@@ -174,3 +215,11 @@ class Passages:
 
 def _is_walkable(passage: Passage) -> bool:
     return not passage.is_mirror
+
+
+def _teleports(passage: Passage) -> bool:
+    return passage.teleports
+
+
+def _bounds_warp(passage: Passage) -> bool:
+    return passage.warp is not None

@@ -8,7 +8,7 @@ from ..geometry import clipping, maps
 from ..geometry.clipping import Face
 from ..geometry.maps import Array
 from ..geometry.spaces import OPEN, Space
-from .crossing import RIM
+from .opening import RIM
 from .passage import Passage, Passages
 
 #: The most planes that cut one piece, and the most pieces of one traveller.

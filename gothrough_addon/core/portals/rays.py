@@ -12,14 +12,14 @@ from ..geometry.maps import Array
 from ..geometry.meshes import MeshInstance
 from ..geometry.spaces import Space
 from ..geometry.spatial_index import SpatialIndex
-from .crossing import RIM
-from .opening import Opening
+from ..geometry.triangles import area_vectors
+from .opening import RIM, Opening
 from .passage import Passage, Passages
 
 #: A ray ends at the portal that would be one crossing more than this.
 MOST_CROSSINGS = 256
 #: The faces of warps do not count as crossings, and have this limit of their own.
-MOST_SEAMS = 2048
+MOST_WARP_FACES = 2048
 #: It also ends once portals have scaled it by more than this, up or down.
 MOST_SCALE = 1e30
 #: The cosine of the greatest angle between a portal and a surface that it lies on.
@@ -83,7 +83,7 @@ def trace(
     start, pace = origin, maps.unit(direction)
     legs: list[tuple[Array, Array]] = []
     taken: list[Passage] = []
-    travelled, unfolded_to_world, seams = 0.0, maps.IDENTITY, 0
+    travelled, unfolded_to_world, depth = 0.0, maps.IDENTITY, 0
     while True:
         left = distance - travelled
         exit = taken[-1].exit if taken else None
@@ -98,16 +98,13 @@ def trace(
         if (
             hit is not None
             or passage is None
-            or (
-                seams == MOST_SEAMS
-                if passage.is_warp_face
-                else len(taken) - seams == most_crossings
-            )
+            or depth + passage.depth > most_crossings
+            or len(taken) + 1 - (depth + passage.depth) > MOST_WARP_FACES
             or not 1.0 / MOST_SCALE < maps.length(pace) < MOST_SCALE
         ):
             return Trace(hit, legs, taken, travelled, unfolded_to_world, passages.space)
         taken.append(passage)
-        seams += passage.is_warp_face
+        depth += passage.depth
         step = passage.entry_to_exit
         start, pace = maps.apply(step, end), passage.carry(pace)
         passages = passages.of(passage.exit_space)
@@ -226,13 +223,13 @@ def _cast(
         )
         if row is None or gap is None:
             break
-        a, b, c = placement.triangles(slice(row, row + 1))[0]
-        normal, t = maps.cross(b - a, c - a), near + gap / rate
+        triangle = placement.triangles(slice(row, row + 1))
+        normal, t = area_vectors(triangle)[0], near + gap / rate
         normal = maps.unit(normal if normal.any() else pace)
         closing = float(normal @ pace)
         if abs(closing) > 1e-3 * maps.length(pace):
             # The tree works in float32.
-            t = min(max(float(normal @ (a - start)) / closing, near), far)
+            t = min(max(float(normal @ (triangle[0, 0] - start)) / closing, near), far)
         location = start + pace * t
         door = next((door for door in doors if lies_on(door, location, normal)), None)
         if door is None:

@@ -1,14 +1,45 @@
 """A warp's six faces, as passages between its outside and its inside."""
 
 import itertools
+from functools import cached_property
 
 import numpy as np
 
 from ..geometry import maps, polygons
 from ..geometry.maps import Array
 from ..geometry.spaces import Space, Warp
-from .opening import Opening
+from .opening import RIM, Opening
 from .passage import Passage
+
+
+class WarpFace(Passage):
+    """A passage that stretches space, and that nobody is meant to notice.
+
+    It moves a body and bends its way, but changes neither its shape nor its size.
+    """
+
+    depth = 0
+    teleports = has_fill = has_rim = opens_wall = keeps_shape = False
+    is_warp_face = True
+
+    @property
+    def warp(self) -> Warp | None:
+        return self.entry_space.warp or self.exit_space.warp
+
+    @cached_property
+    def scale(self) -> float:
+        return 1.0
+
+    def carry(self, vector: Array) -> Array:
+        turned = super().carry(vector)
+        return turned * (maps.length(vector) / maps.length(turned)) if vector.any() else turned
+
+    def body_to_entry(self, pivot: Array) -> Array:
+        return maps.translation(maps.apply(self.exit_to_entry, pivot) - pivot)
+
+    def admits(self, pivot: Array, to_centre: Array) -> bool:
+        # No margin on the way in, or a pivot could arrive outside the inside and never leave it.
+        return self.entry.covers(pivot, RIM if self.entry_space.warp else 0.0)
 
 
 def _face(warp: Warp, half: Array, axis: int, sign: float, facing: float) -> Opening:
@@ -28,14 +59,14 @@ def ways_in(warp: Warp, sector: int) -> list[Passage]:
     A face is stretched along itself to fit the inside. Across it nothing changes, so a straight
     line that meets it squarely goes on straight, and any other is refracted.
     """
-    passages = []
+    passages: list[Passage] = []
     for number, (axis, sign) in enumerate(itertools.product(range(3), (-1.0, 1.0))):
         step = np.diag((*warp.stretch, 1.0))
         step[axis, axis] = 1.0
         step[axis, 3] = sign * warp.half[axis] * (warp.stretch[axis] - 1.0)
         key = -(16 * warp.key + 2 * number)
         passages.append(
-            Passage(
+            WarpFace(
                 key,
                 key - 1,
                 _face(warp, warp.half, axis, sign, 1.0),
@@ -43,7 +74,6 @@ def ways_in(warp: Warp, sector: int) -> list[Passage]:
                 warp.frame @ step @ warp.world_to_box,
                 Space(sector),
                 Space(sector, warp),
-                is_warp_face=True,
             )
         )
     return passages

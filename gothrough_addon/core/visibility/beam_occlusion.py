@@ -10,7 +10,7 @@ from ..geometry.meshes import MeshInstance
 from ..geometry.spatial_index import SpatialIndex
 from .beams import Beam, to_outline
 from .lens import Lens, depth_row
-from .occlusion import Occluders, nearness
+from .occlusion import Occluders, nearness, thoroughness
 from .view import View
 
 _PIXELS = 256
@@ -44,5 +44,5 @@ def is_walled_off(beam: Beam, walls: Sequence[MeshInstance]) -> bool:
     window = polygons.project(beam.window, (view.world_to_pixel @ entry.surface).tolist())
     behind = nearness(view, entry.plane @ view.eye_to_world)
     return not Occluders(view, SpatialIndex(walls), 0.0).visible(
-        window, behind, (), beam.passage.is_warp_face
+        window, behind, (), thoroughness(beam.passage)
     )

@@ -13,7 +13,7 @@ from ..geometry import maps, polygons
 from ..geometry.maps import Array
 from ..geometry.polygons import Polygon
 from ..geometry.spaces import Space
-from ..portals.crossing import RIM
+from ..portals.opening import RIM
 from ..portals.passage import Passage, Passages
 from .light_portals import gap
 
@@ -21,7 +21,7 @@ MOST_LIGHT_DEPTH = 8
 #: The most beams of one lamp. Those through the fewest portals are kept.
 MOST_BEAMS = 256
 #: The most faces of warps that light crosses: into and out of two. They do not count as depth.
-MOST_SEAMS = 4
+MOST_WARP_FACES = 4
 #: How far a sun's light is followed, in metres.
 SUN_REACH = 2e4
 
@@ -91,34 +91,32 @@ class Beam:
 
 
 def trace(
-    gates: Passages, lamp_to_world: Array, parallel: bool, reach: float, sides: Array, depth: int
+    portals: Passages, lamp_to_world: Array, parallel: bool, reach: float, sides: Array, depth: int
 ) -> list[Beam]:
     """A lamp's own beam, and those through up to `depth` portals.
 
-    The lamp is in the space that `gates` lead out of.
+    The lamp is in the space that `portals` lead out of.
     """
-    if not parallel and len(gates):
-        lamp_to_world = _clear_of(gates, lamp_to_world)
-    beams = [Beam(maps.inverse(lamp_to_world), parallel, reach, sides, gates.space)]
-    has_warp_faces = any(space.warp for space in gates.spaces)
+    if not parallel and len(portals):
+        lamp_to_world = _clear_of(portals, lamp_to_world)
+    beams = [Beam(maps.inverse(lamp_to_world), parallel, reach, sides, portals.space)]
+    has_warp_faces = any(space.warp for space in portals.spaces)
     for beam in beams:
-        seams = sum(passage.is_warp_face for passage in beam.path)
-        takes_portals, takes_warp_faces = (
-            len(beam.path) - seams < depth,
-            has_warp_faces and seams < MOST_SEAMS,
-        )
+        used = sum(passage.depth for passage in beam.path)
+        takes_portals = used < depth
+        takes_warp_faces = has_warp_faces and len(beam.path) - used < MOST_WARP_FACES
         if (takes_portals or takes_warp_faces) and len(beams) < MOST_BEAMS:
             planes = beam.planes(beam.sides)
-            ahead = gates.of(beam.space).within(planes)
-            taken = (p for p in ahead if (takes_warp_faces if p.is_warp_face else takes_portals))
+            ahead = portals.of(beam.space).within(planes)
+            taken = (p for p in ahead if (takes_portals if p.depth else takes_warp_faces))
             beams += filter(None, (_through(beam, planes, passage) for passage in taken))
     return beams[:MOST_BEAMS]
 
 
-def _clear_of(gates: Passages, lamp_to_world: Array) -> Array:
+def _clear_of(portals: Passages, lamp_to_world: Array) -> Array:
     """A lamp in a portal's plane would see it edge on, so it is moved a little to the front."""
     place = lamp_to_world[:3, 3]
-    for passage in gates.near(place, RIM):
+    for passage in portals.near(place, RIM):
         entry = passage.entry
         height, least = maps.height_above(entry.plane, place), 3.0 * gap(entry)
         if -entry.grain < height < least and entry.covers(place, RIM):

@@ -51,7 +51,7 @@ class LightPortals:
         if any(space.warp for space in passages.spaces):
             known = before._in_world if before else {}
             self._in_world = {
-                p: known.get(p) or _in_world(p) for p in self._kinds if not p.is_warp_face
+                p: known.get(p) or _in_world(p) for p in self._kinds if p.warp is None
             }
             self._unwarped = LightPortals(
                 _by_space(self._in_world.values()), before and before._unwarped

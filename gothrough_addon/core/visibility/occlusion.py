@@ -2,11 +2,12 @@
 
 Nothing is read back from the GPU, so the answer is for this very frame. A plane is known here
 by its nearness: a linear function of the pixel that grows as the plane comes closer (1/distance
-in perspective, minus the distance otherwise). Each blocker is then a few half-planes.
+in perspective, minus the distance otherwise). Each occluder is then a few half-planes.
 """
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,27 +16,40 @@ from ..geometry.maps import Array
 from ..geometry.meshes import MeshInstance
 from ..geometry.polygons import Polygon
 from ..geometry.spatial_index import SpatialIndex
+from ..portals.passage import Passage
 from .view import View
 
 #: How many objects near the eye, and triangles of theirs, are looked at; how many are subtracted.
 MOST_OBJECTS = 64
 _MOST_TRIANGLES = 600
-MOST_BLOCKERS = 128
-#: Triangles smaller than this share of a portal, and so many remains of one, are not worth it.
-WORTHWHILE = 0.02
-_MOST_PARTS = 12
-#: A warp's face is mostly hidden by many pieces of lining, and the last of them saves a whole view.
-SEAM_WORTHWHILE = 1e-3
-_MOST_SEAM_PARTS = 40
-#: Pixels by which triangles overlap, so that float32 leaves no sliver in the seam between two.
+MOST_OCCLUDERS = 128
+#: Pixels by which triangles overlap, so that float32 leaves no sliver between two.
 #: It is two steps of a rasteriser's own rounding.
-_WELD = 2.0 / 256.0
+_OVERLAP = 2.0 / 256.0
 #: Square pixels below which a remainder is rounding error.
-_CRUMB = 1e-3
-#: A wall must be nearer by this share of the distance to hide a portal; one that hosts it is not.
-_LEAD = 2e-3
-#: A warp's face has no host, and stands only a skin behind the walls that line it.
-_SEAM_LEAD = 1e-6
+_LEAST_AREA = 1e-3
+
+
+class Thoroughness(NamedTuple):
+    """How closely occluders are subtracted from a passage."""
+
+    #: Triangles smaller than this share of it are not worth subtracting.
+    least_share: float
+    #: Subtracting stops once it has fallen into more parts than this.
+    most_parts: int
+    #: An occluder must be nearer by this share of the distance.
+    lead: float
+
+
+#: The wall that a portal hangs on must not hide it.
+_ON_WALL = Thoroughness(0.02, 12, 2e-3)
+#: A warp's face stands only a skin behind the walls that line it. They hide it in many pieces, and
+#: the last of those saves a whole view.
+_BEHIND_LINING = Thoroughness(1e-3, 40, 1e-6)
+
+
+def thoroughness(passage: Passage) -> Thoroughness:
+    return _ON_WALL if passage.opens_wall else _BEHIND_LINING
 
 
 def nearness(view: View, plane: Array) -> Array:
@@ -84,22 +98,22 @@ class Occluders:
 
         regions = np.concatenate((edges, fields[:, 1:]), axis=1)
         regions /= np.maximum(np.hypot(regions[:, :, 0], regions[:, :, 1]), 1e-12)[:, :, None]
-        regions[:, :, 2] += _WELD
+        regions[:, :, 2] += _OVERLAP
         self._nearness, self._regions = maps.array(fields[:, 0]), maps.array(regions)
 
     def _over(self, polygon: Polygon, before: Array, worthwhile: float) -> Array:
-        """The regions in which blockers are nearer than `before`, on a polygon."""
+        """The regions in which occluders are nearer than `before`, on a polygon."""
         count = np.count_nonzero(self._sizes > worthwhile * polygons.area(polygon))
         lead = self._nearness[:count] - before
         regions = np.concatenate((lead[:, None], self._regions[:count]), axis=1)
         values = regions @ maps.array([(x, y, 1.0) for x, y in polygon]).T
         return regions[values.max(axis=2).min(axis=1) > 0.0]
 
-    def _lead(self, behind: Array, is_warp_face: bool = False) -> Array:
+    def _lead(self, behind: Array, care: Thoroughness = _ON_WALL) -> Array:
         if self._view.lens.perspective:
-            return behind * (_SEAM_LEAD if is_warp_face else _LEAD)
-        if is_warp_face:
-            return maps.array((0.0, 0.0, _SEAM_LEAD))
+            return behind * care.lead
+        if care is not _ON_WALL:
+            return maps.array((0.0, 0.0, care.lead))
         return maps.array((0.0, 0.0, self._view.lens.pixel_size + 1e-5 * self._view.far))
 
     def visible(
@@ -107,19 +121,18 @@ class Occluders:
         polygon: Polygon,
         behind: Array,
         portals: Iterable[tuple[Polygon, Array]],
-        is_warp_face: bool = False,
+        care: Thoroughness,
     ) -> list[Polygon]:
         """What is left of a polygon with nearness `behind`, after the walls and other portals."""
         left = [polygon]
         for outline, own in portals:
             lead = (own - behind - self._lead(behind)).tolist()
-            left = _without(left, [lead, *polygons.sides(outline, _WELD)])[0]
+            left = _without(left, [lead, *polygons.sides(outline, _OVERLAP)])[0]
         if left and len(self._regions):
-            before = behind + self._lead(behind, is_warp_face)
-            worthwhile = SEAM_WORTHWHILE if is_warp_face else WORTHWHILE
-            for region in self._over(polygon, before, worthwhile)[:MOST_BLOCKERS].tolist():
+            before = behind + self._lead(behind, care)
+            for region in self._over(polygon, before, care.least_share)[:MOST_OCCLUDERS].tolist():
                 left = _without(left, region)[0]
-                if not 0 < len(left) <= (_MOST_SEAM_PARTS if is_warp_face else _MOST_PARTS):
+                if not 0 < len(left) <= care.most_parts:
                     break
         return left
 
@@ -137,11 +150,11 @@ class Occluders:
             least = min([least, *(polygons.extremes(part, own.tolist())[0] for part in covered)])
 
         for outline, own in portals:
-            cover(polygons.sides(outline, _WELD), own)
-        for _ in range(MOST_BLOCKERS):
+            cover(polygons.sides(outline, _OVERLAP), own)
+        for _ in range(MOST_OCCLUDERS):
             if not left:
                 distance = 1.0 / max(least, 1e-12) if view.lens.perspective else -least
-                return min(distance + abs(distance) * _LEAD + 1e-3, view.far)
+                return min(distance + abs(distance) * _ON_WALL.lead + 1e-3, view.far)
             # The largest wall over some uncovered point, of those that are about as near as any.
             point = np.append(np.mean(left[-1], axis=0), 1.0)
             rows = np.flatnonzero((self._regions @ point).min(axis=1) >= 0.0)
@@ -162,7 +175,7 @@ def _without(
         rest, inside = polygons.subtract(part, region)
         if inside:
             covered.append(inside)
-            left += [piece for piece in rest if polygons.area(piece) > _CRUMB]
+            left += [piece for piece in rest if polygons.area(piece) > _LEAST_AREA]
         else:
             left.append(part)
     return left, covered

@@ -16,7 +16,7 @@ from ..geometry.spaces import SKIN
 from ..geometry.spatial_index import SpatialIndex
 from ..portals.passage import Passage, Passages
 from .lens import Lens, Rect
-from .occlusion import SEAM_WORTHWHILE, WORTHWHILE, Occluders, nearness
+from .occlusion import Occluders, nearness, thoroughness
 from .view import View, ViewEntry
 
 MAX_DEPTH = 128
@@ -26,7 +26,7 @@ MAX_VIEWS = 4096
 _FEW_PORTALS = 6
 #: An eye this far behind a portal is taken to be on it, and one on it to be this far in front.
 _TOUCH = 1e-5
-#: The share of a pixel by which a portal stands off its wall; see `_look_through`.
+#: The share of a pixel by which a portal stands off its wall; see `_child_view`.
 _STAND_OFF = 0.03
 #: A little more than the skin by which a warp's faces stand outside its box.
 _MOUTH = 1.25 * SKIN
@@ -121,11 +121,11 @@ class VisibilityTree:
         Without `search` it is the far plane's, unless a better one is known already.
         """
         if self._walls is not None and search and (view, margin) not in self._horizons:
-            blockers = Occluders(
+            occluders = Occluders(
                 view, self._walls().of(view.space), 2e-3 * polygons.area(view.window)
             )
             covers = (cover.shape for cover in self._covers.get(view, ()))
-            self._horizons[view, margin] = blockers.horizon(margin, covers)
+            self._horizons[view, margin] = occluders.horizon(margin, covers)
         return self._horizons.get((view, margin), view.far)
 
     def _grow(self, limits: TreeLimits) -> None:
@@ -146,75 +146,74 @@ class VisibilityTree:
                 )
             if not waiting or self.views >= min(limits.views or MAX_VIEWS, MAX_VIEWS):
                 self.cut = len(waiting)
-                if any(_is_shut_seam(child) for _, _, child in waiting):
-                    self._leave_out_shut_seams()
+                if any(_shows_nothing(child) for _, _, child in waiting):
+                    self._drop_empty_views()
                 return
             view = heapq.heappop(waiting)[2]
             view.open = True
             self.views += 1
 
-    def _leave_out_shut_seams(self) -> None:
+    def _drop_empty_views(self) -> None:
         """A warp's face has no fill. Without it the box shows as it is modelled."""
         for view in list(self):
-            view.children = [child for child in view.children if not _is_shut_seam(child)]
+            view.children = [child for child in view.children if not _shows_nothing(child)]
         for covers in self._covers.values():
-            covers[:] = [cover for cover in covers if not _is_shut_seam(cover.child)]
+            covers[:] = [cover for cover in covers if not _shows_nothing(cover.child)]
         self._horizons.clear()
 
     def _children(self, view: View) -> list[View]:
         candidates = self._passages.of(view.space).within(view.planes)
-        sightings = [s for passage in candidates if (s := _sight(view, passage)) is not None]
-        if self._walls is None or not sightings:
-            found = [_look_through(view, s, s.outline) for s in sightings]
+        projected = [s for passage in candidates if (s := _project(view, passage)) is not None]
+        if self._walls is None or not projected:
+            found = [_child_view(view, s, s.outline) for s in projected]
             return [child for child in found if child is not None]
 
         least = min(
-            polygons.area(s.outline) * (SEAM_WORTHWHILE if s.passage.is_warp_face else WORTHWHILE)
-            for s in sightings
+            polygons.area(s.outline) * thoroughness(s.passage).least_share for s in projected
         )
-        blockers = Occluders(view, self._walls().of(view.space), least)
+        occluders = Occluders(view, self._walls().of(view.space), least)
         covers = self._covers[view] = []
-        sightings.sort(key=lambda sighting: sighting.span[0])
+        projected.sort(key=lambda portal: portal.span[0])
         horizon = view.far
         children = []
-        for rank, sighting in enumerate(sightings):
-            if rank == _FEW_PORTALS and len(sightings) > 2 * _FEW_PORTALS:
+        for rank, portal in enumerate(projected):
+            if rank == _FEW_PORTALS and len(projected) > 2 * _FEW_PORTALS:
                 horizon = self.horizon(view, 0.0)
-            if sighting.span[0] > horizon:
+            if portal.span[0] > horizon:
                 break
-            x0, y0, x1, y1 = box = polygons.bounds(sighting.outline)
+            x0, y0, x1, y1 = box = polygons.bounds(portal.outline)
             nearer = (
                 c
                 for _, (a0, b0, a1, b1), c in covers
                 if a0 < x1 and x0 < a1 and b0 < y1 and y0 < b1
             )
-            is_warp_face = sighting.passage.is_warp_face
-            parts = blockers.visible(sighting.outline, sighting.nearness, nearer, is_warp_face)
-            if is_warp_face and _is_in_mouth(view, sighting, parts):
+            care = thoroughness(portal.passage)
+            parts = occluders.visible(portal.outline, portal.nearness, nearer, care)
+            if _is_in_mouth(view, portal, parts):
                 continue
             window = parts[0] if len(parts) == 1 else polygons.hull(p for q in parts for p in q)
-            if len(window) > 2 and (child := _look_through(view, sighting, window)) is not None:
+            if len(window) > 2 and (child := _child_view(view, portal, window)) is not None:
                 children.append(child)
-                if len(sighting.passage.entry.parts) == 1:
-                    covers.append(_Occluder(child, box, (sighting.outline, sighting.nearness)))
+                if len(portal.passage.entry.parts) == 1:
+                    covers.append(_Occluder(child, box, (portal.outline, portal.nearness)))
         return children
 
 
-def _is_shut_seam(view: View) -> bool:
-    return not view.open and view.doorway is not None and view.doorway.passage.is_warp_face
+def _shows_nothing(view: View) -> bool:
+    return not view.open and view.doorway is not None and not view.doorway.passage.has_fill
 
 
-def _is_in_mouth(view: View, sighting: _ProjectedPortal, parts: list[Polygon]) -> bool:
+def _is_in_mouth(view: View, portal: _ProjectedPortal, parts: list[Polygon]) -> bool:
     """Whether all that shows of a warp's side is the strip between its way in and its lining.
 
     The stretched copy has the lining's end too, so the strip needs no view of its own.
     """
-    if view.space.warp is None or view.doorway is None or not view.doorway.passage.is_warp_face:
+    if not (view.space.warp and portal.passage.warp and view.doorway and view.doorway.passage.warp):
         return False
     depth = _MOUTH * max(float(view.space.warp.stretch.max()), 1.0)
     plane = view.doorway.passage.exit.plane - (0.0, 0.0, 0.0, depth)
     row = plane @ view.eye_to_world @ view.lens.pixel_to_eye
-    beyond = (row[:3] + row[3] * sighting.nearness).tolist()
+    beyond = (row[:3] + row[3] * portal.nearness).tolist()
     return all(polygons.extremes(part, beyond)[1] <= 0.0 for part in parts)
 
 
@@ -224,7 +223,7 @@ def _span(lens: Lens, polygon: Polygon, near: Array) -> tuple[float, float]:
     return (1.0 / max(most, 1e-9), 1.0 / max(least, 1e-9)) if lens.perspective else (-most, -least)
 
 
-def _sight(view: View, passage: Passage) -> _ProjectedPortal | None:
+def _project(view: View, passage: Passage) -> _ProjectedPortal | None:
     entry, lens = passage.entry, view.lens
     gap = 2.0 * entry.grain
     if lens.perspective:
@@ -240,7 +239,7 @@ def _sight(view: View, passage: Passage) -> _ProjectedPortal | None:
             return None
         gap += _STAND_OFF * lens.pixel_size * maps.length(towards_eye)
         lift = gap
-    if passage.is_warp_face:
+    if not passage.opens_wall:
         # Lifted, a warp's faces would part along its edges, and rise through its floor.
         lift = min(lift, 0.0)
 
@@ -258,14 +257,14 @@ def _sight(view: View, passage: Passage) -> _ProjectedPortal | None:
     return _ProjectedPortal(passage, gap, lift, surface, outline, near, _span(lens, outline, near))
 
 
-def _look_through(parent: View, sighting: _ProjectedPortal, window: Polygon) -> View | None:
+def _child_view(parent: View, portal: _ProjectedPortal, window: Polygon) -> View | None:
     """The view behind a portal, or None if the window holds no pixel's centre.
 
     The portal stands `lift` in front of its plane, so that a wall under it never shows. The
     far side is clipped `gap` beyond the exit for the same reason, and is drawn nearer by just
     enough to overlap the portal by another `gap`. So no crack opens on the threshold, and the
-    whole shift is a tenth of a pixel. Past a seam next to nothing is clipped, since a wall
-    there belongs to the view.
+    whole shift is a tenth of a pixel. Past a warp's face next to nothing is clipped, since a
+    wall there belongs to the view.
     """
     lens = parent.lens
     x0, y0, x1, y1 = polygons.bounds(window)
@@ -275,15 +274,15 @@ def _look_through(parent: View, sighting: _ProjectedPortal, window: Polygon) -> 
     if right <= x or top <= y:
         return None
 
-    passage, gap, lift = sighting.passage, sighting.gap, sighting.lift
-    clipped = 2.0 * passage.entry.grain if passage.is_warp_face else gap
+    passage, gap, lift = portal.passage, portal.gap, portal.lift
+    clipped = gap if passage.opens_wall else 2.0 * passage.entry.grain
     shift = passage.entry.normal * (lift + clipped + gap)
     parent_to_child = passage.entry_to_exit @ maps.translation(-shift)
     child_to_parent = maps.translation(shift) @ passage.exit_to_entry
     beyond = -passage.entry.plane
     beyond[3] += lift + gap
 
-    span = _span(lens, window, sighting.nearness)
+    span = _span(lens, window, portal.nearness)
     return View(
         lens,
         eye_to_world=parent_to_child @ parent.eye_to_world,
@@ -293,11 +292,11 @@ def _look_through(parent: View, sighting: _ProjectedPortal, window: Polygon) -> 
         near=lens.near,
         # The clip range starts anew at each portal, so a deep corridor does not end early.
         far=lens.far + max(min(span[1], parent.far), 0.0),
-        depth=parent.depth + (not passage.is_warp_face),
+        depth=parent.depth + passage.depth,
         space=passage.exit_space,
         path=hash((parent.path, passage.entry_key)),
         span=span,
         clip_plane=maps.unit_plane(beyond @ child_to_parent),
-        doorway=ViewEntry(passage, sighting.surface),
+        doorway=ViewEntry(passage, portal.surface),
         open=False,
     )

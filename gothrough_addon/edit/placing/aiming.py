@@ -15,6 +15,7 @@ from ...core.geometry.meshes import MeshInstance
 from ...core.geometry.polygons import Polygon
 from ...core.geometry.spaces import OPEN
 from ...core.geometry.spatial_index import SpatialIndex
+from ...core.geometry.triangles import unit_normals
 from ...core.portals import outlines, rays
 from ...core.portals.crossing import RIM
 from ...core.portals.opening import Opening
@@ -117,7 +118,7 @@ def _first_hit(
             break
         # The search is in float32, and the triangle's own plane is exact.
         triangle = hit.placement.triangles(np.array([hit.triangle]))
-        normal = sections.normals(triangle)[0] * np.sign(np.linalg.det(hit.placement.to_world))
+        normal = unit_normals(triangle)[0] * np.sign(np.linalg.det(hit.placement.to_world))
         closing = float(normal @ way)
         if closing < 0.0 or (closing > 0.0 and not culls_backs):
             length = float((triangle[0, 0] - origin) @ normal) / closing

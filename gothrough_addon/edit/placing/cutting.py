@@ -12,6 +12,7 @@ from ...blender.convert import to_array
 from ...blender.overrides import overridden
 from ...core.geometry import maps
 from ...core.geometry.maps import Array
+from ...core.geometry.triangles import unit_normals
 from ...core.portals import outlines
 from ...core.portals.crossing import RIM
 from ...core.portals.opening import Opening
@@ -117,7 +118,7 @@ def _spans(door: Opening, around: list[tuple[Object, Array]]) -> dict[Object, li
     """The faces of each wall, from front to back."""
     owners = [obj for obj, triangles in around for _ in range(len(triangles))]
     triangles = np.concatenate([np.empty((0, 3, 3)), *(triangles for _, triangles in around)])
-    facing = sections.normals(triangles) @ door.normal
+    facing = unit_normals(triangles) @ door.normal
     rows = np.flatnonzero(np.abs(facing) > ACROSS)
     spans: dict[Object, list[_Layer]] = {}
     for point in outlines.spread(door):
@@ -163,7 +164,7 @@ def _floor(
         drop
         for obj, triangles in around
         for drop in sections.crossings(triangles, start, _DOWN)[
-            (sections.normals(triangles)[:, 2] * up > 0.0) | (obj != wall)
+            (unit_normals(triangles)[:, 2] * up > 0.0) | (obj != wall)
         ].tolist()
         if 0.0 < drop < np.inf
     ]

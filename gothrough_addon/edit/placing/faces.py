@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from ...blender import units
 from ...core.geometry.maps import Array
 from ...core.geometry.meshes import Mesh, MeshInstance
+from ...core.geometry.triangles import triangle_areas, unit_normals
 from ...sync.level import Level
-from . import sections
 
 #: Past this many, the most detailed objects give only their largest triangles.
 MOST_TRIANGLES = 50_000
@@ -28,12 +28,11 @@ class Faces:
 
     @cached_property
     def normals(self) -> Array:
-        return sections.normals(self.triangles)
+        return unit_normals(self.triangles)
 
     @cached_property
     def areas(self) -> Array:
-        a, b, c = self.triangles.transpose(1, 0, 2)
-        return np.linalg.norm(np.cross(b - a, c - a), axis=1) / 2.0
+        return triangle_areas(self.triangles)
 
     @cached_property
     def _box(self) -> tuple[Array, Array]:
@@ -66,6 +65,5 @@ def of(level: Level, items: Sequence[MeshInstance]) -> Faces:
 
 def _by_size(mesh: Mesh) -> NDArray[np.intp]:
     if mesh not in _orders:
-        a, b, c = mesh.positions[mesh.triangles].transpose(1, 0, 2)
-        _orders[mesh] = np.argsort(-np.linalg.norm(np.cross(b - a, c - a), axis=1))
+        _orders[mesh] = np.argsort(-triangle_areas(mesh.positions[mesh.triangles].astype(float)))
     return _orders[mesh]

@@ -7,16 +7,11 @@ from numpy.typing import NDArray
 
 from ...core.geometry import maps
 from ...core.geometry.maps import Array
+from ...core.geometry.triangles import triangle_areas
 
 LEFT, RIGHT, DOWN, UP = WAYS = maps.array(((-1, 0), (1, 0), (0, -1), (0, 1)))
 #: Segments reach this much further than their ends, which closes the cracks between them.
 _OVERLAP = 1e-5
-
-
-def normals(triangles: Array) -> Array:
-    """Unit normals, or zero for a triangle with no area."""
-    found = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])
-    return found / np.maximum(np.linalg.norm(found, axis=1, keepdims=True), 1e-30)
 
 
 def crossings(triangles: Array, origin: Array, direction: Array) -> Array:
@@ -24,7 +19,7 @@ def crossings(triangles: Array, origin: Array, direction: Array) -> Array:
     a, b, c = (triangles - origin).transpose(1, 0, 2)
     weights = np.array([np.cross(p, q) @ direction for p, q in ((b, c), (c, a), (a, b))])
     total = weights.sum(axis=0)
-    edge_on = np.abs(total) <= 1e-7 * np.linalg.norm(np.cross(b - a, c - a), axis=1)
+    edge_on = np.abs(total) <= 2e-7 * triangle_areas(triangles)
     weights /= np.where(edge_on, 1.0, total)
     along = (weights * (np.array((a, b, c)) @ direction)).sum(axis=0)
     return np.where(edge_on | (weights.min(axis=0) < -1e-9), np.inf, along)

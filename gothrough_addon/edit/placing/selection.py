@@ -14,6 +14,7 @@ from ...arguments import Point
 from ...blender.convert import gather, to_array, to_matrix
 from ...core.geometry import maps
 from ...core.geometry.maps import Array
+from ...core.geometry.triangles import area_vectors
 from ...core.portals import opening
 from ...errors import UserError
 from ...sync import openings
@@ -110,8 +111,6 @@ def _triangles(corners: Array) -> Array:
     found = corners[
         np.array(tessellate_polygon([(corners - corners[0]).tolist()]), int).reshape(-1, 3)
     ]
-    backwards = (
-        np.cross(found[:, 1] - found[:, 0], found[:, 2] - found[:, 0]) @ _area(corners) < 0.0
-    )
+    backwards = area_vectors(found) @ _area(corners) < 0.0
     found[backwards] = found[backwards, ::-1]
     return found

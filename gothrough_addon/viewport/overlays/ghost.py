@@ -10,6 +10,7 @@ from ...core.geometry.maps import Array
 from ...core.geometry.meshes import Mesh, MeshInstance
 from ...core.geometry.spatial_index import SpatialIndex
 from ...core.geometry.triangle_bounds import TriangleBounds, triangles_within
+from ...core.geometry.triangles import area_vectors
 from ...core.portals.crossing import RIM
 from ...core.portals.opening import Opening
 
@@ -56,8 +57,7 @@ def creases(mesh: Mesh) -> Array:
     if mesh not in _creases:
         points, rows = np.unique(mesh.positions.round(5) + 0.0, axis=0, return_inverse=True)
         corners = rows.ravel()[mesh.triangles].astype(np.int64)
-        a, b, c = points[corners].astype(np.float64).transpose(1, 0, 2)
-        normals = np.cross(b - a, c - a)
+        normals = area_vectors(points[corners].astype(np.float64))
         sizes = np.linalg.norm(normals, axis=1)
         corners, normals = corners[sizes > 0.0], normals[sizes > 0.0] / sizes[sizes > 0.0, None]
         ends = np.sort(np.stack((corners, corners[:, (1, 2, 0)]), axis=2).reshape(-1, 2), axis=1)

@@ -252,14 +252,14 @@ def test_every_flat_of_the_real_floor_plan_is_reached(floor_plan_path):
 
 @pytest.fixture
 def searches(monkeypatch):
-    """The searches that the API makes, each with its terrain."""
+    """The searches that the API makes, each with its grid."""
     made = []
 
     def search(probe, *rest):
         made.append((astar.PathSearch(probe, *rest), probe.grid))
         return made[-1][0]
 
-    monkeypatch.setattr(queries, "Search", search)
+    monkeypatch.setattr(queries, "PathSearch", search)
     return made
 
 
@@ -290,7 +290,7 @@ def test_a_search_stops_at_its_limit(monkeypatch):
     scenes.floor(1e4)
     room(at(5, 5))
     monkeypatch.setattr(
-        queries, "Search", lambda *given: astar.PathSearch(*given, most_effort=9000)
+        queries, "PathSearch", lambda *given: astar.PathSearch(*given, most_effort=9000)
     )
     with pytest.raises(queries.NoPath, match="limit"):
         queries.walk((-5, -5, 0), (5, 5, 0))

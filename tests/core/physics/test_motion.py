@@ -191,9 +191,11 @@ def test_a_portal_that_sweeps_over_a_still_prop_takes_it(mover, dt):
             crossings += sim.step(dt)
         assert [crossing.traveller for crossing in crossings] == [sphere]
         assert place(entry).y == pytest.approx(-2, abs=1e-4)
-        if mover != "script" or dt == 1 / 60:
-            assert (place(sphere) - AWAY @ Vector((0.1, 2, 1))).length < 1e-3
-            assert (sim.velocity(sphere) - AWAY.to_3x3() @ Vector((0, 3, 0))).length < 1e-3
+        # A script's whole move falls in one tick: at 13 steps a second, the twentieth.
+        jumps = mover == "script" and dt > 1 / 60
+        speed, flown = (180 / 13, 180 / 13 * (60 - 19 - 1 / 3) / 60) if jumps else (3, 2)
+        assert (place(sphere) - AWAY @ Vector((0.1, flown, 1))).length < 1e-3
+        assert (sim.velocity(sphere) - AWAY.to_3x3() @ Vector((0, speed, 0))).length < 1e-3
     assert bpy.context.scene.frame_current_final == 1
     assert mover == "script" or scenes.census() == before
 

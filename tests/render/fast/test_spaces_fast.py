@@ -276,7 +276,7 @@ def test_light_crosses_only_so_many_faces():
     lamp("POINT", 900, at(0, -2, 1))
     look(at(0, -3, 1.5))
     lights = resources.forward.lighting._index.lights
-    assert max(len(light.beam.path) for light in lights) == beams.MOST_SEAMS
+    assert max(len(light.beam.path) for light in lights) == beams.MOST_WARP_FACES
 
 
 def room(matrix):
