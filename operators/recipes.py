@@ -14,6 +14,7 @@ from ..gothrough_addon.edit.recipes import builder, options
 from ..gothrough_addon.edit.recipes.options import Range
 from ..gothrough_addon.library import assets
 from ..gothrough_addon.library.samples import look_from_camera
+from ..gothrough_addon.sync.cache import current_level
 from .base import Edit
 
 _Call = Callable[..., Collection]
@@ -78,7 +79,7 @@ class Recipe(_Common, Edit):
         matrix = Matrix.Translation(self.location) @ Matrix.Rotation(self.turn, 4, "Z")
         call = type(self).call
         made = call(matrix, **{name: getattr(self, name) for name in _options(call)})
-        if names := [f'"{obj.name}"' for obj in builder.in_the_way(made)]:
+        if names := [f'"{obj.name}"' for obj in builder.in_the_way(current_level(), made)]:
             others = f" and {len(names) - 3} more" * (len(names) > 3)
             self.report({"WARNING"}, f"In the way of the new room: {', '.join(names[:3])}{others}")
         # All of it is selected, so that G moves it as one.

@@ -27,91 +27,96 @@ _BATCH = 4096
 
 
 class _Block(NamedTuple):
-    """`is_whole` is whether it covers the portal, and is not only in a walker's way."""
+    """`is_whole` is whether it covers the portal, and is not only in the player's way."""
 
     key: int
     is_whole: bool
 
 
-def blocked_exits(site: CheckedLevel) -> Iterator[Finding]:
-    ends = {(p.entry_key, p.entry_space): p.entry for p in site.passages}
-    ends |= {(p.exit_key, p.exit_space): p.exit for p in site.passages}
+def blocked_exits(checked: CheckedLevel) -> Iterator[Finding]:
+    ends = {(p.entry_key, p.entry_space): p.entry for p in checked.passages}
+    ends |= {(p.exit_key, p.exit_space): p.exit for p in checked.passages}
     blocks = {}
-    for (key, space), opening in sorted(ends.items(), key=lambda item: site.name(item[0][0])):
-        if key not in blocks and (block := _block(site, key, opening, space)) is not None:
+    for (key, space), opening in sorted(ends.items(), key=lambda item: checked.name(item[0][0])):
+        if key not in blocks and (block := _block(checked, key, opening, space)) is not None:
             blocks[key] = block, opening, space
-    site.blocked.update(blocks)
+    checked.blocked.update(blocks)
     covered = {key for key, (block, _, _) in blocks.items() if block.is_whole}
-    in_use = {p.exit_key for p in site.passages if p.entry_key not in covered}
+    in_use = {p.exit_key for p in checked.passages if p.entry_key not in covered}
     for key, (block, opening, space) in blocks.items():
         # A double-sided doorway may stand against a wall, if nothing leads to its hidden side.
-        if key in covered - in_use and _is_backed(site, opening, space):
+        if key in covered - in_use and _is_backed(checked, opening, space):
             continue
-        name, other, fix = site.name(key), site.name(block.key), None
+        name, other, fix = checked.name(key), checked.name(block.key), None
         if not block.is_whole:
             message = f"{other} leaves the player no room to pass through {name}"
-        elif _has_its_back_to_the_room(site, key, opening, space):
+        elif _has_its_back_to_the_room(checked, key, opening, space):
             message = f"{name} faces into {other}"
-            fix = Fix("FLIP", f"Flip {name}", (key,)) if site.may_move(key) else None
+            fix = Fix("FLIP", f"Flip {name}", (key,)) if checked.may_move(key) else None
         else:
             message = f"{name} is blocked by {other}"
         yield Finding("BLOCKED_EXIT", message, (key, block.key), fix)
 
 
-def _is_backed(site: CheckedLevel, opening: Opening, space: Space) -> bool:
+def _is_backed(checked: CheckedLevel, opening: Opening, space: Space) -> bool:
     return any(
         other.entry.normal @ opening.normal < -0.99
         and maps.length(other.entry.centre - opening.centre) < 0.01 * opening.height
-        for other in site.table.passages.of(space).near(opening.centre, 0.0)
+        for other in checked.table.passages.of(space).near(opening.centre, 0.0)
     )
 
 
-def _has_its_back_to_the_room(site: CheckedLevel, key: int, opening: Opening, space: Space) -> bool:
+def _has_its_back_to_the_room(
+    checked: CheckedLevel, key: int, opening: Opening, space: Space
+) -> bool:
     near = 0.01 * opening.height
-    if site.cast(space, opening.centre - opening.normal * near, opening.normal, 2.0 * near) is None:
+    if (
+        checked.cast(space, opening.centre - opening.normal * near, opening.normal, 2.0 * near)
+        is None
+    ):
         return False
     turned = replace(opening, frame=opening.frame @ np.diag((-1.0, -1.0, 1.0, 1.0)))
-    return _block(site, key, turned, space) is None
+    return _block(checked, key, turned, space) is None
 
 
-def _block(site: CheckedLevel, key: int, opening: Opening, space: Space) -> _Block | None:
+def _block(checked: CheckedLevel, key: int, opening: Opening, space: Space) -> _Block | None:
     """Probes go straight out from the portal, as far as a body that fits it is thick."""
-    build = site.build
+    agent = checked.agent
     size = min(
-        site.character.scale, opening.height / build.height, opening.width / (2 * build.radius)
+        checked.character.scale, opening.height / agent.height, opening.width / (2 * agent.radius)
     )
-    reach, flush = 2.0 * build.radius * size, RIM + opening.grain
+    reach, flush = 2.0 * agent.radius * size, RIM + opening.grain
     start = opening.centre + opening.normal * (2.0 * flush)
-    if (around := site.block_around(space, start, key)) is not None:
+    if (around := checked.block_around(space, start, key)) is not None:
         return _Block(around, True)
 
     count = min(math.ceil(opening.width / reach * _ACROSS), _MOST_COLUMNS)
     xs = ((np.arange(count) + 0.5) / count - 0.5) * opening.width
     rows = (np.arange(_ROWS) + 0.5) / _ROWS
-    zs = np.concatenate((rows * opening.height, rows * build.height * size))
+    zs = np.concatenate((rows * opening.height, rows * agent.height * size))
     probes = np.stack(np.meshgrid(xs, zs, indexing="ij"), axis=2).reshape(-1, 2)
     depths, owners = np.full(len(probes), np.inf), np.zeros(len(probes), dtype=np.int64)
     middle = maps.array((0.0, -(reach + flush) / 2.0, opening.height / 2.0))
     half = maps.array((xs[-1] + 1e-6, (reach - flush) / 2.0, opening.height / 2.0))
     box = maps.box_bounds(opening.frame, middle, half)
-    for placement, triangles in site.near(space, *box):
+    for instance, triangles in checked.near(space, *box):
         local = TriangleBounds(maps.apply(opening.world_to_frame, triangles)).within(middle, half)
         for first in range(0, len(local), _BATCH):
             found = _depths(local[first : first + _BATCH], probes, flush, reach)
-            owners[found < depths] = placement.owner
+            owners[found < depths] = instance.owner
             depths = np.minimum(depths, found)
-    if np.isinf(depths).all() or _faces_a_portal(site, opening, space, float(depths.min())):
+    if np.isinf(depths).all() or _faces_a_portal(checked, opening, space, float(depths.min())):
         return None
 
     points = probes @ opening.surface[:3, :2].T + opening.surface[:3, 2]
     inside = np.array([opening.covers(point) for point in points])
     if inside.any() and np.isfinite(depths[inside]).all():
         return _Block(Counter(owners[inside].tolist()).most_common(1)[0][0], True)
-    if key in site.roles.mirrors or not is_door(site, opening, space):
+    if key in checked.roles.mirrors or not is_door(checked, opening, space):
         return None
     slope = _STAIRS * np.minimum(depths, reach)
-    in_way = np.isfinite(depths) & inside & (probes[:, 1] > build.step * size + slope)
-    in_way &= probes[:, 1] < build.height * size - slope
+    in_way = np.isfinite(depths) & inside & (probes[:, 1] > agent.step * size + slope)
+    in_way &= probes[:, 1] < agent.height * size - slope
     free = ~in_way.reshape(count, -1).any(axis=1)
     needed = max(min(math.floor(reach / opening.width * count), count), 1)
     if np.convolve(free, np.ones(needed), "valid").max() == needed:
@@ -119,16 +124,16 @@ def _block(site: CheckedLevel, key: int, opening: Opening, space: Space) -> _Blo
     return _Block(Counter(owners[in_way].tolist()).most_common(1)[0][0], False)
 
 
-def is_door(site: CheckedLevel, opening: Opening, space: Space) -> bool:
+def is_door(checked: CheckedLevel, opening: Opening, space: Space) -> bool:
     """Whether a portal stands on a floor, and is not much too low for the player."""
-    build, scale = site.build, site.character.scale
-    if not site.is_upright(opening) or opening.height < 0.5 * build.height * scale:
+    agent, scale = checked.agent, checked.character.scale
+    if not checked.is_upright(opening) or opening.height < 0.5 * agent.height * scale:
         return False
-    level = floor_level(site, opening, space)
-    return level is not None and abs(level) * opening.height <= build.step * scale
+    level = floor_level(checked, opening, space)
+    return level is not None and abs(level) * opening.height <= agent.step * scale
 
 
-def _faces_a_portal(site: CheckedLevel, opening: Opening, space: Space, depth: float) -> bool:
+def _faces_a_portal(checked: CheckedLevel, opening: Opening, space: Space, depth: float) -> bool:
     """Whether what seems to be in the way is behind another portal."""
     ahead = opening.centre + opening.normal * depth
     return any(
@@ -136,7 +141,7 @@ def _faces_a_portal(site: CheckedLevel, opening: Opening, space: Space, depth: f
         and maps.height_above(other.entry.plane, opening.centre) > 2.0 * RIM
         and maps.height_above(other.entry.plane, ahead) < 2.0 * RIM
         and other.entry.covers(ahead)
-        for other in site.table.passages.walkable.of(space).near(ahead, depth)
+        for other in checked.table.passages.walkable.of(space).near(ahead, depth)
         if not other.is_warp_face
     )
 

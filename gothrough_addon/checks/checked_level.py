@@ -18,7 +18,7 @@ from ..core.physics.character import CharacterController, CharacterSettings
 from ..core.portals import rays
 from ..core.portals.opening import Opening
 from ..core.portals.passage import Passage
-from ..play.snapshots import current_snapshot
+from ..poses.snapshot import Snapshot
 from ..settings import properties
 from ..sync import bodies
 
@@ -31,8 +31,10 @@ _LARGEST_BLOCK, _LARGEST_ON_FLOOR = 2.05, 4.0
 
 
 class CheckedLevel:
-    def __init__(self) -> None:
-        self.snapshot = current_snapshot()
+    """A snapshot of a level with its player, and the queries that the checks share."""
+
+    def __init__(self, snapshot: Snapshot) -> None:
+        self.snapshot = snapshot
         self.level = self.snapshot.level
         self.roles, self.table = self.level.roles, self.level.portals
         self.static = self.level.geometry.static
@@ -42,7 +44,7 @@ class CheckedLevel:
         #: The player, or a default one whose key is 0.
         self.character: CharacterController = bound[0].body
         self.camera: Object | None = bound[1].camera
-        self.build = AgentSize.of(self.character)
+        self.agent = AgentSize.of(self.character)
         self.metre = units.metre()
         #: As far as a fall, or the way to a sun, is followed.
         self.far = FARTHEST * self.metre
@@ -89,7 +91,7 @@ class CheckedLevel:
 
     def is_upright(self, opening: Opening) -> bool:
         """Whether its bottom edge is where a floor would be, for some player who comes to it."""
-        return self.build.carries_gravity or bool(opening.frame[:3, 2] @ self.up > _UPRIGHT)
+        return self.agent.carries_gravity or bool(opening.frame[:3, 2] @ self.up > _UPRIGHT)
 
     def cast(
         self, space: Space, origin: Array, direction: Array, distance: float
@@ -101,9 +103,9 @@ class CheckedLevel:
         self, space: Space, centre: Array, half: Array
     ) -> Iterator[tuple[MeshInstance, Array]]:
         """What may reach into a box, each with its triangles that do."""
-        for placement in self.static.of(space).near(centre, float(half.max())):
-            if len(triangles := triangles_within(placement, centre, half)):
-                yield placement, triangles
+        for instance in self.static.of(space).near(centre, float(half.max())):
+            if len(triangles := triangles_within(instance, centre, half)):
+                yield instance, triangles
 
     def block_around(self, space: Space, point: Array, but: int) -> int | None:
         """The object whose closed mesh has a point inside it, unless that looks like a room.

@@ -14,16 +14,16 @@ from ..core.portals import opening
 from ..edit import build, placing
 from ..errors import UserError
 from ..settings import properties
-from ..sync.cache import current_level
+from ..sync.level import Level
 from .findings import Fix
 
 #: A portal that is bent by more than this share of its size has no plane that was surely meant.
 MOST_BEND = 0.1
 
 
-def apply(fix: Fix) -> None:
+def apply(level: Level, fix: Fix) -> None:
     """Raises `UserError` if the edit cannot be made."""
-    objects = [current_level().roles.objects[key] for key in fix.keys]
+    objects = [level.roles.objects[key] for key in fix.keys]
     match fix.remedy:
         case "UNLINK":
             build.unlink(*objects)

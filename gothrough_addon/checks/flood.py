@@ -1,4 +1,4 @@
-"""Walking all over a level, towards the portals that have not been reached yet."""
+"""Reachability: a flood fill of the floor, drawn towards the portals not yet reached."""
 
 import heapq
 import itertools
@@ -14,7 +14,7 @@ from ..core.navigation.quadtree import QuadCell
 from ..core.portals.passage import Passage
 from .ground import Ground
 
-#: The terrain's effort after which the walk ends, and how much more each portal allows.
+#: The navigation grid's effort after which the walk ends, and how much more each portal allows.
 MOST_EFFORT, EFFORT_PER_PORTAL = 100_000, 300
 #: What may then be spent on finding that the portals which are left are shut in.
 EFFORT_TO_ENCLOSE = 100_000
@@ -53,7 +53,7 @@ class Flood:
     def __init__(
         self, grid: NavGrid, wanted: Sequence[Passage], onward: Mapping[int, list[Passage]]
     ) -> None:
-        #: Portals that the walker has stood in front of, whether or not it fitted.
+        #: Portals that the player has stood in front of, whether or not it fitted.
         self.approached: set[int] = set()
         self._ground = Ground(grid)
         self._onward = dict(onward)
@@ -79,7 +79,7 @@ class Flood:
         if not (self._waiting and self._wanted):
             return set(self._wanted)
         grid = ground.grid
-        ground = Ground(NavGrid(grid.placements, grid.passages.only(_is_seam), grid.agent))
+        ground = Ground(NavGrid(grid.placements, grid.passages.only(_is_warp_face), grid.agent))
         lost: set[int] = set()
         for key, goal in self._wanted.items():
             if key not in lost and ground.grid.effort < EFFORT_TO_ENCLOSE:
@@ -151,5 +151,5 @@ class Flood:
         return set() if portals or waiting else found
 
 
-def _is_seam(passage: Passage) -> bool:
+def _is_warp_face(passage: Passage) -> bool:
     return passage.is_warp_face

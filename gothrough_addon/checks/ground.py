@@ -1,4 +1,4 @@
-"""The floor as a walker covers it, cell by cell."""
+"""The walkable floor, as the cells that a flood fill visits."""
 
 import itertools
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ from ..core.portals import rays
 from ..core.portals.passage import Passage
 from .checked_level import FARTHEST
 
-#: A portal has been reached from this many of the walker's radii away.
+#: A portal has been reached from this many of the agent's radii away.
 _CLOSE = 3.0
 
 
@@ -32,7 +32,7 @@ class Ground:
         return ((_CLOSE + 1.5 * cell.side) * agent.radius + agent.height) * cell.frame.scale
 
     def own(self, stance: Stance) -> Stance:
-        """A stance that was found on another terrain."""
+        """A stance that was found on another navigation grid."""
         frame = stance.frame
         return Stance.at(self.grid.frame(frame.up, frame.scale, frame.space), stance.point)
 
@@ -115,5 +115,5 @@ class Ground:
         for dx, dy in AROUND:
             if cell._replace(column=column + dx, row=row + dy) not in self.seen:
                 ahead = x + dx * reach - here.x, y + dy * reach - here.y
-                if trail := self._probe.walk(here, *ahead, strict=False):
-                    yield trail[-1]
+                if walked := self._probe.walk(here, *ahead, strict=False):
+                    yield walked[-1]

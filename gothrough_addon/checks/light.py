@@ -37,41 +37,41 @@ _OUT, _SLACK = 0.01, 0.02
 _FAINT = 2e-3
 
 
-class _Patch(NamedTuple):
+class _LitPoint(NamedTuple):
     """A point of a surface at a threshold, and the lamps that reach it with what each adds."""
 
     hit: RayHit
     lights: list[tuple[Lamp, Array]]
 
 
-def seams(site: CheckedLevel) -> Iterator[Finding]:
+def seams(checked: CheckedLevel) -> Iterator[Finding]:
     """A torch moves, and is left out. Cycles carries all light through a portal."""
     scene = bpy.context.scene
     settings = properties.scene_settings(scene)
-    lamps = _Lamps(site)
+    lamps = _Lamps(checked)
     if not lamps.all:
         return
-    sky = site.level.geometry.sky
+    sky = checked.level.geometry.sky
     ambient = maps.array(sky.colour) * (0.5 if sky.image else 1.0)
     uses_eevee = scene.render.engine == compat.eevee()
 
-    def step(pair: tuple[_Patch, _Patch], carried: bool) -> tuple[float, Lamp | None]:
+    def step(pair: tuple[_LitPoint, _LitPoint], carried: bool) -> tuple[float, Lamp | None]:
         """The step in colour, and the lamp most to blame. `carried` lamps pass the portal."""
         totals, parts = [], []
-        for patch in pair:
-            own = [(p, c) for p, c in patch.lights if not (carried and p.casts_shadow)]
+        for lit in pair:
+            own = [(p, c) for p, c in lit.lights if not (carried and p.casts_shadow)]
             totals.append(ambient + sum(colour for _, colour in own))
             parts.append(own)
         if carried:
-            shared = sum(c for patch in pair for lamp, c in patch.lights if lamp.casts_shadow)
+            shared = sum(c for lit in pair for lamp, c in lit.lights if lamp.casts_shadow)
             totals = [total + shared for total in totals]
         near, far = (_shown(pair[0].hit, total) for total in totals)
         brighter = parts[int(far.sum() > near.sum())] or parts[0] or parts[1]
         blamed = max(brighter, key=lambda light: light[1].sum(), default=(None,))[0]
         return float(np.abs(near - far).max()), blamed
 
-    for link in site.links:
-        pairs = list(_thresholds(site, lamps, link))
+    for link in checked.links:
+        pairs = list(_thresholds(checked, lamps, link))
         looks = [("the Fast look", settings.light.depth > 0), *[("EEVEE", False)] * uses_eevee]
         worst = {
             look: max(
@@ -83,21 +83,21 @@ def seams(site: CheckedLevel) -> Iterator[Finding]:
         if shown:
             keys = tuple(dict.fromkeys((link.entry_key, link.exit_key)))
             lamp = lamps.owner(next(iter(shown.values())))
-            message = f"Light{f' from {site.name(lamp)}' if lamp else ''} will show a seam at "
-            message += f"{' and '.join(map(site.name, keys))} in {' and '.join(shown)}"
+            message = f"Light{f' from {checked.name(lamp)}' if lamp else ''} will show a seam at "
+            message += f"{' and '.join(map(checked.name, keys))} in {' and '.join(shown)}"
             yield Finding("LIGHT_SEAM", message, (*keys, *filter(None, (lamp,))))
 
 
 class _Lamps:
-    def __init__(self, site: CheckedLevel) -> None:
-        self._site, self._skin = site, 1e-3 * site.metre
-        self.all = [lamp for lamp in site.level.geometry.lamps if lamp.carrier is None]
+    def __init__(self, checked: CheckedLevel) -> None:
+        self._checked, self._skin = checked, 1e-3 * checked.metre
+        self.all = [lamp for lamp in checked.level.geometry.lamps if lamp.carrier is None]
         self._places = maps.array([lamp.to_world[:3, 3] for lamp in self.all]).reshape(-1, 3)
         self._reaches = maps.array([lamp.reach for lamp in self.all])
         self._objects: dict[tuple[object, ...], int] = {
-            (*obj.matrix_world.translation[:], site.roles.sector_of(key)): key
-            for key, obj in site.roles.objects.items()
-            if obj.type == "LIGHT" and site.roles.shows(key)
+            (*obj.matrix_world.translation[:], checked.roles.sector_of(key)): key
+            for key, obj in checked.roles.objects.items()
+            if obj.type == "LIGHT" and checked.roles.shows(key)
         }
 
     def owner(self, lamp: Lamp) -> int | None:
@@ -121,10 +121,10 @@ class _Lamps:
 
     def _is_shaded(self, lamp: Lamp, point: Array, sector: int) -> bool:
         is_sun = lamp.kind == "SUN"
-        way = lamp.to_world[:3, 2] * self._site.far if is_sun else lamp.to_world[:3, 3] - point
+        way = lamp.to_world[:3, 2] * self._checked.far if is_sun else lamp.to_world[:3, 3] - point
         end = point + way
         while lamp.casts_shadow and (left := float((end - point) @ maps.unit(way))) > self._skin:
-            hit = self._site.cast(Space(sector), point, way, left)
+            hit = self._checked.cast(Space(sector), point, way, left)
             if hit is None:
                 break
             if not isinstance(hit.placement, ShadedInstance) or hit.placement.casts_shadow:
@@ -134,23 +134,23 @@ class _Lamps:
 
 
 def _thresholds(
-    site: CheckedLevel, lamps: _Lamps, link: Passage
-) -> Iterator[tuple[_Patch, _Patch]]:
+    checked: CheckedLevel, lamps: _Lamps, link: Passage
+) -> Iterator[tuple[_LitPoint, _LitPoint]]:
     """The two halves of each floor, wall and ceiling that runs on through a link."""
     width = min(link.entry.width, link.exit.width / link.scale)
     for (x, z), (dx, dz) in _PROBES:
-        near = _edge(site, link.entry, link.entry_space, (x * width, z), (dx, dz))
+        near = _edge(checked, link.entry, link.entry_space, (x * width, z), (dx, dz))
         there = (-x * width * link.scale, z), (-dx, dz)
-        far = near and _edge(site, link.exit, link.exit_space, *there)
+        far = near and _edge(checked, link.exit, link.exit_space, *there)
         if near and far and maps.unit(link.carry(near[0].normal)) @ far[0].normal > 0.95:
             yield (
-                _Patch(near[0], lamps.on(*near, link.entry_space)),
-                _Patch(far[0], lamps.on(*far, link.exit_space)),
+                _LitPoint(near[0], lamps.on(*near, link.entry_space)),
+                _LitPoint(far[0], lamps.on(*far, link.exit_space)),
             )
 
 
 def _edge(
-    site: CheckedLevel,
+    checked: CheckedLevel,
     opening: Opening,
     space: Space,
     start: tuple[float, float],
@@ -160,7 +160,7 @@ def _edge(
     height, out = opening.height, _OUT * opening.height
     origin = maps.apply(opening.frame, maps.array((start[0], -out, start[1] * height)))
     reach = (opening.width if way[0] else height) / 2.0 + _SLACK * height
-    hit = site.cast(space, origin, opening.surface[:3, :2] @ way, reach)
+    hit = checked.cast(space, origin, opening.surface[:3, :2] @ way, reach)
     return None if hit is None else (hit, hit.location - opening.normal * out)
 
 
@@ -187,7 +187,7 @@ def _shown(hit: RayHit, light: Array) -> Array:
     """Roughly the display colour of a surface, out of 255."""
     assert isinstance(hit.placement, ShadedInstance)
     materials = hit.placement.materials
-    finish = materials[min(int(hit.placement.shape.mesh.slots[hit.triangle]), len(materials) - 1)]
-    colour = light * finish.base.colour + finish.emission.colour
+    material = materials[min(int(hit.placement.shape.mesh.slots[hit.triangle]), len(materials) - 1)]
+    colour = light * material.base.colour + material.emission.colour
     colour = colour * 2.0**bpy.context.scene.view_settings.exposure
     return 255.0 * np.clip(colour, 0.0, 1.0) ** (1.0 / 2.2)

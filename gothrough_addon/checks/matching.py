@@ -28,16 +28,18 @@ _FACETS = 0.01
 _LEVEL = math.cos(math.radians(60.0))
 
 
-def outlines_differ(site: CheckedLevel) -> Iterator[Finding]:
-    for link in site.links:
+def outlines_differ(checked: CheckedLevel) -> Iterator[Finding]:
+    for link in checked.links:
         entry, exit, keys = link.entry, link.exit, (link.entry_key, link.exit_key)
-        names = " and ".join(map(site.name, keys))
+        names = " and ".join(map(checked.name, keys))
         tolerance = TOLERANCE * exit.height + exit.grain
         fits = abs(entry.width * link.scale - exit.width) / 2.0 <= tolerance
         is_alike = _gap(entry, exit) <= tolerance + _FACETS * exit.radius * (len(exit.hull) > 8)
-        sizes = f"{_size(site, entry)} and {_size(site, exit)}"
+        sizes = f"{_size(checked, entry)} and {_size(checked, exit)}"
         if not is_alike and link.entry_key == link.exit_key:
-            message = f"{site.name(keys[0])} leads to itself, but its left and right sides differ"
+            message = (
+                f"{checked.name(keys[0])} leads to itself, but its left and right sides differ"
+            )
         elif not is_alike:
             message = f"The outlines of {names} differ in shape"
         elif not fits:
@@ -49,14 +51,14 @@ def outlines_differ(site: CheckedLevel) -> Iterator[Finding]:
             continue
         fix = None
         in_warp = link.entry_space.warp or link.exit_space.warp
-        is_own = link.entry_key not in site.roles.copies
-        if is_alike and not in_warp and is_own and site.may_move(link.exit_key):
-            fix = Fix("MATCH_SIZE", f"Resize {site.name(link.exit_key)}", keys[::-1])
+        is_own = link.entry_key not in checked.roles.copies
+        if is_alike and not in_warp and is_own and checked.may_move(link.exit_key):
+            fix = Fix("MATCH_SIZE", f"Resize {checked.name(link.exit_key)}", keys[::-1])
         yield Finding("OUTLINES_DIFFER", message, tuple(dict.fromkeys(keys)), fix)
 
 
-def _size(site: CheckedLevel, opening: Opening) -> str:
-    width, height = (round(side / site.metre, 3) for side in (opening.width, opening.height))
+def _size(checked: CheckedLevel, opening: Opening) -> str:
+    width, height = (round(side / checked.metre, 3) for side in (opening.width, opening.height))
     return f"{width:g} × {height:g} m"
 
 
@@ -77,25 +79,27 @@ def _farthest(edges: Array, others: Array) -> float:
     return float(np.linalg.norm(reaches - ways * along[:, :, None], axis=2).min(axis=1).max())
 
 
-def floors_step(site: CheckedLevel) -> Iterator[Finding]:
-    for link in site.links:
-        if link.entry_key != link.exit_key and all(map(site.is_upright, (link.entry, link.exit))):
-            yield from _step(site, link)
+def floors_step(checked: CheckedLevel) -> Iterator[Finding]:
+    for link in checked.links:
+        if link.entry_key != link.exit_key and all(
+            map(checked.is_upright, (link.entry, link.exit))
+        ):
+            yield from _step(checked, link)
 
 
-def _step(site: CheckedLevel, link: Passage) -> Iterator[Finding]:
+def _step(checked: CheckedLevel, link: Passage) -> Iterator[Finding]:
     keys = link.entry_key, link.exit_key
     width = min(link.entry.width, link.exit.width / link.scale)
     pairs = [
         (
-            floor_level(site, link.entry, link.entry_space, x),
-            floor_level(site, link.exit, link.exit_space, -x * link.scale),
+            floor_level(checked, link.entry, link.entry_space, x),
+            floor_level(checked, link.exit, link.exit_space, -x * link.scale),
         )
         for x in (0.0, -0.3 * width, 0.3 * width)
     ]
     both = [(near, far) for near, far in pairs if near is not None and far is not None]
     if not both:
-        yield from _void(site, link, pairs[0])
+        yield from _void(checked, link, pairs[0])
         return
     # A rug or a doorstop lies on only part of a threshold.
     near, far = min(both, key=lambda pair: abs(pair[0] - pair[1]))
@@ -103,23 +107,25 @@ def _step(site: CheckedLevel, link: Passage) -> Iterator[Finding]:
         return
     rise = length(abs(far - near) * link.entry.height)
     way = "up" if far > near else "down"
-    message = f"The floor steps {way} by {rise} from {site.name(keys[0])} to {site.name(keys[1])}"
+    message = (
+        f"The floor steps {way} by {rise} from {checked.name(keys[0])} to {checked.name(keys[1])}"
+    )
     off = link if abs(near) > abs(far) else link.way_back
     fix = None
-    if min(abs(near), abs(far)) <= TOLERANCE and site.may_move(off.entry_key):
+    if min(abs(near), abs(far)) <= TOLERANCE and checked.may_move(off.entry_key):
         lift = (near - far) * (1.0 if off is link else -1.0) * off.entry.height
         offset = off.entry_space.to_world[:3, :3] @ off.entry.frame[:3, 2] * lift
-        label = f"{'Raise' if lift > 0.0 else 'Lower'} {site.name(off.entry_key)}"
+        label = f"{'Raise' if lift > 0.0 else 'Lower'} {checked.name(off.entry_key)}"
         fix = Fix("MOVE", label, (off.entry_key,), tuple(offset.tolist()))
     yield Finding("FLOOR_STEP", message, keys, fix)
 
 
 def _void(
-    site: CheckedLevel, link: Passage, levels: tuple[float | None, float | None]
+    checked: CheckedLevel, link: Passage, levels: tuple[float | None, float | None]
 ) -> Iterator[Finding]:
     """A door on a floor, which leads to a fall that never ends."""
     for passage, level in zip((link, link.way_back), levels, strict=True):
-        ways = site.table.passages.walkable
+        ways = checked.table.passages.walkable
         taken = ways.of(passage.entry_space).entered_at(passage.entry_key)
         if (
             level is None
@@ -130,19 +136,23 @@ def _void(
             continue
         exit = passage.exit
         start = exit.centre + exit.normal * (0.15 * exit.height)
-        down = -exit.frame[:3, 2] if site.build.carries_gravity else -site.up
-        fall = rays.trace(ways.of(passage.exit_space), [site.static], start, down, site.far, 0)
-        if fall.hit is None and fall.travelled >= site.far:
-            names = site.name(passage.entry_key), site.name(passage.exit_key)
+        down = -exit.frame[:3, 2] if checked.agent.carries_gravity else -checked.up
+        fall = rays.trace(
+            ways.of(passage.exit_space), [checked.static], start, down, checked.far, 0
+        )
+        if fall.hit is None and fall.travelled >= checked.far:
+            names = checked.name(passage.entry_key), checked.name(passage.exit_key)
             message = "{} leads to {}, which has no floor under it".format(*names)
             yield Finding("FLOOR_STEP", message, (passage.entry_key, passage.exit_key))
 
 
-def floor_level(site: CheckedLevel, opening: Opening, space: Space, x: float = 0.0) -> float | None:
+def floor_level(
+    checked: CheckedLevel, opening: Opening, space: Space, x: float = 0.0
+) -> float | None:
     """Where the floor in front of a portal meets its plane, in heights above its bottom edge."""
     height = opening.height
     start = maps.apply(opening.frame, maps.array((x, -0.03 * height, 0.5 * height)))
-    hit = site.cast(space, start, -opening.frame[:3, 2], (0.5 + DROP + _AT_SILL) * height)
+    hit = checked.cast(space, start, -opening.frame[:3, 2], (0.5 + DROP + _AT_SILL) * height)
     if hit is None:
         return None
     nx, ny, nz = (hit.normal @ opening.frame[:3, :3]).tolist()

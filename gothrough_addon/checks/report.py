@@ -3,15 +3,17 @@
 import bpy
 
 from ..errors import UserError
+from ..play.snapshots import current_snapshot
 from ..poses import viewer
 from ..settings import properties
 from ..sync.cache import current_level
+from ..sync.level import Level
 from . import fixes, survey
 from .findings import Finding
 
 
 class CheckReport:
-    """Holds no Blender data, so an undo cannot leave it with a dead reference."""
+    """The panel's entry point. It holds no Blender data, which an undo would leave dead."""
 
     def __init__(self) -> None:
         self._findings: list[Finding] = []
@@ -25,11 +27,12 @@ class CheckReport:
 
     @property
     def is_stale(self) -> bool:
-        return self._state != _state()
+        return self._state != _state(current_level())
 
     def renew(self) -> list[Finding]:
-        self._findings = survey.findings()
-        self._scene, self._state = bpy.context.scene.session_uid, _state()
+        snapshot = current_snapshot()
+        self._findings = survey.findings(snapshot)
+        self._scene, self._state = bpy.context.scene.session_uid, _state(snapshot.level)
         return self._findings
 
     def finding(self, row: int) -> Finding:
@@ -44,16 +47,16 @@ class CheckReport:
             raise UserError("That problem has no safe fix")
         if self.is_stale and finding not in self.renew():
             raise UserError("The level has changed, so it was checked again and nothing was fixed")
-        fixes.apply(finding.fix)
+        fixes.apply(current_level(), finding.fix)
         self.renew()
 
     def clear(self) -> None:
         self._findings, self._scene, self._state = [], 0, None
 
 
-def _state() -> object:
+def _state(level: Level) -> object:
     """All that the checks depend on, but not the selection, which a click on a problem changes."""
-    level, scene = current_level(), bpy.context.scene
+    scene = bpy.context.scene
     settings, objects = properties.scene_settings(scene), level.roles.objects
     table, geometry, ways = level.portals, level.geometry, level.portals.passages.everywhere
     movers = [objects[key] for key in level.roles.carriers] + [scene.camera] * bool(scene.camera)

@@ -5,6 +5,8 @@ from typing import Literal
 
 from bpy.types import Object
 
+from ..play.snapshots import current_snapshot
+from ..poses.snapshot import Snapshot
 from ..sync.cache import current_level
 from . import blocking, light, linking, matching, reaching, views
 from .checked_level import CheckedLevel
@@ -32,21 +34,21 @@ class Problem:
     kind: str = ""
 
 
-def findings() -> list[Finding]:
-    site = CheckedLevel()
+def findings(snapshot: Snapshot) -> list[Finding]:
+    checked = CheckedLevel(snapshot)
     found: dict[object, Finding] = {}
-    for finding in (finding for run in _CHECKS for finding in run(site)):
+    for finding in (finding for run in _CHECKS for finding in run(checked)):
         # A link in no sector is examined in each of them.
         same = finding.message if finding.severity == "ERROR" else frozenset(finding.keys)
-        holders = tuple(dict.fromkeys(map(site.roles.holder_key, finding.keys)))
+        holders = tuple(dict.fromkeys(map(checked.roles.holder_key, finding.keys)))
         found.setdefault((finding.kind, same), replace(finding, keys=holders))
     return list(found.values())
 
 
 def check() -> list[Problem]:
     """What spoils the current scene's level, errors first. A sound level gives an empty list."""
-    found = findings()
-    objects = current_level().roles.objects
+    snapshot = current_snapshot()
+    found, objects = findings(snapshot), snapshot.level.roles.objects
     return [
         Problem(f.severity, f.message, tuple(objects[key] for key in f.keys), f.kind) for f in found
     ]

@@ -25,7 +25,7 @@ MOST_STANDPOINTS = 24
 _WIDTH, _HEIGHT = 1280, 720
 
 
-def over_budget(site: CheckedLevel) -> Iterator[Finding]:
+def over_budget(checked: CheckedLevel) -> Iterator[Finding]:
     """The budget is that of a first frame with the Fast look, and so the same on any machine."""
     scene = bpy.context.scene
     milliseconds = properties.scene_settings(scene).frame_budget
@@ -33,27 +33,29 @@ def over_budget(site: CheckedLevel) -> Iterator[Finding]:
     budget = f"the {most} that fit the budget of {milliseconds} ms"
     if most >= MAX_VIEWS:
         most, budget = MAX_VIEWS - 1, f"the limit of {MAX_VIEWS}"
-    if not site.passages:
+    if not checked.passages:
         return
 
-    own = site.camera or (scene.camera if scene.camera and scene.camera.type == "CAMERA" else None)
-    others = filter(properties.is_renderer, site.roles.objects.values())
+    own = checked.camera or (
+        scene.camera if scene.camera and scene.camera.type == "CAMERA" else None
+    )
+    others = filter(properties.is_renderer, checked.roles.objects.values())
     for camera in dict.fromkeys((own, scene.camera or own, *others)):
-        if camera and (camera.type != "CAMERA" or camera.session_uid not in site.roles.objects):
+        if camera and (camera.type != "CAMERA" or camera.session_uid not in checked.roles.objects):
             continue
         eyes: list[tuple[Viewer, int | None]]
         try:
             lens = viewer.lens_of(camera, _WIDTH, _HEIGHT) if camera else _plain_lens()
-            eyes = [(viewer.through_camera(site.snapshot, camera), None)] if camera else []
+            eyes = [(viewer.through_camera(checked.snapshot, camera), None)] if camera else []
         except UserError:
             # Nothing is drawn from such a camera, and `render` says why.
             continue
         depth = viewer.depth_of(camera)
         if camera == own:
-            eyes += _standpoints(site, depth)
-        over = [(eye, key) for eye, key in eyes if not _fits(site, lens, eye, most)]
+            eyes += _standpoints(checked, depth)
+        over = [(eye, key) for eye, key in eyes if not _fits(checked, lens, eye, most)]
         if over:
-            yield _finding(site, camera, over[0][1], budget, _deepest(site, lens, over, most))
+            yield _finding(checked, camera, over[0][1], budget, _deepest(checked, lens, over, most))
 
 
 def _plain_lens() -> Lens:
@@ -65,46 +67,46 @@ def _plain_lens() -> Lens:
 
 
 def _finding(
-    site: CheckedLevel, camera: Object | None, portal: int | None, budget: str, fitting: int
+    checked: CheckedLevel, camera: Object | None, portal: int | None, budget: str, fitting: int
 ) -> Finding:
     who = f'"{camera.name}"' if camera else "a camera"
-    where = f" in front of {site.name(portal)}" if portal else ""
+    where = f" in front of {checked.name(portal)}" if portal else ""
     message = f"At depth {viewer.depth_of(camera)}, {who}{where} needs more views than {budget}"
     keys = tuple(filter(None, (camera and camera.session_uid, portal)))
     fix = None
     has_own = camera is not None and properties.is_renderer(camera)
-    if fitting and (site.may_edit(keys[0]) if has_own else bpy.context.scene.library is None):
+    if fitting and (checked.may_edit(keys[0]) if has_own else bpy.context.scene.library is None):
         fix = Fix("DEPTH", f"Lower the Depth to {fitting}", keys[:has_own], (fitting,))
     return Finding("TOO_MANY_VIEWS", message, keys, fix)
 
 
-def _standpoints(site: CheckedLevel, depth: int) -> Iterator[tuple[Viewer, int | None]]:
-    passages = sorted(site.passages, key=lambda passage: site.name(passage.entry_key))
+def _standpoints(checked: CheckedLevel, depth: int) -> Iterator[tuple[Viewer, int | None]]:
+    passages = sorted(checked.passages, key=lambda passage: checked.name(passage.entry_key))
     for passage in passages[:: math.ceil(len(passages) / MOST_STANDPOINTS)]:
         entry, space = passage.entry, passage.entry_space
         start, away = entry.centre + entry.normal * (0.01 * entry.height), 0.75 * entry.height
-        if (hit := site.cast(space, start, entry.normal, 2.0 * away)) is not None:
+        if (hit := checked.cast(space, start, entry.normal, 2.0 * away)) is not None:
             away = maps.length(hit.location - start) / 2.0
         eye = entry.frame @ bodies.LOOK_AHEAD
         eye[:3, 3] = start + entry.normal * away
         yield Viewer(eye, depth, space=space), passage.entry_key
 
 
-def _fits(site: CheckedLevel, lens: Lens, eye: Viewer, most: int) -> bool:
-    passages, limits = site.table.passages.of(eye.space), TreeLimits(eye.depth, most)
-    return not VisibilityTree(passages, lens, eye.eye_to_world, limits, lambda: site.static).cut
+def _fits(checked: CheckedLevel, lens: Lens, eye: Viewer, most: int) -> bool:
+    passages, limits = checked.table.passages.of(eye.space), TreeLimits(eye.depth, most)
+    return not VisibilityTree(passages, lens, eye.eye_to_world, limits, lambda: checked.static).cut
 
 
 def _deepest(
-    site: CheckedLevel, lens: Lens, eyes: list[tuple[Viewer, int | None]], most: int
+    checked: CheckedLevel, lens: Lens, eyes: list[tuple[Viewer, int | None]], most: int
 ) -> int:
     """The greatest depth at which all of some eyes fit."""
     high = eyes[0][0].depth
     for eye, _ in eyes:
-        if not _fits(site, lens, replace(eye, depth=high), most):
+        if not _fits(checked, lens, replace(eye, depth=high), most):
             low, high = 0, high - 1
             while low < high:
                 middle = (low + high + 1) // 2
-                fits = _fits(site, lens, replace(eye, depth=middle), most)
+                fits = _fits(checked, lens, replace(eye, depth=middle), most)
                 low, high = (middle, high) if fits else (low, middle - 1)
     return high

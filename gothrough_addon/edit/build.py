@@ -67,12 +67,12 @@ def add_portal(
 
     `outline` is `"RECTANGLE"`, `"ELLIPSE"` or `"ARCH"`.
     """
-    placement = arguments.placement("matrix", matrix)
+    to_world = arguments.placement("matrix", matrix)
     kind = arguments.choice("outline", outline, outlines.KINDS)
     corners = outlines.ready(kind, side("width", width), side("height", height))
     if not isinstance(name, str):
         raise UserError(f"name must be text, not {name!r}")
-    return add_outline(to_matrix(placement), corners, name)
+    return add_outline(to_matrix(to_world), corners, name)
 
 
 def add_outline(matrix: Matrix, outline: list[tuple[float, float]], name: str) -> Object:
@@ -91,10 +91,10 @@ def add_portal_pair(
     matrix: Matrix, width: float = 1.0, height: float = 2.0
 ) -> tuple[Object, Object]:
     """Two linked portals that stand side by side, to the left and right of `matrix`'s origin."""
-    placement = to_matrix(arguments.placement("matrix", matrix))
+    to_world = to_matrix(arguments.placement("matrix", matrix))
     aside = units.metre() + arguments.number("width", width)
     left, right = (
-        add_portal(placement @ Matrix.Translation((x, 0.0, 0.0)), width, height, name)
+        add_portal(to_world @ Matrix.Translation((x, 0.0, 0.0)), width, height, name)
         for x, name in ((-aside, "Portal A"), (aside, "Portal B"))
     )
     link(left, right)
@@ -169,9 +169,9 @@ def add_warp(matrix: Matrix, size: Sequence[float], stretch: Sequence[float]) ->
     sides, factors = arguments.vector("size", size), arguments.vector("stretch", stretch)
     if sides.min() <= 0.0 or sides.max() > LARGEST_PORTAL:
         raise UserError(f"size must be more than 0 and at most {LARGEST_PORTAL:g} along each axis")
-    placement = arguments.placement("matrix", matrix) @ np.diag((*sides / 2.0, 1.0))
+    to_world = arguments.placement("matrix", matrix) @ np.diag((*sides / 2.0, 1.0))
     try:
-        warp = warps.warp_of(0, placement, factors)
+        warp = warps.warp_of(0, to_world, factors)
     except UserError as error:
         raise UserError(f"The warp {error}") from None
     level = current_level()
@@ -184,7 +184,7 @@ def add_warp(matrix: Matrix, size: Sequence[float], stretch: Sequence[float]) ->
     for other in warps.clashes(warp, [0, *holders][-1], others):
         raise UserError(f'The warp would overlap or touch "{level.roles.name(other.key)}"')
 
-    obj = _new_object("Warp", None, to_matrix(placement))
+    obj = _new_object("Warp", None, to_matrix(to_world))
     obj.empty_display_type, obj.empty_display_size = "CUBE", 1.0
     properties.warp(obj).stretch, properties.warp(obj).enabled = factors.tolist(), True
     return obj
@@ -245,11 +245,11 @@ def make_eye(camera: Object, player: Object) -> None:
 
 def add_renderer(matrix: Matrix, name: str = "PortalRenderer") -> Object:
     """A wide-angle camera whose origin is `matrix`'s and which looks along its +Y."""
-    placement = to_matrix(arguments.placement("matrix", matrix))
+    to_world = to_matrix(arguments.placement("matrix", matrix))
     data = bpy.data.cameras.new(name)
     data.lens, data.display_size = 20.0, 0.3
     data.clip_start, data.clip_end = NEAR * units.metre(), data.clip_end * units.metre()
-    camera = _new_object(name, data, placement @ Matrix.Rotation(math.pi / 2.0, 4, "X"))
+    camera = _new_object(name, data, to_world @ Matrix.Rotation(math.pi / 2.0, 4, "X"))
     make_renderer(camera)
     if bpy.context.scene.camera is None:
         bpy.context.scene.camera = camera
@@ -258,8 +258,8 @@ def add_renderer(matrix: Matrix, name: str = "PortalRenderer") -> Object:
 
 def add_player(matrix: Matrix) -> Object:
     """A 1.8 m body with its origin at its feet, facing +Y, and a child PortalRenderer at 1.6 m."""
-    placement = to_matrix(units.in_metres(arguments.placement("matrix", matrix)))
-    player = _new_object("Player", _player_mesh(), placement)
+    to_world = to_matrix(units.in_metres(arguments.placement("matrix", matrix)))
+    player = _new_object("Player", _player_mesh(), to_world)
     make_traveller(player, "PLAYER")
     eye = add_renderer(Matrix.Translation((0.0, 0.0, bodies.EYE_HEIGHT)), "Player Eye")
     eye.parent = player

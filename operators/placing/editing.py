@@ -10,6 +10,7 @@ from ...gothrough_addon.blender import units
 from ...gothrough_addon.edit.placing import clicking, cutting, reading
 from ...gothrough_addon.library import assets
 from ...gothrough_addon.settings import properties
+from ...gothrough_addon.sync.cache import current_level
 from ..base import Edit, active, active_portal, selected_portals
 from ..spaces import InObjectMode
 from .options import NewPortal
@@ -65,7 +66,7 @@ class GOTHROUGH_OT_add_doorway(NewPortal, InObjectMode):
         if self.use_rim:
             api.set_rim(front, self.rim_color)
         assets.select([front])
-        if self.cut and (refusal := clicking.cut_through(front, centred=True)):
+        if self.cut and (refusal := clicking.cut_through(current_level(), front, centred=True)):
             self.report({"WARNING"}, refusal)
 
 

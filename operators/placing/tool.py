@@ -9,6 +9,7 @@ from bpy.types import Context, Event, Operator
 from ...gothrough_addon.edit.placing import clicking
 from ...gothrough_addon.errors import UserError
 from ...gothrough_addon.library import assets
+from ...gothrough_addon.sync.cache import current_level
 from ...gothrough_addon.viewport.overlays import place_preview
 from ..base import Outcome
 from .options import NewPortal
@@ -53,7 +54,7 @@ class GOTHROUGH_OT_place(NewPortal, Operator):
             self.report({"WARNING"}, "There is no wall, floor or doorway under the mouse")
             return {"CANCELLED"}
         try:
-            done = clicking.click(found, options)
+            done = clicking.click(current_level(), found, options)
         except UserError as error:
             self.report({"ERROR"}, str(error))
             return {"CANCELLED"}
@@ -77,7 +78,7 @@ class GOTHROUGH_OT_leave_unlinked(Operator):
     @classmethod
     def poll(cls, context: Context) -> bool:
         cls.poll_message_set("No portal is waiting for a destination")
-        return clicking.waiting() is not None
+        return clicking.waiting(current_level()) is not None
 
     def execute(self, context: Context) -> Outcome:
         assets.select([])

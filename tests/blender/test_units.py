@@ -4,9 +4,9 @@ import bpy
 import numpy as np
 import pytest
 import scenes
+from checking import doors, findings, lamp, mend, pen
 from gothrough import api
 from gothrough.gothrough_addon.blender import units
-from gothrough.gothrough_addon.checks import fixes, survey
 from gothrough.gothrough_addon.checks.map import saving
 from gothrough.gothrough_addon.checks.map.reading import read_plan
 from gothrough.gothrough_addon.play.recording import storage
@@ -18,10 +18,8 @@ from gothrough.gothrough_addon.viewport import visiting
 from mathutils import Matrix, Vector
 from pictures import differing, shot
 from scenes import AWAY, at, place
-from test_check_looks import lamp
-from test_check_walking import doors, pen
-from test_recipes import NAMES, make
 
+RECIPES = ["corner_room", "endless_corridor", "endless_stairs", "maze", "pillar_rooms", "tunnel"]
 SCALES = [0.01, 0.3048]
 
 
@@ -103,13 +101,15 @@ def test_gravity_that_the_user_has_set_is_taken_as_it_is():
 
 
 @pytest.mark.once
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", RECIPES)
 def test_a_recipe_in_centimetres_is_sound_and_has_the_same_map(name):
     drawn = []
     for scale_length in (1.0, 0.01):
         bpy.ops.wm.read_factory_settings(use_empty=True)
         bpy.context.scene.unit_settings.scale_length = scale_length
-        make(name, **({"rooms": 3} if name == "maze" else {}))
+        getattr(api, f"add_{name}")(
+            at(40, -25, 3, turn=33), **({"rooms": 3} if name == "maze" else {})
+        )
         assert api.check() == []
         drawn.append(saving.draw_map((640, 480))[:, :, :3])
     assert differing(*drawn) < 0.002
@@ -182,12 +182,11 @@ def test_a_fault_gets_the_same_words_and_the_same_fix_in_centimetres(fault, kind
         bpy.ops.wm.read_factory_settings(use_empty=True)
         spoil(fault)
         convert(scale_length)
-        found = survey.findings()
+        found = findings()
         assert {finding.kind for finding in found} == set(kinds.split())
         reports.append([(finding.message, finding.fix and finding.fix.label) for finding in found])
         if found and found[0].fix:
-            fixes.apply(found[0].fix)
-            assert api.check() == []
+            assert mend() == []
     assert reports[0] == reports[1]
 
 
@@ -235,14 +234,14 @@ def test_a_path_a_follower_and_a_smoothed_recording_agree_in_centimetres():
         eye = storage.load(scene, None).eye
         calm = eye.smoothed(1.0)
         times = np.arange(0.1, 5.0, 0.25)
-        display = np.array([[trail.at(t)[:3, 3] for t in times] for trail in (eye, calm)]) / metre
-        runs.append((path.length / metre, np.array(end), display))
-    (length, end, display), (scaled_length, scaled_end, scaled_film) = runs
+        places = np.array([[track.at(t)[:3, 3] for t in times] for track in (eye, calm)]) / metre
+        runs.append((path.length / metre, np.array(end), places))
+    (length, end, places), (scaled_length, scaled_end, scaled_places) = runs
     assert scaled_length == pytest.approx(length, abs=0.02)
     assert end[0] > 30
     assert scaled_end == pytest.approx(end, abs=0.05)
-    assert np.abs(display[0] - display[1]).max() > 0.03
-    assert scaled_film == pytest.approx(display, abs=0.005)
+    assert np.abs(places[0] - places[1]).max() > 0.03
+    assert scaled_places == pytest.approx(places, abs=0.005)
 
 
 def test_a_study_takes_its_routes_and_its_places_in_metres():

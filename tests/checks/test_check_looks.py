@@ -4,7 +4,7 @@ import bpy
 import numpy as np
 import pytest
 import scenes
-from checking import kinds, mend, offered, only
+from checking import kinds, lamp, mend, offered, only
 from gothrough import api
 from scenes import AWAY, at
 
@@ -12,12 +12,6 @@ pytestmark = pytest.mark.once
 
 #: The cube's top face is there to be looked into.
 KNOWN = {"many-sided-cube": {"UNREACHABLE"}}
-
-
-def lamp(kind, matrix, energy, shadow=False):
-    light = bpy.data.lights.new("Lamp", kind)
-    light.energy, light.use_shadow = energy, shadow
-    return scenes.add("Lamp", light, matrix)
 
 
 def step_on_the_threshold():

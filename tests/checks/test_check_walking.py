@@ -3,28 +3,12 @@
 import bpy
 import pytest
 import scenes
-from checking import kinds, mend, offered, only
+from checking import doors, kinds, mend, offered, only, pen
 from gothrough import api
 from gothrough.gothrough_addon.checks import flood
 from scenes import AWAY, at
 
 pytestmark = pytest.mark.once
-
-
-def doors(size=(1, 2), both_ways=True):
-    """A floor with two doors that face -Y."""
-    scenes.box((-10, -9, -0.2), (9, 2.5, 0), name="Floor")
-    a, b = api.add_portal(at(-5), *size, "A"), api.add_portal(at(5), *size, "B")
-    api.link(a, b, both_ways)
-    return a, b
-
-
-def pen(matrix, half=2.0, gap=0.0, height=3.0):
-    """Four walls, with a gap in the one towards -Y."""
-    for turn in (0, 90, 270):
-        scenes.box((-half, half, 0), (half, half + 0.1, height), matrix=matrix @ at(turn=turn))
-    for side in (-1, 1):
-        scenes.box((side * gap / 2, -half - 0.1, 0), (side * half, -half, height), matrix=matrix)
 
 
 @pytest.mark.parametrize("both_ways", [True, False])

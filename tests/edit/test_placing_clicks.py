@@ -13,6 +13,7 @@ from gothrough.gothrough_addon.core.geometry import polygons
 from gothrough.gothrough_addon.core.portals import outlines
 from gothrough.gothrough_addon.edit.placing import clicking, faces, reading
 from gothrough.gothrough_addon.edit.placing.reading import opening_of
+from gothrough.gothrough_addon.sync.cache import current_level
 from hypothesis import given
 from hypothesis import strategies as st
 from mathutils import Matrix, Vector
@@ -33,8 +34,10 @@ def assert_is(portal, matrix, width, height, within=1e-4):
 
 def click(start, end, **options):
     options = clicking.PlaceOptions(**options)
-    found = clicking.preview(*map(np.array, ray(start, end)), options, lambda _: True)
-    portal = clicking.click(found, options).portal
+    found = clicking.preview(
+        current_level(), *map(np.array, ray(start, end)), options, lambda _: True
+    )
+    portal = clicking.click(current_level(), found, options).portal
     scenes.select(portal)
     return portal
 
@@ -246,8 +249,10 @@ def test_on_a_floor_it_stands_or_lies_square_to_that_floor():
 def test_with_backface_culling_a_click_reaches_into_a_closed_room():
     scenes.box((-3, -3, 0), (3, 3, 3)).data.flip_normals()
     aim = *map(np.array, ray((0, -9, 6), (0, 3, 1))), clicking.PlaceOptions(), lambda _: True
-    assert clicking.preview(*aim).site.frame[2, 3] == pytest.approx(3)
-    assert clicking.preview(*aim, True).site.frame == pytest.approx(np.array(at(0, 3)), abs=1e-5)
+    assert clicking.preview(current_level(), *aim).fit.frame[2, 3] == pytest.approx(3)
+    assert clicking.preview(current_level(), *aim, True).fit.frame == pytest.approx(
+        np.array(at(0, 3)), abs=1e-5
+    )
 
 
 def test_it_goes_into_the_sector_of_its_wall():

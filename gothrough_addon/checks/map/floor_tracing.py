@@ -50,14 +50,14 @@ class FloorTracer:
         self._space, self._metre = Space(sector), metre
         self._found: dict[tuple[float, ...], rays.RayHit | None] = {}
 
-    def trace(self, placement: MeshInstance) -> tuple[list[Floor], list[Wall]]:
-        if placement.shape.faces > MOST_FACES:
-            corners = placement.corners / self._metre
+    def trace(self, instance: MeshInstance) -> tuple[list[Floor], list[Wall]]:
+        if instance.shape.faces > MOST_FACES:
+            corners = instance.corners / self._metre
             outline = loop_of(polygons.hull(map(tuple, corners[:, :2].tolist())))
             height = round(float(corners[:, 2].min()), 3)
             return [Floor(outline, (), height, self._name)], []
-        triangles = placement.triangles() / self._metre
-        normals = _normals(triangles, placement)
+        triangles = instance.triangles() / self._metre
+        normals = _normals(triangles, instance)
         rising = normals[:, 2] >= _LEVEL
         # A lone sheet is a floor whichever way it was wound.
         level = triangles[rising] if rising.any() else triangles[normals[:, 2] <= -_LEVEL]
@@ -148,11 +148,11 @@ def _is_between(a: Sequence[float], b: Sequence[float], c: Sequence[float]) -> b
     return abs(ux * vy - uy * vx) < 0.01 * (ux * vx + uy * vy)
 
 
-def _normals(triangles: Array, placement: MeshInstance) -> Array:
+def _normals(triangles: Array, instance: MeshInstance) -> Array:
     """Unit normals, and NaN for a triangle with no area, which then fails every test."""
     normals = area_vectors(triangles)
     sizes = np.linalg.norm(normals, axis=1, keepdims=True)
-    sign = -1.0 if np.linalg.det(placement.to_world) < 0.0 else 1.0
+    sign = -1.0 if np.linalg.det(instance.to_world) < 0.0 else 1.0
     return sign * normals / np.where(sizes > 1e-12, sizes, np.nan)
 
 

@@ -51,10 +51,10 @@ def read_plan() -> FloorPlan:
     walls: list[Wall] = []
     static, known = level.geometry.static, maps.array(anchors).reshape(-1, 3)
     tracers = {key: FloorTracer(static, key, name, known, metre) for key, name in names.items()}
-    for placement in static.items:
-        owner = placement.owner
-        if owner not in roles.mirrors and np.isfinite(placement.corners).all():
-            its_floors, its_walls = tracers[roles.sector_of(owner)].trace(placement)
+    for instance in static.items:
+        owner = instance.owner
+        if owner not in roles.mirrors and np.isfinite(instance.corners).all():
+            its_floors, its_walls = tracers[roles.sector_of(owner)].trace(instance)
             floors += its_floors
             walls += its_walls
     return FloorPlan(

@@ -20,7 +20,6 @@ from ...core.portals import outlines, rays
 from ...core.portals.crossing import RIM
 from ...core.portals.opening import Opening
 from ...core.portals.rays import RayHit
-from ...sync.cache import current_level
 from ...sync.level import Level
 from . import faces, fitting, rims, sections
 from .fitting import PortalFit
@@ -38,11 +37,12 @@ class Aim:
     """`key` is that of the portal, or else of the object that the ray hit, or 0."""
 
     kind: Literal["PORTAL", "DOORWAY", "SURFACE", "STANDING"]
-    site: PortalFit
+    fit: PortalFit
     key: int
 
 
 def aim(
+    level: Level,
     origin: Array,
     direction: Array,
     outline: Polygon,
@@ -57,8 +57,8 @@ def aim(
 
     With `culls_backs` the ray passes the backs of faces, as the viewport's option has sight do.
     """
-    level, way = current_level(), maps.unit(direction / np.abs(direction).max())
-    geometry, metre = level.geometry, units.metre()
+    way = maps.unit(direction / np.abs(direction).max())
+    geometry, metre = level.refresh().geometry, units.metre()
     margin = fitting.LARGEST * metre
     items = [
         item
@@ -101,8 +101,8 @@ def aim(
     frame = sections.upright_frame(normal, _UP if abs(normal[2]) < 0.99 else heading, point)
     if fit and hit is not None:
         wish, is_wall = PortalFit(frame, outline).scaled(1.0 / metre), abs(normal[2]) <= 0.7
-        site = fitting.on_surface(faces.of(level, items), wish, is_wall)
-        return Aim("SURFACE", PortalFit(site.scaled(metre).frame, outline), key)
+        slid = fitting.on_surface(faces.of(level, items), wish, is_wall)
+        return Aim("SURFACE", PortalFit(slid.scaled(metre).frame, outline), key)
     down = maps.translation((0.0, 0.0, -polygons.bounds(outline)[3] / 2.0))
     return Aim("SURFACE", PortalFit(frame @ down, outline), key)
 
@@ -149,11 +149,11 @@ def _reach(frame: Array, origin: Array, way: Array) -> float:
     return float((frame[:3, 3] - origin) @ frame[:3, 1]) / closing if closing > 1e-6 else math.inf
 
 
-def fills(opening: Opening, site: PortalFit) -> bool:
-    """Whether a portal is at a site, facing either way."""
-    width = np.ptp(maps.array(site.outline)[:, 0])
+def fills(opening: Opening, fit: PortalFit) -> bool:
+    """Whether a portal fills a doorway or a spot on a wall, facing either way."""
+    width = np.ptp(maps.array(fit.outline)[:, 0])
     return (
-        maps.length(opening.frame[:3, 3] - site.frame[:3, 3]) + abs(opening.width - width)
+        maps.length(opening.frame[:3, 3] - fit.frame[:3, 3]) + abs(opening.width - width)
         < RIM * units.metre()
     )
 

@@ -19,6 +19,7 @@ from ...core.portals.crossing import RIM
 from ...errors import UserError
 from ...settings import properties
 from ...sync.cache import current_level
+from ...sync.level import Level
 from .. import build
 from . import aiming, cutting, doorways, reading, rims, shaping
 from .aiming import Aim
@@ -77,27 +78,28 @@ def place_portal(
         raise UserError(f"name must be text, not {name!r}")
     if sector is not None and not (isinstance(sector, Collection) and properties.is_sector(sector)):
         raise UserError("sector must be a collection that is a sector")
-    corners, roles = PlaceOptions(outline, width, height).corners, current_level().roles
+    corners, level = PlaceOptions(outline, width, height).corners, current_level()
 
     def shows(key: int) -> bool:
-        return sector is None or roles.sector_of(key) in (0, sector.session_uid)
+        return sector is None or level.roles.sector_of(key) in (0, sector.session_uid)
 
-    found = aiming.aim(start, way, corners, fit=fit, lie_flat=lie_flat, shows=shows)
+    found = aiming.aim(level, start, way, corners, fit=fit, lie_flat=lie_flat, shows=shows)
     if found is None:
         raise UserError("The ray meets no surface, no doorway and not the ground")
-    return _add(found, name)
+    return _add(level, found, name)
 
 
-def waiting() -> Object | None:
+def waiting(level: Level) -> Object | None:
     """The portal that the next click links to: the active one, while it leads nowhere."""
     obj = bpy.context.view_layer.objects.active
     if obj is None or not obj.select_get() or obj.library is not None:
         return None
-    works = obj.session_uid in current_level().portals.openings and not properties.is_mirror(obj)
+    works = obj.session_uid in level.portals.openings and not properties.is_mirror(obj)
     return obj if works and build.destination(obj) is None else None
 
 
 def preview(
+    level: Level,
     origin: Array,
     way: Array,
     options: PlaceOptions,
@@ -106,12 +108,13 @@ def preview(
 ) -> Aim | None:
     """What `click` would do. The second of a pair takes the first's outline, to keep the scale."""
     corners = options.corners
-    if (first := waiting()) is not None:
-        door = current_level().portals.openings[first.session_uid]
+    if (first := waiting(level)) is not None:
+        door = level.portals.openings[first.session_uid]
         kind = outlines.kind_of(door)
         turned = [(-x, z) for x, z in reversed(door.hull)]
         corners = outlines.ready(kind, door.width, door.height) if kind else turned
     return aiming.aim(
+        level,
         origin,
         way,
         corners,
@@ -123,21 +126,21 @@ def preview(
     )
 
 
-def click(found: Aim, options: PlaceOptions) -> Click:
+def click(level: Level, found: Aim, options: PlaceOptions) -> Click:
     """Make or take a portal, and link it to the one that is waiting."""
-    first = waiting()
+    first = waiting(level)
     if found.kind == "PORTAL":
-        portal = current_level().roles.objects[found.key]
+        portal = level.roles.objects[found.key]
         if first is not None and first != portal:
             build.link(first, portal)
         return Click(portal)
 
-    portal = _behind(found) or _add(found, "Portal")
+    portal = _behind(level, found) or _add(level, found, "Portal")
     if first is not None:
         if found.kind != "DOORWAY":
             if outlines.kind_of(reading.opening_of(first)) is None:
                 shaping.match_size(portal, first)
-        elif _is_as_made(first, options):
+        elif _is_as_made(level, first, options):
             shaping.match_size(first, portal)
         build.link(first, portal)
     if options.double_sided:
@@ -147,59 +150,58 @@ def click(found: Aim, options: PlaceOptions) -> Click:
     if options.rim is not None:
         rims.set_rim(portal, options.rim)
     if found.kind == "SURFACE" and (options.cut or options.double_sided):
-        return Click(portal, cut_through(portal, centred=options.double_sided))
+        return Click(portal, cut_through(level, portal, centred=options.double_sided))
     return Click(portal)
 
 
-def cut_through(portal: Object, centred: bool) -> str | None:
+def cut_through(level: Level, portal: Object, centred: bool) -> str | None:
     """Cut the wall that a portal is on, if any, and perhaps stand it half-way through.
 
     If the wall cannot be cut, the portal stays on it and the reason is given.
     """
-    depth, place = cutting.middle_of_wall(portal), portal.matrix_world.copy()
+    depth, place = cutting.middle_of_wall(level, portal), portal.matrix_world.copy()
     if depth is None:
         return None
     if centred:
         shift = reading.opening_of(portal).normal * -depth
         portal.matrix_world = Matrix.Translation(shift.tolist()) @ place
     try:
-        cutting.cut_opening(portal)
+        cutting.cut(level, portal)
     except UserError as error:
         portal.matrix_world = place
         return str(error)
     return None
 
 
-def _is_as_made(portal: Object, options: PlaceOptions) -> bool:
+def _is_as_made(level: Level, portal: Object, options: PlaceOptions) -> bool:
     """Whether a portal has the tool's own size, and so was neither fitted nor shaped."""
     door = reading.opening_of(portal)
     same = abs(door.width - options.width) + abs(door.height - options.height) < RIM * units.metre()
     ahead = door.centre + door.normal * (0.01 * units.metre())
-    there = aiming.aim(ahead, -door.normal, door.hull)
-    is_fitted = there is not None and there.kind == "DOORWAY" and aiming.fills(door, there.site)
+    there = aiming.aim(level, ahead, -door.normal, door.hull)
+    is_fitted = there is not None and there.kind == "DOORWAY" and aiming.fills(door, there.fit)
     is_fitted = is_fitted and not cutting.cuts_of(portal)
     plain = shaping.is_plain(portal) and not shaping.obstacle(portal)
     return same and plain and not is_fitted and outlines.kind_of(door) == options.outline
 
 
-def _behind(found: Aim) -> Object | None:
+def _behind(level: Level, found: Aim) -> Object | None:
     """The back of a portal that is already in a doorway."""
-    level = current_level()
     for key, door in level.portals.openings.items():
         front = level.roles.portals[key]
         together = level.roles.sector_of(key) == level.roles.sector_of(found.key)
-        opposed = door.normal @ found.site.frame[:3, 1] > 0.99 and aiming.fills(door, found.site)
+        opposed = door.normal @ found.fit.frame[:3, 1] > 0.99 and aiming.fills(door, found.fit)
         is_own = not front.library and key not in level.roles.copies
         if found.kind == "DOORWAY" and together and opposed and is_own:
             return doorways.make_double_sided(front)
     return None
 
 
-def _add(found: Aim, name: str) -> Object:
+def _add(level: Level, found: Aim, name: str) -> Object:
     # Or its panel would show a location of -0.
-    frame = found.site.frame.round(7) + 0.0
-    portal = build.add_outline(to_matrix(frame), found.site.outline, name)
-    roles = current_level().roles
+    frame = found.fit.frame.round(7) + 0.0
+    portal = build.add_outline(to_matrix(frame), found.fit.outline, name)
+    roles = level.refresh().roles
     if roles.sector_of(found.key) not in (0, roles.sector_of(portal.session_uid)):
         build.put_beside(portal, roles.objects[found.key])
     return portal

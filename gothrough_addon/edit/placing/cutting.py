@@ -18,6 +18,8 @@ from ...core.portals.crossing import RIM
 from ...core.portals.opening import Opening
 from ...errors import UserError
 from ...settings import properties
+from ...sync.cache import current_level
+from ...sync.level import Level
 from . import reading, rims, sections
 from .cut_nodes import ACROSS, OPENING
 
@@ -47,7 +49,12 @@ def cut_opening(portal: Object, wall: Object | None = None) -> list[Object]:
         wall = arguments.editable("wall", wall)
         if wall.type != "MESH" or properties.is_portal(wall):
             raise UserError(f'"{wall.name}" cannot be cut: it is not an ordinary mesh')
-    door, around = reading.opening_of(portal), _around(portal)
+    return cut(current_level(), portal, wall)
+
+
+def cut(level: Level, portal: Object, wall: Object | None = None) -> list[Object]:
+    """As `cut_opening`, for arguments that have been checked."""
+    door, around = reading.opening_of(portal), _around(level, portal)
     spans = _spans(door, [pair for pair in around if wall in (None, pair[0])])
     if not spans:
         where = f'in "{wall.name}"' if wall else "in a wall"
@@ -93,21 +100,21 @@ def _remove(cuts: list[tuple[Object, Any]]) -> None:
         wall.modifiers.remove(modifier)
 
 
-def middle_of_wall(portal: Object) -> float | None:
+def middle_of_wall(level: Level, portal: Object) -> float | None:
     """How far behind a portal the middle of its wall is, if it is on or in one."""
-    spans = _spans(reading.opening_of(portal), _around(portal))
+    spans = _spans(reading.opening_of(portal), _around(level, portal))
     depths = [layer.depth for layers in spans.values() for layer in layers]
     return (min(depths) + max(depths)) / 2.0 * units.metre() if depths else None
 
 
-def _around(portal: Object) -> list[tuple[Object, Array]]:
+def _around(level: Level, portal: Object) -> list[tuple[Object, Array]]:
     """What is near a portal, as it would be without that portal's holes."""
-    door, sector = reading.opening_of(portal), reading.sector_of(portal)
+    door, sector = reading.opening_of(portal), reading.sector_of(level, portal)
     with overridden() as overrides:
         for _, modifier in cuts_of(portal):
             overrides.set(modifier, show_viewport=False)
         found = reading.surfaces_near(
-            door.centre, door.radius + 2.0 * THICKEST * units.metre(), sector
+            level, door.centre, door.radius + 2.0 * THICKEST * units.metre(), sector
         )
     return [
         pair for pair in found if not (rims.BORDER.on(pair[0]) or properties.is_portal(pair[0]))

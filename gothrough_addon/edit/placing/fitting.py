@@ -63,16 +63,16 @@ def doorway(
     points = origin + along[:, None] * way
     crossed = upright & (np.abs(closing) > 0.02) & (along > 0.0) & (along < length - 1e-4)
     for frame in _planes(faces, crossed, along, points):
-        if site := _doorway_at(faces, frame):
-            return _facing(site, -way)
+        if fit := _doorway_at(faces, frame):
+            return _facing(fit, -way)
     if on_floor:
         start = origin + way * length + _UP * SMALLEST
         heights = np.einsum("ij,ij->i", faces.normals, faces.triangles[:, 0] - start)
         points, apart = start + heights[:, None] * faces.normals, np.abs(heights)
         for frame in _planes(faces, upright & (apart < _THRESHOLD), apart, points):
-            if site := _doorway_at(faces, frame):
-                from_above = abs(way @ site.frame[:3, 1]) < 0.2
-                return _facing(site, start - site.frame[:3, 3] if from_above else -way)
+            if fit := _doorway_at(faces, frame):
+                from_above = abs(way @ fit.frame[:3, 1]) < 0.2
+                return _facing(fit, start - fit.frame[:3, 3] if from_above else -way)
     return None
 
 
@@ -175,11 +175,11 @@ def _depth(triangles: Array, frame: Array, sides: Array) -> tuple[float, float]:
     return max(span[0] for span in spans), min(span[1] for span in spans)
 
 
-def _facing(site: PortalFit, towards: Array) -> PortalFit:
-    if site.frame[:3, 1] @ towards <= 0.0:
-        return site
-    turned = site.frame @ np.diag((-1.0, -1.0, 1.0, 1.0))
-    return PortalFit(turned, [(-x, z) for x, z in reversed(site.outline)])
+def _facing(fit: PortalFit, towards: Array) -> PortalFit:
+    if fit.frame[:3, 1] @ towards <= 0.0:
+        return fit
+    turned = fit.frame @ np.diag((-1.0, -1.0, 1.0, 1.0))
+    return PortalFit(turned, [(-x, z) for x, z in reversed(fit.outline)])
 
 
 def on_surface(faces: Faces, wish: PortalFit, is_wall: bool) -> PortalFit:
@@ -191,7 +191,7 @@ def on_surface(faces: Faces, wish: PortalFit, is_wall: bool) -> PortalFit:
     x0, _, x1, height = polygons.bounds(outline)
     triangles = faces.near(frame[:3, 3], x1 - x0 + height + _FLOOR_SNAP)
     surface = Section.of(triangles, frame)
-    spans = sections.meetings(surface.edges, np.zeros(2), WAYS[1::2]).reshape(2, -1, 3)
+    spans = sections.intersections(surface.edges, np.zeros(2), WAYS[1::2]).reshape(2, -1, 3)
     ends = []
     for met in spans:
         found = np.isfinite(met)

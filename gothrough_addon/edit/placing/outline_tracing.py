@@ -46,15 +46,13 @@ def trace(segments: Array, centre: Array, reach: float) -> Polygon | None:
     segments = segments[near]
     # Rays off the axes do not run along the joints of a model.
     angles = 0.013 + np.arange(_RAYS) * 2.0 * math.pi / _RAYS
-    ring = _look(segments, angles, reach)
+    ring = _cast(segments, angles, reach)
     ring = [
-        sight
-        for before, sight, after in zip(
-            ring[-1:] + ring[:-1], ring, ring[1:] + ring[:1], strict=True
-        )
-        if not _is_crack(segments, before, sight, after, reach)
+        hit
+        for before, hit, after in zip(ring[-1:] + ring[:-1], ring, ring[1:] + ring[:1], strict=True)
+        if not _is_crack(segments, before, hit, after, reach)
     ]
-    if any(sight.distance > reach for sight in ring):
+    if any(hit.distance > reach for hit in ring):
         return None
 
     corners: Polygon = []
@@ -71,7 +69,7 @@ def trace(segments: Array, centre: Array, reach: float) -> Polygon | None:
         budget -= 1
         if budget < 0:
             return None
-        (middle,) = _look(segments, maps.array([(a.angle + b.angle) / 2.0]), reach)
+        (middle,) = _cast(segments, maps.array([(a.angle + b.angle) / 2.0]), reach)
         aperture = (b.angle - a.angle) * min(a.distance, b.distance)
         if aperture < _FINE or middle.distance > 1.5 * max(a.distance, b.distance):
             corners += a.point, b.point
@@ -86,34 +84,32 @@ def trace(segments: Array, centre: Array, reach: float) -> Polygon | None:
     return [(x + centre[0], z + centre[1]) for x, z in (hull if shadowed else corners)]
 
 
-def _look(segments: Array, angles: Array, reach: float) -> list[_EdgeHit]:
+def _cast(segments: Array, angles: Array, reach: float) -> list[_EdgeHit]:
     ways = np.stack((np.cos(angles), np.sin(angles)), axis=1)
     distances, rows = sections.cast(segments, np.zeros(2), ways)
-    sights = []
+    hits = []
     for angle, way, distance, row in zip(angles, ways, distances.tolist(), rows, strict=True):
         if distance > reach:
-            sights.append(_EdgeHit(angle, math.inf, (0.0, 0.0), math.inf))
+            hits.append(_EdgeHit(angle, math.inf, (0.0, 0.0), math.inf))
             continue
         x, z = maps.unit(segments[row, 1] - segments[row, 0])
         normal = maps.array((z, -x)) * math.copysign(1.0, z * way[0] - x * way[1])
-        sights.append(_EdgeHit(angle, distance, tuple(normal.tolist()), normal @ segments[row, 0]))
-    return sights
+        hits.append(_EdgeHit(angle, distance, tuple(normal.tolist()), normal @ segments[row, 0]))
+    return hits
 
 
 def _is_crack(
-    segments: Array, before: _EdgeHit, sight: _EdgeHit, after: _EdgeHit, reach: float
+    segments: Array, before: _EdgeHit, hit: _EdgeHit, after: _EdgeHit, reach: float
 ) -> bool:
     beside = max(before.distance, after.distance)
-    if sight.distance <= beside + _CRACK or beside > reach:
+    if hit.distance <= beside + _CRACK or beside > reach:
         return False
-    others = _look(segments, sight.angle + maps.array((-1.0, 1.0)) * _CRACK / beside, reach)
-    return all(
-        other.distance < min(sight.distance, 2.0 * beside) - 3.0 * _CRACK for other in others
-    )
+    others = _cast(segments, hit.angle + maps.array((-1.0, 1.0)) * _CRACK / beside, reach)
+    return all(other.distance < min(hit.distance, 2.0 * beside) - 3.0 * _CRACK for other in others)
 
 
 def _corner(segments: Array, a: _EdgeHit, b: _EdgeHit, reach: float) -> Point | None:
-    """Where the lines of two sights meet, if that is between them and nothing is in the way."""
+    """Where the lines of two hits meet, if that is between them and nothing is in the way."""
     (p, q), (r, s) = a.normal, b.normal
     turn = p * s - q * r
     if abs(turn) < 1e-4:
@@ -124,7 +120,7 @@ def _corner(segments: Array, a: _EdgeHit, b: _EdgeHit, reach: float) -> Point | 
         return None
     distance = math.hypot(x, z)
     aside = maps.array((0.0, -1.0, 1.0)) * _CRACK / distance
-    at, *beside = _look(segments, a.angle + past + aside, reach)
+    at, *beside = _cast(segments, a.angle + past + aside, reach)
     is_gap = beside[0].shares_line(a) and beside[1].shares_line(b)
     if at.distance < distance - _FINE or (at.distance > distance + _FINE and not is_gap):
         return None

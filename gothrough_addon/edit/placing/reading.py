@@ -14,7 +14,7 @@ from ...core.portals.opening import Opening
 from ...errors import UserError
 from ...settings import properties
 from ...sync import openings
-from ...sync.cache import current_level
+from ...sync.level import Level
 
 
 def editable_portal(name: str, value: Any) -> Object:
@@ -48,16 +48,18 @@ def _is_back(obj: Object) -> bool:
     return properties.is_portal(obj) and properties.portal(obj).is_back
 
 
-def sector_of(obj: Object) -> int:
-    return current_level().roles.sector_of(obj.session_uid)
+def sector_of(level: Level, obj: Object) -> int:
+    return level.refresh().roles.sector_of(obj.session_uid)
 
 
-def surfaces_near(point: Array, reach: float, sector: int | None) -> list[tuple[Object, Array]]:
+def surfaces_near(
+    level: Level, point: Array, reach: float, sector: int | None
+) -> list[tuple[Object, Array]]:
     """The fixed objects around a point, in one sector or in all, with their triangles there.
 
     The triangles wind as Blender shows their normals.
     """
-    level = current_level()
+    level.refresh()
     static = level.geometry.static if sector is None else level.geometry.static.of(Space(sector))
     return [
         (

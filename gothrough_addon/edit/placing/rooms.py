@@ -15,6 +15,7 @@ from ...core.geometry.maps import Array
 from ...core.portals.opening import Opening
 from ...errors import UserError
 from ...sync.cache import current_level
+from ...sync.level import Level
 from .. import build
 from . import reading, sections
 
@@ -35,7 +36,8 @@ def align_room(portal: Object, objects: Iterable[Object] | None = None) -> float
     if exit is None:
         raise UserError(f'"{entry.name}" has no destination, so there is no room to align')
     near, far = reading.opening_of(entry), reading.opening_of(arguments.portal("destination", exit))
-    (own_floor, own_drop), (floor, drop) = _floor(entry, near), _floor(exit, far)
+    level = current_level()
+    (own_floor, own_drop), (floor, drop) = _floor(level, entry, near), _floor(level, exit, far)
     rise = drop - own_drop * far.height / near.height
     if abs(rise) < far.grain:
         return 0.0
@@ -44,7 +46,7 @@ def align_room(portal: Object, objects: Iterable[Object] | None = None) -> float
             f'"{entry.name}" and "{exit.name}" share the floor "{floor.name}". Move a portal'
         )
     if objects is None:
-        room = _room(floor, own_floor, entry, exit)
+        room = _room(level, floor, own_floor, entry, exit)
     elif isinstance(objects, Iterable):
         room = {arguments.blender_object("each of objects", obj) for obj in objects}
     else:
@@ -72,13 +74,15 @@ def _ancestors(obj: Object) -> list[Object]:
     return [obj.parent, *_ancestors(obj.parent)] if obj.parent else []
 
 
-def _floor(portal: Object, door: Opening) -> tuple[Object, float]:
+def _floor(level: Level, portal: Object, door: Opening) -> tuple[Object, float]:
     """The floor in front of a portal, and how far under its sill that is."""
     start, half = door.centre + door.normal * (_AHEAD * units.metre()), door.height / 2.0
     reach = half + _DEEPEST * units.metre()
     found = [
         (obj, drop - half)
-        for obj, triangles in reading.surfaces_near(start, reach, reading.sector_of(portal))
+        for obj, triangles in reading.surfaces_near(
+            level, start, reach, reading.sector_of(level, portal)
+        )
         for drop in sections.crossings(triangles, start, -door.frame[:3, 2]).tolist()
         if 0.0 < drop < reach
     ]
@@ -87,13 +91,15 @@ def _floor(portal: Object, door: Opening) -> tuple[Object, float]:
     return min(found, key=lambda pair: pair[1])
 
 
-def _room(floor: Object, own_floor: Object, entry: Object, exit: Object) -> set[Object]:
-    level, touch = current_level(), _TOUCH * units.metre()
-    sector = reading.sector_of(exit)
+def _room(
+    level: Level, floor: Object, own_floor: Object, entry: Object, exit: Object
+) -> set[Object]:
+    touch = _TOUCH * units.metre()
+    sector = reading.sector_of(level, exit)
     members = [
         obj for key, obj in level.roles.objects.items() if level.roles.sector_of(key) == sector
     ]
-    if sector and sector != reading.sector_of(entry):
+    if sector and sector != reading.sector_of(level, entry):
         return set(members)
 
     members = [obj for obj in members if obj != own_floor]

@@ -51,10 +51,12 @@ class Section:
         after, next_points = np.roll(depths, -1, axis=1), np.roll(points, -1, axis=1)
         crosses = depths * after < 0.0
         shares = np.where(crosses, depths / np.where(crosses, depths - after, 1.0), 0.0)
-        meetings = points + (next_points - points) * shares[:, :, None]
+        intersections = points + (next_points - points) * shares[:, :, None]
         found = crosses | (depths == 0.0)
         count = found.sum(axis=1)
-        return cls(points[count == 3], meetings[found & (count == 2)[:, None]].reshape(-1, 2, 2))
+        return cls(
+            points[count == 3], intersections[found & (count == 2)[:, None]].reshape(-1, 2, 2)
+        )
 
     @property
     def edges(self) -> Array:
@@ -77,7 +79,7 @@ def cross(a: Array, b: Array) -> Array:
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
-def meetings(segments: Array, point: Array, ways: Array) -> Array:
+def intersections(segments: Array, point: Array, ways: Array) -> Array:
     """How far along each unit way each segment is met, which may be behind; else infinity."""
     starts, spans = segments[:, 0] - point, segments[:, 1] - segments[:, 0]
     lengths = np.linalg.norm(spans, axis=1)
@@ -93,7 +95,7 @@ def cast(segments: Array, point: Array, ways: Array = WAYS) -> tuple[Array, NDAr
     """The distance to the first segment along each unit way, or infinity, and its row."""
     if not len(segments):
         return np.full(len(ways), np.inf), np.zeros(len(ways), np.intp)
-    found = meetings(segments, point, ways)
+    found = intersections(segments, point, ways)
     found[found < 0.0] = np.inf
     return found.min(axis=1), found.argmin(axis=1)
 

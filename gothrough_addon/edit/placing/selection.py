@@ -18,6 +18,7 @@ from ...core.geometry.triangles import area_vectors
 from ...core.portals import opening
 from ...errors import UserError
 from ...sync import openings
+from ...sync.cache import current_level
 from .. import build
 from . import reading, shaping
 
@@ -52,7 +53,8 @@ def portal_from_selection(
     corners = [(x, z) for x, _, z in maps.apply(door.world_to_frame, points[list(rows)]).tolist()]
     portal = build.add_portal(to_matrix(door.frame), name=name)
     shaping.draw(portal, door.frame, corners, [[rows[v] for v in face] for face in faces])
-    if reading.sector_of(obj) != reading.sector_of(portal):
+    level = current_level()
+    if reading.sector_of(level, obj) != reading.sector_of(level, portal):
         build.put_beside(portal, obj)
     return portal
 

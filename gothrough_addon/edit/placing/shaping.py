@@ -37,7 +37,7 @@ def resize(portal: Object, width: float | None = None, height: float | None = No
         _own_mesh(side).transform(
             to_matrix(maps.inverse(to_frame) @ stretch @ to_frame), shape_keys=True
         )
-        _finish(side, door)
+        _keep_upright(side, door)
 
 
 def set_outline(portal: Object, outline: str) -> None:
@@ -71,7 +71,7 @@ def flip(portal: Object) -> None:
     for side in _sides(portal):
         door = reading.opening_of(side)
         _own_mesh(side).flip_normals()
-        _finish(side, door)
+        _keep_upright(side, door)
 
 
 def drawing_of(portal: Object) -> tuple[Polygon, Faces]:
@@ -106,7 +106,7 @@ def draw(portal: Object, frame: Array, corners: Polygon, faces: Faces | None = N
     portal.update_tag()
 
 
-def _finish(portal: Object, was: Opening) -> None:
+def _keep_upright(portal: Object, was: Opening) -> None:
     portal.data.update_tag()
     orienting.orient(portal, bpy.context.evaluated_depsgraph_get(), was.frame[:3, 2])
     portal.update_tag()

@@ -13,7 +13,7 @@ from ...blender import units
 from ...blender.convert import to_matrix
 from ...core.geometry.spaces import Space
 from ...errors import UserError
-from ...sync.cache import current_level
+from ...sync.level import Level
 from ...sync.sky import read_sky
 from .. import build
 from . import model
@@ -32,7 +32,7 @@ class RecipeBuilder:
         # The world is the user's, so surfaces make up for a dark one with a glow of their own.
         self._glow = 0.0 if sky.image else max(_AMBIENT - max(sky.colour), 0.0) * 1.3
 
-    def paint(self, name: str, code: str, glow: float = 0.0) -> Material:
+    def material(self, name: str, code: str, glow: float = 0.0) -> Material:
         return model.paint(name, code, glow + self._glow)
 
     def model(self, name: str, at: Matrix | None = None) -> AbstractContextManager[Model]:
@@ -64,8 +64,8 @@ class RecipeBuilder:
 
 @contextmanager
 def building(name: str, matrix: Matrix) -> Iterator[RecipeBuilder]:
-    placement = arguments.placement("matrix", matrix)
-    turn = placement[:3, :3]
+    to_world = arguments.placement("matrix", matrix)
+    turn = to_world[:3, :3]
     if not np.allclose(turn.T @ turn, np.identity(3), atol=1e-4) or np.linalg.det(turn) < 0.0:
         raise UserError("matrix must only move and turn: a recipe's options give its size")
     layer = bpy.context.view_layer
@@ -76,15 +76,15 @@ def building(name: str, matrix: Matrix) -> Iterator[RecipeBuilder]:
     parent.collection.children.link(made)
     layer.active_layer_collection = next(c for c in parent.children if c.collection == made)
     try:
-        yield RecipeBuilder(made, to_matrix(units.in_metres(placement)))
+        yield RecipeBuilder(made, to_matrix(units.in_metres(to_world)))
     finally:
         layer.active_layer_collection = active
         layer.update()
 
 
-def in_the_way(made: Collection) -> list[Object]:
+def in_the_way(level: Level, made: Collection) -> list[Object]:
     """The other objects whose bounds reach into those of a recipe's parts."""
-    level, own = current_level(), {obj.session_uid for obj in made.objects}
+    own = {obj.session_uid for obj in made.objects}
     geometry, roles = level.geometry, level.roles
     found = set()
     for part in (item for item in geometry.static.items if item.owner in own):

@@ -25,39 +25,39 @@ def add_corner_room(
     pieces = 1 if corners == 4 else math.ceil(corners / 3)
     firsts = [math.ceil(corners * piece / pieces) for piece in range(pieces + 1)]
 
-    with building(f"{corners}-Corner Room", matrix) as site:
-        style, light = Parlour(site), bulb(85 * (side / 4.5) ** 2, math.hypot(1.26 * side, 2.0))
+    with building(f"{corners}-Corner Room", matrix) as builder:
+        style, light = Parlour(builder), bulb(85 * (side / 4.5) ** 2, math.hypot(1.26 * side, 2.0))
         cut, width = place((side + _PILLAR) / 2), side - _PILLAR
         starts, ends = [], []
         for piece in range(pieces):
             centre, numbers = place(piece * (3 * side + 1)), range(*firsts[piece : piece + 2])
             for quarter, number in enumerate(numbers):
-                _corner(site, style, centre @ place(turn=90 * quarter), number, side, height)
+                _corner(builder, style, centre @ place(turn=90 * quarter), number, side, height)
             # The lamps of the missing quarters stand in for the light from beyond the portals.
             for quarter in range(4):
                 at = place(turn=90 * quarter) @ place(side / 2, side / 2, 0.56 * height)
-                site.lamp(light, centre @ at)
+                builder.lamp(light, centre @ at)
             if corners != 4:
                 first, last = (f"{COLOURS[n][0]} Side" for n in (numbers[0], numbers[-1]))
-                starts.append(site.door(first, centre @ cut @ place(turn=180), width, height))
+                starts.append(builder.door(first, centre @ cut @ place(turn=180), width, height))
                 end = centre @ place(turn=90 * len(numbers)) @ cut
-                ends.append(site.door(last, end, width, height))
+                ends.append(builder.door(last, end, width, height))
         for piece, end in enumerate(ends):
             link(end, starts[(piece + 1) % pieces])
         if player:
             spot = min(0.611 * side, side - 1.6)
-            site.player(place(spot, spot, turn=135), depth=4)
-    return site.collection
+            builder.player(place(spot, spot, turn=135), depth=4)
+    return builder.collection
 
 
 def _corner(
-    site: RecipeBuilder, style: Parlour, at: Matrix, number: int, side: float, high: float
+    builder: RecipeBuilder, style: Parlour, at: Matrix, number: int, side: float, high: float
 ) -> None:
     name, code = COLOURS[number]
-    colour, tiles = site.paint(name, code), round(side / 0.75)
+    colour, tiles = builder.material(name, code), round(side / 0.75)
     # A half tile along each cut face makes a whole one with its neighbour's.
     joints = [0.0, *lines(side / (2 * tiles + 1), side, tiles)]
-    with site.model(f"{name} Corner", at) as room:
+    with builder.model(f"{name} Corner", at) as room:
         room.tiles(joints, joints, style.floor)
         room.box((0, 0, high), (side, side, high + 0.2), style.plaster)
         style.pillar(room, 0.0, _PILLAR, high)

@@ -18,10 +18,16 @@ DADO = 0.95
 class Parlour:
     """Panelled walls and tiled floors."""
 
-    def __init__(self, site: RecipeBuilder) -> None:
-        self.floor = site.paint("Pale Tile", "d8d0c2"), site.paint("Grey Tile", "8d877f")
-        self.plaster, self.trim = site.paint("Plaster", "efe9de"), site.paint("Walnut", "4a3428")
-        self.glass = site.paint("Lamp Glass", "fff3d6", glow=1.0)
+    def __init__(self, builder: RecipeBuilder) -> None:
+        self.floor = (
+            builder.material("Pale Tile", "d8d0c2"),
+            builder.material("Grey Tile", "8d877f"),
+        )
+        self.plaster, self.trim = (
+            builder.material("Plaster", "efe9de"),
+            builder.material("Walnut", "4a3428"),
+        )
+        self.glass = builder.material("Lamp Glass", "fff3d6", glow=1.0)
 
     def wall(
         self, room: Model, at: Matrix, ends: tuple[float, float], height: float, colour: Material

@@ -17,13 +17,22 @@ _HAZE = "566070"
 
 
 class _CorridorStyle:
-    def __init__(self, site: RecipeBuilder, width: float, height: float) -> None:
+    def __init__(self, builder: RecipeBuilder, width: float, height: float) -> None:
         self.half, self.height = width / 2, height
-        self.floor = site.paint("Slate Tile", "39434f"), site.paint("Mist Tile", "8794a1")
-        self.wall, self.rib = site.paint("Porcelain", "dfe5e8"), site.paint("Navy", "1f3350")
-        self.runner, self.leaf = site.paint("Runner", "b8412f"), site.paint("Leaf", "3f8a55")
-        self.strip = site.paint("Light Strip", "ffe9c4", glow=1.0)
-        self.glass = site.paint("Window", "7fd4e8", glow=0.7)
+        self.floor = (
+            builder.material("Slate Tile", "39434f"),
+            builder.material("Mist Tile", "8794a1"),
+        )
+        self.wall, self.rib = (
+            builder.material("Porcelain", "dfe5e8"),
+            builder.material("Navy", "1f3350"),
+        )
+        self.runner, self.leaf = (
+            builder.material("Runner", "b8412f"),
+            builder.material("Leaf", "3f8a55"),
+        )
+        self.strip = builder.material("Light Strip", "ffe9c4", glow=1.0)
+        self.glass = builder.material("Window", "7fd4e8", glow=0.7)
 
     def shell(self, bay: Model, at: Matrix, length: float, skirting: float = 0.2) -> None:
         half, height = self.half, self.height
@@ -47,7 +56,7 @@ class _CorridorStyle:
         bay.box((0.5 - half, -0.06, top - 0.04), (half - 0.5, 0.06, top), self.strip, at)
 
     def landmarks(self, bay: Model, at: Matrix, pane: float) -> None:
-        """A window and a plant, so that the walker can tell it is the same place again."""
+        """A window and a plant, so that the player can tell it is the same place again."""
         x = -self.half
         bay.box((x, -pane - 0.15, 0.95), (x + 0.03, pane + 0.15, 2.35), self.rib, at)
         for y in (-pane - 0.05, 0.05):
@@ -59,7 +68,7 @@ class _CorridorStyle:
             bay.gem((x, 0, 1.15), 0.36, self.leaf, at)
 
 
-def _join(site: RecipeBuilder, style: _CorridorStyle, far: Matrix, lamps: int) -> None:
+def _join(builder: RecipeBuilder, style: _CorridorStyle, far: Matrix, lamps: int) -> None:
     """Light a bay that runs from the origin to `far`, and link its ends."""
     way, width, height = far.translation, 2 * style.half, style.height
     apart, size = way.length / lamps, max(width, height) / 3
@@ -69,9 +78,9 @@ def _join(site: RecipeBuilder, style: _CorridorStyle, far: Matrix, lamps: int) -
     beyond = math.floor(reach / apart + 0.5)
     for index in range(-beyond, lamps + beyond):
         _, y, z = (way * (index + 0.5) / lamps)[:]
-        site.lamp(light, place(0, y, z + height / 1.5))
-    far_end = site.door("Far End", far, width, height, _HAZE)
-    link(far_end, site.door("Near End", place(turn=180), width, height, _HAZE))
+        builder.lamp(light, place(0, y, z + height / 1.5))
+    far_end = builder.door("Far End", far, width, height, _HAZE)
+    link(far_end, builder.door("Near End", place(turn=180), width, height, _HAZE))
 
 
 def add_endless_corridor(
@@ -85,18 +94,18 @@ def add_endless_corridor(
     length = options.BAY_LENGTH.number("length", length)
     width, height = options.WIDTH.number("width", width), options.HEIGHT.number("height", height)
     arches = 2 * max(round(length / 8), 1)
-    with building("Endless Corridor", matrix) as site:
-        style = _CorridorStyle(site, width, height)
-        with site.model("Corridor") as bay:
+    with building("Endless Corridor", matrix) as builder:
+        style = _CorridorStyle(builder, width, height)
+        with builder.model("Corridor") as bay:
             style.paving(bay, place(), length)
             style.shell(bay, place(), length)
             for y in lines(0, length, 2 * arches)[1::2]:
                 style.arch(bay, place(y=y))
             style.landmarks(bay, place(y=length / 2), min(0.95, length / arches / 2 - 0.4))
-        _join(site, style, place(y=length), arches)
+        _join(builder, style, place(y=length), arches)
         if player:
-            site.player(place(-0.2, 0.6, 0.01, turn=-4), depth=32, show_body=False)
-    return site.collection
+            builder.player(place(-0.2, 0.6, 0.01, turn=-4), depth=32, show_body=False)
+    return builder.collection
 
 
 def add_endless_stairs(
@@ -109,9 +118,9 @@ def add_endless_stairs(
     foot, head = place(y=_LANDING), place(0, _LANDING + run, rise)
     slope = Matrix.Identity(4)
     slope[2][1] = _RISE / _TREAD
-    with building("Endless Stairs", matrix) as site:
-        style = _CorridorStyle(site, width, height)
-        with site.model("Stairs") as bay:
+    with building("Endless Stairs", matrix) as builder:
+        style = _CorridorStyle(builder, width, height)
+        with builder.model("Stairs") as bay:
             for at, length in ((place(), _LANDING), (head, _TOP)):
                 style.paving(bay, at, length)
                 style.shell(bay, at, length)
@@ -125,7 +134,7 @@ def add_endless_stairs(
             style.arch(bay, head @ place(y=0.15))
             style.landmarks(bay, place(y=1.05), 0.75)
         far = head @ place(y=_TOP)
-        _join(site, style, far, round(far.translation.length / 4))
+        _join(builder, style, far, round(far.translation.length / 4))
         if player:
-            site.player(place(-0.2, 0.5, 0.01, turn=-4), depth=16, show_body=False, pitch=12)
-    return site.collection
+            builder.player(place(-0.2, 0.5, 0.01, turn=-4), depth=16, show_body=False, pitch=12)
+    return builder.collection

@@ -40,32 +40,35 @@ def add_maze(
     goal, columns = None if shifting else _furthest(pairs), math.ceil(math.sqrt(rooms))
     open_sides = {side for pair in pairs for side in pair}
 
-    with building("Maze", matrix) as site:
+    with building("Maze", matrix) as builder:
         # The light ends just short of the portals.
-        style, light, doors = _MazeStyle(site), bulb(46, 2.95), {}
+        style, light, doors = _MazeStyle(builder), bulb(46, 2.95), {}
         for number in range(rooms):
             name, code = f"Cell {number + 1}", COLOURS[number % len(COLOURS)][1]
             centre = place(number % columns * SPACING, number // columns * SPACING)
-            colour, sign = site.paint(name, code), site.paint(f"Sign {number + 1}", code, 0.6)
-            with site.model(name, centre) as room:
+            colour, sign = (
+                builder.material(name, code),
+                builder.material(f"Sign {number + 1}", code, 0.6),
+            )
+            with builder.model(name, centre) as room:
                 style.core(room, has_prize=number == goal)
                 for side in range(4):
                     turn = place(turn=90 * side)
                     style.wall(room, turn @ place(y=HALF), colour, (number, side) in open_sides)
                     if number != goal:
                         style.marks(room, turn, number, rooms, sign)
-                    site.lamp(light, centre @ turn @ place(1.6, 1.6, 1.8))
+                    builder.lamp(light, centre @ turn @ place(1.6, 1.6, 1.8))
                     if (number, side) in open_sides:
                         at = centre @ turn @ place(y=HALF + PORCH)
-                        door = site.door(f"Door {number + 1}{'NWSE'[side]}", at, 2 * DOOR, TALL)
+                        door = builder.door(f"Door {number + 1}{'NWSE'[side]}", at, 2 * DOOR, TALL)
                         properties.portal(door).maze_cell = number + 1 if shifting else 0
                         doors[number, side] = door
         for one, other in pairs:
             link(doors[one], doors[other])
         if player:
             side = min(side for number, side in open_sides if number == 0)
-            site.player(place(turn=90 * side) @ place(0.35, 1.15, turn=14), depth=4)
-    return site.collection
+            builder.player(place(turn=90 * side) @ place(0.35, 1.15, turn=14), depth=4)
+    return builder.collection
 
 
 def _pair(rooms: int, loops: float, rng: random.Random) -> list[tuple[Side, Side]]:
@@ -93,11 +96,17 @@ def _furthest(pairs: list[tuple[Side, Side]]) -> int:
 
 
 class _MazeStyle:
-    def __init__(self, site: RecipeBuilder) -> None:
-        self.floor = site.paint("Sand Tile", "cfc4ae"), site.paint("Clay Tile", "a0927c")
-        self.stone, self.dark = site.paint("Limestone", "e6dfd0"), site.paint("Basalt", "45424d")
-        self.ember = site.paint("Sconce", "ffdca0", glow=1.0)
-        self._site = site
+    def __init__(self, builder: RecipeBuilder) -> None:
+        self.floor = (
+            builder.material("Sand Tile", "cfc4ae"),
+            builder.material("Clay Tile", "a0927c"),
+        )
+        self.stone, self.dark = (
+            builder.material("Limestone", "e6dfd0"),
+            builder.material("Basalt", "45424d"),
+        )
+        self.ember = builder.material("Sconce", "ffdca0", glow=1.0)
+        self._builder = builder
 
     def core(self, room: Model, has_prize: bool) -> None:
         room.tiles(lines(-HALF, HALF, 8), lines(-HALF, HALF, 8), self.floor)
@@ -105,7 +114,7 @@ class _MazeStyle:
         room.box((-PIER - 0.05, -PIER - 0.05, 0), (PIER + 0.05, PIER + 0.05, 0.2), self.dark)
         if has_prize:
             room.column((0, 0, 0.2), 0.7, 0.5, self.stone, taper=0.7)
-            room.gem((0, 0, 1.45), 0.55, self._site.paint("Prize", "ffc230", glow=0.3))
+            room.gem((0, 0, 1.45), 0.55, self._builder.material("Prize", "ffc230", glow=0.3))
         else:
             room.box((-PIER, -PIER, 0), (PIER, PIER, HEIGHT), self.stone)
 

@@ -163,7 +163,7 @@ class Model:
             faces += [cap, tuple(index + count for index in cap[::-1])]
         self._add((corners, faces), at, material)
 
-    def finish(self, name: str, at: Matrix) -> None:
+    def to_object(self, name: str, at: Matrix) -> None:
         mesh = bpy.data.meshes.new(name)
         mesh.from_pydata(self._corners, [], self._faces)
         mesh.polygons.foreach_set("material_index", self._slots)
@@ -177,7 +177,7 @@ class Model:
 def model(name: str, at: Matrix | None = None) -> Iterator[Model]:
     made = Model()
     yield made
-    made.finish(name, at or place())
+    made.to_object(name, at or place())
 
 
 def add_object(name: str, data: bpy.types.ID, at: Matrix) -> Object:

@@ -23,33 +23,33 @@ def add_pillar_rooms(
     half = options.ROOM_SIZE.number("size", size) / 2
     height = options.HEIGHT.number("height", height)
 
-    with building("Pillar Rooms", matrix) as site:
-        style, light = Parlour(site), bulb(85 * (half / 4.5) ** 2, math.hypot(1.26 * half, 2.0))
+    with building("Pillar Rooms", matrix) as builder:
+        style, light = Parlour(builder), bulb(85 * (half / 4.5) ** 2, math.hypot(1.26 * half, 2.0))
         onward, back = [], []
         for number in range(rooms):
             centre, name = place(number * (3 * half + 1)), COLOURS[number][0]
-            _room(site, style, centre, number, half, height)
+            _room(builder, style, centre, number, half, height)
             for quarter in range(4):
                 at = place(turn=90 * quarter) @ place(half / 2, half / 2, 0.56 * height)
-                site.lamp(light, centre @ at)
+                builder.lamp(light, centre @ at)
             cut, width = centre @ place(y=-(half + _PILLAR) / 2), half - _PILLAR
-            onward.append(site.door(f"{name} Side", cut @ place(turn=-90), width, height))
+            onward.append(builder.door(f"{name} Side", cut @ place(turn=-90), width, height))
             back.append(make_double_sided(onward[-1]))
         for number, door in enumerate(onward):
             link(door, back[(number + 1) % rooms])
         if player:
-            site.player(place(-0.3, 0.6 - half, turn=-3), depth=2)
-    return site.collection
+            builder.player(place(-0.3, 0.6 - half, turn=-3), depth=2)
+    return builder.collection
 
 
 def _room(
-    site: RecipeBuilder, style: Parlour, at: Matrix, number: int, half: float, high: float
+    builder: RecipeBuilder, style: Parlour, at: Matrix, number: int, half: float, high: float
 ) -> None:
     """All that touches the portals, which join the pillar to the -Y wall, is alike in each room."""
     name, code = COLOURS[number]
-    colour, tiles = site.paint(name, code), round(half / 0.75)
+    colour, tiles = builder.material(name, code), round(half / 0.75)
     across = lines(-half, half, 2 * tiles)
-    with site.model(f"{name} Room", at) as room:
+    with builder.model(f"{name} Room", at) as room:
         room.tiles(across, lines(-half, 0, tiles), style.floor)
         pale = style.floor[0]
         room.tiles(across, lines(0, half, tiles), (colour, pale) if tiles % 2 else (pale, colour))

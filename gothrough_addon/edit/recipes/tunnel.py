@@ -46,40 +46,47 @@ def add_tunnel(
     # The inside lies under the court, which hides it, beyond the reach of the court's lamps.
     below = place(0, (outside - inside) / 2, -height - _REACH - 1.0)
 
-    with building("Tunnel", matrix) as site:
-        rings = site.paint("Brick", "c9552f"), site.paint("Chalk", "f1ece0")
-        flags = site.paint("Flagstone", "c9bda5"), site.paint("Dark Flagstone", "a89a80")
+    with building("Tunnel", matrix) as builder:
+        rings = builder.material("Brick", "c9552f"), builder.material("Chalk", "f1ece0")
+        flags = (
+            builder.material("Flagstone", "c9bda5"),
+            builder.material("Dark Flagstone", "a89a80"),
+        )
         across, light = lines(-width / 2, width / 2, 3), bulb(45, _REACH, "ffe2b8")
         mouths = []
         for name, at, length in (("Outside", place(), outside), ("Inside", below, inside)):
-            with site.model(f"Tunnel {name}", at) as tunnel:
+            with builder.model(f"Tunnel {name}", at) as tunnel:
                 vault(tunnel, place(), (width, length, height), rings)
                 tunnel.tiles(across, lines(0, length, 2 * round(length / 1.5)), flags)
             for end, mouth in (("Front", at), ("Back", at @ place(y=length, turn=180))):
                 # Both ends of a link have this lamp, and it is too far from the other mouth.
-                site.lamp(light, mouth @ place(0, -2.5, 2.2))
+                builder.lamp(light, mouth @ place(0, -2.5, 2.2))
                 facing = mouth @ place(turn=180 * (name == "Inside"))
-                mouths.append(site.door(f"{end} {name}", facing, width, height, outline="ARCH"))
+                mouths.append(builder.door(f"{end} {name}", facing, width, height, outline="ARCH"))
         for one, other in zip(mouths[:2], mouths[2:], strict=True):
             link(one, other)
         if inside >= 2 * _REACH:
             lamps, light = round((inside - 2 * _REACH) / 3), bulb(22, _REACH, "ffe2b8")
             for y in lines(_REACH, inside - _REACH, lamps) if lamps else [inside / 2]:
-                site.lamp(light, below @ place(0, y, 0.6 * height))
-        _court(site, across, outside, max(inside - outside, 0.0) / 2 + _MARGIN, flags)
+                builder.lamp(light, below @ place(0, y, 0.6 * height))
+        _court(builder, across, outside, max(inside - outside, 0.0) / 2 + _MARGIN, flags)
         if player:
-            site.player(place(0.9 + width / 2, -5.5, turn=16), depth=3)
-    return site.collection
+            builder.player(place(0.9 + width / 2, -5.5, turn=16), depth=3)
+    return builder.collection
 
 
 def _court(
-    site: RecipeBuilder, path: list[float], length: float, beyond: float, flags: Sequence[Material]
+    builder: RecipeBuilder,
+    path: list[float],
+    length: float,
+    beyond: float,
+    flags: Sequence[Material],
 ) -> None:
-    lawn = site.paint("Lawn", "5f9447"), site.paint("Mown", "6ba251")
-    hedge, iron = site.paint("Hedge", "2f6138"), site.paint("Iron", "33363c")
-    glass, light = site.paint("Lantern", "ffe2b8", glow=1.0), bulb(45, _REACH, "ffe2b8")
+    lawn = builder.material("Lawn", "5f9447"), builder.material("Mown", "6ba251")
+    hedge, iron = builder.material("Hedge", "2f6138"), builder.material("Iron", "33363c")
+    glass, light = builder.material("Lantern", "ffe2b8", glow=1.0), bulb(45, _REACH, "ffe2b8")
     half, far, end = path[-1], path[-1] + _MARGIN, length / 2 + beyond
-    with site.model("Court", place(y=length / 2)) as court:
+    with builder.model("Court", place(y=length / 2)) as court:
         for turn in (place(), place(turn=180)):
             court.tiles(path, lines(length / 2, end, 2 * round(beyond / 1.5)), flags, turn)
             court.tiles(lines(half, far, 4), lines(-end, end, round(end)), lawn, turn)
@@ -89,4 +96,4 @@ def _court(
                 x = half + _REACH + 0.1
                 court.column((x, y, 0), 2.0, 0.05, iron, 0.6, turn)
                 court.ball((x, y, 2.15), 0.17, glass, turn)
-                site.lamp(light, place(y=length / 2) @ turn @ place(x, y, 2.15))
+                builder.lamp(light, place(y=length / 2) @ turn @ place(x, y, 2.15))

@@ -54,7 +54,8 @@ def options_of(settings: Any) -> PlaceOptions:
 
 def under(pixel: tuple[int, int], options: PlaceOptions) -> Aim | None:
     """What a click on a pixel of the current region would do."""
-    context, roles = bpy.context, current_level().roles
+    context, level = bpy.context, current_level()
+    roles = level.roles
     space: Any = context.space_data
     view: Any = context.region, context.region_data, pixel
     origin = to_array(view3d_utils.region_2d_to_origin_3d(*view))
@@ -66,7 +67,7 @@ def under(pixel: tuple[int, int], options: PlaceOptions) -> Aim | None:
         return is_here and roles.objects[key].visible_get(viewport=space)
 
     culls_backs = space.shading.type == "SOLID" and space.shading.show_backface_culling
-    return clicking.preview(origin, way, options, shows, culls_backs)
+    return clicking.preview(level, origin, way, options, shows, culls_backs)
 
 
 def draw(xy: tuple[int, int]) -> None:
@@ -90,8 +91,9 @@ def draw(xy: tuple[int, int]) -> None:
 
 
 def _caption(found: Aim) -> list[str]:
-    first, level = clicking.waiting(), current_level()
-    width, height = np.ptp(maps.array(found.site.outline), axis=0) / units.metre()
+    level = current_level()
+    first = clicking.waiting(level)
+    width, height = np.ptp(maps.array(found.fit.outline), axis=0) / units.metre()
     size = f"{width:.4g} × {height:.4g} m"
     if found.kind == "PORTAL":
         portal = level.roles.objects[found.key]
@@ -118,10 +120,10 @@ def _pixels(points: Array, closed: bool) -> Array:
 
 def _outline(found: Aim) -> None:
     colour, scale = _COLOURS.get(found.kind, _BLUE), bpy.context.preferences.system.ui_scale
-    corners = _pixels(found.site.corners, closed=True).tolist()
+    corners = _pixels(found.fit.corners, closed=True).tolist()
     if len(corners) < 3:
         return
-    arrow = maps.apply(found.site.frame, np.insert(_ARROW * units.metre(), 2, 0.0, axis=1))
+    arrow = maps.apply(found.fit.frame, np.insert(_ARROW * units.metre(), 2, 0.0, axis=1))
     gpu.state.blend_set("ALPHA")
     shader = gpu.shader.from_builtin("UNIFORM_COLOR")
     shader.uniform_float("color", (*colour, 0.22))
