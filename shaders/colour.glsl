@@ -15,13 +15,13 @@ vec3 to_overlay(vec3 display)
   return pow(display, vec3(2.2));
 }
 
-/* What a canvas holds for a scene-linear colour. `grading.py` lays out the table. */
+/* What a canvas holds for a scene-linear colour. `colour_settings.py` lays out the table. */
 vec3 shown(vec3 linear)
 {
-#if defined(UNGRADED)
+#if defined(LINEAR_OUT)
   return linear;
-#elif defined(GRADED)
-  return textureLod(grading, (log2(max(linear, 0.0) * 255.0 + 1.0) * 3.0 + 0.5) / 43.0, 0.0).rgb;
+#elif defined(COLOUR_LUT)
+  return textureLod(colour_lut, (log2(max(linear, 0.0) * 255.0 + 1.0) * 3.0 + 0.5) / 43.0, 0.0).rgb;
 #else
   return to_display(linear);
 #endif

@@ -3,7 +3,7 @@
 
 #define ROW(i) lamps.rows[first + (i)]
 /* A shadow map holds this plus a number where the nearest thing is a portal. */
-#define FIRST_GATE 1000000.0
+#define FIRST_PORTAL 1000000.0
 /* Texels by which a lookup leaves its surface, so that the surface does not shade itself. */
 #define LIFT 1.5
 /* How many times as wide each of a sun's squares is as the last. */
@@ -28,9 +28,9 @@ float unshaded(vec2 texel, float depth, vec4 place)
   vec2 share = texel + 0.5 - corner;
   vec4 found = texels_round(corner);
   /* A portal's shadow starts exactly at its plane, or a line would show on the threshold. */
-  int gate = int(max(max(max(found.x, found.y), max(found.z, found.w)) - FIRST_GATE, 0.0));
-  float before_gate = step(0.0, dot(texelFetch(gates, ivec2(gate & 255, gate >> 8), 0), place));
-  vec4 lit = mix(step(vec4(depth), found), vec4(before_gate), step(vec4(FIRST_GATE), found));
+  int portal = int(max(max(max(found.x, found.y), max(found.z, found.w)) - FIRST_PORTAL, 0.0));
+  float before_portal = step(0.0, dot(texelFetch(portal_planes, ivec2(portal & 255, portal >> 8), 0), place));
+  vec4 lit = mix(step(vec4(depth), found), vec4(before_portal), step(vec4(FIRST_PORTAL), found));
   vec2 rows = mix(lit.wx, lit.zy, share.x);
   return mix(rows.x, rows.y, share.y);
 }

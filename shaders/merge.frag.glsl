@@ -65,7 +65,7 @@ void main()
 
 #ifdef WHOLE
   below = in_portal(pixel) ? over_portal(pixel, below) : without_backdrop(below);
-  below += (1.0 - below.a) * vec4(to_overlay(seam_texel(pixel).rgb), 1.0);
+  below += (1.0 - below.a) * vec4(to_overlay(marked_texel(pixel).rgb), 1.0);
 #else
   ivec2 inner = pixel;
   if (!in_portal(pixel)) {
@@ -76,7 +76,7 @@ void main()
                                                ivec2(0);
   }
   if (on_wire(pixel)) {
-    below = vec4(to_overlay(seam_texel(pixel).rgb), 1.0);
+    below = vec4(to_overlay(marked_texel(pixel).rgb), 1.0);
   }
   else if (in_portal(inner)) {
     below = over_portal(pixel, below);

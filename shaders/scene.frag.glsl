@@ -5,22 +5,22 @@
 vec2 mapped(int image)
 {
   vec3 place = vec3(v_uv, 1.0);
-  return vec2(dot(finish.uv_maps[2 * image].xyz, place), dot(finish.uv_maps[2 * image + 1].xyz, place));
+  return vec2(dot(material.uv_maps[2 * image].xyz, place), dot(material.uv_maps[2 * image + 1].xyz, place));
 }
 #endif
 
-#ifdef COVERED
-float covered()
+#ifdef ALPHA_INPUT
+float surface_alpha()
 {
-  float alpha = finish.cover.x;
+  float alpha = material.alpha.x;
 #  ifdef MASK_IMAGE
-  alpha *= dot(texture(mask_image, mapped(2)), finish.channel);
+  alpha *= dot(texture(mask_image, mapped(2)), material.channel);
 #  endif
 #  ifdef TINTED
-  alpha *= mix(1.0, v_tint.a, finish.cover.w);
+  alpha *= mix(1.0, v_tint.a, material.alpha.w);
 #  endif
-  alpha = finish.cover.y < 0.0 ? clamp(alpha, 0.0, 1.0) : float(alpha > finish.cover.y);
-  return abs(finish.cover.z - alpha);
+  alpha = material.alpha.y < 0.0 ? clamp(alpha, 0.0, 1.0) : float(alpha > material.alpha.y);
+  return abs(material.alpha.z - alpha);
 }
 #endif
 
@@ -44,9 +44,9 @@ float headlight(vec3 place, vec3 n)
 }
 #  endif
 
-#  ifdef LID
+#  ifdef CAP
 /* Moves a point along the line of sight, back to where that line came through the cuts. */
-void onto_lid(inout vec3 place, inout vec3 n)
+void onto_cap(inout vec3 place, inout vec3 n)
 {
   vec3 back = view.eye.w > 0.0 ? -place : view.towards_eye.xyz;
   float nearest = 1e30;
@@ -75,25 +75,25 @@ vec3 light_on(vec3 place, vec3 n)
 
 vec3 shaded()
 {
-  vec3 matte = finish.base.rgb;
-  vec3 glow = finish.emission.rgb;
+  vec3 matte = material.base.rgb;
+  vec3 glow = material.emission.rgb;
 #  ifdef BASE_IMAGE
   matte *= texture(base_image, mapped(0)).rgb;
 #  endif
-#  ifdef GLOW_IMAGE
-  glow *= texture(glow_image, mapped(1)).rgb;
+#  ifdef EMISSION_IMAGE
+  glow *= texture(emission_image, mapped(1)).rgb;
 #  endif
 #  ifdef TINTED
-  matte *= mix(vec3(1.0), v_tint.rgb, finish.base.w);
-  glow *= mix(vec3(1.0), v_tint.rgb, finish.emission.w);
+  matte *= mix(vec3(1.0), v_tint.rgb, material.base.w);
+  glow *= mix(vec3(1.0), v_tint.rgb, material.emission.w);
 #  endif
   vec3 n = v_normal * inversesqrt(max(dot(v_normal, v_normal), 1e-30));
   bool front = gl_FrontFacing != (view.counts.z > 0.0);
   n = front ? n : -n;
   vec3 place = v_position;
-#  ifdef LID
+#  ifdef CAP
   if (front != (determinant(mat3(to_world)) > 0.0)) {
-    onto_lid(place, n);
+    onto_cap(place, n);
   }
 #  endif
   return shown((matte * light_on(place, n) + glow) * view.counts.y);
@@ -103,8 +103,8 @@ vec3 shaded()
 void main()
 {
   float alpha = 1.0;
-#ifdef COVERED
-  alpha = covered();
+#ifdef ALPHA_INPUT
+  alpha = surface_alpha();
 #  if defined(GLASS)
   bool gone = alpha >= SOLID;
 #  elif defined(SHADOW)

@@ -3,17 +3,17 @@ struct ViewData {
   mat4 to_clip;
   vec4 eye;         /* w: 1 in perspective */
   vec4 towards_eye; /* w: from this world's lengths to the eye's */
-  vec4 counts;      /* cuts; exposure; 1 in a mirrored view; how many cuts have a lid */
+  vec4 counts;      /* cuts; exposure; 1 in a mirrored view; how many cuts have a cap */
   vec4 ruler;       /* the plane whose heights a shadow map stores */
   vec4 ambient[3];  /* the sky's light on a surface, by powers of its normal's Z */
   vec4 cuts[6];
   vec4 to_eye[3];
 };
 
-struct FinishData {
+struct MaterialData {
   vec4 base;        /* w: 1 if the colour attribute tints it */
   vec4 emission;    /* w: likewise */
-  vec4 cover;       /* share, cutoff or -1, 1 if inverted, 1 if the colour attribute has a say */
+  vec4 alpha;       /* share, cutoff or -1, 1 if inverted, 1 if the colour attribute has a say */
   vec4 channel;     /* which of the mask's channels is the alpha */
   vec4 uv_maps[6];  /* two rows each for the base, the emission and the mask */
 };

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-#: Custom properties: on a generated datablock, and on a user's whose values have been lent.
+#: Custom properties: on a generated datablock, and on a user's whose values are overridden.
 MARK, OVERRIDDEN = "gothrough_generated", "gothrough_lent"
 
 #: Each gives the user's objects back as they were, before their own animation is followed.
@@ -16,8 +16,8 @@ def is_generated(block: Any) -> bool:
 
 def own_value(block: Any, path: str) -> Any:
     """A property's value as the user set it."""
-    lent = block.get(OVERRIDDEN)
-    return lent[path]["own"] if lent and path in lent else block.path_resolve(path)
+    stored = block.get(OVERRIDDEN)
+    return stored[path]["own"] if stored and path in stored else block.path_resolve(path)
 
 
 def release() -> None:

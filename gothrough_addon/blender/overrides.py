@@ -17,7 +17,7 @@ def _plain(value: Any) -> Any:
 
 
 class Overrides:
-    """The values that properties had when they were first lent."""
+    """Temporary changes to properties, with the values that those had before."""
 
     def __init__(self) -> None:
         self._saved: list[tuple[Any, str, Any]] = []

@@ -8,7 +8,10 @@ from bpy.app import handlers
 
 
 class Registry:
-    """Each module has its own `register` and `unregister`. Calling ours twice is harmless."""
+    """Registers modules in order.
+
+    Each module has its own `register` and `unregister`. Calling ours twice is harmless.
+    """
 
     def __init__(self, *modules: ModuleType) -> None:
         self._modules = modules

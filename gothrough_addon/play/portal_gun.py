@@ -95,6 +95,8 @@ def _glow(linked: bool) -> Array:
 
 
 class PortalGun:
+    """The shot portals as temporary objects, each with a glowing ring."""
+
     def __init__(self) -> None:
         self.shots: dict[str, Shot] = {}
         self.portals: dict[str, Object] = {}

@@ -51,7 +51,10 @@ class LimitWarning(UserWarning):
 
 @dataclass(frozen=True)
 class Crossing:
-    """`traveller` is None for a player that Play made from the view."""
+    """A traveller's passing through a portal.
+
+    `traveller` is None for a player that Play made from the view.
+    """
 
     traveller: Object | None
     entry: Object
@@ -65,11 +68,13 @@ _running: list["Simulation"] = []
 
 
 class Simulation(Controls):
-    """Bodies step at a fixed rate; objects show them at exactly the time asked for.
+    """A run of the current scene.
+
+    Bodies step at a fixed rate; objects show them at exactly the time asked for.
 
     Play passes its `view`. A scene that has no player then gets one whose eye starts there, a
-    player who starts with nothing below floats until there is something, and whatever falls out
-    of the level starts again.
+    player who starts with nothing below floats until there is something, and whatever falls out of
+    the level starts again.
     """
 
     def __init__(self, view: Array | None = None, gait: CharacterSettings | None = None) -> None:

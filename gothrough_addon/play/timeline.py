@@ -44,7 +44,10 @@ def keep_unkeyed(overrides: Overrides, scene: Scene, roles: ObjectRoles) -> None
 
 
 class Timeline:
-    """The frames of a simulation's seconds. They start at the current frame and do not loop."""
+    """Runs the scene's animation.
+
+    The frames of a simulation's seconds. They start at the current frame and do not loop.
+    """
 
     def __init__(self, scene: Scene) -> None:
         self._scene = scene

@@ -40,7 +40,9 @@ def _bearing(offset: Array) -> float:
 
 
 class Guide:
-    """Each call plays on until it is done. Angles are degrees; left and up are positive.
+    """A scripted player.
+
+    Each call plays on until it is done. Angles are degrees; left and up are positive.
 
     A call's places are where they seem to be as it starts, so they may be beyond a portal.
     """

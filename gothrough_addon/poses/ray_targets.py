@@ -57,9 +57,9 @@ def _index(parts: list[_ClonePart]) -> SpatialIndex[MeshInstance]:
     return SpatialIndex(parts, [part.sector for part in parts])
 
 
-def clone_map(placement: MeshInstance) -> Array:
+def clone_map(instance: MeshInstance) -> Array:
     """The map from an object to where one of the `solids` shows it, in that one's space."""
-    return placement.piece_map if isinstance(placement, _ClonePart) else maps.IDENTITY
+    return instance.piece_map if isinstance(instance, _ClonePart) else maps.IDENTITY
 
 
 def _read(snapshot: Snapshot) -> _Travellers:

@@ -53,10 +53,12 @@ def coarsen(tree: VisibilityTree, step: int, shrunk: int = 1) -> None:
 
 
 class Budget:
-    """One for each viewport and painter. `seconds` of infinity is no limit.
+    """Chooses how many views to draw, and how coarsely, to fit a frame into a time.
 
-    While the view moves, choices are kept until they are clearly wrong, or portals would flicker.
-    A frame at rest (`patience` above 1) chooses freely and leaves those choices alone.
+    One for each viewport and painter. `seconds` of infinity is no limit.
+
+    While the view moves, choices are kept until they are clearly wrong, or portals would flicker. A
+    frame at rest (`patience` above 1) chooses freely and leaves those choices alone.
     """
 
     def __init__(self, painter: str, least_views: int, last_step: int = len(STEPS) - 1) -> None:

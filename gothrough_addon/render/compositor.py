@@ -18,7 +18,7 @@ from .gpu.pool import RenderTexturePool
 #: A warp's face gives way by as much, or from afar it would open the walls that line it.
 _DEPTH_BIAS = 1.5e-6
 _NEAREST = -1.0 + 1e-7
-#: Marks a portal's pixels for `seam.glsl`.
+#: Marks a portal's pixels for `portal_edge.glsl`.
 _PORTAL_ALPHA = 0.5
 
 
@@ -31,6 +31,8 @@ class Painter(Protocol):
 
 
 class Compositor:
+    """Walks a visibility tree from its leaves, pasting each view into the one above."""
+
     def __init__(self, inputs: FrameInput, painter: Painter, pool: RenderTexturePool) -> None:
         self._inputs, self._painter, self._pool = inputs, painter, pool
         self._weights: dict[View, int] = {}

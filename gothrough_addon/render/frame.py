@@ -103,7 +103,7 @@ def draw_fast(inputs: FrameInput, pool: RenderTexturePool, wires: WarpWires) -> 
     )
     picture = _paint_fast(inputs, pool, wires)
     if display.linear:
-        shader = shaders.develop(*display.developer.flags)
-        display.developer.bind(shader)
+        shader = shaders.display_transform(*display.final.flags)
+        display.final.bind(shader)
         picture = picture.filtered(shader, pool)
     return picture.filtered(shaders.smooth_edges(), pool)

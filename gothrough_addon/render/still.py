@@ -31,7 +31,7 @@ def _staged(
     compat.start_gpu()
     with (
         animated_snapshot(bpy.context.scene) as (snapshot, _),
-        nullcontext() if engine == "fast" else blender_view.lent(engine) as blender,
+        nullcontext() if engine == "fast" else blender_view.borrowed(engine) as blender,
     ):
         snapshot.level.refresh()
         eye = viewer.through_camera(snapshot, camera)

@@ -20,7 +20,7 @@ from .compositor import Painter
 from .gpu import canvas as flat
 from .gpu.canvas import Canvas, Corners
 
-#: Marks a wire's pixels for `seam.glsl`.
+#: Marks a wire's pixels for `portal_edge.glsl`.
 _ALPHA = 0.25
 #: A wire comes this far forward, and this share of its distance, to win over the faces round it.
 _FORWARD, _SHARE = 0.015, 0.004
@@ -35,6 +35,8 @@ class _Wire:
 
 @dataclass(frozen=True)
 class WarpWires:
+    """The warps' boxes by key, drawn `pixels` wide."""
+
     wires: Mapping[int, _Wire]
     pixels: float = 1.0
 

@@ -27,7 +27,7 @@ class BlockReference(PropertyGroup):
 
 
 class StoredRecording(PropertyGroup):
-    """`takes.py` reads and writes `data`, which names `blocks` by their rows."""
+    """`play/recording/storage.py` reads and writes `data`, which names `blocks` by their rows."""
 
     name: StringProperty(name="Name", description="What this recording is called")
     seconds: FloatProperty(

@@ -9,7 +9,10 @@ from ..settings import properties
 
 @dataclass
 class Changes:
-    """Objects are named by `session_uid`, which survives renaming and holds no reference."""
+    """What needs reading again.
+
+    Objects are named by `session_uid`, which survives renaming and holds no reference.
+    """
 
     touched: set[int] = field(default_factory=set)
     reshaped: set[int] = field(default_factory=set)

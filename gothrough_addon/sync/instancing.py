@@ -18,7 +18,10 @@ _DEEPEST = 8
 
 @dataclass(frozen=True)
 class InstancedPortal:
-    """`holders` lead from an object of the scene, through nested instances, to `source`."""
+    """A portal or warp inside a collection instance.
+
+    `holders` lead from an object of the scene, through nested instances, to `source`.
+    """
 
     holders: tuple[Object, ...]
     source: Object
@@ -41,7 +44,10 @@ def instanced(obj: Object) -> Collection | None:
 
 
 class InstanceSearch:
-    """Reads each collection once, however many instances it has."""
+    """Finds the portals in collection instances.
+
+    Reads each collection once, however many instances it has.
+    """
 
     def __init__(self) -> None:
         #: The objects that were looked at inside collections, by `session_uid`.

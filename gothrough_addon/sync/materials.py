@@ -24,13 +24,13 @@ def read_material(material: bpy.types.Material | None) -> Material:
     colour, alpha = rgb(material.diffuse_color), float(to_array(material.diffuse_color)[3])
     fallback = Material(ColourInput(colour), alpha=AlphaInput(alpha), opacity="UNKNOWN")
     tree = compat.node_tree(material)
-    finish = replace(fallback, opacity="OPAQUE")
+    read = replace(fallback, opacity="OPAQUE")
     if tree is not None:
         socket = surface_of(tree)
-        finish = _shader(socket, fallback, 0) if socket else fallback
-    if finish.opacity == "OPAQUE" and not (alpha >= 1.0 and finish.alpha.is_full):
-        finish = replace(finish, opacity="UNKNOWN")
-    return replace(finish, one_sided=material.use_backface_culling, fallback=colour)
+        read = _shader(socket, fallback, 0) if socket else fallback
+    if read.opacity == "OPAQUE" and not (alpha >= 1.0 and read.alpha.is_full):
+        read = replace(read, opacity="UNKNOWN")
+    return replace(read, one_sided=material.use_backface_culling, fallback=colour)
 
 
 def surface_of(tree: Any) -> Any:

@@ -16,13 +16,16 @@ from ..render import resources, view_space
 from ..render.colour_settings import read_colour_settings
 from ..render.native.blender_view import BlenderView
 from ..settings import properties
-from . import statistics
+from . import cards
 from .overlay_layer import OverlayLayer
 from .region_portals import RegionPortals
 
 
 class Viewports:
-    """Regions are known by address: Python's references to them do not outlive a redraw."""
+    """Draws the portals of every open 3D view.
+
+    Regions are known by address: Python's references to them do not outlive a redraw.
+    """
 
     def __init__(self) -> None:
         self.panes: dict[int, RegionPortals] = {}
@@ -98,7 +101,7 @@ class Viewports:
                 if pane.refine_at is not None:
                     _tend_soon()
                 if pane.statistics and properties.scene_settings(bpy.context.scene).show_statistics:
-                    statistics.write(pane.statistics.lines())
+                    cards.at_foot(pane.statistics.lines())
                 draw_errors.clear()
 
     def _is_ready(self, blender: BlenderView) -> bool:

@@ -31,7 +31,10 @@ class Coverage(Enum):
 
 
 class OverlayLayer:
-    """Make one in `POST_VIEW`, and call `merge` in `POST_PIXEL`."""
+    """Blender's overlays, set aside while portals are put under them.
+
+    Make one in `POST_VIEW`, and call `merge` in `POST_PIXEL`.
+    """
 
     def __init__(self, rect: Rect) -> None:
         self._rect = rect

@@ -9,14 +9,11 @@ import bpy
 from gpu.types import GPUTexture
 
 from ..blender.convert import to_array
-from ..core.geometry import maps
 from ..core.geometry.spaces import Space
-from ..core.portals.passage import Passages
 from ..core.visibility.lens import Lens, Rect
 from ..core.visibility.tree import VisibilityTree
-from ..poses import viewer
 from ..poses.clones import whole_clones
-from ..poses.snapshot import Pose, Snapshot
+from ..poses.snapshot import Snapshot
 from ..render import budget, frame, resources, view_space
 from ..render.budget import Budget, Demand
 from ..render.colour_settings import read_colour_settings
@@ -31,7 +28,7 @@ from ..render.native.stand_ins import StandIns
 from ..render.warp_wires import WarpWires, Wired
 from ..settings import properties
 from ..sync.level import Level
-from . import overlay_layer
+from . import overlay_layer, picking
 from .overlay_layer import Coverage
 from .statistics import Statistics
 
@@ -51,6 +48,8 @@ class _PaintJob:
 
 
 class RegionPortals:
+    """Plans and paints one region's views, and keeps the picture while nothing changes."""
+
     def __init__(self) -> None:
         self.layer: Canvas | None = None
         self.cover = Coverage.PORTALS
@@ -98,8 +97,8 @@ class RegionPortals:
             step = spending.step(demand, seconds, patience)
             budget.coarsen(tree, step)
             tree.root.coarseness = budget.STEPS[step][0] if whole else 1
-            lent = not whole and _lends_depth(blender)
-            depth = overlay_layer.copy_depth(self._rect) if lent else None
+            has_depth = not whole and _leaves_depth(blender)
+            depth = overlay_layer.copy_depth(self._rect) if has_depth else None
             inputs = FrameInput(snapshot, tree, lambda: whole_clones(snapshot))
             self._job = _PaintJob(inputs, demand, step, depth, time.perf_counter() - started)
         self._state = state
@@ -180,26 +179,17 @@ def _copy(picture: Canvas, layer: Canvas) -> None:
 def _tree(
     snapshot: Snapshot, blender: BlenderView, spending: Budget, seconds: float, patience: float
 ) -> VisibilityTree:
-    level = snapshot.level
-    space, data, region = blender.space, blender.data, blender.region
-    lens = Lens.of(to_array(data.window_matrix), region.width, region.height)
-    eye_to_world = maps.inverse(to_array(data.view_matrix))
-    limits = spending.limits(viewer.depth_of(blender.camera), seconds, patience)
+    level, space, region = snapshot.level, blender.space, blender.region
 
     def shows(key: int) -> bool:
         return level.roles.holder(key).visible_get(viewport=space)
 
-    sector = view_space.sector(snapshot, blender.camera)
     picky = space.local_view or space.use_local_collections or not space.show_object_viewport_mesh
-    passages = Passages((), Space(sector))
-    if properties.scene_settings(bpy.context.scene).show_portals:
-        passages = view_space.passages(level, sector, shows if picky else None)
-    # A parallel view with no camera has no eye: its matrix holds the point that it turns about.
-    if data.view_perspective != "ORTHO":
-        eye = Pose.located(passages, sector, eye_to_world)
-        passages, eye_to_world = passages.of(eye.space), eye.matrix
+    eye = picking.eye_of(snapshot, shows if picky else None)
+    lens = Lens.of(to_array(blender.data.window_matrix), region.width, region.height)
+    limits = spending.limits(eye.depth, seconds, patience)
     walls = (lambda: level.geometry.static) if blender.shows_all_walls else None
-    return VisibilityTree(passages, lens, eye_to_world, limits, walls)
+    return VisibilityTree(eye.passages, lens, eye.eye_to_world, limits, walls)
 
 
 def _cover(level: Level, blender: BlenderView, space: Space) -> Coverage:
@@ -210,7 +200,7 @@ def _cover(level: Level, blender: BlenderView, space: Space) -> Coverage:
     return Coverage.ALL if view_space.hides_sectors(level, space.sector) else Coverage.PORTALS
 
 
-def _lends_depth(blender: BlenderView) -> bool:
+def _leaves_depth(blender: BlenderView) -> bool:
     """X-ray leaves no depth in the viewport, and EEVEE leaves it only for the overlays."""
     if blender.sees_through_walls:
         return False

@@ -1,24 +1,19 @@
-"""What the last frame cost, and the overlay that shows it."""
+"""What the last frame cost."""
 
 from dataclasses import dataclass
 
-import blf
-import bpy
-import gpu
-
-from ..core.visibility.lens import Rect
 from ..core.visibility.view import View
 from ..render import view_space
 from ..render.budget import STEPS
 from ..render.frame_input import FrameInput
-from ..render.gpu import canvas
-from . import overlay_layer
 
 _MOST_TREE_LINES = 12
 
 
 @dataclass(frozen=True)
 class Statistics:
+    """A frame's time, size and visibility tree, for the Statistics overlay."""
+
     seconds: float
     views: int
     triangles: int
@@ -70,26 +65,3 @@ class Statistics:
             main, minor = STEPS[self.step]
             lines.append(f"Budget: resolution 1/{main}, small deep portals 1/{minor}")
         return lines + list(self.tree)
-
-
-def write(lines: list[str]) -> None:
-    """Write on a dark card at the bottom of the current region, clear of toolbar and redo panel."""
-    if not lines:
-        return
-    context = bpy.context
-    scale = context.preferences.system.ui_scale
-    pitch, margin = 17.0 * scale, 8.0 * scale
-    left = max((r.width for r in context.area.regions if r.type == "TOOLS"), default=0) + margin
-    panels = (r for r in context.area.regions if r.type == "HUD" and r.height > 1)
-    bottom = max((r.y + r.height - context.region.y for r in panels), default=0) + margin
-    blf.size(0, 11.0 * scale)
-    width = max(blf.dimensions(0, line)[0] for line in lines) + 2.0 * margin
-    card = Rect(round(left), round(bottom), round(width), round(pitch * len(lines) + margin))
-    gpu.state.blend_set("ALPHA")
-    canvas.paint(overlay_layer.covering(card), (0.0, 0.0, 0.0, 0.9))
-    gpu.state.blend_set("NONE")
-
-    blf.color(0, 1.0, 1.0, 1.0, 1.0)
-    for row, line in enumerate(reversed(lines)):
-        blf.position(0, left + margin, bottom + margin + row * pitch, 0.0)
-        blf.draw(0, line)

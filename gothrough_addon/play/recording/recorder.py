@@ -33,7 +33,10 @@ _Look = tuple[str, Colour, float, int, int, int]
 
 
 class Recorder:
-    """Call `note` at the end of each tick. `see` gives the viewer of a player in some pose."""
+    """Writes a simulation's ticks into a `Recording`.
+
+    Call `note` at the end of each tick. `see` gives the viewer of a player in some pose.
+    """
 
     def __init__(
         self,

@@ -23,7 +23,10 @@ _running: list["Replay"] = []
 
 
 class Replay:
-    """While it lasts, the scene's camera is one that sees what the player saw."""
+    """A recording, shown in the scene.
+
+    While it lasts, the scene's camera is one that sees what the player saw.
+    """
 
     def __init__(self, name: str | None = None) -> None:
         self._scene = scene = bpy.context.scene

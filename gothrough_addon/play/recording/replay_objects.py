@@ -1,4 +1,4 @@
-"""What a take needs in the scene: a camera, the portals that were shot, marks, and switches."""
+"""What a recording needs in the scene: a camera, the shot portals, marks and switches."""
 
 import bisect
 from collections.abc import Callable, Iterable, Sequence
@@ -28,9 +28,11 @@ _PORTAL = "gothrough.portal"
 
 @dataclass(frozen=True)
 class Motion:
+    """An object, and the track that it follows."""
+
     obj: Object
     track: Track
-    #: The object's matrix for a pose of the trail.
+    #: The object's matrix for a pose of the track.
     matrix: Callable[[Array], Array]
 
 

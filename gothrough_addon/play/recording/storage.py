@@ -1,7 +1,7 @@
 """A recording as plain records, and as it is stored in a scene.
 
 It holds what happened and not what was pressed, so it replays the same after the level or the
-physics has changed. The stored form is a NumPy `.npz` archive in Base64: each trail's and each
+physics has changed. The stored form is a NumPy `.npz` archive in Base64: each track's and each
 mark's arrays, and a JSON header with the rest.
 """
 
@@ -25,14 +25,14 @@ from ...sync.records import Colour
 from .track import Track
 
 FORMAT = 1
-#: Row 0 of a take's blocks is no block. A row below 0 is that many shots from the first.
+#: Row 0 of a recording's blocks is no block. A row below 0 is that many shots from the first.
 NOTHING = 0
 _TRACK_FIELDS = [field.name for field in fields(Track)]
 
 
 @dataclass(frozen=True, eq=False)
 class RecordedBody:
-    """`rest` is the object's matrix in the frame of its trail's poses."""
+    """`rest` is the object's matrix in the frame of its track's poses."""
 
     obj: int
     rest: list[list[float]]
@@ -112,14 +112,14 @@ def chosen(scene: Scene, name: str | None) -> bake_settings.StoredRecording:
     return bake_settings.of(scene).recordings[row_of(scene, name)]
 
 
-def store(scene: Scene, name: str, take: Recording) -> str:
+def store(scene: Scene, name: str, made: Recording) -> str:
     """Add a recording, and give the name that it got."""
     settings, known = bake_settings.of(scene), names(scene)
     tries = (name, *(f"{name}.{number:03}" for number in range(1, len(known) + 1)))
     recording = settings.recordings.add()
     recording.name = next(free for free in tries if free not in known)
-    recording.seconds, recording.data = take.seconds, _packed(take)
-    for block in take.blocks:
+    recording.seconds, recording.data = made.seconds, _packed(made)
+    for block in made.blocks:
         reference = recording.blocks.add()
         with suppress(ReferenceError):
             reference.block = block if block is None or block.name else None

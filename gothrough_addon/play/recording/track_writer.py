@@ -1,4 +1,4 @@
-"""Writing a trail tick by tick, with the exact moment of each crossing."""
+"""Writing a track tick by tick, with the exact moment of each crossing."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,7 +18,10 @@ _LEAP = 0.5
 
 @dataclass(frozen=True)
 class TrackSample:
-    """`crossed` counts the tick's crossings so far; `passed` is the portals from body to eye."""
+    """A pose for a track.
+
+    `crossed` counts the tick's crossings so far; `passed` is the portals from body to eye.
+    """
 
     pose: Array
     sector: int
@@ -32,6 +35,8 @@ class TrackSample:
 
 
 class TrackWriter:
+    """Builds a `Track` as a simulation runs."""
+
     def __init__(self, first: TrackSample) -> None:
         self._last = first
         self._rows = [(0.0, first.pose.astype(np.float32), False, first.sector, first.room)]

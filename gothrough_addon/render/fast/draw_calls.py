@@ -1,4 +1,4 @@
-"""Draw calls: an instance's triangles and finishes, ready to send."""
+"""Draw calls: an instance's triangles and materials, ready to send."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ _LUMINANCE = (0.2126, 0.7152, 0.0722, 0.0)
 
 
 class GpuMaterial:
-    """A finish on the GPU. It has shader flags for its colour, and for its holes alone."""
+    """A material on the GPU. It has shader flags for its colour, and for its holes alone."""
 
     def __init__(self, material: Material) -> None:
         base, emission, alpha = material.base, material.emission, material.alpha
@@ -30,7 +30,7 @@ class GpuMaterial:
         self.alpha = 1.0 if alpha.varies else alpha.share
 
         images = _images(material)
-        holes = () if alpha.is_full else ("COVERED",)
+        holes = () if alpha.is_full else ("ALPHA_INPUT",)
         self.colour = (*holes, *_tinted(self.layer), *(k for k, v in images.items() if v))
         self.shape = (*holes, *_tinted(alpha.layer), *("MASK_IMAGE",) * bool(alpha.texture))
 
@@ -50,7 +50,7 @@ class GpuMaterial:
 def _images(material: Material) -> dict[str, Texture | None]:
     return {
         "BASE_IMAGE": material.base.texture,
-        "GLOW_IMAGE": material.emission.texture,
+        "EMISSION_IMAGE": material.emission.texture,
         "MASK_IMAGE": material.alpha.texture,
     }
 
@@ -61,6 +61,8 @@ def _tinted(layer: str | None) -> tuple[str, ...]:
 
 @dataclass(frozen=True, slots=True)
 class DrawCall:
+    """One submesh of one instance, with its material and matrix."""
+
     batch: GPUBatch
     triangles: int
     material: Material
@@ -121,13 +123,13 @@ def submit(
     bind: Callable[[GPUShader], None],
     reverse: bool = False,
 ) -> int:
-    """Draw with the variant of the scene's shader that `flags` and each finish ask for.
+    """Draw with the variant of the scene's shader that `flags` and each material ask for.
 
     `bind` sets the uniforms that the calls share. With `reverse` the other side of each face is
     culled: in a mirrored view, or for the inside of glass. Gives the number of triangles.
     """
     shaded, glass = "SHADED" in flags, "GLASS" in flags
-    sided = "SHADOW" not in flags and "LID" not in flags
+    sided = "SHADOW" not in flags and "CAP" not in flags
     triangles, culling = 0, "NONE"
     shader: Any = None
     variant = gpu_material = None
@@ -141,7 +143,7 @@ def submit(
                 shader.bind()
                 bind(shader)
             if shaded or variant:
-                shader.uniform_block("finish", gpu_material.buffer)
+                shader.uniform_block("material", gpu_material.buffer)
             for flag, texture in _images(call.material).items() if needs else ():
                 if texture and flag in needs:
                     shader.uniform_sampler(flag.lower(), image_texture(texture.image))

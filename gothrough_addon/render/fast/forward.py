@@ -32,13 +32,17 @@ _SOLID = 0.99
 
 @dataclass(frozen=True)
 class _Group:
+    """Draw calls that share their clip planes."""
+
     calls: list[DrawCall]
     cuts: tuple[Array, ...]
     #: How many of the first cuts the eye can look into.
-    lids: int = 0
+    caps: int = 0
 
 
 class ForwardRenderer:
+    """Culls, lights and draws the meshes of one view."""
+
     def __init__(self) -> None:
         self._calls = DrawCalls()
         self.batches = self._calls.batches
@@ -57,7 +61,7 @@ class ForwardRenderer:
         return self._view_data
 
     def start_frame(self, inputs: FrameInput) -> None:
-        """Call this before `draw`, once for all the views of a stage."""
+        """Call this before `draw`, once for all the views of a frame."""
         world = inputs.geometry.sky
         if self._ambient is None or self._ambient[0] is not world:
             self._ambient = world, sky.ambient(world)
@@ -114,9 +118,9 @@ class ForwardRenderer:
                 gpu.state.color_mask_set(True, True, True, True)
             flat.use_depth()
             for group in groups:
-                data.send(group.cuts, group.lids)
+                data.send(group.cuts, group.caps)
                 calls = (call for call in group.calls if call.gpu_material.alpha >= _SOLID)
-                own = (*flags, *_cut(group), *("LID",) * bool(group.lids))
+                own = (*flags, *_cut(group), *("CAP",) * bool(group.caps))
                 inputs.triangles += submit(calls, own, bind, view.is_mirrored)
             gpu.state.depth_mask_set(False)
             if world.image is not None:
@@ -150,9 +154,9 @@ class ForwardRenderer:
                     continue
                 if piece.cuts or piece.space.warp:
                     calls = self._calls.of(clone.instances, piece.to_world)
-                    lids = [cut for cut in piece.cuts if _is_open_to(view, cut)]
-                    others = (cut for cut in piece.cuts if not any(cut is lid for lid in lids))
-                    groups.append(_Group(calls, (*lids, *others, *cuts), len(lids)))
+                    caps = [cut for cut in piece.cuts if _is_open_to(view, cut)]
+                    others = (cut for cut in piece.cuts if not any(cut is cap for cap in caps))
+                    groups.append(_Group(calls, (*caps, *others, *cuts), len(caps)))
                 else:
                     instances = clone.instances + instances
         return [*groups, _Group(self._calls.of(instances), tuple(cuts))]
@@ -184,7 +188,7 @@ def _cut(group: _Group) -> tuple[str, ...]:
 
 
 def visible(inputs: FrameInput, view: View) -> tuple[list[ShadedInstance], Array]:
-    """The fixed instances that may show in a view, and the planes around all that can."""
+    """The static instances that may show in a view, and the planes around all that can."""
     margin = 0.0 if view.coarseness == 1 else 1.5 * view.coarseness
     planes = view.planes if view.coarseness == 1 else view.frustum(margin)
     static = inputs.geometry.static.of(view.space)

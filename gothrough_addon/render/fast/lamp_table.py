@@ -104,35 +104,35 @@ class BeamLight:
 
     def rows_with(self, tiles: list[tuple[ShadowTile, AtlasTile]]) -> Array:
         rows = self.rows.copy()
-        for tile, plot in tiles:
+        for tile, atlas_tile in tiles:
             rows[4, 1] = tile.scale * SUN_STEP**tile.slot if self.beam.parallel else tile.scale
             size = tile.rect.width + _PACK * tile.rect.height
-            rows[7 + tile.slot] = *tile.corner, size, plot.x + _PACK * plot.y
+            rows[7 + tile.slot] = *tile.corner, size, atlas_tile.x + _PACK * atlas_tile.y
         if self.beam.passage is not None and not tiles:
             rows[3] = 0.0
         return rows
 
 
-def lights_of(lamp: Lamp, gates: LightPortals, depth: int) -> list[BeamLight]:
+def lights_of(lamp: Lamp, portals: LightPortals, depth: int) -> list[BeamLight]:
     """A lamp in no sector shines in each, but only once through a door that they all share."""
     sectors = [lamp.space.sector]
     if not lamp.space.sector:
-        sectors = sorted({space.sector for space in gates.source.spaces})
+        sectors = sorted({space.sector for space in portals.source.spaces})
     if len(sectors) == 1:
-        return _lights_in(sectors[0], lamp, gates, depth)
+        return _lights_in(sectors[0], lamp, portals, depth)
     found: dict[object, BeamLight] = {}
     for sector in sectors:
-        for light in _lights_in(sector, lamp, gates, depth):
+        for light in _lights_in(sector, lamp, portals, depth):
             way = tuple(passage.entry_key for passage in light.beam.path)
             found.setdefault((light.beam.space, way), light)
     return list(found.values())
 
 
-def _lights_in(sector: int, lamp: Lamp, gates: LightPortals, depth: int) -> list[BeamLight]:
+def _lights_in(sector: int, lamp: Lamp, portals: LightPortals, depth: int) -> list[BeamLight]:
     parallel, to_world = lamp.kind == "SUN", lamp.to_world
     space = Space(sector, None if parallel else lamp.space.warp)
-    if gates.has_warps and not parallel and space.warp is None:
-        space = gates.source.locate(sector, to_world[:3, 3])
+    if portals.has_warps and not parallel and space.warp is None:
+        space = portals.source.locate(sector, to_world[:3, 3])
         to_world = maps.placed(to_world, space.from_world)
     width = _half_width(lamp)
     sides = _AHEAD if lamp.kind == "AREA" else _ALL_ROUND
@@ -141,7 +141,7 @@ def _lights_in(sector: int, lamp: Lamp, gates: LightPortals, depth: int) -> list
     reach = min(lamp.reach, beams.SUN_REACH * units.metre())
     if not lamp.casts_shadow:
         return _unshaded(lamp, Beam(maps.inverse(to_world), parallel, reach, sides, space))
-    carrying = gates.met_by(parallel).carrying.of(space)
+    carrying = portals.met_by(parallel).carrying.of(space)
     found = beams.trace(carrying, to_world, parallel, reach, sides, depth)
     lights: dict[Beam | None, BeamLight] = {}
     for beam in found:

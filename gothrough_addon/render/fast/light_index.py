@@ -23,34 +23,39 @@ _Rows = NDArray[np.intp]
 
 @dataclass(frozen=True)
 class _Traced:
+    """A lamp's beams through portals."""
+
     lights: list[BeamLight]
     rows: Array
 
 
 class LightIndex:
-    """A lamp is traced again only if it has changed, or a portal within its reach has."""
+    """Finds the beams that reach a view.
+
+    A lamp is traced again only if it has changed, or a portal within its reach has.
+    """
 
     def __init__(
-        self, lamps: Sequence[Lamp], gates: LightPortals, depth: int, before: "LightIndex | None"
+        self, lamps: Sequence[Lamp], portals: LightPortals, depth: int, before: "LightIndex | None"
     ) -> None:
-        self.gates, self.depth = gates, depth
-        kept = before._still_true(gates) if before and before.depth == depth else {}
-        self._traced = {lamp: kept.get(lamp) or _trace(lamp, gates, depth) for lamp in lamps}
+        self.portals, self.depth = portals, depth
+        kept = before._still_true(portals) if before and before.depth == depth else {}
+        self._traced = {lamp: kept.get(lamp) or _trace(lamp, portals, depth) for lamp in lamps}
         self.lights = [light for traced in self._traced.values() for light in traced.lights]
         rows = np.vstack((np.empty((0, _COLUMNS)), *(t.rows for t in self._traced.values())))
         self._centres, self._radii, self._ranks = rows[:, :3], rows[:, 3], rows[:, 4:9]
         self._corners = rows[:, 9:].reshape(-1, 8, 3)
         self._members: dict[Space, tuple[_Rows, _Rows]] = {}
 
-    def _still_true(self, gates: LightPortals) -> dict[Lamp, _Traced]:
-        if gates is self.gates:
+    def _still_true(self, portals: LightPortals) -> dict[Lamp, _Traced]:
+        if portals is self.portals:
             return self._traced
-        if gates.source.spaces != self.gates.source.spaces:
+        if portals.source.spaces != self.portals.source.spaces:
             return {}
         near = np.zeros(len(self.lights), bool)
-        for gate in gates.differing(self.gates):
-            away = np.linalg.norm(self._centres - gate.entry.centre, axis=1)
-            near |= away < self._radii + gate.entry.radius
+        for portal in portals.differing(self.portals):
+            away = np.linalg.norm(self._centres - portal.entry.centre, axis=1)
+            near |= away < self._radii + portal.entry.radius
         stale = {self.lights[row].lamp for row in np.flatnonzero(near)}
         return {lamp: traced for lamp, traced in self._traced.items() if lamp not in stale}
 
@@ -100,8 +105,8 @@ class LightIndex:
         return rows, (np.linalg.norm(ranks[:, :3] - focus, axis=1) + ranks[:, 3]) * ranks[:, 4]
 
 
-def _trace(lamp: Lamp, gates: LightPortals, depth: int) -> _Traced:
-    lights = lights_of(lamp, gates, depth)
+def _trace(lamp: Lamp, portals: LightPortals, depth: int) -> _Traced:
+    lights = lights_of(lamp, portals, depth)
     beams = (light.beam for light in lights)
     rows = [
         np.hstack((b.lamp_to_world[:3, 3], b.radius, _rank(b), b.corners.ravel())) for b in beams

@@ -40,7 +40,10 @@ _FLAGS = {"SUN": "SUNS", "SPOT": "SPOTS", "AREA": "AREAS"}
 
 
 class Lighting:
-    """`start_frame` once, then `prepare` before each view's canvas is bound, and `bind`."""
+    """The lamps and shadow maps of a frame.
+
+    `start_frame` once, then `prepare` before each view's canvas is bound, and `bind`.
+    """
 
     def __init__(self, calls: DrawCalls) -> None:
         self.shadows = Shadows(calls)
@@ -49,7 +52,7 @@ class Lighting:
         #: The lights of the last view.
         self.chosen: list[BeamLight] = []
         self._index: Any = None
-        self._gates: Any = None
+        self._plane_table: Any = None
         self._lamps: list[Lamp] = []
         self._placed: dict[Lamp, Lamp] = {}
         self._buffer: Any = None
@@ -57,13 +60,13 @@ class Lighting:
         self._reset_frame(())
 
     def _reset_frame(self, clones: Sequence[Clone]) -> None:
-        self._crowd = BeamCasters(clones)
+        self._beam_casters = BeamCasters(clones)
         self._sent: object = None
         self._shaded: dict[tuple[Lamp, Space], Polygon] = {}
         self._spare = atlas.LARGEST**2
         self._afforded: dict[object, list[ShadowMap]] = {}
         self._paid: set[ShadowMap] = set()
-        #: Maps in the table that no view has needed yet, and plots that are up to date.
+        #: Maps in the table that no view has needed yet, and atlas tiles that are up to date.
         self._waiting: list[tuple[BeamLight, ShadowMap, atlas.AtlasTile]] = []
         self._fresh: set[atlas.AtlasTile] = set()
 
@@ -75,7 +78,7 @@ class Lighting:
     def _forget(self, *_: object) -> None:
         """Let go of a level's records when it is dropped."""
         self.shadows.atlas.vacate()
-        self._index = self._gates = self._level = None
+        self._index = self._plane_table = self._level = None
         self._reset_frame(())
         self._lamps, self._placed, self.chosen = [], {}, []
 
@@ -90,14 +93,14 @@ class Lighting:
         passages = inputs.level.portals.passages
         if not depth:
             passages = passages.only(_is_seam) if len(passages.spaces) > 1 else _NO_PORTALS
-        gates = before and before.gates
-        if not gates or gates.source is not passages:
-            gates = LightPortals(passages, gates)
-            self._gates = PortalPlaneTable(gates)
-        if not before or (lamps, gates, depth) != (self._lamps, before.gates, before.depth):
-            self._lamps, self._index = lamps, LightIndex(lamps, gates, depth, before)
+        portals = before and before.portals
+        if not portals or portals.source is not passages:
+            portals = LightPortals(passages, portals)
+            self._plane_table = PortalPlaneTable(portals)
+        if not before or (lamps, portals, depth) != (self._lamps, before.portals, before.depth):
+            self._lamps, self._index = lamps, LightIndex(lamps, portals, depth, before)
         kinds = sorted({_FLAGS[lamp.kind] for lamp in lamps if lamp.kind in _FLAGS})
-        kinds += ("WARPS",) * gates.has_warps
+        kinds += ("WARPS",) * portals.has_warps
         self.flags = ("LAMPS", *kinds, *("SHADOWS",) * shadows) if lamps else ()
 
     def _place(self, inputs: FrameInput, lamp: Lamp) -> Lamp:
@@ -137,18 +140,20 @@ class Lighting:
             self._send(shadows, view.space)
             self._sent = self.chosen, shadows, view.space
         for entry in [entry for entry in self._waiting if entry[1].reaches(planes)]:
-            light, shadow, plot = entry
-            gates, carrier = self._gates, light.lamp.carrier
-            self.shadows.refresh(shadow, plot, inputs, gates, self._crowd, carrier, data)
+            light, shadow, atlas_tile = entry
+            portals, carrier = self._plane_table, light.lamp.carrier
+            self.shadows.refresh(
+                shadow, atlas_tile, inputs, portals, self._beam_casters, carrier, data
+            )
             self._waiting.remove(entry)
-            self._fresh.add(plot)
+            self._fresh.add(atlas_tile)
 
     def bind(self, shader: GPUShader) -> None:
         if self.flags:
             shader.uniform_block("lamps", self._buffer)
         if "SHADOWS" in self.flags:
-            shader.uniform_sampler("atlas", self.shadows.atlas.texture or self._gates.texture)
-            shader.uniform_sampler("gates", self._gates.texture)
+            shader.uniform_sampler("atlas", self.shadows.atlas.texture or self._plane_table.texture)
+            shader.uniform_sampler("portal_planes", self._plane_table.texture)
 
     def _afford(self, inputs: FrameInput, light: BeamLight, focus: Array) -> list[ShadowMap]:
         """The finest maps that leave room for coarser ones, so that the atlas holds a frame's."""
@@ -189,10 +194,10 @@ class Lighting:
         key = sun, beam.space
         if key not in self._shaded:
             static, across = inputs.geometry.static.of(beam.space), maps.inverse(sun.to_world)[:2]
-            outlines = [gate.entry for gate in self._gates.blocking(beam)]
-            movers = self._crowd.met_by(beam)
-            centres = np.vstack((static.centres, movers.centres, *(o.centre for o in outlines)))
-            radii = np.append(movers.radii, [outline.radius for outline in outlines])
+            outlines = [portal.entry for portal in self._plane_table.blocking(beam)]
+            casters = self._beam_casters.met_by(beam)
+            centres = np.vstack((static.centres, casters.centres, *(o.centre for o in outlines)))
+            radii = np.append(casters.radii, [outline.radius for outline in outlines])
             extents = np.vstack((static.extents, np.repeat(radii[:, None], 3, axis=1)))
             middles = centres @ across[:, :3].T + across[:, 3]
             halves = extents @ np.abs(across[:, :3].T)
@@ -204,7 +209,7 @@ class Lighting:
 
     def _send(self, shadows: list[list[ShadowMap]], space: Space) -> None:
         store = self.shadows.atlas
-        plots = store.reserve({s.key: s.tile.side for found in shadows for s in found})
+        atlas_tiles = store.reserve({s.key: s.tile.side for found in shadows for s in found})
         table: Any = np.zeros((_HEAD + ROWS * MOST_LAMPS, 4), np.float32)
         table[0, :2] = len(self.chosen), 1.0 / max(store.side, 1)
         if space.warp is not None:
@@ -212,9 +217,11 @@ class Lighting:
             table[1:_HEAD] = space.to_world[:3]
         self._waiting = []
         for index, (light, found) in enumerate(zip(self.chosen, shadows, strict=True)):
-            placed = [(shadow, plots[shadow.key]) for shadow in found]
-            self._waiting += [(light, s, plot) for s, plot in placed if plot not in self._fresh]
-            rows = light.rows_with([(shadow.tile, plot) for shadow, plot in placed])
+            placed = [(shadow, atlas_tiles[shadow.key]) for shadow in found]
+            self._waiting += [
+                (light, s, atlas_tile) for s, atlas_tile in placed if atlas_tile not in self._fresh
+            ]
+            rows = light.rows_with([(shadow.tile, atlas_tile) for shadow, atlas_tile in placed])
             table[_HEAD + ROWS * index :][:ROWS] = rows
         self._buffer = self._buffer or GPUUniformBuf(table)
         self._buffer.update(table)

@@ -33,8 +33,8 @@ from ..gpu.view_data import ViewData
 from .draw_calls import DrawCalls, submit
 
 #: What a map holds where nothing is in the way, and where a portal is; see `lamps.glsl`.
-_EMPTY, _FIRST_GATE = 9e5, 1_000_000
-_GATES_PER_ROW = 256
+_EMPTY, _FIRST_PORTAL = 9e5, 1_000_000
+_PORTALS_PER_ROW = 256
 #: How far a portal's surround reaches, in its own radii.
 _SURROUND = 200.0
 
@@ -52,7 +52,7 @@ class DynamicCaster:
 
 
 class DynamicCasters:
-    """One frame's movers in one space, with the balls round them side by side."""
+    """One frame's casters in one space, with the balls round them side by side."""
 
     def __init__(self, clones: Sequence[Clone], space: Space, unwarped: bool) -> None:
         """With `unwarped`, those inside the space's warps are among them, squeezed to fit."""
@@ -80,18 +80,18 @@ class DynamicCasters:
 
 
 class BeamCasters:
-    """One frame's movers, as each beam meets them."""
+    """One frame's casters, as each beam meets them."""
 
     def __init__(self, clones: Sequence[Clone]) -> None:
         self._clones = clones
         self._in_warps = any(piece.space.warp for clone in clones for piece in clone.pieces)
-        self._movers: dict[tuple[Space, bool], DynamicCasters] = {}
+        self._casters: dict[tuple[Space, bool], DynamicCasters] = {}
 
     def met_by(self, beam: Beam) -> DynamicCasters:
         key = beam.space, beam.parallel and self._in_warps
-        if key not in self._movers:
-            self._movers[key] = DynamicCasters(self._clones, *key)
-        return self._movers[key]
+        if key not in self._casters:
+            self._casters[key] = DynamicCasters(self._clones, *key)
+        return self._casters[key]
 
 
 class ShadowSegment:
@@ -106,28 +106,28 @@ class ShadowSegment:
             self.planes, self.cuts = np.vstack((self.planes, end)), (*self.cuts, end)
         self.origin = beam.lamp_to_world[:3, 3]
         self._read: object = None
-        self._fixed: tuple[list[ShadedInstance], list[tuple[Opening, int]]] = [], []
+        self._static: tuple[list[ShadedInstance], list[tuple[Opening, int]]] = [], []
 
-    def static(self, inputs: FrameInput, gates: "PortalPlaneTable") -> Any:
+    def static(self, inputs: FrameInput, portals: "PortalPlaneTable") -> Any:
         """The instances that are in the way, and the portals with the numbers that mark them."""
-        state = inputs.geometry.static, inputs.geometry.version, gates
+        state = inputs.geometry.static, inputs.geometry.version, portals
         if state != self._read:
             instances = inputs.geometry.static.of(self.beam.space).within(self.planes, self.origin)
-            outlines = (gate.entry for gate in gates.blocking(self.beam).within(self.planes))
+            outlines = (portal.entry for portal in portals.blocking(self.beam).within(self.planes))
             self._read = state
-            self._fixed = (
+            self._static = (
                 [instance for instance in instances if instance.casts_shadow],
-                [(outline, gates.mark(outline, self.beam)) for outline in outlines],
+                [(outline, portals.mark(outline, self.beam)) for outline in outlines],
             )
-        return self._fixed
+        return self._static
 
     def carried(self, crowd: BeamCasters, carrier: int | None) -> list[DynamicCaster]:
         found = crowd.met_by(self.beam).within(self.planes)
-        return [self._outside(mover) if mover.key == carrier else mover for mover in found]
+        return [self._outside(caster) if caster.key == carrier else caster for caster in found]
 
-    def _outside(self, mover: DynamicCaster) -> DynamicCaster:
-        kept = [item for item in mover.instances if not self._is_inside(item, mover.piece)]
-        return replace(mover, instances=kept)
+    def _outside(self, caster: DynamicCaster) -> DynamicCaster:
+        kept = [item for item in caster.instances if not self._is_inside(item, caster.piece)]
+        return replace(caster, instances=kept)
 
     def _is_inside(self, instance: ShadedInstance, piece: Piece) -> bool:
         """A torch in a traveller's head or hand would otherwise light nothing."""
@@ -171,35 +171,39 @@ def _pyramid(beam: Beam, to_clip: Array) -> Array:
 class PortalPlaneTable:
     """The planes of the portals that stop light, two for each, as a texture."""
 
-    def __init__(self, gates: LightPortals) -> None:
-        self._gates = gates
-        found = (*gates.blocking.everywhere, *gates.met_by(True).blocking.everywhere)
-        outlines = dict.fromkeys(gate.entry for gate in found)
+    def __init__(self, portals: LightPortals) -> None:
+        self._portals = portals
+        found = (*portals.blocking.everywhere, *portals.met_by(True).blocking.everywhere)
+        outlines = dict.fromkeys(portal.entry for portal in found)
         self._numbers = {outline: number for number, outline in enumerate(outlines)}
-        height = 2 * len(outlines) // _GATES_PER_ROW + 1
-        rows: Any = np.zeros((height * _GATES_PER_ROW // 2, 2, 4), np.float32)
+        height = 2 * len(outlines) // _PORTALS_PER_ROW + 1
+        rows: Any = np.zeros((height * _PORTALS_PER_ROW // 2, 2, 4), np.float32)
         planes = maps.array([outline.plane for outline in self._numbers]).reshape(-1, 1, 4)
         rows[: len(planes)] = planes * maps.array(((1,), (-1,)))
         rows[: len(planes), :, 3] += maps.array([o.grain for o in self._numbers])[:, None]
         data = Buffer("FLOAT", rows.size, rows.ravel())
-        self.texture = GPUTexture((_GATES_PER_ROW, height), format="RGBA32F", data=data)
+        self.texture = GPUTexture((_PORTALS_PER_ROW, height), format="RGBA32F", data=data)
 
     def blocking(self, beam: Beam) -> Passages:
-        return self._gates.met_by(beam.parallel).blocking.of(beam.space)
+        return self._portals.met_by(beam.parallel).blocking.of(beam.space)
 
     def mark(self, outline: Opening, beam: Beam) -> int:
         """What a map holds for a portal: it names the plane that has the lit side in front."""
         behind = outline.plane @ beam.lamp_to_world[:, 2 if beam.parallel else 3] < 0.0
-        return _FIRST_GATE + 2 * self._numbers[outline] + int(behind)
+        return _FIRST_PORTAL + 2 * self._numbers[outline] + int(behind)
 
 
 @dataclass(frozen=True)
 class _PortalMeshes:
+    """A portal's opening and its surround, as shadow casters."""
+
     opening: GPUBatch
     surround: GPUBatch
 
 
 class Shadows:
+    """Draws shadow maps into the atlas."""
+
     def __init__(self, calls: DrawCalls) -> None:
         self.atlas = Atlas()
         #: How many maps have ever been drawn.
@@ -214,20 +218,20 @@ class Shadows:
     def refresh(
         self,
         shadow: ShadowMap,
-        plot: AtlasTile,
+        atlas_tile: AtlasTile,
         inputs: FrameInput,
-        gates: PortalPlaneTable,
+        portals: PortalPlaneTable,
         crowd: BeamCasters,
         carrier: int | None,
         data: ViewData,
     ) -> None:
-        static = [leg.static(inputs, gates) for leg in shadow.legs]
+        static = [leg.static(inputs, portals) for leg in shadow.legs]
         carried = [leg.carried(crowd, carrier) for leg in shadow.legs]
-        if plot.holds == (static, carried):
+        if atlas_tile.holds == (static, carried):
             return
-        plot.holds = None
-        with self.atlas.bound(plot, *shadow.tile.rect[2:]):
-            # Clearing would not keep to the plot on every GPU.
+        atlas_tile.holds = None
+        with self.atlas.bound(atlas_tile, *shadow.tile.rect[2:]):
+            # Clearing would not keep to the tile on every GPU.
             gpu.state.depth_test_set("ALWAYS")
             gpu.state.depth_mask_set(True)
             canvas.fill(canvas.FARTHEST, (_EMPTY,) * 4)
@@ -238,15 +242,15 @@ class Shadows:
                 to_lamp = leg.beam.world_to_lamp
                 data.measure(leg.origin, shadow.to_clip @ to_lamp, shadow.ruler @ to_lamp)
                 whole = list(instances)
-                for mover in pieces:
-                    piece = mover.piece
-                    if mover.is_plain:
-                        whole += mover.instances
+                for caster in pieces:
+                    piece = caster.piece
+                    if caster.is_plain:
+                        whole += caster.instances
                     else:
-                        self._draw(mover.instances, piece.to_world, (*leg.cuts, *piece.cuts), data)
+                        self._draw(caster.instances, piece.to_world, (*leg.cuts, *piece.cuts), data)
                 self._draw(whole, maps.IDENTITY, leg.cuts, data)
                 self._draw_portals(leg, outlines, data)
-        plot.holds = static, carried
+        atlas_tile.holds = static, carried
         self.drawn += 1
 
     def _draw(

@@ -49,7 +49,7 @@ def ambient(sky: Sky) -> Array:
     with target.bind():
         flat.plain_state()
         level = max(math.log2(to_array(image.size)[0] / width), 0.0)
-        shader = shaders.sky("CHART", "UNGRADED")
+        shader = shaders.sky("CHART", "LINEAR_OUT")
         _aim(shader, sky, np.identity(3), (1.0 / width, 1.0 / height, level), sky.colour)
         flat.draw(shader, flat.EVERYWHERE)
         data = target.read_color(0, 0, width, height, 4, 0, "FLOAT")

@@ -28,14 +28,17 @@ class AtlasTile:
 
 
 class Atlas:
-    """Squares are quartered as need be and joined again. The longest unused are given up first."""
+    """A quadtree allocator of shadow map tiles.
+
+    Squares are quartered as need be and joined again. The longest unused are given up first.
+    """
 
     def __init__(self) -> None:
         self.side = 0
         self.frame = 0
         self.texture: Any = None
         self._depth: Any = None
-        self._plots: dict[Hashable, AtlasTile] = {}
+        self._tiles: dict[Hashable, AtlasTile] = {}
         self._free: set[tuple[int, int, int]] = set()
 
     @property
@@ -47,23 +50,23 @@ class Atlas:
         self.vacate()
 
     def vacate(self) -> None:
-        self._plots, self._free = {}, {(self.side, 0, 0)}
+        self._tiles, self._free = {}, {(self.side, 0, 0)}
 
     def reserve(self, wanted: Mapping[Hashable, int]) -> dict[Hashable, AtlasTile]:
-        """A plot of each side, all at once. Together they must fit into the largest atlas."""
+        """A tile of each side, all at once. Together they must fit into the largest atlas."""
         while not self._place(wanted):
             if self.side == LARGEST:
                 self.vacate()
                 self._place(wanted)
                 break
             self._grow()
-        return {key: self._plots[key] for key in wanted}
+        return {key: self._tiles[key] for key in wanted}
 
     @contextmanager
-    def bound(self, plot: AtlasTile, width: int, height: int) -> Iterator[None]:
+    def bound(self, tile: AtlasTile, width: int, height: int) -> Iterator[None]:
         target: Any = GPUFrameBuffer(depth_slot=self._depth, color_slots=self.texture)
         with target.bind():
-            gpu.state.viewport_set(plot.x, plot.y, width, height)
+            gpu.state.viewport_set(tile.x, tile.y, width, height)
             canvas.plain_state()
             try:
                 yield
@@ -81,7 +84,7 @@ class Atlas:
         except RuntimeError as error:
             raise UserError("The GPU has no room for the shadow maps") from error
         half, self.side = self.side, side
-        if not self._plots:
+        if not self._tiles:
             self.vacate()
             return
         self._free |= _quarters(half, 0, 0) - {(half, 0, 0)}
@@ -89,19 +92,19 @@ class Atlas:
             canvas.paste(canvas.EVERYWHERE, old, (half, half), np.identity(3))
 
     def _place(self, wanted: Mapping[Hashable, int]) -> bool:
-        for key in wanted.keys() & self._plots.keys():
-            plot = self._plots[key] = self._plots.pop(key)
-            plot.last_frame = self.frame
-        for key in sorted(wanted.keys() - self._plots.keys(), key=lambda key: -wanted[key]):
-            while (plot := self._cut(wanted[key])) is None:
-                oldest = next(iter(self._plots), None)
+        for key in wanted.keys() & self._tiles.keys():
+            tile = self._tiles[key] = self._tiles.pop(key)
+            tile.last_frame = self.frame
+        for key in sorted(wanted.keys() - self._tiles.keys(), key=lambda key: -wanted[key]):
+            while (tile := self._cut(wanted[key])) is None:
+                oldest = next(iter(self._tiles), None)
                 # While it can, the atlas grows rather than lose what this frame or the last used.
                 if oldest is None or oldest in wanted:
                     return False
-                if self.side < LARGEST and self._plots[oldest].last_frame >= self.frame - 1:
+                if self.side < LARGEST and self._tiles[oldest].last_frame >= self.frame - 1:
                     return False
-                self._give_up(self._plots.pop(oldest))
-            self._plots[key] = plot
+                self._give_up(self._tiles.pop(oldest))
+            self._tiles[key] = tile
         return True
 
     def _cut(self, side: int) -> AtlasTile | None:
@@ -115,8 +118,8 @@ class Atlas:
             self._free |= _quarters(found, x, y) - {(found, x, y)}
         return AtlasTile(x, y, side, self.frame)
 
-    def _give_up(self, plot: AtlasTile) -> None:
-        side, x, y = plot.side, plot.x, plot.y
+    def _give_up(self, tile: AtlasTile) -> None:
+        side, x, y = tile.side, tile.x, tile.y
         self._free.add((side, x, y))
         while (
             family := _quarters(side, x := x - x % (2 * side), y := y - y % (2 * side))

@@ -35,6 +35,8 @@ class Submesh:
 
 
 class Batches:
+    """The vertex and index buffers of each mesh."""
+
     def __init__(self) -> None:
         #: How many triangles have ever been sent to the GPU.
         self.uploaded = 0

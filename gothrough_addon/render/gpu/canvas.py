@@ -25,7 +25,10 @@ FARTHEST: Corners = tuple((x, y, 1.0) for x, y, _ in EVERYWHERE)
 
 @dataclass(frozen=True)
 class Canvas:
-    """The bottom left of `texture` shows `rect` of the screen, as `eye_to_clip` projects it."""
+    """A render target for one view.
+
+    The bottom left of `texture` shows `rect` of the screen, as `eye_to_clip` projects it.
+    """
 
     texture: RenderTexture
     rect: Rect
@@ -144,7 +147,7 @@ def paint(triangles: Corners, colour: Sequence[float]) -> None:
 
 def fill(triangles: Corners, value: Sequence[float]) -> None:
     """Fill with four numbers, as they are."""
-    shader = shaders.paste("COLOUR", "UNGRADED")
+    shader = shaders.paste("COLOUR", "LINEAR_OUT")
     shader.uniform_float("tint", value)
     draw(shader, triangles)
 

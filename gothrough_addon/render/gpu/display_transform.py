@@ -14,6 +14,8 @@ from ..colour_settings import ColourSettings
 
 
 class ColourLut:
+    """A 3D lookup table from scene-linear to display colours."""
+
     def __init__(self, of: ColourSettings) -> None:
         self._colours = colour_settings.bake(of)
 
@@ -34,10 +36,12 @@ class ColourLut:
 
 @dataclass(frozen=True)
 class DisplayTransform:
-    """With no `table` the view transform is Standard.
+    """Exposure and view transform.
 
-    Glass must be blended before the view transform, so a film that is `linear` leaves colours as
-    they are, in deeper buffers, until the finished picture is developed.
+    With no `table` the view transform is Standard.
+
+    Glass must be blended before the view transform, so one that is `linear` leaves colours as they
+    are, in deeper buffers, until the finished picture is developed.
     """
 
     exposure: float
@@ -47,15 +51,15 @@ class DisplayTransform:
     @property
     def flags(self) -> tuple[str, ...]:
         """The variant of `shown` in `colour.glsl`."""
-        return ("UNGRADED",) if self.linear else ("GRADED",) if self.table else ()
+        return ("LINEAR_OUT",) if self.linear else ("COLOUR_LUT",) if self.table else ()
 
     @property
-    def developer(self) -> "DisplayTransform":
+    def final(self) -> "DisplayTransform":
         return replace(self, linear=False)
 
     def bind(self, shader: GPUShader) -> None:
         if self.table and not self.linear:
-            shader.uniform_sampler("grading", self.table.texture)
+            shader.uniform_sampler("colour_lut", self.table.texture)
 
     def shown(self, colour: Colour) -> Colour:
         """What a canvas holds for a colour of the scene."""
@@ -70,7 +74,7 @@ class DisplayTransform:
 
 
 class ColourLuts:
-    """The tables of the last few gradings, since making one takes a tenth of a second."""
+    """The tables of the last few colour settings, since making one takes a tenth of a second."""
 
     _MOST = 4
 

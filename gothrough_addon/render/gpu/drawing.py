@@ -1,8 +1,8 @@
-"""Lines, shapes and words with Blender's own shaders."""
+"""Lines, shapes and text with Blender's own shaders: all that overlays, the HUD and maps draw."""
 
 import math
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 import blf
@@ -13,6 +13,8 @@ from gpu.types import GPUBatch, GPUVertBuf, GPUVertFormat
 from ...blender.convert import to_matrix
 from ...core.geometry import maps
 from ...core.geometry.maps import Array
+
+WHITE = (1.0, 1.0, 1.0)
 
 _LONGEST_NAME = 32
 _TURNS = np.linspace(0.0, math.tau, 25)
@@ -32,8 +34,12 @@ def batch(kind: Any, points: Array, colours: Array | None = None) -> GPUBatch:
     return GPUBatch(type=kind, buf=vertices)
 
 
-def stroke(lines: GPUBatch, width: float, colour: Sequence[float] | None = None) -> None:
-    """With no `colour`, the lines have their own."""
+def stroke(lines: GPUBatch | Array, width: float, colour: Sequence[float] | None = None) -> None:
+    """Draw lines: an array holds each one's two ends. With no `colour`, they have their own."""
+    if isinstance(lines, np.ndarray):
+        if not lines.size:
+            return
+        lines = batch("LINES", lines)
     shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR" if colour else "POLYLINE_FLAT_COLOR")
     shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
     shader.uniform_float("lineWidth", width)
@@ -43,7 +49,7 @@ def stroke(lines: GPUBatch, width: float, colour: Sequence[float] | None = None)
 
 
 def fill(triangles: GPUBatch | Array, colour: Sequence[float]) -> None:
-    """An array holds the X and Y of each triangle's corners."""
+    """Draw triangles: an array holds the X and Y of each triangle's corners."""
     if isinstance(triangles, np.ndarray):
         if not triangles.size:
             return
@@ -60,17 +66,24 @@ def pill(centre: Sequence[float], width: float, height: float) -> Array:
     return np.stack((np.zeros((len(ring) - 1, 2)), ring[:-1], ring[1:]), axis=1) + centre
 
 
+def rectangle(x: float, y: float, width: float, height: float) -> Array:
+    """The triangles of a rectangle, on whole pixels."""
+    corners = maps.array(((0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1)))
+    return corners * (round(width), round(height)) + (round(x), round(y))
+
+
 def text_width(text: str, size: float) -> float:
     blf.size(0, size)
     return blf.dimensions(0, text)[0]
 
 
-def write(text: str, x: float, y: float, size: float, colour: Sequence[float]) -> None:
-    """`y` is the middle of the line. Writing leaves blending off, so it is turned on again."""
+def write(text: str, x: float, y: float, size: float, colour: Sequence[float] = WHITE) -> None:
+    """Write a line whose left end is at `x`, and whose middle is at `y`."""
     blf.size(0, size)
     blf.color(0, colour[0], colour[1], colour[2], 1.0)
     blf.position(0, round(x), round(y - 0.36 * size), 0.0)
     blf.draw(0, text)
+    # Writing leaves blending off.
     gpu.state.blend_set("ALPHA")
 
 
@@ -97,6 +110,11 @@ def projected(to_clip: Array) -> Iterator[None]:
             yield
         finally:
             gpu.state.blend_set("NONE")
+
+
+def in_pixels() -> AbstractContextManager[None]:
+    """Draw in the pixels of the region that is being drawn."""
+    return projected(pixels(*gpu.state.viewport_get()[2:]))
 
 
 def pixels(width: float, height: float) -> Array:

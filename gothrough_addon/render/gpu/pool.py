@@ -16,7 +16,10 @@ _SPARE = 2.0
 
 @dataclass(eq=False)
 class RenderTexture:
-    """Blender hangs a whole render engine on a buffer it draws into; `use` keeps those apart."""
+    """An offscreen buffer.
+
+    Blender hangs a whole render engine on a buffer it draws into; `use` keeps those apart.
+    """
 
     offscreen: GPUOffScreen
     width: int
@@ -30,6 +33,8 @@ class RenderTexture:
 
 
 class RenderTexturePool:
+    """Hands out offscreen buffers and takes them back, so that a frame allocates none."""
+
     def __init__(self) -> None:
         #: How many buffers have ever been made.
         self.allocations = 0
@@ -37,12 +42,12 @@ class RenderTexturePool:
         self.frame_bytes = 0
         self._frame = 0
         self._idle: list[RenderTexture] = []
-        self._lent: list[RenderTexture] = []
+        self._in_use: list[RenderTexture] = []
 
     def start_frame(self) -> None:
         """Take back every buffer, also those that a failed frame left out."""
-        self._idle += self._lent
-        self._lent = []
+        self._idle += self._in_use
+        self._in_use = []
         most = (1.0 + _SPARE) * self.frame_bytes + 2**24
         while sum(texture.bytes for texture in self._idle) > most:
             self._idle.pop(0).offscreen.free()
@@ -64,15 +69,15 @@ class RenderTexturePool:
         if texture.last_frame != self._frame:
             texture.last_frame = self._frame
             self.frame_bytes += texture.bytes
-        self._lent.append(texture)
+        self._in_use.append(texture)
         return texture
 
     def release(self, texture: RenderTexture) -> None:
-        self._lent.remove(texture)
+        self._in_use.remove(texture)
         self._idle.append(texture)
 
     def clear(self) -> None:
-        for texture in self._idle + self._lent:
+        for texture in self._idle + self._in_use:
             texture.offscreen.free()
-        self._idle, self._lent = [], []
+        self._idle, self._in_use = [], []
         self.frame_bytes = 0

@@ -21,8 +21,8 @@ def _describe(flags: tuple[str, ...], samplers: tuple[str, ...], **constants: An
         info.define(flag, "1")
     for slot, name in enumerate(samplers):
         info.sampler(slot, "FLOAT_2D", name)
-    if "GRADED" in flags:
-        info.sampler(len(samplers), "FLOAT_3D", "grading")
+    if "COLOUR_LUT" in flags:
+        info.sampler(len(samplers), "FLOAT_3D", "colour_lut")
     for name, kind in constants.items():
         info.push_constant(kind, name)
     info.vertex_in(0, "VEC3", "position")
@@ -45,15 +45,15 @@ def _can_gather() -> bool:
 def scene(*flags: str) -> GPUShader:
     """With neither `SHADED` nor `SHADOW` it draws only depth."""
     images = tuple(flag.lower() for flag in flags if flag.endswith("_IMAGE"))
-    samplers = images + (("atlas", "gates") if "SHADOWS" in flags else ())
+    samplers = images + (("atlas", "portal_planes") if "SHADOWS" in flags else ())
     flags += ("MAPPED",) if images else ()
     flags += () if _can_gather() else ("NO_GATHER",)
     marked = {"mark": "FLOAT"} if "SHADOW" in flags else {}
     info = _describe(flags, samplers, to_world="MAT4", **marked)
     info.typedef_source(_source("view_data"))
     info.uniform_buf(0, "ViewData", "view")
-    if "SHADED" in flags or "COVERED" in flags:
-        info.uniform_buf(1, "FinishData", "finish")
+    if "SHADED" in flags or "ALPHA_INPUT" in flags:
+        info.uniform_buf(1, "MaterialData", "material")
     if "LAMPS" in flags:
         info.uniform_buf(2, "LampData", "lamps")
     inputs: Any = GPUStageInterfaceInfo("gothrough_scene")
@@ -75,8 +75,8 @@ def sky(*flags: str) -> GPUShader:
 
 
 @cache
-def develop(*flags: str) -> GPUShader:
-    return _flat(_describe(flags, ("source",), extent="IVEC2"), "develop.frag")
+def display_transform(*flags: str) -> GPUShader:
+    return _flat(_describe(flags, ("source",), extent="IVEC2"), "display_transform.frag")
 
 
 @cache
@@ -91,7 +91,9 @@ def paste(*flags: str) -> GPUShader:
 def mend(outlined: bool) -> GPUShader:
     """Solid shading's outlines make the stain on a portal's edge two pixels wide."""
     return _flat(
-        _describe(("OUTLINED",) * outlined, ("source",), extent="IVEC2"), "seam", "mend.frag"
+        _describe(("OUTLINED",) * outlined, ("source",), extent="IVEC2"),
+        "portal_edge",
+        "mend_edges.frag",
     )
 
 
@@ -112,9 +114,9 @@ def merge(outlined: bool, whole: bool) -> GPUShader:
         extent="IVEC2",
         origin="IVEC2",
     )
-    return _flat(info, "seam", "merge.frag")
+    return _flat(info, "portal_edge", "merge.frag")
 
 
 def release() -> None:
-    for compiled in (scene, sky, develop, paste, mend, smooth_edges, merge):
+    for compiled in (scene, sky, display_transform, paste, mend, smooth_edges, merge):
         compiled.cache_clear()

@@ -15,6 +15,8 @@ _TO_EYE, _END = 17, 20
 
 
 class ViewData:
+    """The uniform buffer that holds a view's matrices and clip planes."""
+
     def __init__(self) -> None:
         self._rows: Any = np.zeros((_END, 4), dtype=np.float32)
         self._eye: Array = np.zeros(3)
@@ -37,14 +39,14 @@ class ViewData:
         self._rows[_AMBIENT:_CUTS, :3] = ambient
         self._rows[_COUNTS, 1] = exposure
 
-    def send(self, cuts: Sequence[Array], lids: int = 0) -> None:
+    def send(self, cuts: Sequence[Array], caps: int = 0) -> None:
         """Upload all that has been set, with the world planes that cut what is drawn next.
 
-        The first `lids` of them are closed with a lid.
+        The first `caps` of them are closed with a cap.
         """
         for row, plane in enumerate(cuts, _CUTS):
             self._plane(row, plane)
-        self._rows[_COUNTS, 0], self._rows[_COUNTS, 3] = len(cuts), lids
+        self._rows[_COUNTS, 0], self._rows[_COUNTS, 3] = len(cuts), caps
         self.buffer.update(self._rows)
 
     def _project(self, eye: Array, world_to_clip: Array) -> None:

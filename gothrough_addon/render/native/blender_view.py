@@ -25,6 +25,8 @@ _MARK = (0.0, 0.0, 0.0, 7.25)
 
 @dataclass(frozen=True)
 class BlenderView:
+    """One of Blender's 3D views, whose shading settings decide how views are painted."""
+
     screen: Screen
     area: Area
     space: SpaceView3D
@@ -139,7 +141,7 @@ class BlenderView:
 
 
 @contextmanager
-def lent(engine: str) -> Iterator[BlenderView]:
+def borrowed(engine: str) -> Iterator[BlenderView]:
     """A 3D view of the file, set up for a while to draw `solid` or `eevee` with no overlays."""
     with overridden() as overrides:
         view = _any_view(overrides)

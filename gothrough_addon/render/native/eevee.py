@@ -46,6 +46,8 @@ class _Patch:
 
 
 class EeveePainter(BlenderPainter):
+    """Has EEVEE draw each view."""
+
     stains_edges = True
 
     def begin(self, view: View) -> Canvas:

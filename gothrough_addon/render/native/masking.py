@@ -17,7 +17,10 @@ from ...core.geometry.maps import Array
 
 
 class Mask:
-    """It lasts until the dependency graph is next evaluated. Objects are named by key."""
+    """Hides or moves objects for one drawing.
+
+    It lasts until the dependency graph is next evaluated. Objects are named by key.
+    """
 
     @cached_property
     def _objects(self) -> Any:

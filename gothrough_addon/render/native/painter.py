@@ -27,7 +27,10 @@ def can_mend(view: View) -> bool:
 
 @dataclass(frozen=True)
 class BlenderPainter:
-    """`forward` lays down depth where Blender leaves none."""
+    """A painter that has Blender draw each view.
+
+    `forward` lays down depth where Blender leaves none.
+    """
 
     inputs: FrameInput
     pool: RenderTexturePool

@@ -18,6 +18,8 @@ from .painter import BlenderPainter, can_mend
 
 
 class SolidPainter(BlenderPainter):
+    """Has Workbench draw each view."""
+
     @property
     def stains_edges(self) -> bool:
         return self.blender.draws_outlines or bpy.context.preferences.system.viewport_aa != "OFF"

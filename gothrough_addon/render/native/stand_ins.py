@@ -23,6 +23,8 @@ _HAVE_FACES = {"MESH", "CURVE", "SURFACE", "FONT", "META"}
 
 
 class StandIns:
+    """Cut copies of the travellers that lie in portals, and which objects each view hides."""
+
     def __init__(self, inputs: FrameInput) -> None:
         self._inputs = inputs
         self._mask = Mask()
@@ -125,10 +127,10 @@ class StandIns:
 
 
 def _close(shape: bmesh.types.BMesh, section: list[bmesh.types.BMEdge]) -> None:
-    """Put a lid on a cut, or the body would look hollow from behind a one-way exit."""
+    """Put a cap on a cut, or the body would look hollow from behind a one-way exit."""
     slots = [face.material_index for edge in section for face in edge.link_faces]
-    for lid in bmesh.ops.holes_fill(shape, edges=section)["faces"]:
-        lid.material_index, lid.smooth = max(set(slots), key=slots.count), False
+    for cap in bmesh.ops.holes_fill(shape, edges=section)["faces"]:
+        cap.material_index, cap.smooth = max(set(slots), key=slots.count), False
 
 
 @contextmanager

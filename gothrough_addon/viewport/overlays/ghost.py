@@ -38,13 +38,13 @@ def surroundings(static: SpatialIndex[MeshInstance], exit: Opening, reach: float
     middle, half = (low + high) / 2.0, (high - low) / 2.0
     centre, span = maps.box_bounds(exit.frame, middle, half)
     lines = [np.empty((0, 2, 3))]
-    for placement in static.near(centre, float(span.max())):
-        if placement.shape.faces > MOST_FACES:
-            lines.append(maps.apply(exit.world_to_frame, placement.corners[_BOX_EDGES, :]))
+    for instance in static.near(centre, float(span.max())):
+        if instance.shape.faces > MOST_FACES:
+            lines.append(maps.apply(exit.world_to_frame, instance.corners[_BOX_EDGES, :]))
             continue
-        to_frame = exit.world_to_frame @ placement.to_world
-        lines.append(maps.apply(to_frame, creases(placement.shape.mesh)))
-        triangles = maps.apply(exit.world_to_frame, triangles_within(placement, centre, span))
+        to_frame = exit.world_to_frame @ instance.to_world
+        lines.append(maps.apply(to_frame, creases(instance.shape.mesh)))
+        triangles = maps.apply(exit.world_to_frame, triangles_within(instance, centre, span))
         triangles = TriangleBounds(triangles).within(middle, half)
         lines += (_section(triangles, n, side[n]) for side in (low, high) for n in range(3))
     found = _clipped(np.concatenate(lines), low - 1e-6, high + 1e-6)

@@ -8,9 +8,10 @@ from bpy.types import SpaceView3D, WorkSpace
 
 from ...blender.handler_errors import draw_errors
 from ...blender.registry import Hooks
+from ...play.snapshots import current_snapshot
 from ...queries import Location
 from ...sync.cache import current_level
-from .. import statistics
+from .. import cards
 from ..draw_handlers import viewports
 from . import measurement_drawing
 from .measurement_drawing import Polyline
@@ -31,7 +32,9 @@ _REFUSED = (1.0, 0.1, 0.08)
 
 @dataclass(frozen=True, eq=False)
 class Measurement:
-    """`ends` has one point until the second is chosen. `legs` is empty if there is no way.
+    """An answer of the Measure or Path tool.
+
+    `ends` has one point until the second is chosen. `legs` is empty if there is no way.
 
     `label` is written by the last end, and `sentence` at the foot of the viewport.
     """
@@ -44,7 +47,10 @@ class Measurement:
 
 
 class Measurements:
-    """Holds no Blender data, so an undo cannot leave it with a dead reference."""
+    """Shows the latest measurement.
+
+    Holds no Blender data, so an undo cannot leave it with a dead reference.
+    """
 
     def __init__(self) -> None:
         self._annotation: Measurement | None = None
@@ -86,8 +92,10 @@ class Measurements:
         refused = len(annotation.ends) > 1 and not annotation.legs
         colour = _REFUSED if refused else _COLOURS[annotation.question]
         with draw_errors.caught():
-            measurement_drawing.draw(annotation.ends, annotation.legs, annotation.label, colour)
-            statistics.write(self.lines())
+            measurement_drawing.draw(
+                current_snapshot(), annotation.ends, annotation.legs, annotation.label, colour
+            )
+            cards.at_foot(self.lines())
 
 
 def active_tool(workspace: WorkSpace) -> str | None:

@@ -2,14 +2,11 @@
 
 import itertools
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import blf
 import bpy
 import gpu
 import numpy as np
-from gpu_extras.batch import batch_for_shader
-from mathutils import Matrix
 
 from ...blender.convert import to_array
 from ...core.geometry import maps
@@ -20,12 +17,13 @@ from ...core.portals.passage import Passages
 from ...core.visibility.lens import Lens
 from ...core.visibility.tree import TreeLimits, VisibilityTree
 from ...core.visibility.view import View
+from ...poses.snapshot import Snapshot
 from ...queries import Location
 from ...render import view_space
+from ...render.gpu import drawing
 from ...settings import properties
-from ...sync.cache import current_level
 from ...sync.records import Colour
-from .. import picking
+from .. import cards, picking
 from ..picking import shows
 
 #: Lines are repeated in this many views at most.
@@ -34,7 +32,6 @@ _MOST_VIEWS = 24
 _HIDDEN = 0.5
 #: The share of its distance by which a line comes forward, to win over the floor that it is on.
 _FORWARD = 0.02
-_RING = maps.array([(np.cos(a), np.sin(a), 0.0) for a in np.linspace(0.0, 2.0 * np.pi, 21)])
 
 
 class Polyline(NamedTuple):
@@ -52,14 +49,19 @@ class _LineSegment(NamedTuple):
     space: Space
 
 
-def draw(ends: Sequence[Location], legs: Sequence[Polyline], label: str, colour: Colour) -> None:
+def draw(
+    snapshot: Snapshot,
+    ends: Sequence[Location],
+    legs: Sequence[Polyline],
+    label: str,
+    colour: Colour,
+) -> None:
     """Draw in the current region."""
-    context = bpy.context
-    scale = context.preferences.system.ui_scale
-    root, *beyond = _views()
+    context, level, scale = bpy.context, snapshot.level, cards.ui_scale()
+    root, *beyond = _views(snapshot)
     passages = Passages()
     if properties.scene_settings(context.scene).show_portals:
-        passages = current_level().portals.passages
+        passages = level.portals.passages
     segments = [segment for leg in legs for segment in _segments(passages, leg)]
     direct = _strokes(root, segments)
     through = [point for view in beyond for point in _strokes(view, segments)]
@@ -87,33 +89,33 @@ def draw(ends: Sequence[Location], legs: Sequence[Polyline], label: str, colour:
     # EEVEE leaves the scene's depth only for the overlays.
     has_depth = context.space_data.overlay.show_overlays
     # Blender's depth is that of all sectors together, from outside every warp.
-    if root.space.warp or view_space.hides_sectors(current_level(), root.space.sector):
+    if root.space.warp or view_space.hides_sectors(level, root.space.sector):
         has_depth = False
-    stacks: Any = gpu.matrix
-    with stacks.push_pop(), stacks.push_pop_projection():
-        gpu.matrix.load_identity()
-        gpu.matrix.load_projection_matrix(Matrix.Identity(4))
-        gpu.state.blend_set("ALPHA")
-        _lines(hidden, (0.0, 0.0, 0.0, _HIDDEN / 2.0), 3.5 * scale)
-        _lines(hidden, (*colour, _HIDDEN), 1.5 * scale)
+    with drawing.projected(maps.IDENTITY):
+        drawing.stroke(maps.array(hidden), 3.5 * scale, (0.0, 0.0, 0.0, _HIDDEN / 2.0))
+        drawing.stroke(maps.array(hidden), 1.5 * scale, (*colour, _HIDDEN))
         for points, test in ((direct, has_depth), (through, False)):
             gpu.state.depth_test_set("LESS_EQUAL" if test else "NONE")
-            _lines(points, (0.0, 0.0, 0.0, 0.6), 5.5 * scale)
-            _lines(points, (*colour, 1.0), 3.0 * scale)
+            drawing.stroke(maps.array(points), 5.5 * scale, (0.0, 0.0, 0.0, 0.6))
+            drawing.stroke(maps.array(points), 3.0 * scale, (*colour, 1.0))
+
+    def pixel(place: Array) -> list[float]:
+        return ((place[:2] + 1.0) / 2.0 * (root.lens.width, root.lens.height)).tolist()
+
+    with drawing.in_pixels():
         for rim, tint in ((1.3 * scale, (0.0, 0.0, 0.0, 0.7)), (0.0, (*colour, 1.0))):
-            _discs(root.lens, [(place, radius + rim) for place, radius in marks], tint)
-        gpu.state.blend_set("NONE")
+            for place, radius in marks:
+                drawing.fill(drawing.pill(pixel(place), 0.0, 2.0 * (radius + rim)), tint)
+        if label and (places := _places(passages, views, root, ends[-1])):
+            x, y = pixel(places[0])
+            cards.card([label], x + 8.0 * scale, y + 8.0 * scale, 14.0 * scale)
 
-    places = _places(passages, views, root, ends[-1])
-    if places and label:
-        _write(label, root.lens, places[0], scale)
 
-
-def _views() -> list[View]:
+def _views(snapshot: Snapshot) -> list[View]:
     """The region's own view, and then those through portals, nearest first."""
-    data, region, level = bpy.context.region_data, bpy.context.region, current_level()
+    data, region, level = bpy.context.region_data, bpy.context.region, snapshot.level
     lens = Lens.of(to_array(data.window_matrix), region.width, region.height)
-    at = picking.current()
+    at = picking.eye_of(snapshot)
     limits = TreeLimits(at.depth, _MOST_VIEWS)
     tree = VisibilityTree(at.passages, lens, at.eye_to_world, limits, lambda: level.geometry.static)
     return sorted((view for view in tree if view.open), key=lambda view: view.depth)
@@ -161,17 +163,6 @@ def _strokes(view: View, segments: list[_LineSegment]) -> list[Array]:
     return points
 
 
-def _discs(lens: Lens, marks: list[tuple[Array, float]], tint: Sequence[float]) -> None:
-    corners: list[Array] = []
-    for centre, radius in marks:
-        ring = centre + _RING * (2.0 * radius) / (lens.width, lens.height, 1.0)
-        corners += (corner for side in itertools.pairwise(ring) for corner in (centre, *side))
-    if corners:
-        shader = gpu.shader.from_builtin("UNIFORM_COLOR")
-        shader.uniform_float("color", tint)
-        batch_for_shader(shader, "TRIS", {"pos": maps.array(corners).tolist()}).draw(shader)
-
-
 def _planes(view: View) -> Array:
     return np.vstack((view.frustum(0.0), -view.nearer_than(view.near)))
 
@@ -189,25 +180,3 @@ def _to_clip(view: View, point: Array) -> Array:
         seen[2] += _FORWARD / view.lens.eye_to_clip[0, 0]
     clip = view.lens.eye_to_clip @ seen
     return np.clip(clip[:3] / clip[3], -1.0, 1.0)
-
-
-def _lines(points: list[Array], colour: tuple[float, ...], width: float) -> None:
-    if points:
-        region = bpy.context.region
-        shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
-        shader.uniform_float("viewportSize", (region.width, region.height))
-        shader.uniform_float("lineWidth", width)
-        shader.uniform_float("color", colour)
-        batch_for_shader(shader, "LINES", {"pos": maps.array(points).tolist()}).draw(shader)
-
-
-def _write(label: str, lens: Lens, place: Array, scale: float) -> None:
-    x, y = (place[:2] + 1.0) / 2.0 * (lens.width, lens.height) + 10.0 * scale
-    blf.size(0, 15.0 * scale)
-    blf.color(0, 1.0, 1.0, 1.0, 1.0)
-    blf.enable(0, blf.SHADOW)
-    # Level 6 is an outline.
-    blf.shadow(0, 6, 0.0, 0.0, 0.0, 1.0)
-    blf.position(0, round(x), round(y), 0.0)
-    blf.draw(0, label)
-    blf.disable(0, blf.SHADOW)

@@ -6,12 +6,10 @@ redraw of the scene and its portals.
 
 from typing import Any
 
-import blf
 import bpy
 import gpu
 import numpy as np
 from bpy_extras import view3d_utils
-from gpu_extras.batch import batch_for_shader
 from mathutils.geometry import tessellate_polygon
 
 from ...blender import units
@@ -23,9 +21,11 @@ from ...edit import build
 from ...edit.placing import clicking
 from ...edit.placing.aiming import Aim
 from ...edit.placing.clicking import PlaceOptions
+from ...play.snapshots import current_snapshot
 from ...render import view_space
+from ...render.gpu import drawing
 from ...sync.cache import current_level
-from .. import picking
+from .. import cards, picking
 from ..draw_handlers import viewports
 from .measurement import active_tool
 
@@ -54,13 +54,13 @@ def options_of(settings: Any) -> PlaceOptions:
 
 def under(pixel: tuple[int, int], options: PlaceOptions) -> Aim | None:
     """What a click on a pixel of the current region would do."""
-    context, level = bpy.context, current_level()
-    roles = level.roles
+    context, snapshot = bpy.context, current_snapshot()
+    level, roles = snapshot.level, snapshot.level.roles
     space: Any = context.space_data
     view: Any = context.region, context.region_data, pixel
     origin = to_array(view3d_utils.region_2d_to_origin_3d(*view))
     way = to_array(view3d_utils.region_2d_to_vector_3d(*view))
-    sector = picking.current().passages.space.sector
+    sector = picking.eye_of(snapshot).passages.space.sector
 
     def shows(key: int) -> bool:
         is_here = sector == view_space.EVERY or roles.sector_of(key) in (0, sector)
@@ -87,7 +87,8 @@ def draw(xy: tuple[int, int]) -> None:
         )
         if found is not None:
             _outline(found)
-            _write(_caption(found), xy)
+            _hint(_caption(found), xy)
+            gpu.state.blend_set("NONE")
 
 
 def _caption(found: Aim) -> list[str]:
@@ -119,36 +120,24 @@ def _pixels(points: Array, closed: bool) -> Array:
 
 
 def _outline(found: Aim) -> None:
-    colour, scale = _COLOURS.get(found.kind, _BLUE), bpy.context.preferences.system.ui_scale
+    colour, scale = _COLOURS.get(found.kind, _BLUE), cards.ui_scale()
     corners = _pixels(found.fit.corners, closed=True).tolist()
     if len(corners) < 3:
         return
     arrow = maps.apply(found.fit.frame, np.insert(_ARROW * units.metre(), 2, 0.0, axis=1))
+    ring, barbs = maps.array(corners), _pixels(arrow, closed=False)
+    lines = np.stack((np.vstack((ring, barbs[:-1])), np.vstack((ring[1:], ring[:1], barbs[1:]))), 1)
     gpu.state.blend_set("ALPHA")
-    shader = gpu.shader.from_builtin("UNIFORM_COLOR")
-    shader.uniform_float("color", (*colour, 0.22))
-    inside = tessellate_polygon([corners])
-    batch_for_shader(shader, "TRIS", {"pos": corners}, indices=inside).draw(shader)
-    shader = gpu.shader.from_builtin("POLYLINE_UNIFORM_COLOR")
-    shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
-    for tint, width in (((0.0, 0.0, 0.0, 0.6), 4.5), ((*colour, 1.0), 2.0)):
-        shader.uniform_float("color", tint)
-        shader.uniform_float("lineWidth", width * scale)
-        for line in filter(None, ([*corners, corners[0]], _pixels(arrow, closed=False).tolist())):
-            batch_for_shader(shader, "LINE_STRIP", {"pos": line}).draw(shader)
-    gpu.state.blend_set("NONE")
+    drawing.fill(ring[np.array(tessellate_polygon([corners]), int), :2], (*colour, 0.22))
+    drawing.stroke(lines, 4.5 * scale, (0.0, 0.0, 0.0, 0.6))
+    drawing.stroke(lines, 2.0 * scale, (*colour, 1.0))
 
 
-def _write(lines: list[str], xy: tuple[int, int]) -> None:
-    scale = bpy.context.preferences.system.ui_scale
-    blf.size(0, 13.0 * scale)
-    blf.color(0, 1.0, 1.0, 1.0, 1.0)
-    blf.enable(0, blf.SHADOW)
-    # Level 6 is an outline.
-    blf.shadow(0, 6, 0.0, 0.0, 0.0, 1.0)
-    for row, line in enumerate(lines):
-        blf.position(
-            0, round(xy[0] + 16.0 * scale), round(xy[1] - (24.0 + 17.0 * row) * scale), 0.0
-        )
-        blf.draw(0, line)
-    blf.disable(0, blf.SHADOW)
+def _hint(lines: list[str], xy: tuple[int, int]) -> None:
+    """A card beside the pointer, which covers any label under it."""
+    region, scale = bpy.context.region, cards.ui_scale()
+    width, height = cards.extent(lines, 13.0 * scale)
+    left = min(xy[0] + 16.0 * scale, region.x + region.width - width)
+    bottom = max(xy[1] - 12.0 * scale - height, region.y)
+    gpu.state.blend_set("ALPHA")
+    cards.card(lines, left, bottom, 13.0 * scale)

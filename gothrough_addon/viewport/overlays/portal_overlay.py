@@ -1,6 +1,6 @@
 """Drawing the marks of portals over the viewports.
 
-This runs straight after `render/viewport.py` has set Blender's overlays aside, so the marks end up
+This runs straight after `draw_handlers.py` has set Blender's overlays aside, so the marks end up
 above the portals' pictures and under the gizmos.
 """
 
@@ -35,7 +35,7 @@ from ...render.native.blender_view import BlenderView
 from ...settings import properties
 from ...sync.level import Level
 from ...sync.numbering import colour, numbering
-from .. import picking
+from .. import cards, picking
 from ..draw_handlers import unsupported, viewports
 from . import ghost, labels, portal_marks
 
@@ -55,6 +55,8 @@ class _GpuCache:
 
 
 class PortalOverlay:
+    """Draws portals' outlines, fronts, links and names, and the ghost of an exit's room."""
+
     def __init__(self) -> None:
         #: How many batches have ever been made, and the labels of the latest redraw.
         self.built = 0
@@ -90,9 +92,9 @@ class PortalOverlay:
     def _draw(self, snapshot: Snapshot, blender: BlenderView) -> None:
         level = snapshot.level
         settings = properties.scene_settings(bpy.context.scene).overlays
-        standpoint = picking.current()
+        eye = picking.eye_of(snapshot)
         # Inside a warp nothing is where Blender has it, and its own overlays are left out too.
-        if standpoint.passages.space.warp is not None:
+        if eye.passages.space.warp is not None:
             return
         sector = view_space.sector(snapshot, blender.camera)
         keys = _shown(level, blender, sector)
@@ -100,7 +102,7 @@ class PortalOverlay:
             return
         region, data = blender.region, blender.data
         lens = Lens.of(to_array(data.window_matrix), region.width, region.height)
-        view = View.root(lens, maps.inverse(to_array(data.view_matrix)), standpoint.passages.space)
+        view = View.root(lens, maps.inverse(to_array(data.view_matrix)), eye.passages.space)
         portals = level.portals.passages, keys
         centres, normals, radii = self._once(level, "places", portals, lambda: _places(level, keys))
         ways = view.eye - centres if lens.perspective else view.eye_to_world[None, :3, 2]
@@ -109,19 +111,19 @@ class PortalOverlay:
         hides = not blender.sees_through_walls
         if hides and view_space.hides_sectors(level, sector):
             _lay_down_depth(snapshot, view)
-        to_clip, pixel = _brought_forward(view), bpy.context.preferences.system.ui_scale or 1.0
+        to_clip, pixel = _brought_forward(view), cards.ui_scale()
         active = _selected_link(level, keys, sector)
         if settings.show_ghost and active is not None:
             reach = settings.ghost_reach * units.metre()
             self._draw_ghost(level, active, reach, to_clip, hides, pixel)
-        if hides and len(standpoint.passages) and not unsupported(blender.space):
+        if hides and len(eye.passages) and not unsupported(blender.space):
             self._hide_behind_portals(level, keys, view)
 
         wanted = settings.show_outlines, settings.show_fronts, settings.show_links
         state = portals, facing.tobytes() * settings.show_outlines, wanted
         with drawing.projected(to_clip):
             if settings.show_links and active is not None and active.exit_key in keys:
-                arrow = drawing.batch("LINES", self._arrow(level, active.entry_key))
+                arrow = self._arrow(level, active.entry_key)
                 drawing.stroke(arrow, 1.5 * pixel, (*_colour_of(level, active), _FAINT))
             lines = self._once(
                 level, region.as_pointer(), state, lambda: self._lines(level, keys, facing, wanted)

@@ -31,7 +31,7 @@ def _walk_keys(context: Context) -> dict[str, str]:
 
 
 class PlayKeys:
-    """A key that moves the player does nothing else."""
+    """Turns Blender's events into Play's input. A key that moves the player does nothing else."""
 
     def __init__(self, context: Context) -> None:
         moves = _walk_keys(context) or {key: name for name, key in preferences.keys(MOVES).items()}

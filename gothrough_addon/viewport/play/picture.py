@@ -26,7 +26,7 @@ _COARSEST_STEP = 5
 
 
 class LivePicture:
-    """Borrows a viewport until `close`."""
+    """Paints Play's frames within the budget. Borrows a viewport until `close`."""
 
     def __init__(self, blender: BlenderView, own_look: bool) -> None:
         self.statistics: Statistics | None = None

@@ -8,7 +8,7 @@ from bpy.types import Context, Event
 from ...play.recording.replay import Replay
 from ...play.snapshots import animated_snapshot
 from ...poses import viewer
-from .. import statistics
+from .. import cards
 from .takeover import PlayView
 
 _HINT = "Space: pause    ← →: skip a second    Esc: stop"
@@ -16,7 +16,7 @@ _SKIPS = {"LEFT_ARROW": -1.0, "RIGHT_ARROW": 1.0}
 
 
 class ReplaySession(PlayView):
-    """It keeps to the clock, however slowly the pictures come."""
+    """Shows a recording in a viewport. It keeps to the clock, however slowly the pictures come."""
 
     def __init__(self, context: Context) -> None:
         self._clock: float | None = None
@@ -51,4 +51,4 @@ class ReplaySession(PlayView):
     def _draw(self) -> None:
         self.picture.show()
         replay = self.replay
-        statistics.write([f"{replay.name}  {replay.time:.1f} of {replay.seconds:.1f} s", _HINT])
+        cards.at_foot([f"{replay.name}  {replay.time:.1f} of {replay.seconds:.1f} s", _HINT])

@@ -17,7 +17,7 @@ from ...play.simulation import LimitWarning, Simulation, play_frame
 from ...play.snapshots import current_snapshot
 from ...render.native.blender_view import BlenderView
 from ...settings import properties
-from .. import statistics
+from .. import cards
 from . import hud
 from .actions import act
 from .keys import PlayKeys
@@ -30,6 +30,8 @@ observers: list[Callable[[Simulation, float], object]] = []
 
 
 class PlaySession(PlayView):
+    """Play's game loop: each timer event steps the simulation and paints a frame."""
+
     def __init__(self, context: Context, records: bool = False) -> None:
         self._records = records
         self._keys = PlayKeys(context)
@@ -134,7 +136,7 @@ class PlaySession(PlayView):
         lines = self._lines()
         if self.picture.statistics and properties.scene_settings(self._scene).show_statistics:
             lines = self.picture.statistics.lines() + lines
-        statistics.write(lines)
+        cards.at_foot(lines)
         if not self.simulation.third_person:
             hud.sight()
         if self.notice:

@@ -18,6 +18,8 @@ LONGEST_FRAME = 0.25
 
 
 class PlayView(ABC):
+    """What Play and Replay share: a viewport, its picture and its timer."""
+
     def __init__(self, context: Context, hint: str) -> None:
         blender = BlenderView.of(context.screen, context.area)
         own_look = properties.scene_settings(context.scene).play_look == "VIEWPORT"

@@ -43,7 +43,7 @@ def least(pictures, others):
 
 
 def drawn(limits, culls=True, skew=HOME):
-    """The stage and the picture of a frame as Play draws it."""
+    """The input and the picture of a frame as Play draws it."""
     scenes.compat.start_gpu()
     snapshot, eye = current_snapshot(), bpy.context.scene.camera
     seen = viewer.through_camera(snapshot, eye)

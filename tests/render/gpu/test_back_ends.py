@@ -34,7 +34,7 @@ def test_a_shader_keeps_to_what_blender_can_translate_for_metal(path):
     # Only square matrices can be converted, and arrays have no constructors.
     assert not re.findall(r"\bmat\dx\d|\]\s*\(", code)
     # Before 5.1 the name of a uniform is a macro there.
-    uniforms = "view|finish|lamps|to_world|mark|tint|extent|origin|row_[xyzw]"
+    uniforms = "view|material|lamps|to_world|mark|tint|extent|origin|row_[xyzw]"
     assert not re.findall(rf"(?:\b(?:int|bool|float|i?vec\d|mat\d) |\.)(?:{uniforms})\b", code)
 
 
