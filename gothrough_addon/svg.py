@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from .texts import printable
+from .texts import printable, short
 
 WIDTH = 760
 INK, FAINT, GRID = "#1d2433", "#5b6475", "#d9dde5"
@@ -19,11 +19,6 @@ def colour(index: int) -> str:
     return COLOURS[index % len(COLOURS)]
 
 
-def short(words: str, most: int) -> str:
-    words = " ".join(words.split())
-    return words if len(words) <= most else f"{words[: most - 1]}…"
-
-
 def _attributes(attributes: dict[str, object]) -> str:
     shown = {k: f"{v:.1f}" if isinstance(v, float) else str(v) for k, v in attributes.items()}
     return "".join(f' {name.replace("_", "-")}="{escape(value)}"' for name, value in shown.items())
@@ -31,6 +26,11 @@ def _attributes(attributes: dict[str, object]) -> str:
 
 def shape(name: str, **attributes: object) -> str:
     return f"<{name}{_attributes(attributes)}/>"
+
+
+def group(name: str, parts: Iterable[str], **attributes: object) -> str:
+    """An element with others inside it, such as "g"."""
+    return "\n".join([f"<{name}{_attributes(attributes)}>", *parts, f"</{name}>"])
 
 
 def text(x: float, y: float, words: str, anchor: str = "start", **attributes: object) -> str:
@@ -72,20 +72,13 @@ def round_step(span: float, most_steps: int) -> float:
 
 
 def document(
-    title: str, height: float, parts: Iterable[str], synthetic: bool, width: int = WIDTH
+    title: str, height: float, parts: Iterable[str], synthetic: bool = False, width: int = WIDTH
 ) -> str:
-    """A chart that is saved by itself still says that its data is synthetic."""
+    """A whole SVG file. A chart that is saved by itself still says that its data is synthetic."""
     height = math.ceil(height) + (16 if synthetic else 0)
     mark = [text(width - 4, height - 5, "Synthetic data", "end", fill="#b3261e", font_size=11)]
-    return "\n".join(
-        [
-            f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
-            f'viewBox="0 0 {width} {height}" role="img" font-family="sans-serif" font-size="12" '
-            f'fill="{INK}">',
-            f"<title>{escape(printable(title))}</title>",
-            box(0, 0, width, height, "white"),
-            *parts,
-            *(mark if synthetic else []),
-            "</svg>\n",
-        ]
-    )
+    head = [f"<title>{escape(printable(title))}</title>", box(0, 0, width, height, "white")]
+    size = {"width": width, "height": height, "viewBox": f"0 0 {width} {height}"}
+    style = {"role": "img", "font_family": "sans-serif", "font_size": 12, "fill": INK}
+    content = [*head, *parts, *(mark if synthetic else [])]
+    return group("svg", content, xmlns="http://www.w3.org/2000/svg", **size, **style) + "\n"

@@ -63,7 +63,12 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub("", text)
 
 
+def short(text: str, most: int) -> str:
+    """On one line, and cut to so many characters."""
+    words = printable(" ".join(text.split()))
+    return words if len(words) <= most else f"{words[: most - 1]}…"
+
+
 def quoted(text: str, most: int = 40) -> str:
     """Somebody's text, fit for one line of a message."""
-    words = printable(" ".join(text.split()))
-    return f'"{words}"' if len(words) <= most else f'"{words[: most - 1]}…"'
+    return f'"{short(text, most)}"'

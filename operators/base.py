@@ -1,18 +1,31 @@
 """What the operators share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from bpy.types import Context, Object, Operator
 
-from ..gothrough_addon.errors import UserError
+from ..gothrough_addon.errors import advice
 from ..gothrough_addon.settings import properties
 
 #: Blender's type stubs spell each operator result as its own literal.
 Outcome = set[Any]
 
 
+@contextmanager
+def reporting(operator: Operator) -> Iterator[None]:
+    """Bad input ends the block with a report. A bug goes on to Blender, with its traceback."""
+    try:
+        yield
+    except Exception as error:
+        if (message := advice(error)) is None:
+            raise
+        operator.report({"ERROR"}, message)
+
+
 class Edit(Operator):
-    """An undoable edit, whose `UserError` is shown to the user."""
+    """An undoable edit, which reports bad input."""
 
     bl_options = {"REGISTER", "UNDO"}
 
@@ -20,12 +33,10 @@ class Edit(Operator):
         raise NotImplementedError
 
     def execute(self, context: Context) -> Outcome:
-        try:
+        with reporting(self):
             self.edit(context)
-        except UserError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
-        return {"FINISHED"}
+            return {"FINISHED"}
+        return {"CANCELLED"}
 
 
 def selected_portals(context: Context) -> list[Object]:

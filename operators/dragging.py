@@ -9,7 +9,7 @@ from mathutils import Vector
 from mathutils.geometry import intersect_line_line
 
 from ..gothrough_addon.errors import UserError
-from .base import Outcome, active
+from .base import Outcome, active, reporting
 
 AXIS_COLOURS = (0.95, 0.25, 0.3), (0.5, 0.8, 0.1), (0.2, 0.55, 1.0)
 
@@ -60,17 +60,18 @@ class Drag(Operator):
         return {"RUNNING_MODAL"}
 
     def modal(self, context: Context, event: Event) -> Outcome:
+        outcome = None
         try:
-            outcome = self._handle(context, event)
-        except UserError as error:
-            self.report({"ERROR"}, str(error))
-            # A cancelled operator leaves no undo step, so it must leave no change either.
-            with suppress(UserError):
-                self.put_back(active(context))
-            outcome = "CANCELLED"
-        if outcome != "RUNNING_MODAL":
-            context.area.header_text_set(None)
-        return {outcome}
+            with reporting(self):
+                outcome = self._handle(context, event)
+        finally:
+            if outcome != "RUNNING_MODAL":
+                context.area.header_text_set(None)
+            if outcome is None:
+                # A cancelled operator leaves no undo step, so it must leave no change either.
+                with suppress(UserError):
+                    self.put_back(active(context))
+        return {outcome or "CANCELLED"}
 
     def _handle(self, context: Context, event: Event) -> str:
         if event.type == "MOUSEMOVE" and (now := self._along(context, event)) is not None:

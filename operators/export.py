@@ -4,19 +4,19 @@ from pathlib import Path
 
 import bpy
 from bpy.props import StringProperty
-from bpy.types import Context, Event, Operator
+from bpy.types import Context, Event
 from bpy_extras.io_utils import ExportHelper
 
 from ..gothrough_addon import api
-from ..gothrough_addon.errors import UserError
-from .base import Outcome
+from .base import Edit, Outcome
 
 
-class GOTHROUGH_OT_export(Operator, ExportHelper):
+class GOTHROUGH_OT_export(Edit, ExportHelper):
     """Write a copy that any Blender or render farm renders with Cycles, with no add-on"""
 
     bl_idname = "gothrough.export"
     bl_label = "Export for Render Farm"
+    bl_options = set()
 
     filename_ext = ".blend"
     filter_glob: StringProperty(default="*.blend", options={"HIDDEN"})
@@ -33,7 +33,7 @@ class GOTHROUGH_OT_export(Operator, ExportHelper):
         self.filepath = str(source.with_stem(f"{source.stem}-farm"))
         return ExportHelper.invoke(self, context, event)
 
-    def execute(self, context: Context) -> Outcome:
+    def edit(self, context: Context) -> None:
         manager = context.window_manager
         manager.progress_begin(0.0, 100.0)
         try:
@@ -41,15 +41,11 @@ class GOTHROUGH_OT_export(Operator, ExportHelper):
                 self.filepath,
                 progress=lambda done, count: manager.progress_update(100 * done / count),
             )
-        except (UserError, OSError) as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
         finally:
             manager.progress_end()
         self.report({"INFO"}, f"Wrote {Path(self.filepath).name}")
         for warning in warnings:
             self.report({"WARNING"}, warning)
-        return {"FINISHED"}
 
 
 register, unregister = bpy.utils.register_classes_factory((GOTHROUGH_OT_export,))

@@ -5,12 +5,11 @@ from bpy.app import handlers
 from bpy.types import Context, Event, Operator
 
 from ..gothrough_addon.blender.registry import Hooks
-from ..gothrough_addon.errors import UserError
 from ..gothrough_addon.play.portal_gun import leftovers
 from ..gothrough_addon.viewport.play.replay_session import ReplaySession
 from ..gothrough_addon.viewport.play.session import PlaySession
 from ..gothrough_addon.viewport.play.takeover import PlayView
-from .base import Outcome
+from .base import Outcome, reporting
 from .recordings import has_recording
 
 _sessions: list[PlayView] = []
@@ -47,23 +46,20 @@ class _Showing(Operator):
         return False
 
     def invoke(self, context: Context, event: Event) -> Outcome:
-        try:
+        with reporting(self):
             self._session = self.start(context)
-        except UserError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
-        _sessions.append(self._session)
-        context.window_manager.modal_handler_add(self)
-        return {"RUNNING_MODAL"}
+            _sessions.append(self._session)
+            context.window_manager.modal_handler_add(self)
+            return {"RUNNING_MODAL"}
+        return {"CANCELLED"}
 
     def modal(self, context: Context, event: Event) -> Outcome:
         playing = self._session
         try:
-            if playing.running and event.type != "ESC" and playing.has_its_place:
-                playing.handle(event)
-                return {"RUNNING_MODAL"}
-        except UserError as error:
-            self.report({"ERROR"}, str(error))
+            with reporting(self):
+                if playing.running and event.type != "ESC" and playing.has_its_place:
+                    playing.handle(event)
+                    return {"RUNNING_MODAL"}
         except BaseException:
             self.cancel(context)
             raise

@@ -1,6 +1,6 @@
 """Render > Portal Image and Portal Animation."""
 
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -9,13 +9,14 @@ from bpy.app import handlers
 from bpy.props import BoolProperty
 from bpy.types import Context, Event, Image, Operator
 
+from ..gothrough_addon.blender import libraries
 from ..gothrough_addon.blender.registry import Hooks
 from ..gothrough_addon.errors import UserError
 from ..gothrough_addon.output import animation, media
 from ..gothrough_addon.output.animation import RenderJob
 from ..gothrough_addon.output.pictures import RenderSetup
 from ..gothrough_addon.settings import bake_settings
-from .base import Outcome
+from .base import Outcome, reporting
 
 _IMAGE = "Portal Image"
 
@@ -39,6 +40,10 @@ class _Rendering(Operator):
             return True
         return False
 
+    def warn_of_libraries(self) -> None:
+        for warning in libraries.missing():
+            self.report({"WARNING"}, warning)
+
 
 class GOTHROUGH_OT_render_image(_Rendering):
     """Draw this frame through its portals, and show it in the Image Editor"""
@@ -47,21 +52,26 @@ class GOTHROUGH_OT_render_image(_Rendering):
     bl_label = "Portal Image"
 
     def execute(self, context: Context) -> Outcome:
-        try:
+        with reporting(self):
             setup = _setup(context)
             with setup.ready():
-                image = media.new_image(_IMAGE, setup.draw().pixels)
-        except UserError as error:
-            self.report({"ERROR"}, str(error))
-            return {"CANCELLED"}
-        earlier = bpy.data.images.get(_IMAGE)
-        if earlier and earlier != image and earlier.get("gothrough") and not earlier.filepath:
-            earlier.user_remap(image)
-            bpy.data.images.remove(earlier)
-        image.name, image["gothrough"] = _IMAGE, True
-        if context.window is not None and not bpy.app.background:
-            _show(context, image)
-        return {"FINISHED"}
+                pixels = setup.draw().pixels
+            image = _as_the_only_result(media.new_image(_IMAGE, pixels))
+            if context.window is not None and not bpy.app.background:
+                _show(context, image)
+            self.warn_of_libraries()
+            return {"FINISHED"}
+        return {"CANCELLED"}
+
+
+def _as_the_only_result(image: Image) -> Image:
+    """Put it in the place of the last one, unless the user has saved that."""
+    earlier = bpy.data.images.get(_IMAGE)
+    if earlier and earlier != image and earlier.get("gothrough") and not earlier.filepath:
+        earlier.user_remap(image)
+        bpy.data.images.remove(earlier)
+    image.name, image["gothrough"] = _IMAGE, True
+    return image
 
 
 def _show(context: Context, image: Image) -> None:
@@ -92,7 +102,7 @@ class GOTHROUGH_OT_render_animation(_Rendering):
 
     def invoke(self, context: Context, event: Event) -> Outcome:
         self._is_modal = True
-        with suppress(UserError):
+        with reporting(self):
             job = _job(context)
             if (done := job.finished_before()) and not self.properties.is_property_set("resume"):
                 self.resume = True
@@ -100,20 +110,16 @@ class GOTHROUGH_OT_render_animation(_Rendering):
                 return context.window_manager.invoke_props_dialog(
                     self, width=340, title=title, confirm_text="Render"
                 )
-        return self.execute(context)
+            return self.execute(context)
+        return {"CANCELLED"}
 
     def execute(self, context: Context) -> Outcome:
-        with ExitStack() as stack:
-            try:
-                self._job = job = _job(context)
-                stack.enter_context(job.running(self.resume))
-                if not getattr(self, "_is_modal", False):
-                    while job.step():
-                        pass
-                    return self._finished()
-            except UserError as error:
-                self.report({"ERROR"}, str(error))
-                return {"CANCELLED"}
+        with reporting(self), ExitStack() as stack:
+            self._job = job = _job(context)
+            stack.enter_context(job.running(self.resume))
+            if not getattr(self, "_is_modal", False):
+                job.finish()
+                return self._finished()
             manager, workspace = context.window_manager, context.workspace
             timer = manager.event_timer_add(0.01, window=context.window)
             stack.callback(manager.event_timer_remove, timer)
@@ -124,23 +130,22 @@ class GOTHROUGH_OT_render_animation(_Rendering):
             manager.modal_handler_add(self)
             self._run, self._scene = stack.pop_all(), context.scene
             _runs.append(self._run)
-        return {"RUNNING_MODAL"}
+            return {"RUNNING_MODAL"}
+        return {"CANCELLED"}
 
     def modal(self, context: Context, event: Event) -> Outcome:
+        outcome = {"CANCELLED"}
         try:
-            if event.type == "ESC" or self._run not in _runs or context.scene != self._scene:
-                self.report({"WARNING"}, f"Cancelled. {self._job.kept}")
-                outcome = {"CANCELLED"}
-            elif event.type != "TIMER":
-                return {"RUNNING_MODAL"}
-            elif self._job.step():
-                self._say(context)
-                return {"RUNNING_MODAL"}
-            else:
-                outcome = self._finished()
-        except UserError as error:
-            self.report({"ERROR"}, str(error))
-            outcome = {"CANCELLED"}
+            with reporting(self):
+                if event.type == "ESC" or self._run not in _runs or context.scene != self._scene:
+                    self.report({"WARNING"}, f"Cancelled. {self._job.kept}")
+                elif event.type != "TIMER":
+                    return {"RUNNING_MODAL"}
+                elif self._job.step():
+                    self._say(context)
+                    return {"RUNNING_MODAL"}
+                else:
+                    outcome = self._finished()
         except BaseException:
             self.cancel(context)
             raise
@@ -160,6 +165,7 @@ class GOTHROUGH_OT_render_animation(_Rendering):
         outputs = self._job.outputs
         more = f" and {len(outputs) - 1} more" * (len(outputs) > 1)
         self.report({"INFO"}, f'Wrote "{outputs[0]}"{more}')
+        self.warn_of_libraries()
         return {"FINISHED"}
 
 

@@ -5,17 +5,21 @@ from pathlib import Path
 
 import gothrough
 from gothrough import api
+from gothrough.gothrough_addon.cli.capture import captured
 from gothrough.gothrough_addon.errors import UserError
 
 
 def walk(sample: str, folder: Path, size: tuple[int, int]) -> None:
     gothrough.register()
-    api.load_sample(sample)
-    api.keyframe(api.record_tour(), smoothing=0.4)
-    (video,) = api.render_animation(
-        folder / f"{sample}.mp4", size=size, progress=lambda now: print(f"\r{now}  ", end="")
-    )
-    print(f"\nWrote {folder.name}/{video.name}")
+    chatter: list[str] = []
+    with captured(chatter) as say:
+        api.load_sample(sample)
+        api.keyframe(api.record_tour(), smoothing=0.4)
+        (video,) = api.render_animation(
+            folder / f"{sample}.mp4", size=size, progress=lambda now: say(f"\r{now}  ")
+        )
+        say("\n")
+    print(*chatter, f"Wrote {folder.name}/{video.name}", sep="\n")
 
 
 try:
@@ -23,3 +27,6 @@ try:
     walk(sys.argv[1], Path(sys.argv[2]), (width, width * 9 // 16))
 except UserError as error:
     sys.exit(f"dev.py: {error}")
+except KeyboardInterrupt:
+    print("\ndev.py: Cancelled", file=sys.stderr)
+    sys.exit(130)

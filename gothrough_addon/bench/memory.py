@@ -1,12 +1,11 @@
 """Whether rendering a long walk takes more and more memory."""
 
 import mmap
-import tempfile
 from pathlib import Path
 
 import bpy
 
-from .. import api
+from .. import api, files
 from ..edit.recipes.model import place
 from ..play.timeline import rate_of
 from . import worlds
@@ -33,9 +32,9 @@ def run(results: BenchResults) -> None:
         sim.step(count / rate_of(scene))
     api.keyframe()
     sizes: list[float] = []
-    with tempfile.TemporaryDirectory() as folder:
+    with files.scratch_folder() as folder:
         api.render_animation(
-            Path(folder) / "walk.mp4",
+            folder / "walk.mp4",
             (1, count),
             size=(320, 180),
             depth=2,

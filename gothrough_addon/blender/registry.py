@@ -6,6 +6,8 @@ from typing import Any
 
 from bpy.app import handlers
 
+from .. import interrupts
+
 
 class Registry:
     """Registers modules in order.
@@ -38,6 +40,7 @@ class Hooks:
         self, *hooks: tuple[Callable[..., None], *tuple[Any, ...]], first: bool = False
     ) -> None:
         self._first = first
+        interrupts.handler_code.update(call.__code__ for call, *_ in hooks)
         self._pairs = [
             (handlers.persistent(call), event) for call, *events in hooks for event in events
         ]

@@ -1,5 +1,6 @@
 """The `gothrough` command, which is also `blender --command gothrough`."""
 
-from .command_line import argument_parser, flush, main, run
+from .capture import flush
+from .command_line import argument_parser, main, run
 
 __all__ = ["argument_parser", "flush", "main", "run"]

@@ -1,28 +1,26 @@
 """Parsing the arguments, running a command, and printing its result or its error."""
 
 import argparse
-import contextlib
-import ctypes
 import json
 import os
-import re
 import sys
-import tempfile
-from collections.abc import Callable, Iterator, Sequence
-from typing import IO, NoReturn
+import traceback
+from collections.abc import Sequence
+from typing import NoReturn
 
 import bpy
 
-from ..errors import UserError
+from .. import interrupts
+from ..errors import UserError, advice, reason
+from ..texts import printable
 from . import commands
+from .capture import captured, flush
+from .commands.base import Result
 
-BAD_INPUT = 2
+#: Exit statuses. 70 is the usual one for an internal error, and 130 the shell's for Ctrl+C.
+BAD_INPUT, BUG, CANCELLED = 2, 70, 130
 
-#: The search for a way to draw, which then finds one; and the progress of Cycles, the video
-#: encoder and the importers.
-_NOISE = re.compile(
-    r"EGL_BAD_MATCH|initialize a Vulkan|^Fra:\d|^\s*Time: |INFO|OBJ (el|im)|[Aa]ppend frame|Saved: "
-)
+_CANCELLED = "gothrough: Cancelled"
 
 _handles: list[object] = []
 
@@ -47,61 +45,58 @@ def argument_parser() -> _Parser:
     return parser
 
 
-def flush() -> None:
-    sys.stdout.flush()
-    sys.stderr.flush()
-    # Blender prints through C's buffers.
-    ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
-
-
-@contextlib.contextmanager
-def _chatter_into(log: IO[bytes]) -> Iterator[Callable[[str], object]]:
-    """Catch what Blender prints, on either stream. Gives a way to report progress meanwhile."""
-    flush()
-    saved = {stream: os.dup(stream) for stream in (1, 2)}
-    try:
-        for stream in saved:
-            os.dup2(log.fileno(), stream)
-        # On Windows, Python's own streams fail once their descriptors are no longer a console's.
-        with (
-            open(2, "w", 1, "utf-8", "backslashreplace", closefd=False) as python,
-            contextlib.redirect_stdout(python),
-            contextlib.redirect_stderr(python),
-        ):
-            yield lambda text: os.write(saved[2], f"{text}\n".encode(errors="backslashreplace"))
-    finally:
-        flush()
-        for stream, original in saved.items():
-            os.dup2(original, stream)
-            os.close(original)
-
-
 def run(arguments: Sequence[str]) -> int:
     """Run a command in a Blender where GoThrough is registered. Gives the exit status."""
+    chatter: list[str] = []
     try:
         options = argument_parser().parse_args(arguments)
-        with tempfile.TemporaryFile() as log:
-            with _chatter_into(log) as progress:
-                options.progress = progress
-                result = options.run(options)
-            log.seek(0)
-            chatter = log.read().decode(errors="replace").splitlines()
+        with interrupts.watched(terminate=True):
+            result = _run_quietly(options, chatter)
+            _print(result, chatter, options.json)
+        return result.status
     except SystemExit as stop:
         return int(stop.code or 0)
-    except (UserError, OSError) as error:
-        print("gothrough:", " ".join(str(error).splitlines()), file=sys.stderr)
-        return BAD_INPUT
     except KeyboardInterrupt:
-        print("gothrough: cancelled", file=sys.stderr)
-        return 130
+        print(_CANCELLED, file=sys.stderr)
+        return CANCELLED
+    except Exception as error:
+        if (message := advice(error)) is not None:
+            print("gothrough:", _one_line(message), file=sys.stderr)
+            return BAD_INPUT
+        print(*chatter, traceback.format_exc(), sep="\n", end="", file=sys.stderr)
+        print("gothrough: This is a bug in GoThrough. Please report the above", file=sys.stderr)
+        return BUG
 
+
+def _run_quietly(options: argparse.Namespace, chatter: list[str]) -> Result:
+    with (
+        captured(chatter) as say,
+        interrupts.on_forced_exit(lambda: say(f"{_CANCELLED}\n")),
+        interrupts.forcing_exit(CANCELLED),
+    ):
+        options.progress = lambda text: say(f"{text}\n")
+        result = options.run(options)
+        interrupts.finish()
+    return result
+
+
+def _print(result: Result, chatter: list[str], as_json: bool) -> None:
     for line in chatter:
-        if line.strip() and not _NOISE.search(line):
-            print(line, file=sys.stderr)
+        print(line, file=sys.stderr)
     for warning in result.warnings:
-        print("gothrough: warning:", warning, file=sys.stderr)
-    print(json.dumps(result.document, indent=2) if options.json else _spellable(result.text))
-    return result.status
+        print("gothrough: warning:", _one_line(warning), file=sys.stderr)
+    text = json.dumps(result.document, indent=2) if as_json else _spellable(result.text)
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        # Or each later flush would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        if not isinstance(error, BrokenPipeError):
+            raise UserError(f"Cannot write to standard output: {reason(error)}") from None
+
+
+def _one_line(message: str) -> str:
+    return printable(" ".join(message.splitlines()))
 
 
 def _spellable(text: str) -> str:

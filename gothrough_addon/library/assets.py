@@ -17,13 +17,16 @@ from bpy.app import handlers, timers
 from bpy.types import Depsgraph, Object, Scene
 from mathutils import Matrix
 
-from ..blender import units
+from .. import files
+from ..blender import saving, units
 from ..blender.overrides import overridden
 from ..blender.registry import Hooks
 from ..edit import build
+from ..errors import UserError
 from ..settings import properties
 
 LIBRARY = "GoThrough"
+CATALOG_FILE = "blender_assets.cats.txt"
 THUMBNAILS = Path(__file__).parents[2] / "thumbnails"
 
 _CATALOG = "6f1d0a52-8c0e-4b7b-9d4e-3a7c5e21b9f4"
@@ -98,6 +101,8 @@ def select(made: Sequence[Object]) -> None:
 
 
 def write_library(folder: Path) -> None:
+    files.make_folder(folder)
+    files.write(folder / CATALOG_FILE, f"VERSION 1\n{_CATALOG}:{LIBRARY}:{LIBRARY}\n")
     # `bpy.data.temp_data` would be tidier, but frees its result twice.
     with overridden() as overrides, ExitStack() as stack:
         made = set()
@@ -113,9 +118,12 @@ def write_library(folder: Path) -> None:
             obj.asset_data.description, obj.asset_data.catalog_id = kind.description, _CATALOG
             obj.asset_data.license = "CC0-1.0"
             _set_thumbnail(obj, THUMBNAILS / f"{key.lower()}.png")
-        bpy.data.libraries.write(str(folder / _FILE), made, fake_user=True)
-    catalog = f"VERSION 1\n{_CATALOG}:{LIBRARY}:{LIBRARY}\n"
-    (folder / "blender_assets.cats.txt").write_text(catalog, encoding="utf-8")
+        with files.replacing(folder / _FILE) as part:
+            saving.save_blocks(part, made, fake_user=True)
+
+
+def is_written(folder: Path) -> bool:
+    return (folder / CATALOG_FILE).is_file() and files.is_whole(folder / _FILE, ".blend")
 
 
 def _set_thumbnail(obj: Object, path: Path) -> None:
@@ -150,9 +158,12 @@ def _ours() -> list[Any]:
 
 def _offer_library() -> None:
     folder = _folder()
-    if not (folder / _FILE).exists():
-        folder.mkdir(parents=True, exist_ok=True)
-        write_library(folder)
+    if not is_written(folder):
+        try:
+            write_library(folder)
+        except UserError as error:
+            print(f"GoThrough's asset library is left out until the next start. {error}")
+            return
     library: Any = next(iter(_ours()), None)
     if library is None:
         library = bpy.context.preferences.filepaths.asset_libraries.new(name=LIBRARY)

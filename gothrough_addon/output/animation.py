@@ -16,7 +16,7 @@ from pathlib import Path
 import bpy
 from bpy.types import Object
 
-from .. import arguments, files
+from .. import arguments, files, interrupts
 from ..blender.overrides import Overrides
 from ..errors import UserError
 from ..play import timeline
@@ -142,17 +142,15 @@ class RenderJob:
         """Call `step` in this block. The scene is given back afterwards."""
         scene = self._scene
         self.done = self.finished_before() if resume else 0
-        try:
-            self.pictures[0].parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise files.cannot_write(self.outputs[0], error) from None
-        self._write_note()
         with ExitStack() as stack:
+            stack.callback(self._tidy_if_nothing_is_done)
+            stack.enter_context(interrupts.on_forced_exit(self._tidy_if_nothing_is_done))
+            files.make_folder(self.pictures[0].parent, self.outputs[0])
+            self._write_note()
             overrides = Overrides()
             stack.callback(overrides.restore)
             timeline.keep_unkeyed(overrides, scene, current_level().roles)
             stack.callback(timeline.set_frame, scene, timeline.frame_of(scene))
-            stack.callback(self._tidy_if_nothing_is_done)
             if self.done < len(self.frames):
                 stack.enter_context(self._setup.ready(self.frames[self.done :]))
             yield
@@ -166,17 +164,26 @@ class RenderJob:
             if self.video is not None:
                 media.write_video(self.video, self.pictures, self._setup.size)
         except UserError as error:
+            interrupts.check()
             if not self.done:
                 raise
             raise UserError(f"{str(error).rstrip('.?')}. {self.kept}") from None
         self._tidy()
         return False
 
+    def finish(self, progress: Callable[[Progress], object] | None = None) -> None:
+        """Take all the steps that are left."""
+        with interrupts.watched():
+            while self.step():
+                if progress is not None:
+                    progress(self.progress)
+
     @property
     def kept(self) -> str:
         return f"{self.done} of {len(self.frames)} frames are kept; run it again to go on"
 
     def _render_next(self) -> None:
+        interrupts.check()
         started, path = time.perf_counter(), self.pictures[self.done]
         if self.video or self._scene.render.use_overwrite or not path.exists():
             self._scene.frame_set(self.frames[self.done])
@@ -188,8 +195,7 @@ class RenderJob:
 
     def _write_note(self) -> None:
         try:
-            with files.replacing(self._note) as partial:
-                partial.write_text(json.dumps([self._settings, self.done]), encoding="utf-8")
+            files.write(self._note, json.dumps([self._settings, self.done]), is_autosave=True)
         except UserError as error:
             raise UserError(str(error).replace(self._note.name, self.outputs[0].name)) from None
 
@@ -199,10 +205,11 @@ class RenderJob:
 
     def _tidy(self) -> None:
         with suppress(OSError):
-            self._note.unlink()
+            self._note.unlink(missing_ok=True)
             if self.video is not None:
                 for picture in self.pictures:
                     picture.unlink(missing_ok=True)
+                files.sweep(self.pictures[0])
                 self.pictures[0].parent.rmdir()
 
 
@@ -229,7 +236,5 @@ def render_animation(
         raise UserError(f"path must be a file's path, not {path!r}")
     job = job_for(Path(path), frames, RenderSetup.checked(camera, size, engine, depth))
     with job.running(resume):
-        while job.step():
-            if progress is not None:
-                progress(job.progress)
+        job.finish(progress)
     return job.outputs

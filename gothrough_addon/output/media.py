@@ -1,7 +1,6 @@
 """Having Blender encode pictures and videos."""
 
 import shutil
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,8 +12,9 @@ from bpy.types import Image, Scene
 from numpy.typing import NDArray
 
 from .. import files
+from ..blender import saving
 from ..blender.overrides import Overrides, overridden
-from ..errors import UserError
+from ..errors import UserError, reason
 from ..play import effects
 from ..render import colour_settings
 
@@ -58,16 +58,10 @@ def choose_format(overrides: Overrides, scene: Scene, kind: str) -> None:
 
 
 def save(image: Image, scene: Scene, path: Path) -> None:
-    """By way of a scratch file, since Blender does not say when a disk was too full."""
-    with overridden() as overrides, tempfile.TemporaryDirectory() as folder:
+    """In the format that the suffix names, with the scene's view transform."""
+    with overridden() as overrides, files.replacing(path) as part:
         choose_format(overrides, scene, FORMATS[path.suffix.lower()])
-        made = Path(folder) / f"picture{path.suffix}"
-        try:
-            image.save_render(str(made), scene=scene)
-        except RuntimeError:
-            raise UserError(f'Blender could not encode "{path}" in "{folder}"') from None
-        with files.replacing(path) as partial:
-            shutil.copyfile(made, partial)
+        saving.save_render(image, scene, part, path.suffix)
 
 
 def new_image(name: str, pixels: NDArray[Any]) -> Image:
@@ -99,13 +93,14 @@ def leaving_no_result() -> Iterator[None]:
 
 def write_video(path: Path, pictures: Sequence[Path], size: tuple[int, int]) -> None:
     """H.264 in MP4, from pictures in one folder."""
-    with _plain_scene() as scene, leaving_no_result(), tempfile.TemporaryDirectory() as folder:
+    # Blender would read a "#" in the user's own path as the place for a frame number.
+    with _plain_scene() as scene, leaving_no_result(), files.scratch_folder() as folder:
         editor = scene.sequence_editor_create()
         strips = editor.strips if hasattr(editor, "strips") else editor.sequences
         strip = strips.new_image("Frames", str(pictures[0].absolute()), 1, 1)
         for picture in pictures[1:]:
             strip.elements.append(picture.name)
-        made, render = Path(folder) / f"video{VIDEO}", scene.render
+        made, render = folder / f"video{VIDEO}", scene.render
         scene.frame_start, scene.frame_end = 1, len(pictures)
         (render.resolution_x, render.resolution_y), render.filepath = size, str(made)
         choose_format(Overrides(), scene, "FFMPEG")
@@ -114,18 +109,23 @@ def write_video(path: Path, pictures: Sequence[Path], size: tuple[int, int]) -> 
         # Blender would put the time and the path of the open file into the video.
         render.use_stamp_date = render.use_stamp_filename = render.use_stamp_render_time = False
         try:
-            bpy.ops.render.render(animation=True, scene=scene.name)
-            is_whole = _frames_in(made) == len(pictures)
-        except RuntimeError:
-            is_whole = False
-        if not is_whole:
-            raise UserError(f'Blender could not encode "{path}"; is "{folder}" on a full disk?')
-        with files.replacing(path) as partial:
-            shutil.copyfile(made, partial)
+            with saving.writing(made):
+                bpy.ops.render.render(animation=True, scene=scene.name)
+            files.require_whole(made, VIDEO)
+        except OSError as error:
+            where = f'Cannot use "{folder.parent}" to encode "{path}"'
+            raise UserError(f"{where}: {reason(error)}") from None
+        if _frames_in(made) != len(pictures):
+            raise UserError(f'Blender could not encode all the frames of "{path}"')
+        with files.replacing(path) as part:
+            shutil.copyfile(made, part)
 
 
 def _frames_in(video: Path) -> int:
-    clip = bpy.data.movieclips.load(str(video))
+    try:
+        clip = bpy.data.movieclips.load(str(video))
+    except RuntimeError:
+        return 0
     try:
         return clip.frame_duration
     finally:

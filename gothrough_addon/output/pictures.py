@@ -1,6 +1,5 @@
 """One picture with any engine, as pixels or as a file."""
 
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
@@ -11,7 +10,8 @@ import bpy
 import numpy as np
 from bpy.types import Image, Object
 
-from .. import arguments
+from .. import arguments, files, interrupts
+from ..blender import saving
 from ..blender.overrides import overridden
 from ..core.visibility.tree import MAX_DEPTH
 from ..errors import UserError
@@ -75,9 +75,11 @@ class RenderSetup:
     def draw(self) -> Frame:
         if self.engine != "cycles":
             return still.draw(self.camera_now(), self.size, self.engine, self.depth)
-        with tempfile.TemporaryDirectory() as folder:
-            media.save(_traced(), bpy.context.scene, Path(folder) / "picture.bmp")
-            image: Any = bpy.data.images.load(str(Path(folder) / "picture.bmp"))
+        with files.scratch_folder() as folder, overridden() as overrides:
+            traced, scene, path = _traced(), bpy.context.scene, folder / "picture.bmp"
+            media.choose_format(overrides, scene, "BMP")
+            saving.save_render(traced, scene, path, ".bmp")
+            image: Any = bpy.data.images.load(str(path))
             try:
                 colours = np.empty((*image.size[:][::-1], 4), np.float32)
                 image.pixels.foreach_get(colours.ravel())
@@ -107,6 +109,7 @@ def _traced() -> Image:
         # Blender gives the same report once for each time that it was made.
         reasons = dict.fromkeys(filter(None, map(str.strip, str(error).split("Error: "))))
         raise UserError(f"Cycles could not render: {'; '.join(reasons)}") from None
+    cycles.raise_errors()
     return next(image for image in bpy.data.images if image.type == "RENDER_RESULT")
 
 
@@ -118,5 +121,5 @@ def render(
 ) -> Frame:
     """Draw the current scene. Defaults come from the scene and the camera's PortalRenderer."""
     setup = RenderSetup.checked(camera, size, engine, depth)
-    with setup.ready():
+    with interrupts.watched(), setup.ready():
         return setup.draw()

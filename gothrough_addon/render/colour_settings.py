@@ -1,8 +1,6 @@
 """The scene's colour management, as a table that Blender itself fills in."""
 
-import tempfile
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import bpy
@@ -10,7 +8,8 @@ import numpy as np
 from bpy.types import Scene
 from numpy.typing import NDArray
 
-from ..blender import compat
+from .. import files
+from ..blender import compat, saving
 from ..blender.overrides import Overrides
 
 #: Entry `i` is for the value `(2 ** (i / STEPS) - 1) / 255`, so that 0 and 1 each have their own.
@@ -76,9 +75,9 @@ def bake(colour_settings: ColourSettings) -> NDArray[np.float32]:
         scene.render.image_settings.file_format = "TARGA_RAW"
         scene.render.image_settings.color_mode = "RGB"
         image.pixels.foreach_set(lattice.ravel())
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder) / "colours.tga"
-            image.save_render(str(path), scene=scene)
+        with files.scratch_folder() as folder:
+            path = folder / "colours.tga"
+            saving.save_render(image, scene, path, ".tga")
             found = np.frombuffer(path.read_bytes(), np.uint8, 3 * SIDE**3, _TARGA_HEADER)
     finally:
         bpy.data.images.remove(image)

@@ -72,15 +72,24 @@ class Study:
 def read(path: Path) -> Study:
     text = texts.unicode_text(path, texts.read(path, LARGEST_FILE))
     try:
-        study = schema.fill(Study, tomllib.loads(texts.with_newlines(text)), strict=True)
+        study = schema.fill(Study, _parse(texts.with_newlines(text)), strict=True)
         study = replace(study, task=tuple(_tidy(task) for task in study.task))
         _check(study)
-    except (ValueError, RecursionError) as error:
+    except UserError as error:
         raise UserError(f'"{path}" is not a study: {error}') from None
     if study.level_file is not None:
         beside = path.absolute().parent / study.level.replace("\\", "/")
         study = replace(study, level=str(beside))
     return study
+
+
+def _parse(text: str) -> object:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise UserError("its lists or tables are nested too deeply") from None
+    except ValueError as error:
+        raise UserError(str(error)) from None
 
 
 def _tidy(task: Task) -> Task:

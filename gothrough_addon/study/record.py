@@ -125,7 +125,8 @@ def save(record: Record, folder: Path) -> None:
         f"{json.dumps(key)}: {json.dumps(value, separators=(',', ':'))}"
         for key, value in document.items()
     )
-    files.write(path_of(folder, record.code), "{\n" + ",\n".join(lines) + "\n}\n")
+    text = "{\n" + ",\n".join(lines) + "\n}\n"
+    files.write(path_of(folder, record.code), text, is_autosave=True)
 
 
 def looks_like_json(content: bytes) -> bool:

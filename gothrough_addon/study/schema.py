@@ -46,7 +46,14 @@ def _plain(kind: type, value: Any, where: str) -> Any:
             return kind(value)
     elif type(value) is kind:
         return printable(value) if kind is str else value
-    raise UserError(f"{where} must be {_NAMES[kind]}, not {quoted(str(value))}")
+    raise UserError(f"{where} must be {_NAMES[kind]}, not {_shown(value)}")
+
+
+def _shown(value: object) -> str:
+    """Python refuses to spell out a huge number, or a deep nest of lists."""
+    if isinstance(value, list | dict):
+        return "a list" if isinstance(value, list) else "a table"
+    return "one so large" if isinstance(value, int) and abs(value) > 1e99 else quoted(str(value))
 
 
 def _record(kind: Any, value: Any, where: str, strict: bool) -> Any:

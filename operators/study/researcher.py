@@ -18,7 +18,7 @@ from . import watching
 from .base import BetweenRuns
 
 
-def _begin(resumed: record.Record | None) -> None:
+def _begin(resumed: record.Record | None) -> StudyRunner:
     study, folder, chosen = study_state.study(), study_state.folder, preferences.stored()
     assert folder is not None
     # A path that is relative to the open file would mean nothing once that is closed.
@@ -27,7 +27,9 @@ def _begin(resumed: record.Record | None) -> None:
     # Blender would save these when it quits, which is too late for resuming after a crash.
     if bpy.context.preferences.use_preferences_save and not bpy.app.use_userpref_skip_save_on_exit:
         bpy.ops.wm.save_userpref()
-    watching.begin(StudyRunner(study, folder, resumed))
+    run = StudyRunner(study, folder, resumed)
+    watching.begin(run)
+    return run
 
 
 class GOTHROUGH_OT_study_start(BetweenRuns):
@@ -39,7 +41,8 @@ class GOTHROUGH_OT_study_start(BetweenRuns):
         return self.confirm_new_file(context, event)
 
     def edit(self, context: Context) -> None:
-        _begin(None)
+        for warning in _begin(None).warnings:
+            self.report({"WARNING"}, warning)
 
 
 class GOTHROUGH_OT_study_resume(BetweenRuns):

@@ -9,10 +9,9 @@ import bpy
 from bpy.app import handlers, timers
 from bpy.types import Area, SpaceView3D
 
-from ...gothrough_addon import api, svg
+from ...gothrough_addon import api, texts
 from ...gothrough_addon.blender import modal
 from ...gothrough_addon.blender.registry import Hooks
-from ...gothrough_addon.errors import UserError
 from ...gothrough_addon.library import assets
 from ...gothrough_addon.study.runner import workspace
 from ...gothrough_addon.study.runner.run import StudyRunner
@@ -78,7 +77,7 @@ class _Watch:
         run, is_playing = self._run, play.session() is not None
         if run.task is not None and run.task.done == "library-opened" and _shows_library():
             run.notice("library-opened")
-        run.tick(_is_dragging())
+        run.tick(modal.is_dragging())
         if not is_playing:
             self._crossings.clear()
             self._wants_sidebar = self._wants_sidebar and not _show_sidebar()
@@ -99,7 +98,7 @@ class _Watch:
             redraw()
 
     def _say(self, words: str) -> None:
-        self._notice, self._notice_ends = svg.short(words, 90), time.monotonic() + _NOTICE_SECONDS
+        self._notice, self._notice_ends = texts.short(words, 90), time.monotonic() + _NOTICE_SECONDS
         redraw()
 
     def _draw(self) -> None:
@@ -108,7 +107,7 @@ class _Watch:
 
 
 def _leave(listeners: list[Any], own: object) -> None:
-    with suppress(UserError):
+    if own in listeners:
         listeners.remove(own)
 
 
@@ -122,17 +121,12 @@ def redraw() -> None:
         area.tag_redraw()
 
 
-def _is_dragging() -> bool:
-    running = modal.running(*bpy.context.window_manager.windows)
-    return any(one.macros or one.bl_idname.startswith("TRANSFORM") for one in running)
-
-
 def _shows_library() -> bool:
     """Whether an Asset Browser shows our library, or one of its catalogs among all libraries."""
     library = bpy.context.preferences.filepaths.asset_libraries.get(assets.LIBRARY)
     catalogs = ""
     with suppress(OSError):
-        catalogs = library and Path(library.path, "blender_assets.cats.txt").read_text("utf-8")
+        catalogs = library and Path(library.path, assets.CATALOG_FILE).read_text("utf-8", "replace")
     spaces: list[Any] = [area.spaces.active for area in _areas("ASSETS")]
     return any(
         shown.asset_library_reference == assets.LIBRARY

@@ -1,4 +1,4 @@
-"""The `gothrough` command, in processes of its own."""
+"""The `gothrough` command."""
 
 import json
 import signal
@@ -9,6 +9,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import bpy
+import commands
 import numpy as np
 import pytest
 import scenes
@@ -18,14 +19,6 @@ from scenes import AWAY, at
 
 BUILDERS = (Path(__file__).parents[2] / "sample_scenes").glob("[a-z]*.py")
 NAMES = sorted(path.stem.replace("_", "-") for path in BUILDERS)
-
-
-@pytest.fixture
-def command(tmp_path):
-    program = Path(sys.executable).with_name("gothrough")
-    return lambda *arguments: subprocess.run(
-        [program, *arguments], capture_output=True, text=True, cwd=tmp_path, check=False
-    )
 
 
 @pytest.fixture
@@ -57,6 +50,12 @@ def test_render_writes_what_the_api_draws(command, level, tmp_path, engine):
     assert done.returncode == 0
     assert json.loads(done.stdout)["views"] == 2
     assert (read(tmp_path / "a b.png") == shot(engine)).all()
+
+
+def test_the_program_prints_one_document_and_none_of_blenders_noise(level, tmp_path):
+    done = commands.run(tmp_path, "render", level, "-o", "a.png", "--size=240x160", "--json")
+    assert (done.returncode, json.loads(done.stdout)["views"], done.stderr) == (0, 2, "")
+    assert (read(tmp_path / "a.png") == shot("fast")).all()
 
 
 @pytest.mark.once
@@ -93,6 +92,13 @@ def test_a_broken_portal_is_a_warning_and_scripts_do_not_run(command, tmp_path):
         ("render house-of-mirrors -o a.png --frames all", "such as 1-250"),
         ("render house-of-mirrors -o a.png --recording Run", "has no recording"),
         ("render house-of-mirrors", "-o"),
+        ("render house-of-mirrors -o a.png --camera \udcff", "There is no camera"),
+        ("render house-of-mirrors -o a.png --recording \udcff", "has no recording"),
+        (f"render house-of-mirrors -o {'a' * 300}.png", "File name too long"),
+        (f"check {'a' * 300}.blend", "File name too long"),
+        ("check \udcff.blend", "does not exist"),
+        ("samples --save junk.blend", "is a file, not a folder"),
+        ("samples --save junk.blend/a", "Not a directory"),
         ("bench --floor-plan nothing.obj", '"nothing.obj" does not exist'),
         ("bench --floor-plan junk.blend", '"junk.blend" holds no faces'),
         ("bench --chart a.gif", "must be an .svg"),
@@ -110,8 +116,9 @@ def test_bad_input_gets_one_line_and_status_two(command, level, tmp_path, argume
 
 
 @pytest.mark.once
+@pytest.mark.slow
 @pytest.mark.parametrize("engine", ["fast", "cycles"])
-def test_two_processes_out_of_order_equal_one_in_order(command, tmp_path, engine):
+def test_two_processes_out_of_order_equal_one_in_order(tmp_path, engine):
     near, _ = scenes.hall(AWAY, lit=True)
     scenes.add("Lamp", bpy.data.lights.new("Lamp", "POINT"), AWAY @ at(0, 1, 2)).data.energy = 300
     api.add_player(at(0, -0.25))
@@ -128,7 +135,7 @@ def test_two_processes_out_of_order_equal_one_in_order(command, tmp_path, engine
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "a.blend"))
     shared = "render", "a.blend", "--size=48x32", "--recording=Walk", "--engine", engine
     for name, frames in (("b#.png", "4-6"), ("b#.png", "1-3"), ("a#.png", "1-6")):
-        done = command(*shared, "-o", name, "--frames", frames, "--json")
+        done = commands.run(tmp_path, *shared, "-o", name, "--frames", frames, "--json")
         assert done.returncode == 0, done.stderr
     assert json.loads(done.stdout)["files"] == [f"a{frame}.png" for frame in range(1, 7)]
     a, b = ([read(tmp_path / f"{name}{frame}.png") for frame in range(1, 7)] for name in "ab")
@@ -137,21 +144,15 @@ def test_two_processes_out_of_order_equal_one_in_order(command, tmp_path, engine
 
 
 @pytest.mark.once
+@pytest.mark.slow
 def test_ctrl_c_stops_a_tour_and_the_same_command_finishes_it(command, tmp_path):
     arguments = "render", "three-corner-room", "-o", "tour.mp4", "--size=64x36", "--json"
-    program = Path(sys.executable).with_name("gothrough")
-    # A process that is started in the background inherits an ignored Ctrl+C.
-    with subprocess.Popen(
-        [program, *arguments],
-        cwd=tmp_path,
-        stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # noqa: PLW1509
-    ) as running:
+    with commands.started(tmp_path, *arguments) as running:
         while not (tmp_path / "tour.mp4.frames" / "000010.png").exists():
             assert running.poll() is None
             time.sleep(0.01)
         running.send_signal(signal.SIGINT)
-        assert b"frames are kept" in running.stderr.read()
+        assert "frames are kept" in running.stderr.read()
     assert (running.returncode, (tmp_path / "tour.mp4").exists()) == (130, False)
     result = json.loads(command(*arguments).stdout)
     assert 10 <= result["resumed"] < result["frames"]
@@ -169,10 +170,12 @@ def test_a_script_that_renders_exits_cleanly(tmp_path):
 
 @pytest.mark.once
 @pytest.mark.slow
-def test_bench_reports_as_json_and_as_a_chart(command, tmp_path, floor_plan_path, model_path):
+def test_bench_reports_as_json_and_as_a_chart(tmp_path, floor_plan_path, model_path):
     engine = model_path("glTF2/2CylinderEngine-glTF-Binary/2CylinderEngine.glb")
     real = "--floor-plan", floor_plan_path, "--model", engine
-    done = command("bench", "--size=640x360", "--frames=1", "--json", "--chart", "a.svg", *real)
+    done = commands.run(
+        tmp_path, "bench", "--size=640x360", "--frames=1", "--json", "--chart", "a.svg", *real
+    )
     results = json.loads(done.stdout)
     for experiment in ("depth", "portals"):
         for way in ("ours", "paper"):
@@ -180,4 +183,4 @@ def test_bench_reports_as_json_and_as_a_chart(command, tmp_path, floor_plan_path
     assert results["depth"][-1]["cycles_ms"] > 0
     assert results["scenes"]["Furnished floor plan"]["triangles"] > 50_000
     assert len(results["targets"]) == 20
-    assert len(ElementTree.parse(tmp_path / "a.svg").findall(".//{*}polyline")) == 4
+    assert len(ElementTree.parse(tmp_path / "a.svg").findall(".//{*}path[@stroke-dasharray]")) == 4

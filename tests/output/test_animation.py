@@ -1,15 +1,17 @@
 """Frames and videos on disk."""
 
-import os
+from contextlib import ExitStack
 from pathlib import Path
 
 import bpy
 import numpy as np
 import pytest
 import scenes
+from faults import file_limit, our_bug
 from gothrough import api
 from gothrough.gothrough_addon.output.animation import numbered
-from gothrough.gothrough_addon.render import resources
+from gothrough.gothrough_addon.output.cycles import planning
+from gothrough.gothrough_addon.render import resources, still
 from pictures import differing, graded_shot, read
 from scenes import AWAY, at
 
@@ -169,12 +171,17 @@ def test_overwrite_off_keeps_the_frames_that_are_there(scene, tmp_path):
     ("name", "fails", "kept"),
     [("a.png", "a0003.png", 2), ("a.exr", "a0003.exr", 2), ("a.mp4", "a.mp4", 6)],
 )
-def test_a_full_disk_is_named_and_finished_frames_are_kept(scene, tmp_path, name, fails, kept):
-    (tmp_path / f".{fails}.{os.getpid()}.part").symlink_to("/dev/full")
-    with pytest.raises(
-        ValueError, match=f'{fails}": the disk is full. {kept} of 6 frames are kept'
-    ):
-        api.render_animation(tmp_path / name)
+def test_a_write_that_fails_is_named_and_finished_frames_are_kept(
+    scene, tmp_path, name, fails, kept
+):
+    message = f'{fails}": it is larger than a file may be here. {kept} of 6 frames are kept'
+    with ExitStack() as stack, pytest.raises(ValueError, match=message):
+
+        def fill_up(progress):
+            if progress.done == kept:
+                stack.enter_context(file_limit(200))
+
+        api.render_animation(tmp_path / name, progress=fill_up)
     assert not (tmp_path / fails).exists()
     told = []
     api.render_animation(tmp_path / name, resume=True, progress=told.append)
@@ -191,7 +198,7 @@ def test_a_full_disk_is_named_and_finished_frames_are_kept(scene, tmp_path, name
         ("a.png", {"frames": (1, 900_000)}, "limit of 100000"),
         ("a.png", {"frames": "1-5"}, "frames must be"),
         ("a.gif", {}, "must end in one of .png, .exr"),
-        ("file/a.png", {}, 'Cannot write .*file/a0001.png": File exists'),
+        ("file/a.png", {}, 'file" is a file, not a folder'),
         ("/proc/a.mp4", {}, 'Cannot write "/proc/a.mp4"'),
         ("/proc/a.png", {}, 'Cannot write "/proc/a0001.png"'),
     ],
@@ -243,3 +250,30 @@ def test_a_long_run_makes_no_more_buffers_or_data_than_a_short_one(scene, tmp_pa
     api.render_animation(tmp_path / "a.exr", (1, 30), progress=count)
     assert counts[6] == counts[-1]
     assert not bpy.data.images
+
+
+@pytest.mark.parametrize(
+    ("operator", "owner", "name"),
+    [
+        ("render_image", still, "draw"),
+        ("render_animation", still, "draw"),
+        ("export", planning, "plan_frame"),
+        ("keyframe", api, "keyframe"),
+    ],
+)
+def test_a_bug_in_an_operator_shows_its_traceback_and_gives_the_scene_back(
+    scene, tmp_path, monkeypatch, operator, owner, name
+):
+    scene.render.filepath = f"{tmp_path}/"
+    scene.frame_set(3)
+    options = {"filepath": str(tmp_path / "a.blend")} if operator == "export" else {}
+    before, run = scenes.census(), getattr(bpy.ops.gothrough, operator)
+    monkeypatch.setattr(owner, name, our_bug)
+    with pytest.raises(RuntimeError, match=r"(?s)Traceback.*in our_bug"):
+        run(**options)
+    monkeypatch.setattr(owner, name, lambda *_: (tmp_path / "gone.png").read_bytes())
+    with pytest.raises(
+        RuntimeError, match=r'^Error: Cannot \w+ ".*": No such file or directory\s*$'
+    ):
+        run(**options)
+    assert (scenes.census(), scene.frame_current, names(tmp_path)) == (before, 3, [])

@@ -11,8 +11,8 @@ from edges import wrong_inside
 from gothrough import api
 from gothrough.gothrough_addon.output.cycles import prepared
 from pictures import differing, share, shot, where
-from scenes import AWAY, BLUE, CYAN, GREEN, MAGENTA, RED, WHITE, YELLOW, at
-from traced import SIZE, f12, traced
+from scenes import AWAY, CYAN, MAGENTA, RED, WHITE, YELLOW, at
+from traced import SIZE, corridor, f12, mean_error, rooms, traced
 
 once = pytest.mark.once
 
@@ -20,11 +20,6 @@ once = pytest.mark.once
 def against_fast(depth=None):
     cycles.set_up()
     return wrong_inside(traced(depth=depth), shot(size=SIZE, depth=depth))
-
-
-def mean_error(a, b):
-    """Of 255. In a blur, single samples fall on the other side of an edge."""
-    return np.abs(a.astype(int) - b).mean()
 
 
 def twins(furnish, frames=None, door=True, **settings):
@@ -38,19 +33,6 @@ def twins(furnish, frames=None, door=True, **settings):
         furnish(away or at())
         pictures.append(traced(frames))
     return pictures
-
-
-def corridor():
-    """Its far end leads to its start, and shows a white fill."""
-    scenes.sky(MAGENTA)
-    for x, colour in ((-1.2, RED), (1, GREEN)):
-        scenes.box((x, 0, 0), (x + 0.2, 1, 2), colour)
-    scenes.box((-1, 0, -0.2), (1, 0.5, 0), BLUE)
-    end, start = api.add_portal(at(0, 1), 2, 2), api.add_portal(at(turn=180), 2, 2)
-    api.link(end, start)
-    end.gothrough.portal.fill_color = WHITE
-    scenes.camera(at(0, 0.1, 1), lens=18)
-    return end
 
 
 def test_plain_f12_works_once_it_is_on_and_leaves_no_trace():
@@ -141,18 +123,6 @@ def test_a_fill_may_be_an_image():
     image.pixels = pixels.ravel().tolist()
     corridor().gothrough.portal.fill_image = image
     assert against_fast(depth=0) < 0.005
-
-
-def rooms(sun=False):
-    """Two sectors on one spot, open to the sky, on a floor that is in neither."""
-    scenes.sky((0, 0, 0) if sun else MAGENTA)
-    scenes.box((-6, -6, -0.2), (6, 6, 0), lit=sun)
-    ends = []
-    for colour, turn, x in ((BLUE, 180, -1), (RED, 0, 1)):
-        scenes.sector("Room")
-        scenes.box((x - 0.7, 2, 0), (x + 0.7, 3, 1.5), colour, lit=sun)
-        ends.append(api.add_portal(at(turn=turn), 1.4, 2.2))
-    api.link(*ends)
 
 
 def test_sectors_are_kept_apart_also_for_a_camera_and_a_prop_that_change_theirs():

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import bpy
+import commands
 import numpy as np
 import pytest
 import scenes
@@ -14,8 +15,7 @@ from edges import wrong_inside
 from gothrough import api
 from pictures import differing, share, shot
 from scenes import AWAY, GREEN, RED, at
-from test_cycles import corridor, mean_error, rooms
-from traced import SIZE, traced
+from traced import SIZE, corridor, mean_error, rooms, traced
 
 once = pytest.mark.once
 
@@ -230,9 +230,7 @@ def test_the_command(tmp_path):
     scenes.camera(at(0, -3, 1.5))
     cycles.set_up().frame_end = 2
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "level é.blend"))
-    program = Path(sys.executable).with_name("gothrough")
-    command = [program, "export", "level é.blend", "--json", "-o", "farm.blend", "--depth", "0"]
-    done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, check=True)
+    done = commands.run(tmp_path, "export", "level é.blend", "--json", "-ofarm.blend", "--depth=0")
     assert json.loads(done.stdout) == {"output": "farm.blend", "frames": [1, 2], "warnings": []}
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "farm.blend"))
     assert bpy.context.scene.render.engine == "CYCLES"

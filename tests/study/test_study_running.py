@@ -2,13 +2,13 @@
 
 import getpass
 import json
-import os
 import shutil
 
 import bpy
 import pytest
 import scenes
 import studies
+from faults import file_limit
 from gothrough import api
 from gothrough.gothrough_addon.study import protocol, record
 from gothrough.gothrough_addon.study.runner import workspace
@@ -218,12 +218,11 @@ def test_a_save_that_fails_keeps_the_old_file_and_is_tried_again(folder):
     run = StudyRunner(built_in(), folder)
     run.agree()
     path = record.path_of(folder, run.record.code)
-    before, obstacle = path.read_bytes(), folder / f".{path.name}.{os.getpid()}.part"
-    obstacle.mkdir()
-    run.choose_group(2)
+    before = path.read_bytes()
+    with file_limit(100):
+        run.choose_group(2)
     assert path.name in run.fault
     assert path.read_bytes() == before
-    obstacle.rmdir()
     run.carry_on()
     assert run.fault is None
     assert json.loads(path.read_text())["group"] == "Moderate"

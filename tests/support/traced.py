@@ -1,11 +1,14 @@
-"""Small Cycles pictures."""
+"""Small Cycles pictures, and scenes for them."""
 
 import tempfile
 from pathlib import Path
 
 import bpy
 import numpy as np
+import scenes
+from gothrough import api
 from gothrough.gothrough_addon.output import cycles
+from scenes import BLUE, GREEN, MAGENTA, RED, WHITE, at
 
 SIZE = (96, 64)
 
@@ -49,3 +52,33 @@ def traced(frames=None, depth=None, name="picture.png"):
         if frames is None:
             return f12(name)
         return [scene.frame_set(frame) or f12(name) for frame in frames]
+
+
+def mean_error(a, b):
+    """Of 255. In a blur, single samples fall on the other side of an edge."""
+    return np.abs(a.astype(int) - b).mean()
+
+
+def corridor():
+    """Its far end leads to its start, and shows a white fill."""
+    scenes.sky(MAGENTA)
+    for x, colour in ((-1.2, RED), (1, GREEN)):
+        scenes.box((x, 0, 0), (x + 0.2, 1, 2), colour)
+    scenes.box((-1, 0, -0.2), (1, 0.5, 0), BLUE)
+    end, start = api.add_portal(at(0, 1), 2, 2), api.add_portal(at(turn=180), 2, 2)
+    api.link(end, start)
+    end.gothrough.portal.fill_color = WHITE
+    scenes.camera(at(0, 0.1, 1), lens=18)
+    return end
+
+
+def rooms(sun=False):
+    """Two sectors on one spot, open to the sky, on a floor that is in neither."""
+    scenes.sky((0, 0, 0) if sun else MAGENTA)
+    scenes.box((-6, -6, -0.2), (6, 6, 0), lit=sun)
+    ends = []
+    for colour, turn, x in ((BLUE, 180, -1), (RED, 0, 1)):
+        scenes.sector("Room")
+        scenes.box((x - 0.7, 2, 0), (x + 0.7, 3, 1.5), colour, lit=sun)
+        ends.append(api.add_portal(at(turn=turn), 1.4, 2.2))
+    api.link(*ends)

@@ -29,11 +29,9 @@ def save_map(path: str | os.PathLike[str], size: Sequence[int] = SIZE) -> None:
         raise UserError(f'The map "{file}" must be a .png file')
     if not file.parent.is_dir():
         raise UserError(f'The folder "{file.parent}" does not exist')
-    pixels = draw_map(size)
-    try:
-        write_png(file, pixels)
-    except OSError as error:
-        raise UserError(f'Cannot write "{file}": {error.strerror}') from None
+    if file.is_dir():
+        raise UserError(f'The map "{file}" is a folder')
+    write_png(file, draw_map(size))
 
 
 def draw_map(size: Sequence[int] = SIZE) -> NDArray[np.uint8]:

@@ -9,7 +9,8 @@ from pathlib import Path
 
 import bpy
 
-from ... import api
+from ... import api, interrupts
+from ...blender.saving import first_report
 from ...errors import UserError
 from ...library.samples import tour_of
 from ...render.still import checked_size
@@ -47,6 +48,7 @@ def open_scene(scene: str, animated: bool = False) -> None:
 
     A sample that is to be `animated` gets its tour as keyframes.
     """
+    interrupts.check()
     names = [sample.name for sample in api.samples()]
     path = Path(scene)
     if scene in names:
@@ -62,13 +64,14 @@ def open_scene(scene: str, animated: bool = False) -> None:
         try:
             bpy.ops.wm.open_mainfile(filepath=str(path.absolute()), use_scripts=False)
         except RuntimeError as error:
-            raise UserError(f'Cannot read "{scene}": {reason(error)}') from None
+            raise UserError(f'Cannot read "{scene}": {first_report(error)}') from None
         if newer := properties.newer_format(bpy.context.scene):
             print("gothrough: warning:", newer, file=sys.stderr)
     elif path.suffix or len(path.parts) > 1:
         raise UserError(f'The file "{scene}" does not exist')
     else:
         raise UserError(f'"{scene}" is not a file or a sample; the samples are {", ".join(names)}')
+    interrupts.check()
 
 
 def require_other_file(output: Path, source: str | Path) -> None:
@@ -83,7 +86,3 @@ def require_writable(path: Path) -> None:
         raise UserError(f'The folder "{path.parent}" does not exist')
     if not os.access(path.parent, os.W_OK):
         raise UserError(f'The folder "{path.parent}" is not writable')
-
-
-def reason(error: RuntimeError) -> str:
-    return str(error).strip().splitlines()[0].removeprefix("Error: ")

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from pathlib import Path
 
-from ... import arguments, files
+from ... import arguments, files, interrupts
 from ...bench import chart, suite, table
 from ...errors import UserError
 from .base import Result, require_writable, size
@@ -31,7 +31,12 @@ def run(options: Namespace) -> Result:
     if options.model is not None and options.floor_plan is None:
         raise UserError("--model furnishes the floor plan, so it needs --floor-plan")
     frames = arguments.whole_number("--frames", options.frames, 1, 1000)
-    results = suite.run(options.size, frames, options.floor_plan, options.model, options.progress)
+
+    def progress(text: str) -> None:
+        interrupts.check()
+        options.progress(text)
+
+    results = suite.run(options.size, frames, options.floor_plan, options.model, progress)
     if options.chart is not None:
-        files.write(options.chart, chart.svg(results))
+        files.write(options.chart, chart.document(results))
     return Result(asdict(results), table.text(results))

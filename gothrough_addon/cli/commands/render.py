@@ -8,7 +8,8 @@ from typing import Any
 
 import bpy
 
-from ... import api
+from ... import api, interrupts
+from ...blender import libraries
 from ...core.visibility.tree import MAX_DEPTH
 from ...errors import UserError
 from ...output import animation
@@ -54,7 +55,7 @@ def run(options: Namespace) -> Result:
         _camera(options.camera), options.size, options.engine, options.depth
     )
 
-    warnings = tuple(problem.message for problem in api.broken_portals())
+    warnings = (*libraries.missing(), *(problem.message for problem in api.broken_portals()))
     width, height = setup.size
     document = {"output": str(output), "engine": setup.engine, "width": width, "height": height}
     details, text = (_animation if moves else _still)(options, setup)
@@ -71,17 +72,25 @@ def _still(options: Namespace, setup: RenderSetup) -> tuple[dict[str, Any], str]
 
 def _animation(options: Namespace, setup: RenderSetup) -> tuple[dict[str, Any], str]:
     job, said = animation.job_for(options.output, options.frames, setup), time.monotonic()
-    with job.running(resume=not options.restart):
+
+    def report(progress: animation.Progress) -> None:
+        nonlocal said
+        if time.monotonic() > said + 1.0 or progress.done == progress.total:
+            said = time.monotonic()
+            options.progress(str(progress))
+
+    def say_what_is_kept() -> None:
+        if job.done:
+            options.progress(job.kept)
+
+    with job.running(resume=not options.restart), interrupts.on_forced_exit(say_what_is_kept):
         resumed = job.done
         if resumed:
             options.progress(f"Going on from an interrupted run: {job.progress}")
         try:
-            while job.step():
-                if time.monotonic() > said + 1.0 or job.done == len(job.frames):
-                    said = time.monotonic()
-                    options.progress(str(job.progress))
+            job.finish(report)
         except KeyboardInterrupt:
-            options.progress(job.kept)
+            say_what_is_kept()
             raise
     first, last, count = job.outputs[0], job.outputs[-1], len(job.frames)
     details = {"frames": count, "resumed": resumed, "files": list(map(str, job.outputs))}

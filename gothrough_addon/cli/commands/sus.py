@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import asdict
 from pathlib import Path
 
-from ... import svg
+from ... import texts
 from ...study.report import html_report, tables
 from ...study.scoring.answers import ReadOptions
 from ...study.scoring.results import ONE_PARTICIPANT, SYNTHETIC, StudyResults, gather
@@ -54,8 +54,8 @@ def run(options: Namespace) -> Result:
 def _text(results: StudyResults) -> str:
     table = tables.summary(results)
     rows = [("", *table.header[2:])] + [
-        (svg.short(f"{by}: {name}" if name else str(by), 40), *map(html_report.shown, clones))
-        for by, name, *clones in table.rows
+        (texts.short(f"{by}: {name}" if name else str(by), 40), *map(html_report.shown, figures))
+        for by, name, *figures in table.rows
     ]
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     lines = [

@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,8 @@ from typing import Any
 import bpy
 from bpy.types import Scene
 
-from ... import arguments
+from ... import arguments, files, interrupts
+from ...blender import libraries, saving
 from ...blender.overrides import overridden
 from ...core.visibility.tree import MAX_DEPTH
 from ...errors import UserError
@@ -21,7 +21,7 @@ from ...play.snapshots import is_playing
 from ...poses import viewer
 from ...settings import properties
 from ...sync.cache import current_level
-from . import planning, rig, session, shutter
+from . import packer, planning, rig, session, shutter
 from .planning import Purpose
 from .rig import PlanKeyframes
 
@@ -50,30 +50,28 @@ def export(
     camera, now = viewer.choose_camera(scene), timeline.frame_of(scene)
 
     session.strike()
-    partial = target.with_name(f".{target.stem}.{os.getpid()}.part.blend")
-    try:
+    with interrupts.watched(), files.replacing(target) as part:
         with session.working_on(scene), overridden() as overrides:
             animated_crossings.keep_unkeyed(overrides, current_level(), scene)
             overrides.set(scene, camera=camera)
             overrides.set(scene.render, engine="CYCLES")
-            warnings = [problem.message for problem in current_level().portals.faults]
-            takes = PlanKeyframes(shutter.lead(scene))
+            warnings = libraries.missing()
+            warnings += [problem.message for problem in current_level().portals.faults]
+            keyframes = PlanKeyframes(shutter.lead(scene))
             try:
                 for done, frame in enumerate(frames, 1):
+                    interrupts.check()
                     timeline.set_frame(scene, frame)
-                    takes.add(frame, planning.plan_frame(scene, Purpose(depth=depth)))
+                    keyframes.add(frame, planning.plan_frame(scene, Purpose(depth=depth)))
                     if progress is not None:
                         progress(done, len(frames))
             finally:
                 timeline.set_frame(scene, now)
-            warnings += _warnings(scene, takes)
-            _save(scene, takes, partial)
+            warnings += _warnings(scene, keyframes)
+            _save(scene, keyframes, part)
+        interrupts.check()
         if bpy.utils.blend_paths(packed=False):
-            warnings += [f'"{name}" could not be packed into the file' for name in _pack(partial)]
-        partial.replace(target)
-    finally:
-        for leftover in (partial, partial.with_name(f"{partial.name}@")):
-            leftover.unlink(missing_ok=True)
+            warnings += [f'"{name}" could not be packed into the file' for name in _pack(part)]
     return warnings
 
 
@@ -91,20 +89,17 @@ def _checked(path: Any) -> Path:
     return target
 
 
-def _save(scene: Scene, takes: PlanKeyframes, path: Path) -> None:
+def _save(scene: Scene, keyframes: PlanKeyframes, path: Path) -> None:
     had_settings = properties.has_settings(scene)
     try:
         with overridden() as overrides:
             # Where the add-on is installed, Play replaces the keyframes with the live set-up.
             overrides.set(properties.scene_settings(scene).cycles, enabled=True)
             overrides.keep(properties.scene_settings(scene), "format_version")
-            takes.build(scene, overrule_keys=True)
+            keyframes.build(scene, overrule_keys=True)
             rig.roots()[0][session.EXPORTED] = True
             bpy.context.view_layer.update()
-            bpy.ops.wm.save_as_mainfile(filepath=str(path), copy=True, compress=True)
-    except RuntimeError as error:
-        reason = str(error).strip().splitlines()[0].rpartition(": ")[2]
-        raise UserError(f'Cannot write in the folder "{path.parent}": {reason}') from None
+            saving.save_copy(path)
     finally:
         rig.strike()
         if not had_settings:
@@ -114,23 +109,26 @@ def _save(scene: Scene, takes: PlanKeyframes, path: Path) -> None:
 
 def _pack(path: Path) -> list[str]:
     """Gives the files that are still outside."""
-    script = str(Path(__file__).with_name("packer.py"))
+    script = packer.__file__
     command = [sys.executable, "-P", script]
     if bpy.app.binary_path:
         command = [bpy.app.binary_path, "-b", "--factory-startup", "-Y", "--python", script, "--"]
-    with tempfile.TemporaryDirectory() as folder:
-        report = Path(folder) / "report.json"
-        done = subprocess.run([*command, str(path), str(report)], capture_output=True, check=False)
-        if not report.exists():
-            said = done.stderr.decode(errors="replace").strip().splitlines() or ["no reason given"]
-            raise UserError(f"The scene's images and libraries could not be packed: {said[-1]}")
-        return json.loads(report.read_text(encoding="utf-8"))
+    done = subprocess.run([*command, str(path)], capture_output=True, check=False)
+    # Ctrl+C reaches the second Blender too.
+    interrupts.check()
+    said = done.stdout.decode(errors="replace").splitlines()
+    reports = [line.removeprefix(packer.MARK) for line in said if line.startswith(packer.MARK)]
+    if not reports:
+        why = done.stderr.decode(errors="replace").strip().splitlines() or ["no reason given"]
+        raise UserError(f"The scene's images and libraries could not be packed: {why[-1]}")
+    files.require_whole(path, ".blend")
+    return json.loads(reports[-1])
 
 
-def _warnings(scene: Scene, takes: PlanKeyframes) -> Iterator[str]:
+def _warnings(scene: Scene, keyframes: PlanKeyframes) -> Iterator[str]:
     if scene.render.is_movie_format:
         yield "The output is a video, which a farm cannot split; choose an image format"
-    for name in sorted({block.name for block in takes.borrowed if block.library}):
+    for name in sorted({block.name for block in keyframes.borrowed if block.library}):
         yield f'"{name}" is linked from another file, so portals cannot change it; make it local'
     for image in bpy.data.images:
         if image.is_dirty and image.users:

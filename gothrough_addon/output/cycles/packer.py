@@ -7,12 +7,14 @@ import json
 import os
 import sys
 from contextlib import suppress
-from pathlib import Path
 
 import bpy
 
+#: Begins the line of standard output that lists, as JSON, the files that are still outside.
+MARK = "GoThrough could not pack: "
 
-def main(path: str, report: str) -> None:
+
+def main(path: str) -> None:
     bpy.ops.wm.open_mainfile(filepath=path, use_scripts=False)
     if bpy.data.libraries:
         bpy.ops.object.make_local(type="ALL")
@@ -25,10 +27,13 @@ def main(path: str, report: str) -> None:
     used = {str(block.library.filepath) for block in bpy.data.user_map() if block.library}
     libraries = {library.filepath for library in bpy.data.libraries}
     left = set(bpy.utils.blend_paths(packed=False)) - (libraries - used)
-    Path(report).write_text(json.dumps(sorted(filter(None, left))), encoding="utf-8")
+    print(f"\n{MARK}{json.dumps(sorted(filter(None, left)))}", flush=True)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[-2:])
+    try:
+        main(sys.argv[-1])
+    except BaseException as error:
+        print(f"\n{error}", file=sys.stderr, flush=True)
     # The `bpy` module may hang on its way out.
     os._exit(0)

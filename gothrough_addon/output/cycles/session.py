@@ -122,6 +122,11 @@ def prepared(scene: Scene, frames: range | None = None, depth: int | None = None
     finally:
         _state.prepared = before
         strike()
+    raise_errors()
+
+
+def raise_errors() -> None:
+    """Inside `prepared`, after a render: its picture is wrong if setting it up has failed."""
     if _state.errors:
         raise _state.errors[0]
 
@@ -174,18 +179,13 @@ def _traced(context: Context) -> Iterator[tuple[Any, Any]]:
                 yield space, space.region_3d
 
 
-def _is_dragging(context: Context) -> bool:
-    running = modal.running(*context.window_manager.windows)
-    return any(op.bl_idname.startswith("TRANSFORM_OT") for op in running)
-
-
 def _tend_viewports(context: Context) -> None:
     scene, level = context.scene, current_level()
     traced = tuple(_traced(context)) if scene.render.engine == "CYCLES" else ()
     views = [(v.view_perspective, v.view_matrix.copy(), s.clip_start) for s, v in traced]
     # A drag holds on to its objects' constraints, and a change of frame would undo it.
     if _state.shown == (level.version, views) or (
-        _is_dragging(context) and animated_crossings.has_paths(level)
+        modal.is_dragging() and animated_crossings.has_paths(level)
     ):
         return
     with viewport_faults.caught():

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from ... import svg
 from ...svg import FAINT, GRID, INK, WIDTH, box, line, text
+from ...texts import short
 from ..scoring import sus
 from ..scoring.results import StudyResults, TaskSummary, label_key
 
@@ -84,7 +85,7 @@ def _bars(results: StudyResults) -> Iterator[str]:
         if count <= 24:
             yield _above(x, one.score, f"{one.score:g}", 11 if count <= 18 else 9)
         turn = f"rotate(-45 {x + 3:.1f} {_y(0) + 12:.1f})"
-        name = svg.short(one.participant, 11)
+        name = short(one.participant, 11)
         yield text(x + 3.0, _y(0) + 12.0, name, "end", font_size=10, transform=turn)
 
 
@@ -148,7 +149,7 @@ def tasks(found: list[TaskSummary], synthetic: bool) -> str:
         parts.append(text(x, bottom + 14.0, f"{index * step:g}", "middle", fill=FAINT))
     for index, task in enumerate(found):
         y, ended = 39.0 + 26.0 * index, task.done + task.skipped
-        parts.append(text(bars - 10.0, y + 4.0, svg.short(task.title, 31), "end"))
+        parts.append(text(bars - 10.0, y + 4.0, short(task.title, 31), "end"))
         if task.is_open:
             parts.append(text(bars, y + 4.0, "No goal", fill=FAINT))
         else:

@@ -66,14 +66,13 @@ def save(results: StudyResults, page: Path | None, folder: Path | None = None) -
     texts = {folder / name: text for name, text in report.attachments.items()} if folder else {}
     texts |= {page: report.page} if page else {}
     for path in filter(Path.exists, texts):
+        if path.is_dir():
+            raise UserError(f'The output "{path}" is a folder')
         if any(path.samefile(source) for source in results.sources if source.exists()):
             raise UserError(f'The output "{path}" is an input file')
     if folder is not None:
-        if folder.is_file():
-            raise UserError(f'"{folder}" is a file, not a folder')
-        folder.mkdir(parents=True, exist_ok=True)
-    for path, text in texts.items():
-        files.write(path, text)
+        files.make_folder(folder)
+    files.write_all(texts)
 
 
 def shown(cell: Cell) -> str:
@@ -203,15 +202,15 @@ class _Writer:
         yield self._links(**drawn, task_summary=table, attempts=tables.attempts(results))
 
     def _routes(self) -> Iterator[str]:
-        surveys, drawn = routes.surveys(self._results), {}
-        if not surveys:
+        maps, drawn = routes.route_maps(self._results), {}
+        if not maps:
             return
         yield "<h2>Routes</h2>"
-        for number, survey in enumerate(surveys[:MOST_MAPS], 1):
-            chart = drawn[f"routes_{number}"] = routes.chart(survey, self._results.synthetic)
-            yield f"<figure><h3>{_safe(survey.title)}</h3>{chart}<figcaption>A route starts at a "
+        for number, one in enumerate(maps[:MOST_MAPS], 1):
+            chart = drawn[f"routes_{number}"] = routes.chart(one, self._results.synthetic)
+            yield f"<figure><h3>{_safe(one.title)}</h3>{chart}<figcaption>A route starts at a "
             yield "ring. A dotted line is a portal crossed, or a new start.</figcaption></figure>"
-        yield from _rest(len(surveys), MOST_MAPS, "maps. The CSV has every route")
+        yield from _rest(len(maps), MOST_MAPS, "maps. The CSV has every route")
         yield self._links(**drawn, routes=tables.routes(self._results))
 
     def _remarks(self) -> Iterator[str]:

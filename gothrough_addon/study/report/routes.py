@@ -15,7 +15,7 @@ _PORTAL = "#8e1b6b"
 
 
 @dataclass(frozen=True)
-class Walk:
+class Route:
     """One participant's legs on one map. `rank` gives them the same colour on every map."""
 
     code: str
@@ -25,41 +25,41 @@ class Walk:
 
 
 @dataclass(frozen=True)
-class Survey:
+class RouteMap:
     """All who walked among the same walls in one task."""
 
     title: str
-    ground: Map
-    walks: list[Walk]
+    plan: Map
+    routes: list[Route]
 
 
-def surveys(results: StudyResults) -> list[Survey]:
+def route_maps(results: StudyResults) -> list[RouteMap]:
     """Those that several participants share come before the levels that one has changed."""
     ranks = {one.code: rank for rank, one in enumerate(results.records)}
     found = []
     for (_, _, title), attempts in results.attempts.items():
-        walks: dict[Map, list[Walk]] = defaultdict(list)
+        routes: dict[Map, list[Route]] = defaultdict(list)
         for one, attempt in attempts:
             maps = {own.sector: own for own in attempt.maps}
             for sector in dict.fromkeys(leg.sector for leg in attempt.route):
                 legs = [leg for leg in attempt.route if leg.sector == sector and leg.points]
                 own = maps.get(sector) or Map(sector, (), (), ())
                 if legs:
-                    walk = Walk(one.code, ranks[one.code], legs, own.doors)
-                    walks[Map(sector, own.floors, own.walls, ())].append(walk)
+                    route = Route(one.code, ranks[one.code], legs, own.doors)
+                    routes[Map(sector, own.floors, own.walls, ())].append(route)
         found += [
-            Survey(f"{title}, in {ground.sector}" if ground.sector else title, ground, own)
-            for ground, own in walks.items()
+            RouteMap(f"{title}, in {plan.sector}" if plan.sector else title, plan, own)
+            for plan, own in routes.items()
         ]
-    return sorted(found, key=lambda survey: len(survey.walks) == 1)
+    return sorted(found, key=lambda route_map: len(route_map.routes) == 1)
 
 
-def chart(survey: Survey, synthetic: bool) -> str:
+def chart(route_map: RouteMap, synthetic: bool) -> str:
     # Floors are left out of the frame, since the ground may stretch far beyond the building.
-    points = [point for wall in survey.ground.walls for point in wall]
-    for walk in survey.walks:
-        points += [point for door in walk.doors for point in door.outline]
-        points += [(x, y) for leg in walk.legs for _, x, y, _ in leg.points]
+    points = [point for wall in route_map.plan.walls for point in wall]
+    for route in route_map.routes:
+        points += [point for door in route.doors for point in door.outline]
+        points += [(x, y) for leg in route.legs for _, x, y, _ in leg.points]
     xs, ys = zip(*points, strict=True)
     wide, tall = max(max(xs) - min(xs), 2.0), max(max(ys) - min(ys), 2.0)
     scale = min((WIDTH - 2.0 * _MARGIN) / wide, _TALLEST / tall)
@@ -70,35 +70,35 @@ def chart(survey: Survey, synthetic: bool) -> str:
         x, y = point[0] - middle[0], point[1] - middle[1]
         return WIDTH / 2.0 + x * scale, height / 2.0 - y * scale
 
-    # An inner picture cuts off the floors at the frame.
-    parts = [f'<svg width="{WIDTH}" height="{height:.0f}">', *_ground(survey.ground, place)]
-    for door in dict.fromkeys(door for walk in survey.walks for door in walk.doors):
+    parts = list(_plan(route_map.plan, place))
+    for door in dict.fromkeys(door for route in route_map.routes for door in route.doors):
         outline = [place(point) for point in (*door.outline, *door.outline[:1])]
         parts.append(line(outline, _PORTAL if door.link else FAINT, 4.0, opacity=0.6))
-    for walk in survey.walks:
-        parts += _walk(walk, place)
-    parts.append("</svg>")
+    for route in route_map.routes:
+        parts += _route(route, place)
+    # An inner picture cuts off the floors at the frame.
+    parts = [svg.group("svg", parts, width=WIDTH, height=round(height))]
 
     unit, y = svg.round_step(110.0 / scale, 2), height + 14.0
     parts.append(line([(_MARGIN, y - 4.0), (_MARGIN + unit * scale, y - 4.0)], INK, 2.0))
     parts.append(text(_MARGIN + unit * scale + 6.0, y, f"{unit:g} m"))
-    named = survey.walks if len(survey.walks) <= _MOST_NAMED else []
-    entries = [("Portal", _PORTAL), *((walk.code, svg.colour(walk.rank)) for walk in named)]
+    named = route_map.routes if len(route_map.routes) <= _MOST_NAMED else []
+    entries = [("Portal", _PORTAL), *((route.code, svg.colour(route.rank)) for route in named)]
     legend, bottom = svg.legend(_MARGIN, y + 20.0, entries)
-    return svg.document(f"Routes: {survey.title}", bottom, [*parts, *legend], synthetic)
+    return svg.document(f"Routes: {route_map.title}", bottom, [*parts, *legend], synthetic)
 
 
-def _ground(ground: Map, place: Callable[[Point], Point]) -> Iterator[str]:
-    for loops in ground.floors:
+def _plan(plan: Map, place: Callable[[Point], Point]) -> Iterator[str]:
+    for loops in plan.floors:
         outline = "".join(svg.trace(map(place, loop)) + "Z" for loop in loops if loop)
         yield svg.shape("path", d=outline, fill="#eef0f4", fill_rule="evenodd")
-    walls = "".join(svg.trace(map(place, wall)) for wall in ground.walls)
+    walls = "".join(svg.trace(map(place, wall)) for wall in plan.walls)
     yield svg.shape("path", d=walls, fill="none", stroke=INK, stroke_width=1.5)
 
 
-def _walk(walk: Walk, place: Callable[[Point], Point]) -> Iterator[str]:
-    colour = svg.colour(walk.rank)
-    legs = [[place((x, y)) for _, x, y, _ in leg.points] for leg in walk.legs]
+def _route(route: Route, place: Callable[[Point], Point]) -> Iterator[str]:
+    colour = svg.colour(route.rank)
+    legs = [[place((x, y)) for _, x, y, _ in leg.points] for leg in route.legs]
     for leg in legs:
         yield line(leg, colour, 2.0, opacity=0.8, stroke_linejoin="round", stroke_linecap="round")
     for before, after in itertools.pairwise(legs):

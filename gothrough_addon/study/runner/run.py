@@ -8,6 +8,7 @@ from typing import Literal
 import bpy
 
 from ... import api
+from ...blender import libraries
 from ...errors import UserError
 from ...play.snapshots import is_playing
 from ...sync.cache import current_level
@@ -39,6 +40,8 @@ class StudyRunner:
             raise UserError(f'{resumed.code} began with other tasks than "{study.title}" has')
         self.study, self.folder, self.record = study, folder, resumed
         self.fault: str | None = None
+        #: For the researcher, about the level.
+        self.warnings: list[str] = []
         self.shows_help = False
         #: The index of the statement that is shown.
         self.statement = len(resumed.answers) if resumed else 0
@@ -48,6 +51,7 @@ class StudyRunner:
         if resumed is None:
             # Whatever is wrong with the level shows now, and not in the middle of somebody's run.
             workspace.open_level(study)
+            self.warnings = libraries.missing()
         workspace.new_file()
         if study.has_level_at(self.index) and (resumed is None or self.index < len(study.task)):
             self.open_level()

@@ -1,5 +1,6 @@
 """What the researcher has chosen, who is taking part, and what was last scored."""
 
+import os
 from functools import lru_cache
 from pathlib import Path
 
@@ -39,7 +40,8 @@ class StudyState:
 
 def _path(typed: str) -> Path | None:
     text = typed.strip().strip('"')
-    return Path(bpy.path.abspath(text)).expanduser().absolute() if text else None
+    # `Path.expanduser` raises for a "~name" that is nobody's.
+    return Path(os.path.expanduser(bpy.path.abspath(text))).absolute() if text else None  # noqa: PTH111
 
 
 def _stamp(path: Path) -> tuple[int, int] | None:

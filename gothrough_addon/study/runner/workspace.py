@@ -10,6 +10,7 @@ from bpy.types import Scene, SpaceView3D
 from mathutils import Euler, Vector
 
 from ... import api, files
+from ...blender import saving
 from ...errors import UserError
 from ...library.samples import look_from_camera
 from ...settings import properties
@@ -130,9 +131,9 @@ def kept_path(code: str) -> Path:
 def keep(code: str) -> None:
     path = kept_path(code)
     bpy.context.view_layer.update()
-    with files.replacing(path) as part:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        bpy.data.libraries.write(str(part), {bpy.context.scene}, path_remap="ABSOLUTE")
+    files.make_folder(path.parent)
+    with files.replacing(path, is_autosave=True) as part:
+        saving.save_blocks(part, {bpy.context.scene}, path_remap="ABSOLUTE")
 
 
 def discard(code: str) -> None:
