@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import unicodedata
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -89,7 +90,19 @@ def _parse(text: str) -> object:
     except RecursionError:
         raise UserError("its lists or tables are nested too deeply") from None
     except ValueError as error:
-        raise UserError(str(error)) from None
+        raise UserError(f"{error}{_culprit(text, str(error))}") from None
+
+
+def _culprit(text: str, message: str) -> str:
+    """What stands at the place that `tomllib` names. A word processor's letters look innocent."""
+    place = re.search(r"line (\d+), column (\d+)", message)
+    if place is None:
+        return ""
+    line = text.split("\n")[int(place[1]) - 1]
+    letter = line[int(place[2]) - 1 :][:1]
+    if letter.isascii():
+        return f", in {texts.quoted(line)}"
+    return f", which is a {unicodedata.name(letter, 'control code').lower()}; retype it"
 
 
 def _tidy(task: Task) -> Task:

@@ -1,16 +1,18 @@
 """Reading answers, studies and participant files as people save them. All data is synthetic."""
 
-import csv
 import io
 import json
 import re
 import zipfile
+from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
+from random import Random
 
-import openpyxl
 import pytest
+from answer_tables import delimited, table, workbook
 from gothrough.gothrough_addon import texts
+from gothrough.gothrough_addon.errors import UserError
 from gothrough.gothrough_addon.study import protocol
 from gothrough.gothrough_addon.study.scoring import spreadsheets, sus
 from gothrough.gothrough_addon.study.scoring.answers import ReadOptions
@@ -29,43 +31,6 @@ SCORES = [82.5, 55.0, 15.0]
 WORDS = [[sus.CHOICES[value - 1] for value in row] for row in GIVEN]
 QS = [f"Q{number}" for number in range(1, 11)]
 FIRST_VERSION = Path(__file__).parents[1] / "stored" / "synthetic-participant-1.json"
-
-
-def delimited(rows, separator=",", ending="\r\n"):
-    text = io.StringIO()
-    csv.writer(text, delimiter=separator, lineterminator=ending).writerows(rows)
-    return text.getvalue()
-
-
-def workbook(**sheets):
-    book, stream = openpyxl.Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(stream)
-    return stream.getvalue()
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(*contents, **options):
-        paths = [tmp_path / f"file {index}" for index in range(len(contents))]
-        for path, content in zip(paths, contents, strict=True):
-            text = delimited(content) if isinstance(content, list) else content
-            path.write_bytes(text.encode() if isinstance(text, str) else text)
-        return gather(paths, ReadOptions(**options))
-
-    return read
-
-
-def table(before, headings, rows, after=()):
-    """`before` and `after` pair a heading with its value in every row."""
-    return [
-        [*(name for name, _ in before), *headings, *(name for name, _ in after)],
-        *([*(value for _, value in before), *row, *(value for _, value in after)] for row in rows),
-    ]
 
 
 def qualtrics(rows, with_ids, texts=sus.STATEMENTS):
@@ -176,7 +141,7 @@ def test_a_code_page_is_never_guessed_in_silence(read):
 def test_a_bad_answer_is_named_by_row_and_column(read, cell, save):
     rows = [["Title"], [], *(list(row) for row in PLAIN)]
     rows[4][3] = cell
-    with pytest.raises(ValueError, match=r'file 0".*row 5, column D \("Q3"\): '):
+    with pytest.raises(UserError, match=r'file 0".*row 5, column D \("Q3"\): '):
         read(save(rows))
     rest = read(save(rows), skip_incomplete=True)
     assert rest.scores == [SCORES[0], SCORES[2]]
@@ -195,7 +160,7 @@ POSITIVE = ["to be simple", "without the support", "a lot of consistency", "very
 MIXED = [text for pair in zip(sus.STATEMENTS[::2], POSITIVE, strict=True) for text in pair]
 SWAPPED = [sus.STATEMENTS[1], sus.STATEMENTS[0], *"abcdefgh"]
 REFUSED = {
-    "--columns B-K": [["x", *row] for row in GIVEN],
+    "--columns B-K or C-L": [["x", *row, 4] for row in GIVEN],
     "more than ten numbered": table([], QS, GIVEN, [("Q11", 4)]),
     "both begin a set": table([(f"A{n}", 4) for n in range(1, 11)], QS, GIVEN),
     "could both be statement 1": [row * 2 for row in (sus.STATEMENTS, *GIVEN)],
@@ -219,31 +184,31 @@ REFUSED = {
 
 @pytest.mark.parametrize("cause", REFUSED)
 def test_an_ambiguous_or_broken_file_is_refused_with_its_cause(read, cause):
-    with pytest.raises(ValueError, match=re.escape(cause)) as refusal:
+    with pytest.raises(UserError, match=re.escape(cause)) as refusal:
         read(REFUSED[cause])
     assert "file 0" in str(refusal.value)
     assert "\n" not in str(refusal.value)
 
 
 def test_options_settle_what_is_ambiguous(read):
-    assert read(REFUSED["--columns B-K"], columns="b-k").scores == SCORES
+    assert read(REFUSED["--columns B-K or C-L"], columns="b-k").scores == SCORES
     assert read(REFUSED["both begin a set"], columns="K,L,M-T").scores == SCORES
     assert read(REFUSED["choose one with --sheet"], sheet="tuesday").scores == SCORES[:1]
     for options in ({"columns": "A-C"}, {"by": "Age"}, {"encoding": "runes"}):
-        with pytest.raises(ValueError, match=next(iter(options.values()))):
+        with pytest.raises(UserError, match=next(iter(options.values()))):
             read(PLAIN, **options)
 
 
 def test_what_is_past_a_limit_is_refused(read, tmp_path):
     with (tmp_path / "huge.csv").open("wb") as stream:
         stream.truncate(texts.LARGEST_FILE + 1)
-    with pytest.raises(ValueError, match="limit of 20 MB"):
+    with pytest.raises(UserError, match="limit of 20 MB"):
         gather([tmp_path / "huge.csv"], ReadOptions())
-    with pytest.raises(ValueError, match="unpacks to more than the limit of 100 MB"):
+    with pytest.raises(UserError, match="unpacks to more than the limit of 100 MB"):
         read(packed(xl_workbook=bytes(spreadsheets.LARGEST_UNPACKED + 1)))
-    with pytest.raises(ValueError, match="limit of 100,000 rows"):
+    with pytest.raises(UserError, match="limit of 100,000 rows"):
         read("a\n" * (spreadsheets.MOST_ROWS + 1))
-    with pytest.raises(ValueError, match="limit of 5,000,000 cells"):
+    with pytest.raises(UserError, match="limit of 5,000,000 cells"):
         read(workbook(Wide=[{"XFD": 1}] * 400))
 
 
@@ -279,7 +244,7 @@ def test_files_from_several_machines_merge(read, tmp_path):
     assert found.scores == SCORES
     assert found.notes == ("P-3 stopped with 0 of ten answers: no score.",)
     assert found.tasks[0].done == 3
-    with pytest.raises(ValueError, match="neither is an earlier copy"):
+    with pytest.raises(UserError, match="neither is an earlier copy"):
         read(participant(), participant(answers=GIVEN[1]))
 
     for name, text in {
@@ -306,7 +271,7 @@ def test_files_from_several_machines_merge(read, tmp_path):
     ],
 )
 def test_a_damaged_participant_file_is_named(read, text, cause):
-    with pytest.raises(ValueError, match=f'file 0".*{cause}'):
+    with pytest.raises(UserError, match=f'file 0".*{cause}'):
         read(text())
 
 
@@ -336,5 +301,37 @@ def test_a_study_as_notepad_saves_it(tmp_path, encoding, ending):
 def test_a_mistake_in_a_study_is_named(tmp_path, old, new, cause):
     text = protocol.BUILT_IN.read_text().replace(old, new)
     (tmp_path / "s.toml").write_text(text, encoding="cp1252")
-    with pytest.raises(ValueError, match=f"s.toml.*{cause}"):
+    with pytest.raises(UserError, match=f"s.toml.*{cause}"):
         protocol.read(tmp_path / "s.toml")
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ('title =\xa0"A"', "line 1, column 8.*no-break space"),
+        ("title = “A”", "left double quotation mark"),
+        ("```toml", 'line 1.*in "```toml"'),
+        (
+            f'title = 0x{"f" * 5000}\nconsent = ""\nlevel = ""',
+            "title must be text, not one so large",
+        ),
+        (f"title = {'9' * 5000}", "is not a study"),
+        (f"title = {'[' * 5000}", "nested too deeply"),
+    ],
+    ids=range(6),
+)
+def test_what_a_word_processor_or_an_accident_puts_in_a_study_is_named(tmp_path, line, cause):
+    (tmp_path / "s.toml").write_text(line, encoding="utf-8")
+    with pytest.raises(UserError, match=cause):
+        protocol.read(tmp_path / "s.toml")
+
+
+@pytest.mark.parametrize("start", [b'sep="\n', b"sep= \n", b"PK\x03\x04"])
+def test_damaged_tables_are_bad_input_and_never_a_bug(read, start):
+    whole, random = workbook(Data=PLAIN), Random(1)
+    for _ in range(60 if start.startswith(b"PK") else 1):
+        damaged = bytearray(whole)
+        for _ in range(4):
+            damaged[-random.randrange(1, 600)] = random.randrange(256)
+        with suppress(UserError):
+            assert read(start + bytes(damaged[4:])).scores == SCORES

@@ -7,7 +7,7 @@ from ... import svg
 from ...svg import FAINT, GRID, INK, WIDTH, box, line, text
 from ...texts import short
 from ..scoring import sus
-from ..scoring.results import StudyResults, TaskSummary, label_key
+from ..scoring.results import StudyResults, TaskSummary
 
 #: With more participants than this, the chart shows how many got each score.
 MOST_BARS = 40
@@ -76,11 +76,11 @@ def _bars(results: StudyResults) -> Iterator[str]:
     count = len(results.responses)
     pitch = (_MEAN - _LEFT - 10.0) / count
     width = min(0.7 * pitch, 44.0)
-    colours = {label_key(name): fill for name, fill in _colours(results).items()}
+    colours = {sus.label_key(name): fill for name, fill in _colours(results).items()}
     for index, one in enumerate(results.responses):
         x = _LEFT + pitch * (index + 0.5)
         label = one.system if len(results.systems) > 1 else one.group
-        fill = colours.get(label_key(label), svg.colour(0))
+        fill = colours.get(sus.label_key(label), svg.colour(0))
         yield box(x - width / 2.0, _y(one.score), width, _y(0) - _y(one.score), fill)
         if count <= 24:
             yield _above(x, one.score, f"{one.score:g}", 11 if count <= 18 else 9)

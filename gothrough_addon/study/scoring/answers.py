@@ -1,5 +1,6 @@
 """Participants' answers from a table that was collected elsewhere."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +9,13 @@ from ...texts import printable, quoted
 from . import columns, likert, spreadsheets, sus
 from .columns import ColumnLayout
 from .spreadsheets import Row, Sheet
+
+#: Nothing, a dash, or the scale's range in a row under the header.
+_NO_ANSWER = re.compile(r"[-–—]*|\W*1 ?(-|–|to|\.\.) ?5\W*")
+_SUMMARY = re.compile(
+    r"(grand )?totals?|sum|mean|average|avg|median|st(an)?d(ard)? ?dev(iation)?"
+    r"|moyenne|promedio|mittelwert|summe"
+)
 
 
 @dataclass(frozen=True)
@@ -53,9 +61,11 @@ def read(
         cells = [row.cell(column) for column in layout.statements]
         if any(cells == [top.cell(c) for c in layout.statements] for top in layout.headers):
             continue
-        if not any(cells):
+        if all(map(_NO_ANSWER.fullmatch, cells)):
             span = " to ".join(spreadsheets.letter(end(layout.statements)) for end in (min, max))
             notes.append(f"{name}, row {row.number} has no answers in columns {span}: left out.")
+        elif label := _summary_label(row, layout):
+            notes.append(f"{name}, row {row.number} is {quoted(label)}, not a person: left out.")
         elif own := _faults(row, layout, is_text=not sheet.name):
             faults += own
         else:
@@ -79,11 +89,33 @@ def read(
     notes += [f"{name}, {fault}: the row is left out." for fault in faults]
     if not found:
         notes.append(f"{name} has no row with ten answers.")
+        return found
+    if layout.inferred:
+        notes.append(f"{name}: {layout.inferred}. If that is wrong, give --columns.")
+    notes += [f"{name}: {_condition(layout, column, found)}" for column in layout.conditions]
     return found
+
+
+def _condition(layout: ColumnLayout, column: int, found: list[tuple[Response, Row]]) -> str:
+    parts = sus.summarise_by((row.cell(column), one.score) for one, row in found)
+    means = (f"{quoted(k)} {sus.rounded(one.mean):.1f} (n = {one.n})" for k, one in parts.items())
+    return (
+        f"{layout.name(column)} looks like a condition, and was not used. Its means are "
+        f"{', '.join(means)}. To group by it, give --by {spreadsheets.letter(column)}."
+    )
 
 
 def _title(path: Path | str, sheet: Sheet) -> str:
     return f'"{path}"' + (f", sheet {quoted(sheet.name)}" if sheet.name else "")
+
+
+def _summary_label(row: Row, layout: ColumnLayout) -> str | None:
+    """A row of medians under the answers would pass for one more participant."""
+    labels = [cell for cell in row.cells[: min(layout.statements)] if cell]
+    # "Average" may also be somebody's experience.
+    if len(labels) != 1 or labels[0] == row.cell(layout.roles.get("group")):
+        return None
+    return labels[0] if _SUMMARY.fullmatch(likert.plain(labels[0])) else None
 
 
 def _faults(row: Row, layout: ColumnLayout, is_text: bool) -> list[str]:
@@ -118,6 +150,8 @@ def _choose(
     if not found:
         raise UserError(failure)
     filled = [(sheet, layout) for sheet, layout in found if len(sheet.rows) > layout.start]
+    # A sheet of working, beside the answers, may well have ten columns of small numbers too.
+    filled = [(sheet, layout) for sheet, layout in filled if not layout.inferred] or filled
     if len(filled) > 1:
         names = " and ".join(quoted(sheet.name) for sheet, _ in filled[:2])
         raise UserError(f'"{path}" has answers in the sheets {names}; choose one with --sheet')

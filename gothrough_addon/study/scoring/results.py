@@ -2,7 +2,6 @@
 
 import hashlib
 import statistics
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -17,7 +16,6 @@ from . import answers, sus
 from .answers import ReadOptions, Response
 from .sus import Summary
 
-NOT_GIVEN = "(not given)"
 ONE_PARTICIPANT = "With one participant there is no SD or confidence interval."
 SYNTHETIC = "Synthetic data: these answers were not all given by people."
 
@@ -72,12 +70,7 @@ class StudyResults:
         return self._split([response.system for response in self.responses])
 
     def _split(self, labels: list[str]) -> dict[str, Summary]:
-        """Each label is spelled as it first came."""
-        spelling, scores = {}, defaultdict(list)
-        for label, score in zip(labels, self.scores, strict=True) if any(labels) else ():
-            name = spelling.setdefault(label_key(label), " ".join(label.split()) or NOT_GIVEN)
-            scores[name].append(score)
-        return {name: sus.summarise(own) for name, own in scores.items()}
+        return sus.summarise_by(zip(labels, self.scores, strict=True)) if any(labels) else {}
 
     @property
     def synthetic(self) -> bool:
@@ -105,11 +98,6 @@ class StudyResults:
             for (study, _, title), found in self.attempts.items()
             if (ended := [attempt for _, attempt in found if attempt.outcome])
         ]
-
-
-def label_key(label: str) -> str:
-    """Labels that differ only in case, spacing or how an accent is stored are one."""
-    return " ".join(unicodedata.normalize("NFKC", label).casefold().split()) or NOT_GIVEN
 
 
 def _task(study: str, title: str, ended: list[Attempt]) -> TaskSummary:

@@ -48,6 +48,18 @@ def letter(column: int) -> str:
     return (letter(before - 1) if before else "") + chr(ord("A") + last)
 
 
+def column_index(name: str) -> int:
+    """The reverse of `letter`."""
+    return sum((ord(c) - ord("A") + 1) * 26**i for i, c in enumerate(reversed(name))) - 1
+
+
+def letters(columns: Iterable[int]) -> str:
+    """Such as "B,D,F-M"."""
+    spans = itertools.groupby(enumerate(columns), lambda pair: pair[1] - pair[0])
+    named = ([letter(column) for _, column in span] for _, span in spans)
+    return ",".join(one[0] if len(one) == 1 else f"{one[0]}-{one[-1]}" for one in named)
+
+
 def read(path: Path, content: bytes, encoding: str | None, notes: list[str]) -> list[Sheet]:
     """The kind of file goes by its content, since exports are often misnamed."""
     if content.startswith(b"PK\x03\x04"):
@@ -87,7 +99,7 @@ def _best_reading(path: Path, content: bytes, notes: list[str]) -> str:
 
 def _delimited(path: Path, text: str) -> list[Row]:
     text = texts.with_newlines(text)
-    declared = re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE)
+    declared = re.match(r'"?sep=([^\w "\n])"?[,;\t ]*\n', text, re.IGNORECASE)
     separator = declared[1] if declared else max(_SEPARATORS, key=lambda s: _fit(text, s))
     lines = io.StringIO(text[declared.end() :] if declared else text)
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=True)
@@ -134,7 +146,7 @@ def _workbook(path: Path, content: bytes) -> list[Sheet]:
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             parts = archive.infolist()
-    except zipfile.BadZipFile:
+    except (zipfile.BadZipFile, NotImplementedError, OverflowError, ValueError):
         raise UserError(f'"{path}" is a damaged or incomplete .xlsx file') from None
     # `zipfile` unpacks no more of a part than it declares.
     if sum(part.file_size for part in parts) > LARGEST_UNPACKED:

@@ -2,10 +2,13 @@
 
 import math
 import statistics
-from collections.abc import Sequence
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+NOT_GIVEN = "(not given)"
 CREDIT = "System Usability Scale: John Brooke, 1996. © Digital Equipment Corporation, 1986."
 STATEMENTS = (
     "I think that I would like to use this system frequently.",
@@ -74,6 +77,21 @@ def summarise(scores: Sequence[float]) -> Summary:
         margin = t_975(n - 1) * sd / math.sqrt(n)
         ci95 = mean - margin, mean + margin
     return Summary(n, mean, statistics.median(scores), sd, ci95, grade(mean))
+
+
+def summarise_by(scores: Iterable[tuple[str, float]]) -> dict[str, Summary]:
+    """From pairs of a label and a score. Each label is spelled as it first came."""
+    spelling, parts = {}, defaultdict(list)
+    for label, one in scores:
+        name = spelling.setdefault(label_key(label), " ".join(label.split()) or NOT_GIVEN)
+        parts[name].append(one)
+    return {name: summarise(own) for name, own in parts.items()}
+
+
+def label_key(label: str) -> str:
+    """Labels that differ only in case, spacing, a full stop or how an accent is stored are one."""
+    words = unicodedata.normalize("NFKC", label).casefold().rstrip(". ").split()
+    return " ".join(words) or NOT_GIVEN
 
 
 def t_975(freedom: int) -> float:
