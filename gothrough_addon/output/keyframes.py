@@ -30,7 +30,9 @@ _SLIVER = 0.02
 
 
 @dataclass(frozen=True)
-class _Reel:
+class _Timing:
+    """The frames to key. The recording begins at frame `zero`, and `rate` is per second."""
+
     frames: range
     zero: float
     rate: float
@@ -53,7 +55,7 @@ def keyframe(name: str | None = None, smoothing: float = 0.0) -> Object:
     zero, rate = recording.first_frame, timeline.rate_of(scene)
     first = math.ceil(zero)
     frames = range(first, max(math.floor(zero + recording.seconds * rate + 1e-6), first) + 1)
-    reel = _Reel(frames, zero, rate, _SHUT[scene.render.motion_blur_position])
+    timing = _Timing(frames, zero, rate, _SHUT[scene.render.motion_blur_position])
 
     record = bake_settings.of(scene).keyframed
     record.name, record.camera = name, scene.camera
@@ -71,12 +73,12 @@ def keyframe(name: str | None = None, smoothing: float = 0.0) -> Object:
         if isinstance(obj, Object) and obj not in objects.made:
             _set_aside(record, obj, moves=any(obj == motion.obj for motion in motions))
 
-    _key_motions(scene, motions, reel)
+    _key_motions(scene, motions, timing)
     for switch in objects.switches:
-        _key_switch(switch, reel)
+        _key_switch(switch, timing)
     ends = frames[0], frames[-1] + 1
     for clock in objects.clocks:
-        fcurves.write(clock, "default_value", ends, [reel.time(frame) for frame in ends])
+        fcurves.write(clock, "default_value", ends, [timing.time(frame) for frame in ends])
     scene.camera, scene.frame_end = objects.camera, frames[-1]
     scene.frame_start = min(scene.frame_start, first) if keeps_start else first
     scene.frame_set(first)
@@ -96,8 +98,8 @@ def _set_aside(record: Keyframed, obj: Object, moves: bool) -> None:
         kept.action, obj.animation_data.action = action, action.copy()
 
 
-def _key_motions(scene: Scene, motions: list[Motion], reel: _Reel) -> None:
-    poses = [_poses(motion, reel) for motion in motions]
+def _key_motions(scene: Scene, motions: list[Motion], timing: _Timing) -> None:
+    poses = [_poses(motion, timing) for motion in motions]
     rows: list[dict[str, list[Any]]] = [{name: [] for name in _CHANNELS} for _ in motions]
     has_parents = any(motion.obj.parent for motion in motions)
     for motion in motions:
@@ -125,29 +127,29 @@ def _key_motions(scene: Scene, motions: list[Motion], reel: _Reel) -> None:
             fcurves.write(motion.obj, name, list(own), values, held, _GROUP)
 
 
-def _poses(motion: Motion, reel: _Reel) -> dict[float, tuple[Array, bool]]:
+def _poses(motion: Motion, timing: _Timing) -> dict[float, tuple[Array, bool]]:
     """By frame: the pose, and whether it is held until the next.
 
     While a frame's shutter is open the motion goes on in that frame's own space, so that motion
     blur leaves no streak across a teleport.
     """
     track, found = motion.track, {}
-    for frame in reel.frames:
-        now, then = reel.time(frame), reel.time(frame + 1)
+    for frame in timing.frames:
+        now, then = timing.time(frame), timing.time(frame + 1)
         found[float(frame)] = track.at(now), False
-        if frame != reel.frames[-1] and track.jumps_between(now, then):
-            before, after = frame + reel.shut - _SLIVER, frame + reel.shut
-            found[before] = track.seen_from(now, reel.time(before)), True
-            found[after] = track.seen_from(then, reel.time(after)), False
+        if frame != timing.frames[-1] and track.jumps_between(now, then):
+            before, after = frame + timing.shut - _SLIVER, frame + timing.shut
+            found[before] = track.seen_from(now, timing.time(before)), True
+            found[after] = track.seen_from(then, timing.time(after)), False
     return found
 
 
-def _key_switch(switch: Switch, reel: _Reel) -> None:
-    values = [switch.at(reel.time(frame)) for frame in reel.frames]
-    keys = {float(reel.frames[0]): values[0]}
-    for frame, (value, following) in zip(reel.frames, pairwise(values), strict=False):
+def _key_switch(switch: Switch, timing: _Timing) -> None:
+    values = [switch.at(timing.time(frame)) for frame in timing.frames]
+    keys = {float(timing.frames[0]): values[0]}
+    for frame, (value, following) in zip(timing.frames, pairwise(values), strict=False):
         if following != value:
-            keys[frame + reel.shut] = following
+            keys[frame + timing.shut] = following
     fcurves.write(switch.owner, switch.name, list(keys), list(keys.values()), True, _GROUP)
 
 

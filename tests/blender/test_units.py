@@ -14,6 +14,7 @@ from gothrough.gothrough_addon.study.protocol import Task
 from gothrough.gothrough_addon.study.record import Attempt
 from gothrough.gothrough_addon.study.runner import goals
 from gothrough.gothrough_addon.study.runner.tracker import Tracker
+from gothrough.gothrough_addon.sync.cache import current_level
 from gothrough.gothrough_addon.viewport import visiting
 from mathutils import Matrix, Vector
 from pictures import differing, shot
@@ -253,19 +254,19 @@ def test_a_study_takes_its_routes_and_its_places_in_metres():
     attempt, task = Attempt("Walk", "continue"), Task("Go", done="place-reached", places=("Left",))
     tracker = Tracker(attempt)
     with api.simulate() as sim:
-        assert not goals.is_reached(task, sim)
+        assert not goals.is_reached(current_level(), task, sim)
         sim.control(forward=1)
         for _ in range(20):
-            tracker.frame(sim, 0.05, sim.step(0.05))
-        assert goals.is_reached(task, sim)
+            tracker.frame(current_level(), sim, 0.05, sim.step(0.05))
+        assert goals.is_reached(current_level(), task, sim)
     (leg,) = attempt.route
     assert leg.points[-1][1:] == pytest.approx((0, 0.5, 0), abs=0.25)
 
     task = Task("Link", done="pair-linked", places=("Left", "Right"))
-    goals.supply(task)
+    goals.supply(current_level(), task)
     portal = bpy.data.objects["Portal"]
     portal.location.y += 0.9 * metre
-    assert goals.count(task) == 1
+    assert goals.count(current_level(), task) == 1
     assert portal.dimensions.z == pytest.approx(2 * metre)
 
 

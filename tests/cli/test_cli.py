@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 import bpy
 import commands
+import formats
 import numpy as np
 import pytest
 import scenes
@@ -29,6 +30,11 @@ def level(tmp_path):
     return "my level é.blend"
 
 
+def test_samples_lists_the_worlds(command):
+    assert sorted(line.split()[0] for line in command("samples").stdout.splitlines()) == NAMES
+
+
+@pytest.mark.slow
 def test_samples_lists_and_saves(command, tmp_path):
     done = command("samples", "--json", "--save", "worlds")
     listed = json.loads(done.stdout)
@@ -105,9 +111,9 @@ def test_a_broken_portal_is_a_warning_and_scripts_do_not_run(command, tmp_path):
         ("", "COMMAND"),
     ],
 )
-def test_bad_input_gets_one_line_and_status_two(command, level, tmp_path, arguments, cause):
+def test_bad_input_gets_one_line_and_status_two(command, tmp_path, arguments, cause):
     (tmp_path / "junk.blend").write_text("not a level")
-    (tmp_path / "short.blend").write_bytes((tmp_path / level).read_bytes()[:3000])
+    (tmp_path / "short.blend").write_bytes((formats.STORED / "format-1.blend").read_bytes()[:3000])
     done = command(*arguments.split(), "--json")
     assert (done.returncode, done.stdout) == (2, "")
     (line,) = done.stderr.splitlines()
@@ -160,6 +166,7 @@ def test_ctrl_c_stops_a_tour_and_the_same_command_finishes_it(command, tmp_path)
     assert bpy.data.movieclips.load(str(tmp_path / "tour.mp4")).frame_duration == result["frames"]
 
 
+@pytest.mark.slow
 def test_a_script_that_renders_exits_cleanly(tmp_path):
     script = (
         "import gothrough; gothrough.register(); from gothrough import api;"

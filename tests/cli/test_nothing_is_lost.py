@@ -88,6 +88,7 @@ def test_a_video_that_is_cut_short_keeps_the_old_one_and_its_frames(command, lev
 
 
 @pytest.mark.once
+@pytest.mark.slow
 def test_an_export_that_outgrows_the_limit_as_it_is_packed_keeps_the_old_file(command, tmp_path):
     image = bpy.data.images.new("Noise", 256, 256)
     image.pixels = np.random.default_rng(0).random(4 * 256 * 256)
@@ -103,6 +104,7 @@ def test_an_export_that_outgrows_the_limit_as_it_is_packed_keeps_the_old_file(co
     assert left(tmp_path) == before
 
 
+@pytest.mark.slow
 def test_a_temporary_file_that_is_cut_short_gets_one_line(tmp_path):
     save_level(tmp_path, "AgX")
     before = contents(tmp_path)
@@ -229,6 +231,7 @@ def test_a_frame_of_cycles_that_would_take_hours_is_cancelled(tmp_path):
 
 
 @pytest.mark.once
+@pytest.mark.slow
 def test_the_next_run_clears_what_a_killed_one_left_and_not_a_live_ones(command, level, tmp_path):
     bpy.context.scene.frame_end = 20_000
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "long.blend"))
@@ -278,7 +281,10 @@ def test_a_bug_in_a_handler_stops_the_command_too(command, level, tmp_path):
     assert set(left(tmp_path)) == {"level.blend"}
 
 
-@pytest.mark.parametrize("arguments", [EXPORT, "render level.blend --size 8x8 -o a.png"])
+@pytest.mark.parametrize(
+    "arguments",
+    [pytest.param(EXPORT, marks=pytest.mark.slow), "render level.blend --size 8x8 -o a.png"],
+)
 @pytest.mark.parametrize("fate", ["is missing", "has changed"])
 @pytest.mark.once
 def test_a_library_that_fails_is_named(command, tmp_path, arguments, fate):

@@ -216,6 +216,7 @@ def test_a_walk_with_motion_blur_matches_the_twin_in_every_frame(turn):
 
 
 @pytest.mark.parametrize("position", ["CENTER", pytest.param("START", marks=once)])
+@pytest.mark.slow
 def test_a_recorded_walk_with_motion_blur_matches_the_twin_in_every_frame(position):
     def furnish(_away):
         render = bpy.context.scene.render
@@ -287,6 +288,7 @@ def test_a_traveller_in_a_portal_matches_the_twin(make):
 
 
 @once
+@pytest.mark.slow
 def test_a_blurred_traveller_has_no_gap_and_does_not_show_behind_the_portal():
     def furnish(_away):
         crate = scenes.crate(half=(0.3, 0.6, 0.3), kind="ANIMATED")
@@ -336,6 +338,7 @@ def near_light(away, radius, energy, samples):
 
 @once
 @pytest.mark.parametrize("lamp", [(0.0, 10.0), (0.1, 1000.0)], ids=["added", "startup"])
+@pytest.mark.slow
 @pytest.mark.slow
 def test_the_near_half_gets_the_twins_light_from_a_default_point_lamp(lamp):
     cut, whole = near_light(AWAY, *lamp, 1024), near_light(None, *lamp, 64)

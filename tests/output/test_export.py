@@ -80,6 +80,7 @@ def test_the_file_matches_fast(tmp_path):
 
 
 @pytest.mark.parametrize("position", ["CENTER", pytest.param("END", marks=once)])
+@pytest.mark.slow
 def test_any_frame_of_a_blurred_walk_renders_alone_as_its_twin(tmp_path, position):
     paths = []
     for away in (AWAY, None):
@@ -100,6 +101,7 @@ def test_any_frame_of_a_blurred_walk_renders_alone_as_its_twin(tmp_path, positio
 
 
 @once
+@pytest.mark.slow
 def test_moving_and_relinked_portals_sectors_warps_and_markers_are_keyed(tmp_path):
     def relinked():
         near, far = scenes.hall(AWAY, door=True)
@@ -133,6 +135,7 @@ def test_moving_and_relinked_portals_sectors_warps_and_markers_are_keyed(tmp_pat
 
 
 @once
+@pytest.mark.slow
 def test_images_and_libraries_go_into_the_file_and_stay_out_of_the_scene(tmp_path):
     scenes.box((-0.3, 0.8, 0), (0.3, 0.9, 0.9), (0.5, 0.2, 0.0), name="Linked")
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "library.blend"))
@@ -225,6 +228,7 @@ def test_bad_input_is_refused_and_nothing_is_lost(tmp_path):
 
 
 @once
+@pytest.mark.slow
 def test_the_command(tmp_path):
     scenes.hall(AWAY)
     scenes.camera(at(0, -3, 1.5))

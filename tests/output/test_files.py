@@ -14,7 +14,7 @@ from gothrough import api
 from gothrough.gothrough_addon import files
 from gothrough.gothrough_addon.blender import saving
 from gothrough.gothrough_addon.errors import UserError, advice
-from gothrough.gothrough_addon.files import writing
+from gothrough.gothrough_addon.files import parts, writing
 from gothrough.gothrough_addon.library import assets
 from gothrough.gothrough_addon.output import media
 
@@ -83,6 +83,19 @@ def test_parts_that_an_earlier_version_left_go_once_their_process_has(old):
         (old.parent / name).touch()
     files.write(old, "new")
     assert set(contents(old.parent)) == {"a.txt", *stay}
+
+
+@once
+def test_a_part_is_swept_once_its_process_is_dead_and_not_before(old):
+    with parts.beside(old) as live:
+        live.path.write_text("half")
+        dead = parts.Part(old)
+        dead.path.write_text("half")
+        # As the system does for a process that is killed.
+        dead._lock.close()
+        files.sweep(old)
+        assert (live.path.exists(), dead.path.exists()) == (True, False)
+    assert contents(old.parent) == {"a.txt": b"old"}
 
 
 @once

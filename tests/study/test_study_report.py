@@ -139,6 +139,7 @@ def test_many_participants_make_a_page_of_bounded_length(tmp_path):
     assert len(cells(made.attachments["participants.csv"])) == 1000
 
 
+@pytest.mark.slow
 def test_the_report_in_a_real_browser_on_screen_and_on_paper(tmp_path):
     (tmp_path / "results").mkdir()
     twelve(tmp_path / "results")

@@ -19,8 +19,8 @@ from ...core.geometry.maps import Array
 from ...core.portals.passage import Passage, Passages
 from ...play.animated_crossings import AnimatedPath
 from ...poses.viewer import Viewer
-from . import materials, parts, ray_portals
-from .parts import FramePlan, GeneratedData, GeneratedObject
+from . import materials, plans, ray_portals
+from .plans import FramePlan, GeneratedData, GeneratedObject
 from .sectors import SectorLayout
 from .shutter import Shutter
 
@@ -48,7 +48,7 @@ class RayOrigin:
     path: AnimatedPath | None = None
 
 
-def add_lens(
+def add_to(
     plan: FramePlan, passages: Passages, eye: RayOrigin, layout: SectorLayout, shutter: Shutter
 ) -> None:
     space, centre = eye.viewer.space, eye.frame[:3, 3]
@@ -86,25 +86,25 @@ def add_lens(
             layout.shift(crossed.exit_space.sector),
         )
         beyond = maps.translation(far_shift) @ ray_portals.world_map(crossed)
-        exit_lift = ray_portals.lift(crossed.exit, far_shift) / crossed.scale
-        gap = 2.0 * max(ray_portals.lift(crossed.entry, shift), exit_lift)
+        exit_offset = ray_portals.wall_offset(crossed.exit, far_shift) / crossed.scale
+        gap = 2.0 * max(ray_portals.wall_offset(crossed.entry, shift), exit_offset)
     skip = 0.0 if is_close or crossed else eye.clip - clip
-    values = parts.rows(move=move, turn=turn, beyond=beyond)
-    values |= parts.custom(plane=plane, shift=(*shift, skip), gap=(0.0, 0.0, 0.0, gap))
+    values = plans.rows(move=move, turn=turn, beyond=beyond)
+    values |= plans.custom(plane=plane, shift=(*shift, skip), gap=(0.0, 0.0, 0.0, gap))
     if eye.camera is None:
-        values |= parts.placing(eye.frame)
+        values |= plans.placing(eye.frame)
 
-    def make(stock: GeneratedData) -> Object:
-        obj = parts.box(stock, half, materials.lens(stock))
+    def make(store: GeneratedData) -> Object:
+        obj = plans.box(store, half, materials.camera_box(store))
         obj.visible_glossy = obj.visible_transmission = False
         if eye.camera is not None:
-            parts.blur_like(obj, eye.camera)
+            plans.blur_like(obj, eye.camera)
             for kind in ("COPY_LOCATION", "COPY_ROTATION"):
                 constraint: Any = obj.constraints.new(kind)
                 constraint.target = eye.camera
         return obj
 
-    owner = eye.camera.name_full if eye.camera else sum(p.name == "Lens" for p in plan.parts)
+    owner = eye.camera.name_full if eye.camera else sum(p.name == "Lens" for p in plan.objects)
     plan.add(GeneratedObject("Lens", (owner, half), values, make, is_shown=True))
 
 

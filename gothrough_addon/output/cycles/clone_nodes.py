@@ -14,8 +14,8 @@ from ...core.geometry import maps
 from ...core.geometry.maps import Array
 from ...core.portals.pieces import Piece
 from ...poses.clones import Clone
-from . import materials, parts
-from .parts import FramePlan, GeneratedData, GeneratedObject
+from . import materials, plans
+from .plans import FramePlan, GeneratedData, GeneratedObject
 
 RAY_KINDS = tuple(
     f"visible_{kind}"
@@ -44,27 +44,29 @@ def add_piece(
 ) -> list[GeneratedObject]:
     """`sources` has each object's matrix. The cuts are `overlap` behind the portals."""
     piece = clone.pieces[number].in_world()
-    outer, inner = parts.unsheared(piece.to_world)
-    anchor = plan.add(GeneratedObject("Piece", (clone.key, number), parts.placing(outer)))
+    outer, inner = plans.unsheared(piece.to_world)
+    anchor = plan.add(GeneratedObject("Piece", (clone.key, number), plans.placing(outer)))
     clones = []
     for source, to_world in sources.items():
         if abs(np.linalg.det(to_world)) < 1e-18:
             continue
-        knives = []
+        cutters = []
         for rank, cut in enumerate(piece.cuts):
-            values = _knife(clone, piece, cut, to_world, overlap)
-            knives.append(
+            values = _cutter(clone, piece, cut, to_world, overlap)
+            cutters.append(
                 plan.add(GeneratedObject("Knife", (source.name_full, number, rank), values))
             )
-        values = parts.placing(inner)
+        values = plans.placing(inner)
         if clone.eye is not None:
             slack = _EYE * clone.radius * maps.greatest_scale(piece.to_world)
-            values |= parts.custom(eye=(*maps.apply(maps.inverse(to_world), clone.eye), slack))
-        clones.append(plan.add(_clone(source, anchor, knives, values, clone.eye is not None)))
+            values |= plans.custom(eye=(*maps.apply(maps.inverse(to_world), clone.eye), slack))
+        clones.append(plan.add(_clone(source, anchor, cutters, values, clone.eye is not None)))
     return clones
 
 
-def _knife(clone: Clone, piece: Piece, cut: Array, to_world: Array, overlap: float) -> parts.Values:
+def _cutter(
+    clone: Clone, piece: Piece, cut: Array, to_world: Array, overlap: float
+) -> plans.Values:
     """The cube that is cut away, in the object's own coordinates so that the cut moves with it."""
     plane = cut @ piece.to_world
     plane = maps.unit_plane(plane) + np.array((0, 0, 0, overlap + _ASKEW * clone.radius))
@@ -82,41 +84,41 @@ def _knife(clone: Clone, piece: Piece, cut: Array, to_world: Array, overlap: flo
 def _clone(
     source: Object,
     anchor: GeneratedObject,
-    knives: list[GeneratedObject],
-    values: parts.Values,
+    cutters: list[GeneratedObject],
+    values: plans.Values,
     has_eye: bool,
 ) -> GeneratedObject:
     slots = [slot.material for slot in source.material_slots]
     looks = {name: generated.own_value(source, name) for name in _LOOKS}
     looks["color"] = tuple(to_array(looks["color"]).tolist())
 
-    def make(stock: GeneratedData) -> Object:
+    def make(store: GeneratedData) -> Object:
         obj = bpy.data.objects.new(
-            "Clone", stock.get("Nothing", None, lambda: bpy.data.meshes.new(""))
+            "Clone", store.get("Nothing", None, lambda: bpy.data.meshes.new(""))
         )
-        obj.parent = stock.object(anchor)
-        parts.follow(obj, source)
+        obj.parent = store.object(anchor)
+        plans.follow(obj, source)
         for name, value in looks.items():
             setattr(obj, name, value)
         modifier: Any = obj.modifiers.new("Cut", "NODES")
-        blades = [stock.object(knife) for knife in knives]
-        modifier.node_group = stock.get("Cut", key, lambda: _cut(stock, source, blades, has_eye))
+        objects = [store.object(cutter) for cutter in cutters]
+        modifier.node_group = store.get("Cut", key, lambda: _cut(store, source, objects, has_eye))
         return obj
 
     names = [material and material.name_full for material in slots]
-    key = source.name_full, anchor.label, len(knives), has_eye, names, looks
+    key = source.name_full, anchor.label, len(cutters), has_eye, names, looks
     return GeneratedObject("Clone", key, values, make, is_shown=True)
 
 
-def _cut(stock: GeneratedData, source: Object, knives: list[Object], has_eye: bool) -> Any:
+def _cut(store: GeneratedData, source: Object, cutters: list[Object], has_eye: bool) -> Any:
     tree: Any = bpy.data.node_groups.new("Cut", "GeometryNodeTree")
     tree.interface.new_socket("Geometry", in_out="OUTPUT", socket_type="NodeSocketGeometry")
     nodes = NodeBuilder(tree)
     geometry = nodes.node("GeometryNodeObjectInfo", {"Object": source})["Geometry"]
     slots: list[Any] = list(source.material_slots)
 
-    def worn(material: Material | None) -> Material | None:
-        return materials.unseen_from_within(stock, material) if has_eye else material
+    def shown_as(material: Material | None) -> Material | None:
+        return materials.unseen_from_within(store, material) if has_eye else material
 
     # The geometry brings its mesh's materials, and not those that the object puts in their place.
     index = nodes.output("GeometryNodeInputMaterialIndex")
@@ -126,19 +128,19 @@ def _cut(stock: GeneratedData, source: Object, knives: list[Object], has_eye: bo
             inputs = {
                 "Geometry": geometry,
                 "Selection": chosen,
-                "Material": worn(slot and slot.material),
+                "Material": shown_as(slot and slot.material),
             }
             geometry = nodes.output("GeometryNodeSetMaterial", inputs)
-    if knives:
+    if cutters:
         geometry = nodes.output("GeometryNodeRealizeInstances", {"Geometry": geometry})
-    for knife in knives:
-        geometry = _less(nodes, geometry, knife, worn(slots[0].material if slots else None))
+    for cutter in cutters:
+        geometry = _less(nodes, geometry, cutter, shown_as(slots[0].material if slots else None))
     nodes.node("NodeGroupOutput", {0: geometry})
     return tree
 
 
-def _less(nodes: NodeBuilder, geometry: Any, knife: Object, lid: Material | None) -> Any:
-    info = nodes.node("GeometryNodeObjectInfo", {"Object": knife})
+def _less(nodes: NodeBuilder, geometry: Any, cutter: Object, lid: Material | None) -> Any:
+    info = nodes.node("GeometryNodeObjectInfo", {"Object": cutter})
     cube = nodes.output("GeometryNodeMeshCube", {"Size": (2.0, 2.0, 2.0)})
     cube = nodes.output("GeometryNodeSetMaterial", {"Geometry": cube, "Material": lid})
     place = {"Translation": info["Location"], "Rotation": info["Rotation"], "Scale": info["Scale"]}

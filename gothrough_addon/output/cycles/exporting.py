@@ -20,7 +20,6 @@ from ...play import animated_crossings, timeline
 from ...play.snapshots import is_playing
 from ...poses import viewer
 from ...settings import properties
-from ...sync.cache import current_level
 from . import packer, planning, rig, session, shutter
 from .planning import Purpose
 from .rig import PlanKeyframes
@@ -49,14 +48,14 @@ def export(
         raise UserError(f"The scene has {len(frames)} frames, past the limit of {MOST_FRAMES}")
     camera, now = viewer.choose_camera(scene), timeline.frame_of(scene)
 
-    session.strike()
+    session.remove_generated()
     with interrupts.watched(), files.replacing(target) as part:
-        with session.working_on(scene), overridden() as overrides:
-            animated_crossings.keep_unkeyed(overrides, current_level(), scene)
+        with session.working_on(scene) as level, overridden() as overrides:
+            animated_crossings.keep_unkeyed(overrides, level, scene)
             overrides.set(scene, camera=camera)
             overrides.set(scene.render, engine="CYCLES")
             warnings = libraries.missing()
-            warnings += [problem.message for problem in current_level().portals.faults]
+            warnings += [problem.message for problem in level.portals.faults]
             keyframes = PlanKeyframes(shutter.lead(scene))
             try:
                 for done, frame in enumerate(frames, 1):
@@ -101,7 +100,7 @@ def _save(scene: Scene, keyframes: PlanKeyframes, path: Path) -> None:
             bpy.context.view_layer.update()
             saving.save_copy(path)
     finally:
-        rig.strike()
+        rig.remove_all()
         if not had_settings:
             scene.property_unset("gothrough")
         bpy.context.view_layer.update()
@@ -128,7 +127,7 @@ def _pack(path: Path) -> list[str]:
 def _warnings(scene: Scene, keyframes: PlanKeyframes) -> Iterator[str]:
     if scene.render.is_movie_format:
         yield "The output is a video, which a farm cannot split; choose an image format"
-    for name in sorted({block.name for block in keyframes.borrowed if block.library}):
+    for name in sorted({block.name for block in keyframes.overridden if block.library}):
         yield f'"{name}" is linked from another file, so portals cannot change it; make it local'
     for image in bpy.data.images:
         if image.is_dirty and image.users:

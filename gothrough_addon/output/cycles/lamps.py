@@ -17,7 +17,7 @@ from ...core.geometry import maps
 from ...core.geometry.maps import Array
 from ...poses import carried_lamps
 from ...poses.snapshot import Snapshot
-from .parts import FramePlan, GeneratedData, Values, custom
+from .plans import FramePlan, GeneratedData, Values, custom
 from .shader_builder import ShaderBuilder
 
 #: The most lamps that one portal aims rays at.
@@ -85,10 +85,10 @@ def brightest(
 
 
 def aim(
-    stock: GeneratedData, nodes: ShaderBuilder, position: Any, direction: Any
+    store: GeneratedData, nodes: ShaderBuilder, position: Any, direction: Any
 ) -> tuple[Any, Any]:
     """The direction that a ray goes on in, and its weight."""
-    group, cone = stock.get("Aim", None, _aim_at_one), nodes.row("cone")[1]
+    group, cone = store.get("Aim", None, _aim_at_one), nodes.row("cone")[1]
     so_far = direction, 1.0, 1.0
     for number in range(MOST_AIMED):
         given = (*so_far, position, direction, cone, *nodes.row(f"lamp{number}"), float(number))

@@ -8,7 +8,7 @@ from bpy.types import Image, Material
 
 from ...blender import compat
 from . import depth_counter, lamps
-from .parts import GeneratedData
+from .plans import GeneratedData
 from .shader_builder import ShaderBuilder
 
 #: Farther than any copy of a sector is from any other.
@@ -16,7 +16,7 @@ _BEYOND_ALL = 1e7
 
 
 def _material(
-    stock: GeneratedData, name: str, key: object, shade: Callable[[ShaderBuilder], Any]
+    store: GeneratedData, name: str, key: object, shade: Callable[[ShaderBuilder], Any]
 ) -> Material:
     def make() -> Material:
         material: Any = bpy.data.materials.new(name)
@@ -26,7 +26,7 @@ def _material(
         material.cycles.emission_sampling = "NONE"
         return material
 
-    return stock.get(f"{name} Material", key, make)
+    return store.get(f"{name} Material", key, make)
 
 
 class _RayInputs:
@@ -51,7 +51,7 @@ def _portal(
     return nodes.output("ShaderNodeBsdfRayPortal", inputs)
 
 
-def gate(stock: GeneratedData, is_warp_face: bool, fill: Image | None) -> Material:
+def ray_portal(store: GeneratedData, is_warp_face: bool, fill: Image | None) -> Material:
     def shade(nodes: ShaderBuilder) -> Any:
         hit = _RayInputs(nodes)
         places = nodes.node("ShaderNodeTexCoord")
@@ -69,15 +69,15 @@ def gate(stock: GeneratedData, is_warp_face: bool, fill: Image | None) -> Materi
                 colour = nodes.output("ShaderNodeTexImage", lookup, image=fill, extension="EXTEND")
             filled = nodes.output("ShaderNodeEmission", {"Color": colour})
             sharp = nodes.switch(nodes.math("GREATER_THAN", count, depth), sharp, filled)
-            rough = _portal(nodes, position, *lamps.aim(stock, nodes, position, direction))
+            rough = _portal(nodes, position, *lamps.aim(store, nodes, position, direction))
         from_front = nodes.math("LESS_THAN", nodes.dot(hit.direction, normal), 0.0)
         return nodes.switch(from_front, hit.clear, nodes.switch(hit.is_sharp, rough, sharp))
 
-    return _material(stock, "Warp" if is_warp_face else "Portal", fill and fill.name_full, shade)
+    return _material(store, "Warp" if is_warp_face else "Portal", fill and fill.name_full, shade)
 
 
-def lens(stock: GeneratedData) -> Material:
-    """Starts the camera's rays again from where the eye really is; see `lens.py`."""
+def camera_box(store: GeneratedData) -> Material:
+    """Starts the camera's rays again from where the eye really is; see `camera_box.py`."""
 
     def shade(nodes: ShaderBuilder) -> Any:
         hit = _RayInputs(nodes)
@@ -114,10 +114,10 @@ def lens(stock: GeneratedData) -> Material:
         sent = _portal(nodes, position, nodes.vector("NORMALIZE", direction))
         return nodes.switch(is_new, hit.clear, sent)
 
-    return _material(stock, "Lens", None, shade)
+    return _material(store, "Lens", None, shade)
 
 
-def horizon(stock: GeneratedData) -> Material:
+def sector_bounds(store: GeneratedData) -> Material:
     """Sends what leaves a sector on to the sky, past the other sectors."""
 
     def shade(nodes: ShaderBuilder) -> Any:
@@ -125,10 +125,10 @@ def horizon(stock: GeneratedData) -> Material:
         away = nodes.vector("MULTIPLY_ADD", hit.direction, _BEYOND_ALL, hit.position)
         return nodes.switch(hit.is_sharp, hit.clear, _portal(nodes, away, hit.direction))
 
-    return _material(stock, "Horizon", None, shade)
+    return _material(store, "Horizon", None, shade)
 
 
-def unseen_from_within(stock: GeneratedData, source: Material | None) -> Material:
+def unseen_from_within(store: GeneratedData, source: Material | None) -> Material:
     """A copy of a material that is clear to the camera rays that come from the object's eye."""
 
     def make() -> Material:
@@ -152,4 +152,4 @@ def unseen_from_within(stock: GeneratedData, source: Material | None) -> Materia
             nodes.tree.links.new(nodes.switch(from_eye, own, hit.clear), output.inputs["Surface"])
         return material
 
-    return stock.get("Body Material", source and source.name_full, make)
+    return store.get("Body Material", source and source.name_full, make)

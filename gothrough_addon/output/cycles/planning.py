@@ -18,9 +18,9 @@ from ...poses.snapshot import Snapshot
 from ...poses.viewer import Viewer
 from ...settings import properties
 from ...sync.level import Level
-from . import camera_box, clone_nodes, lamps, parts, ray_portals, sectors
+from . import camera_box, clone_nodes, lamps, plans, ray_portals, sectors
 from .camera_box import RayOrigin
-from .parts import FramePlan, GeneratedObject
+from .plans import FramePlan, GeneratedObject
 from .sectors import SectorInstances, SectorLayout
 from .shutter import Shutter
 
@@ -51,8 +51,8 @@ def plan_frame(scene: Scene, purpose: Purpose) -> FramePlan:
     with animated_snapshot(scene, purpose.uses_camera, in_haste) as (snapshot, paths):
         level = snapshot.level
         for path in paths:
-            anchor = GeneratedObject("Fold", path.obj.name_full, parts.placing(path.shown))
-            plan.folds += [(top, anchor) for top in path.tops]
+            anchor = GeneratedObject("Fold", path.obj.name_full, plans.placing(path.shown))
+            plan.anchored += [(top, anchor) for top in path.tops]
         is_traced = scene.render.engine == "CYCLES" if purpose.is_final else bool(purpose.traced)
         eyes = list(_eyes(scene, snapshot, purpose, paths))
         travellers = _clones(snapshot, eyes[0].viewer if eyes else None, is_traced)
@@ -71,14 +71,14 @@ def plan_frame(scene: Scene, purpose: Purpose) -> FramePlan:
         if is_traced:
             depths = [eye.viewer.depth for eye in eyes] or [viewer.depth_of(None)]
             depth = max(depths) if purpose.depth is None else purpose.depth
-            _add_gates(plan, scene, snapshot, layout, depth)
+            _add_ray_portals(plan, scene, snapshot, layout, depth)
         for key, portal in level.roles.portals.items():
             if key not in level.roles.mirrors and (is_traced or purpose.is_final):
                 _hide(plan, portal, purpose)
         # These two may ask the shutter, after which the level is read anew.
         _add_travellers(plan, level, travellers, shown, purpose, copies, moves)
         for eye in eyes if is_traced else ():
-            camera_box.add_lens(plan, passages, eye, layout, moves)
+            camera_box.add_to(plan, passages, eye, layout, moves)
     if is_open:
         plan.change(scene, "render.motion_blur_shutter", moves.length)
     return plan
@@ -126,7 +126,7 @@ def _rendered(level: Level) -> list[int]:
     return [key for key in level.roles.objects if key in found]
 
 
-def _add_gates(
+def _add_ray_portals(
     plan: FramePlan, scene: Scene, snapshot: Snapshot, layout: SectorLayout, depth: int
 ) -> None:
     level = snapshot.level
@@ -135,8 +135,8 @@ def _add_gates(
     has_doors = not all(passage.is_warp_face for passage in passages)
     lit_by = lamps.targets(snapshot) if has_doors else []
     blur = properties.scene_settings(scene).cycles.light_blur
-    plan.parts += [
-        ray_portals.gate(level, passage, layout, depth, lit_by, blur) for passage in passages
+    plan.objects += [
+        ray_portals.surface(level, passage, layout, depth, lit_by, blur) for passage in passages
     ]
     if has_doors:
         lamps.give_sizes(plan)

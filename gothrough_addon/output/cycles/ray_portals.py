@@ -16,9 +16,9 @@ from ...core.portals.opening import Opening
 from ...core.portals.passage import Passage
 from ...sync import images
 from ...sync.level import Level
-from . import depth_counter, lamps, materials, parts
+from . import depth_counter, lamps, materials, plans
 from .lamps import LampTarget
-from .parts import GeneratedData, GeneratedObject
+from .plans import GeneratedData, GeneratedObject
 from .sectors import SectorLayout
 
 
@@ -30,12 +30,12 @@ def world_plane(opening: Opening, space: Space) -> Array:
     return maps.unit_plane(opening.plane @ space.from_world)
 
 
-def lift(opening: Opening, shift: Array) -> float:
-    """How far a gate stands off its wall. Rays come out twice as far, clear of the exit's own."""
+def wall_offset(opening: Opening, shift: Array) -> float:
+    """How far a surface stands off its wall. Rays come out twice as far, clear of the exit's."""
     return 4.0 * opening.grain + 1e-6 * maps.length(shift)
 
 
-def gate(
+def surface(
     level: Level,
     passage: Passage,
     layout: SectorLayout,
@@ -54,7 +54,7 @@ def gate(
     corners = outline @ (maps.inverse(to_world) @ here.to_world @ entry.surface)[:3].T
 
     onto_plane = maps.IDENTITY - np.outer(np.append(plane[:3], 0.0), plane)
-    gap = 2.0 * lift(passage.exit, exit_shift)
+    gap = 2.0 * wall_offset(passage.exit, exit_shift)
     if passage.is_warp_face:
         # A ray that enters at an edge must still start within the neighbouring faces.
         sides = maps.length(corners[1] - corners[0]), maps.length(corners[2] - corners[1])
@@ -64,9 +64,9 @@ def gate(
 
     fill = level.portals.fills.get(passage.entry_key)
     image = images.find(fill.image) if fill else None
-    location = shift + plane[:3] * lift(entry, shift) + (0.0 if portal else to_world[:3, 3])
-    values = {"location": tuple(location.tolist())} | parts.rows(place=place, turn=step)
-    values |= parts.custom(
+    location = shift + plane[:3] * wall_offset(entry, shift) + (0.0 if portal else to_world[:3, 3])
+    values = {"location": tuple(location.tolist())} | plans.rows(place=place, turn=step)
+    values |= plans.custom(
         front=(*plane[:3], depth_counter.modulus(depth)),
         fill=(*(fill.colour if fill else (0, 0, 0)), depth + 0.5),
     )
@@ -75,19 +75,19 @@ def gate(
         centre = maps.apply(there.to_world, passage.exit.centre)
         values |= lamps.brightest(seen, centre, exit_normal, exit_shift, blur)
 
-    def make(stock: GeneratedData) -> Object:
-        obj = parts.surface(stock.get("Outline", key, lambda: _mesh(stock)))
+    def make(store: GeneratedData) -> Object:
+        obj = plans.surface(store.get("Outline", key, lambda: _mesh(store)))
         if portal is not None:
-            parts.follow(obj, portal)
+            plans.follow(obj, portal)
         obj.visible_shadow = obj.visible_diffuse = not passage.is_warp_face
         return obj
 
-    def _mesh(stock: GeneratedData) -> bpy.types.Mesh:
+    def _mesh(store: GeneratedData) -> bpy.types.Mesh:
         mesh, numbers = bpy.data.meshes.new("Outline"), iter(range(len(corners)))
         mesh.from_pydata(corners.tolist(), [], [[next(numbers) for _ in p] for p in entry.parts])
         uvs = outline[:, :2] / (entry.width, entry.height) + (0.5, 0.0)
         mesh.uv_layers.new().uv.foreach_set("vector", uvs.ravel().tolist())
-        mesh.materials.append(materials.gate(stock, passage.is_warp_face, image))
+        mesh.materials.append(materials.ray_portal(store, passage.is_warp_face, image))
         return mesh
 
     shape = (corners.round(4) + 0.0).tolist()

@@ -17,8 +17,8 @@ from ...core.geometry import maps
 from ...core.geometry.maps import Array
 from ...poses.snapshot import Snapshot
 from ...settings import properties
-from . import lamps, materials, parts
-from .parts import FramePlan, GeneratedData, GeneratedObject
+from . import lamps, materials, plans
+from .plans import FramePlan, GeneratedData, GeneratedObject
 
 #: At this distance a lamp adds next to nothing to its neighbours.
 _LEAST_SPACING = 256.0
@@ -87,12 +87,12 @@ class SectorInstances:
                 keyed = (
                     properties.has_settings(obj) and properties.object_settings(obj).keyed_sectors
                 )
-                mover = roles.carriers.get(key, key if keyed else 0)
-                groups[mover, self._snapshot.sector_of(key)].append(obj)
+                carrier = roles.carriers.get(key, key if keyed else 0)
+                groups[carrier, self._snapshot.sector_of(key)].append(obj)
         for (_, sector), members in groups.items():
             self.add(sector, members)
         for sector in self._layout.sectors:
-            self._add_horizon(sector)
+            self._add_bounds(sector)
         for sun, sector in self._suns.items():
             if sun.light_linking.receiver_collection is None:
                 self._plan.change(sun, "light_linking.receiver_collection", _Lit(sector))
@@ -108,20 +108,20 @@ class SectorInstances:
     ) -> None:
         has_sun = sector in self._suns.values()
 
-        def gather(stock: GeneratedData) -> bpy.types.Collection:
+        def gather(store: GeneratedData) -> bpy.types.Collection:
             collection = bpy.data.collections.new("Members")
             for member in members:
                 collection.objects.link(
-                    stock.object(member) if isinstance(member, GeneratedObject) else member
+                    store.object(member) if isinstance(member, GeneratedObject) else member
                 )
             return collection
 
-        def make(stock: GeneratedData) -> Object:
+        def make(store: GeneratedData) -> Object:
             obj = bpy.data.objects.new("Sector", None)
             obj.instance_type, obj.display_type = "COLLECTION", "BOUNDS"
-            obj.instance_collection = stock.get("Members", names, lambda: gather(stock))
+            obj.instance_collection = store.get("Members", names, lambda: gather(store))
             if has_sun:
-                _Lit(sector)(stock).objects.link(obj)
+                _Lit(sector)(store).objects.link(obj)
             return obj
 
         values = {"location": tuple(self._layout.shift(sector).tolist())}
@@ -129,12 +129,12 @@ class SectorInstances:
             GeneratedObject("Sector", (sector, names, has_sun), values, make, is_shown=True)
         )
 
-    def _add_horizon(self, sector: int) -> None:
+    def _add_bounds(self, sector: int) -> None:
         half = (0.49 * self._layout.spacing,) * 3
         values = {"location": tuple(self._layout.shift(sector).tolist())}
 
-        def make(stock: GeneratedData) -> Object:
-            return parts.box(stock, half, materials.horizon(stock))
+        def make(store: GeneratedData) -> Object:
+            return plans.box(store, half, materials.sector_bounds(store))
 
         self._plan.add(GeneratedObject("Horizon", (sector, half), values, make, is_shown=True))
 
@@ -145,5 +145,5 @@ class _Lit:
 
     sector: int
 
-    def __call__(self, stock: GeneratedData) -> bpy.types.Collection:
-        return stock.get("Sunlit", self.sector, lambda: bpy.data.collections.new("Sunlit"))
+    def __call__(self, store: GeneratedData) -> bpy.types.Collection:
+        return store.get("Sunlit", self.sector, lambda: bpy.data.collections.new("Sunlit"))

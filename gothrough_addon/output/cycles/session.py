@@ -25,6 +25,7 @@ from ...play import animated_crossings, timeline
 from ...play.snapshots import is_playing
 from ...settings import properties
 from ...sync.cache import current_level
+from ...sync.level import Level
 from . import planning, rig, stored_overrides
 from .planning import Purpose
 from .rig import PlanKeyframes
@@ -33,7 +34,7 @@ from .rig import PlanKeyframes
 EXPORTED = "gothrough_exported"
 _TICK = 0.05
 #: How long a render's thread waits for the main thread to turn to it.
-_PATIENCE = 30.0
+_TIMEOUT = 30.0
 
 render_faults, viewport_faults = HandlerErrors(), HandlerErrors()
 
@@ -46,8 +47,8 @@ class _State:
         self.errors: list[Exception] = []
         #: What the viewports' data was made for.
         self.shown: object = None
-        self.errands: queue.SimpleQueue[tuple[Callable[[], None], Future[None]]]
-        self.errands = queue.SimpleQueue()
+        self.main_thread_calls: queue.SimpleQueue[tuple[Callable[[], None], Future[None]]]
+        self.main_thread_calls = queue.SimpleQueue()
 
 
 _state = _State()
@@ -67,37 +68,37 @@ def require_cycles(scene: Scene) -> None:
 
 
 @contextmanager
-def working_on(scene: Scene) -> Iterator[None]:
-    """The scene is current and as the user left it."""
+def working_on(scene: Scene) -> Iterator[Level]:
+    """Make a scene current, and as the user left it. Gives its level."""
     current = bpy.context.view_layer if bpy.context.scene == scene else scene.view_layers[0]
     was_working, _state.is_working, _state.shown = _state.is_working, True, None
     try:
         with bpy.context.temp_override(scene=scene, view_layer=current):
-            with animated_crossings.off_the_record(current_level()):
+            with animated_crossings.off_the_record(level := current_level()):
                 stored_overrides.restore()
-            yield
+            yield level.refresh()
     finally:
         _state.is_working = was_working
 
 
 def _set_up(scene: Scene, purpose: Purpose) -> None:
-    with working_on(scene), overridden() as overrides:
+    with working_on(scene) as level, overridden() as overrides:
         frame = timeline.frame_of(scene)
         if purpose.is_final and not is_playing():
             # An animation's render changes the frame and evaluates only its own copy of the scene.
-            animated_crossings.keep_unkeyed(overrides, current_level(), scene)
+            animated_crossings.keep_unkeyed(overrides, level, scene)
             timeline.set_frame(scene, frame)
-        takes = PlanKeyframes()
-        takes.add(frame, planning.plan_frame(scene, purpose))
-        with animated_crossings.off_the_record(current_level()):
-            takes.build(scene, overrule_keys=purpose.is_final)
+        keyframes = PlanKeyframes()
+        keyframes.add(frame, planning.plan_frame(scene, purpose))
+        with animated_crossings.off_the_record(level):
+            keyframes.build(scene, overrule_keys=purpose.is_final)
 
 
-def strike() -> None:
+def remove_generated() -> None:
     _state.shown = None
     if rig.roots():
         with animated_crossings.off_the_record(current_level()):
-            rig.strike()
+            rig.remove_all()
 
 
 @contextmanager
@@ -109,19 +110,19 @@ def prepared(scene: Scene, frames: range | None = None, depth: int | None = None
     require_cycles(scene)
     if depth is not None:
         depth = arguments.whole_number("depth", depth, 0, MAX_DEPTH)
-    with working_on(scene):
+    with working_on(scene) as level:
         if frames:
-            animated_crossings.require_in_reach(current_level(), scene, max(frames[0], frames[-1]))
+            animated_crossings.require_in_reach(level, scene, max(frames[0], frames[-1]))
     before, _state.prepared = _state.prepared, {**_state.prepared, scene.session_uid: depth}
     _state.errors = []
     try:
         with overridden() as overrides:
             overrides.set(scene.render, engine="CYCLES")
-            strike()
+            remove_generated()
             yield
     finally:
         _state.prepared = before
-        strike()
+        remove_generated()
     raise_errors()
 
 
@@ -155,9 +156,9 @@ def _on_main_thread(call: Callable[[], None]) -> None:
         call()
         return
     done: Future[None] = Future()
-    _state.errands.put((call, done))
+    _state.main_thread_calls.put((call, done))
     try:
-        done.result(_PATIENCE)
+        done.result(_TIMEOUT)
     except TimeoutError:
         if done.cancel():
             raise
@@ -168,10 +169,10 @@ def _after_render(scene: Scene, *_: object) -> None:
     if _state.is_rendering and is_on(scene):
         _state.is_rendering = False
         if threading.current_thread() is threading.main_thread():
-            strike()
+            remove_generated()
 
 
-def _traced(context: Context) -> Iterator[tuple[Any, Any]]:
+def _rendered_viewports(context: Context) -> Iterator[tuple[Any, Any]]:
     for window in context.window_manager.windows:
         for area in window.screen.areas if window.scene == context.scene else ():
             space: Any = area.spaces.active
@@ -179,9 +180,9 @@ def _traced(context: Context) -> Iterator[tuple[Any, Any]]:
                 yield space, space.region_3d
 
 
-def _tend_viewports(context: Context) -> None:
+def _update_viewports(context: Context) -> None:
     scene, level = context.scene, current_level()
-    traced = tuple(_traced(context)) if scene.render.engine == "CYCLES" else ()
+    traced = tuple(_rendered_viewports(context)) if scene.render.engine == "CYCLES" else ()
     views = [(v.view_perspective, v.view_matrix.copy(), s.clip_start) for s, v in traced]
     # A drag holds on to its objects' constraints, and a change of frame would undo it.
     if _state.shown == (level.version, views) or (
@@ -190,16 +191,16 @@ def _tend_viewports(context: Context) -> None:
         return
     with viewport_faults.caught():
         if is_playing() or not (traced or level.roles.travellers):
-            strike()
+            remove_generated()
         else:
             _set_up(scene, Purpose(is_final=False, traced=traced))
         viewport_faults.clear()
-    _state.shown = current_level().version, views
+    _state.shown = level.refresh().version, views
 
 
-def _tend() -> float | None:
-    while not _state.errands.empty():
-        call, done = _state.errands.get()
+def _on_timer() -> float | None:
+    while not _state.main_thread_calls.empty():
+        call, done = _state.main_thread_calls.get()
         if done.set_running_or_notify_cancel():
             try:
                 call()
@@ -209,23 +210,23 @@ def _tend() -> float | None:
         return _TICK
     _state.is_rendering = False
     if is_on(bpy.context.scene):
-        _tend_viewports(bpy.context)
+        _update_viewports(bpy.context)
     else:
-        strike()
+        remove_generated()
     return _TICK if any(map(is_on, bpy.data.scenes)) else None
 
 
-def _wake(*_: object) -> None:
-    if bpy.app.background or bpy.app.timers.is_registered(_tend):
+def _start_timer(*_: object) -> None:
+    if bpy.app.background or bpy.app.timers.is_registered(_on_timer):
         return
     if any(map(is_on, bpy.data.scenes)) or rig.roots():
-        bpy.app.timers.register(_tend)
+        bpy.app.timers.register(_on_timer)
 
 
-def _take_away(*_: object) -> None:
+def _remove_if_idle(*_: object) -> None:
     # A render that is running needs it. It is taken away when such a file is opened.
     if not (_state.is_working or is_exported() or bpy.app.is_job_running("RENDER")):
-        strike()
+        remove_generated()
 
 
 def _release() -> None:
@@ -233,7 +234,7 @@ def _release() -> None:
         return
     _state.shown = None
     if is_exported():
-        strike()
+        remove_generated()
     else:
         with animated_crossings.off_the_record(current_level()):
             rig.put_aside()
@@ -242,9 +243,9 @@ def _release() -> None:
 _hooks = Hooks(
     (_before_frame, handlers.render_pre),
     (_after_render, handlers.render_complete, handlers.render_cancel),
-    (_take_away, handlers.save_pre, handlers.load_post),
-    (_wake, handlers.depsgraph_update_post, handlers.load_post),
-    (_wake, handlers.undo_post, handlers.redo_post),
+    (_remove_if_idle, handlers.save_pre, handlers.load_post),
+    (_start_timer, handlers.depsgraph_update_post, handlers.load_post),
+    (_start_timer, handlers.undo_post, handlers.redo_post),
 )
 
 
@@ -252,13 +253,13 @@ def register() -> None:
     _hooks.add()
     generated.releases.append(_release)
     if not bpy.app.background:
-        bpy.app.timers.register(_tend)
+        bpy.app.timers.register(_on_timer)
 
 
 def unregister() -> None:
-    if bpy.app.timers.is_registered(_tend):
-        bpy.app.timers.unregister(_tend)
+    if bpy.app.timers.is_registered(_on_timer):
+        bpy.app.timers.unregister(_on_timer)
     generated.releases.remove(_release)
     _hooks.remove()
     if isinstance(bpy.data, bpy.types.BlendData) and rig.roots() and not is_exported():
-        rig.strike()
+        rig.remove_all()

@@ -23,7 +23,7 @@ class ShaderBuilder(NodeBuilder):
         return outputs["Vector"], outputs["Alpha"]
 
     def mapped(self, name: str, vector: Any, is_point: bool = False) -> Any:
-        """A vector under the matrix that `parts.rows` has stored on the object."""
+        """A vector under the matrix that `plans.rows` has stored on the object."""
         axes = []
         for number in range(3):
             row, last = self.row(f"{name}{number}")

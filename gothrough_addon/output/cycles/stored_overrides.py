@@ -46,7 +46,7 @@ def drive(owner: Any, path: str, source: Object, source_path: str) -> None:
 
 
 def restore() -> None:
-    """Restore all that is lent, and take off the constraints that fold the user's objects."""
+    """Restore every overridden value, and take our constraints off the user's objects."""
     data = bpy.data
     for owner in (*data.objects, *data.cameras, *data.lights, *data.scenes):
         if OVERRIDDEN in owner:

@@ -120,8 +120,9 @@ class StudyRunner:
         elif not (kept and kept.exists() and self._restores(kept)):
             workspace.open_level(self.study)
             with workspace.in_window():
+                level = current_level()
                 for task in self.study.task[: self.index]:
-                    goals.supply(task)
+                    goals.supply(level, task)
 
     def _restores(self, kept: Path) -> bool:
         """A scene that is lost or damaged must not cost the participant's whole run."""
@@ -147,7 +148,7 @@ class StudyRunner:
             self.open_level()
         with workspace.in_window():
             if task.done in goals.EDITS:
-                goals.supply(task)
+                goals.supply(current_level(), task)
                 workspace.mark_undo("Skip the Task")
             self._end("skipped", attempt)
 
@@ -176,7 +177,7 @@ class StudyRunner:
             if workspace.is_shown() and not is_dragging and not is_playing():
                 is_edit = task.done in goals.EDITS
                 if task.done == "level-opened" or (
-                    is_edit and workspace.is_edited(task, self.index)
+                    is_edit and workspace.is_edited(current_level(), task, self.index)
                 ):
                     self._end("done")
                     return
@@ -189,13 +190,13 @@ class StudyRunner:
         task = self.task
         if task is None or not workspace.is_shown():
             return
-        attempt = self._attempt()
+        attempt, level = self._attempt(), current_level()
         self._tracker = self._tracker or Tracker(attempt)
-        self._tracker.frame(simulation, seconds, crossings)
+        self._tracker.frame(level, simulation, seconds, crossings)
         if task.done == "portal-crossed":
             if any(task.object in (None, crossing.entry.name) for crossing in crossings):
                 self._end("done")
-        elif task.done == "place-reached" and goals.is_reached(task, simulation):
+        elif task.done == "place-reached" and goals.is_reached(level, task, simulation):
             self._end("done")
 
     def answer(self, value: int) -> None:
@@ -244,7 +245,7 @@ class StudyRunner:
     def _keep_scene(self, code: str) -> None:
         if workspace.is_shown():
             level = current_level()
-            # During Play the scene is borrowed, and holds what is not the participant's work.
+            # During Play the scene holds what is not the participant's work.
             if level.version != self._kept_version and not is_playing():
                 workspace.keep(code)
                 self._kept_version = level.version

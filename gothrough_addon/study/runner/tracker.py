@@ -7,7 +7,7 @@ from ... import api
 from ...blender import units
 from ...checks.map.floor_plan import FloorPlan
 from ...checks.map.reading import read_plan
-from ...sync.cache import current_level
+from ...sync.level import Level
 from ..record import Attempt, Map, MapPortal, RouteCrossing, RouteLeg, Sample
 
 #: For one task: some 2.5 km of walking, and so many walls and floor corners on each map.
@@ -32,7 +32,9 @@ class Tracker:
         self._sector = ""
         self._was_delayed = False
 
-    def frame(self, sim: api.Simulation, seconds: float, crossings: list[api.Crossing]) -> None:
+    def frame(
+        self, level: Level, sim: api.Simulation, seconds: float, crossings: list[api.Crossing]
+    ) -> None:
         attempt = self._attempt
         is_new = id(sim) != self._simulation or sim.time < self._time
         self._simulation, self._time = id(sim), sim.time
@@ -48,7 +50,7 @@ class Tracker:
         attempt.crossings += [
             RouteCrossing(now, c.entry.name, c.destination.name) for c in crossings
         ]
-        collection = current_level().roles.sector_collections.get(sim.viewer().space.sector)
+        collection = level.roles.sector_collections.get(sim.viewer().space.sector)
         sector = collection.name if collection else ""
         if sector not in self._mapped:
             self._mapped.add(sector)

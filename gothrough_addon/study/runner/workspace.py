@@ -14,6 +14,8 @@ from ...blender import saving
 from ...errors import UserError
 from ...library.samples import look_from_camera
 from ...settings import properties
+from ...sync.cache import current_level
+from ...sync.level import Level
 from ..protocol import Study, Task
 from . import goals
 
@@ -43,8 +45,8 @@ def is_shown() -> bool:
     return _MARK in bpy.context.scene
 
 
-def is_edited(task: Task, index: int) -> bool:
-    return goals.count(task) > bpy.context.scene[_MARK][index]
+def is_edited(level: Level, task: Task, index: int) -> bool:
+    return goals.count(level, task) > bpy.context.scene[_MARK][index]
 
 
 def open_level(study: Study, kept: Path | None = None) -> None:
@@ -68,8 +70,10 @@ def open_level(study: Study, kept: Path | None = None) -> None:
         if kept is None:
             if study.bare:
                 _strip()
-            goals.verify(study)
-            counts = [goals.count(task) if task.done in goals.EDITS else 0 for task in study.task]
+            goals.verify(level := current_level(), study)
+            counts = [
+                goals.count(level, task) if task.done in goals.EDITS else 0 for task in study.task
+            ]
             bpy.context.scene[_MARK] = [*counts, 0]
         _look(from_above=study.bare)
         mark_undo("Open the Level")

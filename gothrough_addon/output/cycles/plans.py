@@ -51,14 +51,16 @@ class Change:
 
 @dataclass
 class FramePlan:
-    parts: list[GeneratedObject] = field(default_factory=list)
+    """The objects to generate for one frame, and the user's properties to override."""
+
+    objects: list[GeneratedObject] = field(default_factory=list)
     changes: list[Change] = field(default_factory=list)
     #: The user's objects that portals have moved, each with the anchor that moves it.
-    folds: list[tuple[Object, GeneratedObject]] = field(default_factory=list)
+    anchored: list[tuple[Object, GeneratedObject]] = field(default_factory=list)
 
-    def add(self, part: GeneratedObject) -> GeneratedObject:
-        self.parts.append(part)
-        return part
+    def add(self, planned: GeneratedObject) -> GeneratedObject:
+        self.objects.append(planned)
+        return planned
 
     def change(self, owner: Any, path: str, value: Any) -> None:
         self.changes.append(Change(owner, path, value))
@@ -77,8 +79,8 @@ class GeneratedData:
             block.name, block[MARK] = f"GoThrough {name}", label
         return self._blocks[label]
 
-    def object(self, part: GeneratedObject) -> Object:
-        return self.get(part.name, part.key, lambda: part.make(self))
+    def object(self, planned: GeneratedObject) -> Object:
+        return self.get(planned.name, planned.key, lambda: planned.make(self))
 
 
 def generated_blocks() -> list[Any]:
@@ -91,7 +93,7 @@ def _label(name: str, key: object) -> str:
 
 
 def custom(**rows: Iterable[float]) -> Values:
-    """Custom properties of four numbers each, which `Net.row` reads."""
+    """Custom properties of four numbers each, which `ShaderBuilder.row` reads."""
     return {f'["{name}"]': tuple(map(float, row)) for name, row in rows.items()}
 
 
@@ -134,7 +136,7 @@ def surface(mesh: Any) -> Object:
     return obj
 
 
-def box(stock: GeneratedData, half: tuple[float, ...], material: Any) -> Object:
+def box(store: GeneratedData, half: tuple[float, ...], material: Any) -> Object:
     def make() -> Any:
         mesh = bpy.data.meshes.new("Box")
         corners = maps.box_corners(-maps.array(half), maps.array(half)).tolist()
@@ -143,6 +145,6 @@ def box(stock: GeneratedData, half: tuple[float, ...], material: Any) -> Object:
         mesh.materials.append(material)
         return mesh
 
-    obj = surface(stock.get("Box", (half, material[MARK]), make))
+    obj = surface(store.get("Box", (half, material[MARK]), make))
     obj.visible_diffuse = obj.visible_shadow = obj.visible_volume_scatter = False
     return obj
