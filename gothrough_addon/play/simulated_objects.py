@@ -144,7 +144,7 @@ class SimulatedObjects:
         character, head = self.character, self.need_player()[1]
         kill_plane.hold_up(character, world, gravity)
         character.pitch = head.pitch
-        if self.grip and not self.grip.pull(world.passages, head.eye_to_world(character.pose)):
+        if self.grip and not self.grip.pull(world, head.eye_to_world(character.pose)):
             self.let_go()
         for body, follower in self._followers.items():
             if body.key in self.bindings:

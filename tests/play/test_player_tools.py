@@ -300,3 +300,64 @@ def test_a_follower_comes_after_the_player_through_a_portal():
     with api.simulate() as sim:
         assert [crossing.traveller for crossing in sim.step(8)] == [dog]
         assert 1 < (place(dog) - place(player)).length < 2
+
+
+def pick_up(sim, prop):
+    eye = Vector(sim.viewer().eye_to_world[:3, 3])
+    pitch = math.atan2(place(prop).z - eye.z, (place(prop) - eye).xy.length)
+    sim.turn(0, pitch)
+    assert sim.grab() == prop
+    sim.turn(0, -pitch)
+    sim.step(0.4)
+
+
+@once
+@pytest.mark.parametrize("make", [ball, crate])
+@pytest.mark.parametrize(("width", "kept"), [(5, False), (0.05, True)], ids=["wall", "post"])
+def test_a_held_prop_is_dropped_behind_a_thin_wall_but_not_behind_a_passing_post(make, width, kept):
+    room()
+    box((0.6, 0.45, 0), (0.6 + width, 0.47, 4))
+    prop = make(at(0, 1.2, 0.2))
+    with api.simulate() as sim:
+        pick_up(sim, prop)
+        sim.control(right=1)
+        sim.step(0.6)
+        sim.control()
+        sim.step(0.2)
+        assert (sim.held == prop) is kept
+
+
+@once
+def test_a_prop_that_is_held_through_a_portal_is_dropped_when_that_closes():
+    there = wall_pair(1.2, 2.2)
+    api.add_player(at(0, -2))
+    cube = crate(at(0, -1, 0.2))
+    with api.simulate() as sim:
+        pick_up(sim, cube)
+        sim.control(forward=1)
+        assert [crossing.traveller for crossing in sim.step(0.6)] == [cube]
+        sim.control()
+        sim.step(0.6)
+        assert sim.held == cube
+        bpy.data.objects["Portal"].hide_viewport = True
+        sim.step(0.3)
+        assert sim.held is None
+        sim.step(1)
+        assert (there.inverted() @ place(cube))[1:] == pytest.approx((0.7, 0.2), abs=0.15)
+
+
+@once
+@pytest.mark.parametrize("end", ["BLUE", "ORANGE", None])
+def test_one_who_stands_in_a_shot_portal_is_pushed_out_when_it_is_shot_elsewhere(end):
+    player = room()
+    with api.simulate() as sim:
+        shoot_pair(sim)
+        sim.control(forward=1)
+        while not sim.step(1 / 30):
+            assert sim.time < 3
+        sim.control()
+        assert place(player).x < -4.9
+        assert sim.shoot(end) if end else sim.clear_shots() is None
+        sim.step(0.1)
+        # The orange portal, which the player came out of, stays open when the blue one moves.
+        assert (place(player).x < -4.9) if end == "BLUE" else (-4.71 < place(player).x < -4.69)

@@ -117,7 +117,8 @@ class Follower:
             )
             near = maps.length(_level(offset, up)) < _NEAR * character.radius
             if way[-1].stance.grounded:
-                reached = near and abs(offset @ up) < character.height / 2.0
+                # On steep stairs the feet are well above the tread that is under them.
+                reached = near and -character.height < offset @ up < character.height / 2.0
             else:
                 reached = near or not character.grounded
             if not reached:

@@ -11,7 +11,9 @@ from mathutils.bvhtree import BVHTree
 
 from ..geometry import maps
 from ..geometry.maps import Array
+from ..geometry.vec3 import Vec3
 from ..physics.body import MOST_SCALE
+from ..physics.character import TREAD_HEADROOM, TREAD_PROBES
 from ..portals.opening import RIM
 from ..portals.passage import Passage
 from .nav_grid import AgentFrame, NavGrid, NavPortal, NavTile
@@ -30,6 +32,9 @@ _UPRIGHT = math.cos(math.radians(35.0))
 #: A step that meets more faces of warps than this is being pushed to and fro.
 _MOST_WARP_FACES = 4
 _DOWN = (0.0, 0.0, -1.0)
+
+#: The way from a point that the body overlaps to the centre of a sphere, and that point's height.
+_Overlap = tuple[float, float, float, float]
 
 
 class Stance(NamedTuple):
@@ -69,6 +74,7 @@ class GroundProbe:
         self._stride = STRIDE * agent.radius
         self._level = math.cos(agent.steepest)
         self._radius = agent.radius * (1.0 + MARGIN)
+        self._probes: list[float] = (TREAD_PROBES * self._radius).tolist()
         low = agent.step + self._radius * 1.005
         span = max(agent.height - agent.radius - low, 0.0)
         count = max(math.ceil(span / (0.75 * agent.radius)), 1)
@@ -128,7 +134,7 @@ class GroundProbe:
         # An agent's feet are wide, so it can stand with its middle just over an edge.
         for dx, dy in ((0, 0), (1, 0), (-1, 0), (0, 1), (0, -1)):
             x, y = stance.x + dx * 0.75 * agent.radius, stance.y + dy * 0.75 * agent.radius
-            found = self._fit(tile, tree, x, y, stance.z, 1.6 * agent.radius)
+            found = self._fit(tile, tree, (x, y, stance.z), 1.6 * agent.radius)
             if found is not None and found[3]:
                 return Stance(stance.frame, *found)
             if floor is not None:
@@ -154,7 +160,7 @@ class GroundProbe:
             steps -= 1
             tile, tree = self._place(here)
             give = 0.0 if strict else 0.6 * self.agent.radius
-            found = self._fit(tile, tree, here.x + dx, here.y + dy, here.z, give)
+            found = self._fit(tile, tree, here[1:4], give, dx, dy)
             if found is None:
                 return None
             there = Stance(here.frame, *found)
@@ -243,16 +249,22 @@ class GroundProbe:
         return None if normal is None or gap is None else (top + slack - gap, abs(normal[2]))
 
     def _fit(
-        self, tile: NavTile, tree: BVHTree | None, x: float, y: float, z: float, give: float
+        self,
+        tile: NavTile,
+        tree: BVHTree | None,
+        start: Vec3,
+        give: float,
+        dx: float = 0.0,
+        dy: float = 0.0,
     ) -> tuple[float, float, float, bool] | None:
-        """Feet on the floor, if it is within a step, and the body moved clear by at most `give`."""
+        """Feet on the floor after a move, if steps lead there, and the body clear within `give`."""
+        x0, y0, z = start[0] + dx, start[1] + dy, start[2]
         if tree is None:
-            return x, y, z, False
+            return x0, y0, z, False
         step, stride = self.agent.step, self._stride
         reach = step + stride * 1.5
         radius = self._radius if give else self.agent.radius * (1.0 + 0.8 * MARGIN)
-        cx, cy, cz = tile.centre
-        x0, y0 = x, y
+        x, y = x0, y0
         for _ in range(6):
             feet, grounded = z, False
             floor = self._floor(tile, tree, x, y, z + reach, 2.0 * reach)
@@ -260,24 +272,87 @@ class GroundProbe:
                 climb = stride * math.sqrt(max(1.0 - floor[1] ** 2, 0.0)) / max(floor[1], 1e-3)
                 if abs(floor[0] - z) <= step + climb + 1e-3 * radius:
                     feet, grounded = floor[0], True
+            away = self._overlap(tile, tree, x, y, feet, radius)
+            if away is not None or not grounded:
+                tread = self._after_steps(tile, tree, start, x, y, feet if grounded else None)
+                if tread is not None:
+                    feet, grounded = tread, True
+                    away = self._overlap(tile, tree, x, y, feet, radius)
             if floor is not None and not grounded and floor[0] > z + step and not give:
                 return None
-            for lift in self._spheres:
-                centre = x - cx, y - cy, feet + lift - cz
-                touch, _, _, gap = tree.find_nearest(centre, radius)
-                if touch is not None and gap is not None:
-                    break
-            else:
+            if away is not None and grounded:
+                away = self._overlap_on_stairs(tile, tree, (x, y, feet), radius, away)
+            if away is None:
                 return x, y, feet, grounded
-            ax, ay, az = centre[0] - touch[0], centre[1] - touch[1], centre[2] - touch[2]
+            ax, ay, az, _ = away
             across = math.hypot(ax, ay)
-            if not give or across <= 0.1 * gap:
+            if not give or across <= 0.1 * math.hypot(across, az):
                 return None
             push = (math.sqrt(max(radius * radius - az * az, 0.0)) + 2e-3 * radius) / across - 1.0
             x, y = x + ax * push, y + ay * push
             if math.hypot(x - x0, y - y0) > give:
                 return None
         return None
+
+    def _overlap(
+        self, tile: NavTile, tree: BVHTree, x: float, y: float, feet: float, radius: float
+    ) -> _Overlap | None:
+        cx, cy, cz = tile.centre
+        for lift in self._spheres:
+            u, v, w = centre = x - cx, y - cy, feet + lift - cz
+            point = tree.find_nearest(centre, radius)[0]
+            if point is not None:
+                return u - point[0], v - point[1], w - point[2], point[2] + cz
+        return None
+
+    def _tread(self, tile: NavTile, tree: BVHTree, x: float, y: float, z: float) -> float | None:
+        """The height of uncovered, level ground within a step of `z`."""
+        step, radius = self.agent.step, self.agent.radius
+        headroom = step + TREAD_HEADROOM * radius
+        floor = self._floor(tile, tree, x, y, z + headroom, headroom + step)
+        is_tread = floor and floor[1] >= self._level and floor[0] <= z + step + 1e-3 * radius
+        return floor[0] if floor and is_tread else None
+
+    def _after_steps(
+        self, tile: NavTile, tree: BVHTree, start: Vec3, x: float, y: float, floor: float | None
+    ) -> float | None:
+        """The height that a move ends at if it takes several steps, and `floor` is not that."""
+        (x0, y0, z), agent = start, self.agent
+        top = self._floor(tile, tree, x, y, z + 0.9 * agent.height, 1.8 * agent.height)
+        if top is None or (floor is not None and abs(top[0] - floor) < 1e-2 * agent.radius):
+            return None
+        count = math.ceil(math.hypot(x - x0, y - y0) / (self._probes[1] - self._probes[0]))
+        for number in range(1, count + 1):
+            share = number / count
+            tread = self._tread(tile, tree, x0 + (x - x0) * share, y0 + (y - y0) * share, z)
+            if tread is None:
+                return None
+            z = tread
+        return z if count else None
+
+    def _overlap_on_stairs(
+        self, tile: NavTile, tree: BVHTree, feet: Vec3, radius: float, away: _Overlap
+    ) -> _Overlap | None:
+        """What is left of an overlap once the body has risen on the treads that lead towards it."""
+        (x, y, z), (ax, ay, _, height) = feet, away
+        across, least = math.hypot(ax, ay), 1e-2 * radius
+        if across < least:
+            return away
+        ax, ay, before = ax / across, ay / across, across - self._probes[0]
+        if (
+            self._floor(tile, tree, x - ax * before, y - ay * before, height, height - z - least)
+            is None
+        ):
+            return away
+        for reach in self._probes:
+            tread = self._tread(tile, tree, x - ax * reach, y - ay * reach, z)
+            if tread is not None and tread > z + least:
+                z = tread
+                left = self._overlap(tile, tree, x, y, z, radius)
+                # A wall beside the stairs is for the caller to slide along.
+                if left is None or left[0] * ax + left[1] * ay < 0.7 * math.hypot(*left[:2]):
+                    return left
+        return away
 
     def _fall(self, stances: list[Stance], here: Stance, *, tumbling: bool) -> list[Stance] | None:
         """Drop straight down. One who tumbles out of a portal needs room only where it lands."""
@@ -301,7 +376,7 @@ class GroundProbe:
                 continue
             if floor is not None or not tumbling:
                 tile, tree = self._place(there)
-                found = self._fit(tile, tree, there.x, there.y, there.z, 1.1 * agent.radius)
+                found = self._fit(tile, tree, there[1:4], 1.1 * agent.radius)
                 if found is None or (floor is not None and floor[1] < self._level):
                     return None
                 there = Stance(here.frame, *found)

@@ -1,5 +1,6 @@
 """What all moving things share."""
 
+import math
 from abc import ABC, abstractmethod
 
 import numpy as np
@@ -10,6 +11,7 @@ from ..geometry.spaces import OPEN, Space
 from ..geometry.vec3 import Vec3
 from ..portals.opening import Opening
 from ..portals.passage import Passage, Passages
+from .triangle_soup import TriangleSoup
 
 #: Portals may make a body this many times larger or smaller than it began, and no more.
 MOST_SCALE = 100.0
@@ -114,6 +116,24 @@ class Body(ABC):
         self.beside.clear()
         return entry_to_exit
 
+    def correct_fall(self, error: Array, flown: Array, gravity: Array) -> None:
+        """Take back the work that the wrong gravity has done over the way `flown` past an exit.
+
+        A sub-step falls by the entry's gravity to its end. Seen through the portal, that differs
+        from the true `gravity` by `error`, and would add energy at every crossing.
+        """
+        size = maps.length(error)
+        if size <= 1e-5 * maps.length(gravity):
+            return
+        way = error / size
+        speed, distance = float(self.velocity @ way), float(flown @ way)
+        square = speed * speed - 2.0 * size * distance
+        new_speed = math.copysign(math.sqrt(max(square, 0.0)), speed)
+        self.velocity = self.velocity + way * (new_speed - speed)
+        if square < 0.0 and (pull := -float(gravity @ way)) > 0.0:
+            # It could not have come this far.
+            self.shift(way * max(square / (2.0 * pull), -distance))
+
     def resettle(self, passages: Passages) -> None:
         """Find the body's space anew, after warps have been changed, added or removed."""
         pose = maps.placed(self.pose, self.space.to_world)
@@ -127,6 +147,10 @@ class Body(ABC):
     @abstractmethod
     def extent(self, way: Vec3) -> float:
         """How far the body reaches from its centre along a unit direction."""
+
+    def is_buried(self, soup: TriangleSoup, opening: Opening) -> bool:
+        """Whether its part behind an opening is deeper in the level than contacts allow."""
+        return False
 
     def wake(self) -> None:  # noqa: B027
         """Something has changed that a body at rest would not notice."""

@@ -68,6 +68,7 @@ class BodyStep:
         self._last = body.pivot
         #: The pivot after each sub-step, as if no portal had moved it.
         self._shares, self._path = [0.0], [self._last]
+        self._gravity: Array | None = None
         self._cell: CollisionCell | None = None
         self._around: Surroundings | None = None
         if body.back is not None:
@@ -96,12 +97,17 @@ class BodyStep:
         self, reach: float, cell_size: float
     ) -> tuple[CollisionCell, Surroundings]:
         body, world = self.body, self.world
-        back = body.back
-        lone = back and world.passages.of(body.space).entered_at(back.entry_key) is None
-        one_way = back if back and lone and self._stands_in(back) else None
+        one_way = self._one_way_exit() if body.back else None
         self._cell = world.cell(body.space, body.centre.tolist(), reach, cell_size)
         self._around = world.around(self._cell, body.pivot.tolist(), self.share, one_way)
         return self._cell, self._around
+
+    def _one_way_exit(self) -> Passage | None:
+        """The way back, if the body stands in the exit of a link that only leads here."""
+        back, passages = self.body.back, self.world.passages
+        if back is None or passages.of(self.body.space).entered_at(back.entry_key) is not None:
+            return None
+        return back if passages.current(back) and self._stands_in(back) else None
 
     def rims(self, margin: float) -> list[TriangleSoup]:
         """The rims of the open portals that the body is on its way into."""
@@ -120,8 +126,13 @@ class BodyStep:
                     body.beside.add(key)
         return found
 
-    def finish_substep(self, dt: float, nearby: list[Passage] | None = None) -> None:
-        """Take the body through what it has entered in a sub-step, of those that are near it."""
+    def finish_substep(
+        self, dt: float, gravity: Array | None, nearby: list[Passage] | None = None
+    ) -> None:
+        """Take the body through what it has entered in a sub-step, of those that are near it.
+
+        `gravity` is what has pulled it meanwhile, if anything has.
+        """
         body = self.body
         began, self.share = self.share, min(self.share + dt / TICK, 1.0)
         if self._around is not None and self._around.backstop is not None:
@@ -130,6 +141,7 @@ class BodyStep:
         self._shares.append(self.share)
         self._path.append(maps.apply(self._end_to_start, end) if self._hops else end)
         if nearby := self._cell.nearby if self._cell else nearby:
+            self._gravity = gravity
             self._cross(nearby, began)
         self._last = body.pivot
         if body.back is not None and not (self._stands_in(body.back) or self._leashed(body.back)):
@@ -159,9 +171,10 @@ class BodyStep:
         while (route := follow(passages, start, end, to_centre=body.to_centre, most=1)).hops:
             passage, done = route.hops[0].passage, route.hops[0].share
             began += (self.share - began) * done
-            start = maps.apply(passage.entry_to_exit, start + (end - start) * done)
+            flown = (end - start) * (1.0 - done)
+            start = maps.apply(passage.entry_to_exit, end - flown)
             start = start + passage.exit.clearance(start)
-            self._teleport(passage, began, route.unfolded_to_world)
+            self._teleport(passage, began, route.unfolded_to_world, flown)
             end, passages = body.pivot, self._passages.of(body.space)
             if len(self._hops) >= _MOST_HOPS:
                 body.shift(start - end)
@@ -182,18 +195,29 @@ class BodyStep:
             body.velocity = body.velocity - entry.velocity(body.pivot, now)
             body.spin = body.spin - entry.spin
         to_now = maps.inverse(exit.to_end(now)) if exit else maps.IDENTITY
-        share = began + (now - began) * route.hops[0].share
-        self._teleport(passage, share, to_now @ route.unfolded_to_world @ since)
+        done = route.hops[0].share
+        share, flown = began + (now - began) * done, (end - start) * (1.0 - done)
+        self._teleport(passage, share, to_now @ route.unfolded_to_world @ since, flown)
         if exit:
             body.velocity = body.velocity + exit.velocity(body.pivot, now)
             body.spin = body.spin + exit.spin
         return True
 
-    def _teleport(self, passage: Passage, share: float, step: Array) -> None:
+    def _teleport(self, passage: Passage, share: float, step: Array, flown: Array) -> None:
+        """`flown` is the part of the sub-step's move that is behind the entry."""
+        body = self.body
         if not passage.keeps_shape:
-            step = self.body.refract(step, passage.entry.normal)
-        self.body.space = passage.exit_space
-        self.start_to_end = self.body.teleport(step) @ self.start_to_end
+            step = body.refract(step, passage.entry.normal)
+        body.space = passage.exit_space
+        step = body.teleport(step)
+        if self._gravity is not None and passage.keeps_shape:
+            carried = step[:3, :3] @ self._gravity
+            if body.tilt is not None:
+                self._gravity = carried / maps.scale_of(step)
+            body.correct_fall(carried - self._gravity, step[:3, :3] @ flown, self._gravity)
+            if passage.exit_key not in self.world.portal_motions:
+                body.shift(passage.exit.clearance(body.pivot))
+        self.start_to_end = step @ self.start_to_end
         self._end_to_start = maps.inverse(self.start_to_end)
         self._hops.append(_TimedCrossing(share, passage, self.start_to_end))
         self.body.back = passage.way_back

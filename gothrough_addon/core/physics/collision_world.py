@@ -4,6 +4,7 @@ Space is split into cells, each read when a body first enters it and then shared
 of about that size. A step's cost is thus tied to what is near.
 """
 
+import itertools
 import math
 from dataclasses import dataclass, field
 
@@ -69,6 +70,16 @@ def _rounded_up(size: float) -> float:
     return 1.5 ** math.ceil(math.log(size, 1.5))
 
 
+def _changed_openings(before: Passages, after: Passages) -> dict[Space, list[Opening]]:
+    kept = set(before.everywhere) & set(after.everywhere)
+    found: dict[Space, dict[Opening, None]] = {}
+    for passage in (*before.everywhere, *after.everywhere):
+        if passage not in kept:
+            found.setdefault(passage.entry_space, {})[passage.entry] = None
+            found.setdefault(passage.exit_space, {})[passage.exit] = None
+    return {space: list(openings) for space, openings in found.items()}
+
+
 class CollisionWorld:
     """The level at the end of one tick. `before` is the level a tick earlier, if it has changed."""
 
@@ -83,6 +94,8 @@ class CollisionWorld:
         #: What has moved during this tick: portals by key, and objects as they were and are.
         self.portal_motions: dict[int, PortalMotion] = {}
         self.moved = placements.take_replaced()
+        #: The ends of the passages that have come, gone or changed, as they were and as they are.
+        self.changed_openings: dict[Space, list[Opening]] = {}
         self._cells: dict[tuple[object, ...], CollisionCell] = {}
         self._inherited: dict[tuple[object, ...], CollisionCell] = {}
         self._all_new = before is not None and before.placements is not placements
@@ -92,8 +105,9 @@ class CollisionWorld:
             self.portal_motions = portal_motions(before.passages, passages)
             self._inherited = {} if self._all_new else before._cells
             if before.passages is not passages:
-                changed = set(before.passages.everywhere) ^ set(passages.everywhere)
-                boxes += [maps.box_corners(*passage.entry.bounds) for passage in changed]
+                self.changed_openings = _changed_openings(before.passages, passages)
+                ends = itertools.chain(*self.changed_openings.values())
+                boxes += [maps.box_corners(*opening.bounds) for opening in ends]
         corners = maps.array(boxes).reshape(-1, 8, 3)
         self._changes = np.hstack((corners.min(axis=1), -corners.max(axis=1)))
         self._slack = max((motion.travel for motion in self.portal_motions.values()), default=0.0)
@@ -102,6 +116,7 @@ class CollisionWorld:
         """Stand for another tick, in which nothing has changed."""
         if self.is_news:
             self.portal_motions, self.moved, self._inherited = {}, [], {}
+            self.changed_openings = {}
             self._all_new, self._changes, self._slack = False, self._changes[:0], 0.0
 
     @property

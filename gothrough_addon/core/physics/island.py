@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from ..geometry import maps
 from ..geometry.maps import Array
-from ..geometry.vec3 import along, dot, on_segment
+from ..geometry.vec3 import along, dot, minus, on_segment
 from ..portals.passage import Passage
 from . import broad_phase, carving, narrow_phase, solver
 from .body_step import BodyStep
@@ -332,6 +332,8 @@ class Island:
         for prop, _, constraint in touching:
             constraint.aim_to_leave(self._bounce_threshold(prop))
         solver.relax([constraint for _, _, constraint in touching], tolerance)
+        if any(constraint.target for _, _, constraint in touching):
+            _limit_energy([*solver_bodies.values()], [constraint for _, _, constraint in found])
 
         for prop, key, constraint in touching:
             constraint.solver_body.load += constraint.impulse
@@ -345,8 +347,30 @@ class Island:
                 prop.cached_forces[key] = constraint.forces(dt)
         for member, solver_body in solver_bodies.values():
             member.prop.end_substep(solver_body, dt)
-            member.body_step.finish_substep(dt)
+            member.body_step.finish_substep(dt, maps.array(solver_body.gravity))
         return dt
+
+
+def _limit_energy(
+    bodies: list[tuple[IslandBody, SolverBody]], constraints: list[ContactConstraint]
+) -> None:
+    """Slow props that have bounced to the energy that they began the sub-step with.
+
+    A rebound by Newton's rule can add energy to a box: with friction, or at several corners.
+    """
+    if any(c.push_speed or (c.other and abs(c.other.scale - 1.0) > 1e-6) for c in constraints):
+        return
+    allowed = actual = 0.0
+    for member, body in bodies:
+        prop = member.prop
+        before = prop.velocity.tolist() + prop.spin.tolist()
+        work = dot(body.gravity, minus(prop.collider.centre, body.centre)) / body.inverse_mass
+        allowed += body.kinetic_energy(before, body.axes) + work
+        actual += body.kinetic_energy(body.motion, prop.collider.axes)
+    if actual > max(allowed, 0.0):
+        share = math.sqrt(max(allowed, 0.0) / actual)
+        for _, body in bodies:
+            body.motion[:] = [speed * share for speed in body.motion]
 
 
 def _may_meet(member: IslandBody, other: BodyStep, time: float) -> bool:

@@ -45,7 +45,7 @@ class KinematicBody(Body):
             maps.length(self.pivot - start) + (maps.length(self.local_centre) + reach) * self.scale
         )
         body_step.finish_substep(
-            TICK, list(filter(_is_door, world.portals_near(self.space, start, around)))
+            TICK, None, list(filter(_is_door, world.portals_near(self.space, start, around)))
         )
         if body_step.taken:
             self.fold = body_step.start_to_end @ self.fold

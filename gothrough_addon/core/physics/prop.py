@@ -8,9 +8,12 @@ import numpy as np
 from ..geometry import maps
 from ..geometry.maps import Array
 from ..geometry.vec3 import Vec3, onto, times
+from ..portals.opening import Opening
+from . import narrow_phase
 from .body import Body
 from .colliders import Collider
 from .solver import SolverBody
+from .triangle_soup import TriangleSoup
 
 #: The least half thickness of a prop: in units, and as a share of its greatest.
 _THINNEST, _FLATTEST = 0.005, 0.02
@@ -81,6 +84,12 @@ class Prop(Body):
 
     def extent(self, way: Vec3) -> float:
         return self.collider.extent(way)
+
+    def is_buried(self, soup: TriangleSoup, opening: Opening) -> bool:
+        collider = self.collider
+        facets = soup.facets(collider.centre, collider.reach)
+        contacts = narrow_phase.on_facets(collider, facets, 0.0)
+        return any(contact.gap < -0.25 * min(collider.half) for contact in contacts)
 
     @property
     def mass(self) -> float:

@@ -47,6 +47,10 @@ class SolverBody:
             (x * m, y * m, z * m, p, q, r),
         )
 
+    def kinetic_energy(self, motion: Six, axes: Sequence[Vec3]) -> float:
+        spins = zip(onto(axes, motion[3:]), self.inverse_inertia, strict=True)
+        return (dot(motion, motion) / self.inverse_mass + sum(w * w / i for w, i in spins)) / 2.0
+
     def fall(self, dt: float) -> None:
         self.motion[:3] = along(self.motion, self.gravity, dt)
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..geometry import maps
 from ..geometry.maps import Array
 from ..geometry.triangle_bounds import triangles_near
-from . import broad_phase, narrow_phase
+from . import broad_phase, depenetration, narrow_phase
 from .body import Body
 from .body_step import BodyStep
 from .character import CharacterController
@@ -28,12 +28,13 @@ def tick(bodies: Sequence[Body], world: CollisionWorld, gravity: Array) -> list[
                 body.resettle(world.passages)
     body_steps = [BodyStep(body, world) for body in bodies]
     if world.is_news:
-        for body in bodies:
-            _notice_changes(body, world, gravity)
+        for body_step in body_steps:
+            _notice_changes(body_step.body, world, gravity)
+            depenetration.push_clear(body_step)
     for body_step in body_steps:
         if isinstance(character := body_step.body, CharacterController):
             soup = _nearby_triangles(character, body_step)
-            character.steer(TICK, character.acting_gravity(gravity), soup)
+            character.steer(TICK, character.acting_gravity(gravity), soup, body_step)
 
     members = {
         row: IslandBody(body_step.body, body_step, not body_step.body.is_still)
@@ -116,7 +117,7 @@ def _step_character(
         character.move(
             dt, gravity, _props_around(character, body_step, props), [*body_step.rims(length), soup]
         )
-        body_step.finish_substep(dt)
+        body_step.finish_substep(dt, gravity if character.is_falling else None)
         left -= dt
 
 

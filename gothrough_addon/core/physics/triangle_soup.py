@@ -131,6 +131,26 @@ class TriangleSoup:
             self._normals[row] * np.sign(before[row]), abs(after[row])
         )
 
+    def tread(
+        self, points: Array, up: Array, highest: float, headroom: float, least_level: float
+    ) -> float:
+        """The height of the highest level-enough triangle up to `highest` above any point, or zero.
+
+        One that has another over it within `headroom` of the point is inside or under something.
+        """
+        levels = self._normals @ up
+        rows = np.flatnonzero(np.abs(levels) > 0.05)
+        rises = (self._offsets[rows] - points @ self._normals[rows].T) / levels[rows]
+        probes, columns = np.nonzero((rises > 1e-3 * highest) & (rises <= headroom))
+        if not len(probes):
+            return 0.0
+        rises, rows = rises[probes, columns], rows[columns]
+        met = self._insides(points[probes] + rises[:, None] * up, rows) >= -1e-6
+        tops = np.zeros(len(points))
+        np.maximum.at(tops, probes[met], rises[met])
+        met &= (rises >= tops[probes]) & (rises <= highest) & (np.abs(levels[rows]) >= least_level)
+        return float(rises[met].max(initial=0.0))
+
     def ground(
         self, points: Array, up: Array, above: float, below: float, least_level: float
     ) -> float | None:

@@ -197,10 +197,14 @@ class Passages:
         found = self.everywhere
         return {p.exit_key: p.exit for p in found} | {p.entry_key: p.entry for p in found}
 
-    def renewed(self, back: Passage) -> Passage:
-        """A way back, with its ends where they are now if the link is still there."""
+    def current(self, back: Passage) -> Passage | None:
+        """A way back with its ends where they are now, or None if the link is gone."""
         now = self.of(back.exit_space).entered_at(back.exit_key)
-        return now.way_back if now is not None and now.exit_key == back.entry_key else back
+        return now.way_back if now is not None and now.exit_key == back.entry_key else None
+
+    def renewed(self, back: Passage) -> Passage:
+        """The same, but as it was if the link is gone: a trailing eye has yet to come through."""
+        return self.current(back) or back
 
     def near(self, point: Array, reach: float) -> list[Passage]:
         offsets = self._centres - point
