@@ -193,7 +193,6 @@ class CharacterController(Body):
             level = math.cos(self.settings.steepest)
             ground = soup.ground(feet[None], up, self.step * self.scale, slack, level)
             self.grounded, self._settled = ground is not None, True
-        self._notice_exit(up)
         self._is_inverted = self._is_inverted and self._stays_inverted(gravity, body_step)
         if self._is_inverted:
             self.spin = np.zeros(3)
@@ -301,7 +300,6 @@ class CharacterController(Body):
         `level` has the rims of portals, and last the level's own triangles.
         """
         up = self.up(gravity)
-        self._notice_exit(up)
         start = self.pivot
         weighs = bool(gravity.any()) and not self.flying
         if self.grounded:
@@ -333,8 +331,10 @@ class CharacterController(Body):
         top = maps.apply(self.pose, self._spheres[-1])
         return bool(exit.normal @ up < -0.3 and maps.height_above(exit.plane, top) < 0.0)
 
-    def _notice_exit(self, up: Array) -> None:
+    def notice_exit(self, gravity: Array) -> None:
+        """After a sub-step, begin or stop tumbling if it has gone through a portal."""
         if self._crossed and self.back is not None and self.back.keeps_shape:
+            up = self.up(gravity)
             exit, tilted = self.back.entry, self.pose[:3, 2] @ up < _NEARLY_UPRIGHT * self.scale
             self._tumbling = self.back if tilted or self._hangs(exit, up) else None
             self._is_inverted = bool(self.pose[:3, 2] @ exit.normal < -0.9 * self.scale)
@@ -430,10 +430,11 @@ class CharacterController(Body):
         return math.sqrt(max(radius**2 - distance**2 + above**2, 0.0)) - above
 
     def _tread_probes(self, contacts: Sequence[Penetration], up: Array) -> Array:
-        """Points at the height of the feet, on the way from the axis to each contact."""
+        """Points at the height of the feet: round them, and on the way to each contact."""
         ways = [-_across(contact.normal, up) for contact in contacts]
         offsets = TREAD_PROBES[:, None, None] * (self.radius * self.scale) * maps.array(ways)
-        return self.feet + offsets.reshape(-1, 3)
+        sole = _RING @ self.pose[:3, :3].T * (0.45 * self.radius)
+        return self.feet + np.concatenate((sole, offsets.reshape(-1, 3)))
 
     def _slide_or_climb(
         self, up: Array, level: Sequence[TriangleSoup], moved: Array, most: float

@@ -118,6 +118,7 @@ def _step_character(
             dt, gravity, _props_around(character, body_step, props), [*body_step.rims(length), soup]
         )
         body_step.finish_substep(dt, gravity if character.is_falling else None)
+        character.notice_exit(gravity)
         left -= dt
 
 
