@@ -28,8 +28,8 @@ from .core.navigation.nav_grid import AgentSize, NavGrid
 from .core.navigation.string_pulling import Way
 from .core.physics.character import CharacterController, CharacterSettings
 from .core.portals import rays
-from .core.portals.crossing import RIM
-from .core.portals.passage import Passage, Passages
+from .core.portals.opening import RIM
+from .core.portals.passage import Passage, Passages, teleports_among
 from .errors import UserError
 from .play.snapshots import current_snapshot
 from .poses import ray_targets
@@ -283,7 +283,7 @@ def _in_world(hit: rays.RayHit, space: Space) -> tuple[Array, Array]:
 
 
 def _entries(level: Level, taken: Iterable[Passage]) -> list[Object]:
-    return [level.roles.portals[passage.entry_key] for passage in taken if not passage.is_warp_face]
+    return [level.roles.portals[passage.entry_key] for passage in teleports_among(taken)]
 
 
 def _path(level: Level, sector: int, way: Way) -> Path:

@@ -12,7 +12,7 @@ from bpy.types import Object, Scene
 from mathutils import Matrix
 
 from .. import api
-from ..core.physics.portal_motion import TICK
+from ..core.physics.timestep import TICK
 from .results import BenchResults, Target
 
 _ROOM, _PROPS_PER_ROOM = 8.0, 10

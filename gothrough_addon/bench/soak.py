@@ -199,7 +199,7 @@ def trial(arena: Arena, seed: int) -> Trial:
     bodies: list[Body] = [_character(arena, rng)] if crowd or seed % 2 else []
     bodies += [_thrown(arena, key + 1, rng) for key in range(3 if crowd else 1 - len(bodies))]
     for body in bodies:
-        body.resettle(arena.world.passages)
+        body.relocate(arena.world.passages)
     crossings, fault = 0, None
     for tick in range(_TICKS):
         if tick % 30 == 0 and isinstance(bodies[0], CharacterController):

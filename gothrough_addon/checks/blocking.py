@@ -12,8 +12,7 @@ from ..core.geometry import maps
 from ..core.geometry.maps import Array
 from ..core.geometry.spaces import Space
 from ..core.geometry.triangle_bounds import TriangleBounds
-from ..core.portals.crossing import RIM
-from ..core.portals.opening import Opening
+from ..core.portals.opening import RIM, Opening
 from .checked_level import CheckedLevel
 from .findings import Finding, Fix
 from .matching import floor_level
@@ -142,7 +141,7 @@ def _faces_a_portal(checked: CheckedLevel, opening: Opening, space: Space, depth
         and maps.height_above(other.entry.plane, ahead) < 2.0 * RIM
         and other.entry.covers(ahead)
         for other in checked.table.passages.walkable.of(space).near(ahead, depth)
-        if not other.is_warp_face
+        if other.opens_wall
     )
 
 

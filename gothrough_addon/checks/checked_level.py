@@ -17,7 +17,7 @@ from ..core.navigation.nav_grid import AgentSize
 from ..core.physics.character import CharacterController, CharacterSettings
 from ..core.portals import rays
 from ..core.portals.opening import Opening
-from ..core.portals.passage import Passage
+from ..core.portals.passage import Passage, teleports_among
 from ..poses.snapshot import Snapshot
 from ..settings import properties
 from ..sync import bodies
@@ -77,7 +77,7 @@ class CheckedLevel:
     @cached_property
     def passages(self) -> list[Passage]:
         """Those of portals and mirrors."""
-        return [passage for passage in self.table.passages.everywhere if not passage.is_warp_face]
+        return teleports_among(self.table.passages.everywhere)
 
     @cached_property
     def later_links(self) -> list[tuple[int, int]]:

@@ -11,7 +11,7 @@ from ..core.geometry.maps import Array
 from ..core.navigation.ground_probe import Stance
 from ..core.navigation.nav_grid import NavGrid
 from ..core.navigation.quadtree import QuadCell
-from ..core.portals.passage import Passage
+from ..core.portals.passage import Passage, teleports_among
 from .ground import Ground
 
 #: The navigation grid's effort after which the walk ends, and how much more each portal allows.
@@ -79,7 +79,7 @@ class Flood:
         if not (self._waiting and self._wanted):
             return set(self._wanted)
         grid = ground.grid
-        ground = Ground(NavGrid(grid.placements, grid.passages.only(_is_warp_face), grid.agent))
+        ground = Ground(NavGrid(grid.placements, grid.passages.warp_faces, grid.agent))
         lost: set[int] = set()
         for key, goal in self._wanted.items():
             if key not in lost and ground.grid.effort < EFFORT_TO_ENCLOSE:
@@ -122,7 +122,7 @@ class Flood:
 
         This walks from the portal, so it does not see a way in by a drop.
         """
-        links = [p for p in self._ground.grid.passages.everywhere if not p.is_warp_face]
+        links = teleports_among(self._ground.grid.passages.everywhere)
         links += self._later
         exits = _Goals([passage.way_back for passage in links])
         up, scale = start.frame.up, start.frame.scale
@@ -149,7 +149,3 @@ class Flood:
                     portals.append(back)
                 waiting += ground.moves(here, cell)
         return set() if portals or waiting else found
-
-
-def _is_warp_face(passage: Passage) -> bool:
-    return passage.is_warp_face

@@ -72,7 +72,7 @@ def _wall_in(checked: CheckedLevel, space: Space, feet: Array) -> int | None:
     spheres = feet + np.outer(heights, maps.unit(checked.character.pose[:3, 2]))
     middle = spheres[3]
     ways = checked.table.passages.walkable.of(space)
-    doors = [p.entry for p in ways.near(middle, radius) if not p.is_warp_face]
+    doors = [p.entry for p in ways.near(middle, radius) if p.opens_wall]
     if any(
         -door.grain <= maps.height_above(door.plane, middle) < radius and door.covers(middle)
         for door in doors

@@ -75,7 +75,7 @@ class AnimatedPath:
         return pivot, centre, float(np.linalg.norm(points - centre, axis=1).max())
 
     def advance(self, world: CollisionWorld) -> BodyStep:
-        step = self.body.glide(world, *self._place())
+        step = self.body.move_to(world, *self._place())
         self.taken = step.taken
         return step
 
@@ -274,7 +274,7 @@ def _in_sector(camera: Object, sector: int, level: Level) -> Iterator[None]:
 def _show_camera(path: AnimatedPath, on_path: Array) -> None:
     """Its constraints may follow a traveller that is folded already, which must not count."""
     bpy.context.view_layer.update()
-    fold, now = path.body.fold, to_array(path.obj.matrix_world)
+    fold, now = path.body.path_to_world, to_array(path.obj.matrix_world)
     if not np.allclose(now, on_path, atol=1e-6) and abs(np.linalg.det(now)) > 1e-18:
         fold = fold @ on_path @ maps.inverse(now)
     path.show(fold)
@@ -295,7 +295,7 @@ def folded(
             undo.callback(path.hide)
             body = path.body
             if body.key in level.roles.travellers:
-                path.show(body.fold)
+                path.show(body.path_to_world)
             else:
                 _show_camera(path, on_path)
                 if body.has_crossed and body.space.sector != level.roles.sector_of(body.key):

@@ -16,7 +16,7 @@ from ..core.physics.character import CharacterController, CharacterSettings
 from ..core.physics.collision_world import CollisionWorld
 from ..core.physics.grip import Grip
 from ..core.physics.kill_plane import KillPlane
-from ..core.physics.portal_motion import TICK
+from ..core.physics.timestep import TICK
 from ..errors import UserError
 from ..poses.snapshot import Pose
 from ..poses.viewer import view_sector
@@ -71,7 +71,7 @@ class SimulatedObjects:
                 level.roles.sector_of(body.key) if binding.obj else view_sector(scene, level.roles)
             )
             body.space = Space(sector)
-            body.resettle(level.portals.passages)
+            body.relocate(level.portals.passages)
         self._kill_plane = KillPlane(binding.body for binding in everyone)
         self._catches = view is not None
         if self._catches:
@@ -84,7 +84,7 @@ class SimulatedObjects:
         self.share, self._ticks = 1.0, 0
         self.steps: list[BodyStep] = []
         self._samples: dict[int, BodyState] = {}
-        self._folds = {key: path.body.fold for key, path in self.paths.items()}
+        self._folds = {key: path.body.path_to_world for key, path in self.paths.items()}
         self._gravity = self.gravity
         geometry = level.geometry
         self._geometry_version = geometry.version
@@ -136,7 +136,7 @@ class SimulatedObjects:
             went = {step.body: step.start_to_end for step in self.steps}
             self.grip.follow(went[self.grip.character], went[self.grip.prop])
         for key, path in self.paths.items():
-            self._folds[key] = path.body.fold
+            self._folds[key] = path.body.path_to_world
             self.steps.append(path.advance(world))
         self.share = 0.0
 
@@ -157,7 +157,7 @@ class SimulatedObjects:
             and geometry.static is known.placements
             and passages is known.passages
         ):
-            known.grow_stale()
+            known.clear_changes()
         else:
             self._geometry_version, self.world = (
                 geometry.version,
@@ -171,7 +171,7 @@ class SimulatedObjects:
             self.timeline.resume_at(self.time)
         for body in [binding.body for binding in self.bindings.values() if binding.body.space.warp]:
             if body.space not in level.portals.passages.spaces:
-                body.resettle(level.portals.passages)
+                body.relocate(level.portals.passages)
                 self.steps = [step for step in self.steps if step.body is not body]
                 self._samples.pop(body.key, None)
         objects = level.roles.objects
@@ -199,7 +199,7 @@ class SimulatedObjects:
         if self.grip and body in (self.grip.character, self.grip.prop):
             self.let_go()
         self._kill_plane.respawn(body)
-        body.resettle(self.world.passages)
+        body.relocate(self.world.passages)
         self.steps = [step for step in self.steps if step.body is not body]
         if self.has_player and body is self.character:
             self.character.floating = self._catches

@@ -22,8 +22,8 @@ from ..core.geometry import maps
 from ..core.geometry.maps import Array
 from ..core.physics.body import MOST_SCALE
 from ..core.physics.character import CharacterSettings
-from ..core.physics.portal_motion import TICK
 from ..core.physics.prop import MOST_SPIN, Prop
+from ..core.physics.timestep import TICK
 from ..errors import UserError
 from ..poses import viewer
 from ..poses.snapshot import Snapshot

@@ -10,7 +10,7 @@ from bpy.types import Object
 from ..blender.convert import to_array
 from ..core.geometry import maps
 from ..core.geometry.maps import Array
-from ..core.physics.portal_motion import TICK
+from ..core.physics.timestep import TICK
 from ..core.portals.opening import Opening
 from ..core.portals.passage import portal_map
 from ..errors import UserError

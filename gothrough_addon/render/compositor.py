@@ -110,7 +110,7 @@ def _outline(view: View, canvas: Canvas, doorway: ViewEntry) -> Corners:
     limits += (view.depth_planes @ doorway.surface).tolist()
     near = (z + w).tolist()
 
-    bias = -_DEPTH_BIAS if doorway.passage.is_warp_face else _DEPTH_BIAS
+    bias = _DEPTH_BIAS if doorway.passage.opens_wall else -_DEPTH_BIAS
     triangles: list[tuple[float, float, float]] = []
     for part in doorway.passage.entry.parts:
         visible = polygons.clip(part, limits)

@@ -52,7 +52,7 @@ class WarpWires:
     def draw(self, view: View, canvas: Canvas) -> None:
         """Draw into the bound framebuffer, which has the depth of the scene and its portals."""
         ways = (child.doorway.passage for child in view.children if child.doorway)
-        spaces = (view.space, *(way.exit_space for way in ways if way.is_warp_face))
+        spaces = (view.space, *(way.exit_space for way in ways if way.warp))
         for key in {space.warp.key for space in spaces if space.warp} & self.wires.keys():
             wire = self.wires[key]
             corners = maps.apply(view.space.from_world, wire.corners)

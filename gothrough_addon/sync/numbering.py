@@ -47,7 +47,7 @@ def numbering(level: Level) -> Numbering:
     """Numbers follow the order of names, so they are the same when the file is opened again."""
     passages = level.portals.passages
     if passages not in _known:
-        leads = {p.entry_key: p for p in passages.everywhere if not (p.is_warp_face or p.is_mirror)}
+        leads = {p.entry_key: p for p in passages.everywhere if p.teleports and not p.is_mirror}
         joined: dict[int, list[int]] = {}
         for key, passage in leads.items():
             joined.setdefault(key, []).append(passage.exit_key)

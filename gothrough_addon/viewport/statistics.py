@@ -34,7 +34,7 @@ class Statistics:
             assert view.doorway is not None
             passage = view.doorway.passage
             name = roles.name(view_space.object_key(passage.entry_key))
-            if passage.is_warp_face:
+            if passage.warp:
                 link = f"{'Into' if passage.exit_space.warp else 'Out of'} {name}"
             else:
                 link = name if passage.is_mirror else f"{name} → {roles.name(passage.exit_key)}"

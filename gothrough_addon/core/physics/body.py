@@ -134,7 +134,7 @@ class Body(ABC):
             # It could not have come this far.
             self.shift(way * max(square / (2.0 * pull), -distance))
 
-    def resettle(self, passages: Passages) -> None:
+    def relocate(self, passages: Passages) -> None:
         """Find the body's space anew, after warps have been changed, added or removed."""
         pose = maps.placed(self.pose, self.space.to_world)
         self.space = passages.locate(self.space.sector, pose[:3, 3])

@@ -112,15 +112,15 @@ class CollisionWorld:
         self._changes = np.hstack((corners.min(axis=1), -corners.max(axis=1)))
         self._slack = max((motion.travel for motion in self.portal_motions.values()), default=0.0)
 
-    def grow_stale(self) -> None:
-        """Stand for another tick, in which nothing has changed."""
-        if self.is_news:
+    def clear_changes(self) -> None:
+        """Serve for another tick, in which nothing has changed."""
+        if self.has_changed:
             self.portal_motions, self.moved, self._inherited = {}, [], {}
             self.changed_openings = {}
             self._all_new, self._changes, self._slack = False, self._changes[:0], 0.0
 
     @property
-    def is_news(self) -> bool:
+    def has_changed(self) -> bool:
         return self._all_new or bool(len(self._changes))
 
     def disturbs(self, centre: Array, reach: float) -> bool:

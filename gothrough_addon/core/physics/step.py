@@ -20,14 +20,14 @@ from .triangle_soup import TriangleSoup
 
 def tick(bodies: Sequence[Body], world: CollisionWorld, gravity: Array) -> list[BodyStep]:
     """Advance by one `TICK`. Each body's step can then be sampled at any moment of it."""
-    if world.is_news:
+    if world.has_changed:
         for body in bodies:
             if body.space != world.passages.locate(
                 body.space.sector, maps.apply(body.space.to_world, body.pivot)
             ):
-                body.resettle(world.passages)
+                body.relocate(world.passages)
     body_steps = [BodyStep(body, world) for body in bodies]
-    if world.is_news:
+    if world.has_changed:
         for body_step in body_steps:
             _notice_changes(body_step.body, world, gravity)
             depenetration.push_clear(body_step)

@@ -50,7 +50,6 @@ class Passage:
     opens_wall: ClassVar[bool] = True
     #: Whether its map keeps angles, so that it can be applied to a whole body.
     keeps_shape: ClassVar[bool] = True
-    is_warp_face: ClassVar[bool] = False
 
     entry_key: int
     exit_key: int
@@ -111,7 +110,7 @@ class Passage:
 
 
 def teleports_among(passages: Iterable[Passage]) -> list[Passage]:
-    return list(filter(_teleports, passages))
+    return [passage for passage in passages if passage.teleports]
 
 
 class Passages:
@@ -169,11 +168,6 @@ class Passages:
         return self.only(_is_walkable)
 
     @property
-    def portals(self) -> "Passages":
-        """Those of portals and mirrors."""
-        return self.only(_teleports)
-
-    @property
     def warp_faces(self) -> "Passages":
         return self.only(_bounds_warp)
 
@@ -219,10 +213,6 @@ class Passages:
 
 def _is_walkable(passage: Passage) -> bool:
     return not passage.is_mirror
-
-
-def _teleports(passage: Passage) -> bool:
-    return passage.teleports
 
 
 def _bounds_warp(passage: Passage) -> bool:

@@ -20,7 +20,6 @@ class WarpFace(Passage):
 
     depth = 0
     teleports = has_fill = has_rim = opens_wall = keeps_shape = False
-    is_warp_face = True
 
     @property
     def warp(self) -> Warp | None:

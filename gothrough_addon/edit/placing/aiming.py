@@ -17,8 +17,7 @@ from ...core.geometry.spaces import OPEN
 from ...core.geometry.spatial_index import SpatialIndex
 from ...core.geometry.triangles import unit_normals
 from ...core.portals import outlines, rays
-from ...core.portals.crossing import RIM
-from ...core.portals.opening import Opening
+from ...core.portals.opening import RIM, Opening
 from ...core.portals.rays import RayHit
 from ...sync.level import Level
 from . import faces, fitting, rims, sections

@@ -15,7 +15,7 @@ from ...blender.convert import to_matrix
 from ...core.geometry.maps import Array
 from ...core.geometry.polygons import Polygon
 from ...core.portals import outlines
-from ...core.portals.crossing import RIM
+from ...core.portals.opening import RIM
 from ...errors import UserError
 from ...settings import properties
 from ...sync.cache import current_level

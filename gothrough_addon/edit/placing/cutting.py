@@ -14,8 +14,7 @@ from ...core.geometry import maps
 from ...core.geometry.maps import Array
 from ...core.geometry.triangles import unit_normals
 from ...core.portals import outlines
-from ...core.portals.crossing import RIM
-from ...core.portals.opening import Opening
+from ...core.portals.opening import RIM, Opening
 from ...errors import UserError
 from ...settings import properties
 from ...sync.cache import current_level

@@ -182,7 +182,7 @@ def _passes(passage: Passage, start: Array, end: Array, spread: float) -> bool:
 
 def _came_through(back: Passage, eye: RayOrigin, place: Array, before: Array) -> bool:
     """Otherwise the eye has only walked through the back of the exit."""
-    if eye.path is not None and not back.is_warp_face:
+    if eye.path is not None and back.teleports:
         known = (*(passage.way_back for passage in eye.path.taken), eye.path.body.back)
         return any(way is not None and way.entry_key == back.entry_key for way in known)
     left = maps.apply(ray_portals.world_map(back), place)

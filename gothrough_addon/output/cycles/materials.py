@@ -7,6 +7,7 @@ import bpy
 from bpy.types import Image, Material
 
 from ...blender import compat
+from ...core.portals.passage import Passage
 from . import depth_counter, lamps
 from .plans import GeneratedData
 from .shader_builder import ShaderBuilder
@@ -51,7 +52,7 @@ def _portal(
     return nodes.output("ShaderNodeBsdfRayPortal", inputs)
 
 
-def ray_portal(store: GeneratedData, is_warp_face: bool, fill: Image | None) -> Material:
+def ray_portal(store: GeneratedData, passage: Passage, fill: Image | None) -> Material:
     def shade(nodes: ShaderBuilder) -> Any:
         hit = _RayInputs(nodes)
         places = nodes.node("ShaderNodeTexCoord")
@@ -59,11 +60,11 @@ def ray_portal(store: GeneratedData, is_warp_face: bool, fill: Image | None) -> 
         direction = nodes.vector("NORMALIZE", nodes.mapped("turn", hit.direction))
         (normal, base), (colour, depth) = nodes.row("front"), nodes.row("fill")
         count = nodes.math(
-            "ADD", depth_counter.read(nodes, hit.direction, base), float(not is_warp_face)
+            "ADD", depth_counter.read(nodes, hit.direction, base), float(passage.depth)
         )
         sharp = _portal(nodes, position, depth_counter.write(nodes, direction, count, base))
         rough = hit.clear
-        if not is_warp_face:
+        if passage.has_fill:
             if fill is not None:
                 lookup = {"Vector": places["UV"]}
                 colour = nodes.output("ShaderNodeTexImage", lookup, image=fill, extension="EXTEND")
@@ -73,7 +74,7 @@ def ray_portal(store: GeneratedData, is_warp_face: bool, fill: Image | None) -> 
         from_front = nodes.math("LESS_THAN", nodes.dot(hit.direction, normal), 0.0)
         return nodes.switch(from_front, hit.clear, nodes.switch(hit.is_sharp, rough, sharp))
 
-    return _material(store, "Warp" if is_warp_face else "Portal", fill and fill.name_full, shade)
+    return _material(store, "Warp" if passage.warp else "Portal", fill and fill.name_full, shade)
 
 
 def camera_box(store: GeneratedData) -> Material:

@@ -132,7 +132,7 @@ def _add_ray_portals(
     level = snapshot.level
     passages = [p for p in level.portals.passages.everywhere if layout.shows(p.entry_space.sector)]
     settings: Any = getattr(scene, "cycles")  # noqa: B009
-    has_doors = not all(passage.is_warp_face for passage in passages)
+    has_doors = any(passage.teleports for passage in passages)
     lit_by = lamps.targets(snapshot) if has_doors else []
     blur = properties.scene_settings(scene).cycles.light_blur
     plan.objects += [

@@ -55,7 +55,7 @@ def surface(
 
     onto_plane = maps.IDENTITY - np.outer(np.append(plane[:3], 0.0), plane)
     gap = 2.0 * wall_offset(passage.exit, exit_shift)
-    if passage.is_warp_face:
+    if not passage.has_rim:
         # A ray that enters at an edge must still start within the neighbouring faces.
         sides = maps.length(corners[1] - corners[0]), maps.length(corners[2] - corners[1])
         onto_plane = maps.scaling(1.0 - 4.0 * gap / min(sides), to_world[:3, 3]) @ onto_plane
@@ -70,7 +70,7 @@ def surface(
         front=(*plane[:3], depth_counter.modulus(depth)),
         fill=(*(fill.colour if fill else (0, 0, 0)), depth + 0.5),
     )
-    if not passage.is_warp_face:
+    if passage.teleports:
         seen = [lamp for lamp in lit_by if lamp.sector in (0, there.sector)]
         centre = maps.apply(there.to_world, passage.exit.centre)
         values |= lamps.brightest(seen, centre, exit_normal, exit_shift, blur)
@@ -79,7 +79,7 @@ def surface(
         obj = plans.surface(store.get("Outline", key, lambda: _mesh(store)))
         if portal is not None:
             plans.follow(obj, portal)
-        obj.visible_shadow = obj.visible_diffuse = not passage.is_warp_face
+        obj.visible_shadow = obj.visible_diffuse = passage.teleports
         return obj
 
     def _mesh(store: GeneratedData) -> bpy.types.Mesh:
@@ -87,7 +87,7 @@ def surface(
         mesh.from_pydata(corners.tolist(), [], [[next(numbers) for _ in p] for p in entry.parts])
         uvs = outline[:, :2] / (entry.width, entry.height) + (0.5, 0.0)
         mesh.uv_layers.new().uv.foreach_set("vector", uvs.ravel().tolist())
-        mesh.materials.append(materials.ray_portal(store, passage.is_warp_face, image))
+        mesh.materials.append(materials.ray_portal(store, passage, image))
         return mesh
 
     shape = (corners.round(4) + 0.0).tolist()

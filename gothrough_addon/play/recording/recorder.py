@@ -13,7 +13,7 @@ from ...blender.convert import to_array
 from ...core.geometry import maps
 from ...core.geometry.maps import Array
 from ...core.physics.body_step import BodyState
-from ...core.physics.portal_motion import TICK
+from ...core.physics.timestep import TICK
 from ...poses.snapshot import Pose
 from ...poses.viewer import Viewer
 from ...settings import properties

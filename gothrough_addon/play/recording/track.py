@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ...core.geometry import maps
 from ...core.geometry.maps import Array
-from ...core.physics.portal_motion import TICK
+from ...core.physics.timestep import TICK
 
 #: The farthest that smoothing moves an eye, in its own units: well inside its body.
 MOST_SHIFT = 0.1

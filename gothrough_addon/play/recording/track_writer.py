@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.geometry import maps
 from ...core.geometry.maps import Array
-from ...core.physics.portal_motion import TICK
+from ...core.physics.timestep import TICK
 from .track import Track
 
 #: A crossing is timed to this share of a tick.

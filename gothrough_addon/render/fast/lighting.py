@@ -13,7 +13,7 @@ from ...core.geometry import maps, polygons
 from ...core.geometry.maps import Array
 from ...core.geometry.polygons import Polygon
 from ...core.geometry.spaces import Space
-from ...core.portals.passage import Passage, Passages
+from ...core.portals.passage import Passages
 from ...core.visibility.beams import Beam
 from ...core.visibility.light_portals import LightPortals
 from ...core.visibility.shadow_tiles import sun_tiles
@@ -92,7 +92,7 @@ class Lighting:
         depth = inputs.light_depth if shadows else 0
         passages = inputs.level.portals.passages
         if not depth:
-            passages = passages.only(_is_seam) if len(passages.spaces) > 1 else _NO_PORTALS
+            passages = passages.warp_faces if len(passages.spaces) > 1 else _NO_PORTALS
         portals = before and before.portals
         if not portals or portals.source is not passages:
             portals = LightPortals(passages, portals)
@@ -225,10 +225,6 @@ class Lighting:
             table[_HEAD + ROWS * index :][:ROWS] = rows
         self._buffer = self._buffer or GPUUniformBuf(table)
         self._buffer.update(table)
-
-
-def _is_seam(passage: Passage) -> bool:
-    return passage.is_warp_face
 
 
 def _box(inputs: FrameInput, view: View, instances: list[ShadedInstance]) -> Array:

@@ -11,8 +11,7 @@ from ...core.geometry.meshes import Mesh, MeshInstance
 from ...core.geometry.spatial_index import SpatialIndex
 from ...core.geometry.triangle_bounds import TriangleBounds, triangles_within
 from ...core.geometry.triangles import area_vectors
-from ...core.portals.crossing import RIM
-from ...core.portals.opening import Opening
+from ...core.portals.opening import RIM, Opening
 
 #: A larger mesh is drawn as its bounding box.
 MOST_FACES = 50_000

@@ -12,7 +12,7 @@ from bpy.types import Context, Event
 from ...blender.convert import to_array
 from ...core.geometry import maps
 from ...core.physics.character import CharacterSettings
-from ...core.physics.portal_motion import TICK
+from ...core.physics.timestep import TICK
 from ...play.simulation import LimitWarning, Simulation, play_frame
 from ...play.snapshots import current_snapshot
 from ...render.native.blender_view import BlenderView
