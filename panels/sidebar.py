@@ -18,7 +18,7 @@ _MOST_PROBLEMS = 6
 
 
 def draw_problems(layout: UILayout, context: Context, only: Object | None = None) -> None:
-    faults = current_level().portals.faults
+    faults = current_level().faults
     messages = [f.message for f in faults if only is None or only.session_uid == f.key]
     if len(messages) > _MOST_PROBLEMS:
         messages[_MOST_PROBLEMS:] = [f"And {len(messages) - _MOST_PROBLEMS} more"]

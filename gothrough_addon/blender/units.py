@@ -26,4 +26,6 @@ def gravity() -> Array:
     """Blender leaves its default at 9.81 units when the unit changes; that still means metres."""
     scene = bpy.context.scene
     pull = to_array(scene.gravity) * scene.use_gravity
+    if not np.isfinite(pull).all():
+        pull = to_array(_DEFAULT_GRAVITY) * scene.use_gravity
     return pull * metre() if np.array_equal(pull, _DEFAULT_GRAVITY) else pull

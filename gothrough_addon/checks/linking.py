@@ -9,7 +9,7 @@ from .findings import Finding, Fix
 
 
 def errors(checked: CheckedLevel) -> Iterator[Finding]:
-    for problem in checked.table.faults:
+    for problem in checked.level.faults:
         key, obj, fix = problem.key, checked.roles.objects[problem.key], None
         # The object may be an instance, whose portal is mended where it is modelled.
         if key in checked.table.faulty and checked.may_edit(key):

@@ -64,7 +64,7 @@ def _state(level: Level) -> object:
         # By value, since Play and undo have the same things read again.
         [(p.entry_key, p.exit_key, p.entry_space.sector, p.entry_to_exit.tobytes()) for p in ways],
         {key: (door.frame.tobytes(), door.parts) for key, door in table.openings.items()},
-        [problem.message for problem in table.faults],
+        [problem.message for problem in level.faults],
         [(item.shape, item.to_world.tobytes(), item.materials) for item in geometry.static.items],
         [lamp for lamp in geometry.lamps if lamp.carrier is None],
         [level.roles.sector_of(key) for key in objects],

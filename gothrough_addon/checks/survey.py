@@ -8,12 +8,14 @@ from bpy.types import Object
 from ..play.snapshots import current_snapshot
 from ..poses.snapshot import Snapshot
 from ..sync.cache import current_level
-from . import blocking, light, linking, matching, reaching, views
+from ..sync.faults import NOT_FINITE
+from . import blocking, light, linking, matching, numbers, reaching, views
 from .checked_level import CheckedLevel
 from .findings import Finding
 
 _CHECKS = (
     linking.errors,
+    numbers.not_finite,
     linking.dead_ends,
     matching.outlines_differ,
     matching.floors_step,
@@ -57,7 +59,7 @@ def check() -> list[Problem]:
 def broken_portals() -> list[Problem]:
     """The visible portals that do not work, each with the reason."""
     level = current_level()
-    faults, objects = level.portals.faults, level.roles.objects
+    faults, objects = [f for f in level.faults if f.kind != NOT_FINITE], level.roles.objects
     return [Problem("ERROR", f.message, (objects[f.key],), f.kind) for f in faults]
 
 

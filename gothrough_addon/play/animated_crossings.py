@@ -28,6 +28,7 @@ from ..core.portals.passage import Passage
 from ..errors import UserError
 from ..settings import properties
 from ..sync.level import Level
+from ..sync.roles import is_misplaced
 from . import timeline
 
 #: A path is followed from the scene's first frame, but for no more frames than this.
@@ -53,7 +54,8 @@ class AnimatedPath:
         self._skinned = bool(rigs)
         self._anchor: Object | None = None
         self._rest: Array | None = None
-        self.body = KinematicBody(obj.session_uid, self._place()[0], sector)
+        self._placed = (np.zeros(3), np.zeros(3), 0.0) if is_misplaced(obj) else self._place()
+        self.body = KinematicBody(obj.session_uid, self._placed[0], sector)
 
     def _place(self) -> tuple[Array, Array, float]:
         """The pivot, and the ball that bounds the traveller, where its own path has them."""
@@ -75,7 +77,9 @@ class AnimatedPath:
         return pivot, centre, float(np.linalg.norm(points - centre, axis=1).max())
 
     def advance(self, world: CollisionWorld) -> BodyStep:
-        step = self.body.move_to(world, *self._place())
+        # It waits where it was for as long as its transform is not finite.
+        self._placed = self._placed if is_misplaced(self.obj) else self._place()
+        step = self.body.move_to(world, *self._placed)
         self.taken = step.taken
         return step
 
@@ -147,7 +151,7 @@ def _animated(level: Level, cameras: bool) -> list[Object]:
     if cameras and roles.portals:
         loose = (obj for key, obj in roles.objects.items() if key not in roles.carriers)
         found += [obj for obj in loose if obj.type == "CAMERA" and _goes_through(obj)]
-    return found
+    return [obj for obj in found if obj.session_uid not in roles.misplaced]
 
 
 def has_paths(level: Level) -> bool:

@@ -20,7 +20,8 @@ from ..core.physics.timestep import TICK
 from ..errors import UserError
 from ..poses.snapshot import Pose
 from ..poses.viewer import view_sector
-from ..sync import bodies
+from ..settings import properties
+from ..sync import bodies, faults
 from ..sync.bodies import Binding, Head
 from ..sync.level import Level
 from ..sync.scene_geometry import NO_MATRICES
@@ -48,6 +49,9 @@ class SimulatedObjects:
         level.refresh()
         self.player: tuple[Binding, Head] | None
         self.player, others = bodies.bind_all(level, view, settings)
+        lost = (o for key, o in level.roles.travellers.items() if key in level.roles.misplaced)
+        lost_player = next((o for o in lost if properties.traveller(o).kind == "PLAYER"), None)
+        self._why_no_player = f": {faults.misplacement(lost_player)}" if lost_player else ""
         self._writer = ObjectWriter(self.player)
         #: As of the last `show`, by key.
         self.poses: dict[int, Pose] = {}
@@ -100,7 +104,7 @@ class SimulatedObjects:
 
     def need_player(self) -> tuple[Binding, Head]:
         if self.player is None or not self.has_player:
-            raise UserError(f'Scene "{self._scene.name}" has no player')
+            raise UserError(f'Scene "{self._scene.name}" has no player{self._why_no_player}')
         return self.player
 
     @property

@@ -28,9 +28,11 @@ from ..errors import UserError
 from ..poses import viewer
 from ..poses.snapshot import Snapshot
 from ..settings import bake_settings, properties
+from ..sync import faults
 from ..sync.bodies import Binding
 from ..sync.cache import current_level
 from ..sync.level import Level
+from ..sync.roles import is_misplaced
 from . import relinks
 from .controls import FASTEST, Controls
 from .recording import storage
@@ -46,7 +48,7 @@ _CLAMPS = {
 
 
 class LimitWarning(UserWarning):
-    """A body has been held to a limit of speed, spin or scale, or a recording to its length."""
+    """A body or a recording has been held to a limit, or an object that is past one is left out."""
 
 
 @dataclass(frozen=True)
@@ -239,6 +241,8 @@ class Simulation(Controls):
             relinks.rewire_maze(portals, crossing.entry, crossing.destination, self._rng)
 
     def _warn(self) -> None:
+        for fault in faults.misplaced(self._level.roles):
+            self._report(fault.message)
         for step in self._simulated.steps:
             body = step.body
             while body.clamped:
@@ -267,6 +271,8 @@ class Simulation(Controls):
     def _binding_of(self, obj: Object) -> Binding:
         binding = self._simulated.bindings.get(arguments.blender_object("obj", obj).session_uid)
         if binding is None:
+            if is_misplaced(obj):
+                raise UserError(faults.misplacement(obj))
             raise UserError(f'"{obj.name}" is not a player or prop in this simulation')
         return binding
 

@@ -16,8 +16,9 @@ from ..core.portals.crossing import Transit, eye_route
 from ..core.visibility.lens import Lens
 from ..errors import UserError
 from ..settings import properties
+from ..sync import faults
 from ..sync.level import Level
-from ..sync.roles import ObjectRoles
+from ..sync.roles import ObjectRoles, is_misplaced
 from .snapshot import Pose, Snapshot
 
 #: How far the third-person camera trails, and keeps from a wall, in the player's own units.
@@ -51,7 +52,9 @@ def choose_camera(scene: Scene) -> Object:
     cameras = [obj for obj in scene.objects if obj.type == "CAMERA"]
     if not cameras:
         raise UserError(f'Scene "{scene.name}" has no camera')
-    return min(cameras, key=lambda obj: (not properties.is_renderer(obj), obj.name))
+    return min(
+        cameras, key=lambda obj: (is_misplaced(obj), not properties.is_renderer(obj), obj.name)
+    )
 
 
 def lens_of(camera: Object, width: int, height: int) -> Lens:
@@ -88,6 +91,8 @@ def view_sector(scene: Scene, roles: ObjectRoles) -> int:
 
 def through_camera(snapshot: Snapshot, camera: Object) -> Viewer:
     level, matrix = snapshot.level, to_array(camera.matrix_world)
+    if is_misplaced(camera):
+        raise UserError(f"Camera {faults.misplacement(camera)}")
     if abs(maps.cross(matrix[:3, 0], matrix[:3, 1]) @ matrix[:3, 2]) < 1e-18:
         raise UserError(f'Camera "{camera.name}" is scaled to nothing')
     eye_to_world = maps.without_scale(matrix)

@@ -62,6 +62,9 @@ def draw(inputs: FrameInput, blender: BlenderView | None, pool: RenderTexturePoo
 
     triangles = count_triangles(inputs)
     with stand_ins(inputs) as travellers:
+        if blender.is_workbench:
+            # Solid shading would draw fog as a box.
+            travellers.left_out = inputs.geometry.volumes
         painter = blender_painter(inputs, blender, pool, travellers)
         picture = Compositor(inputs, painter, pool).picture(inputs.tree.root)
     inputs.triangles = triangles

@@ -116,7 +116,9 @@ def eye_of(level: Level, player: Object) -> Array:
 def best_camera(level: Level, player: Object) -> Object | None:
     roles, active = level.roles, bpy.context.scene.camera
     family = (roles.objects[k] for k, top in roles.carriers.items() if top == player.session_uid)
-    cameras = [obj for obj in family if obj.type == "CAMERA"]
+    cameras = [
+        obj for obj in family if obj.type == "CAMERA" and obj.session_uid not in roles.misplaced
+    ]
     cameras.sort(key=lambda obj: (not properties.is_renderer(obj), obj != active, obj.name))
     return next(iter(cameras), None)
 

@@ -13,13 +13,19 @@ from .records import Lamp
 
 #: A lamp ends where it would add less than this to a white surface.
 _FAINTEST = 0.004
+#: An axis that is shorter than this has been scaled to nothing.
+_SHORTEST = 1e-9
 
 
 def read_lamp(light: Any, to_world: Array) -> Lamp | None:
     x, y, z = np.linalg.norm(to_world[:3, :3], axis=0).tolist()
-    if not abs(np.linalg.det(to_world)) > 1e-18 or light.energy <= 0.0:
+    # As in Cycles, a lamp needs only the axes that give it a direction or a size.
+    needed = {"POINT": (), "SUN": (z,), "AREA": (x, y)}.get(light.type, (x, y, z))
+    colour = compat.lamp_colour(light)
+    is_lit = light.energy > 0.0 and math.isfinite(light.energy + sum(colour))
+    if not is_lit or min(needed, default=1.0) < _SHORTEST:
         return None
-    lamp = Lamp(light.type, maps.without_scale(to_world), (0, 0, 0), math.inf, light.use_shadow)
+    lamp = Lamp(light.type, _frame(to_world), (0, 0, 0), math.inf, light.use_shadow)
     # Watts spread over a sphere, or by a cosine for an area lamp; a matte surface returns 1/π.
     spread, surface = 1.0, 1.0
     if light.type == "AREA":
@@ -35,13 +41,25 @@ def read_lamp(light: Any, to_world: Array) -> Lamp | None:
         )
 
     power = light.energy * (1.0 if compat.lamp_is_normalised(light) else surface)
-    red, green, blue = (c * power / (spread * math.pi) for c in compat.lamp_colour(light))
+    red, green, blue = (c * power / (spread * math.pi) for c in colour)
     brightest = max(red, green, blue)
     if light.type != "SUN":
         focus = math.sin(lamp.angle) if light.type == "AREA" else 1.0
         natural = math.sqrt(max(brightest, 0.0) / _FAINTEST) / focus + max(lamp.extent)
         lamp = replace(lamp, reach=light.cutoff_distance if light.use_custom_distance else natural)
     return replace(lamp, strength=(red, green, blue)) if min(brightest, lamp.reach) > 0.0 else None
+
+
+def _frame(to_world: Array) -> Array:
+    """A lamp's axes with no scale. Those that are scaled to nothing follow from the others."""
+    x, y, z = to_world[:3, :3].T
+    if maps.length(z) < _SHORTEST:
+        z = maps.cross(x, y)
+        z = z if z.any() else maps.IDENTITY[:3, 2]
+    z = maps.unit(z)
+    if maps.length(maps.cross(y, z)) < _SHORTEST:
+        y = maps.across(z)[0]
+    return maps.without_scale(maps.frame(x, y, z, to_world[:3, 3]))
 
 
 def _sides(light: Any, x: float, y: float) -> tuple[float, float]:

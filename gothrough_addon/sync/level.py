@@ -7,8 +7,10 @@ from typing import Self
 
 import bpy
 
+from . import faults
 from .changes import Changes
 from .portal_table import PortalTable
+from .records import Fault
 from .roles import ObjectRoles
 from .scene_geometry import SceneGeometry
 
@@ -42,6 +44,11 @@ class Level:
             self._geometry.update(bpy.context.evaluated_depsgraph_get(), self._geometry_changes)
             self._geometry_changes = Changes()
         return self._geometry
+
+    @property
+    def faults(self) -> list[Fault]:
+        """The objects and portals that are left out, each with the reason."""
+        return faults.misplaced(self.roles) + self.portals.faults
 
     def follow_keys(self, on: bool) -> None:
         """Set whether keyframes choose links and sectors."""

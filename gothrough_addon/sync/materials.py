@@ -28,6 +28,12 @@ def read_material(material: bpy.types.Material | None) -> Material:
     if tree is not None:
         socket = surface_of(tree)
         read = _shader(socket, fallback, 0) if socket else fallback
+        if (
+            socket
+            and feed(socket.node.inputs["Volume"])
+            and (not feed(socket) or read.alpha == _NOTHING)
+        ):
+            return Material(ColourInput(BLACK), alpha=_NOTHING, opacity="CLEAR", is_volume=True)
     if read.opacity == "OPAQUE" and not (alpha >= 1.0 and read.alpha.is_full):
         read = replace(read, opacity="UNKNOWN")
     return replace(read, one_sided=material.use_backface_culling, fallback=colour)
@@ -43,18 +49,20 @@ def _shader(socket: Any, fallback: Material, depth: int) -> Material:
     if source is None or depth > shader_nodes.DEEPEST:
         return fallback
     if source.type == "RGBA":
-        glow = shader_nodes.follow_colour(socket)
-        return Material(ColourInput(BLACK), glow) if glow else fallback
+        emission = shader_nodes.follow_colour(socket)
+        return Material(ColourInput(BLACK), emission) if emission else fallback
     kind, inputs = source.node.type, source.node.inputs
     if kind == "BSDF_PRINCIPLED":
         return _principled(inputs, fallback)
     if kind in _LIT:
-        return Material(_paint(inputs["Color"], fallback))
+        return Material(_colour(inputs["Color"], fallback))
     if kind in {"EMISSION", "BACKGROUND"}:
-        return Material(ColourInput(BLACK), _glow(inputs["Color"], inputs["Strength"], fallback))
+        return Material(
+            ColourInput(BLACK), _emission(inputs["Color"], inputs["Strength"], fallback)
+        )
     if kind in {"BSDF_GLASS", "BSDF_REFRACTION"}:
         return Material(
-            _paint(inputs["Color"], fallback), alpha=AlphaInput(_GLASS), opacity="UNKNOWN"
+            _colour(inputs["Color"], fallback), alpha=AlphaInput(_GLASS), opacity="UNKNOWN"
         )
     if kind == "BSDF_TRANSPARENT":
         return Material(ColourInput(BLACK), alpha=_NOTHING, opacity="CLEAR")
@@ -78,16 +86,16 @@ def _principled(inputs: Any, fallback: Material) -> Material:
             shader_nodes.product(alpha, AlphaInput(1.0 - (1.0 - _GLASS) * through.default_value))
             or alpha
         )
-    glow = _glow(inputs["Emission Color"], inputs["Emission Strength"], fallback)
-    return Material(_paint(inputs["Base Color"], fallback), glow, alpha, opacity)
+    emission = _emission(inputs["Emission Color"], inputs["Emission Strength"], fallback)
+    return Material(_colour(inputs["Base Color"], fallback), emission, alpha, opacity)
 
 
-def _paint(socket: Any, fallback: Material) -> ColourInput:
+def _colour(socket: Any, fallback: Material) -> ColourInput:
     return shader_nodes.follow_colour(socket) or fallback.base
 
 
-def _glow(colour: Any, strength: Any, fallback: Material) -> ColourInput:
-    return _add(_paint(colour, fallback), strength.default_value, ColourInput(BLACK), 0.0)
+def _emission(colour: Any, strength: Any, fallback: Material) -> ColourInput:
+    return _add(_colour(colour, fallback), strength.default_value, ColourInput(BLACK), 0.0)
 
 
 def _mix(a: Material, b: Material, factor: AlphaInput | None, fallback: Material) -> Material:

@@ -1,6 +1,7 @@
 """Reading Blender meshes."""
 
 import hashlib
+from dataclasses import replace
 from typing import Any
 from weakref import WeakValueDictionary
 
@@ -9,6 +10,7 @@ import numpy as np
 from bpy.types import Object
 from numpy.typing import NDArray
 
+from ..arguments import FURTHEST
 from ..blender.convert import gather, to_array
 from ..core.geometry.meshes import LazyMesh, Mesh
 
@@ -33,7 +35,36 @@ def read(data: bpy.types.Mesh) -> Mesh:
     digest = hashlib.sha1(repr(list(colours)).encode(), usedforsecurity=False)
     for values in (*arrays, *colours.values()):
         digest.update(values.tobytes())
-    return _known.setdefault(digest.digest(), Mesh(*arrays, colours))
+    return _known.setdefault(digest.digest(), _finite(Mesh(*arrays, colours)))
+
+
+def _finite(mesh: Mesh) -> Mesh:
+    """Without the triangles that have a corner which is not a number, or is past the limit."""
+    if np.abs(mesh.positions).max(initial=0.0) <= FURTHEST:
+        return mesh
+    sound = (np.abs(mesh.positions) <= FURTHEST).all(axis=1)
+    kept = sound[mesh.triangles].all(axis=1)
+    somewhere = mesh.positions[sound.argmax()] if sound.any() else np.zeros(3, np.float32)
+    return replace(
+        _only(mesh, kept),
+        positions=np.where(sound[:, None], mesh.positions, somewhere),
+        normals=np.nan_to_num(mesh.normals),
+        lost=int((~kept).sum()),
+    )
+
+
+def _only(mesh: Mesh, rows: NDArray[np.bool_] | Any) -> Mesh:
+    return replace(mesh, triangles=mesh.triangles[rows], slots=mesh.slots[rows])
+
+
+def without_slots(shape: LazyMesh, dropped: tuple[bool, ...]) -> LazyMesh:
+    """A shape without the faces of some material slots."""
+
+    def read_mesh() -> Mesh:
+        slots = np.minimum(shape.mesh.slots, len(dropped) - 1)
+        return _only(shape.mesh, ~np.array(dropped)[slots])
+
+    return LazyMesh(shape.corners[0], shape.corners[-1], shape.faces, read_mesh)
 
 
 def _colours(data: Any, vertices: NDArray[np.int32]) -> dict[str, NDArray[np.float32]]:
@@ -51,7 +82,7 @@ def _colours(data: Any, vertices: NDArray[np.int32]) -> dict[str, NDArray[np.flo
 def shape_now(data: bpy.types.Mesh) -> LazyMesh | None:
     """The shape of a mesh that will be gone before anybody asks for it."""
     mesh = read(data)
-    if not len(mesh.triangles):
+    if not (len(mesh.triangles) or mesh.lost):
         return None
     low, high = to_array(mesh.positions.min(axis=0)), to_array(mesh.positions.max(axis=0))
     return LazyMesh(low, high, len(data.polygons), lambda: mesh)
@@ -85,6 +116,8 @@ def shape_later(obj: Object, evaluated: Object, replaces: LazyMesh | None) -> La
         kept.clear()
         return mesh
 
+    if not np.abs(box).max() <= FURTHEST:
+        box = to_array(read_mesh().positions)
     # In Edit Mode the evaluated mesh has no faces of its own to count.
     counts = (len(data.polygons) for data in (obj.data, evaluated.data))  # pyright: ignore
     return LazyMesh(box.min(axis=0), box.max(axis=0), max(counts), read_mesh)

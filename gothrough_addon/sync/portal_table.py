@@ -18,7 +18,7 @@ from . import images, warps
 from .changes import Changes
 from .instancing import MOST_COPIES
 from .openings import read_opening
-from .records import Fill, PortalFault
+from .records import Fault, Fill
 from .roles import ObjectRoles
 
 T = TypeVar("T")
@@ -43,7 +43,7 @@ class PortalTable:
         self.openings: dict[int, Opening] = {}
         self.warps: dict[int, Warp] = {}
         self.fills: dict[int, Fill] = {}
-        self.faults: list[PortalFault] = []
+        self.faults: list[Fault] = []
         self.faulty: set[int] = set()
         self._shapes: dict[int, Opening | Warp | str] = {}
         self._shown: set[int] = set()
@@ -88,7 +88,7 @@ class PortalTable:
         if roles.overflow is not None:
             fault = f"is past the limit of {MOST_COPIES:,} portals and warps in instances"
             message = f'Instance "{roles.overflow.name}" {fault}'
-            self.faults.append(PortalFault("BROKEN_PORTAL", message, roles.overflow.session_uid))
+            self.faults.append(Fault("BROKEN_PORTAL", message, roles.overflow.session_uid))
         self.passages = Passages.by_space(self._place(links, roles))
 
     def _once(self, parts: tuple[object, ...], make: Callable[[], T]) -> T:
@@ -181,7 +181,7 @@ class PortalTable:
 
     def _report(self, kind: str, roles: ObjectRoles, key: int, fault: str) -> None:
         message = f'{"Warp" if kind == "BROKEN_WARP" else "Portal"} "{roles.name(key)}" {fault}'
-        self.faults.append(PortalFault(kind, message, roles.holder_key(key)))
+        self.faults.append(Fault(kind, message, roles.holder_key(key)))
         self.faulty.add(key)
 
 

@@ -85,6 +85,8 @@ class Material:
     opacity: Literal["OPAQUE", "CLEAR", "UNKNOWN"] = "OPAQUE"
     one_sided: bool = False
     fallback: Colour = WHITE
+    #: Whether it has a volume and no surface to speak of.
+    is_volume: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,8 +162,8 @@ class Fill:
 
 
 @dataclass(frozen=True)
-class PortalFault:
-    """Why a portal or warp does not work. `key` is that of the scene's object that shows it."""
+class Fault:
+    """Why something does not work. `key` is that of the scene's object that shows it."""
 
     kind: str
     message: str

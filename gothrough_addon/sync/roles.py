@@ -6,6 +6,7 @@ from itertools import islice
 
 from bpy.types import Collection, Depsgraph, LayerCollection, Object
 
+from ..arguments import FURTHEST
 from ..settings import properties
 from . import instancing
 from .changes import Changes
@@ -42,6 +43,8 @@ class ObjectRoles:
         self.sector_collections: dict[int, Collection] = {}
         self._sectors: dict[int, int] = {}
         self._keyed_sectors: dict[int, int] = {}
+        #: Objects whose transform is not finite, or is past the limit. They are left out of all.
+        self.misplaced: set[int] = set()
         #: Whether keyframes choose links and sectors. In a simulation they do not.
         self.follows_keys = True
         #: Counts the times that any object's part has changed.
@@ -103,6 +106,10 @@ class ObjectRoles:
         Blender's `visible_get` would also ask whichever viewport is current, with its local view.
         """
         key = self.holder_key(key)
+        return key not in self.misplaced and self.is_visible(key)
+
+    def is_visible(self, key: int) -> bool:
+        """As `shows`, for one of the scene's objects, wherever it is."""
         obj = self.objects[key]
         return key in self._in_shown_collections and not (obj.hide_viewport or obj.hide_get())
 
@@ -115,6 +122,7 @@ class ObjectRoles:
                 self._in_shown_collections = {o.session_uid for c in shown for o in c.objects}
         if changes.members or any(self._has_new_role(key) for key in changes.touched):
             self.objects = {obj.session_uid: obj for obj in scene.objects}
+            self.misplaced = {key for key, obj in self.objects.items() if is_misplaced(obj)}
             ours = {key: obj for key, obj in self.objects.items() if properties.has_settings(obj)}
             self.portals = {key: obj for key, obj in ours.items() if properties.is_portal(obj)}
             self.travellers = {
@@ -164,6 +172,7 @@ class ObjectRoles:
             or properties.is_traveller(obj) != (key in self.travellers)
             or properties.is_warp(obj) != (key in self.warps)
             or properties.is_mirror(obj) != (key in self.mirrors)
+            or is_misplaced(obj) != (key in self.misplaced)
             or self._carrier(obj) != self.carriers.get(key)
             or self._keyed_sector(obj) != self._keyed_sectors.get(key)
         )
@@ -176,6 +185,12 @@ class ObjectRoles:
                 found = obj.session_uid
             obj = obj.parent
         return found
+
+
+def is_misplaced(obj: Object) -> bool:
+    """Whether an object's matrix has a number that would spoil every sum that it enters."""
+    matrix = obj.matrix_world
+    return not abs(matrix.median_scale) + matrix.translation.length <= 2.0 * FURTHEST
 
 
 def _shown_collections(layer: LayerCollection) -> Iterator[Collection]:

@@ -6,8 +6,10 @@ from types import MappingProxyType
 from typing import Any
 
 import bpy
+import numpy as np
 from bpy.types import Depsgraph, Object
 
+from ..arguments import FURTHEST
 from ..blender import generated
 from ..blender.convert import to_array
 from ..core.geometry.maps import Array
@@ -54,6 +56,8 @@ class _Source:
     light: Any = None
 
     def add(self, entry: _Entry, to_world: Array) -> None:
+        if not np.abs(to_world).max() <= 4.0 * FURTHEST:
+            return
         if self.shape is not None:
             looks = self.opaque, self.materials, self.casts_shadow
             entry.instances.append(ShadedInstance(self.shape, to_world, *looks, owner=entry.key))
@@ -76,6 +80,8 @@ class SceneGeometry:
         self.sky = Sky()
         #: Counts the changes to `static`.
         self.version = 0
+        #: The objects that have only a volume, such as fog, which nothing sees or touches.
+        self.volumes: set[int] = set()
         self._entries: dict[int, _Entry] = {}
         self._rows: dict[int, int] = {}
         self._families: dict[int, list[int]] = {}
@@ -214,6 +220,7 @@ class SceneGeometry:
             if key in changes.reshaped and obj.data is not None:
                 self._bare_shapes.pop(obj.data.session_uid, None)
         generators = set()
+        self.volumes -= objects.keys()
         for key, obj in objects.items():
             entry = self._entries[key] = _Entry(key)
             evaluated = obj.evaluated_get(depsgraph)
@@ -273,6 +280,11 @@ class SceneGeometry:
             return _Source()
         materials = [slot.material for slot in evaluated.material_slots] or [None]
         read = tuple(self._material(material) for material in materials)
+        if all(volumes := tuple(material.is_volume for material in read)):
+            self.volumes.add(evaluated.original.session_uid)
+            return _Source()
+        if any(volumes):
+            shape = meshes.without_slots(shape, volumes)
         solid = bool(to_array(evaluated.color)[3] >= 1.0)
         opaque = tuple(solid and m.opacity == "OPAQUE" and not m.one_sided for m in read)
         return _Source(shape, opaque, read, may_cast and evaluated.visible_shadow)

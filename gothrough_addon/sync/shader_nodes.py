@@ -1,5 +1,6 @@
 """Following the colour or the alpha that feeds a shader node. None means that we cannot."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -30,7 +31,9 @@ def feed(socket: Any) -> Any:
 
 
 def rgb(value: Any) -> Colour:
-    return value[0], value[1], value[2]
+    """What is not a number is black: it would spread to all that the colour lights."""
+    red, green, blue = (c if math.isfinite(c) else 0.0 for c in value[:3])
+    return red, green, blue
 
 
 def has_picture(node: Any) -> bool:

@@ -16,6 +16,7 @@ from ...output import animation
 from ...output.pictures import ENGINES, RenderSetup
 from ...render.still import MAX_SIZE
 from ...settings import bake_settings
+from ...sync.cache import current_level
 from .base import Result, add_scene, open_scene, require_other_file, require_writable, size
 
 HELP = "draw a scene through its portals, as a picture, numbered pictures or a video"
@@ -55,7 +56,7 @@ def run(options: Namespace) -> Result:
         _camera(options.camera), options.size, options.engine, options.depth
     )
 
-    warnings = (*libraries.missing(), *(problem.message for problem in api.broken_portals()))
+    warnings = (*libraries.missing(), *(fault.message for fault in current_level().faults))
     width, height = setup.size
     document = {"output": str(output), "engine": setup.engine, "width": width, "height": height}
     details, text = (_animation if moves else _still)(options, setup)

@@ -30,6 +30,8 @@ class Mesh:
     slots: NDArray[np.int32]
     #: Scene-linear RGBA by the name of the colour attribute. The default one is also under "".
     colours: Mapping[str, NDArray[np.float32]] = field(default_factory=dict)
+    #: How many triangles were left out, since a corner was not finite.
+    lost: int = 0
 
 
 class LazyMesh:

@@ -55,7 +55,7 @@ def export(
             overrides.set(scene, camera=camera)
             overrides.set(scene.render, engine="CYCLES")
             warnings = libraries.missing()
-            warnings += [problem.message for problem in level.portals.faults]
+            warnings += [problem.message for problem in level.faults]
             keyframes = PlanKeyframes(shutter.lead(scene))
             try:
                 for done, frame in enumerate(frames, 1):

@@ -60,7 +60,8 @@ def targets(snapshot: Snapshot) -> list[LampTarget]:
     ]
     for key, obj in level.roles.objects.items():
         sun: Any = obj.data
-        if is_sun(obj) and maps.length(way := to_array(obj.matrix_world)[:3, 2]):
+        is_placed = key not in level.roles.misplaced
+        if is_sun(obj) and is_placed and maps.length(way := to_array(obj.matrix_world)[:3, 2]):
             radius = _SUN_DISTANCE * math.tan(min(max(sun.angle, LEAST_SUN_ANGLE), 3.0) / 2.0)
             strength = sun.energy / math.pi * _SUN_DISTANCE**2
             centre = maps.unit(way) * _SUN_DISTANCE

@@ -123,6 +123,7 @@ def _rendered(level: Level) -> list[int]:
                 yield from members(child)
 
     found = {obj.session_uid for obj in members(bpy.context.view_layer.layer_collection)}
+    found -= level.roles.misplaced
     return [key for key in level.roles.objects if key in found]
 
 

@@ -48,14 +48,22 @@ def lay_out(snapshot: Snapshot, starts: Iterable[int], eyes: Iterable[Array]) ->
     level, roles = snapshot.level, snapshot.level.roles
     if not roles.sector_collections:
         return SectorLayout()
-    suns = (snapshot.sector_of(key) for key, obj in roles.objects.items() if lamps.is_sun(obj))
+    suns = (
+        snapshot.sector_of(key)
+        for key, obj in roles.objects.items()
+        if lamps.is_sun(obj) and key not in roles.misplaced
+    )
     seen, count = {*starts, *filter(None, suns)}, 0
     while len(seen) > count:
         count, passages = len(seen), level.portals.passages.everywhere
         seen |= {p.exit_space.sector for p in passages if p.entry_space.sector in seen}
 
     static = level.geometry.static
-    places = [to_array(obj.matrix_world)[:3, 3] for obj in roles.travellers.values()]
+    places = [
+        to_array(obj.matrix_world)[:3, 3]
+        for key, obj in roles.travellers.items()
+        if key not in roles.misplaced
+    ]
     places += [opening.centre for opening in level.portals.openings.values()]
     reach = np.abs([*(np.abs(static.centres) + static.extents), *places, *eyes]).max(initial=0.0)
     # A power of two stays the same from frame to frame, and rounds no coordinate twice.

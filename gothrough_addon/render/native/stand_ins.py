@@ -32,6 +32,8 @@ class StandIns:
         self._placed: dict[int, Array] = {}
         self._strangers: dict[int, set[int]] = {}
         self._made: list[Object] = []
+        #: Objects that no view shows.
+        self.left_out: set[int] = set()
 
     def add_travellers(self) -> None:
         """Any that is in pieces edits the scene, which cannot be done while Blender is drawing."""
@@ -102,7 +104,9 @@ class StandIns:
             if piece is None or not clone.shows(piece, view)
             for obj in objects
         }
-        return self._mask.applied(hidden | self._outside(view.space.sector), self._placed)
+        return self._mask.applied(
+            hidden | self.left_out | self._outside(view.space.sector), self._placed
+        )
 
     def _outside(self, sector: int) -> set[int]:
         level = self._inputs.level
