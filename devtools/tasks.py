@@ -110,7 +110,7 @@ def build() -> None:
 
 
 def pictures() -> None:
-    for script in ("pictures.py", "light_pictures.py"):
+    for script in ("pictures.py", "light_pictures.py", "tool_icons.py"):
         run(environments.with_any_bpy(), ROOT / "devtools" / "scripts" / script, ROOT)
 
 

@@ -11,7 +11,9 @@ from pathlib import Path
 from .system import CACHE, as_root, install_packages, run, say
 
 _DEBIAN = CACHE / "trixie"
-_IN_DEBIAN = "blender,python3-numpy,python3-requests,libgl1-mesa-dri,libegl1,libgl1"
+_IN_DEBIAN = (
+    "blender,python3-numpy,python3-requests,libgl1-mesa-dri,libegl1,libgl1,mesa-vulkan-drivers"
+)
 # The mounts belong to a private namespace, so they are gone when Blender is.
 _ENTER = """
 root=$1 shared=$2; shift 2
@@ -76,9 +78,10 @@ def for_tests() -> Blender:
     install_packages("xvfb", "xdotool", "imagemagick")
     found = installed()
     if found is not None:
+        install_packages("mesa-vulkan-drivers")
         return found
     stamp = CACHE / "trixie.txt"
-    if not stamp.exists():
+    if not stamp.exists() or stamp.read_text(encoding="utf-8") != _IN_DEBIAN:
         say("Setting up Debian's Blender")
         install_packages("mmdebstrap", "debian-archive-keyring")
         CACHE.mkdir(parents=True, exist_ok=True)

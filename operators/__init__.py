@@ -4,6 +4,7 @@ from ..gothrough_addon.blender.registry import Registry
 from . import (
     add,
     cursor,
+    doctor,
     export,
     overview,
     placing,
@@ -16,6 +17,7 @@ from . import (
     rendering,
     roles,
     samples,
+    sector_clicks,
     shots,
     spaces,
     study,
@@ -31,6 +33,7 @@ _registry = Registry(
     questions,
     shots,
     spaces,
+    sector_clicks,
     warp_handles,
     play,
     recordings,
@@ -40,6 +43,7 @@ _registry = Registry(
     recipes,
     export,
     study,
+    doctor,
     # Last, so that it goes first, while the others still run.
     cursor,
 )

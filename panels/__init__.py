@@ -5,6 +5,7 @@ from . import (
     add_menu,
     baking,
     cycles,
+    doctor,
     lighting,
     object_panels,
     overview_check,
@@ -39,5 +40,6 @@ _registry = Registry(
     cycles,
     study_participant,
     study_researcher,
+    doctor,
 )
 register, unregister = _registry.register, _registry.unregister

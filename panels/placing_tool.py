@@ -6,7 +6,7 @@ import bpy
 from bpy.types import Context, Menu, UILayout
 
 from ..gothrough_addon.viewport.overlays import place_preview
-from .toolbar import Tool, Toolbar
+from .toolbar import Tool, Toolbar, icon
 
 _MENUS = (
     "VIEW3D_MT_edit_mesh_faces",
@@ -19,7 +19,7 @@ class PlaceTool(Tool):
     bl_idname = place_preview.TOOL
     bl_label = "Place Portals"
     bl_description = "Click a wall, a floor or a doorway, and then another, for a linked pair"
-    bl_icon = "ops.gpencil.primitive_box"
+    bl_icon = icon("place")
     bl_keymap = (
         (place_preview.OPERATOR, {"type": "LEFTMOUSE", "value": "PRESS"}, None),
         (place_preview.OPERATOR, {"type": "LEFTMOUSE", "value": "PRESS", "ctrl": True}, None),

@@ -13,7 +13,7 @@ from ..gothrough_addon.viewport.overlays.measurement import (
 )
 from .base import SidebarPanel
 from .text import paragraph
-from .toolbar import Tool, Toolbar
+from .toolbar import Tool, Toolbar, icon
 
 
 def _keymap(question: str) -> Any:
@@ -28,7 +28,7 @@ class MeasureTool(Tool):
     bl_idname = TOOLS["MEASURE"]
     bl_label = "Measure Through Portals"
     bl_description = TOOLTIPS["MEASURE"]
-    bl_icon = "ops.gpencil.primitive_line"
+    bl_icon = icon("measure")
     bl_keymap = _keymap("MEASURE")
 
 
@@ -36,7 +36,7 @@ class PathTool(Tool):
     bl_idname = TOOLS["PATH"]
     bl_label = "Path Through Portals"
     bl_description = TOOLTIPS["PATH"]
-    bl_icon = "ops.gpencil.primitive_polyline"
+    bl_icon = icon("path")
     bl_keymap = _keymap("PATH")
 
 

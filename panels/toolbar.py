@@ -3,7 +3,13 @@
 import bpy
 from bpy.types import WorkSpaceTool
 
+from ..gothrough_addon.library.assets import THUMBNAILS
 from ..gothrough_addon.viewport.overlays.measurement import active_tool
+
+
+def icon(name: str) -> str:
+    """Blender adds `.dat`, and takes a whole path in place of the name of one of its own."""
+    return str(THUMBNAILS / f"tool-{name}")
 
 
 class Tool(WorkSpaceTool):

@@ -92,7 +92,7 @@ vec3 shaded()
   n = front ? n : -n;
   vec3 place = v_position;
 #  ifdef CAP
-  if (front != (determinant(mat3(to_world)) > 0.0)) {
+  if (front != (dot(cross(to_world[0].xyz, to_world[1].xyz), to_world[2].xyz) > 0.0)) {
     onto_cap(place, n);
   }
 #  endif

@@ -1,3 +1,7 @@
+#ifdef INVARIANT
+invariant gl_Position;
+#endif
+
 void main()
 {
   vec3 x = to_world[0].xyz;

@@ -49,6 +49,8 @@ def _door() -> tuple[float, float]:
 
 def _add_player(matrix: Matrix) -> list[Object]:
     player = build.add_player(matrix)
+    player.name = "Traveller"
+    player.children[0].name = "Traveller Eye"
     build.play_as(player)
     return [player]
 

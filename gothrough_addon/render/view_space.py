@@ -32,6 +32,14 @@ def hides_sectors(level: Level, sector: int) -> bool:
     return sector != EVERY and any(key != sector for key in level.roles.sector_collections)
 
 
+def outside(snapshot: Snapshot, sector: int) -> set[int]:
+    """The objects that a view of a sector leaves out."""
+    roles = snapshot.level.roles
+    if sector == EVERY or not roles.sector_collections:
+        return set()
+    return {key for key in roles.objects if snapshot.sector_of(key) not in (0, sector)}
+
+
 def object_key(key: int) -> int:
     """The portal or warp that has an opening."""
     return key if key >= 0 else warp_faces.warp_key(key)

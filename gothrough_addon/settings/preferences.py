@@ -1,10 +1,11 @@
 """The add-on's Preferences: the keys of Play, and usability studies."""
 
+from collections.abc import Callable
 from typing import Any
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
-from bpy.types import AddonPreferences, Context, Event
+from bpy.types import AddonPreferences, Context, Event, UILayout
 
 _ADD_ON = (__package__ or "").rpartition(".gothrough_addon")[0]
 
@@ -54,6 +55,10 @@ _KEYS = [
 ]
 
 
+#: What panels add to the foot of the Preferences.
+sections: list[Callable[[UILayout], None]] = []
+
+
 class Preferences(AddonPreferences):
     bl_idname = _ADD_ON
 
@@ -94,6 +99,8 @@ class Preferences(AddonPreferences):
         for key in sorted({key for key in used if key != "NONE" and used.count(key) > 1}):
             self.layout.label(text=f"{key_name(key)} does more than one thing", icon="ERROR")
         self.layout.prop(self, "use_studies")
+        for section in sections:
+            section(self.layout)
 
 
 for _name, (_key, _label) in {**MOVES, **ACTIONS}.items():

@@ -16,7 +16,7 @@ from ..render import resources, view_space
 from ..render.colour_settings import read_colour_settings
 from ..render.native.blender_view import BlenderView
 from ..settings import properties
-from . import cards
+from . import cards, click_mask
 from .overlay_layer import OverlayLayer
 from .region_portals import RegionPortals
 
@@ -94,7 +94,7 @@ class Viewports:
             elif drawing is not None:
                 pane, layer = drawing
                 try:
-                    with self._bookmark.bind():
+                    with self._bookmark.bind(), click_mask.lifted():
                         pane.paint(_being_drawn())
                 finally:
                     layer.merge(pane.layer, _being_drawn().draws_outlines, pane.cover)

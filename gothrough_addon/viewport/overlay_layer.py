@@ -90,9 +90,14 @@ def cover(picture: Canvas) -> None:
     )
 
 
-def copy_depth(rect: Rect) -> GPUTexture:
-    data = gpu.state.active_framebuffer_get().read_depth(*rect)
-    return GPUTexture(rect[2:], format="DEPTH_COMPONENT32F", data=data)
+def copy_depth(rect: Rect, size: tuple[int, int]) -> GPUTexture:
+    """Part of the bound framebuffer's depth, at the bottom left of a texture of some size."""
+    data: Any = gpu.state.active_framebuffer_get().read_depth(*rect)
+    data.dimensions = rect.area
+    depths: Any = np.ones(size[::-1], np.float32)
+    depths[: rect.height, : rect.width] = np.frombuffer(data, np.float32).reshape(-1, rect.width)
+    data = Buffer("FLOAT", depths.size, depths.ravel())
+    return GPUTexture(size, format="DEPTH_COMPONENT32F", data=data)
 
 
 def _copy_colour(rect: Rect) -> GPUTexture:

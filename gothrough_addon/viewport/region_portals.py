@@ -19,6 +19,7 @@ from ..render.budget import Budget, Demand
 from ..render.colour_settings import read_colour_settings
 from ..render.compositor import Compositor
 from ..render.fast.forward import count_triangles
+from ..render.fast.painter import buffer_size
 from ..render.frame_input import FrameInput
 from ..render.gpu import canvas
 from ..render.gpu.canvas import Canvas
@@ -98,7 +99,8 @@ class RegionPortals:
             budget.coarsen(tree, step)
             tree.root.coarseness = budget.STEPS[step][0] if whole else 1
             has_depth = not whole and _leaves_depth(blender)
-            depth = overlay_layer.copy_depth(self._rect) if has_depth else None
+            size = buffer_size(tree.root.lens, *self._rect[2:])
+            depth = overlay_layer.copy_depth(self._rect, size) if has_depth else None
             inputs = FrameInput(snapshot, tree, lambda: whole_clones(snapshot))
             self._job = _PaintJob(inputs, demand, step, depth, time.perf_counter() - started)
         self._state = state
@@ -133,7 +135,7 @@ class RegionPortals:
         self._own.start_frame()
         eye_to_clip = root.lens.projection(rect, root.near, root.far)
         eye_to_clip[2] = root.lens.eye_to_clip[2]
-        layer = Canvas(self._own.acquire(root.lens.width, root.lens.height), rect, 1, eye_to_clip)
+        layer = Canvas(self._own.acquire(*buffer_size(root.lens, *rect[2:])), rect, 1, eye_to_clip)
         wires = WarpWires.of(inputs.level, blender.space)
         pool.start_frame()
         if blender.has_fast_look:

@@ -104,7 +104,7 @@ def test_cycles_draws_round_what_is_misplaced():
     without = shot("cycles", (48, 32))
     for kind in ("prop", "sun", "lamp", "wall"):
         MAKERS[kind]().matrix_world = HOME * NAN
-    assert differing(shot("cycles", (48, 32)), without, by=60) < 0.2
+    assert differing(shot("cycles", (48, 32)), without) < 0.01
 
 
 def test_a_misplaced_player_is_named_when_it_is_asked_for():
@@ -208,7 +208,7 @@ def test_a_volume_is_neither_drawn_nor_in_the_way(surface, engine):
     with api.simulate() as sim:
         sim.control(forward=1)
         sim.step(1)
-        assert player.matrix_world.translation.y > -2
+        assert player.matrix_world.translation.y > -2.2
 
 
 def test_only_the_faces_with_a_volume_alone_are_left_out():

@@ -154,7 +154,7 @@ def test_a_map_that_cannot_be_made_is_refused(tmp_path):
     for path, size, words in (
         (tmp_path / "level.blend", (64, 64), r"must be a \.png"),
         (tmp_path / "no" / "map.png", (64, 64), "does not exist"),
-        (tmp_path / "folder.png", (1, 1), "Cannot write"),
+        (tmp_path / "folder.png", (1, 1), "is a folder"),
         (tmp_path / "map.png", (64, 99999), "limit"),
         (None, (64, 64), "path must be"),
     ):
@@ -186,3 +186,14 @@ def test_the_report_selects_and_fixes_only_what_still_holds(monkeypatch):
         bpy.ops.gothrough.fix_problem(row=0)
     scenes.new_scene()
     assert report.findings is None
+
+
+def test_a_label_keeps_off_its_door_and_off_others():
+    area, size, door = (0, 0, 400, 300), (80, 20), (100, 50, 160, 200)
+    assert labels.beside(door, size, area, [], [door]) == (90, 205, 170, 225)
+    tall = (100, 50, 160, 295)
+    assert labels.beside(tall, size, area, [], [tall]) == (90, 25, 170, 45)
+    assert labels.beside(door, size, area, [], [door, (0, 202, 400, 260)]) == (90, 25, 170, 45)
+    whole_height = (100, 0, 160, 300)
+    assert labels.beside(whole_height, size, area, [], [whole_height]) == (165, 280, 245, 300)
+    assert labels.beside(door, size, area, [(90, 205, 170, 225)], [door]) is None

@@ -16,7 +16,7 @@ HERE = Path(__file__).parent
 
 
 class Window:
-    def __init__(self, folder):
+    def __init__(self, folder, *options):
         self.folder = folder
         self.blender = windowed.for_tests()
         self.blender.install(folder, packaging.build_zip(Path(sys.executable), folder))
@@ -30,6 +30,7 @@ class Window:
         self._read = 0
         command, environment = self.blender.launch(
             folder,
+            *options,
             *("--window-geometry", 0, 0, WIDTH, HEIGHT, "--python", folder / "remote.py"),
             *("--", folder),
             DISPLAY=self.display,

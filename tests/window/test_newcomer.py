@@ -104,6 +104,41 @@ def test_ones_own_object_and_camera_become_the_player_and_its_eye(window):
     assert names == ["Own", "Own Eye"]
 
 
+def test_the_traveller_button_makes_a_traveller_and_play_hides_its_redo_panel(window):
+    redo_panel = 'return any(r.type == "HUD" and r.height > 1 for r in area.regions)'
+    window.run("scenes.floor()")
+    window.key("shift+a", *"traveller", "Return")
+    assert window.run("return objects.keys()") == ["Floor", "Traveller", "Traveller Eye"]
+    window.until(redo_panel)
+    window.start_play()
+    window.screenshot("no-redo-panel")
+    assert not window.run(redo_panel)
+    window.key("Escape")
+
+
+@pytest.mark.slow
+def test_this_computer_is_tested_from_the_preferences(window):
+    latest = "addon.gothrough_addon.doctor.examination.latest"
+    window.run("scenes.floor()")
+    before = window.run("return scenes.census()")
+    window.run("""
+        area.type = "PREFERENCES"
+        bpy.context.preferences.active_section = "ADDONS"
+        bpy.context.window_manager.addon_search = "GoThrough"
+        import addon_utils
+        addon_utils.module_bl_info(addon)["show_expanded"] = True
+        for module in addon_utils.modules():
+            addon_utils.module_bl_info(module)["show_expanded"] = True
+    """)
+    window.run('bpy.ops.gothrough.test_computer("INVOKE_DEFAULT")')
+    window.until(f"return {latest}.verdicts and not {latest}.waiting", timeout=400)
+    window.move(600, 500)
+    window.send("click", "--repeat", 30, "--delay", 5, 5)
+    window.screenshot("doctor")
+    assert window.run(f"return [v.detail for v in {latest}.verdicts if not v.is_right]") == []
+    assert window.run("return scenes.census()") == before
+
+
 def test_a_broken_portal_is_named_in_the_panel(window):
     window.run("api.add_portal_pair(at())")
     window.open_sidebar()

@@ -82,3 +82,29 @@ def test_a_warps_wire_is_hidden_by_walls_and_not_by_its_faces(window):
 
     assert shown(-0.95, 0.2).all()
     assert not shown(0.5, 0.95).any()
+
+
+@pytest.mark.parametrize("tool", ["builtin.select_box", "builtin.select"])
+def test_clicks_and_boxes_select_only_in_the_sector_that_is_shown(window, tool):
+    window.run(f"""
+        scenes.sector("Front")
+        scenes.box((-1, 0, 0), (1, 0.2, 2), scenes.GREEN, name="Unseen")
+        shown = scenes.sector("Back")
+        scenes.box((-1, 2, 0), (1, 2.2, 2), scenes.RED, name="Seen")
+        bpy.context.scene.gothrough.view_sector = shown
+        scenes.look(space.region_3d, at(0, -6, 1))
+        bpy.ops.wm.tool_set_by_id(name="{tool}")
+    """)
+    painted(window)
+    selected = "return [obj.name for obj in bpy.context.selected_objects]"
+    window.click(*window.pixel_of((0.3, 2, 1.3)))
+    assert window.run(selected) == ["Seen"]
+    window.key("alt+a", *["b"] * (tool == "builtin.select"))
+    window.drag(window.pixel_of((-2, 0, 2.5)), window.pixel_of((2, 0, -0.5)))
+    assert window.run(selected) == ["Seen"]
+
+    window.run("bpy.context.scene.gothrough.view_sector = None")
+    x, y = window.pixel_of((-0.3, 0, 0.7))
+    assert window.screenshot()[y, x].argmax() == 1
+    window.click(x, y)
+    assert window.run(selected) == ["Unseen"]

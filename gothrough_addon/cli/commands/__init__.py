@@ -1,6 +1,6 @@
 """The commands of the command line. Each module has `HELP`, `describe(parser)` and `run`."""
 
-from . import bench, check, export, render, samples, sus
+from . import bench, check, doctor, export, render, samples, sus
 
 ALL = {
     "samples": samples,
@@ -9,4 +9,5 @@ ALL = {
     "export": export,
     "bench": bench,
     "sus": sus,
+    "doctor": doctor,
 }

@@ -75,6 +75,8 @@ def plan_frame(scene: Scene, purpose: Purpose) -> FramePlan:
         for key, portal in level.roles.portals.items():
             if key not in level.roles.mirrors and (is_traced or purpose.is_final):
                 _hide(plan, portal, purpose)
+        for key in level.roles.misplaced if purpose.is_final else ():
+            _hide(plan, level.roles.objects[key], purpose)
         # These two may ask the shutter, after which the level is read anew.
         _add_travellers(plan, level, travellers, shown, purpose, copies, moves)
         for eye in eyes if is_traced else ():

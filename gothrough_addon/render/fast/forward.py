@@ -13,6 +13,7 @@ from ...core.visibility.view import View
 from ...sync.records import ShadedInstance, Sky
 from ..frame_input import FrameInput
 from ..gpu import canvas as flat
+from ..gpu import shaders
 from ..gpu.canvas import Canvas
 from ..gpu.view_data import ViewData
 from . import sky
@@ -113,7 +114,8 @@ class ForwardRenderer:
 
         groups = self._groups(inputs, view, instances, cuts)
         with canvas.bound():
-            if lighting.flags and _is_worth_depth_first(view, groups[-1]):
+            may_lay_depth = lighting.flags and shaders.has_invariant_depth()
+            if may_lay_depth and _is_worth_depth_first(view, groups[-1]):
                 self._lay_depth(inputs, view, groups[-1:])
                 gpu.state.color_mask_set(True, True, True, True)
             flat.use_depth()

@@ -4,7 +4,7 @@ import math
 
 from ...core.geometry import maps
 from ...core.geometry.maps import Array
-from ...core.visibility.lens import Rect
+from ...core.visibility.lens import Lens, Rect
 from ...core.visibility.view import View
 from ..frame_input import FrameInput
 from ..gpu.canvas import Canvas
@@ -51,14 +51,19 @@ def _is_oblique(view: View) -> bool:
     return not view.lens.perspective or min(behind, view.span[0]) > view.near
 
 
-def own_canvas(view: View, pool: RenderTexturePool, use: str = "PLAIN") -> Canvas:
-    """A canvas that fits a view, in the smallest of the screen's halvings that holds it."""
-    c, lens = view.coarseness, view.lens
-    width, height = math.ceil(view.rect.width / c), math.ceil(view.rect.height / c)
+def buffer_size(lens: Lens, width: int, height: int) -> tuple[int, int]:
+    """The smallest of the screen's halvings that holds some pixels: the pool has few sizes."""
     size = lens.width, lens.height
     while min(size) > 128 and (size[0] + 1) // 2 >= width and (size[1] + 1) // 2 >= height:
         size = (size[0] + 1) // 2, (size[1] + 1) // 2
+    return size
 
+
+def own_canvas(view: View, pool: RenderTexturePool, use: str = "PLAIN") -> Canvas:
+    """A canvas that fits a view."""
+    c, lens = view.coarseness, view.lens
+    width, height = math.ceil(view.rect.width / c), math.ceil(view.rect.height / c)
+    size = buffer_size(lens, width, height)
     rect = Rect(view.rect.x, view.rect.y, width * c, height * c)
     if view.clip_plane is not None and _is_oblique(view):
         eye_to_clip = lens.oblique(rect, view.clip_plane @ view.eye_to_world, view.far)

@@ -53,10 +53,11 @@ class Canvas:
     def bound(self, depth: GPUTexture | None = None) -> Iterator[Any]:
         """Draw here, with no blending and no depth test. Gives the framebuffer.
 
-        `depth` stands in for the buffer's own, and need only be as large as the extent.
+        `depth` stands in for the buffer's own, and must be as large: Metal allows no other.
         """
         target: Any = self.texture.offscreen
         if depth is not None:
+            assert (depth.width, depth.height) == (self.texture.width, self.texture.height)
             target = GPUFrameBuffer(depth_slot=depth, color_slots=target.texture_color)
         with target.bind():
             gpu.state.viewport_set(0, 0, *self.extent)

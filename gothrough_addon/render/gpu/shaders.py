@@ -38,7 +38,20 @@ def _flat(info: Any, *fragment: str) -> GPUShader:
 
 def _can_gather() -> bool:
     """Blender itself avoids `textureGather` on Macs with AMD's GPUs, where it reads amiss."""
-    return gpu.platform.backend_type_get() != "METAL"
+    return _back_end() != "METAL"
+
+
+def _back_end() -> str:
+    return gpu.platform.backend_type_get()
+
+
+def has_invariant_depth() -> bool:
+    """Whether two variants of `scene` are sure to give a triangle the same depth.
+
+    On OpenGL the shader asks for that, and on Metal Blender always does. On Vulkan Blender uses
+    `gl_Position` ahead of our source, after which it can no longer be asked for.
+    """
+    return _back_end() in {"OPENGL", "METAL"}
 
 
 @cache
@@ -48,6 +61,7 @@ def scene(*flags: str) -> GPUShader:
     samplers = images + (("atlas", "portal_planes") if "SHADOWS" in flags else ())
     flags += ("MAPPED",) if images else ()
     flags += () if _can_gather() else ("NO_GATHER",)
+    flags += ("INVARIANT",) * (_back_end() == "OPENGL")
     marked = {"mark": "FLOAT"} if "SHADOW" in flags else {}
     info = _describe(flags, samplers, to_world="MAT4", **marked)
     info.typedef_source(_source("view_data"))

@@ -109,15 +109,8 @@ class StandIns:
         )
 
     def _outside(self, sector: int) -> set[int]:
-        level = self._inputs.level
-        if sector == view_space.EVERY or not level.roles.sector_collections:
-            return set()
         if sector not in self._strangers:
-            self._strangers[sector] = {
-                key
-                for key in level.roles.objects
-                if self._inputs.snapshot.sector_of(key) not in (0, sector)
-            }
+            self._strangers[sector] = view_space.outside(self._inputs.snapshot, sector)
         return self._strangers[sector]
 
     def remove(self) -> None:

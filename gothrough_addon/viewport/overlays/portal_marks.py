@@ -30,7 +30,7 @@ class PortalMarks:
     edges: Array
     triangles: Array
     front: Array
-    #: Where its name may be written, best first.
+    #: Its name is written if one of these points shows.
     anchors: Array
     top: Array
 

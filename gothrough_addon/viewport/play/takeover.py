@@ -36,6 +36,8 @@ class PlayView(ABC):
             stack.callback(lambda: self.picture.close(self._space_exists()))
             self._bars = Overrides()
             self._bars.set(blender.space, show_region_ui=False, show_region_toolbar=False)
+            if not blender.space.is_property_readonly("show_region_hud"):
+                self._bars.set(blender.space, show_region_hud=False)
             viewports.taken[self._addresses[1]] = self._draw
             stack.callback(viewports.taken.pop, self._addresses[1])
             timer = context.window_manager.event_timer_add(1.0 / 120.0, window=context.window)

@@ -1,10 +1,10 @@
 """What must hold for the shaders to work on Metal and Vulkan as they do on OpenGL."""
 
-import re
 from pathlib import Path
 
 import bpy
 import gpu
+import metal
 import numpy as np
 import pytest
 import scenes
@@ -20,22 +20,40 @@ from pictures import differing, shot
 from scenes import HOME, WHITE, at, box
 
 SOURCES = sorted((Path(__file__).parents[3] / "shaders").glob("*.glsl"))
-#: On Metal a shader is C++. These are its keywords, and names that Blender's macros depend on.
-TAKEN_ON_METAL = (
-    "and|or|not|xor|new|delete|this|class|template|auto|char|long|short|signed|register|friend|try"
-    "|half|vertex|fragment|kernel|constant|device|thread|threadgroup|sampler|access|level|bias|st"
-)
 
 
 @pytest.mark.parametrize("path", SOURCES, ids=lambda path: path.name)
 def test_a_shader_keeps_to_what_blender_can_translate_for_metal(path):
-    code = re.sub(r"/\*.*?\*/", "", path.read_text(encoding="utf-8"), flags=re.DOTALL)
-    assert not re.findall(rf"\b(?:{TAKEN_ON_METAL})\b", code)
-    # Only square matrices can be converted, and arrays have no constructors.
-    assert not re.findall(r"\bmat\dx\d|\]\s*\(", code)
-    # Before 5.1 the name of a uniform is a macro there.
-    uniforms = "view|material|lamps|to_world|mark|tint|extent|origin|row_[xyzw]"
-    assert not re.findall(rf"(?:\b(?:int|bool|float|i?vec\d|mat\d) |\.)(?:{uniforms})\b", code)
+    assert metal.refusals(path.read_text(encoding="utf-8")) == []
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "float d = determinant(mat3(to_world));",
+        "mat3 m = mat3(cross(a, b) * f(c, d, e));",
+        "mat4 m = mat4(1.0, 0.0, 0.0, 0.0, a, b, c);",
+        "mat3x4 rows;",
+        "float w[2] = float[2](1.0, 2.0);",
+        "float half = 0.5;",
+        "vec3 tint = vec3(1.0);",
+        "invariant gl_Position;",
+        "precise float x;",
+        "layout(location = 0) out vec4 other;",
+        "float later(vec3 p);",
+        "void f(inout vec2 p) {} void main() { f(place.xy); }",
+    ],
+)
+def test_the_check_for_metal_finds(code):
+    assert metal.refusals(code)
+
+
+def test_depth_is_laid_first_only_where_it_is_sure_to_be_met(monkeypatch):
+    yards(25)
+    monkeypatch.setattr(forward, "_is_worth_depth_first", lambda *_: True)
+    first = api.render(size=(64, 64)).triangles
+    monkeypatch.setattr(shaders, "has_invariant_depth", lambda: False)
+    assert api.render(size=(64, 64)).triangles < first
 
 
 def yards(turn):
@@ -84,7 +102,7 @@ def test_part_of_a_viewport_s_depth_hides_what_is_drawn_in_a_larger_buffer():
         canvas.use_depth()
         wall = [(x, y, -0.5) for x, y, _ in overlay_layer.covering(Rect(0, 0, 12, 25))]
         canvas.fill(wall, (1, 1, 1, 1))
-        depth = overlay_layer.copy_depth(rect)
+        depth = overlay_layer.copy_depth(rect, (64, 48))
     layer = canvas.Canvas(blank(64, 48).texture, rect, 1, np.identity(4))
     with layer.bound() as framebuffer:
         framebuffer.clear(color=(0, 0, 0, 0), depth=1.0)

@@ -1,0 +1,1 @@
+"""Testing this computer: drawing scenes whose right picture is known, and reporting on them."""
