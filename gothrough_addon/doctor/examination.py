@@ -39,7 +39,7 @@ class Verdict:
 
 
 @dataclass(frozen=True)
-class Trial:
+class ComputerTest:
     engine: str
     subject: str
     judge: Callable[[], tuple[bool, str]]
@@ -56,7 +56,7 @@ class Examination:
     """What a test of the computer has found, and what it has still to try."""
 
     verdicts: list[Verdict] = field(default_factory=list)
-    waiting: list[Trial] = field(default_factory=list)
+    waiting: list[ComputerTest] = field(default_factory=list)
 
     def start(self, engines: Iterable[str]) -> None:
         self.verdicts, self.waiting = [], trials(engines)
@@ -74,11 +74,11 @@ class Examination:
 latest = Examination()
 
 
-def trials(engines: Iterable[str]) -> list[Trial]:
-    found = [Trial("viewport", "its shaders", _compile_shaders)]
+def trials(engines: Iterable[str]) -> list[ComputerTest]:
+    found = [ComputerTest("viewport", "its shaders", _compile_shaders)]
     for engine, twin in itertools.product(engines, TWINS):
         if engine in twin.engines:
-            found.append(Trial(engine, twin.subject, partial(_compare, twin, engine)))
+            found.append(ComputerTest(engine, twin.subject, partial(_compare, twin, engine)))
     return found
 
 

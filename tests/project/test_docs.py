@@ -57,3 +57,13 @@ def test_the_docs_name_every_call_and_flag_and_their_links_lead_somewhere():
             titles = re.findall(r"^#+ (.*)", DOCS[path.name], re.MULTILINE) if part else ()
             slugs = [re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles]
             assert not part or part in slugs, (page.name, target, part)
+
+
+@pytest.mark.parametrize("page", ["architecture.md", "development.md"])
+def test_the_code_that_a_page_points_to_is_there(page):
+    pointers = re.findall(r"`([\w/]+\.(?:py|glsl)|[\w/]+/)`(?:\s`(\w+)`)?", DOCS[page])
+    assert len(pointers) > 20
+    for name, function in pointers:
+        paths = [p for p in (ROOT / "gothrough_addon" / name, ROOT / name) if p.exists()]
+        assert paths or name in {"dist/", "demo-output/"}, name
+        assert not function or f"def {function}(" in paths[0].read_text(encoding="utf-8"), function
