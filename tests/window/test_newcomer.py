@@ -114,6 +114,9 @@ def test_the_traveller_button_makes_a_traveller_and_play_hides_its_redo_panel(wi
     window.screenshot("no-redo-panel")
     assert not window.run(redo_panel)
     window.key("Escape")
+    window.move(400, 400)
+    window.key("g", "x", "1", "Return")
+    window.until(redo_panel)
 
 
 @pytest.mark.slow

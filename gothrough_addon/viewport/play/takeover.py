@@ -36,8 +36,7 @@ class PlayView(ABC):
             stack.callback(lambda: self.picture.close(self._space_exists()))
             self._bars = Overrides()
             self._bars.set(blender.space, show_region_ui=False, show_region_toolbar=False)
-            if not blender.space.is_property_readonly("show_region_hud"):
-                self._bars.set(blender.space, show_region_hud=False)
+            _close_redo_panel(context)
             viewports.taken[self._addresses[1]] = self._draw
             stack.callback(viewports.taken.pop, self._addresses[1])
             timer = context.window_manager.event_timer_add(1.0 / 120.0, window=context.window)
@@ -91,3 +90,9 @@ class PlayView(ABC):
         return self._window.scene == self._scene and any(
             region.as_pointer() == self._addresses[1] for area in areas for region in area.regions
         )
+
+
+def _close_redo_panel(context: Context) -> None:
+    """The next operator opens it again. Putting `show_region_hud` back can crash Blender."""
+    if any(region.type == "HUD" and region.height > 1 for region in context.area.regions):
+        bpy.ops.screen.region_toggle(region_type="HUD")
