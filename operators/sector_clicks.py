@@ -42,6 +42,7 @@ class GOTHROUGH_OT_mask_sectors(Operator):
 
 def register() -> None:
     bpy.utils.register_class(GOTHROUGH_OT_mask_sectors)
+    click_mask.register()
     config: Any = bpy.context.window_manager.keyconfigs.addon
     for name, keys in _KEYS.items() if config and not bpy.app.background else ():
         keymap = config.keymaps.new(name, space_type="VIEW_3D")
@@ -56,5 +57,5 @@ def unregister() -> None:
     while _items:
         keymap, item = _items.pop()
         keymap.keymap_items.remove(item)
-    click_mask.stop()
+    click_mask.unregister()
     bpy.utils.unregister_class(GOTHROUGH_OT_mask_sectors)

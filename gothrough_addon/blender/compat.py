@@ -53,6 +53,11 @@ def eevee_ignores_projection() -> bool:
     return bpy.app.version < (4, 2, 23) or (4, 3) <= bpy.app.version < (4, 5)
 
 
+def misdraws_clipping_box() -> bool:
+    """Whether an empty Clipping Region shows as a black shape. It does on Vulkan in 4.3."""
+    return bpy.app.version < (5, 0) and gpu.platform.backend_type_get() == "VULKAN"
+
+
 def get_input(modifier: Any, name: str) -> Any:
     """The value of a Geometry Nodes modifier's input. Before 5.2 it was a custom property."""
     key = modifier.node_group.interface.items_tree[name].identifier

@@ -11,6 +11,7 @@ import bpy
 import numpy as np
 
 from ..blender import modal
+from ..blender.registry import Hooks
 from ..poses.snapshot import Snapshot
 from ..render import view_space
 
@@ -47,7 +48,7 @@ def lifted() -> Iterator[None]:
 
 def _show(hide: bool) -> None:
     if _hidden:
-        objects = bpy.context.evaluated_depsgraph_get().objects
+        objects = bpy.context.view_layer.depsgraph.objects
         originals = [obj.original for obj in objects]
         flags = [o.hide_viewport or (hide and o.session_uid in _hidden) for o in originals]
         objects.foreach_set("hide_viewport", np.array(flags, bool))
@@ -55,6 +56,7 @@ def _show(hide: bool) -> None:
 
 def _lift_when_done() -> float | None:
     if any(op.bl_idname == _BOX for op in modal.running(*bpy.context.window_manager.windows)):
+        _show(hide=True)
         return 0.0
     lift()
     return None
@@ -65,7 +67,17 @@ def lift() -> None:
     _hidden.clear()
 
 
-def stop() -> None:
+def _before_evaluation(*_: object) -> None:
+    """An evaluation would take the mask for the user's wish, and drop the objects."""
+    _show(hide=False)
+
+
+_hooks = Hooks((_before_evaluation, bpy.app.handlers.depsgraph_update_pre))
+register = _hooks.add
+
+
+def unregister() -> None:
+    _hooks.remove()
     if bpy.app.timers.is_registered(_lift_when_done):
         bpy.app.timers.unregister(_lift_when_done)
         lift()

@@ -90,12 +90,12 @@ def cover(picture: Canvas) -> None:
     )
 
 
-def copy_depth(rect: Rect, size: tuple[int, int]) -> GPUTexture:
+def copy_depth(rect: Rect, size: tuple[int, int]) -> GPUTexture | None:
     """Part of the bound framebuffer's depth, at the bottom left of a texture of some size."""
-    data: Any = gpu.state.active_framebuffer_get().read_depth(*rect)
-    data.dimensions = rect.area
+    if (found := flat.read_depth(rect)) is None:
+        return None
     depths: Any = np.ones(size[::-1], np.float32)
-    depths[: rect.height, : rect.width] = np.frombuffer(data, np.float32).reshape(-1, rect.width)
+    depths[: rect.height, : rect.width] = found
     data = Buffer("FLOAT", depths.size, depths.ravel())
     return GPUTexture(size, format="DEPTH_COMPONENT32F", data=data)
 

@@ -29,6 +29,7 @@ def vulkan(tmp_path_factory):
 
 
 def test_the_viewport_and_play_see_through_a_portal(vulkan):
+    vulkan.run("bpy.context.preferences.system.viewport_aa = 'FXAA'")
     vulkan.run(HALL.format(away=None))
     whole = vulkan.viewport()
     vulkan.run(HALL.format(away="AWAY"))

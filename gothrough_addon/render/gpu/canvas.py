@@ -121,6 +121,14 @@ def read_colour(framebuffer: Any, rect: Rect) -> NDArray[np.uint8]:
     return np.frombuffer(data, dtype=np.uint8).reshape(rect.height, rect.width, 4)
 
 
+def read_depth(rect: Rect) -> NDArray[np.float32] | None:
+    """Of the bound framebuffer. None where it cannot be read: Vulkan in 4.3 gives only zeros."""
+    data: Any = gpu.state.active_framebuffer_get().read_depth(*rect)
+    data.dimensions = rect.area
+    depths = np.frombuffer(data, np.float32).reshape(rect.height, rect.width)
+    return depths if depths.any() else None
+
+
 @cache
 def _positions() -> GPUVertFormat:
     layout = GPUVertFormat()

@@ -99,7 +99,14 @@ class BlenderView:
         with bpy.context.temp_override(
             screen=self.screen, area=self.area, region=self.region, **shown
         ):
-            bpy.ops.view3d.clip_border(xmin=0, xmax=0, ymin=0, ymax=0)
+            with overridden() as overrides:
+                if misdraws := compat.misdraws_clipping_box():
+                    # So far away, the box's corners are all one number, however they are read.
+                    overrides.set(self.data, view_location=(1e12,) * 3)
+                    self.data.update()
+                bpy.ops.view3d.clip_border(xmin=0, xmax=0, ymin=0, ymax=0)
+            if misdraws:
+                self.data.update()
         self.data.use_clip_planes = False
         self.data.clip_planes = [_MARK] * 6
 

@@ -10,7 +10,8 @@ import numpy as np
 from ...core.geometry import maps, polygons
 from ...core.geometry.maps import Array
 from ...core.portals.opening import Opening
-from ...render.gpu import drawing
+from ...core.visibility.lens import Rect
+from ...render.gpu import canvas, drawing
 from ...sync.level import Level
 from ...sync.numbering import colour, numbering
 from .. import cards
@@ -143,10 +144,8 @@ def _are_in_front(places: Array) -> Any:
     low = spots.min(axis=0)
     x, y = low.tolist()
     width, height = (spots.max(axis=0) - low + 1).tolist()
-    data: Any = gpu.state.active_framebuffer_get().read_depth(x, y, width, height)
-    data.dimensions = width * height
-    depths = np.frombuffer(data, dtype=np.float32)[(spots - low) @ (1, width)]
-    return places[:, 2] <= depths + 2e-7
+    depths = canvas.read_depth(Rect(x, y, width, height))
+    return depths is None or places[:, 2] <= depths.ravel()[(spots - low) @ (1, width)] + 2e-7
 
 
 def _extent(text: str, number: int | None, size: float) -> tuple[float, float]:
