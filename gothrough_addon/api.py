@@ -57,6 +57,7 @@ from .output.cycles import export
 from .output.keyframes import clear_keyframes, keyframe
 from .output.pictures import render
 from .output.tours import record_tour
+from .output.trimming import trim_recording
 from .play.portal_gun import keep_shots
 from .play.recording.replay import Replay, replay
 from .play.recording.storage import recordings, remove_recording
@@ -128,6 +129,7 @@ __all__ = [
     "set_rim",
     "set_upright",
     "simulate",
+    "trim_recording",
     "unlink",
 ]
 

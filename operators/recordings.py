@@ -1,12 +1,14 @@
 """Managing recordings and their keyframes."""
 
 import bpy
-from bpy.types import Context, Operator
+from bpy.props import FloatProperty
+from bpy.types import Context, Event, Operator
 
 from ..gothrough_addon import api
 from ..gothrough_addon.library import samples
+from ..gothrough_addon.play.recording import storage
 from ..gothrough_addon.settings import bake_settings
-from .base import Edit
+from .base import Edit, Outcome
 
 
 def has_recording(operator: type[Operator], context: Context) -> bool:
@@ -28,6 +30,38 @@ class GOTHROUGH_OT_remove_recording(_OnRecording):
 
     def edit(self, context: Context) -> None:
         api.remove_recording()
+
+
+class GOTHROUGH_OT_trim_recording(_OnRecording):
+    """Use only a part of the chosen recording, and make its keyframes again. Nothing is deleted"""
+
+    bl_idname = "gothrough.trim_recording"
+    bl_label = "Trim Recording"
+
+    start: FloatProperty(
+        name="Start",
+        description="The first moment to use, from where the recording began",
+        unit="TIME_ABSOLUTE",
+        min=0.0,
+        options={"SKIP_SAVE"},
+    )
+    end: FloatProperty(
+        name="End",
+        description="The last moment to use. Zero, or a time past the end, keeps all the rest",
+        unit="TIME_ABSOLUTE",
+        min=0.0,
+        options={"SKIP_SAVE"},
+    )
+
+    def invoke(self, context: Context, event: Event) -> Outcome:
+        stored = storage.chosen(context.scene, None)
+        self.start, self.end = stored.span()
+        title = f'Trim "{stored.name}", of {stored.seconds:.1f} s'
+        return context.window_manager.invoke_props_dialog(self, title=title, confirm_text="Trim")
+
+    def edit(self, context: Context) -> None:
+        is_cut = 0.0 < self.end < storage.chosen(context.scene, None).seconds
+        api.trim_recording(None, self.start, self.end if is_cut else None)
 
 
 class GOTHROUGH_OT_keyframe(_OnRecording):
@@ -75,6 +109,7 @@ class GOTHROUGH_OT_record_tour(Edit):
 register, unregister = bpy.utils.register_classes_factory(
     (
         GOTHROUGH_OT_remove_recording,
+        GOTHROUGH_OT_trim_recording,
         GOTHROUGH_OT_keyframe,
         GOTHROUGH_OT_clear_keyframes,
         GOTHROUGH_OT_record_tour,

@@ -24,9 +24,11 @@ class GOTHROUGH_UL_recordings(UIList):
     ) -> None:
         keyed = bake_settings.keyframed(context.scene)
         icon = "KEYFRAME_HLT" if keyed and keyed.name == item.name else "BLANK1"
-        row = layout.split(factor=0.72)
+        start, end = item.span()
+        is_trimmed = item.trim_start or item.trim_end
+        row = layout.split(factor=0.55 if is_trimmed else 0.72)
         row.prop(item, "name", text="", emboss=False, icon=icon)
-        row.label(text=f"{item.seconds:.1f} s")
+        row.label(text=f"{start:.1f}–{end:.1f} s" if is_trimmed else f"{end:.1f} s")
 
 
 class GOTHROUGH_PT_baking(SidebarPanel):
@@ -46,6 +48,7 @@ class GOTHROUGH_PT_baking(SidebarPanel):
             )
             row = layout.row(align=True)
             row.operator("gothrough.replay", icon="PLAY")
+            row.operator("gothrough.trim_recording", text="Trim…")
             row.operator("gothrough.remove_recording", text="", icon="TRASH")
             layout.prop(settings, "smoothing")
         if settings.recordings or bake_settings.keyframed(scene):

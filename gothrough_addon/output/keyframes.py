@@ -27,6 +27,8 @@ _TRANSFORM = (*_CHANNELS, "rotation_euler", "rotation_axis_angle")
 #: Where between two frames the shutter is shut, by its position. Teleports are put there.
 _SHUT = {"CENTER": 0.5, "START": 0.96, "END": 0.04}
 _SLIVER = 0.02
+#: In frames. A trim is stored to seven digits, and must not lose a frame that it falls on.
+_SLACK = 0.01
 
 
 @dataclass(frozen=True)
@@ -50,20 +52,21 @@ def keyframe(name: str | None = None, smoothing: float = 0.0) -> Object:
     scene = bpy.context.scene
     smoothing = arguments.number("smoothing", smoothing, 0.0, MOST_SMOOTHING)
     recording = storage.load(scene, name)
-    name = storage.chosen(scene, name).name or "Walk"
+    stored = storage.chosen(scene, name)
+    name, (start, end) = stored.name or "Walk", stored.span(recording.seconds)
     clear_keyframes()
     zero, rate = recording.first_frame, timeline.rate_of(scene)
-    first = math.ceil(zero)
-    frames = range(first, max(math.floor(zero + recording.seconds * rate + 1e-6), first) + 1)
+    first = math.ceil(zero + start * rate - _SLACK)
+    frames = range(first, max(math.floor(zero + end * rate + _SLACK), first) + 1)
     timing = _Timing(frames, zero, rate, _SHUT[scene.render.motion_blur_position])
 
     record = bake_settings.of(scene).keyframed
-    record.name, record.camera = name, scene.camera
+    record.name, record.camera, record.smoothing = name, scene.camera, smoothing
     record.frames = scene.frame_start, scene.frame_end
     level = current_level()
     travellers = level.roles.travellers.values()
-    # An animated traveller's path is followed from the scene's first frame, so that must stay.
-    keeps_start = any(properties.traveller(obj).kind == "ANIMATED" for obj in travellers)
+    # An animated traveller may have been under way before the recording began.
+    keeps_start = not start and any(properties.traveller(o).kind == "ANIMATED" for o in travellers)
     objects = ReplayObjects(level, scene, recording, name, smoothing)
     for block in objects.made:
         record.made.add().block = block

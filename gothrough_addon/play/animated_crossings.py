@@ -159,7 +159,7 @@ def has_paths(level: Level) -> bool:
 
 
 def require_in_reach(level: Level, scene: Scene, frame: float) -> None:
-    if frame - scene.frame_start > MOST_FRAMES and level.roles.portals and has_paths(level):
+    if frame - timeline.origin_of(scene) > MOST_FRAMES and level.roles.portals and has_paths(level):
         raise UserError(
             f'The path of "{_animated(level, cameras=True)[0].name}" cannot be followed to frame '
             f"{frame:g}: that is past the limit of {MOST_FRAMES} frames from the scene's start"
@@ -201,7 +201,7 @@ def paths(
     level.refresh()
     now = timeline.frame_of(scene)
     animated = _animated(level, cameras)
-    if now <= scene.frame_start or not (animated and level.roles.portals):
+    if now <= timeline.origin_of(scene) or not (animated and level.roles.portals):
         return _new_paths(level, animated)
     require_in_reach(level, scene, now)
     progress = _progress.get(level)
@@ -218,9 +218,11 @@ def paths(
         keep_unkeyed(overrides, level, scene)
         try:
             if progress is None or progress.edits != level.edits or progress.frame > now:
-                timeline.set_frame(scene, scene.frame_start)
+                timeline.set_frame(scene, timeline.origin_of(scene))
                 world = CollisionWorld(SpatialIndex(), level.refresh().portals.passages)
-                progress = _Followed(0, scene.frame_start, _new_paths(level, animated), world)
+                progress = _Followed(
+                    0, timeline.origin_of(scene), _new_paths(level, animated), world
+                )
             while progress.frame < now:
                 progress.frame = min(progress.frame // 1.0 + 1.0, now)
                 timeline.set_frame(scene, progress.frame)

@@ -6,7 +6,7 @@ import bpy
 from bpy.types import Scene
 
 from ..blender.overrides import Overrides
-from ..settings import properties
+from ..settings import bake_settings, properties
 from ..sync.roles import ObjectRoles
 
 LAST_FRAME = 1_048_574
@@ -14,6 +14,12 @@ LAST_FRAME = 1_048_574
 
 def frame_of(scene: Scene) -> float:
     return scene.frame_current + scene.frame_subframe
+
+
+def origin_of(scene: Scene) -> int:
+    """The frame that animation is followed from, even if a trimmed recording starts later."""
+    keyframed = bake_settings.keyframed(scene)
+    return min(scene.frame_start, keyframed.frames[0]) if keyframed else scene.frame_start
 
 
 def rate_of(scene: Scene) -> float:

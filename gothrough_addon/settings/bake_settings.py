@@ -33,8 +33,16 @@ class StoredRecording(PropertyGroup):
     seconds: FloatProperty(
         name="Length", description="How long the recording lasts", unit="TIME_ABSOLUTE"
     )
+    #: The seconds that are left out at each end.
+    trim_start: FloatProperty(min=0.0, options={"HIDDEN"})
+    trim_end: FloatProperty(min=0.0, options={"HIDDEN"})
     data: StringProperty(options={"HIDDEN"})
     blocks: CollectionProperty(type=BlockReference)
+
+    def span(self, seconds: float | None = None) -> tuple[float, float]:
+        """The first and the last moment in use. `seconds` is the length, to more digits."""
+        end = max((self.seconds if seconds is None else seconds) - self.trim_end, 0.0)
+        return min(self.trim_start, end), end
 
 
 class KeyedObject(PropertyGroup):
@@ -53,6 +61,7 @@ class Keyframed(PropertyGroup):
     objects: CollectionProperty(type=KeyedObject)
     camera: PointerProperty(type=Object, options={"HIDDEN"})
     frames: IntVectorProperty(size=2, options={"HIDDEN"})
+    smoothing: FloatProperty(options={"HIDDEN"})
 
 
 class BakeSettings(PropertyGroup):

@@ -6,7 +6,7 @@ import pytest
 
 pytestmark = pytest.mark.window
 
-RECORD, REPLAY, KEYFRAME = (130, 46), (120, 139), (120, 191)
+RECORD, REPLAY, TRIM, KEYFRAME = (130, 46), (70, 139), (170, 139), (120, 191)
 
 
 def test_a_walk_is_recorded_replayed_keyframed_and_rendered(window):
@@ -45,6 +45,16 @@ def test_a_walk_is_recorded_replayed_keyframed_and_rendered(window):
     window.click_sidebar(*KEYFRAME)
     assert window.run("return bpy.context.scene.camera.name") == "Walk Camera"
     window.screenshot("baking-keyed")
+
+    window.click_sidebar(*TRIM)
+    window.screenshot("trim")
+    window.key("Return")
+    window.run('bpy.ops.gothrough.trim_recording("EXEC_DEFAULT", True, start=0.25)')
+    assert window.run("return bpy.context.scene.frame_start") == 7
+    window.screenshot("baking-trimmed")
+    window.move(400, 500)
+    window.key("ctrl+z")
+    assert window.run("return bpy.context.scene.frame_start") == 1
 
     window.run("bpy.context.scene.frame_end = 60")
     window.click(130, 12)

@@ -25,15 +25,16 @@ _running: list["Replay"] = []
 class Replay:
     """A recording, shown in the scene.
 
-    While it lasts, the scene's camera is one that sees what the player saw.
+    While it lasts, the scene's camera is one that sees what the player saw. Its times count from
+    the start of what trimming has left.
     """
 
     def __init__(self, name: str | None = None) -> None:
         self._scene = scene = bpy.context.scene
         require_idle()
-        self.name = storage.chosen(scene, name).name
-        self._recording = storage.load(scene, name)
-        self.seconds, self.time = self._recording.seconds, 0.0
+        stored, self._recording = storage.chosen(scene, name), storage.load(scene, name)
+        self._start, end = stored.span(self._recording.seconds)
+        self.name, self.seconds, self.time = stored.name, end - self._start, 0.0
         self._overrides = Overrides()
         self._objects: ReplayObjects | None = None
         self._home: float | None = None
@@ -73,7 +74,8 @@ class Replay:
 
     def seek(self, seconds: float) -> None:
         """Show the moment that long after the start. Past the end it shows the end."""
-        time = min(arguments.number("seconds", seconds, 0.0), self.seconds)
+        seconds = min(arguments.number("seconds", seconds, 0.0), self.seconds)
+        time = self._start + seconds
         objects, scene = self._in_place(), self._scene
         if self._home is not None:
             timeline.set_frame(scene, self._recording.first_frame + time * timeline.rate_of(scene))
@@ -84,7 +86,7 @@ class Replay:
         objects.set_switches(switch.at(time) for switch in objects.switches)
         for clock in objects.clocks:
             clock.default_value = time
-        self.time = time
+        self.time = seconds
         bpy.context.view_layer.update()
 
     def pause(self) -> None:
