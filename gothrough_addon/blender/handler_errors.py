@@ -6,9 +6,11 @@ from contextlib import contextmanager
 
 import bpy
 
+from ..errors import advice
+
 
 class HandlerErrors:
-    """Keeps the latest error for the panel, and prints each different one once."""
+    """Keeps the latest error for the panel, and prints the traceback of each bug once."""
 
     def __init__(self) -> None:
         self.latest: str | None = None
@@ -19,12 +21,12 @@ class HandlerErrors:
         try:
             yield
         except Exception as error:
-            message = f"{type(error).__name__}: {error}"
+            message = advice(error)
             place = str(traceback.extract_tb(error.__traceback__)[-1])
-            if place not in self._printed:
+            if message is None and place not in self._printed:
                 self._printed.add(place)
                 traceback.print_exc()
-            self._show(message)
+            self._show(message or f"{type(error).__name__}: {error}")
 
     def clear(self) -> None:
         self._show(None)

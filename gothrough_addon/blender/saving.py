@@ -33,8 +33,8 @@ def writing(path: Path) -> Iterator[None]:
             if said == os.strerror(number):
                 raise OSError(number, said) from None
         # Where Blender has lost the cause, it gives that of no error.
-        why = "is the disk full?" if said == os.strerror(0) else said
-        raise OSError(errno.EIO, f"Blender could not finish it ({why})") from None
+        detail = "" if said == os.strerror(0) else f" ({said})"
+        raise OSError(errno.EIO, f"Blender could not finish it{detail}; is there room?") from None
 
 
 def save_copy(path: Path) -> None:

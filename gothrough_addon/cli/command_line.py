@@ -3,9 +3,11 @@
 import argparse
 import json
 import os
+import shutil
 import sys
 import traceback
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NoReturn
 
 import bpy
@@ -109,7 +111,10 @@ def main() -> NoReturn:
     """Run this process's own command line, and exit."""
     status = run(sys.argv[1:])
     flush()
-    # On its way out the `bpy` module prints a leak report to standard output.
+    # On its way out the `bpy` module prints a leak report to standard output. It would also
+    # remove its temporary folder.
+    if (own := Path(bpy.app.tempdir)).name.startswith("blender_"):
+        shutil.rmtree(own, ignore_errors=True)
     os._exit(status)
 
 

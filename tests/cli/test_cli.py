@@ -50,18 +50,15 @@ def test_samples_lists_and_saves(command, tmp_path):
     assert "already exists" in again.stderr
 
 
-@pytest.mark.parametrize("engine", ["fast", "solid"])
-def test_render_writes_what_the_api_draws(command, level, tmp_path, engine):
-    done = command("render", level, "-o", "a b.png", "--size=240x160", "--engine", engine, "--json")
-    assert done.returncode == 0
-    assert json.loads(done.stdout)["views"] == 2
-    assert (read(tmp_path / "a b.png") == shot(engine)).all()
-
-
-def test_the_program_prints_one_document_and_none_of_blenders_noise(level, tmp_path):
-    done = commands.run(tmp_path, "render", level, "-o", "a.png", "--size=240x160", "--json")
+@pytest.mark.parametrize("engine", ["fast", pytest.param("solid", marks=pytest.mark.slow)])
+def test_render_writes_what_the_api_draws_and_nothing_else(level, tmp_path, monkeypatch, engine):
+    (tmp_path / "temporary").mkdir()
+    monkeypatch.setenv("TMPDIR", str(tmp_path / "temporary"))
+    options = "-o", "a b.png", "--size=240x160", "--engine", engine, "--json"
+    done = commands.run(tmp_path, "render", level, *options)
     assert (done.returncode, json.loads(done.stdout)["views"], done.stderr) == (0, 2, "")
-    assert (read(tmp_path / "a.png") == shot("fast")).all()
+    assert (read(tmp_path / "a b.png") == shot(engine)).all()
+    assert not any((tmp_path / "temporary").iterdir())
 
 
 @pytest.mark.once

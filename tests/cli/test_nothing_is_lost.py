@@ -71,7 +71,7 @@ def test_a_short_write_keeps_the_old_file(command, level, tmp_path, arguments):
     for limit in (size // 3, size - 40):
         with file_limit(limit):
             line = refused(command(*arguments.split()))
-        assert re.search(f'{name}": (it is larger than a file may|only a part of it was)', line)
+        assert re.search(f'{name}": (it is larger than|only a part|.*is there room)', line)
         assert left(tmp_path) == before
 
 
@@ -100,7 +100,7 @@ def test_an_export_that_outgrows_the_limit_as_it_is_packed_keeps_the_old_file(co
     assert command(*EXPORT.split()).returncode == 0
     before = left(tmp_path)
     with file_limit(len(before["out.blend"]) - 50_000):
-        assert "larger than a file may be" in refused(command(*EXPORT.split()))
+        assert re.search('Cannot write ".*out.blend"', refused(command(*EXPORT.split())))
     assert left(tmp_path) == before
 
 

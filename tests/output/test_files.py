@@ -9,10 +9,11 @@ from pathlib import Path
 import bpy
 import pytest
 import scenes
-from faults import contents, file_limit
+from faults import contents, file_limit, our_bug
 from gothrough import api
 from gothrough.gothrough_addon import files
 from gothrough.gothrough_addon.blender import saving
+from gothrough.gothrough_addon.blender.handler_errors import HandlerErrors
 from gothrough.gothrough_addon.errors import UserError, advice
 from gothrough.gothrough_addon.files import parts, writing
 from gothrough.gothrough_addon.library import assets
@@ -160,3 +161,16 @@ def test_only_errors_about_the_users_input_or_files_are_advice(tmp_path):
     assert caught(Path(api.__file__).with_name("gone.toml").read_text) is None
     assert caught(lambda: os.close(987)) is None
     assert caught(lambda: float("x")) is None
+
+
+@once
+def test_a_draw_handler_shows_advice_as_it_is_and_prints_a_bug_once(capsys):
+    errors = HandlerErrors()
+    with errors.caught():
+        api.render(size=(0, 0))
+    assert (errors.latest.count("Error"), capsys.readouterr().err) == (0, "")
+    for _ in range(2):
+        with errors.caught():
+            our_bug()
+    assert errors.latest.startswith("ValueError: ")
+    assert capsys.readouterr().err.count("in our_bug") == 1

@@ -1,5 +1,6 @@
 """Writing a file that any Blender renders with Cycles, one frame at a time and in any order."""
 
+import errno
 import json
 import os
 import subprocess
@@ -119,7 +120,8 @@ def _pack(path: Path) -> list[str]:
     reports = [line.removeprefix(packer.MARK) for line in said if line.startswith(packer.MARK)]
     if not reports:
         why = done.stderr.decode(errors="replace").strip().splitlines() or ["no reason given"]
-        raise UserError(f"The scene's images and libraries could not be packed: {why[-1]}")
+        failure = why[-1].removeprefix("Error: ")
+        raise OSError(errno.EIO, f"its images and libraries could not be packed ({failure})")
     files.require_whole(path, ".blend")
     return json.loads(reports[-1])
 

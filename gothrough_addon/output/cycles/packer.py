@@ -7,6 +7,7 @@ import json
 import os
 import sys
 from contextlib import suppress
+from pathlib import Path
 
 import bpy
 
@@ -35,5 +36,8 @@ if __name__ == "__main__":
         main(sys.argv[-1])
     except BaseException as error:
         print(f"\n{error}", file=sys.stderr, flush=True)
+    if (own := Path(bpy.app.tempdir)).name.startswith("blender_"):
+        with suppress(OSError):
+            own.rmdir()
     # The `bpy` module may hang on its way out.
     os._exit(0)

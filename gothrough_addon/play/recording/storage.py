@@ -27,6 +27,8 @@ from .track import Track
 FORMAT = 1
 #: Row 0 of a recording's blocks is no block. A row below 0 is that many shots from the first.
 NOTHING = 0
+#: What Base64, `zipfile` and NumPy raise for bytes that are not what was written.
+_DAMAGE = (ValueError, KeyError, EOFError, OSError, RuntimeError, zipfile.BadZipFile, zlib.error)
 _TRACK_FIELDS = [field.name for field in fields(Track)]
 
 
@@ -153,14 +155,20 @@ def _packed(recording: Recording) -> str:
 def load(scene: Scene, name: str | None) -> Recording:
     recording = chosen(scene, name)
     blocks = [reference.block for reference in recording.blocks]
+    damaged = UserError(f'The recording "{recording.name}" is damaged')
     try:
-        arrays = np.load(io.BytesIO(base64.b64decode(recording.data)), allow_pickle=False)
+        with np.load(io.BytesIO(base64.b64decode(recording.data)), allow_pickle=False) as archive:
+            arrays = dict(archive)
         header = json.loads(str(arrays["header"]))
-        if header["format"] <= FORMAT:
-            return _unpacked(header, arrays, blocks)
-    except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile, zlib.error):
-        raise UserError(f'The recording "{recording.name}" is damaged') from None
-    raise UserError(f'A newer GoThrough made the recording "{recording.name}"')
+    except _DAMAGE:
+        raise damaged from None
+    if header["format"] > FORMAT:
+        raise UserError(f'A newer GoThrough made the recording "{recording.name}"')
+    # Each array has a checksum, but the archive's list of them has none.
+    tracks, marks = 1 + len(header["movers"]), len(header["marks"])
+    if len(arrays) != 1 + tracks * len(_TRACK_FIELDS) + 2 * marks:
+        raise damaged
+    return _unpacked(header, arrays, blocks)
 
 
 def _unpacked(header: dict[str, Any], arrays: Any, blocks: list[ID | None]) -> Recording:
