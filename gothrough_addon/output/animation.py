@@ -162,6 +162,7 @@ class RenderJob:
                 self._render_next()
                 return True
             if self.video is not None:
+                interrupts.check()
                 media.write_video(self.video, self.pictures, self._setup.size)
         except UserError as error:
             interrupts.check()

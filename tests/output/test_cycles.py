@@ -14,7 +14,7 @@ from pictures import differing, share, shot, where
 from scenes import AWAY, CYAN, MAGENTA, RED, WHITE, YELLOW, at
 from traced import SIZE, corridor, f12, mean_error, rooms, traced
 
-once = pytest.mark.once
+once, slow = pytest.mark.once, pytest.mark.slow
 
 
 def against_fast(depth=None):
@@ -202,7 +202,9 @@ def test_stereo_eyes_on_both_sides_of_a_portal_match_the_twin():
     assert differing(cut, whole) < 0.005
 
 
-@pytest.mark.parametrize("turn", [0, pytest.param(150, marks=once), pytest.param(80, marks=once)])
+@pytest.mark.parametrize(
+    "turn", [0, *(pytest.param(turn, marks=[once, slow]) for turn in (150, 80))]
+)
 def test_a_walk_with_motion_blur_matches_the_twin_in_every_frame(turn):
     def furnish(_away):
         bpy.context.scene.render.motion_blur_shutter = 0.9
@@ -216,7 +218,7 @@ def test_a_walk_with_motion_blur_matches_the_twin_in_every_frame(turn):
 
 
 @pytest.mark.parametrize("position", ["CENTER", pytest.param("START", marks=once)])
-@pytest.mark.slow
+@slow
 def test_a_recorded_walk_with_motion_blur_matches_the_twin_in_every_frame(position):
     def furnish(_away):
         render = bpy.context.scene.render
@@ -274,7 +276,9 @@ def _instance():
     return empty
 
 
-@pytest.mark.parametrize("make", [_skinned, _monkey, _row, _instance])
+@pytest.mark.parametrize(
+    "make", [_skinned, *(pytest.param(m, marks=slow) for m in (_monkey, _row, _instance))]
+)
 def test_a_traveller_in_a_portal_matches_the_twin(make):
     def furnish(_away):
         traveller = make()
@@ -288,7 +292,7 @@ def test_a_traveller_in_a_portal_matches_the_twin(make):
 
 
 @once
-@pytest.mark.slow
+@slow
 def test_a_blurred_traveller_has_no_gap_and_does_not_show_behind_the_portal():
     def furnish(_away):
         crate = scenes.crate(half=(0.3, 0.6, 0.3), kind="ANIMATED")
@@ -306,7 +310,7 @@ def test_a_blurred_traveller_has_no_gap_and_does_not_show_behind_the_portal():
     assert against_fast() < 0.002
 
 
-@pytest.mark.parametrize("is_loose", [False, pytest.param(True, marks=once)])
+@pytest.mark.parametrize("is_loose", [False, pytest.param(True, marks=[once, slow])])
 def test_the_own_body_shows_in_a_mirror_and_not_from_inside(is_loose):
     scenes.hall()
     api.make_mirror(api.add_portal(at(0, 2.5), 3, 2.8))
@@ -338,8 +342,8 @@ def near_light(away, radius, energy, samples):
 
 @once
 @pytest.mark.parametrize("lamp", [(0.0, 10.0), (0.1, 1000.0)], ids=["added", "startup"])
-@pytest.mark.slow
-@pytest.mark.slow
+@slow
+@slow
 def test_the_near_half_gets_the_twins_light_from_a_default_point_lamp(lamp):
     cut, whole = near_light(AWAY, *lamp, 1024), near_light(None, *lamp, 64)
     assert cut.mean() == pytest.approx(whole.mean(), rel=0.05)

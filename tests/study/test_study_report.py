@@ -8,7 +8,6 @@ import os
 import random
 import re
 import subprocess
-import sys
 from html.parser import HTMLParser
 from pathlib import Path
 from xml.etree import ElementTree
@@ -177,11 +176,10 @@ def test_the_report_in_a_real_browser_on_screen_and_on_paper(tmp_path):
     assert 3 <= len(re.findall(rb"/Type /Page\b", (kept / "report.pdf").read_bytes())) <= 6
 
 
-def test_the_command(tmp_path):
-    program = Path(sys.executable).with_name("gothrough")
-    arguments = "sus", EXAMPLE, "--json", "-o", "é.html", "--save", "parts"
-    done = subprocess.run([program, *arguments], capture_output=True, cwd=tmp_path, check=True)
-    document = json.loads(done.stdout)
+def test_the_command(tmp_path, monkeypatch, capfd):
+    monkeypatch.chdir(tmp_path)
+    assert cli.run(["sus", str(EXAMPLE), "--json", "-o", "é.html", "--save", "parts"]) == 0
+    document = json.loads(capfd.readouterr().out)
     assert document["scores"] == [75, 55, 60, 92.5, 85, 70]
     assert (document["n"], document["median"], document["grade"]) == (6, 72.5, "B-")
     figures = document["mean"], document["sd"], *document["ci95"]

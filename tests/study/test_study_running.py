@@ -158,7 +158,7 @@ def test_skipping_does_the_edit_so_that_the_next_task_can_be_done(folder):
     assert bpy.data.objects["Player Eye"].gothrough.renderer.enabled
 
 
-@pytest.mark.parametrize("scene", ["kept", "lost", "damaged"])
+@pytest.mark.parametrize("scene", ["kept", pytest.param("lost", marks=pytest.mark.slow), "damaged"])
 def test_a_run_resumes_from_its_file_with_its_scene(folder, scene):
     run = StudyRunner(built_in(), folder)
     studies.reach_the_level(run)

@@ -14,3 +14,8 @@ def read(tmp_path):
         return gather(paths, ReadOptions(**options))
 
     return read
+
+
+@pytest.fixture(autouse=True)
+def empty_file():
+    """Scoring knows no Blender, so these tests are spared the loading of an empty file."""

@@ -37,7 +37,6 @@ def test_one_participant_has_no_spread():
 
 @given(st.lists(ANSWERS, min_size=2, max_size=80))
 @example([[3] * 10] * 2)
-@pytest.mark.slow
 def test_the_statistics_agree_with_scipy(everybody):
     from scipy import stats
 

@@ -30,7 +30,7 @@ GIVEN = [
 SCORES = [82.5, 55.0, 15.0]
 WORDS = [[sus.CHOICES[value - 1] for value in row] for row in GIVEN]
 QS = [f"Q{number}" for number in range(1, 11)]
-FIRST_VERSION = Path(__file__).parents[1] / "stored" / "synthetic-participant-1.json"
+FIRST_VERSION = Path(__file__).parents[2] / "stored" / "synthetic-participant-1.json"
 
 
 def qualtrics(rows, with_ids, texts=sus.STATEMENTS):
