@@ -28,6 +28,8 @@ class Body(ABC):
         self.pose = pose
         #: The scale that it began with: the length of a metre.
         self.unit = maps.scale_of(pose)
+        # A step asks for the scale dozens of times. Poses are replaced, and never changed.
+        self._measured, self._scale = pose, self.unit
         #: Whose coordinates the pose is in.
         self.space = OPEN
         self.corners = corners
@@ -56,7 +58,9 @@ class Body(ABC):
 
     @property
     def scale(self) -> float:
-        return maps.scale_of(self.pose)
+        if self._measured is not self.pose:
+            self._measured, self._scale = self.pose, maps.scale_of(self.pose)
+        return self._scale
 
     @property
     def size(self) -> float:
@@ -73,8 +77,11 @@ class Body(ABC):
         return self.pose[:3, :3] @ self.local_centre
 
     def shift(self, offset: Array) -> None:
-        self.pose = self.pose.copy()
-        self.pose[:3, 3] += offset
+        pose = self.pose.copy()
+        pose[:3, 3] += offset
+        if self._measured is self.pose:
+            self._measured = pose
+        self.pose = pose
 
     def put(self, pose: Array, space: Space) -> None:
         """Start again from rest, somewhere else."""

@@ -448,6 +448,8 @@ class CharacterController(Body):
         if not (contacts := self._slide(up, level, math.inf, moved)):
             return 0.0
         step, scale = self.step + _SOLE, self.scale
+        if not level[-1].has_ground_above(self.feet, up, step * scale):
+            return 0.0
         probes, headroom = self._tread_probes(contacts, up), step + TREAD_HEADROOM * self.radius
         limits = step * scale, headroom * scale, math.cos(self.settings.steepest)
 

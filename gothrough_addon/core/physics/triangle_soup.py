@@ -12,6 +12,8 @@ from ..geometry.vec3 import Vec3
 from .facets import Facet
 
 _FEW_FACES = 8
+#: A triangle whose normal has less than this along the way up is a wall, with no height at a point.
+_UPRIGHT = 0.05
 
 
 @dataclass(frozen=True)
@@ -131,6 +133,13 @@ class TriangleSoup:
             self._normals[row] * np.sign(before[row]), abs(after[row])
         )
 
+    def has_ground_above(self, point: Array, up: Array, highest: float) -> bool:
+        """A quick test of whether `tread` could find anything from the height of a point."""
+        heights = self.triangles[abs(self._normals @ up) > _UPRIGHT] @ up - point @ up
+        return bool(
+            ((heights.max(axis=1) > 1e-3 * highest) & (heights.min(axis=1) <= highest)).any()
+        )
+
     def tread(
         self, points: Array, up: Array, highest: float, headroom: float, least_level: float
     ) -> float:
@@ -139,7 +148,7 @@ class TriangleSoup:
         One that has another over it within `headroom` of the point is inside or under something.
         """
         levels = self._normals @ up
-        rows = np.flatnonzero(np.abs(levels) > 0.05)
+        rows = np.flatnonzero(np.abs(levels) > _UPRIGHT)
         rises = (self._offsets[rows] - points @ self._normals[rows].T) / levels[rows]
         probes, columns = np.nonzero((rises > 1e-3 * highest) & (rises <= headroom))
         if not len(probes):
