@@ -161,7 +161,7 @@ def test_the_study_straight_through(lab):
     # This is Adjust Last Operation, which undoes too but must not count.
     assert window.run("return bpy.ops.ed.undo_redo()") == ["FINISHED"]
     lab.slide("Portal B", "1")
-    window.run(f"{DESK}.run.tick(addon.operators.study.watching._is_dragging())")
+    window.run(f"{DESK}.run.tick(addon.gothrough_addon.blender.modal.is_dragging())")
     assert window.run(f'return objects["Portal B"].location.x, {DESK}.run.index') == [3, 6]
     window.key("Return")
     lab.reaches("TASK", 7)
