@@ -26,7 +26,8 @@ from .core.navigation.ground_probe import GroundProbe
 from .core.navigation.heuristic import Goal
 from .core.navigation.nav_grid import AgentSize, NavGrid
 from .core.navigation.string_pulling import Way
-from .core.physics.character import CharacterController, CharacterSettings
+from .core.physics.character import CharacterController
+from .core.physics.walking_capsule import CharacterSettings
 from .core.portals import rays
 from .core.portals.opening import RIM
 from .core.portals.passage import Passage, Passages, teleports_among

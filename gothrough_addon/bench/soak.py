@@ -16,9 +16,10 @@ from ..core.geometry import maps
 from ..core.geometry.maps import Array
 from ..core.physics import narrow_phase, step
 from ..core.physics.body import Body
-from ..core.physics.character import CharacterController, CharacterInput, CharacterSettings
+from ..core.physics.character import CharacterController, CharacterInput
 from ..core.physics.collision_world import CollisionWorld
 from ..core.physics.prop import PhysicsMaterial, Prop
+from ..core.physics.walking_capsule import CharacterSettings
 from ..sync.bodies import PERSON
 from ..sync.cache import current_level
 

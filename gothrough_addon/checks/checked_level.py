@@ -14,7 +14,8 @@ from ..core.geometry.spaces import Space
 from ..core.geometry.triangle_bounds import triangles_within
 from ..core.geometry.triangles import area_vectors
 from ..core.navigation.nav_grid import AgentSize
-from ..core.physics.character import CharacterController, CharacterSettings
+from ..core.physics.character import CharacterController
+from ..core.physics.walking_capsule import CharacterSettings
 from ..core.portals import rays
 from ..core.portals.opening import Opening
 from ..core.portals.passage import Passage, teleports_among

@@ -12,11 +12,12 @@ from ..core.navigation.follower import Follower
 from ..core.physics import kill_plane, step
 from ..core.physics.body import Body
 from ..core.physics.body_step import BodyState, BodyStep
-from ..core.physics.character import CharacterController, CharacterSettings
+from ..core.physics.character import CharacterController
 from ..core.physics.collision_world import CollisionWorld
 from ..core.physics.grip import Grip
 from ..core.physics.kill_plane import KillPlane
 from ..core.physics.timestep import TICK
+from ..core.physics.walking_capsule import CharacterSettings
 from ..errors import UserError
 from ..poses.snapshot import Pose
 from ..poses.viewer import view_sector

@@ -21,9 +21,9 @@ from ..blender.registry import Hooks
 from ..core.geometry import maps
 from ..core.geometry.maps import Array
 from ..core.physics.body import MOST_SCALE
-from ..core.physics.character import CharacterSettings
 from ..core.physics.prop import MOST_SPIN, Prop
 from ..core.physics.timestep import TICK
+from ..core.physics.walking_capsule import CharacterSettings
 from ..errors import UserError
 from ..poses import viewer
 from ..poses.snapshot import Snapshot

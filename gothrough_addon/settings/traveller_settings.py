@@ -6,8 +6,8 @@ import sys
 from bpy.props import BoolProperty, EnumProperty, FloatProperty
 from bpy.types import Context, PropertyGroup
 
-from ..core.physics.character import CharacterSettings
 from ..core.physics.prop import PhysicsMaterial
+from ..core.physics.walking_capsule import CharacterSettings
 
 # See `properties.py`.
 _THIS_MODULE = sys.modules[__name__]

@@ -13,8 +13,9 @@ from ..core.geometry import maps
 from ..core.geometry.maps import Array, frame_of
 from ..core.geometry.meshes import bounds_in
 from ..core.physics.body import Body
-from ..core.physics.character import CharacterController, CharacterSettings
+from ..core.physics.character import CharacterController
 from ..core.physics.prop import PhysicsMaterial, Prop
+from ..core.physics.walking_capsule import CharacterSettings
 from ..settings import properties
 from .level import Level
 from .records import ShadedInstance

@@ -7,7 +7,8 @@ import numpy as np
 from ...blender import units
 from ...core.geometry import maps, polygons
 from ...core.geometry.maps import Array
-from ...core.physics.character import CharacterController, CharacterSettings
+from ...core.physics.character import CharacterController
+from ...core.physics.walking_capsule import CharacterSettings
 from ...core.portals import outlines
 from ...core.portals.opening import Opening
 from ...settings import properties

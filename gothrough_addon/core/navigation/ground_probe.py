@@ -13,7 +13,7 @@ from ..geometry import maps
 from ..geometry.maps import Array
 from ..geometry.vec3 import Vec3
 from ..physics.body import MOST_SCALE
-from ..physics.character import TREAD_HEADROOM, TREAD_PROBES
+from ..physics.walking_capsule import TREAD_HEADROOM, TREAD_PROBES
 from ..portals.opening import RIM
 from ..portals.passage import Passage
 from .nav_grid import AgentFrame, NavGrid, NavPortal, NavTile

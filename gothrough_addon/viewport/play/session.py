@@ -11,8 +11,8 @@ from bpy.types import Context, Event
 
 from ...blender.convert import to_array
 from ...core.geometry import maps
-from ...core.physics.character import CharacterSettings
 from ...core.physics.timestep import TICK
+from ...core.physics.walking_capsule import CharacterSettings
 from ...play.simulation import LimitWarning, Simulation, play_frame
 from ...play.snapshots import current_snapshot
 from ...render.native.blender_view import BlenderView

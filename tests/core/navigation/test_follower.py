@@ -9,8 +9,9 @@ from gothrough import api
 from gothrough.gothrough_addon.core.geometry import maps
 from gothrough.gothrough_addon.core.navigation import follower as following
 from gothrough.gothrough_addon.core.physics import step
-from gothrough.gothrough_addon.core.physics.character import CharacterController, CharacterSettings
+from gothrough.gothrough_addon.core.physics.character import CharacterController
 from gothrough.gothrough_addon.core.physics.collision_world import CollisionWorld
+from gothrough.gothrough_addon.core.physics.walking_capsule import CharacterSettings
 from gothrough.gothrough_addon.sync.cache import current_level
 from scenes import AWAY, HOME, at, box
 from walkable_levels import room, there
