@@ -7,7 +7,6 @@ from .gothrough_addon import api
 from .gothrough_addon.blender.registry import Registry
 from .gothrough_addon.cli import command_line
 from .gothrough_addon.edit import orienting
-from .gothrough_addon.edit.placing import cleanup
 from .gothrough_addon.library import assets
 from .gothrough_addon.output.cycles import session
 from .gothrough_addon.play import simulation
@@ -31,7 +30,6 @@ _registry = Registry(
     resources,
     draw_handlers,
     portal_overlay,
-    cleanup,
     session,
     assets,
     command_line,

@@ -21,6 +21,7 @@ from . import (
     shots,
     spaces,
     study,
+    upkeep,
     warp_handles,
 )
 
@@ -44,6 +45,7 @@ _registry = Registry(
     export,
     study,
     doctor,
+    upkeep,
     # Last, so that it goes first, while the others still run.
     cursor,
 )

@@ -45,6 +45,7 @@ class GOTHROUGH_OT_clear_portal(OnActivePortal):
         if len(reading.sides(portal)) == 1:
             api.set_rim(portal, None)
             api.remove_opening(portal)
+            api.detach(portal)
         api.clear_portal(portal)
 
 

@@ -38,6 +38,8 @@ def draw_object(layout: UILayout, context: Context, obj: Object) -> None:
         _draw_traveller(layout, obj)
     elif obj.parent is None or not properties.is_traveller(obj.parent):
         layout.operator_menu_enum("gothrough.make_traveller", "kind", icon="ARMATURE_DATA")
+    if obj.type == "MESH" and context.mode == "OBJECT" and not properties.is_traveller(obj):
+        layout.operator("gothrough.duplicate_room", icon="DUPLICATE")
 
 
 def _draw_portal(layout: UILayout, context: Context, obj: Object) -> None:

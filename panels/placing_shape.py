@@ -4,7 +4,7 @@ import bpy
 from bpy.types import Context, UILayout
 
 from ..gothrough_addon import api
-from ..gothrough_addon.edit.placing import cutting, reading, shaping
+from ..gothrough_addon.edit.placing import cutting, reading, shaping, walls
 from ..gothrough_addon.settings import properties
 from ..gothrough_addon.sync.cache import current_level
 from .base import LayoutPanel, SidebarPanel
@@ -59,6 +59,12 @@ class ShapePanel(LayoutPanel):
         is_cut = bool(cutting.cuts_of(portal))
         grid.operator("gothrough.cut_opening", text="Cut Again" if is_cut else "Cut Opening")
         grid.operator("gothrough.remove_opening", text="Remove Cut")
+        if wall := walls.wall_of(reading.front_of(portal)):
+            row = layout.row()
+            row.label(text=f'Follows "{wall.name}"', translate=False)
+            row.operator("gothrough.detach", text="", icon="X")
+        else:
+            layout.operator("gothrough.attach")
 
 
 class GOTHROUGH_PT_shape(ShapePanel, SidebarPanel):

@@ -1,4 +1,4 @@
-"""The Place Portals tool, and Portal from Selection in Edit Mode's menus."""
+"""The Place Portals tool, and our entries in the Object menu and in Edit Mode's menus."""
 
 from typing import Any
 
@@ -8,6 +8,7 @@ from bpy.types import Context, Menu, UILayout
 from ..gothrough_addon.viewport.overlays import place_preview
 from .toolbar import Tool, Toolbar, icon
 
+_OBJECT_MENU = "VIEW3D_MT_object"
 _MENUS = (
     "VIEW3D_MT_edit_mesh_faces",
     "VIEW3D_MT_edit_mesh_edges",
@@ -54,11 +55,17 @@ def _entry(menu: Menu, _context: Context) -> None:
     menu.layout.operator("gothrough.portal_from_selection")
 
 
+def _room_entry(menu: Menu, _context: Context) -> None:
+    menu.layout.separator()
+    menu.layout.operator("gothrough.duplicate_room")
+
+
 _tools = Toolbar(PlaceTool)
 
 
 def register() -> None:
     _tools.register()
+    getattr(bpy.types, _OBJECT_MENU).append(_room_entry)
     for name in _MENUS:
         getattr(bpy.types, name).append(_entry)
 
@@ -66,4 +73,5 @@ def register() -> None:
 def unregister() -> None:
     for name in _MENUS:
         getattr(bpy.types, name).remove(_entry)
+    getattr(bpy.types, _OBJECT_MENU).remove(_room_entry)
     _tools.unregister()

@@ -26,6 +26,14 @@ def empty_file():
     gothrough.api.on_teleport.clear()
 
 
+@pytest.fixture
+def quiet_handlers(capfd):
+    """Fails on an exception in a handler, which Blender only prints."""
+    yield
+    printed = "".join(capfd.readouterr())
+    assert "Traceback" not in printed, printed
+
+
 def _real(path):
     if not path.exists():
         pytest.skip(f"{path.name} was made by other people and is not part of the project")

@@ -14,7 +14,7 @@ from ..core.geometry.spaces import Space
 from ..core.geometry.triangle_bounds import TriangleBounds
 from ..core.portals.opening import RIM, Opening
 from .checked_level import CheckedLevel
-from .findings import Finding, Fix
+from .findings import Finding
 from .matching import floor_level
 
 #: Stairs may rise or fall by this much for each unit of length without being in the way.
@@ -44,25 +44,21 @@ def blocked_exits(checked: CheckedLevel) -> Iterator[Finding]:
     in_use = {p.exit_key for p in checked.passages if p.entry_key not in covered}
     for key, (block, opening, space) in blocks.items():
         # A double-sided doorway may stand against a wall, if nothing leads to its hidden side.
-        if key in covered - in_use and _is_backed(checked, opening, space):
+        if key in covered - in_use and checked.is_backed(opening, space):
             continue
+        if key in checked.at_fault:
+            continue
+        if block.is_whole:
+            checked.at_fault.add(key)
         name, other, fix = checked.name(key), checked.name(block.key), None
         if not block.is_whole:
             message = f"{other} leaves the player no room to pass through {name}"
         elif _has_its_back_to_the_room(checked, key, opening, space):
             message = f"{name} faces into {other}"
-            fix = Fix("FLIP", f"Flip {name}", (key,)) if checked.may_move(key) else None
+            fix = checked.flip(key)
         else:
             message = f"{name} is blocked by {other}"
         yield Finding("BLOCKED_EXIT", message, (key, block.key), fix)
-
-
-def _is_backed(checked: CheckedLevel, opening: Opening, space: Space) -> bool:
-    return any(
-        other.entry.normal @ opening.normal < -0.99
-        and maps.length(other.entry.centre - opening.centre) < 0.01 * opening.height
-        for other in checked.table.passages.of(space).near(opening.centre, 0.0)
-    )
 
 
 def _has_its_back_to_the_room(
@@ -74,8 +70,12 @@ def _has_its_back_to_the_room(
         is None
     ):
         return False
-    turned = replace(opening, frame=opening.frame @ np.diag((-1.0, -1.0, 1.0, 1.0)))
-    return _block(checked, key, turned, space) is None
+    return _block(checked, key, turned(opening), space) is None
+
+
+def turned(opening: Opening) -> Opening:
+    """An opening in the same place that faces the other way."""
+    return replace(opening, frame=opening.frame @ np.diag((-1.0, -1.0, 1.0, 1.0)))
 
 
 def _block(checked: CheckedLevel, key: int, opening: Opening, space: Space) -> _Block | None:

@@ -22,6 +22,7 @@ from ..core.portals.passage import Passage, teleports_among
 from ..poses.snapshot import Snapshot
 from ..settings import properties
 from ..sync import bodies
+from .findings import Fix
 
 #: In metres, as all lengths here.
 FARTHEST = 1e4
@@ -52,6 +53,8 @@ class CheckedLevel:
         self.up = self.character.up(units.gravity())
         #: Portals that have been found blocked, which later checks need not report again.
         self.blocked: set[int] = set()
+        #: Portals that are out of place. What follows from that is not reported.
+        self.at_fault: set[int] = set()
 
     def name(self, key: int) -> str:
         return f'"{self.roles.name(key)}"'
@@ -64,6 +67,21 @@ class CheckedLevel:
         """Whether an edit of an object's place would last."""
         obj = self.roles.holder(key)
         return self.may_edit(key) and not (obj.constraints or obj.animation_data)
+
+    def flip(self, key: int) -> Fix | None:
+        return Fix("FLIP", f"Flip {self.name(key)}", (key,)) if self.may_move(key) else None
+
+    def is_backed(self, opening: Opening, space: Space) -> bool:
+        """Whether a portal that leads somewhere stands back to back with an opening."""
+        return any(
+            other.entry.normal @ opening.normal < -0.99
+            and maps.length(other.entry.centre - opening.centre) < 0.01 * opening.height
+            for other in self.table.passages.of(space).near(opening.centre, 0.0)
+        )
+
+    def sound_links(self) -> list[Passage]:
+        """The links that have no end out of place."""
+        return [p for p in self.links if self.at_fault.isdisjoint((p.entry_key, p.exit_key))]
 
     @cached_property
     def links(self) -> list[Passage]:

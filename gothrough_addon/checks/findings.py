@@ -5,7 +5,7 @@ from typing import Literal
 
 from ..blender import units
 
-Remedy = Literal["UNLINK", "LINK", "FLATTEN", "MATCH_SIZE", "FLIP", "MOVE", "DEPTH"]
+Remedy = Literal["UNLINK", "LINK", "FLATTEN", "MATCH_SIZE", "FLIP", "MOVE", "DEPTH", "CUT", "FREE"]
 
 
 @dataclass(frozen=True)

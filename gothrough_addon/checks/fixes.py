@@ -37,6 +37,11 @@ def apply(level: Level, fix: Fix) -> None:
             placing.flip(*objects)
         case "MOVE":
             objects[0].matrix_world = Matrix.Translation(fix.amount) @ objects[0].matrix_world
+        case "CUT":
+            placing.cut_opening(*objects)
+        case "FREE":
+            placing.detach(*objects)
+            placing.remove_opening(*objects)
         case "DEPTH":
             scene = properties.scene_settings(bpy.context.scene)
             (properties.renderer(objects[0]) if objects else scene).depth = int(fix.amount[0])

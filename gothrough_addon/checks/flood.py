@@ -18,6 +18,8 @@ from .ground import Ground
 MOST_EFFORT, EFFORT_PER_PORTAL = 100_000, 300
 #: What may then be spent on finding that the portals which are left are shut in.
 EFFORT_TO_ENCLOSE = 100_000
+#: What may be spent on each door that is tried as if mended, and on them all.
+EFFORT_TO_RESUME, EFFORT_TO_EXPLAIN = 30_000, 150_000
 
 
 class _Goals:
@@ -55,27 +57,25 @@ class Flood:
     ) -> None:
         #: Portals that the player has stood in front of, whether or not it fitted.
         self.approached: set[int] = set()
+        #: The exits from whose floor no other portal was reached: the way back, up and scale.
+        self.dead_ends: dict[int, tuple[Passage, Array, float]] = {}
         self._ground = Ground(grid)
         self._onward = dict(onward)
         self._later = [passage for group in onward.values() for passage in group]
         self._goals = _Goals([*wanted, *self._later])
         self._wanted = {passage.entry_key: passage for passage in wanted}
-        self._waiting: list[tuple[float, int, Stance, QuadCell]] = []
+        self._waiting: list[tuple[float, int, Stance, QuadCell, int]] = []
+        self._covered: set[QuadCell] = set()
+        self._spare = EFFORT_TO_EXPLAIN
         self._order = itertools.count()
 
     def unreached(self, start: Stance) -> set[int]:
         """The wanted portals that surely cannot be walked to from a stance."""
         ground = self._ground
         last = MOST_EFFORT + EFFORT_PER_PORTAL * len(self._wanted)
-        self._add(ground.own(start))
-        while self._waiting and self._wanted and ground.grid.effort < last:
-            gap, _, here, cell = heapq.heappop(self._waiting)
-            # The portal that made it promising may have been reached since.
-            if (now := float(self._goals.gaps(here).min())) > gap + 1e-9:
-                heapq.heappush(self._waiting, (now, next(self._order), here, cell))
-                continue
-            for there in ground.moves(here, cell):
-                self._add(there, cell.side)
+        self._add(ground.own(start), 0)
+        self._spread(last)
+        self._covered = set(ground.seen)
         if not (self._waiting and self._wanted):
             return set(self._wanted)
         grid = ground.grid
@@ -86,19 +86,58 @@ class Flood:
                 lost |= self._shut_in_with(ground, goal, start)
         return lost & self._wanted.keys()
 
-    def _add(self, stance: Stance, guess: int = 1) -> None:
-        arrivals = [stance]
+    def before(self, passage: Passage, up: Array, scale: float) -> Stance | None:
+        return self._ground.before(passage, up, scale)
+
+    def has_covered(self, stance: Stance | None) -> bool:
+        return stance is not None and self._ground.cells.of(stance) in self._covered
+
+    def resume(self, stance: Stance | None) -> set[int]:
+        """Go on from a place that could not be walked to, and give the portals that it adds."""
+        return self._resume([(stance, 0)] if stance else [], set(self._wanted))
+
+    def enter(self, passage: Passage, up: Array, scale: float) -> set[int]:
+        """As `resume`, by way of a portal that could not be walked to."""
+        wanted = set(self._wanted)
+        return self._resume(list(self._take(passage, up, scale)), wanted)
+
+    def _resume(self, arrivals: list[tuple[Stance, int]], wanted: set[int]) -> set[int]:
+        ground, spent = self._ground, self._ground.grid.effort
+        self._waiting, ground.seen = [], set(self._covered)
+        for arrival in arrivals:
+            self._add(*arrival)
+        self._spread(spent + min(EFFORT_TO_RESUME, self._spare))
+        self._spare -= ground.grid.effort - spent
+        if reached := wanted - self._wanted.keys():
+            self._covered = ground.seen
+        return reached
+
+    def _spread(self, last: int) -> None:
+        ground = self._ground
+        while self._waiting and self._wanted and ground.grid.effort < last:
+            gap, _, here, cell, exit = heapq.heappop(self._waiting)
+            # The portal that made it promising may have been reached since.
+            if (now := float(self._goals.gaps(here).min())) > gap + 1e-9:
+                heapq.heappush(self._waiting, (now, next(self._order), here, cell, exit))
+                continue
+            for there in ground.moves(here, cell):
+                self._add(there, exit, cell.side)
+
+    def _add(self, stance: Stance, exit: int, guess: int = 1) -> None:
+        """`exit` is the portal by which the player came to this floor, or 0."""
+        arrivals = [(stance, exit)]
         while arrivals:
-            here = arrivals.pop()
+            here, exit = arrivals.pop()
             if (cell := self._ground.visit(here, guess)) is not None:
                 for goal in self._goals.at(self._ground, here, cell):
                     self.approached.add(goal.entry_key)
                     if self._ground.fits(here, goal):
+                        self.dead_ends.pop(exit, None)
                         arrivals += self._take(goal, here.frame.up, here.frame.scale)
                 gap = float(self._goals.gaps(here).min())
-                heapq.heappush(self._waiting, (gap, next(self._order), here, cell))
+                heapq.heappush(self._waiting, (gap, next(self._order), here, cell, exit))
 
-    def _take(self, first: Passage, up: Array, scale: float) -> Iterator[Stance]:
+    def _take(self, first: Passage, up: Array, scale: float) -> Iterator[tuple[Stance, int]]:
         """Tick off a portal, and give the places that it leads to now or may lead to later."""
         waiting = [(first, up, scale)]
         while waiting:
@@ -109,13 +148,15 @@ class Flood:
                 up = maps.unit(passage.entry_to_exit[:3, :3] @ up)
             scale *= passage.scale
             waiting += ((link, up, scale) for link in self._onward.pop(ends[1], ()))
+            if ends[0] != ends[1] and ends[1] not in self.approached:
+                self.dead_ends[ends[1]] = passage.way_back, up, scale
             # One who comes out of a portal is at it, and its way back leads nowhere new.
             for entry, exit in (ends, ends[::-1]):
                 self._goals.close(entry, exit)
                 self._wanted.pop(entry, None)
                 self.approached.add(entry)
             if (beyond := self._ground.before(passage.way_back, up, scale)) is not None:
-                yield beyond
+                yield beyond, ends[1]
 
     def _shut_in_with(self, ground: Ground, goal: Passage, start: Stance) -> set[int]:
         """A portal and all that lead to its floor, if none of them is on floor that was reached.

@@ -70,7 +70,7 @@ def seams(checked: CheckedLevel) -> Iterator[Finding]:
         blamed = max(brighter, key=lambda light: light[1].sum(), default=(None,))[0]
         return float(np.abs(near - far).max()), blamed
 
-    for link in checked.links:
+    for link in checked.sound_links():
         pairs = list(_thresholds(checked, lamps, link))
         looks = [("the Fast look", settings.light.depth > 0), *[("EEVEE", False)] * uses_eevee]
         worst = {

@@ -1,7 +1,8 @@
-"""Portals that are broken, or that lead nowhere."""
+"""Portals that are broken, or that lead nowhere, and linked files that are missing."""
 
 from collections.abc import Iterator
 
+from ..blender import libraries
 from ..settings import properties
 from . import fixes
 from .checked_level import CheckedLevel
@@ -24,10 +25,13 @@ def errors(checked: CheckedLevel) -> Iterator[Finding]:
             for other in filter(None, (rule.portal, rule.destination)):
                 if (found := checked.roles.find(other, key)) not in checked.roles.portals:
                     fault = "a portal" if found else "in the scene"
-                    message = (
-                        f'Portal {checked.name(key)} relinks "{other.name}", which is not {fault}'
-                    )
+                    name = properties.own_name(other)
+                    message = f'Portal {checked.name(key)} relinks "{name}", which is not {fault}'
                     yield Finding("LOST_DESTINATION", message, (key,), None, "ERROR")
+
+
+def missing_libraries(_checked: CheckedLevel) -> Iterator[Finding]:
+    return (Finding("MISSING_LIBRARY", message, ()) for message in libraries.missing())
 
 
 def dead_ends(checked: CheckedLevel) -> Iterator[Finding]:

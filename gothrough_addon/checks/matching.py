@@ -80,7 +80,7 @@ def _farthest(edges: Array, others: Array) -> float:
 
 
 def floors_step(checked: CheckedLevel) -> Iterator[Finding]:
-    for link in checked.links:
+    for link in checked.sound_links():
         if link.entry_key != link.exit_key and all(
             map(checked.is_upright, (link.entry, link.exit))
         ):

@@ -15,6 +15,7 @@ from ..core.physics.triangle_soup import TriangleSoup
 from ..core.portals import rays
 from ..core.portals.passage import Passage
 from ..settings import properties
+from . import causes
 from .blocking import is_door
 from .checked_level import CheckedLevel
 from .findings import Finding, Fix, length
@@ -89,7 +90,7 @@ def _unreached(checked: CheckedLevel, start: Stance) -> Iterator[Finding]:
     wanted = [
         passage
         for passage in ways
-        if not {passage.entry_key, passage.exit_key} & checked.blocked
+        if not {passage.entry_key, passage.exit_key} & (checked.blocked | checked.at_fault)
         and _is_for_walking(checked, passage)
         and not _is_window(checked, passage.way_back)
     ]
@@ -103,6 +104,7 @@ def _unreached(checked: CheckedLevel, start: Stance) -> Iterator[Finding]:
     )
     flood = Flood(grid, wanted, _onward(checked))
     lost = flood.unreached(start)
+    yield from causes.explain(checked, flood, lost, start)
 
     name = checked.name(checked.character.key)
     for key in sorted(lost & flood.approached, key=checked.name):

@@ -9,17 +9,22 @@ from ..play.snapshots import current_snapshot
 from ..poses.snapshot import Snapshot
 from ..sync.cache import current_level
 from ..sync.faults import NOT_FINITE
-from . import blocking, light, linking, matching, numbers, reaching, views
+from . import blocking, light, linking, matching, mounting, numbers, reaching, views
 from .checked_level import CheckedLevel
 from .findings import Finding
 
+#: Causes come before their effects.
 _CHECKS = (
     linking.errors,
     numbers.not_finite,
+    linking.missing_libraries,
+    mounting.overlaps,
+    mounting.doors_in_walls,
+    mounting.facing_out,
+    blocking.blocked_exits,
     linking.dead_ends,
     matching.outlines_differ,
     matching.floors_step,
-    blocking.blocked_exits,
     reaching.player,
     light.seams,
     views.over_budget,
@@ -41,7 +46,11 @@ def findings(snapshot: Snapshot) -> list[Finding]:
     found: dict[object, Finding] = {}
     for finding in (finding for run in _CHECKS for finding in run(checked)):
         # A link in no sector is examined in each of them.
-        same = finding.message if finding.severity == "ERROR" else frozenset(finding.keys)
+        same = (
+            finding.message
+            if finding.severity == "ERROR" or not finding.keys
+            else frozenset(finding.keys)
+        )
         holders = tuple(dict.fromkeys(map(checked.roles.holder_key, finding.keys)))
         found.setdefault((finding.kind, same), replace(finding, keys=holders))
     return list(found.values())

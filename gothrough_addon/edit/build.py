@@ -42,10 +42,11 @@ def _collection() -> Collection:
 
 
 def put_beside(obj: Object, other: Object) -> None:
-    """Move a new object into the collections of another, and so into its sector."""
+    """Move an object into the collections of another, and so into its sector."""
     homes = [c for c in other.users_collection if not (c.library or c.override_library)]
-    if homes:
-        obj.users_collection[0].objects.unlink(obj)
+    if homes and set(homes) != set(obj.users_collection):
+        for collection in obj.users_collection:
+            collection.objects.unlink(obj)
         for collection in homes:
             collection.objects.link(obj)
 

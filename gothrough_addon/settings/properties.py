@@ -1,6 +1,8 @@
 """All that a user sets, stored on objects and scenes."""
 
 import sys
+from collections.abc import Iterator
+from typing import Any
 
 import bpy
 from bpy.props import (
@@ -19,6 +21,7 @@ from bpy.types import Collection, Context, Image, Object, PropertyGroup, Scene
 from ..blender.registry import Hooks
 from ..core.visibility.tree import MAX_DEPTH
 from .cycles_settings import CyclesSettings
+from .door_state import DoorState, WallRecord
 from .light_settings import LightSettings
 from .overlay_settings import OverlaySettings
 from .traveller_settings import Traveller, changed
@@ -44,7 +47,8 @@ def _mirrored(self: "Portal", context: Context) -> None:
 
 
 def _may_lead_to(_self: PropertyGroup, obj: Object) -> bool:
-    return is_portal(obj)
+    # One that was deleted lingers while another points at it.
+    return is_portal(obj) and any(c.users or c.is_embedded_data for c in obj.users_collection)
 
 
 def _may_look_out_of(_self: PropertyGroup, obj: Object) -> bool:
@@ -157,6 +161,7 @@ class Portal(PropertyGroup):
     linked: BoolProperty(options={"HIDDEN"})
     # It is the back of a double-sided doorway, whose front is its parent.
     is_back: BoolProperty(options={"HIDDEN"})
+    door: PointerProperty(type=DoorState, options={"HIDDEN"})
     # Which way is up: see `orientation.py`.
     anchor: IntVectorProperty(size=4, options={"HIDDEN"})
     anchor_angle: FloatProperty(options={"HIDDEN"})
@@ -243,6 +248,8 @@ class ObjectSettings(PropertyGroup):
     )
     # On the stand-in that the Asset Browser drops: what it is to become.
     asset: StringProperty(options={"HIDDEN"})
+    # On a deleted portal or rim, which has given up its name: see `edit.upkeep.deleting`.
+    former_name: StringProperty(options={"HIDDEN"})
 
 
 class SceneSettings(PropertyGroup):
@@ -327,6 +334,15 @@ def portal(obj: Object) -> Portal:
     return object_settings(obj).portal
 
 
+def door(obj: Object) -> DoorState:
+    return portal(obj).door
+
+
+def own_name(obj: Object) -> str:
+    """An object's name, or the one that it had before it was deleted."""
+    return (has_settings(obj) and object_settings(obj).former_name) or obj.name
+
+
 def traveller(obj: Object) -> Traveller:
     return object_settings(obj).traveller
 
@@ -380,6 +396,16 @@ def keyed_sector(obj: Object) -> KeyedSector | None:
     return settings.keyed_sectors[row - 1] if 0 < row <= len(settings.keyed_sectors) else None
 
 
+def object_pointers(obj: Object) -> Iterator[tuple[Any, str]]:
+    """The owner and the name of each of our properties by which an object points at another."""
+    if has_settings(obj):
+        own = portal(obj)
+        yield from ((own, "destination"), (own.door, "rim"), (own.door, "other_side"))
+        yield from ((keyed, "destination") for keyed in own.keyed_links)
+        yield from ((rule, name) for rule in own.relinks for name in ("portal", "destination"))
+        yield renderer(obj), "body"
+
+
 def newer_format(scene: Scene) -> str | None:
     """A message, if a later version of GoThrough has saved the scene."""
     if has_settings(scene) and scene_settings(scene).format_version > FORMAT_VERSION:
@@ -406,6 +432,8 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
         Relink,
         KeyedLink,
         KeyedSector,
+        WallRecord,
+        DoorState,
         Portal,
         Traveller,
         PortalRenderer,

@@ -167,7 +167,7 @@ class PortalTable:
         exit_key = roles.find(target, key)
         if exit_key is None:
             where = "in several instances" if roles.is_copied(target) else "not in the scene"
-            self._lost(roles, key, f'"{target.name}", which is {where}')
+            self._lost(roles, key, f'"{properties.own_name(target)}", which is {where}')
         elif exit_key not in roles.portals:
             self._lost(roles, key, f'"{target.name}", which is not a portal')
         elif properties.portal(target).mirror:

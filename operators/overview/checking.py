@@ -21,6 +21,8 @@ _FIXES = {
     "MATCH_SIZE": "Give one portal the size of the other",
     "FLIP": "Swap the portal's front and back",
     "MOVE": "Move the object by just enough",
+    "CUT": "Cut its wall again",
+    "FREE": "Have it follow no wall, and close its holes",
     "DEPTH": "See through no more portals in a row than fit the budget",
 }
 

@@ -1,7 +1,7 @@
 """Placing portals."""
 
 from ...gothrough_addon.blender.registry import Registry
-from . import editing, handles, shape, tool
+from . import editing, handles, rooms, shape, tool
 
-_registry = Registry(shape, editing, tool, handles)
+_registry = Registry(shape, editing, rooms, tool, handles)
 register, unregister = _registry.register, _registry.unregister

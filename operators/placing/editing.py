@@ -7,7 +7,7 @@ from mathutils import Euler, Matrix
 
 from ...gothrough_addon import api
 from ...gothrough_addon.blender import units
-from ...gothrough_addon.edit.placing import clicking, cutting, reading
+from ...gothrough_addon.edit.placing import clicking, cutting, naming, reading, walls
 from ...gothrough_addon.library import assets
 from ...gothrough_addon.settings import properties
 from ...gothrough_addon.sync.cache import current_level
@@ -62,12 +62,17 @@ class GOTHROUGH_OT_add_doorway(NewPortal, InObjectMode):
             self.location = context.scene.cursor.location
         place = Matrix.LocRotScale(self.location, Euler(self.rotation), None)
         width, height = self.width * units.metre(), self.height * units.metre()
-        front, _ = api.add_doorway(place, width, height, outline=self.outline)
+        front, back = api.add_doorway(place, width, height, outline=self.outline)
+        naming.name_automatically(front)
+        naming.name_automatically(back)
         if self.use_rim:
             api.set_rim(front, self.rim_color)
         assets.select([front])
-        if self.cut and (refusal := clicking.cut_through(current_level(), front, centred=True)):
+        level = current_level()
+        if self.cut and (refusal := clicking.cut_through(level, front, centred=True)):
             self.report({"WARNING"}, refusal)
+        for wall in cutting.walls_of(level, front)[:1]:
+            api.attach(front, wall)
 
 
 class GOTHROUGH_OT_portal_from_selection(Edit):
@@ -91,9 +96,12 @@ class GOTHROUGH_OT_portal_from_selection(Edit):
             # A parallel view has no eye, and is seen as from far behind its centre.
             back = 0.0 if view.is_perspective else 1e5
             eye = (view.view_matrix.inverted() @ Matrix.Translation((0.0, 0.0, back))).translation
-        portal = api.portal_from_selection(active(context), eye)
+        source = active(context)
+        portal = api.portal_from_selection(source, eye)
+        naming.name_automatically(portal)
         # An undo in Edit Mode would not take a new object away.
         bpy.ops.object.mode_set(mode="OBJECT")
+        api.attach(portal, source)
         assets.select([portal])
 
 
@@ -165,8 +173,11 @@ class GOTHROUGH_OT_cut_opening(OnPortal):
     bl_label = "Cut Opening"
 
     def edit(self, context: Context) -> None:
-        walls = api.cut_opening(active(context))
-        self.report({"INFO"}, "Cut " + ", ".join(f'"{wall.name}"' for wall in walls))
+        cut = api.cut_opening(active(context))
+        front = reading.front_of(active(context))
+        if front.parent is None and not front.animation_data:
+            api.attach(front)
+        self.report({"INFO"}, "Cut " + ", ".join(f'"{wall.name}"' for wall in cut))
 
 
 class GOTHROUGH_OT_remove_opening(OnPortal):
@@ -177,10 +188,34 @@ class GOTHROUGH_OT_remove_opening(OnPortal):
 
     @classmethod
     def obstacle(cls, portal: Object) -> str | None:
-        return None if cutting.cuts_of(portal) else "No hole has been cut for it"
+        return None if cutting.wants_cut(portal) else "No hole has been cut for it"
 
     def edit(self, context: Context) -> None:
         api.remove_opening(active(context))
+
+
+class GOTHROUGH_OT_attach(OnPortal):
+    """Have this door move with the wall that it lies on, and join that wall's collection"""
+
+    bl_idname = "gothrough.attach"
+    bl_label = "Attach to Wall"
+
+    def edit(self, context: Context) -> None:
+        self.report({"INFO"}, f'It follows "{api.attach(active(context)).name}"')
+
+
+class GOTHROUGH_OT_detach(OnPortal):
+    """Leave this door where it is when its wall moves"""
+
+    bl_idname = "gothrough.detach"
+    bl_label = "Detach from Wall"
+
+    @classmethod
+    def obstacle(cls, portal: Object) -> str | None:
+        return None if walls.wall_of(reading.front_of(portal)) else "It follows no wall"
+
+    def edit(self, context: Context) -> None:
+        api.detach(active(context))
 
 
 class GOTHROUGH_OT_align_room(OnLinkedPortal):
@@ -208,6 +243,8 @@ register, unregister = bpy.utils.register_classes_factory(
         GOTHROUGH_OT_select_other_side,
         GOTHROUGH_OT_cut_opening,
         GOTHROUGH_OT_remove_opening,
+        GOTHROUGH_OT_attach,
+        GOTHROUGH_OT_detach,
         GOTHROUGH_OT_align_room,
     )
 )

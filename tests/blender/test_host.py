@@ -82,6 +82,7 @@ def test_with_no_window_no_timer_is_left_to_hang_the_exit():
 
 
 @pytest.mark.once
+@pytest.mark.slow
 def test_the_command_prints_names_that_its_output_cannot_spell(tmp_path):
     api.add_portal(HOME).name = "Дверь"
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "level.blend"))

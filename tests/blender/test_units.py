@@ -16,6 +16,7 @@ from gothrough.gothrough_addon.study.runner import goals
 from gothrough.gothrough_addon.study.runner.tracker import Tracker
 from gothrough.gothrough_addon.sync.cache import current_level
 from gothrough.gothrough_addon.viewport import visiting
+from marks import slow_but
 from mathutils import Matrix, Vector
 from pictures import differing, shot
 from scenes import AWAY, at, place
@@ -51,7 +52,7 @@ def level(scale_length):
     return player, ball, crate, convert(scale_length)
 
 
-@pytest.mark.parametrize("scale_length", SCALES)
+@pytest.mark.parametrize("scale_length", slow_but(SCALES, 0.01))
 def test_walking_jumping_pushing_and_throwing_agree(scale_length):
     runs = []
     for each in (1.0, scale_length):
@@ -77,7 +78,7 @@ def test_walking_jumping_pushing_and_throwing_agree(scale_length):
     assert max(map(differing, pictures, scaled_pictures)) < 0.02
 
 
-@pytest.mark.parametrize("scale_length", SCALES)
+@pytest.mark.parametrize("scale_length", slow_but(SCALES, 0.01))
 def test_a_path_the_gun_and_the_hand_keep_their_sizes(scale_length):
     player, _, crate, metre = level(scale_length)
     path = api.find_path(Vector((0, -2, 0)) * metre, AWAY @ Vector((0, 4, 0)) * metre)
@@ -102,7 +103,7 @@ def test_gravity_that_the_user_has_set_is_taken_as_it_is():
 
 
 @pytest.mark.once
-@pytest.mark.parametrize("name", RECIPES)
+@pytest.mark.parametrize("name", slow_but(RECIPES, "endless_corridor"))
 def test_a_recipe_in_centimetres_is_sound_and_has_the_same_map(name):
     drawn = []
     for scale_length in (1.0, 0.01):
@@ -177,6 +178,7 @@ def spoil(fault):
         *(("views", "TOO_MANY_VIEWS"), ("high exit", ""), ("high start", ""), ("grown", "")),
     ],
 )
+@pytest.mark.slow
 def test_a_fault_gets_the_same_words_and_the_same_fix_in_centimetres(fault, kinds):
     reports = []
     for scale_length in (1.0, 0.01):
@@ -215,6 +217,7 @@ def test_going_through_a_portal_puts_the_view_at_the_height_of_an_eye():
     assert view.view_location.z == pytest.approx(1.6 * metre)
 
 
+@pytest.mark.slow
 def test_a_path_a_follower_and_a_smoothed_recording_agree_in_centimetres():
     runs = []
     for scale_length in (1.0, 0.01):

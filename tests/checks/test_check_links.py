@@ -207,6 +207,7 @@ def test_each_end_stands_on_the_floor_of_its_own_sector():
 
 
 @pytest.mark.once
+@pytest.mark.slow
 def test_the_command_needs_no_gpu_and_fails_only_on_errors(tmp_path):
     def run(*arguments):
         program = Path(sys.executable).with_name("gothrough")

@@ -6,6 +6,7 @@ import pytest
 import scenes
 from checking import kinds, lamp, mend, offered, only
 from gothrough import api
+from marks import slow_but
 from scenes import AWAY, at
 
 pytestmark = pytest.mark.once
@@ -74,6 +75,7 @@ def test_light_that_does_not_reach_a_threshold(case):
     assert kinds() == []
 
 
+@pytest.mark.slow
 def test_a_depth_that_needs_too_many_views_is_lowered():
     api.load_sample("infinite-corridor")
     eye = bpy.data.objects["Player Eye"]
@@ -100,7 +102,7 @@ def test_views_are_also_counted_where_the_player_can_go():
     assert (mend(), settings.depth) == ([], 5)
 
 
-@pytest.mark.parametrize("name", [sample.name for sample in api.samples()])
+@pytest.mark.parametrize("name", slow_but([s.name for s in api.samples()], "long-tunnel"))
 def test_our_samples_have_no_errors(name):
     api.load_sample(name)
     problems = api.check()

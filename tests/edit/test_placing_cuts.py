@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 import scenes
 from gothrough import api
-from gothrough.gothrough_addon.edit.placing import cleanup
 from mathutils import Matrix, Vector
 from pictures import longest_line, share, shot, where, wrong
 from scenes import AWAY, BLUE, CYAN, GREY, HOME, MAGENTA, RED, at
@@ -170,7 +169,6 @@ def test_a_deleted_portal_takes_its_hole_and_its_rim_along(tmp_path):
         api.set_rim(door, RED)
     scenes.select(doors[0])
     bpy.ops.object.delete()
-    cleanup.tidy()
     assert [is_open(0, 1), is_open(2, 1)] == [False, True]
     assert "Portal Rim" not in bpy.context.scene.objects
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "wall.blend"))

@@ -13,6 +13,7 @@ from gothrough.gothrough_addon.sync.cache import current_level
 from gothrough.sample_scenes import _kit as kit
 from hypothesis import given
 from hypothesis import strategies as st
+from marks import slow_but
 from mathutils import Matrix, Vector
 from pictures import differing, shot
 from scenes import at
@@ -68,7 +69,7 @@ def seam():
 
 
 @pytest.mark.once
-@pytest.mark.parametrize(("name", "options"), ORDERS)
+@pytest.mark.parametrize(("name", "options"), slow_but(ORDERS, *[(name, {}) for name in NAMES]))
 def test_a_recipe_is_sound_and_its_light_has_no_seam(name, options):
     made = make(name, **options)
     assert set(made.objects) == set(bpy.context.scene.objects)
@@ -90,7 +91,7 @@ def test_a_missing_lamp_would_be_seen_as_a_seam():
 
 
 @pytest.mark.once
-@pytest.mark.parametrize("corners", [1, 2, 4, 5, 7])
+@pytest.mark.parametrize("corners", slow_but([1, 2, 4, 5, 7], 2, 4))
 def test_as_many_right_angles_as_corners_lead_round_the_room(corners):
     make("corner_room", corners=corners)
     player = bpy.context.scene.camera.parent
@@ -106,6 +107,7 @@ def test_as_many_right_angles_as_corners_lead_round_the_room(corners):
 
 
 @pytest.mark.once
+@pytest.mark.slow
 def test_each_lap_of_the_pillar_is_the_next_room():
     make("pillar_rooms", rooms=3)
     player, floors = bpy.context.scene.camera.parent, []

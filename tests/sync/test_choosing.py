@@ -6,6 +6,7 @@ import scenes
 from gothrough import api
 from gothrough.gothrough_addon.checks.report import report
 from gothrough.gothrough_addon.edit.recipes.builder import in_the_way
+from gothrough.gothrough_addon.sync.cache import current_level
 from mathutils import Vector
 from scenes import AWAY, at, place
 
@@ -58,4 +59,4 @@ def test_a_check_stays_fresh_through_play():
 def test_what_stands_in_a_new_recipe_is_found():
     cube = scenes.box((-1, -1, -1), (1, 1, 1))
     scenes.box((-60, 0, 0), (-59, 1, 1))
-    assert in_the_way(api.add_endless_corridor(at())) == [cube]
+    assert in_the_way(current_level(), api.add_endless_corridor(at())) == [cube]

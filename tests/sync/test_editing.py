@@ -286,7 +286,7 @@ def test_the_link_operators():
     [
         ("PORTAL", ["Portal"]),
         ("PORTAL_PAIR", ["Portal A", "Portal B"]),
-        ("TRAVELLER", ["Player", "Player Eye"]),
+        ("TRAVELLER", ["Traveller", "Traveller Eye"]),
         ("PORTAL_RENDERER", ["PortalRenderer"]),
     ],
 )

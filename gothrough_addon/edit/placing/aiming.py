@@ -33,11 +33,15 @@ _MOST_BACKS = 64
 
 @dataclass(frozen=True, eq=False)
 class Aim:
-    """`key` is that of the portal, or else of the object that the ray hit, or 0."""
+    """`key` is that of the portal, or else of the object that the ray hit, or 0.
+
+    `is_wall` is whether that object holds the portal: as its surface, or as both of its jambs.
+    """
 
     kind: Literal["PORTAL", "DOORWAY", "SURFACE", "STANDING"]
     fit: PortalFit
     key: int
+    is_wall: bool = False
 
 
 def aim(
@@ -84,8 +88,9 @@ def aim(
             return picked
     if door is not None:
         centre, across = door.corners.mean(axis=0), door.frame[:3, 0]
-        jamb = rays.straight(solids, OPEN, centre, across, margin).hit
-        return Aim("DOORWAY", door, jamb.placement.owner if jamb else key)
+        hits = (rays.straight(solids, OPEN, centre, across * s, margin).hit for s in (1.0, -1.0))
+        jambs = [jamb.placement.owner for jamb in hits if jamb]
+        return Aim("DOORWAY", door, [*jambs, key][0], len(jambs) == 2 and jambs[0] == jambs[1])
 
     if hit is None:
         if abs(way[2]) < _GRAZING or origin[2] * way[2] >= 0.0:
@@ -101,9 +106,9 @@ def aim(
     if fit and hit is not None:
         wish, is_wall = PortalFit(frame, outline).scaled(1.0 / metre), abs(normal[2]) <= 0.7
         slid = fitting.on_surface(faces.of(level, items), wish, is_wall)
-        return Aim("SURFACE", PortalFit(slid.scaled(metre).frame, outline), key)
+        return Aim("SURFACE", PortalFit(slid.scaled(metre).frame, outline), key, True)
     down = maps.translation((0.0, 0.0, -polygons.bounds(outline)[3] / 2.0))
-    return Aim("SURFACE", PortalFit(frame @ down, outline), key)
+    return Aim("SURFACE", PortalFit(frame @ down, outline), key, hit is not None)
 
 
 def _first_hit(
@@ -180,4 +185,4 @@ def _portal_on(
     opening = level.portals.openings[key]
     kind = outlines.kind_of(opening)
     outline = outlines.ready(kind, opening.width, opening.height) if kind else opening.hull
-    return Aim("PORTAL", PortalFit(opening.frame, outline), key)
+    return Aim("PORTAL", PortalFit(opening.frame, outline), key, True)

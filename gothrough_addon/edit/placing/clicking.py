@@ -21,7 +21,7 @@ from ...settings import properties
 from ...sync.cache import current_level
 from ...sync.level import Level
 from .. import build
-from . import aiming, cutting, doorways, reading, rims, shaping
+from . import aiming, cutting, doorways, naming, reading, rims, shaping, walls
 from .aiming import Aim
 
 
@@ -135,7 +135,9 @@ def click(level: Level, found: Aim, options: PlaceOptions) -> Click:
             build.link(first, portal)
         return Click(portal)
 
-    portal = _behind(level, found) or _add(level, found, "Portal")
+    if (portal := _behind(level, found)) is None:
+        portal = _add(level, found, "Portal")
+        naming.name_automatically(portal)
     if first is not None:
         if found.kind != "DOORWAY":
             if outlines.kind_of(reading.opening_of(first)) is None:
@@ -149,9 +151,12 @@ def click(level: Level, found: Aim, options: PlaceOptions) -> Click:
             build.link(backs[0], backs[1])
     if options.rim is not None:
         rims.set_rim(portal, options.rim)
+    warning = None
     if found.kind == "SURFACE" and (options.cut or options.double_sided):
-        return Click(portal, cut_through(level, portal, centred=options.double_sided))
-    return Click(portal)
+        warning = cut_through(level, portal, centred=options.double_sided)
+    # The names and the numbers follow now, and so are part of this click's undo step.
+    bpy.context.view_layer.update()
+    return Click(portal, warning)
 
 
 def cut_through(level: Level, portal: Object, centred: bool) -> str | None:
@@ -202,6 +207,10 @@ def _add(level: Level, found: Aim, name: str) -> Object:
     frame = found.fit.frame.round(7) + 0.0
     portal = build.add_outline(to_matrix(frame), found.fit.outline, name)
     roles = level.refresh().roles
-    if roles.sector_of(found.key) not in (0, roles.sector_of(portal.session_uid)):
-        build.put_beside(portal, roles.objects[found.key])
+    host, sector = roles.objects.get(found.key), roles.sector_of(portal.session_uid)
+    # What is in no sector is shared by all, and a door on it stays in the one being worked on.
+    if host is not None and (roles.sector_of(found.key) or not sector):
+        build.put_beside(portal, host)
+    if host is not None and found.is_wall:
+        walls.follow(portal, host)
     return portal

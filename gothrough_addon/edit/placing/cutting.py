@@ -19,7 +19,7 @@ from ...errors import UserError
 from ...settings import properties
 from ...sync.cache import current_level
 from ...sync.level import Level
-from . import reading, rims, sections
+from . import reading, rims, sections, walls
 from .cut_nodes import ACROSS, OPENING
 
 #: A wall may be this many metres from the portal, and this thick.
@@ -38,6 +38,31 @@ class _Layer(NamedTuple):
     owner: Object
 
 
+class Hole(NamedTuple):
+    """What a cut needs to know of its wall, whose faces are `near` and `far` behind the portal.
+
+    `floor` is a point of the floor that runs through the wall, in the wall's coordinates.
+    """
+
+    near: float
+    far: float
+    inside_out: bool
+    floor: Array | None
+
+    @property
+    def distance(self) -> float:
+        return max(self.near, -self.far, 0.0)
+
+    def write(self, modifier: Any) -> None:
+        metre = units.metre()
+        compat.set_input(modifier, "Reach", max(-self.near, self.far) + _SPARE * metre)
+        compat.set_input(modifier, "Tolerance", RIM * metre)
+        compat.set_input(modifier, "Inside Out", self.inside_out)
+        compat.set_input(modifier, "Has Floor", self.floor is not None)
+        if self.floor is not None:
+            compat.set_input(modifier, "Floor", self.floor.tolist())
+
+
 def cut_opening(portal: Object, wall: Object | None = None) -> list[Object]:
     """Cut a hole that follows a portal, and give the walls: `wall`, or all that it lies in.
 
@@ -53,36 +78,64 @@ def cut_opening(portal: Object, wall: Object | None = None) -> list[Object]:
 
 def cut(level: Level, portal: Object, wall: Object | None = None) -> list[Object]:
     """As `cut_opening`, for arguments that have been checked."""
-    door, around = reading.opening_of(portal), _around(level, portal)
-    spans = _spans(door, [pair for pair in around if wall in (None, pair[0])])
-    if not spans:
+    around = _around(level, portal)
+    holes = walls_at(reading.opening_of(portal), around, wall)
+    if not holes:
         where = f'in "{wall.name}"' if wall else "in a wall"
         raise UserError(f'"{portal.name}" does not lie on or {where}, so there is nothing to cut')
-    for obj in spans:
+    for obj in holes:
         if arguments.editable("wall", obj).type != "MESH":
             raise UserError(f'"{obj.name}" cannot be cut: it is not an ordinary mesh')
 
     _remove([(obj, m) for obj, m in cuts_of(portal) if wall in (None, obj)])
-    metre = units.metre()
-    for obj, layers in spans.items():
+    for obj, hole in holes.items():
+        hole.write(OPENING.add_to(obj, portal))
+    _record(portal)
+    return list(holes)
+
+
+def walls_at(
+    door: Opening,
+    around: list[tuple[Object, Array]],
+    only: Object | None = None,
+    whole: bool = False,
+) -> dict[Object, Hole]:
+    """The walls that an opening lies on or in, each with the hole that it would need.
+
+    With `whole`, only those that cover its middle, and are not just its jambs.
+    """
+    metre, holes = units.metre(), {}
+    chosen = [pair for pair in around if only in (None, pair[0])]
+    for obj, layers in _spans(door, chosen, whole).items():
         near, far = layers[0].depth * metre, layers[-1].depth * metre
         inside_out = bool(layers[-1].faces_front and not layers[0].faces_front and near < far)
-        modifier = OPENING.add_to(obj, portal)
-        compat.set_input(modifier, "Reach", max(-near, far) + _SPARE * metre)
-        compat.set_input(modifier, "Tolerance", RIM * metre)
-        compat.set_input(modifier, "Inside Out", inside_out)
         middle = door.centre - door.normal * (near + far) / 2.0
         floor = _floor(obj, -1.0 if inside_out else 1.0, middle, around)
         if floor is not None:
-            local = maps.apply(maps.inverse(to_array(obj.matrix_world)), floor)
-            compat.set_input(modifier, "Has Floor", True)
-            compat.set_input(modifier, "Floor", local.tolist())
-    return list(spans)
+            floor = maps.apply(maps.inverse(to_array(obj.matrix_world)), floor)
+        holes[obj] = Hole(near, far, inside_out, floor)
+    return holes
 
 
 def remove_opening(portal: Object) -> None:
     """Close the holes that were cut for a portal."""
-    _remove(cuts_of(arguments.blender_object("portal", portal)))
+    portal = arguments.blender_object("portal", portal)
+    _remove(cuts_of(portal))
+    if properties.is_portal(portal):
+        _record(portal)
+
+
+def _record(portal: Object) -> None:
+    cuts = cuts_of(portal)
+    for side in reading.sides(portal):
+        if side.library is None:
+            walls.record(side, [w.name for w, m in cuts if compat.get_input(m, "Portal") == side])
+
+
+def wants_cut(portal: Object) -> bool:
+    """Whether a portal has a hole, or had one that it has lost."""
+    rows = (row for side in reading.sides(portal) for row in properties.door(side).walls)
+    return any(row.is_cut for row in rows) or bool(cuts_of(portal))
 
 
 def cuts_of(portal: Object) -> list[tuple[Object, Any]]:
@@ -90,8 +143,8 @@ def cuts_of(portal: Object) -> list[tuple[Object, Any]]:
     if not OPENING.is_used():
         return []
     sides = reading.sides(portal) if properties.is_portal(portal) else [portal]
-    walls = (obj for obj in bpy.context.scene.objects if obj.modifiers and obj.library is None)
-    return [(obj, modifier) for obj in walls for modifier, p in OPENING.on(obj) if p in sides]
+    hosts = (obj for obj in bpy.context.scene.objects if obj.modifiers and obj.library is None)
+    return [(obj, modifier) for obj in hosts for modifier, p in OPENING.on(obj) if p in sides]
 
 
 def _remove(cuts: list[tuple[Object, Any]]) -> None:
@@ -106,28 +159,46 @@ def middle_of_wall(level: Level, portal: Object) -> float | None:
     return (min(depths) + max(depths)) / 2.0 * units.metre() if depths else None
 
 
+def walls_of(level: Level, portal: Object) -> list[Object]:
+    """The walls that a portal lies on or in, the nearest first."""
+    holes = walls_at(reading.opening_of(portal), _around(level, portal))
+    return sorted(holes, key=lambda wall: holes[wall].distance)
+
+
 def _around(level: Level, portal: Object) -> list[tuple[Object, Array]]:
-    """What is near a portal, as it would be without that portal's holes."""
-    door, sector = reading.opening_of(portal), reading.sector_of(level, portal)
+    return surroundings(level, [portal], [modifier for _, modifier in cuts_of(portal)])[portal]
+
+
+def surroundings(
+    level: Level, portals: list[Object], closed: list[Any]
+) -> dict[Object, list[tuple[Object, Array]]]:
+    """The triangles near each portal, by object, as they would be without some holes."""
+    found = {}
     with overridden() as overrides:
-        for _, modifier in cuts_of(portal):
+        for modifier in closed:
             overrides.set(modifier, show_viewport=False)
-        found = reading.surfaces_near(
-            level, door.centre, door.radius + 2.0 * THICKEST * units.metre(), sector
-        )
-    return [
-        pair for pair in found if not (rims.BORDER.on(pair[0]) or properties.is_portal(pair[0]))
-    ]
+        for portal in portals:
+            door, sector = reading.opening_of(portal), reading.sector_of(level, portal)
+            reach = door.radius + 2.0 * THICKEST * units.metre()
+            found[portal] = [
+                (obj, triangles)
+                for obj, triangles in reading.surfaces_near(level, door.centre, reach, sector)
+                if not (rims.BORDER.on(obj) or properties.is_portal(obj))
+            ]
+    return found
 
 
-def _spans(door: Opening, around: list[tuple[Object, Array]]) -> dict[Object, list[_Layer]]:
+def _spans(
+    door: Opening, around: list[tuple[Object, Array]], whole: bool = False
+) -> dict[Object, list[_Layer]]:
     """The faces of each wall, from front to back."""
     owners = [obj for obj, triangles in around for _ in range(len(triangles))]
     triangles = np.concatenate([np.empty((0, 3, 3)), *(triangles for _, triangles in around)])
     facing = unit_normals(triangles) @ door.normal
     rows = np.flatnonzero(np.abs(facing) > ACROSS)
     spans: dict[Object, list[_Layer]] = {}
-    for point in outlines.spread(door):
+    points = outlines.spread(door)
+    for point in points[[len(points) // 2]] if whole else points:
         inside = point + (door.centre - point) * 0.05
         depths = (sections.crossings(triangles[rows], inside, -door.normal) / units.metre()).round(
             6

@@ -8,7 +8,7 @@ from mathutils import Matrix
 from ...blender.convert import to_matrix
 from ...settings import properties
 from .. import build
-from . import reading, rims, shaping
+from . import naming, reading, rims, shaping
 
 
 def add_doorway(
@@ -40,6 +40,9 @@ def make_double_sided(portal: Object) -> Object:
     back.parent, back.matrix_parent_inverse = front, front.matrix_world.inverted_safe()
     settings = properties.portal(back)
     settings.is_back, settings.fill_color = True, properties.portal(front).fill_color
+    settings.door.other_side, properties.door(front).other_side = front, back
+    if properties.door(front).given_name:
+        naming.name_automatically(back)
     bpy.context.view_layer.update()
     if look := rims.look_of(front):
         rims.set_rim(front, *look)

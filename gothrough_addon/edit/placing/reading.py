@@ -32,10 +32,15 @@ def sides(portal: Object) -> list[Object]:
     """A portal, followed by the other side if it is half of a double-sided doorway."""
     others = [portal.parent] if _is_back(portal) else filter(_is_back, portal.children)
     present = (obj for obj in others if obj and properties.is_portal(obj) and obj.users_collection)
-    return [portal, *[other for other in present if _are_together(portal, other)][:1]]
+    return [portal, *[other for other in present if are_together(portal, other)][:1]]
 
 
-def _are_together(portal: Object, other: Object) -> bool:
+def front_of(portal: Object) -> Object:
+    """A portal itself, or the front of the doorway that it is the back of."""
+    return sides(portal)[-1] if _is_back(portal) else portal
+
+
+def are_together(portal: Object, other: Object) -> bool:
     """A side that has been moved away is a portal of its own."""
     try:
         a, b = opening_of(portal), opening_of(other)

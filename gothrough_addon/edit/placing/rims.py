@@ -9,6 +9,7 @@ from bpy.types import Material, Object
 from ... import arguments
 from ...blender import compat, units
 from ...blender.convert import to_array
+from ...settings import properties
 from .. import build
 from . import reading
 from .node_groups import GeometryBuilder, Group
@@ -110,6 +111,7 @@ def _add(portal: Object) -> Object:
     for collection in portal.users_collection:
         collection.objects.link(rim)
     rim.parent, rim.hide_select = portal, True
+    properties.door(portal).rim = rim
     compat.set_input(BORDER.add_to(rim, portal), "Width", WIDTH * units.metre())
     return rim
 

@@ -1,0 +1,94 @@
+"""Clearing pointers between objects for the length of a save or an undo."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import bpy
+from bpy.types import Object
+
+from ...blender import compat
+from ...blender.convert import to_array, to_matrix
+from ...blender.overrides import Overrides
+from ...settings import properties
+from ..placing import rims
+from ..placing.cut_nodes import OPENING
+
+#: A custom property. An object that still has it after an undo was not read from the undo step.
+_HELD = "gothrough_held"
+
+
+@contextmanager
+def without(targets: set[Object]) -> Iterator[None]:
+    """Within this, nothing of ours points at some objects, so a save leaves them out."""
+    overrides, modifiers = Overrides(), []
+    for obj in bpy.data.objects:
+        if obj.library is None:
+            for owner, name in properties.object_pointers(obj):
+                if getattr(owner, name) in targets:
+                    overrides.set(owner, **{name: None})
+                    if owner == properties.portal(obj):
+                        # The file is to know that it led somewhere.
+                        owner.linked = True
+            modifiers += [pair for pair in rims.BORDER.on(obj) if pair[1] in targets]
+    for modifier, _ in modifiers:
+        compat.set_input(modifier, "Portal", None)
+    try:
+        yield
+    finally:
+        overrides.restore()
+        for modifier, portal in modifiers:
+            compat.set_input(modifier, "Portal", portal)
+
+
+class UndoGuard:
+    """Keeps an undo from leaving a pointer to an object that it has freed.
+
+    A repair comes after its operator's undo step has been stored. An undo keeps each object that
+    is the same in the two steps as it is in memory, pointers and all. So the parents and holes
+    that repairs have set are cleared before an undo, and set again if their target is still there.
+    """
+
+    def __init__(self) -> None:
+        self._watched: set[tuple[int, int]] = set()
+        self._held: list[tuple[int, int, Any]] = []
+
+    def watch(self, owner: Object, target: Object) -> None:
+        self._watched.add((owner.session_uid, target.session_uid))
+
+    def hold(self) -> None:
+        objects = _by_key() if self._watched else {}
+        for keys in self._watched:
+            owner, target = map(objects.get, keys)
+            if owner is None or target is None:
+                continue
+            names = [modifier.name for modifier, portal in OPENING.on(owner) if portal == target]
+            for name in names:
+                compat.set_input(owner.modifiers[name], "Portal", None)
+                self._held.append((*keys, partial(_restore_cut, name)))
+            if is_child := owner.parent == target:
+                inverse = to_array(owner.matrix_parent_inverse)
+                self._held.append((*keys, partial(_restore_parent, inverse)))
+                owner.parent = None
+            if names or is_child:
+                owner[_HELD] = True
+
+    def release(self) -> None:
+        objects, held, self._held = _by_key() if self._held else {}, self._held, []
+        kept = {key for key, _, _ in held if key in objects and objects[key].pop(_HELD, False)}
+        for owner, target, restore in held:
+            if owner in kept and target in objects:
+                restore(objects[owner], objects[target])
+
+
+def _by_key() -> dict[int, Object]:
+    return {obj.session_uid: obj for obj in bpy.data.objects}
+
+
+def _restore_cut(name: str, wall: Object, portal: Object) -> None:
+    compat.set_input(wall.modifiers[name], "Portal", portal)
+
+
+def _restore_parent(inverse: Any, child: Object, parent: Object) -> None:
+    child.parent, child.matrix_parent_inverse = parent, to_matrix(inverse)
