@@ -97,11 +97,10 @@ def _compile_shaders() -> tuple[bool, str]:
 
 def _compare(twin: Twin, engine: str) -> tuple[bool, str]:
     with scratch_scene():
-        twin.furnish(Hall(False, twin.is_lit))
+        _build(twin, engine, is_cut=False)
         whole = _picture(engine)
     with scratch_scene():
-        hall = Hall(True, twin.is_lit)
-        twin.furnish(hall)
+        hall = _build(twin, engine, is_cut=True)
         cut = _picture(engine)
         api.unlink(hall.portals[0])
         unlinked = _picture(engine)
@@ -110,6 +109,14 @@ def _compare(twin: Twin, engine: str) -> tuple[bool, str]:
         return False, "the hall looks the same without its far half, so nothing is drawn"
     wrong = _differing(whole, cut)
     return wrong <= _MOST_WRONG, f"{wrong:.1%} of pixels differ from the uncut hall"
+
+
+def _build(twin: Twin, engine: str, is_cut: bool) -> Hall:
+    hall = Hall(is_cut, twin.is_lit)
+    twin.furnish(hall)
+    if engine == "eevee":
+        hall.share_one_material()
+    return hall
 
 
 def _picture(engine: str) -> Picture:

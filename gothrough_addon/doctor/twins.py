@@ -91,7 +91,19 @@ class Hall:
         if colour not in self._materials:
             self._materials[colour] = self._material(colour)
         mesh.materials.append(self._materials[colour])
-        return _add(mesh, place)
+        obj = _add(mesh, place)
+        obj.color = (*colour, 1.0)
+        return obj
+
+    def share_one_material(self) -> None:
+        """For EEVEE, which in a window draws each material grey until it has got round to it."""
+        shared = self._materials[_GREY]
+        tree = compat.ensure_node_tree(shared)
+        glow = next(node for node in tree.nodes if node.type == "EMISSION")
+        tree.links.new(tree.nodes.new("ShaderNodeObjectInfo").outputs["Color"], glow.inputs[0])
+        for material in self._materials.values():
+            if material != shared:
+                material.user_remap(shared)
 
     def _material(self, colour: Colour) -> Any:
         material = new_material("GoThrough Test", colour)

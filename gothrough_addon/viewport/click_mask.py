@@ -9,6 +9,7 @@ from contextlib import contextmanager
 
 import bpy
 import numpy as np
+from bpy.types import Depsgraph, Scene
 
 from ..blender import modal
 from ..blender.registry import Hooks
@@ -46,9 +47,9 @@ def lifted() -> Iterator[None]:
         _show(hide=True)
 
 
-def _show(hide: bool) -> None:
+def _show(hide: bool, depsgraph: Depsgraph | None = None) -> None:
     if _hidden:
-        objects = bpy.context.view_layer.depsgraph.objects
+        objects = (depsgraph or bpy.context.evaluated_depsgraph_get()).objects
         originals = [obj.original for obj in objects]
         flags = [o.hide_viewport or (hide and o.session_uid in _hidden) for o in originals]
         objects.foreach_set("hide_viewport", np.array(flags, bool))
@@ -67,9 +68,10 @@ def lift() -> None:
     _hidden.clear()
 
 
-def _before_evaluation(*_: object) -> None:
+def _before_evaluation(_scene: Scene, depsgraph: Depsgraph | None = None) -> None:
     """An evaluation would take the mask for the user's wish, and drop the objects."""
-    _show(hide=False)
+    if _hidden:
+        _show(False, depsgraph or bpy.context.view_layer.depsgraph)
 
 
 _hooks = Hooks((_before_evaluation, bpy.app.handlers.depsgraph_update_pre))
