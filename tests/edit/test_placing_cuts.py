@@ -132,6 +132,17 @@ def test_a_doorway_in_the_middle_of_a_cut_wall_has_no_line_of_wrong_pixels(outli
         assert longest_line(where(picture, MAGENTA)) == 0
 
 
+@pytest.mark.parametrize("lift", [0, 2e-7, 5e-6])
+def test_rounding_leaves_no_sliver_under_a_sill(lift):
+    """A face that runs round the hole through a sliver may be drawn as if it had no hole."""
+    scenes.floor()
+    wall = slab()
+    api.cut_opening(api.add_portal(at(z=lift)))
+    mesh = wall.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
+    ends = ([mesh.vertices[n].co for n in edge.vertices] for edge in mesh.edges)
+    assert not [a for a, b in ends if max(a.z, b.z) < 0.01 and a.x * b.x < 0]
+
+
 def test_only_the_wall_that_the_portal_is_in_is_cut():
     scenes.floor()
     wall = join(slab(), slab(1.2, 1.4))

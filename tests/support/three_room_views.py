@@ -34,5 +34,5 @@ def views(moved=HOME):
     return pictures
 
 
-def assert_same(pictures, before):
-    assert max(map(differing, pictures, before)) < 0.001
+def assert_same(pictures, before, note=""):
+    assert max(map(differing, pictures, before)) < 0.001, note

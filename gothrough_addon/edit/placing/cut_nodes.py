@@ -39,7 +39,7 @@ def _write(g: GeometryBuilder) -> Any:
     # A ceiling or a side wall that only touches the outline stays whole.
     smaller = g.node("ScaleElements", {0: outline, "Scale": 0.999})[0]
 
-    holed = _minus(g, across, prism)
+    holed = _holed(g, across, outline, front, reach)
     lining = _lining(g, holed, across, outline, front, reach)
     cut = g.join(
         holed,
@@ -81,19 +81,50 @@ def _minus(g: GeometryBuilder, faces: Any, prism: Any) -> Any:
     return g.without(g.split(cut, is_cutter)[1], _CUTTER)
 
 
+def _holed(g: GeometryBuilder, faces: Any, outline: Any, front: Any, reach: Any) -> Any:
+    """Faces with a hole that is cut a hair too large, and then drawn in to the outline.
+
+    A sill is usually on its wall's bottom edge. Cut exactly, rounding may leave a sliver there,
+    and the face around the hole is then filled as if it had none.
+    """
+    box = g.node("BoundBox", {0: outline})
+    radius = g.math("MULTIPLY", _length(g, g.vector("SUBTRACT", box["Max"], box["Min"])), 0.5)
+    hair = g.math("MULTIPLY_ADD", _length(g, box["Max"]), 1e-6, _slack(g, 0.02))
+    scale = g.math("ADD", g.math("DIVIDE", hair, radius), 1.0)
+    larger = g.node("ScaleElements", {0: outline, "Scale": scale})[0]
+    holed = _minus(g, faces, _prism(g, larger, front, reach))
+    _, way, is_close = _to_outline(g, outline, front, reach, g.math("MULTIPLY", hair, 2.0))
+    return g.shifted(holed, way, is_close)
+
+
+def _length(g: GeometryBuilder, vector: Any) -> Any:
+    return g.math("SQRT", g.dot(vector, vector))
+
+
+def _to_outline(
+    g: GeometryBuilder, outline: Any, front: Any, reach: Any, margin: Any
+) -> tuple[Any, Any, Any]:
+    """How far a point is in front of the portal, and its way along the plane to the outline.
+
+    The last is whether it is on the hole: within `reach` and `margin` of those.
+    """
+    position, box = g.call("InputPosition"), g.node("BoundBox", {0: outline})
+    centre = g.scaled(g.vector("ADD", box["Min"], box["Max"]), 0.5)
+    corner = g.node("Proximity", {0: outline, "Sample Position": centre})["Position"]
+    ahead = g.dot(g.vector("SUBTRACT", position, corner), front)
+    in_plane = g.vector("SUBTRACT", position, g.scaled(front, ahead))
+    nearest = g.node("Proximity", {0: outline, "Sample Position": in_plane})
+    within = g.math("LESS_THAN", g.math("ABSOLUTE", ahead), reach)
+    on_hole = g.logic("AND", within, g.math("LESS_THAN", nearest["Distance"], margin))
+    return ahead, g.vector("SUBTRACT", nearest["Position"], in_plane), on_hole
+
+
 def _lining(
     g: GeometryBuilder, holed: Any, whole: Any, outline: Any, front: Any, reach: Any
 ) -> Any:
     """Faces from each edge of the hole back to the next face of the wall, if there is one."""
     position, back = g.call("InputPosition"), g.scaled(front, -1.0)
-    box = g.node("BoundBox", {0: outline})
-    centre = g.scaled(g.vector("ADD", box["Min"], box["Max"]), 0.5)
-    corner = g.node("Proximity", {0: outline, "Sample Position": centre})["Position"]
-    ahead = g.dot(g.vector("SUBTRACT", position, corner), front)
-    in_plane = g.vector("ADD", position, g.scaled(back, ahead))
-    gap = g.node("Proximity", {0: outline, "Sample Position": in_plane})["Distance"]
-    within = g.math("LESS_THAN", g.math("ABSOLUTE", ahead), reach)
-    on_hole = g.logic("AND", within, g.math("LESS_THAN", gap, _slack(g, 0.125)))
+    ahead, _, on_hole = _to_outline(g, outline, front, reach, _slack(g, 0.125))
 
     start = _slack(g, 0.25)
     ray = {
@@ -126,7 +157,8 @@ OPENING = Group(
         "Inside Out": ("Bool", "The normals of this wall point into it"),
         "Has Floor": ("Bool", "A floor runs through the wall, so a hole down to it needs no sill"),
         "Floor": ("Vector", "A point of that floor, in this object's coordinates"),
-        "Deleted": ("Bool", "The portal has been deleted, so the hole is closed"),
+        "Deleted": ("Bool", "Close the hole, as for a portal that has been deleted"),
     },
     _write,
+    revision=1,
 )

@@ -16,6 +16,7 @@ from ...blender.nodes import NodeBuilder, new_geometry_tree
 
 #: The custom property that tells our groups, whatever they have been renamed to.
 _MARK = "gothrough"
+_REVISION = "gothrough_revision"
 
 
 class GeometryBuilder(NodeBuilder):
@@ -101,6 +102,8 @@ class Group:
     name: str
     inputs: dict[str, tuple[str, str]]
     write: Callable[[GeometryBuilder], Any]
+    #: Raise this when `write` changes, so that the groups in older files are written again.
+    revision: int = 0
 
     def add_to(self, obj: Object, portal: Object) -> Any:
         modifier: Any = obj.modifiers.new(self.name, "NODES")
@@ -118,6 +121,12 @@ class Group:
     def is_used(self) -> bool:
         return any(tree.users and self._is(tree) for tree in bpy.data.node_groups)
 
+    def upgrade(self) -> None:
+        for tree in bpy.data.node_groups:
+            if self._is(tree) and tree.get(_REVISION, 0) < self.revision and tree.library is None:
+                tree.nodes.clear()
+                self._fill(tree)
+
     def _is(self, tree: Any) -> bool:
         return tree is not None and tree.get(_MARK) == self.name
 
@@ -133,6 +142,9 @@ class Group:
             )
             if kind == "Float":
                 socket.subtype, socket.min_value = "DISTANCE", 0.0
-        graph = GeometryBuilder(tree)
-        graph.node("NodeGroupOutput", {0: self.write(graph)})
+        self._fill(tree)
         return tree
+
+    def _fill(self, tree: Any) -> None:
+        tree[_REVISION], graph = self.revision, GeometryBuilder(tree)
+        graph.node("NodeGroupOutput", {0: self.write(graph)})

@@ -94,6 +94,7 @@ class Upkeep:
                 or self._ties.get(portal.session_uid) != _ties(inventory, portal)
             )
         ]
+        OPENING.upgrade()
         update = bpy.context.view_layer.update
         update()
         for portal in due:
@@ -138,7 +139,9 @@ class Upkeep:
             target = settings.destination and settings.destination.session_uid
             if self._destinations.get(portal.session_uid, 0) != target:
                 links[portal.session_uid] = target
-                if settings.door.given_name:
+                # Opening a file renames nothing: a study or a script may know it by its name.
+                is_relinked = portal.session_uid in self._destinations or is_new(portal)
+                if settings.door.given_name and is_relinked:
                     naming.rename(portal)
         self._destinations |= links
         if links:
