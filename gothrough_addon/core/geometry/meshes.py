@@ -21,7 +21,10 @@ MOST_WALL_TRIANGLES = 1024
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Arrays per face corner, triangles that index them, and each triangle's material slot."""
+    """A triangle mesh, as arrays.
+
+    Attributes are per face corner. Triangles index those, and each has a material slot.
+    """
 
     positions: NDArray[np.float32]
     normals: NDArray[np.float32]
@@ -52,7 +55,10 @@ class LazyMesh:
 
 @dataclass(frozen=True, eq=False)
 class MeshInstance:
-    """A shape at a place. `opaque` says for each material slot whether it surely hides things."""
+    """A mesh placed in the world.
+
+    `opaque` says for each material slot whether it surely hides things.
+    """
 
     shape: LazyMesh
     to_world: Array

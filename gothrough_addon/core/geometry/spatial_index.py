@@ -51,7 +51,10 @@ class _Grids:
 
 
 class SpatialIndex(Generic[P]):
-    """Placements with their bounding boxes side by side, so that one array operation tests all."""
+    """A broad phase for the level's mesh instances.
+
+    Their bounding boxes lie side by side, so that one array operation tests all.
+    """
 
     def __init__(self, items: Sequence[P] = (), sectors: Sequence[int] = ()) -> None:
         """`sectors` has the sector of each item, if any is in one."""

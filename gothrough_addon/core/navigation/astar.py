@@ -26,7 +26,10 @@ _VISITED = -1.0
 
 @dataclass(frozen=True, eq=False, slots=True)
 class _Node:
-    """`stances` leads here from `parent`. `cell` is None at the goal."""
+    """A node of the A* search.
+
+    `stances` leads here from `parent`. `cell` is None at the goal.
+    """
 
     cost: float
     stances: list[Stance]
@@ -35,7 +38,9 @@ class _Node:
 
 
 class PathSearch:
-    """One question, which can be worked on a little at a time.
+    """An A* search for one path.
+
+    It can be worked on a little at a time.
 
     Once `done`, `route` is the answer, and `gave_up` tells the limit from there being no way.
     """

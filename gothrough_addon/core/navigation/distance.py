@@ -34,7 +34,9 @@ _NEGLIGIBLE = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class _PortalChain:
-    """`lengths` lead to `points` on the last opening, and are too long by at most `slack`.
+    """A row of portals that a way might take.
+
+    `lengths` lead to `points` on the last opening, and are too long by at most `slack`.
 
     `unit` is at most what the traveller then measures for a length of one in the world.
     """

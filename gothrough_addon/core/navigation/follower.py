@@ -28,7 +28,10 @@ _NEAR, _ASTRAY = 0.8, 4.0
 
 @dataclass(frozen=True, eq=False)
 class _Waypoint:
-    """`left` is the length from here to the end of the way. `point` is in the stance's space."""
+    """A place on a follower's path.
+
+    `left` is the length from here to the end of the way. `point` is in the stance's space.
+    """
 
     stance: Stance
     point: Array
@@ -42,10 +45,12 @@ class _Waypoint:
 
 
 class Follower:
-    """Stops `gap` short of the leader, as measured along the way at the agent's own scale.
+    """Steers a character along paths to a leader.
 
-    Planning is spread over ticks by counted work and never by the clock, so the same input
-    gives the same walk. `lost` says that the latest search found no way.
+    It stops `gap` short of the leader, as measured along the way at the agent's own scale.
+
+    Planning is spread over ticks by counted work and never by the clock, so the same input gives
+    the same walk. `lost` says that the latest search found no way.
     """
 
     def __init__(self, gap: float = 1.5) -> None:

@@ -68,6 +68,8 @@ class Stance(NamedTuple):
 
 
 class GroundProbe:
+    """Tries an agent's moves against the level's triangles, without simulating them."""
+
     def __init__(self, grid: NavGrid) -> None:
         self.grid = grid
         self.agent = agent = grid.agent

@@ -64,7 +64,10 @@ _graphs: WeakKeyDictionary[Passages, dict[bool, PortalGraph]] = WeakKeyDictionar
 
 
 class PortalHeuristic:
-    """How far `goal` is at least, for a traveller of scale one. Infinite if there is no way."""
+    """A* heuristic: a lower bound on the distance to `goal` through portals.
+
+    Lengths are for a traveller of scale one. An unreachable goal is infinitely far.
+    """
 
     def __init__(self, passages: Passages, goal: Goal, *, every_warp: bool = False) -> None:
         known = _graphs.setdefault(passages, {})

@@ -95,7 +95,10 @@ class NavPortal:
 
 @dataclass(eq=False)
 class NavTile:
-    """`triangles` are in the frame. Each tree is centred on the tile, for it works in float32."""
+    """A box of the level, with its triangles and portals.
+
+    `triangles` are in the frame. Each tree is centred on the tile, for it works in float32.
+    """
 
     frame: AgentFrame
     centre: tuple[float, ...]
@@ -106,7 +109,10 @@ class NavTile:
 
 
 class NavGrid:
-    """`effort` counts the work done on it, in units of about one step."""
+    """The level cut into tiles, as an agent of one size meets it.
+
+    `effort` counts the work done on it, in units of about one step.
+    """
 
     def __init__(
         self, placements: SpatialIndex[MeshInstance], passages: Passages, agent: AgentSize

@@ -20,7 +20,10 @@ _SLIDES = 4
 
 @dataclass(frozen=True, eq=False)
 class SmoothPath:
-    """`stances` has a stance for about every stride. Lengths are as the agent measures them."""
+    """A found path, pulled tight.
+
+    `stances` has a stance for about every stride. Lengths are as the agent measures them.
+    """
 
     stances: list[Stance]
     agent: AgentSize

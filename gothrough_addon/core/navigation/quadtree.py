@@ -20,7 +20,10 @@ _BORDER = 1.63
 
 
 class QuadCell(NamedTuple):
-    """`through` tells apart the two sides of a portal that runs across the cell."""
+    """A square of floor that A* visits.
+
+    `through` tells apart the two sides of a portal that runs across the cell.
+    """
 
     frame: AgentFrame
     side: int
@@ -32,6 +35,8 @@ class QuadCell(NamedTuple):
 
 
 class Quadtree:
+    """Finds the largest clear square round a place, so that open floor takes few nodes."""
+
     def __init__(self, probe: GroundProbe) -> None:
         self._probe, self._grid, self._agent = probe, probe.grid, probe.agent
         self._clear: dict[tuple[AgentFrame, int, int, int, int], bool] = {}

@@ -27,7 +27,10 @@ _MOST_SPLITS = 48
 
 @dataclass(frozen=True, eq=False)
 class Way:
-    """`legs` are the corners between portals, in the world. `length` is in the start's units."""
+    """A shortest line through portals, which ignores walls.
+
+    `legs` are the corners between portals, in the world. `length` is in the start's units.
+    """
 
     length: float
     legs: Sequence[Sequence[Array]]

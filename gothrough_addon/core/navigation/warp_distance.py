@@ -44,7 +44,10 @@ _SQUARE = Opening(maps.IDENTITY, 2.0, 2.0, _OUTLINE, [_OUTLINE])
 
 
 class _Stop(NamedTuple):
-    """`at` is None for the start. `inside` is the warp that the way runs in from here."""
+    """A corner of a way past warps.
+
+    `at` is None for the start. `inside` is the warp that the way runs in from here.
+    """
 
     at: Passage | WarpFeature | None
     inside: Warp | None
@@ -86,7 +89,10 @@ def shortest_way(passages: Passages, start: Array, goal: Goal, guess: Way | None
 
 
 class _WarpSearch:
-    """`best` is always a real way at its real length, whatever its row supposed."""
+    """A search for the shortest way where there are warps.
+
+    `best` is always a real way at its real length, whatever its row supposed.
+    """
 
     def __init__(self, passages: Passages, start: Array, goal: Goal) -> None:
         self.best: Way | None = None
@@ -158,9 +164,9 @@ class _WarpSearch:
         for at, inside in row:
             unit /= at.scale if isinstance(at, Passage) else 1.0
             metrics.append(unit * (inside.to_inside if inside else maps.IDENTITY)[:3, :3])
-        gates = [at for at, _ in row if at is not None]
-        openings = [at.entry if isinstance(at, Passage) else _SQUARE for at in gates]
-        reached, left = maps.array([_surfaces(at) for at in gates]).transpose(1, 0, 2, 3)
+        stops = [at for at, _ in row if at is not None]
+        openings = [at.entry if isinstance(at, Passage) else _SQUARE for at in stops]
+        reached, left = maps.array([_surfaces(at) for at in stops]).transpose(1, 0, 2, 3)
         origin = np.outer(self._start, (0.0, 0.0, 1.0))
         found = string_pulling.tighten(
             openings,
@@ -172,12 +178,12 @@ class _WarpSearch:
         if found is None:
             return None
         legs = [[self._start]]
-        for at, before, after, flat in zip(gates, reached, left, found[1], strict=True):
+        for at, before, after, flat in zip(stops, reached, left, found[1], strict=True):
             legs[-1].append(before @ (*flat, 1.0))
             if isinstance(at, Passage):
                 legs.append([after @ (*flat, 1.0)])
         legs[-1].append(self._end)
-        return Way(found[0], legs, [at for at in gates if isinstance(at, Passage)])
+        return Way(found[0], legs, [at for at in stops if isinstance(at, Passage)])
 
     def _mended(self, row: _Row, way: Way) -> Iterator[_Row]:
         """Rows that go round a box where this one cuts it, or on past where a stop has stuck."""

@@ -17,6 +17,8 @@ _ALL = [s for s in itertools.product((-1, 0, 1), repeat=3) if s.count(0) in (1, 
 
 
 class WarpFeature(NamedTuple):
+    """A face or an edge of a warp's box, on which a way may have a corner."""
+
     warp: Warp
     sides: Sides
 

@@ -18,7 +18,9 @@ MOST_SCALE = 100.0
 
 
 class Body(ABC):
-    """`pose` has the pivot as its origin, and the scale that portals have given the body.
+    """Something that moves, collides and goes through portals.
+
+    `pose` has the pivot as its origin, and the scale that portals have given the body.
 
     `corners` bound the body in its own frame. `radius` is half of its least thickness.
     """

@@ -55,7 +55,10 @@ class _TimedCrossing:
 
 
 class BodyStep:
-    """`share` is how much of the tick the body has done."""
+    """One body's progress through one tick.
+
+    `share` is how much of the tick the body has done.
+    """
 
     def __init__(self, body: Body, world: CollisionWorld, passages: Passages | None = None) -> None:
         """`passages` are those that the body can take, if not all that can be walked."""

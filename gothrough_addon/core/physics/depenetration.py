@@ -15,11 +15,13 @@ def push_clear(body_step: BodyStep) -> None:
     body, world = body_step.body, body_step.world
     reach = (body.local_reach + body.radius) * body.scale
     for opening in world.changed_openings.get(body.space, ()):
-        if (depth := _depth_in(body, opening)) > 0.0:
-            soup = body_step.gather_surroundings(2.0 * reach, reach)[1].soup
-            if body.is_buried(soup, opening):
-                body.push_out(opening.normal, _room(body, soup, opening, depth))
-                body.wake()
+        depth = _depth_in(body, opening)
+        if depth > 0.0 and body.is_buried(
+            body_step.gather_surroundings(reach, reach)[1].soup, opening
+        ):
+            ahead = body_step.gather_surroundings(2.0 * reach, reach)[1].soup
+            body.push_out(opening.normal, _room(body, ahead, opening, depth))
+            body.wake()
 
 
 def _depth_in(body: Body, opening: Opening) -> float:

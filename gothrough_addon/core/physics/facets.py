@@ -7,7 +7,10 @@ from ..geometry.vec3 import Vec3, along, cross, dot, minus, on_segment, unit
 
 
 class Facet:
-    """It blocks from both sides. `sides` are the planes that stand on its edges, facing in."""
+    """A flat convex face of the level.
+
+    It blocks from both sides. `sides` are the planes that stand on its edges, facing in.
+    """
 
     __slots__ = ("corners", "edges", "normal", "offset", "sides")
 

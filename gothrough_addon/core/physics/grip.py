@@ -23,7 +23,10 @@ _MOST_MISSES, _LOOK_EVERY = 4, 4
 
 
 class Grip:
-    """`to_prop` maps the character's space to the prop's, through the portals between them."""
+    """A character's hold on a prop.
+
+    `to_prop` maps the character's space to the prop's, through the portals between them.
+    """
 
     def __init__(self, character: CharacterController, prop: Prop, to_prop: Array) -> None:
         self.character, self.prop, self._to_prop = character, prop, to_prop

@@ -46,6 +46,8 @@ class IslandBody:
 
 @dataclass(frozen=True)
 class _Pair:
+    """Two props that touch, directly or through the passage `way`."""
+
     first: IslandBody
     second: IslandBody
     way: Passage | None
@@ -53,6 +55,8 @@ class _Pair:
 
 
 class Island:
+    """Props that may touch each other, and so are solved together."""
+
     def __init__(
         self,
         members: list[IslandBody],

@@ -13,6 +13,8 @@ _DROP = 20.0
 
 
 class KillPlane:
+    """Respawns bodies that have fallen far below the level."""
+
     def __init__(self, bodies: Iterable[Body]) -> None:
         self._starts = {body: (body.pose, body.tilt, body.space) for body in bodies}
 

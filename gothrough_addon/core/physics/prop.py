@@ -29,7 +29,10 @@ _STAY, _STAY_SECONDS = 0.1, 1.5
 
 @dataclass(frozen=True)
 class PhysicsMaterial:
-    """`drag` is the share of its speed that a prop loses to the air, as a rate per second."""
+    """A prop's mass, and how it bounces, slides and is slowed.
+
+    `drag` is the share of its speed that a prop loses to the air, as a rate per second.
+    """
 
     mass: float = 5.0
     bounce: float = 0.4

@@ -28,6 +28,8 @@ _RING = maps.array([(math.cos(a), math.sin(a), 0.0) for a in np.arange(6) * math
 
 @dataclass(frozen=True)
 class CharacterSettings:
+    """How a character moves: in metres and seconds at scale one, with `steepest` in radians."""
+
     speed: float = 2.5
     jump_height: float = 0.8
     step_height: float = 0.35
@@ -192,6 +194,8 @@ class WalkingCapsule(Body):
                 if edges := [c for c in contacts if _across(c.normal, up) @ way > 0.7]:
                     lift = min(max(self._lift_off(edge, up) for edge in edges), tread, most)
                     pushed_back(lift)
+                    # Or the next sub-step would not press on, and would sink back.
+                    self.velocity = wanted[1]
                     return lift
         self.pose, self.velocity = blocked
         return 0.0

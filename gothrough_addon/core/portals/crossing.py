@@ -22,7 +22,10 @@ class Hop:
 
 @dataclass(frozen=True)
 class Transit:
-    """`unfolded_to_world` takes the move's end, and all that moves with it, to where it arrives."""
+    """The portals that a move goes through.
+
+    `unfolded_to_world` takes the move's end, and all that moves with it, to where it arrives.
+    """
 
     hops: list[Hop]
     unfolded_to_world: Array

@@ -18,7 +18,9 @@ MOST_PIECES = 8
 
 @dataclass(frozen=True)
 class Piece:
-    """The traveller moved by `to_world`, less whatever is then behind one of `cuts`.
+    """The part of a traveller that shows on one side of the portals that it lies in.
+
+    It is the traveller moved by `to_world`, less whatever is then behind one of `cuts`.
 
     Both are in the coordinates of `space`.
     """

@@ -43,7 +43,10 @@ class ClippedInstance(MeshInstance):
 
 @dataclass(frozen=True, eq=False)
 class RayHit:
-    """`triangle` is a row of the placement's mesh, and the unit `normal` faces the ray."""
+    """Where a ray meets a surface.
+
+    `triangle` is a row of the placement's mesh, and the unit `normal` faces the ray.
+    """
 
     placement: MeshInstance
     triangle: int
@@ -53,7 +56,9 @@ class RayHit:
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """`legs` are the straight parts, one more than `taken`, each with its start and end.
+    """A ray's way through portals.
+
+    `legs` are the straight parts, one more than `taken`, each with its start and end.
 
     `travelled` is in the units of the ray's start. `unfolded_to_world` takes the point that far
     along the unbroken ray to where the ray ends. Each leg is in the coordinates of its own space,

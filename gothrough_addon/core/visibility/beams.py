@@ -30,10 +30,12 @@ _BOX = np.vstack((np.identity(3), -np.identity(3)))
 
 @dataclass(frozen=True, eq=False)
 class Beam:
-    """`sides` are planes in the lamp's space, along its rays, that have the beam in front.
+    """The part of a lamp's light that goes through one chain of portals.
 
-    A beam with a `parent` comes out of `passage`, having met `window` of its entry's outline.
-    Its "world" is `space`.
+    `sides` are planes in the lamp's space, along its rays, that have the beam in front.
+
+    A beam with a `parent` comes out of `passage`, having met `window` of its entry's outline. Its
+    "world" is `space`.
     """
 
     world_to_lamp: Array

@@ -26,25 +26,27 @@ def outline_triangles(outline: Opening) -> Array:
 
 
 class LightPortals:
-    """Neighbouring passages with one plane and one map are one gate, so that they cost one beam.
+    """The passages that light meets, merged where they can be.
 
-    `blocking` gates take the light that meets them. `carrying` ones hand it on, and include the
-    way back through each one-way link, since a room that is seen through a door also lights it.
-    Both have the gates of all spaces: ask `blocking.of(space)`.
+    Neighbouring passages with one plane and one map are one portal, so that they cost one beam.
+
+    `blocking` ones take the light that meets them. `carrying` ones hand it on, and include the way
+    back through each one-way link, since a room that is seen through a door also lights it. Both
+    have the portals of all spaces: ask `blocking.of(space)`.
     """
 
     def __init__(self, passages: Passages, before: "LightPortals | None" = None) -> None:
         self.source = passages
-        known_kinds, known_gates = (before._kinds, before._gates) if before else ({}, {})
+        known_kinds, known_merged = (before._kinds, before._merged) if before else ({}, {})
         self._kinds: dict[Passage, _Kind] = {
             p: known_kinds.get(p) or _kind(p) for p in passages.everywhere
         }
-        self._gates: dict[tuple[Passage, ...], Passage] = {
-            group: known_gates.get(group) or _joined(group) for group in self._groups()
+        self._merged: dict[tuple[Passage, ...], Passage] = {
+            group: known_merged.get(group) or _joined(group) for group in self._groups()
         }
-        gates = list(self._gates.values())
-        ways_back = [gate.way_back for gate in gates if _is_one_way(gate, passages)]
-        self.blocking, self.carrying = _by_space(gates), _by_space(gates + ways_back)
+        merged = list(self._merged.values())
+        ways_back = [portal.way_back for portal in merged if _is_one_way(portal, passages)]
+        self.blocking, self.carrying = _by_space(merged), _by_space(merged + ways_back)
 
         self._in_world: dict[Passage, Passage] = {}
         self._unwarped: LightPortals | None = None
@@ -66,10 +68,10 @@ class LightPortals:
         return (self._unwarped or self) if parallel else self
 
     def differing(self, other: "LightPortals") -> set[Passage]:
-        """The gates that carry light in only one of the two."""
+        """The portals that carry light in only one of the two."""
         own, theirs = (
-            {*gates.carrying.everywhere, *gates.met_by(True).carrying.everywhere}
-            for gates in (self, other)
+            {*portals.carrying.everywhere, *portals.met_by(True).carrying.everywhere}
+            for portals in (self, other)
         )
         return own ^ theirs
 
@@ -92,10 +94,12 @@ def _by_space(passages: Iterable[Passage]) -> Passages:
     return Passages.by_space(groups)
 
 
-def _is_one_way(gate: Passage, passages: Passages) -> bool:
+def _is_one_way(portal: Passage, passages: Passages) -> bool:
     """A door in no sector is entered from every sector, and its link back leads to only one."""
-    back = passages.of(gate.exit_space).entered_at(gate.exit_key)
-    return back is None or (back.exit_key == gate.entry_key and back.exit_space != gate.entry_space)
+    back = passages.of(portal.exit_space).entered_at(portal.exit_key)
+    return back is None or (
+        back.exit_key == portal.entry_key and back.exit_space != portal.entry_space
+    )
 
 
 def _in_world(passage: Passage) -> Passage:

@@ -31,7 +31,10 @@ _FACES = [
 
 
 class ShadowTile(NamedTuple):
-    """`slot` is the face or the square. `scale` takes places on it to the texels of `rect`."""
+    """One shadow map's place in the atlas.
+
+    `slot` is the face or the square. `scale` takes places on it to the texels of `rect`.
+    """
 
     slot: int
     scale: float

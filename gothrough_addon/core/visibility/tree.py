@@ -41,10 +41,12 @@ class TooManyViewsError(UserError):
 
 @dataclass(frozen=True)
 class TreeLimits:
-    """`views` is a budget, spent on the largest portals first. With none, all are drawn.
+    """How far a visibility tree may grow.
 
-    Views whose `path` is among `favoured` count as larger, so that two of nearly one size do
-    not take turns from frame to frame.
+    `views` is a budget, spent on the largest portals first. With none, all are drawn.
+
+    Views whose `path` is among `favoured` count as larger, so that two of nearly one size do not
+    take turns from frame to frame.
     """
 
     depth: int

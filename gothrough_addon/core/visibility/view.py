@@ -26,11 +26,13 @@ class ViewEntry:
 
 @dataclass(eq=False)
 class View:
-    """Distances (`near`, `far`, `span`) are along the eye's axis, in the root's units.
+    """What the eye sees through one chain of portals: a node of the visibility tree.
 
-    `window` is the convex part of the screen that the view can show in, in pixels, and `span`
-    the range of distances of the portal there. Only what is in front of `clip_plane` belongs
-    to the view. A view that is not `open` shows its portal's fill.
+    Distances (`near`, `far`, `span`) are along the eye's axis, in the root's units.
+
+    `window` is the convex part of the screen that the view can show in, in pixels, and `span` the
+    range of distances of the portal there. Only what is in front of `clip_plane` belongs to the
+    view. A view that is not `open` shows its portal's fill.
     """
 
     lens: Lens

@@ -66,12 +66,14 @@ def test_a_portal_linked_to_itself_swaps_left_and_right():
     assert api.distance((-9, -1, 1), (9, -2, 1)) == pytest.approx(3, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_one_who_can_grow_for_ever_is_near_to_everything():
     api.link(api.add_portal(at(0, 8), 1, 2), api.add_portal(at(turn=180), 2, 4))
     assert api.distance((0, 7, 0), (0, 4, 0)) == pytest.approx(3, abs=1e-4)
     assert api.distance((0, 7, 0), (900, 0, 0)) == pytest.approx(1 + 8, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_no_row_of_portals_is_shorter_than_the_answer(seed):
     rng = random.Random(seed)

@@ -1,4 +1,4 @@
-"""A walker that follows a leader."""
+"""A character that follows a leader."""
 
 import itertools
 
@@ -74,6 +74,7 @@ def test_it_comes_through_a_door_stops_short_and_then_plans_no_more():
     assert np.array_equal(Chase((-1.4, -4, 0)).wait(goal, 6).character.pose, chase.character.pose)
 
 
+@pytest.mark.slow
 def test_it_keeps_up_with_a_leader_through_the_real_floor_plan(floor_plan_path):
     scenes.floor_plan(floor_plan_path)
     goal = (11.8, -11.3, 0)
@@ -107,6 +108,7 @@ def test_it_drops_off_a_ledge_and_through_a_portal_in_the_floor():
     assert chase.gap(there(-2.5, -2.5)) == pytest.approx(1.5, abs=0.1)
 
 
+@pytest.mark.slow
 def test_it_waits_while_there_is_no_way_and_heeds_a_changed_link():
     other = at(-30, 0, 0)
     for place in (HOME, AWAY, other):

@@ -6,6 +6,7 @@ import random
 
 import pytest
 import scenes
+from cases import first_quick
 from gothrough import api
 from gothrough.gothrough_addon import queries
 from gothrough.gothrough_addon.core.navigation import astar
@@ -17,7 +18,7 @@ from walking import flat_of, walked
 pytestmark = pytest.mark.once
 
 
-@pytest.mark.parametrize("door", [False, True])
+@pytest.mark.parametrize("door", first_quick([False, True]))
 def test_a_path_through_a_cut_hall_is_its_twins(door):
     scenes.hall(door=door)
     twin = walked((-1.4, -4, 0), (1.4, 4, 0))
@@ -32,6 +33,7 @@ def test_a_path_through_a_cut_hall_is_its_twins(door):
     assert api.find_path(there(1.4, 4), (-1.4, -4, 0)) is not None
 
 
+@pytest.mark.slow
 def test_a_path_hugs_the_end_of_a_wall():
     scenes.floor()
     box((-25, -0.01, 0), (10, 0.01, 3))
@@ -149,7 +151,7 @@ def test_a_path_goes_round_a_portal_that_would_take_the_player_elsewhere():
     assert walked((0, -2, 0), (0, 2, 0)).length > 2 * math.hypot(2, 1)
 
 
-@pytest.mark.parametrize("both_ways", [False, True])
+@pytest.mark.parametrize("both_ways", first_quick([False, True]))
 def test_a_path_may_start_or_end_in_a_doorway(both_ways):
     room()
     room(AWAY)
@@ -162,6 +164,7 @@ def test_a_path_may_start_or_end_in_a_doorway(both_ways):
     assert api.find_path(there(0, 3), there(0, 0)).length == pytest.approx(2.85, abs=0.17)
 
 
+@pytest.mark.slow
 def test_one_who_comes_from_behind_a_portal_clears_it_before_turning_round():
     scenes.floor(6)
     room(AWAY)
@@ -170,6 +173,7 @@ def test_one_who_comes_from_behind_a_portal_clears_it_before_turning_round():
     assert -0.6 < min(point.y for point in path.legs[0]) < -0.29
 
 
+@pytest.mark.slow
 def test_a_player_shrinks_to_fit_a_mouse_hole():
     room(half=2)
     for side in (-1, 1):
@@ -183,7 +187,9 @@ def test_a_player_shrinks_to_fit_a_mouse_hole():
     assert path.length == pytest.approx(1 + 8 * (math.hypot(1.9, 0.5) + 0.72), rel=0.05)
 
 
-@pytest.mark.parametrize("exit", [at(0, 1, 3, tilt=90), at(0, 3)], ids=["ceiling", "door"])
+@pytest.mark.parametrize(
+    "exit", first_quick([at(0, 1, 3, tilt=90), at(0, 3)]), ids=["ceiling", "door"]
+)
 def test_a_portal_in_the_floor_is_a_way_down_and_otherwise_a_hole(exit):
     room()
     room(AWAY)
@@ -210,6 +216,7 @@ def test_in_a_simulation_the_player_has_the_size_that_portals_gave_it():
         assert path.length == pytest.approx(2 * math.dist(player.location, (2, 2, 0)), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_path_crosses_a_dense_hilly_mesh_far_from_the_origin():
     side, place = 131, at(9000, -7000, 300, turn=20)
     grid = [(x / 10 - 6.5, y / 10 - 6.5) for x in range(side) for y in range(side)]
@@ -240,6 +247,7 @@ def test_a_player_who_carries_gravity_has_a_way_along_a_wall():
         assert (player.location - goal).length < 0.1
 
 
+@pytest.mark.slow
 def test_every_flat_of_the_real_floor_plan_is_reached(floor_plan_path):
     player = scenes.floor_plan(floor_plan_path)
     stops = [(2, -2, 0), (2.2, -11.3, 0), (7.6, -2.8, 0), (11.8, -11.3, 0)]
@@ -275,6 +283,7 @@ def test_the_work_does_not_grow_with_the_level(searches):
     assert small.effort == large.effort
 
 
+@pytest.mark.slow
 def test_no_way_on_a_wide_floor_is_known_from_few_cells(searches):
     scenes.floor(20)
     room(Matrix.Translation((5, 5, 0)))

@@ -6,6 +6,7 @@ import random
 import bpy
 import pytest
 import scenes
+from cases import first_quick
 from dense_graph import SKIN, random_question
 from gothrough import api
 from gothrough.gothrough_addon import queries
@@ -171,7 +172,7 @@ def test_sectors_are_joined_only_by_their_portals():
     assert api.distance((4, -1, 1), (4, 1, 1), sector=third) == pytest.approx(3, abs=1e-4)
 
 
-@pytest.mark.parametrize("stretch", [0.1, 3, 20])
+@pytest.mark.parametrize("stretch", first_quick([0.1, 3, 20]))
 def test_a_wide_slab_counts_at_its_inside_length(stretch):
     turn = at(3, 1, 2, turn=25, tilt=10)
     api.add_warp(turn, (2000, 4, 2000), (1, stretch, 1))
@@ -221,6 +222,7 @@ def test_distance_takes_a_portal_inside_a_warp():
     assert api.distance((0, 902, 1), (0, -1, 1)) == pytest.approx(way.length, abs=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", (0, 1, 2))
 def test_no_way_over_a_dense_graph_is_shorter_and_the_legs_are_as_long_as_is_said(seed):
     world, a, b = random_question(seed)
@@ -249,6 +251,7 @@ def fenced_tunnel(length, stretch=None):
         box((side * 16 - 14.8, 0, 0), (side * 16 + 14.8, 0.2, 3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stretch", [3, 0.25])
 def test_a_path_through_a_warped_tunnel_is_as_long_as_in_its_twin(stretch):
     fenced_tunnel(4, stretch)
@@ -263,6 +266,7 @@ def test_a_path_through_a_warped_tunnel_is_as_long_as_in_its_twin(stretch):
         assert path.length == pytest.approx(twin.length, rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_path_takes_the_shorter_of_through_and_round():
     warp, player = tunnel(4, 3), api.add_player(at())
     round_it = api.find_path((0, -2, 0), (0, 6, 0))
@@ -304,6 +308,7 @@ def test_a_path_goes_round_a_mirror():
     assert path.length == pytest.approx(2 * math.hypot(3.3, 2), rel=0.04)
 
 
+@pytest.mark.slow
 def test_a_path_heeds_only_the_sector_that_it_is_in():
     first, second, player = two_sectors()
     assert api.find_path((3, -2, 0), (3, 1, 0)).length == pytest.approx(3)
@@ -327,6 +332,7 @@ def follower(matrix):
     return made
 
 
+@pytest.mark.slow
 def test_a_follower_keeps_its_gap_in_a_warp_and_beyond_it():
     stretch = 2
     fenced_tunnel(4, stretch)
@@ -363,6 +369,7 @@ def test_a_follower_goes_by_the_door_to_a_leader_in_another_sector():
         assert (place(player) - place(friend)).length == pytest.approx(1.5, abs=0.2)
 
 
+@pytest.mark.slow
 def test_a_path_and_a_follower_take_a_portal_inside_a_warp():
     inner = door_into_tunnel()
     player, friend = api.add_player(at(20, 3)), follower(at(0, 2))

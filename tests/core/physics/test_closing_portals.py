@@ -5,10 +5,10 @@ import random
 
 import bpy
 import pytest
+from cases import seeds
 from gothrough import api
 from mathutils import Matrix, Vector
 from scenes import AWAY, HOME, at, ball, box, crate, place
-from seeding import seeds
 
 pytestmark = pytest.mark.once
 HALF, HEIGHT = 3, 3.5

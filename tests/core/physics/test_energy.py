@@ -5,10 +5,10 @@ import random
 
 import numpy as np
 import pytest
+from cases import seeds
 from gothrough import api
 from mathutils import Vector
 from scenes import at, ball, box, crate, floor, place
-from seeding import seeds
 
 pytestmark = pytest.mark.once
 G = 9.81

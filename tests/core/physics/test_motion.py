@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 import pytest
 import scenes
+from cases import first_quick
 from gothrough import api
 from mathutils import Vector
 from pictures import differing, share, shot
@@ -68,8 +69,8 @@ def watch_landing(sim, player, seconds):
 
 
 @once
-@pytest.mark.parametrize("turn", [0, 90, 180])
-@pytest.mark.parametrize("y", [-0.6, 0, 0.6])
+@pytest.mark.parametrize("turn", first_quick([0, 90, 180]))
+@pytest.mark.parametrize("y", first_quick([-0.6, 0, 0.6]))
 def test_from_a_floor_portal_the_player_ends_upright_outside_a_door(y, turn):
     floor(100)
     box((25, 0, 0), (35, 0.2, 4))
@@ -85,7 +86,7 @@ def test_from_a_floor_portal_the_player_ends_upright_outside_a_door(y, turn):
 
 
 @once
-@pytest.mark.parametrize("y", [0.25, 1, 1.75])
+@pytest.mark.parametrize("y", first_quick([0.25, 1, 1.75]))
 def test_a_portal_on_a_slope_takes_whoever_steps_into_it(y):
     slope = at(tilt=40)
     floor(5, slope)
@@ -100,7 +101,7 @@ def test_a_portal_on_a_slope_takes_whoever_steps_into_it(y):
 
 
 @once
-@pytest.mark.parametrize("ceiling", [2.05, 4])
+@pytest.mark.parametrize("ceiling", first_quick([2.05, 4]))
 def test_from_an_upside_down_exit_the_player_rights_smoothly(ceiling):
     floor(100)
     box((25, -9, ceiling), (35, 9, 5))
@@ -137,7 +138,7 @@ def test_gravity_is_the_worlds_or_is_carried_onto_a_wall(mode):
             assert place(sphere).z < 1
 
 
-@pytest.mark.parametrize("both_ways", [True, False], ids=["two-way", "one-way"])
+@pytest.mark.parametrize("both_ways", first_quick([True, False]), ids=["two-way", "one-way"])
 def test_a_camera_that_trails_the_player_crosses_when_it_gets_there(both_ways):
     films = []
     for away in (AWAY, None):
@@ -152,7 +153,7 @@ def test_a_camera_that_trails_the_player_crosses_when_it_gets_there(both_ways):
 
 
 @once
-@pytest.mark.parametrize("both_ways", [True, False], ids=["two-way", "one-way"])
+@pytest.mark.parametrize("both_ways", first_quick([True, False]), ids=["two-way", "one-way"])
 def test_third_person_matches_its_twin_and_stays_out_of_walls(both_ways):
     eyes = []
     for away in (AWAY, None):

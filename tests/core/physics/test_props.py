@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 import pytest
 import scenes
+from cases import first_quick
 from gothrough import api
 from gothrough.gothrough_addon.core.physics.prop import Prop
 from mathutils import Vector
@@ -19,7 +20,7 @@ def weightless():
     bpy.context.scene.use_gravity = False
 
 
-def trail(sim, obj, seconds):
+def positions(sim, obj, seconds):
     return np.array([(sim.step(1 / 60) and 0) or place(obj) for _ in range(round(seconds * 60))])
 
 
@@ -27,7 +28,7 @@ def test_a_ball_bounces_by_its_share_and_comes_to_rest():
     floor()
     sphere = ball(at(0, 0, 2.15), bounce=0.7)
     with api.simulate() as sim:
-        heights = trail(sim, sphere, 6)[:, 2] - 0.15
+        heights = positions(sim, sphere, 6)[:, 2] - 0.15
         assert heights[45:90].max() == pytest.approx(2 * 0.7**2, abs=2e-3)
         assert heights.min() > -1e-3
         assert heights[-1] == pytest.approx(0, abs=1e-3)
@@ -47,13 +48,13 @@ def test_a_sliding_ball_starts_to_roll_at_five_sevenths_of_its_speed_and_stops()
         assert sim.velocity(sphere).length == sim.angular_velocity(sphere).length == 0
 
 
-def test_a_box_slides_as_far_as_friction_allows_and_trips_on_no_seam():
+def test_a_box_slides_as_far_as_friction_allows_and_trips_on_no_joint():
     for x in range(-2, 12):
         box((x * 0.5, -2, -0.2), (x * 0.5 + 0.5, 2, 0))
     cube = crate(at(0, 0, 0.2, turn=20))
     with api.simulate() as sim:
         sim.set_velocity(cube, (6, 0, 0))
-        path = trail(sim, cube, 2)
+        path = positions(sim, cube, 2)
     assert path[-1, 0] == pytest.approx(6**2 / (2 * 0.5 * G), rel=0.01)
     assert np.abs(path[:, 2] - 0.2).max() < 1e-3
 
@@ -107,6 +108,7 @@ def test_a_stack_stands_sleeps_and_falls_when_its_foot_goes(monkeypatch):
         assert place(cubes[1]).z == pytest.approx(0.2, abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_prop_rests_on_a_dense_mesh():
     bpy.ops.mesh.primitive_grid_add(x_subdivisions=120, y_subdivisions=120, size=6)
     props = ball(at(1, 0, 0.5)), crate(at(-1, 0, 0.5, tilt=20))
@@ -122,7 +124,7 @@ def test_no_speed_takes_a_prop_through_a_sheet(make):
     prop = make(at(turn=20, tilt=10))
     with api.simulate() as sim:
         sim.set_velocity(prop, (0, 900, 0))
-        assert trail(sim, prop, 0.1)[:, 1].max() < 5
+        assert positions(sim, prop, 0.1)[:, 1].max() < 5
 
 
 def test_only_drag_slows_a_flying_prop():
@@ -166,12 +168,14 @@ def unfolded_throw(away, make, velocity, spin, door, seconds=5):
 
 @pytest.mark.parametrize(
     ("velocity", "spin", "door"),
-    [
-        ((1.0, 7, 2), (0, 0, 0), False),
-        ((-4.3, 11, -1), (9, 0, -20), False),
-        ((0.3, 2.5, 0), (0, 0, 0), False),
-        ((-0.1, 12, 0.5), (0, 5, 0), True),
-    ],
+    first_quick(
+        [
+            ((1.0, 7, 2), (0, 0, 0), False),
+            ((-4.3, 11, -1), (9, 0, -20), False),
+            ((0.3, 2.5, 0), (0, 0, 0), False),
+            ((-0.1, 12, 0.5), (0, 5, 0), True),
+        ]
+    ),
     ids=["lob", "off the walls", "slow", "through a door"],
 )
 def test_a_thrown_ball_follows_its_twin_within_a_millimetre(velocity, spin, door):
@@ -197,6 +201,7 @@ def test_a_box_slides_over_the_threshold_as_its_twin_does():
     assert np.abs(cut - whole).max() < 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dt", [1 / 240, 1 / 7, 0.0123])
 def test_the_frame_rate_does_not_change_a_throw(dt):
     scenes.hall(AWAY, door=True)
@@ -226,6 +231,7 @@ def test_velocity_spin_and_size_pass_through():
         assert cube.scale[:] == pytest.approx((2, 2, 2))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("turn", [0, 33])
 def test_a_prop_at_200_metres_a_second_never_leaves_the_loop(turn):
     floor()
@@ -277,7 +283,7 @@ def test_half_way_through_the_rim_stops_a_prop(make, walled):
     prop = make(at(0, -0.01, 1), bounce=0, friction=0)
     with api.simulate() as sim:
         sim.set_velocity(prop, (3, 0, 0))
-        path = trail(sim, prop, 0.15)
+        path = positions(sim, prop, 0.15)
     assert path[:, 0].max() == pytest.approx(0.5 - prop.dimensions.x / 2, abs=0.01)
 
 
@@ -354,6 +360,7 @@ def test_the_player_pushes_a_crate_through_unless_it_is_heavy(mass, moves):
             assert (place(cube).y, place(player).y) == pytest.approx((-1, -1.6), abs=0.08)
 
 
+@pytest.mark.slow
 def test_the_player_cannot_press_a_prop_into_a_wall():
     floor()
     box((-5, 0, 0), (5, 0.01, 3))

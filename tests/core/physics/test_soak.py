@@ -15,6 +15,7 @@ def test_nobody_leaves_or_gets_stuck_and_a_second_run_ends_the_same():
     assert sum(trial.crossings > 0 for trial in trials) > 40
 
 
+@pytest.mark.slow
 def test_tilted_characters_at_rims_and_a_box_on_the_edge_of_a_ramp():
     hall, shafts, *_ = soak.arenas()
     walks = (1, 49, 160, 187, 253, 1033, 1105, 1597, 2089, 3655, 9109)

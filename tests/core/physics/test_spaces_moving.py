@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 import pytest
 import scenes
+from cases import first_quick
 from gothrough import api
 from mathutils import Vector
 from pictures import share, shot
@@ -35,7 +36,7 @@ def test_a_mirror_blocks_bodies_from_both_sides_and_reflects_the_laser():
         assert sim.shoot() is None
 
 
-def test_a_walker_touches_only_its_own_sector_and_a_portal_changes_that():
+def test_a_character_touches_only_its_own_sector_and_a_portal_changes_that():
     *_, player = two_sectors()
     with api.simulate() as sim:
         sim.control(forward=1)
@@ -88,7 +89,7 @@ def test_a_shot_portal_belongs_to_the_sector_that_it_hits():
         assert sim.shoot("ORANGE").users_collection == (first,)
 
 
-@pytest.mark.parametrize("stretch", [3, 0.25])
+@pytest.mark.parametrize("stretch", first_quick([3, 0.25]))
 def test_a_warped_tunnel_walks_as_long_as_its_twin(stretch):
     tunnel(4, stretch)
     player = api.add_player(at(0.3, -2))
@@ -131,6 +132,7 @@ def test_a_prop_bounces_through_a_warped_tunnel_as_through_its_twin(make):
     assert np.abs(paths[0] - paths[1]).max() < 0.02
 
 
+@pytest.mark.slow
 @once
 def test_a_prop_is_carried_through_a_warp_and_one_that_starts_inside_is_in_the_way():
     tunnel(4, 3)
@@ -172,7 +174,7 @@ def test_a_slanting_walk_through_an_open_warp_is_refracted_and_sight_does_not_ju
 
 
 @once
-def test_a_portal_inside_a_warp_takes_a_walker_in_and_out():
+def test_a_portal_inside_a_warp_takes_a_character_in_and_out():
     tunnel(4, 3)
     api.link(api.add_portal(at(0, 3), 2, 2.5), api.add_portal(at(20, turn=180), 2, 2.5))
     player = api.add_player(at(0, -1))
@@ -187,7 +189,7 @@ def test_a_portal_inside_a_warp_takes_a_walker_in_and_out():
 
 @once
 @pytest.mark.parametrize("change", ["remove", "stretch", "move"])
-def test_a_walker_stays_where_it_is_when_its_warp_changes(change):
+def test_a_character_stays_where_it_is_when_its_warp_changes(change):
     warp = tunnel(4, 3)
     player = api.add_player(at(0, 1))
     with api.simulate() as sim:
@@ -268,7 +270,7 @@ def test_sight_keeps_its_shape_while_only_the_feet_are_outside_a_warp():
         assert viewer.space.warp is not None
 
 
-@pytest.mark.parametrize("stretch", [3, 2], ids=["touched", "edited"])
+@pytest.mark.parametrize("stretch", first_quick([3, 2]), ids=["touched", "edited"])
 def test_a_prop_in_a_warp_still_shows_when_the_warp_is_read_again_between_steps(stretch):
     warp = tunnel(4, 3)
     crate(at(0, 1, 0.2)).data.materials[0] = scenes.material((1, 0.5, 0))

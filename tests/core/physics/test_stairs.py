@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 import scenes
+from cases import seeds
 from gothrough import api
 from mathutils import Matrix, Vector
 from scenes import AWAY, HOME, at, box, floor, place
-from seeding import seeds
 from walking import walked
 
 pytestmark = pytest.mark.once
@@ -72,7 +72,7 @@ def test_ten_steep_steps_are_climbed_without_a_jolt(rise, tread):
 def test_any_flight_is_climbed_up_and_down_at_any_angle_pace_and_size(seed):
     rng = random.Random(seed)
     size, turn = rng.choice((1, 1, 0.5, 2)), rng.uniform(-60, 60)
-    forward, pace = rng.choice(((0.25, 1), (1, 0.45), (1, 1), (1, 2.2)))
+    forward, pace = rng.choice(((0.25, 1), (1, 0.45), (1, 1), (1, 2.2), (1, 4)))
     rise, tread = rng.uniform(0.12, 0.345), math.exp(rng.uniform(math.log(0.04), math.log(0.4)))
     flight, home = (
         Flight(rise * size, tread * size, 5, KINDS[seed % 5]),
@@ -104,6 +104,17 @@ def test_one_who_stops_on_a_steep_flight_stands_still(seed):
         places = np.array([sim.step(1 / 60) or place(player) for _ in range(12)])
     assert places[0, 2] > 0.5
     assert np.ptp(places, axis=0).max() < 1e-3
+
+
+def test_a_thin_fast_player_climbs_although_each_tick_has_several_sub_steps():
+    floor()
+    Flight(0.19, 0.03, 7).build()
+    player = box((-0.15, -0.15, 0), (0.15, 0.15, 1.8), matrix=at(0, -0.25, turn=30))
+    api.make_traveller(player, "PLAYER")
+    player.gothrough.traveller.speed = 9
+    with api.simulate() as sim:
+        sim.control(forward=1)
+        walk_to(sim, player, 1.33, 1)
 
 
 @pytest.mark.parametrize("turn", [20, 45])

@@ -6,6 +6,7 @@ import bpy
 import numpy as np
 import pytest
 import scenes
+from cases import first_quick
 from gothrough import api
 from gothrough.gothrough_addon.core.geometry.spatial_index import SpatialIndex
 from gothrough.gothrough_addon.core.physics.collision_world import CollisionWorld
@@ -134,7 +135,7 @@ def test_a_dense_mesh_blocks():
     assert walk(2)[0].y == pytest.approx(-0.3, abs=0.01)
 
 
-@pytest.mark.parametrize("door", [False, True], ids=["open", "door"])
+@pytest.mark.parametrize("door", first_quick([False, True]), ids=["open", "door"])
 def test_a_walk_matches_its_twin(door):
     paths = []
     for away in (AWAY, None):
@@ -246,7 +247,7 @@ def test_drawing_faster_than_the_simulation_never_blends_a_teleport():
             assert (place(eye) - (AWAY @ expected if far else expected)).length < 1e-3
 
 
-@pytest.mark.parametrize("dt", [1 / 240, 1 / 7, 0.0123])
+@pytest.mark.parametrize("dt", first_quick([1 / 240, 1 / 7, 0.0123]))
 def test_the_frame_rate_does_not_change_the_walk(dt):
     scenes.hall(AWAY, door=True)
     player, ends = api.add_player(at(-0.8, -2, turn=-20)), []
