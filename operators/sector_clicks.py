@@ -32,6 +32,7 @@ class GOTHROUGH_OT_mask_sectors(Operator):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("Click in a 3D viewport, in Object Mode")
         return context.region_data is not None and context.mode == "OBJECT"
 
     def invoke(self, context: Context, event: Event) -> Outcome:

@@ -1,5 +1,5 @@
 /* Fills a polygon with a colour, an image or another buffer, sampled in screen space.
- * The rows of a homography take this pixel to the source's. */
+ * The rows of a homography take this pixel to the source's, which counts from `origin`. */
 
 #ifndef COLOUR
 vec2 source_place()
@@ -10,7 +10,7 @@ vec2 source_place()
 
 vec3 source_texel(vec2 place)
 {
-  return texelFetch(source, ivec2(clamp(place, vec2(0.0), vec2(row_x.w, row_y.w) - 1.0)), 0).rgb;
+  return texelFetch(source, origin + ivec2(clamp(place, vec2(0.0), vec2(row_x.w, row_y.w) - 1.0)), 0).rgb;
 }
 #endif
 

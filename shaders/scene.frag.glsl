@@ -77,6 +77,10 @@ vec3 shaded()
 {
   vec3 matte = material.base.rgb;
   vec3 glow = material.emission.rgb;
+#  ifdef PAINTED
+  matte *= v_matte;
+  glow *= v_glow;
+#  endif
 #  ifdef BASE_IMAGE
   matte *= texture(base_image, mapped(0)).rgb;
 #  endif

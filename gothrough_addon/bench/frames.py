@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..blender import compat
-from ..core.geometry import polygons
 from ..core.visibility.tree import TreeLimits, VisibilityTree
 from ..core.visibility.view import View
 from ..play.snapshots import current_snapshot
@@ -17,9 +16,9 @@ from ..poses import viewer
 from ..poses.clones import clipped_clones
 from ..render import frame, resources
 from ..render.compositor import Compositor
-from ..render.fast.painter import draw_depth, own_canvas
 from ..render.frame_input import FrameInput
 from ..render.gpu.canvas import Canvas
+from ..render.native.own_canvas import draw_depth, own_canvas
 
 Size = tuple[int, int]
 
@@ -45,11 +44,9 @@ def prepare(size: Size, depth: int, papers_way: bool = False) -> FrameInput:
     if not papers_way:
         return frame.prepare(snapshot, eye, lens, TreeLimits(depth), None)
     tree = VisibilityTree(
-        snapshot.level.portals.passages, lens, eye.eye_to_world, TreeLimits(depth)
+        snapshot.level.portals.passages, lens, eye.eye_to_world, TreeLimits(depth), exact=False
     )
-    for view in tree:
-        view.rect, view.window = lens.screen, polygons.rectangle(0, 0, *size)
-        view.planes = view.frustum(1.0)
+    tree.rows["low"], tree.rows["high"] = (0, 0), size
     return FrameInput(snapshot, tree, lambda: clipped_clones(snapshot, eye), culls=False)
 
 

@@ -91,7 +91,7 @@ class Hall:
         if colour not in self._materials:
             self._materials[colour] = self._material(colour)
         mesh.materials.append(self._materials[colour])
-        obj = _add(mesh, place)
+        obj: Any = _add(mesh, place)
         obj.color = (*colour, 1.0)
         return obj
 
@@ -130,7 +130,7 @@ def _traveller(hall: Hall) -> None:
 
 
 def _glass(hall: Hall) -> None:
-    bpy.context.scene.view_settings.view_transform = "AgX"  # pyright: ignore
+    bpy.context.scene.view_settings.view_transform = "AgX"
     pane: Any = hall.box((0.0, 2.0, 0.0), (1.8, 2.05, 2.0), _RED, hall.far)
     material: Any = new_material("GoThrough Test", _RED, 1.0)
     nodes = material.node_tree.nodes

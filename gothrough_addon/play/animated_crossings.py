@@ -149,8 +149,8 @@ def _animated(level: Level, cameras: bool) -> list[Object]:
         if roles.carriers[key] == key and properties.traveller(obj).kind == "ANIMATED"
     ]
     if cameras and roles.portals:
-        loose = (obj for key, obj in roles.objects.items() if key not in roles.carriers)
-        found += [obj for obj in loose if obj.type == "CAMERA" and _goes_through(obj)]
+        loose = (obj for key, obj in roles.cameras.items() if key not in roles.carriers)
+        found += [obj for obj in loose if _goes_through(obj)]
     return [obj for obj in found if obj.session_uid not in roles.misplaced]
 
 

@@ -3,8 +3,12 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.geometry.maps import Array
+from ..core.visibility import view_rows
 from ..core.visibility.tree import MAX_VIEWS, TreeLimits, VisibilityTree
-from ..core.visibility.view import View
 
 #: Coarseness of the main views and of small deep ones, from best to cheapest.
 STEPS = ((1, 1), (1, 2), (2, 2), (2, 4), (3, 6), (4, 8), (6, 12), (8, 16))
@@ -32,24 +36,28 @@ class Demand:
     @classmethod
     def of(cls, tree: VisibilityTree, with_root: bool, shrunk: int = 1) -> "Demand":
         """`shrunk` is how many times smaller than the screen the tree's lens is."""
-        painted = [view for view in tree if view.open and (with_root or view.doorway)]
-        minor = sum(view.rect.area for view in painted if _is_minor(view))
-        main = sum(view.rect.area for view in painted) - minor
-        return cls(len(painted), main * shrunk**2 / 1e6, minor * shrunk**2 / 1e6)
+        areas, is_minor = _areas(tree)
+        painted = tree.rows["open"] & (tree.rows["level"] >= (not with_root))
+        minor, main = (float(areas[painted & own].sum()) for own in (is_minor, ~is_minor))
+        return cls(int(painted.sum()), main * shrunk**2 / 1e6, minor * shrunk**2 / 1e6)
 
     def pixels(self, step: int) -> float:
         main, minor = STEPS[step]
         return self.main / main**2 + self.minor / minor**2
 
 
-def _is_minor(view: View) -> bool:
-    return view.depth > 1 and view.rect.area * 16 < view.lens.screen.area
+def _areas(tree: VisibilityTree) -> tuple[Array, NDArray[np.bool_]]:
+    """Each view's pixels, and whether it is small and deep."""
+    low, high = view_rows.pixel_bounds(tree.rows)
+    areas = (high - low).prod(axis=1)
+    return areas, (tree.rows["depth"] > 1) & (areas * 16 < tree.lens.screen.area)
 
 
-def coarsen(tree: VisibilityTree, step: int, shrunk: int = 1) -> None:
-    for view in tree:
-        if view.doorway:
-            view.coarseness = STEPS[step][_is_minor(view)] // shrunk
+def coarsen(tree: VisibilityTree, step: int, shrunk: int = 1, with_root: bool = False) -> None:
+    """Call this before the tree's `root` is asked for."""
+    main, minor = STEPS[step]
+    tree.rows["coarseness"] = np.maximum(np.where(_areas(tree)[1], minor, main) // shrunk, 1)
+    tree.rows["coarseness"][0] = main if with_root else 1
 
 
 class Budget:
@@ -97,7 +105,7 @@ class Budget:
 
     def record(self, tree: VisibilityTree, demand: Demand, step: int, seconds: float) -> None:
         """Learn from a frame: each cost moves by its share of the prediction's error."""
-        self._open = frozenset(view.path for view in tree if view.open)
+        self._open = frozenset(tree.rows["path"][tree.rows["open"]].tolist())
         for_views = demand.views * self.per_view
         predicted = for_views + demand.pixels(step) * self.per_megapixel
         if predicted > 0.0 and seconds > 0.0:

@@ -8,15 +8,14 @@ from numpy.typing import NDArray
 
 from ..core.visibility.lens import Lens
 from ..core.visibility.tree import TreeLimits, VisibilityTree
-from ..core.visibility.view import View
 from ..poses.clones import clipped_clones
 from ..poses.snapshot import Snapshot
 from ..poses.viewer import Viewer
-from . import resources, view_space
+from . import resources
 from .colour_settings import read_colour_settings
 from .compositor import Compositor
 from .fast.forward import count_triangles
-from .fast.painter import FastPainter
+from .fast.painter import FramePainter
 from .frame_input import FrameInput
 from .gpu import shaders
 from .gpu.canvas import Canvas
@@ -26,7 +25,7 @@ from .native.blender_view import BlenderView
 from .native.eevee import EeveePainter
 from .native.solid import SolidPainter
 from .native.stand_ins import StandIns, stand_ins
-from .warp_wires import WarpWires, Wired
+from .warp_wires import WarpWires
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +48,12 @@ def prepare(
     level = snapshot.level
     walls = (lambda: level.geometry.static) if blender is None or blender.shows_all_walls else None
     tree = VisibilityTree(
-        level.portals.passages.of(viewer.space), lens, viewer.eye_to_world, limits, walls
+        level.portals.passages.of(viewer.space),
+        lens,
+        viewer.eye_to_world,
+        limits,
+        walls,
+        blender is not None,
     )
     return FrameInput(snapshot, tree, lambda: clipped_clones(snapshot, viewer))
 
@@ -78,18 +82,8 @@ def blender_painter(
     return kind(inputs, pool, resources.forward, blender, travellers)
 
 
-class _FastPainter(FastPainter):
-    """Draws a view of every sector one sector at a time, each under its own lamps."""
-
-    def finish(self, view: View, canvas: Canvas) -> Canvas:
-        for part in view_space.by_sector(view, self._inputs.level.roles):
-            canvas = super().finish(part, canvas)
-        return canvas
-
-
 def _paint_fast(inputs: FrameInput, pool: RenderTexturePool, wires: WarpWires) -> Canvas:
-    painter = Wired(_FastPainter(inputs, pool, resources.forward), wires, after_finish=True)
-    return Compositor(inputs, painter, pool).picture(inputs.tree.root)
+    return FramePainter(inputs, pool, resources.forward, wires).picture()
 
 
 def draw_linear(inputs: FrameInput, pool: RenderTexturePool) -> Canvas:

@@ -79,22 +79,19 @@ class WarpWires:
 
 @dataclass(frozen=True)
 class Wired:
-    """A painter with wires. `fast` lays down the scene's depth only as it finishes a view."""
+    """One of Blender's painters, with wires."""
 
     painter: Painter
     wires: WarpWires
-    after_finish: bool
 
     def begin(self, view: View) -> Canvas:
         return self.painter.begin(view)
 
     def finish(self, view: View, canvas: Canvas) -> Canvas:
-        if self.after_finish:
-            canvas = self.painter.finish(view, canvas)
         if self.wires.wires:
             with canvas.bound():
                 self.wires.draw(view, canvas)
-        return canvas if self.after_finish else self.painter.finish(view, canvas)
+        return self.painter.finish(view, canvas)
 
 
 def _wire(obj: Object) -> _Wire:

@@ -1,10 +1,10 @@
 """What is wrong with the objects that a level leaves out."""
 
-import math
-
+import numpy as np
 from bpy.types import Object
 
 from ..arguments import FURTHEST
+from ..blender.convert import to_array
 from .records import Fault
 from .roles import ObjectRoles, is_misplaced
 
@@ -17,12 +17,10 @@ def misplacement(obj: Object) -> str:
     while cause.parent is not None and is_misplaced(cause.parent):
         cause = cause.parent
     fault = f"is further away or larger than the limit of {FURTHEST:g}"
-    parts = {"location": cause.location, "scale": cause.scale, "transform": cause.matrix_basis}
-    for name, values in (*parts.items(), ("driven transform", cause.matrix_world)):
-        flat = [x for row in values for x in row] if "transform" in name else values  # pyright: ignore
-        if any(map(math.isnan, flat)):  # pyright: ignore[reportArgumentType]
+    parts = {"location": cause.location, "scale": cause.scale, "transform": cause.matrix_world}
+    for name, values in reversed(parts.items()):
+        if np.isnan(to_array(values)).any():
             fault = f"has a {name} that is not a number"
-            break
     if cause == obj:
         return f'"{obj.name}" {fault}'
     return f'"{obj.name}" hangs from "{cause.name}", which {fault}'

@@ -1,4 +1,4 @@
-"""Joining a crowd of small instances into a few meshes, since each draw call costs Python time."""
+"""Joining a crowd of small instances into a few meshes, so that a level has few records."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.geometry import maps
-from ..core.geometry.meshes import LazyMesh, Mesh
+from ..core.geometry.joining import join
+from ..core.geometry.meshes import LazyMesh
 from .records import ShadedInstance
 
-#: Fewer copies than this are drawn one by one.
+#: Fewer copies than this stay apart.
 _CROWD = 32
 #: Only meshes this small are copied out; for larger ones the call is not what costs.
 _SMALL = 400
@@ -34,7 +35,7 @@ def merged(instances: list[ShadedInstance]) -> list[ShadedInstance]:
         if len(group) < _CROWD or triangles > _SMALL:
             result += group
         else:
-            result += map(_join, _neighbourhoods(group, _CHUNK // triangles))
+            result += map(_join, _neighbourhoods(group, _CHUNK // max(triangles, 1)))
     return result
 
 
@@ -49,27 +50,8 @@ def _neighbourhoods(group: list[ShadedInstance], most: int) -> Iterator[list[Sha
 
 
 def _join(group: list[ShadedInstance]) -> ShadedInstance:
-    first, count = group[0], len(group)
-    source, origin = first.shape.mesh, first.to_world[:3, 3]
-    matrices = maps.array([instance.to_world for instance in group])
-    axes = matrices[:, :3, :3].transpose(0, 2, 1)
-    positions = source.positions @ axes + (matrices[:, None, :3, 3] - origin)
-    cofactors = maps.cofactors(axes)
-
-    # A mirrored copy is wound the other way, so that its outside stays its front.
-    mirrored = (np.linalg.det(matrices) < 0.0)[:, None, None]
-    normals = source.normals @ np.where(mirrored, -cofactors, cofactors)
-    triangles = np.where(mirrored, source.triangles[:, ::-1], source.triangles)
-    triangles = triangles + np.arange(count)[:, None, None] * len(source.positions)
-
-    mesh = Mesh(
-        positions.reshape(-1, 3).astype(np.float32),
-        normals.reshape(-1, 3).astype(np.float32),
-        np.tile(source.uvs, (count, 1)),
-        triangles.reshape(-1, 3).astype(np.int32),
-        np.tile(source.slots, count),
-        {name: np.tile(values, (count, 1)) for name, values in source.colours.items()},
-    )
-    low, high = positions.min(axis=(0, 1)), positions.max(axis=(0, 1))
-    shape = LazyMesh(low, high, first.shape.faces * count, lambda: mesh)
+    first, origin = group[0], group[0].to_world[:3, 3]
+    mesh, _ = join(group, origin)
+    low, high = maps.array(mesh.positions.min(axis=0)), maps.array(mesh.positions.max(axis=0))
+    shape = LazyMesh(low, high, first.shape.faces * len(group), lambda: mesh)
     return replace(first, shape=shape, to_world=maps.translation(origin))

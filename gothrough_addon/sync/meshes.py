@@ -42,7 +42,7 @@ def _finite(mesh: Mesh) -> Mesh:
     """Without the triangles that have a corner which is not a number, or is past the limit."""
     if np.abs(mesh.positions).max(initial=0.0) <= FURTHEST:
         return mesh
-    sound = (np.abs(mesh.positions) <= FURTHEST).all(axis=1)
+    sound: Any = (np.abs(mesh.positions) <= FURTHEST).all(axis=1)
     kept = sound[mesh.triangles].all(axis=1)
     somewhere = mesh.positions[sound.argmax()] if sound.any() else np.zeros(3, np.float32)
     return replace(

@@ -33,6 +33,7 @@ class ObjectRoles:
         self.carriers: dict[int, int] = {}
         self.warps: dict[int, Object] = {}
         self.mirrors: set[int] = set()
+        self.cameras: dict[int, Object] = {}
         self.copies: dict[int, InstancedPortal] = {}
         #: The instance at which there came to be too many copies.
         self.overflow: Object | None = None
@@ -123,6 +124,7 @@ class ObjectRoles:
         if changes.members or any(self._has_new_role(key) for key in changes.touched):
             self.objects = {obj.session_uid: obj for obj in scene.objects}
             self.misplaced = {key for key, obj in self.objects.items() if is_misplaced(obj)}
+            self.cameras = {key: obj for key, obj in self.objects.items() if obj.type == "CAMERA"}
             ours = {key: obj for key, obj in self.objects.items() if properties.has_settings(obj)}
             self.portals = {key: obj for key, obj in ours.items() if properties.is_portal(obj)}
             self.travellers = {

@@ -1,5 +1,6 @@
 """The scene's visible meshes and lamps, read again only where they have changed."""
 
+import itertools
 from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from types import MappingProxyType
@@ -31,6 +32,7 @@ from .sky import read_sky
 Matrices = Mapping[int, Array]
 NO_MATRICES: Matrices = MappingProxyType({})
 
+_versions = itertools.count()
 _NO_SURFACE = {"EMPTY", "CAMERA", "ARMATURE", "LATTICE", "LIGHT_PROBE", "SPEAKER", "LIGHT"}
 
 
@@ -78,8 +80,8 @@ class SceneGeometry:
         #: One that has an `anchor` is where it was read, which may be behind its traveller.
         self.lamps: list[Lamp] = []
         self.sky = Sky()
-        #: Counts the changes to `static`.
-        self.version = 0
+        #: Differs after any change to `static`, and between any two levels.
+        self.version = next(_versions)
         #: The objects that have only a volume, such as fog, which nothing sees or touches.
         self.volumes: set[int] = set()
         self._entries: dict[int, _Entry] = {}
@@ -187,7 +189,7 @@ class SceneGeometry:
         for key in moved:
             for row, instance in enumerate(self._entries[key].instances, self._rows[key]):
                 self.static.replace(row, instance)
-                self.version += 1
+                self.version = next(_versions)
         return True
 
     def _regroup(self) -> None:
@@ -203,7 +205,7 @@ class SceneGeometry:
                 static += entry.instances
                 sectors += [roles.sector_of(key)] * len(entry.instances)
         self.static = SpatialIndex(static, sectors)
-        self.version += 1
+        self.version = next(_versions)
         used = {entry.shape for entry in self._entries.values()}
         self._bare_shapes = {k: shape for k, shape in self._bare_shapes.items() if shape in used}
 

@@ -19,11 +19,10 @@ from ..render.budget import Budget, Demand
 from ..render.colour_settings import read_colour_settings
 from ..render.compositor import Compositor
 from ..render.fast.forward import count_triangles
-from ..render.fast.painter import buffer_size
 from ..render.frame_input import FrameInput
 from ..render.gpu import canvas
 from ..render.gpu.canvas import Canvas
-from ..render.gpu.pool import RenderTexturePool
+from ..render.gpu.pool import RenderTexturePool, buffer_size
 from ..render.native.blender_view import BlenderView
 from ..render.native.stand_ins import StandIns
 from ..render.warp_wires import WarpWires, Wired
@@ -90,16 +89,16 @@ class RegionPortals:
         seconds, patience = settings.frame_budget / 1e3 or math.inf, budget.PATIENCE[self._turn]
         spending = self._budget(blender)
         tree = _tree(snapshot, blender, spending, seconds, patience)
-        self.cover = _cover(snapshot.level, blender, tree.root.space)
+        self.cover = _cover(snapshot.level, blender, tree.space)
         whole = self.cover is not Coverage.PORTALS
-        if (rect := tree.root.rect if whole else tree.rect) is not None:
-            self._rect = rect.grown(_HEM, tree.root.rect)
+        screen = tree.lens.screen
+        if (rect := screen if whole else tree.rect) is not None:
+            self._rect = rect.grown(_HEM, screen)
             demand = Demand.of(tree, with_root=whole)
             step = spending.step(demand, seconds, patience)
-            budget.coarsen(tree, step)
-            tree.root.coarseness = budget.STEPS[step][0] if whole else 1
+            budget.coarsen(tree, step, with_root=whole)
             has_depth = not whole and _leaves_depth(blender)
-            size = buffer_size(tree.root.lens, *self._rect[2:])
+            size = buffer_size(screen[2:], *self._rect[2:])
             depth = overlay_layer.copy_depth(self._rect, size) if has_depth else None
             inputs = FrameInput(snapshot, tree, lambda: whole_clones(snapshot))
             self._job = _PaintJob(inputs, demand, step, depth, time.perf_counter() - started)
@@ -119,7 +118,10 @@ class RegionPortals:
         seconds = time.perf_counter() - started
         self._budget(blender).record(job.inputs.tree, job.demand, job.step, seconds)
 
-        if properties.scene_settings(bpy.context.scene).show_statistics:
+        if (
+            properties.scene_settings(bpy.context.scene).show_statistics
+            and not blender.has_fast_look
+        ):
             job.inputs.triangles = count_triangles(job.inputs)
         size = resources.pool.frame_bytes + self._own.frame_bytes
         self.statistics = Statistics.of(job.inputs, seconds + job.seconds, size, job.step)
@@ -131,22 +133,24 @@ class RegionPortals:
 
     def _paint(self, job: _PaintJob, blender: BlenderView, rect: Rect) -> Canvas:
         inputs, pool, forward = job.inputs, resources.pool, resources.forward
-        root = inputs.tree.root
+        lens = inputs.tree.lens
         self._own.start_frame()
-        eye_to_clip = root.lens.projection(rect, root.near, root.far)
-        eye_to_clip[2] = root.lens.eye_to_clip[2]
-        layer = Canvas(self._own.acquire(*buffer_size(root.lens, *rect[2:])), rect, 1, eye_to_clip)
+        eye_to_clip = lens.projection(rect, lens.near, lens.far)
+        eye_to_clip[2] = lens.eye_to_clip[2]
+        layer = Canvas(
+            self._own.acquire(*buffer_size(lens.screen[2:], *rect[2:])), rect, 1, eye_to_clip
+        )
         wires = WarpWires.of(inputs.level, blender.space)
         pool.start_frame()
         if blender.has_fast_look:
             _copy(frame.draw_fast(inputs, pool, wires), layer)
             return layer
 
-        travellers = StandIns(inputs)
+        root, travellers = inputs.tree.root, StandIns(inputs)
         if inputs.level.portals.warps:
             travellers.add_travellers()
         painter = frame.blender_painter(inputs, blender, pool, travellers)
-        compositor = Compositor(inputs, Wired(painter, wires, after_finish=False), pool)
+        compositor = Compositor(inputs, Wired(painter, wires), pool)
         if self.cover is not Coverage.PORTALS:
             _copy(compositor.picture(root), layer)
             return layer
@@ -191,7 +195,9 @@ def _tree(
     lens = Lens.of(to_array(blender.data.window_matrix), region.width, region.height)
     limits = spending.limits(eye.depth, seconds, patience)
     walls = (lambda: level.geometry.static) if blender.shows_all_walls else None
-    return VisibilityTree(eye.passages, lens, eye.eye_to_world, limits, walls)
+    return VisibilityTree(
+        eye.passages, lens, eye.eye_to_world, limits, walls, not blender.has_fast_look
+    )
 
 
 def _cover(level: Level, blender: BlenderView, space: Space) -> Coverage:

@@ -8,7 +8,7 @@ import pytest
 import scenes
 from gothrough.gothrough_addon import cli
 from gothrough.gothrough_addon.doctor import examination, report
-from gothrough.gothrough_addon.render import compositor, frame
+from gothrough.gothrough_addon.render.fast import draw_calls, pastes
 from gothrough.gothrough_addon.render.gpu import shaders
 
 
@@ -41,14 +41,14 @@ def first_twin():
 
 
 def test_a_portal_that_is_not_pasted_is_found(monkeypatch):
-    monkeypatch.setattr(compositor, "_outline", lambda *_: [])
+    monkeypatch.setattr(pastes.Pastes, "paste", lambda *_: None)
     verdict = first_twin()
     assert not verdict.is_right
     assert "of pixels differ" in verdict.detail
 
 
 def test_blank_pictures_do_not_pass_for_twins(monkeypatch):
-    monkeypatch.setattr(frame.FastPainter, "finish", lambda _self, _view, canvas: canvas)
+    monkeypatch.setattr(draw_calls.Submitter, "submit", lambda *_: None)
     assert "nothing is drawn" in first_twin().detail
 
 

@@ -63,6 +63,8 @@ class SpatialIndex(Generic[P]):
         low, high = corners.min(axis=1), corners.max(axis=1)
         self.centres = (low + high) / 2.0
         self.extents = (high - low) / 2.0
+        #: More than the area of any triangle that fits into each box.
+        self.largest_areas = _largest_areas(self.extents)
         self._grids: _Grids | None = None
         self._replaced: dict[int, MeshInstance] = {}
         self._sectors = list(sectors) if any(sectors) else None
@@ -100,6 +102,7 @@ class SpatialIndex(Generic[P]):
         self._replaced.setdefault(row, self.items[row])
         self.items[row] = item  # pyright: ignore[reportCallIssue, reportArgumentType]
         self.centres[row], self.extents[row] = (low + high) / 2.0, (high - low) / 2.0
+        self.largest_areas[row] = _largest_areas(self.extents[row])
         if self._grids is not None:
             self._grids.file(row, self.centres[row].tolist(), float(self.extents[row].max()))
         for space, (part, rows) in list(self._parts.items()):
@@ -132,14 +135,21 @@ class SpatialIndex(Generic[P]):
         """Those that may reach in front of all the planes, nearest to `eye` first."""
         return self.ranked(planes, eye)[0]
 
-    def ranked(self, planes: Array, eye: Array) -> tuple[list[P], list[float]]:
-        """The same, with the square of each one's distance from the eye."""
+    def ranked(
+        self, planes: Array, eye: Array, least_angle: float = 0.0
+    ) -> tuple[list[P], list[float]]:
+        """The same, with the square of each one's distance from the eye.
+
+        Those that are too small to fill `least_angle` steradians are left out.
+        """
         normals = planes[:, :3]
         heights = normals @ self.centres.T + np.abs(normals) @ self.extents.T + planes[:, 3:]
         rows = np.flatnonzero(heights.min(axis=0) >= 0.0)
         gaps = np.maximum(np.abs(self.centres[rows] - eye) - self.extents[rows], 0.0)
         squares = np.einsum("ij,ij->i", gaps, gaps)
         order = np.argsort(squares, kind="stable")
+        if least_angle:
+            order = order[(self.largest_areas[rows] >= least_angle * squares)[order]]
         return [self.items[i] for i in rows[order].tolist()], squares[order].tolist()
 
     def meet(self, origin: Array, direction: Array) -> bool:
@@ -152,3 +162,7 @@ class SpatialIndex(Generic[P]):
     def bottom(self, up: Array) -> float:
         """The least height of anything, along a unit direction."""
         return float((self.centres @ up - self.extents @ np.abs(up)).min(initial=0.0))
+
+
+def _largest_areas(extents: Array) -> Array:
+    return 4.0 * np.sqrt(((extents * extents[..., (1, 2, 0)]) ** 2).sum(axis=-1))

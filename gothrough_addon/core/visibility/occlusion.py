@@ -64,8 +64,8 @@ class Occluders:
     def __init__(self, view: View, index: SpatialIndex[MeshInstance], least_pixels: float) -> None:
         """Triangles that cannot cover `least_pixels` square pixels are left out."""
         self._view = view
-        placements, squares = index.ranked(view.planes, view.eye)
         least = least_pixels * view.lens.pixel_size**2
+        placements, squares = index.ranked(view.planes, view.eye, least * view.lens.perspective)
         if not view.lens.perspective:
             squares = [maps.scale_of(view.eye_to_world) ** 2] * len(squares)
         walls, room = [], _MOST_TRIANGLES

@@ -1,35 +1,32 @@
 """Which views a frame needs."""
 
-import heapq
-import math
+import itertools
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+
+import numpy as np
 
 from ...errors import UserError
 from ..geometry import maps, polygons
 from ..geometry.maps import Array
 from ..geometry.meshes import MeshInstance
 from ..geometry.polygons import Polygon
-from ..geometry.spaces import SKIN
 from ..geometry.spatial_index import SpatialIndex
-from ..portals.passage import Passage, Passages
+from ..portals.passage import Passages
+from . import narrowing, sight_lines, view_rows
 from .lens import Lens, Rect
-from .occlusion import Occluders, nearness, thoroughness
+from .narrowing import ProjectedPortal
 from .view import View, ViewEntry
+from .view_rows import Indices, Rows
 
 MAX_DEPTH = 128
 MAX_VIEWS = 4096
 
-#: After this many portals in one view, find out how far the walls let it see at all.
-_FEW_PORTALS = 6
-#: An eye this far behind a portal is taken to be on it, and one on it to be this far in front.
-_TOUCH = 1e-5
-#: The share of a pixel by which a portal stands off its wall; see `_child_view`.
-_STAND_OFF = 0.03
-#: A little more than the skin by which a warp's faces stand outside its box.
-_MOUTH = 1.25 * SKIN
+#: Growing waits for the walls to be asked about once this many views are in doubt.
+_MOST_IN_DOUBT = 32
+#: A view that fills this share of the screen is narrowed if a third of its rays are stopped.
+_LARGE = 1.0 / 32.0
 
 #: Asked only once a portal is in view, since reading the walls may take time.
 Walls = Callable[[], SpatialIndex[MeshInstance]]
@@ -54,31 +51,12 @@ class TreeLimits:
     favoured: frozenset[int] = frozenset()
 
 
-@dataclass(frozen=True)
-class _ProjectedPortal:
-    """A portal in a view: how far it stands off its plane, and its outline on the screen."""
-
-    passage: Passage
-    gap: float
-    lift: float
-    surface: Array
-    outline: Polygon
-    nearness: Array
-    span: tuple[float, float]
-
-
-class _Occluder(NamedTuple):
-    """A child that hides what is behind it: its box on the screen, its outline and nearness."""
-
-    child: View
-    box: tuple[float, ...]
-    shape: tuple[Polygon, Array]
-
-
 class VisibilityTree:
-    """The paper's tree, with each view narrowed to the part of its portal that can be seen.
+    """The paper's tree, grown a level at a time, with each view narrowed to what can be seen of it.
 
+    `rows` has the views, each after its parent; `root` and iterating give them as `View` objects.
     With `walls`, portals that are hidden behind them or behind other portals are left out too.
+    That is worked out `exact`ly for every view, or else only where a few rays suggest that it pays.
     The eye is in the space that `passages` lead out of.
     """
 
@@ -89,17 +67,211 @@ class VisibilityTree:
         eye_to_world: Array,
         limits: TreeLimits,
         walls: Walls | None = None,
+        exact: bool = True,
     ) -> None:
-        self.root = View.root(lens, eye_to_world, passages.space)
+        self.lens, self.space, self.table = lens, passages.space, view_rows.table_of(passages)
+        self.rows: Rows = view_rows.root(lens, eye_to_world)
+        self._limits, self._walls, self._exact = limits, walls, exact
+        self._views: dict[int, View] = {}
+        self._portals: dict[int, ProjectedPortal] = {}
+        self._windows: dict[int, Polygon] = {}
+        if len(passages):
+            self._grow()
+        shut = ~self.rows["open"]
         #: Open views, the root included.
-        self.views = 1
+        self.views = len(shut) - int(shut.sum())
         #: Portals within the depth, and faces of warps, that the budget has left shut.
-        self.cut = 0
-        self._passages = passages
-        self._walls = walls
-        self._covers: dict[View, list[_Occluder]] = {}
-        self._horizons: dict[tuple[View, float], float] = {}
-        self._grow(limits)
+        self.cut = int((shut & (self.rows["depth"] <= limits.depth)).sum())
+        if self.cut:
+            # A warp's face has no fill. Without it the box shows as it is modelled.
+            self._keep(~shut | self.table.rows["has_fill"][self.rows["passage"]])
+
+    def _grow(self) -> None:
+        limits, table = self._limits, self.table
+        store, count, tested = self.rows, 1, 1
+        budget = min(limits.views or MAX_VIEWS, MAX_VIEWS)
+        has_warps = not table.rows["opens_wall"].all()
+        parents, opened = np.zeros(1, np.intp), 1
+        while len(parents):
+            new = view_rows.children(store, parents, table, self.lens)
+            new["open"] = new["depth"] <= limits.depth
+            first, count = count, count + len(new)
+            if count > len(store):
+                store, before = np.empty(2 * count + 64, store.dtype), store
+                store[:first] = before[:first]
+            store[first:count] = new
+            self.rows = rows = store[:count]
+            parents = new["open"].nonzero()[0] + first
+            opened += len(parents)
+            in_doubt = count - tested >= _MOST_IN_DOUBT and len(new) > 1
+            if self._exact or has_warps or in_doubt or opened > budget or not len(parents):
+                self._cull(tested)
+                opened, tested = self._spend(budget), count
+                parents = (rows["open"] & rows["alive"])[first:].nonzero()[0] + first
+        self._keep(self.rows["alive"])
+
+    def _cull(self, first: int) -> None:
+        """Drop or narrow those of the rows from `first` on that walls or portals hide."""
+        rows = self.rows
+        doubted = np.arange(first, len(rows)) if self._exact else self._suspects(first)
+        for level in np.unique(rows["level"][doubted]).tolist() if len(doubted) else ():
+            asked = doubted[(rows["level"][doubted] == level) & rows["alive"][doubted]]
+            for parent in np.unique(rows["parent"][asked]).tolist():
+                self._narrow(parent, asked[rows["parent"][asked] == parent].tolist())
+            self._hand_down(level)
+
+    def _suspects(self, first: int) -> Indices:
+        """The open views that rays find hidden, or large and partly hidden; and warps' faces."""
+        rows, lens, table = self.rows, self.lens, self.table
+        numbers = rows["open"][first:].nonzero()[0] + first
+        if self._walls is None or not len(numbers):
+            return numbers[:0]
+        views = rows[numbers]
+        parents, portals = rows[views["parent"]], table.rows[views["passage"]]
+        spots = sight_lines.pixels(views)
+        ends = sight_lines.on_planes(spots, views["portal"], lens, 0.996)
+        inside = (ends @ views["planes"][:, view_rows.EDGES :].transpose(0, 2, 1)).min(
+            axis=2
+        ) >= 0.0
+        to_world = parents["eye_to_world"].transpose(0, 2, 1)
+        starts, ends = sight_lines.starts(spots, parents, lens) @ to_world, ends @ to_world
+        stopped = np.zeros(inside.shape, bool)
+        for space in set(parents["space"].tolist()):
+            rays = inside & (parents["space"] == space)[:, None]
+            if rays.any():
+                others = rows["passage"][first:]
+                others = table.rows[np.unique(others[table.entry_space[others] == space])]
+                walls, least = self._walls().of(table.spaces[space]), 0.02 * portals["area"].min()
+                hits = sight_lines.first_hits(starts[rays], ends[rays], walls, least, others)
+                stopped[rays] = hits < 1.0
+        hidden, counted = stopped.sum(axis=1), inside.sum(axis=1)
+        is_large = (views["high"] - views["low"]).prod(axis=1) > _LARGE * lens.screen.area
+        is_hidden = np.where(is_large, 3 * hidden >= counted, (hidden == counted) & (counted > 0))
+        return numbers[is_hidden | ~portals["opens_wall"]]
+
+    def _narrow(self, parent: int, asked: list[int]) -> None:
+        view, rows = self.view(parent), self.rows
+        walls = self._walls().of(view.space) if self._walls else None
+        for row, window in narrowing.windows(view, self._portals_in(parent), asked, walls).items():
+            if len(window) > 2:
+                self._windows[row] = window
+                x0, y0, x1, y1 = polygons.bounds(window)
+                rows["low"][row], rows["high"][row] = (x0, y0), (x1, y1)
+            else:
+                rows["alive"][row] = False
+
+    def _hand_down(self, level: int) -> None:
+        """A level's views have shrunk, died or been shut, and so may those below."""
+        rows = self.rows
+        starts = rows["level"].searchsorted(np.arange(level, rows["level"][-1] + 2)).tolist()
+        for start, end in itertools.pairwise(starts):
+            views, parents = rows[start:end], rows["parent"][start:end]
+            views["low"] = np.maximum(views["low"], rows["low"][parents])
+            views["high"] = np.minimum(views["high"], rows["high"][parents])
+            low, high = view_rows.pixel_bounds(views)
+            room = np.minimum.reduce(np.minimum(high - low, views["high"] - views["low"]), 1)
+            views["alive"] &= rows["alive"][parents] & rows["open"][parents] & (room > 0.0)
+
+    def _spend(self, budget: int) -> int:
+        """Shut all but the largest views, and give how many are open."""
+        rows, limits = self.rows, self._limits
+        (opened,) = (rows["open"] & rows["alive"]).nonzero()
+        if len(opened) <= budget:
+            return len(opened)
+        if limits.views is None:
+            raise TooManyViewsError(
+                f"Depth {limits.depth} needs more than the limit of {MAX_VIEWS} views here; "
+                "choose a smaller depth"
+            )
+        areas = (rows["high"] - rows["low"]).prod(axis=1)
+        for row, window in self._windows.items():
+            areas[row] = polygons.area(window)
+        areas *= 1 + np.isin(rows["path"], list(limits.favoured))
+        sizes, parents = areas.tolist(), rows["parent"].tolist()
+        sizes[0] = np.inf
+        for row, parent in enumerate(parents):
+            # None may outrank the view that it is seen in.
+            sizes[row] = sizes[parent] if sizes[parent] < sizes[row] else sizes[row]
+        shut = opened[np.argsort(-maps.array(sizes)[opened], kind="stable")[budget:]]
+        rows["open"][shut] = False
+        self._hand_down(int(rows["level"][shut].min()))
+        return budget
+
+    def _keep(self, wanted: np.ndarray) -> None:
+        if wanted.all():
+            return
+        numbers = np.where(wanted, np.cumsum(wanted) - 1, -1)
+        self.rows = self.rows[wanted]
+        self.rows["parent"] = numbers[self.rows["parent"]]
+        new = numbers.tolist()
+        self._views, self._portals, self._windows = (  # pyright: ignore[reportAttributeAccessIssue]
+            {new[row]: value for row, value in known.items() if new[row] >= 0}
+            for known in (self._views, self._portals, self._windows)
+        )
+
+    def _portals_in(self, parent: int) -> dict[int, ProjectedPortal]:
+        rows = self.rows[1:]
+        (found,) = ((rows["parent"] == parent) & rows["alive"]).nonzero()
+        return {row: self._portal(row) for row in (found + 1).tolist()}
+
+    def _portal(self, number: int) -> ProjectedPortal:
+        if number not in self._portals:
+            row = self.rows[number]
+            passage = self.table.passages[row["passage"]]
+            surface = passage.entry.surface.copy()
+            surface[:3, 2] += passage.entry.normal * row["lift"]
+            self._portals[number] = ProjectedPortal(
+                self.view(int(row["parent"])),
+                passage,
+                surface,
+                view_rows.nearness(row["portal"][None], self.lens)[0],
+                (*row["low"], *row["high"]),
+            )
+        return self._portals[number]
+
+    def view(self, number: int) -> View:
+        """One row as an object, with its exact window. Only `root` gives views their children."""
+        if number in self._views:
+            return self._views[number]
+        row, lens = self.rows[number].copy(), self.lens
+        if not number:
+            view = View.root(lens, row["eye_to_world"], self.space)
+        else:
+            portal = self._portal(number)
+            window = self._windows.get(number) or portal.outline or polygons.rectangle(*portal.box)
+            (x, y), (right, top) = (
+                side.astype(int).tolist() for side in view_rows.pixel_bounds(row)
+            )
+            view = View(
+                lens,
+                row["eye_to_world"],
+                row["world_to_eye"],
+                window,
+                Rect(x, y, right - x, top - y),
+                lens.near,
+                float(row["far"]),
+                int(row["depth"]),
+                portal.passage.exit_space,
+                int(row["path"]),
+                narrowing.span_of(lens, window, portal.nearness),
+                maps.unit_plane(row["planes"][view_rows.CLIP] @ row["world_to_eye"]),
+                ViewEntry(portal.passage, portal.surface),
+            )
+        self._views[number] = view
+        return view
+
+    @cached_property
+    def root(self) -> View:
+        rows = self.rows
+        states = zip(
+            *(rows[name].tolist() for name in ("parent", "open", "coarseness")), strict=True
+        )
+        for number, (parent, is_open, coarseness) in enumerate(states):
+            view = self.view(number)
+            view.open, view.coarseness = is_open, coarseness
+            if number:
+                self.view(parent).children.append(view)
+        return self.view(0)
 
     def __iter__(self) -> Iterator[View]:
         """Every node, each before its children."""
@@ -112,193 +284,38 @@ class VisibilityTree:
     @cached_property
     def rect(self) -> Rect | None:
         """The part of the screen that portals take up."""
-        found = None
-        for child in self.root.children:
-            found = child.rect if found is None else found.union(child.rect)
-        return found
-
-    def horizon(self, view: View, margin: float, search: bool = True) -> float:
-        """A distance beyond which nothing shows within `margin` pixels of the view's window.
-
-        Without `search` it is the far plane's, unless a better one is known already.
-        """
-        if self._walls is not None and search and (view, margin) not in self._horizons:
-            occluders = Occluders(
-                view, self._walls().of(view.space), 2e-3 * polygons.area(view.window)
-            )
-            covers = (cover.shape for cover in self._covers.get(view, ()))
-            self._horizons[view, margin] = occluders.horizon(margin, covers)
-        return self._horizons.get((view, margin), view.far)
-
-    def _grow(self, limits: TreeLimits) -> None:
-        waiting: list[tuple[float, int, View]] = []
-        seen = 0
-        view = self.root
-        while True:
-            view.children = self._children(view)
-            for child in view.children:
-                if child.depth <= limits.depth:
-                    seen += 1
-                    size = polygons.area(child.window) * (1 + (child.path in limits.favoured))
-                    heapq.heappush(waiting, (-size, seen, child))
-            if limits.views is None and seen >= MAX_VIEWS:
-                raise TooManyViewsError(
-                    f"Depth {limits.depth} needs more than the limit of {MAX_VIEWS} views here; "
-                    "choose a smaller depth"
-                )
-            if not waiting or self.views >= min(limits.views or MAX_VIEWS, MAX_VIEWS):
-                self.cut = len(waiting)
-                if any(_shows_nothing(child) for _, _, child in waiting):
-                    self._drop_empty_views()
-                return
-            view = heapq.heappop(waiting)[2]
-            view.open = True
-            self.views += 1
-
-    def _drop_empty_views(self) -> None:
-        """A warp's face has no fill. Without it the box shows as it is modelled."""
-        for view in list(self):
-            view.children = [child for child in view.children if not _shows_nothing(child)]
-        for covers in self._covers.values():
-            covers[:] = [cover for cover in covers if not _shows_nothing(cover.child)]
-        self._horizons.clear()
-
-    def _children(self, view: View) -> list[View]:
-        candidates = self._passages.of(view.space).within(view.planes)
-        projected = [s for passage in candidates if (s := _project(view, passage)) is not None]
-        if self._walls is None or not projected:
-            found = [_child_view(view, s, s.outline) for s in projected]
-            return [child for child in found if child is not None]
-
-        least = min(
-            polygons.area(s.outline) * thoroughness(s.passage).least_share for s in projected
-        )
-        occluders = Occluders(view, self._walls().of(view.space), least)
-        covers = self._covers[view] = []
-        projected.sort(key=lambda portal: portal.span[0])
-        horizon = view.far
-        children = []
-        for rank, portal in enumerate(projected):
-            if rank == _FEW_PORTALS and len(projected) > 2 * _FEW_PORTALS:
-                horizon = self.horizon(view, 0.0)
-            if portal.span[0] > horizon:
-                break
-            x0, y0, x1, y1 = box = polygons.bounds(portal.outline)
-            nearer = (
-                c
-                for _, (a0, b0, a1, b1), c in covers
-                if a0 < x1 and x0 < a1 and b0 < y1 and y0 < b1
-            )
-            care = thoroughness(portal.passage)
-            parts = occluders.visible(portal.outline, portal.nearness, nearer, care)
-            if _is_in_mouth(view, portal, parts):
-                continue
-            window = parts[0] if len(parts) == 1 else polygons.hull(p for q in parts for p in q)
-            if len(window) > 2 and (child := _child_view(view, portal, window)) is not None:
-                children.append(child)
-                if len(portal.passage.entry.parts) == 1:
-                    covers.append(_Occluder(child, box, (portal.outline, portal.nearness)))
-        return children
-
-
-def _shows_nothing(view: View) -> bool:
-    return not view.open and view.doorway is not None and not view.doorway.passage.has_fill
-
-
-def _is_in_mouth(view: View, portal: _ProjectedPortal, parts: list[Polygon]) -> bool:
-    """Whether all that shows of a warp's side is the strip between its way in and its lining.
-
-    The stretched copy has the lining's end too, so the strip needs no view of its own.
-    """
-    if not (view.space.warp and portal.passage.warp and view.doorway and view.doorway.passage.warp):
-        return False
-    depth = _MOUTH * max(float(view.space.warp.stretch.max()), 1.0)
-    plane = view.doorway.passage.exit.plane - (0.0, 0.0, 0.0, depth)
-    row = plane @ view.eye_to_world @ view.lens.pixel_to_eye
-    beyond = (row[:3] + row[3] * portal.nearness).tolist()
-    return all(polygons.extremes(part, beyond)[1] <= 0.0 for part in parts)
-
-
-def _span(lens: Lens, polygon: Polygon, near: Array) -> tuple[float, float]:
-    """The least and greatest distance of a plane within a polygon on the screen."""
-    least, most = polygons.extremes(polygon, near.tolist())
-    return (1.0 / max(most, 1e-9), 1.0 / max(least, 1e-9)) if lens.perspective else (-most, -least)
-
-
-def _project(view: View, passage: Passage) -> _ProjectedPortal | None:
-    entry, lens = passage.entry, view.lens
-    gap = 2.0 * entry.grain
-    if lens.perspective:
-        height = maps.height_above(entry.plane, view.eye)
-        if height < -_TOUCH:
+        low, high = view_rows.pixel_bounds(self.rows[self.rows["level"] == 1])
+        if not len(low):
             return None
-        distance = max(height, maps.length(view.eye - entry.centre) - entry.radius)
-        gap += _STAND_OFF * lens.pixel_size * distance
-        lift = min(gap, height / 2.0, height - _TOUCH)
-    else:
-        towards_eye = view.eye_to_world[:3, 2]
-        if entry.normal @ towards_eye < 1e-5 * maps.length(towards_eye):
-            return None
-        gap += _STAND_OFF * lens.pixel_size * maps.length(towards_eye)
-        lift = gap
-    if not passage.opens_wall:
-        # Lifted, a warp's faces would part along its edges, and rise through its floor.
-        lift = min(lift, 0.0)
+        (x, y), (right, top) = low.min(axis=0).astype(int), high.max(axis=0).astype(int)
+        return Rect(int(x), int(y), int(right - x), int(top - y))
 
-    surface = entry.surface.copy()
-    surface[:3, 2] += entry.normal * lift
-    visible = polygons.clip(entry.hull, (view.planes @ surface).tolist())
-    if not visible:
-        return None
-    outline = polygons.project(visible, (view.world_to_pixel @ surface).tolist())
-    if polygons.area(outline) < 1e-6:
-        return None
-    plane = entry.plane @ view.eye_to_world
-    plane[3] -= lift
-    near = nearness(view, plane)
-    return _ProjectedPortal(passage, gap, lift, surface, outline, near, _span(lens, outline, near))
+    def reach(self, numbers: Indices) -> Array:
+        """A guess at how far some views see: the distance of the farthest of a few rays' hits."""
+        rows, lens, table = self.rows, self.lens, self.table
+        views = rows[numbers]
+        if self._walls is None:
+            return views["far"]
+        spots = sight_lines.pixels(views)
+        starts = sight_lines.starts(spots, views, lens)
+        ends = sight_lines.on_planes(spots, views["planes"][:, view_rows.FAR], lens)
+        inside = (ends @ views["planes"][:, view_rows.EDGES :].transpose(0, 2, 1)).min(
+            axis=2
+        ) >= 0.0
+        to_world, shares = views["eye_to_world"].transpose(0, 2, 1), np.ones(inside.shape)
+        for space in set(views["space"].tolist()):
+            own = views["space"] == space
+            portals = table.rows[rows["passage"][1:][np.isin(rows["parent"][1:], numbers[own])]]
+            a, b = ((points @ to_world)[own].reshape(-1, 4) for points in (starts, ends))
+            hits = sight_lines.first_hits(a, b, self._walls().of(table.spaces[space]), 0.0, portals)
+            shares[own] = np.minimum(hits, 1.0).reshape(-1, inside.shape[1])
+        distances = -(starts[:, :, 2] + (ends - starts)[:, :, 2] * shares)
+        return distances.max(axis=1, where=inside, initial=0.0)
 
-
-def _child_view(parent: View, portal: _ProjectedPortal, window: Polygon) -> View | None:
-    """The view behind a portal, or None if the window holds no pixel's centre.
-
-    The portal stands `lift` in front of its plane, so that a wall under it never shows. The
-    far side is clipped `gap` beyond the exit for the same reason, and is drawn nearer by just
-    enough to overlap the portal by another `gap`. So no crack opens on the threshold, and the
-    whole shift is a tenth of a pixel. Past a warp's face next to nothing is clipped, since a
-    wall there belongs to the view.
-    """
-    lens = parent.lens
-    x0, y0, x1, y1 = polygons.bounds(window)
-    x, y = max(math.ceil(x0 - 0.52), 0), max(math.ceil(y0 - 0.52), 0)
-    right = min(math.floor(x1 + 0.52), lens.width)
-    top = min(math.floor(y1 + 0.52), lens.height)
-    if right <= x or top <= y:
-        return None
-
-    passage, gap, lift = portal.passage, portal.gap, portal.lift
-    clipped = gap if passage.opens_wall else 2.0 * passage.entry.grain
-    shift = passage.entry.normal * (lift + clipped + gap)
-    parent_to_child = passage.entry_to_exit @ maps.translation(-shift)
-    child_to_parent = maps.translation(shift) @ passage.exit_to_entry
-    beyond = -passage.entry.plane
-    beyond[3] += lift + gap
-
-    span = _span(lens, window, portal.nearness)
-    return View(
-        lens,
-        eye_to_world=parent_to_child @ parent.eye_to_world,
-        world_to_eye=parent.world_to_eye @ child_to_parent,
-        window=window,
-        rect=Rect(x, y, right - x, top - y),
-        near=lens.near,
-        # The clip range starts anew at each portal, so a deep corridor does not end early.
-        far=lens.far + max(min(span[1], parent.far), 0.0),
-        depth=parent.depth + passage.depth,
-        space=passage.exit_space,
-        path=hash((parent.path, passage.entry_key)),
-        span=span,
-        clip_plane=maps.unit_plane(beyond @ child_to_parent),
-        doorway=ViewEntry(passage, portal.surface),
-        open=False,
-    )
+    def horizon(self, number: int, margin: float) -> float:
+        """A distance beyond which nothing shows within `margin` pixels of a view's window."""
+        view = self.view(number)
+        if self._walls is None:
+            return view.far
+        portals = self._portals_in(number).values()
+        return narrowing.horizon(view, self._walls().of(view.space), margin, portals)

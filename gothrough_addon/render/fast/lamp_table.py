@@ -57,7 +57,8 @@ class BeamLight:
     #: The warp that its lamp, which has no shadow, stands in and that it lights the outside of.
     leaves: Warp | None = None
     shadows: dict[ShadowTile, ShadowMap] = field(default_factory=dict)
-    _cubes: dict[int, list[ShadowTile]] = field(default_factory=dict)
+    #: The maps of all faces of its cube, by their size.
+    cubes: dict[int, list[ShadowMap]] = field(default_factory=dict)
     _looked_at: object = None
     _walls: list[ShadedInstance] | None = None
     _walled_off: bool = False
@@ -68,10 +69,7 @@ class BeamLight:
         return self.beam.parallel or not self.lamp.casts_shadow
 
     def cube(self, size: int) -> list[ShadowTile]:
-        if size not in self._cubes:
-            width = min(max(_half_width(self.lamp), 0.02), 1.0)
-            self._cubes[size] = cube_tiles(self.beam, size, width)
-        return self._cubes[size]
+        return cube_tiles(self.beam, size, min(max(_half_width(self.lamp), 0.02), 1.0))
 
     def is_walled_off(self, geometry: SceneGeometry) -> bool:
         """Whether fixed walls stop all of it before some portal on its way."""

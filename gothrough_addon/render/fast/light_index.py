@@ -13,6 +13,7 @@ from ...core.visibility.beams import Beam
 from ...core.visibility.light_portals import LightPortals
 from ...sync.records import Lamp
 from .lamp_table import BeamLight, lights_of
+from .light_sets import LitViews
 
 #: A sun's light through a portal counts as that of a lamp of this reach in the doorway.
 _SUN_PATCH = 50.0
@@ -59,23 +60,23 @@ class LightIndex:
         stale = {self.lights[row].lamp for row in np.flatnonzero(near)}
         return {lamp: traced for lamp, traced in self._traced.items() if lamp not in stale}
 
-    def reaching(
-        self, space: Space, planes: Array, box: Array, focus: Array, most: int
-    ) -> list[BeamLight]:
-        """Lights that may fall in a box and in front of all planes, brightest at `focus` first.
+    def reaching(self, views: LitViews) -> tuple[_Rows, Array]:
+        """The rows of the lights that may fall on what views draw, and how faint each is in each.
 
-        In a warp, those that pervade it are among them, though their space is the outside.
+        One that does not reach a view is infinitely faint there. In a warp, those that pervade it
+        come first, though their space is the outside.
         """
-        own, outer = self._rows_of(space)
-        rows, faintness = self._tested(own, planes, box, focus)
-        if len(outer):
-            planes = planes @ space.from_world
-            planes /= np.maximum(np.linalg.norm(planes[:, :3], axis=1), 1e-30)[:, None]
-            corners = maps.apply(space.to_world, maps.box_corners(*box))
-            box = np.array((corners.min(axis=0), corners.max(axis=0)))
-            more, fainter = self._tested(outer, planes, box, maps.apply(space.to_world, focus))
-            rows, faintness = np.append(rows, more), np.append(faintness, fainter)
-        return [self.lights[row] for row in rows[np.argsort(faintness, kind="stable")[:most]]]
+        space, (own, outer) = views.space, self._rows_of(views.space)
+        found = self._tested(own, views.planes, views.lows, views.highs, views.foci)
+        if not len(outer):
+            return found
+        planes = views.planes @ space.from_world
+        planes /= np.maximum(np.linalg.norm(planes[:, :, :3], axis=2), 1e-30)[:, :, None]
+        middles = maps.apply(space.to_world, (views.lows + views.highs) / 2.0)
+        halves = (views.highs - views.lows) / 2.0 @ np.abs(space.to_world[:3, :3].T)
+        foci = maps.apply(space.to_world, views.foci)
+        more = self._tested(outer, planes, middles - halves, middles + halves, foci)
+        return np.append(more[0], found[0]), np.concatenate((more[1], found[1]), 1)
 
     def _rows_of(self, space: Space) -> tuple[_Rows, _Rows]:
         """A space's own lights, and those that pervade it from outside."""
@@ -89,20 +90,29 @@ class LightIndex:
             self._members[space] = np.flatnonzero(own), np.flatnonzero(outer)
         return self._members[space]
 
-    def _tested(self, rows: _Rows, planes: Array, box: Array, focus: Array) -> tuple[_Rows, Array]:
-        """The rows that may fall in a box and in front of all planes, and how faint each is."""
-        low, high = box
+    def _tested(
+        self, rows: _Rows, planes: Array, lows: Array, highs: Array, foci: Array
+    ) -> tuple[_Rows, Array]:
         centres = self._centres[rows]
-        gaps = centres - centres.clip(low, high)
-        rows = rows[np.einsum("ij,ij->i", gaps, gaps) < self._radii[rows] ** 2]
-        normals, offsets, corners = planes[:, :3].T, planes[:, 3], self._corners[rows]
-        rows = rows[
-            ((self._centres[rows] @ normals + offsets).min(axis=1) > -self._radii[rows])
-            & ((corners @ normals + offsets).max(axis=1).min(axis=1) >= 0.0)
-            & ((corners.max(axis=1) >= low) & (corners.min(axis=1) <= high)).all(axis=1)
-        ]
-        ranks = self._ranks[rows]
-        return rows, (np.linalg.norm(ranks[:, :3] - focus, axis=1) + ranks[:, 3]) * ranks[:, 4]
+        gaps = centres - np.minimum(np.maximum(centres, lows.min(axis=0)), highs.max(axis=0))
+        rows = rows[(gaps * gaps).sum(axis=1) < self._radii[rows] ** 2]
+        centres, radii = self._centres[rows], self._radii[rows]
+        heights = np.minimum.reduce(planes[:, :, :3] @ centres.T + planes[:, :, 3:], 1)
+        views, columns = (heights > -radii).nonzero()
+
+        low, high, own = lows[views], highs[views], rows[columns]
+        gaps = centres[columns] - np.minimum(np.maximum(centres[columns], low), high)
+        corners, ranks = self._corners[own], self._ranks[own]
+        ahead = planes[views, :, :3] @ corners.transpose(0, 2, 1) + planes[views, :, 3:]
+        reaches = ((gaps * gaps).sum(axis=1) < radii[columns] ** 2) & (
+            ahead.max(axis=2).min(axis=1) >= 0.0
+        )
+        reaches &= ((corners.max(axis=1) >= low) & (corners.min(axis=1) <= high)).all(axis=1)
+        away = np.sqrt(((ranks[:, :3] - foci[views]) ** 2).sum(axis=1))
+        faintness = np.full((len(planes), len(rows)), np.inf)
+        faintness[views[reaches], columns[reaches]] = ((away + ranks[:, 3]) * ranks[:, 4])[reaches]
+        used = (faintness < np.inf).any(axis=0)
+        return rows[used], faintness[:, used]
 
 
 def _trace(lamp: Lamp, portals: LightPortals, depth: int) -> _Traced:

@@ -1,8 +1,6 @@
 """Choosing the beams that light a view, and having their shadow maps ready."""
 
 import weakref
-from collections.abc import Sequence
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -14,19 +12,20 @@ from ...core.geometry.maps import Array
 from ...core.geometry.polygons import Polygon
 from ...core.geometry.spaces import Space
 from ...core.portals.passage import Passages
+from ...core.portals.pieces import Piece
 from ...core.visibility.beams import Beam
 from ...core.visibility.light_portals import LightPortals
 from ...core.visibility.shadow_tiles import sun_tiles
-from ...core.visibility.view import View
 from ...poses import carried_lamps
-from ...poses.clones import Clone
-from ...sync.records import Lamp, ShadedInstance
+from ...sync.records import Lamp
 from ..frame_input import FrameInput
 from ..gpu import atlas
 from ..gpu.view_data import ViewData
-from .draw_calls import DrawCalls
+from . import light_sets
 from .lamp_table import MOST_LAMPS, ROWS, BeamLight
 from .light_index import LightIndex
+from .light_sets import LightSet, LitViews
+from .scene_draws import SceneDraws
 from .shadows import BeamCasters, PortalPlaneTable, ShadowMap, Shadows
 
 #: The size of cube that every lamp of a view is sure to get.
@@ -35,6 +34,8 @@ _LEAST_SIZE = 64
 _MOST_TRIED = 4 * MOST_LAMPS
 #: The rows of `LampData` before the first beam's.
 _HEAD = 4
+#: Small views whose portals are within this many metres share a sun's shadow maps.
+_SUN_SHARING = 12.0
 _NO_PORTALS = Passages()
 _FLAGS = {"SUN": "SUNS", "SPOT": "SPOTS", "AREA": "AREAS"}
 
@@ -42,53 +43,56 @@ _FLAGS = {"SUN": "SUNS", "SPOT": "SPOTS", "AREA": "AREAS"}
 class Lighting:
     """The lamps and shadow maps of a frame.
 
-    `start_frame` once, then `prepare` before each view's canvas is bound, and `bind`.
+    `start_frame` once and `choose` for each space; then `ready` before a page is bound, and `bind`.
     """
 
-    def __init__(self, calls: DrawCalls) -> None:
-        self.shadows = Shadows(calls)
+    def __init__(self, scene: SceneDraws) -> None:
+        self.shadows = Shadows(scene)
         #: The variant of `lamps.glsl` that the scene needs.
         self.flags: tuple[str, ...] = ()
-        #: The lights of the last view.
+        #: The lights of the last frame's root.
         self.chosen: list[BeamLight] = []
         self._index: Any = None
         self._plane_table: Any = None
         self._lamps: list[Lamp] = []
         self._placed: dict[Lamp, Lamp] = {}
-        self._buffer: Any = None
         self._level: object = None
-        self._reset_frame(())
+        self._sets: dict[object, LightSet] = {}
+        self._beam_casters = BeamCasters(())
+        # All that shadow maps depend on, and a token that stays the same for as long as it does.
+        self._scene: object = None
+        self._epoch = object()
+        self._reset_frame()
 
-    def _reset_frame(self, clones: Sequence[Clone]) -> None:
-        self._beam_casters = BeamCasters(clones)
-        self._sent: object = None
+    def _reset_frame(self) -> None:
         self._shaded: dict[tuple[Lamp, Space], Polygon] = {}
         self._spare = atlas.LARGEST**2
         self._afforded: dict[object, list[ShadowMap]] = {}
         self._paid: set[ShadowMap] = set()
-        #: Maps in the table that no view has needed yet, and atlas tiles that are up to date.
-        self._waiting: list[tuple[BeamLight, ShadowMap, atlas.AtlasTile]] = []
-        self._fresh: set[atlas.AtlasTile] = set()
+        self._earlier_sets, self._sets = self._sets, {}
 
     def clear(self) -> None:
         self.shadows.clear()
-        self._buffer = None
         self._forget()
 
     def _forget(self, *_: object) -> None:
         """Let go of a level's records when it is dropped."""
         self.shadows.atlas.vacate()
         self._index = self._plane_table = self._level = None
-        self._reset_frame(())
+        self._scene, self._sets, self._beam_casters = None, {}, BeamCasters(())
+        self._reset_frame()
         self._lamps, self._placed, self.chosen = [], {}, []
 
     def start_frame(self, inputs: FrameInput) -> None:
         self._level = weakref.ref(inputs.level, self._forget)
         self.shadows.atlas.frame += 1
-        self._placed = {lamp: self._place(inputs, lamp) for lamp in inputs.geometry.lamps}
+        self._placed = {
+            lamp: lamp if lamp.carrier is None else self._place(inputs, lamp)
+            for lamp in inputs.geometry.lamps
+        }
         lamps, before = list(self._placed.values()), self._index
-        shadows = any(lamp.casts_shadow for lamp in lamps)
-        self._reset_frame(inputs.clones if shadows else ())
+        shadows = True in [lamp.casts_shadow for lamp in lamps]
+        self._reset_frame()
         depth = inputs.light_depth if shadows else 0
         passages = inputs.level.portals.passages
         if not depth:
@@ -99,6 +103,13 @@ class Lighting:
             self._plane_table = PortalPlaneTable(portals)
         if not before or (lamps, portals, depth) != (self._lamps, before.portals, before.depth):
             self._lamps, self._index = lamps, LightIndex(lamps, portals, depth, before)
+        clones = inputs.clones if shadows else ()
+        casters = [
+            (clone.instances, [_place_of(piece) for piece in clone.pieces]) for clone in clones
+        ]
+        scene = inputs.geometry.version, self._plane_table, casters
+        if scene != self._scene:
+            self._scene, self._epoch, self._beam_casters = scene, object(), BeamCasters(clones)
         kinds = sorted({_FLAGS[lamp.kind] for lamp in lamps if lamp.kind in _FLAGS})
         kinds += ("WARPS",) * portals.has_warps
         self.flags = ("LAMPS", *kinds, *("SHADOWS",) * shadows) if lamps else ()
@@ -110,47 +121,62 @@ class Lighting:
             return now
         return then if (then.to_world == now.to_world).all() else now
 
-    def choose(
-        self, inputs: FrameInput, view: View, instances: list[ShadedInstance], planes: Array
-    ) -> list[list[ShadowMap]]:
-        """Set `chosen`, and give each one's maps. Views that ask first get the finest."""
-        focus = view.eye if view.doorway is None else view.doorway.passage.exit.centre
-        box = _box(inputs, view, instances)
-        found = self._index.reaching(view.space, planes, box, focus, _MOST_TRIED)
-        arriving = (light for light in found if not light.is_walled_off(inputs.geometry))
-        self.chosen = list(islice(arriving, MOST_LAMPS))
-        if view.space.warp is not None:
-            # The shader tells those that pervade a warp by their coming first.
-            self.chosen.sort(key=lambda light: light.beam.space.warp is not None)
-            focus = maps.apply(view.space.to_world, focus)
-        return [self._afford(inputs, light, focus) for light in self.chosen]
-
-    def prepare(
-        self,
-        inputs: FrameInput,
-        view: View,
-        instances: list[ShadedInstance],
-        planes: Array,
-        data: ViewData,
-    ) -> None:
-        if not self.flags:
-            return
-        shadows = self.choose(inputs, view, instances, planes)
-        if (self.chosen, shadows, view.space) != self._sent:
-            self._send(shadows, view.space)
-            self._sent = self.chosen, shadows, view.space
-        for entry in [entry for entry in self._waiting if entry[1].reaches(planes)]:
-            light, shadow, atlas_tile = entry
-            portals, carrier = self._plane_table, light.lamp.carrier
-            self.shadows.refresh(
-                shadow, atlas_tile, inputs, portals, self._beam_casters, carrier, data
+    def choose(self, inputs: FrameInput, views: LitViews, has_root: bool) -> list[LightSet]:
+        """The set of each view. Views that ask first, and larger ones, get the finest shadows."""
+        rows, faintness = self._index.reaching(views)
+        lights = [self._index.lights[row] for row in rows.tolist()]
+        if len(lights) > _MOST_TRIED:
+            faintness[faintness.argsort(axis=1, kind="stable").argsort(axis=1) >= _MOST_TRIED] = (
+                np.inf
             )
-            self._waiting.remove(entry)
-            self._fresh.add(atlas_tile)
+        for column in (faintness < np.inf).any(axis=0).nonzero()[0].tolist():
+            if lights[column].parent and lights[column].is_walled_off(inputs.geometry):
+                faintness[:, column] = np.inf
+        reached = faintness < np.inf
+        if len(lights) > MOST_LAMPS:
+            reached &= faintness.argsort(axis=1, kind="stable").argsort(axis=1) < MOST_LAMPS
+        suns = sum([1 << n for n, light in enumerate(lights) if light.beam.parallel])
 
-    def bind(self, shader: GPUShader) -> None:
-        if self.flags:
-            shader.uniform_block("lamps", self._buffer)
+        found: Any = [None] * len(reached)
+        for mask, members in light_sets.group(reached, views, suns, _SUN_SHARING * units.metre()):
+            chosen = tuple([light for n, light in enumerate(lights) if mask >> n & 1])
+            focus = maps.apply(views.space.to_world, views.foci[members[0]])
+            shadows = [self._afford(inputs, light, focus) for light in chosen]
+            key = views.space, chosen, *[shadow for own in shadows for shadow in own]
+            own = self._sets.get(key)
+            if own is None:
+                own = self._earlier_sets.get(key) or LightSet(views.space, chosen, shadows)
+                self._sets[key], own.frusta = own, []
+            own.frusta.append(views.planes[members])
+            for row in members:
+                found[row] = own
+        if has_root:
+            self.chosen = list(found[0].lights)
+        return found
+
+    def ready(self, inputs: FrameInput, lights: LightSet, data: ViewData) -> None:
+        """Have a set's table sent, and those of its shadow maps drawn that a view needs."""
+        store = self.shadows.atlas
+        if lights.generation != store.generation:
+            self._send(lights)
+        elif not lights.frusta:
+            return
+        for _, _, tile in lights.placed:
+            tile.last_frame = store.frame
+        if lights.frusta:
+            lights.planes, lights.frusta = np.concatenate(lights.frusta), []
+        if not [tile for _, _, tile in lights.placed if tile.checked is not self._epoch]:
+            return
+        heights = (lights.planes @ lights.pyramids).reshape(*lights.planes.shape[:2], -1, 5)
+        needed = (heights.max(axis=3).min(axis=1) >= 0.0).any(axis=0).tolist()
+        for (light, shadow, tile), is_seen in zip(lights.placed, needed, strict=True):
+            if (is_seen or light.beam.parallel) and tile.checked is not self._epoch:
+                scene = inputs, self._plane_table, self._beam_casters
+                self.shadows.refresh(shadow, tile, *scene, light.lamp.carrier, data)
+                tile.checked = self._epoch
+
+    def bind(self, shader: GPUShader, lights: LightSet) -> None:
+        shader.uniform_block("lamps", lights.buffer)
         if "SHADOWS" in self.flags:
             shader.uniform_sampler("atlas", self.shadows.atlas.texture or self._plane_table.texture)
             shader.uniform_sampler("portal_planes", self._plane_table.texture)
@@ -162,8 +188,8 @@ class Lighting:
         known = (light, *focus.tolist()) if light.beam.parallel else light
         size = inputs.shadow_size
         while known not in self._afforded:
-            shadows = self._maps(inputs, light, size, focus)
-            area = sum(shadow.tile.side**2 for shadow in shadows if shadow not in self._paid)
+            shadows = light.cubes.get(size) or self._maps(inputs, light, size, focus)
+            area = sum([shadow.area for shadow in shadows if shadow not in self._paid])
             kept_back = min(48 * size**2, 0.4 * atlas.LARGEST**2)
             if not area or self._spare - area >= kept_back or size <= _LEAST_SIZE:
                 self._afforded[known] = shadows
@@ -187,7 +213,10 @@ class Lighting:
         for tile in tiles:
             if tile not in light.shadows:
                 light.shadows[tile] = ShadowMap(lamp, beam, tile)
-        return [light.shadows[tile] for tile in tiles]
+        found = [light.shadows[tile] for tile in tiles]
+        if not beam.parallel:
+            light.cubes[size] = found
+        return found
 
     def _shaded_by(self, inputs: FrameInput, sun: Lamp, beam: Beam) -> Polygon:
         """A rectangle across a sun's rays, round all that may cast a shadow."""
@@ -207,32 +236,23 @@ class Lighting:
                 self._shaded[key] = polygons.rectangle(*low.tolist(), *high.tolist())
         return self._shaded[key]
 
-    def _send(self, shadows: list[list[ShadowMap]], space: Space) -> None:
-        store = self.shadows.atlas
-        atlas_tiles = store.reserve({s.key: s.tile.side for found in shadows for s in found})
+    def _send(self, lights: LightSet) -> None:
+        store, space, chosen = self.shadows.atlas, lights.space, lights.lights
+        tiles = store.reserve({s.key: s.tile.side for found in lights.shadows for s in found})
         table: Any = np.zeros((_HEAD + ROWS * MOST_LAMPS, 4), np.float32)
-        table[0, :2] = len(self.chosen), 1.0 / max(store.side, 1)
+        table[0, :2] = len(chosen), 1.0 / max(store.side, 1)
         if space.warp is not None:
-            table[0, 2] = sum(light.beam.space.warp is None for light in self.chosen)
+            table[0, 2] = sum(light.beam.space.warp is None for light in chosen)
             table[1:_HEAD] = space.to_world[:3]
-        self._waiting = []
-        for index, (light, found) in enumerate(zip(self.chosen, shadows, strict=True)):
-            placed = [(shadow, atlas_tiles[shadow.key]) for shadow in found]
-            self._waiting += [
-                (light, s, atlas_tile) for s, atlas_tile in placed if atlas_tile not in self._fresh
-            ]
-            rows = light.rows_with([(shadow.tile, atlas_tile) for shadow, atlas_tile in placed])
+        lights.placed = []
+        for index, (light, found) in enumerate(zip(chosen, lights.shadows, strict=True)):
+            lights.placed += [(light, shadow, tiles[shadow.key]) for shadow in found]
+            rows = light.rows_with([(shadow.tile, tiles[shadow.key]) for shadow in found])
             table[_HEAD + ROWS * index :][:ROWS] = rows
-        self._buffer = self._buffer or GPUUniformBuf(table)
-        self._buffer.update(table)
+        corners = np.concatenate((np.empty((0, 3)), *(s.corners for _, s, _ in lights.placed)))
+        lights.pyramids = np.insert(corners, 3, 1.0, axis=1).T
+        lights.buffer, lights.generation = GPUUniformBuf(table), store.generation
 
 
-def _box(inputs: FrameInput, view: View, instances: list[ShadedInstance]) -> Array:
-    """The least and greatest corner of all that a view draws."""
-    corners = [instance.corners for instance in instances]
-    for clone in inputs.clones:
-        for piece in clone.pieces:
-            if clone.shows(piece, view):
-                corners += [maps.apply(piece.to_world, item.corners) for item in clone.instances]
-    points = np.concatenate(corners) if corners else view.eye[None]
-    return np.array((points.min(axis=0), points.max(axis=0)))
+def _place_of(piece: Piece) -> object:
+    return piece.space, piece.to_world.tobytes(), [cut.tobytes() for cut in piece.cuts]

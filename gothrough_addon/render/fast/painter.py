@@ -1,72 +1,209 @@
-"""The painter of the `fast` engine."""
+"""Drawing a frame with `fast`: page by page from the deepest, each with one binding of a buffer."""
 
-import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import gpu
+from gpu.types import GPUShader
 
 from ...core.geometry import maps
 from ...core.geometry.maps import Array
-from ...core.visibility.lens import Lens, Rect
+from ...core.visibility.lens import Rect
 from ...core.visibility.view import View
 from ..frame_input import FrameInput
+from ..gpu import canvas as flat
 from ..gpu.canvas import Canvas
-from ..gpu.pool import LINEAR, RenderTexturePool
+from ..gpu.pool import LINEAR, RenderTexture, RenderTexturePool
+from ..warp_wires import WarpWires
+from . import pages, sky, view_passes
+from .draw_calls import Submitter
 from .forward import ForwardRenderer
+from .light_sets import LightSet
+from .pages import Page
+from .pastes import Pastes
+from .tiles import Tiles
+from .view_passes import ViewPass
 
 
-class FastPainter:
-    """Draws the scene after its portals, so that the depth test spares what they hide."""
+class FramePainter:
+    """Draws each view's portals before its scene, so that the depth test spares what they hide."""
 
     def __init__(
-        self, inputs: FrameInput, pool: RenderTexturePool, forward: ForwardRenderer
+        self,
+        inputs: FrameInput,
+        pool: RenderTexturePool,
+        forward: ForwardRenderer,
+        wires: WarpWires,
     ) -> None:
-        self._inputs, self._pool, self._forward = inputs, pool, forward
-        self._sky = (*inputs.display.shown(inputs.geometry.sky.colour), 1.0)
         forward.start_frame(inputs)
+        self._inputs, self._pool, self._wires = inputs, pool, wires
+        self._lighting, self._data, self._display = forward.lighting, forward.data, inputs.display
+        self._world, self._use = inputs.geometry.sky, LINEAR if inputs.display.linear else "PLAIN"
+        self._background = (*inputs.display.shown(self._world.colour), 1.0)
+        self._tiles = Tiles(inputs.tree)
+        self._root, self._places = pages.lay_out(inputs.tree, self._tiles)
+        sizes = self._tiles.sizes.astype(int).tolist()
+        self._viewports = [(*place, *size) for place, size in zip(self._places, sizes, strict=True)]
+        self._pastes = Pastes(inputs, self._tiles, self._places)
+        self._passes = view_passes.plan(inputs, forward, self._tiles)
+        self._lights: LightSet | None = None
 
-    def begin(self, view: View) -> Canvas:
-        canvas = own_canvas(view, self._pool, LINEAR if self._inputs.display.linear else "PLAIN")
-        with canvas.bound() as framebuffer:
-            framebuffer.clear(color=self._sky, depth=1.0)
-        return canvas
+    def picture(self) -> Canvas:
+        return self._canvas(self._draw(self._root), 0)
 
-    def finish(self, view: View, canvas: Canvas) -> Canvas:
-        self._forward.draw(self._inputs, view, canvas, _cuts(view))
-        return canvas
+    def _draw(self, page: Page) -> RenderTexture:
+        """Draw a page with all that shows through its views.
+
+        The largest branch is finished before the page takes a buffer of its own, and each child's
+        buffer is given back at once. A chain of any depth then needs two buffers, and a tree of
+        n pages about log₂ n.
+        """
+        groups: dict[LightSet | None, list[ViewPass]] = {}
+        for row in page.rows:
+            for own in self._passes[row]:
+                groups[own.lights] = [*groups[own.lights], own] if own.lights in groups else [own]
+        below = page.below
+        if len(below) > 1:
+            below = sorted(below, key=lambda child: -child.weight)
+        texture = None
+        for child in below or (None,):
+            source = child and self._draw(child)
+            is_new, texture = texture is None, texture or self._pool.acquire(*page.size, self._use)
+            # The last binding goes on to draw the scene, unless shadow maps must be drawn between.
+            is_last = not below or child is below[-1]
+            lights = next(iter(groups), None) if is_last else None
+            if lights is not None:
+                self._lighting.ready(self._inputs, lights, self._data)
+            with self._bound(texture, page) as framebuffer:
+                if is_new:
+                    framebuffer.clear(color=self._background, depth=1.0)
+                if child and source:
+                    self._pastes.paste(child.rows, source)
+                    self._pool.release(source)
+                if is_last:
+                    if page.shut:
+                        self._pastes.fill(page.shut, lambda row, t=texture: self._canvas(t, row))
+                    self._draw_views(texture, groups.pop(lights, []))
+        assert texture is not None
+        for lights, passes in groups.items():
+            assert lights is not None
+            self._lighting.ready(self._inputs, lights, self._data)
+            with self._bound(texture, page):
+                self._draw_views(texture, passes)
+        return texture
+
+    @contextmanager
+    def _bound(self, texture: RenderTexture, page: Page) -> Iterator[Any]:
+        state, target = gpu.state, texture.offscreen
+        with target.bind():  # pyright: ignore[reportGeneralTypeIssues]
+            state.scissor_set(0, 0, *page.extent)
+            state.scissor_test_set(True)
+            flat.plain_state()
+            flat.use_depth()
+            try:
+                yield state.active_framebuffer_get()
+            finally:
+                state.scissor_test_set(False)
+                flat.plain_state()
+
+    def _canvas(self, texture: RenderTexture, row: int) -> Canvas:
+        tiles, (_, _, width, height) = self._tiles, self._viewports[row]
+        (x, y), c = tiles.corners[row].astype(int).tolist(), int(tiles.coarseness[row])
+        rect = Rect(x, y, width * c, height * c)
+        return Canvas(texture, rect, c, tiles.eye_to_clip[row], self._places[row])
+
+    def _bind_view(self, shader: GPUShader) -> None:
+        shader.uniform_block("view", self._data.buffer)
+
+    def _bind_all(self, shader: GPUShader) -> None:
+        shader.uniform_block("view", self._data.buffer)
+        if self._lights is not None:
+            self._lighting.bind(shader, self._lights)
+        self._display.bind(shader)
+
+    def _draw_views(self, texture: RenderTexture, passes: list[ViewPass]) -> None:
+        """Draw passes that share their lights into the bound page."""
+        inputs, buffer, viewport = self._inputs, self._data.buffer, gpu.state.viewport_set
+        self._lights = passes[0].lights if passes else None
+        if early := [own for own in passes if own.is_depth_first]:
+            gpu.state.color_mask_set(False, False, False, False)
+            with Submitter(self._bind_view) as submitter:
+                for own in early:
+                    viewport(*self._viewports[own.row])
+                    buffer.update(own.data)
+                    submitter.submit(own.solid, ("CUT",) if own.cuts else (), own.is_mirrored)
+            gpu.state.color_mask_set(True, True, True, True)
+            inputs.triangles += submitter.triangles
+
+        with Submitter(self._bind_all) as submitter:
+            for own in passes:
+                viewport(*self._viewports[own.row])
+                if own.pieces:
+                    self._draw_pieces(own, submitter)
+                if own.solid:
+                    buffer.update(own.data)
+                    flags = (*own.flags, "CUT") if own.cuts else own.flags
+                    submitter.submit(own.solid, flags, own.is_mirrored)
+        inputs.triangles += submitter.triangles
+        if self._world.image is not None or self._display.linear or self._wires.wires:
+            self._finish_views(texture, passes)
+
+    def _draw_pieces(self, own: ViewPass, submitter: Submitter) -> None:
+        view = self._inputs.tree.view(own.row)
+        self._data.load(own.data)
+        for piece in own.pieces:
+            caps = [cut for cut in piece.cuts if _is_open_to(view, cut)]
+            others = [cut for cut in piece.cuts if not any(cut is cap for cap in caps)]
+            self._data.send((*caps, *others, *own.cuts), len(caps))
+            flags = (*own.flags, "CUT", *("CAP",) * bool(caps))
+            submitter.submit(piece.solid, flags, own.is_mirrored)
+
+    def _finish_views(self, texture: RenderTexture, passes: list[ViewPass]) -> None:
+        """The sky, glass, and the wires of warps."""
+        tree = self._inputs.tree
+        gpu.state.depth_mask_set(False)
+        for own in passes if self._world.image is not None else ():
+            gpu.state.viewport_set(*self._viewports[own.row])
+            canvas, eye_to_world = (
+                self._canvas(texture, own.row),
+                tree.rows["eye_to_world"][own.row],
+            )
+            sky.draw(self._world, tree.lens, eye_to_world, canvas, self._display)
+        if self._display.linear:
+            gpu.state.blend_set("ALPHA")
+            gpu.state.color_mask_set(True, True, True, False)
+            with Submitter(self._bind_all) as submitter:
+                for own in passes:
+                    self._draw_glass(own, submitter)
+            flat.plain_state()
+        for own in passes if self._wires.wires and tree.root else ():
+            gpu.state.viewport_set(*self._viewports[own.row])
+            self._wires.draw(tree.view(own.row), self._canvas(texture, own.row))
+
+    def _draw_glass(self, own: ViewPass, submitter: Submitter) -> None:
+        panes = [(draw, own.cuts) for draw in own.glass]
+        panes += [(draw, (*p.cuts, *own.cuts)) for p in own.pieces for draw in p.glass]
+        if not panes:
+            return
+        gpu.state.viewport_set(*self._viewports[own.row])
+        self._data.load(own.data)
+        axis, sent = self._inputs.tree.rows["world_to_eye"][own.row, 2], None
+        for draw, cuts in sorted(panes, key=lambda pane: axis @ pane[0][0].centre):
+            if cuts is not sent:
+                self._data.send(sent := cuts)
+            flags = (*own.flags, *("CUT",) * bool(cuts), "GLASS")
+            for inside in (False,) if draw[0].gpu_material.one_sided else (True, False):
+                submitter.submit((draw,), flags, inside != own.is_mirrored)
+            self._inputs.triangles += draw[2]
 
 
-def draw_depth(forward: ForwardRenderer, inputs: FrameInput, view: View, canvas: Canvas) -> None:
-    """Draw on a canvas that came from `own_canvas`."""
-    with canvas.bound():
-        forward.draw_depth(inputs, view, canvas.eye_to_clip, _cuts(view))
-
-
-def _cuts(view: View) -> tuple[Array, ...]:
-    return () if view.clip_plane is None or _is_oblique(view) else (view.clip_plane,)
-
-
-def _is_oblique(view: View) -> bool:
-    """An oblique near plane loses all depth precision as the eye nears it; shaders then cut."""
-    if view.clip_plane is None:
-        return False
-    behind = -float(maps.unit_plane(view.clip_plane @ view.eye_to_world)[3])
-    return not view.lens.perspective or min(behind, view.span[0]) > view.near
-
-
-def buffer_size(lens: Lens, width: int, height: int) -> tuple[int, int]:
-    """The smallest of the screen's halvings that holds some pixels: the pool has few sizes."""
-    size = lens.width, lens.height
-    while min(size) > 128 and (size[0] + 1) // 2 >= width and (size[1] + 1) // 2 >= height:
-        size = (size[0] + 1) // 2, (size[1] + 1) // 2
-    return size
-
-
-def own_canvas(view: View, pool: RenderTexturePool, use: str = "PLAIN") -> Canvas:
-    """A canvas that fits a view."""
-    c, lens = view.coarseness, view.lens
-    width, height = math.ceil(view.rect.width / c), math.ceil(view.rect.height / c)
-    size = buffer_size(lens, width, height)
-    rect = Rect(view.rect.x, view.rect.y, width * c, height * c)
-    if view.clip_plane is not None and _is_oblique(view):
-        eye_to_clip = lens.oblique(rect, view.clip_plane @ view.eye_to_world, view.far)
-    else:
-        eye_to_clip = lens.projection(rect, view.near, view.far)
-    return Canvas(pool.acquire(*size, use), rect, c, eye_to_clip)
+def _is_open_to(view: View, cut: Array) -> bool:
+    """Whether a view looks into a cut. In its own doorway the rest of the traveller closes it."""
+    if view.doorway is not None:
+        exit = view.doorway.passage.exit
+        if cut[:3] @ exit.normal > 0.9999 and abs(maps.height_above(cut, exit.centre)) < exit.grain:
+            return False
+    if view.lens.perspective:
+        return maps.height_above(cut, view.eye) < 0.0
+    return bool(cut[:3] @ view.eye_to_world[:3, 2] < 0.0)

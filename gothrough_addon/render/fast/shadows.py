@@ -30,7 +30,9 @@ from ..gpu import canvas, shaders
 from ..gpu.atlas import Atlas, AtlasTile
 from ..gpu.batches import bare_batch
 from ..gpu.view_data import ViewData
-from .draw_calls import DrawCalls, submit
+from .draw_calls import Draw, DrawCall, Submitter, whole
+from .scene_draws import SceneDraws
+from .static_draws import StaticDraws
 
 #: What a map holds where nothing is in the way, and where a portal is; see `lamps.glsl`.
 _EMPTY, _FIRST_PORTAL = 9e5, 1_000_000
@@ -106,11 +108,12 @@ class ShadowSegment:
             self.planes, self.cuts = np.vstack((self.planes, end)), (*self.cuts, end)
         self.origin = beam.lamp_to_world[:3, 3]
         self._read: object = None
+        self._drawn: tuple[object, list[Draw]] = None, []
         self._static: tuple[list[ShadedInstance], list[tuple[Opening, int]]] = [], []
 
     def static(self, inputs: FrameInput, portals: "PortalPlaneTable") -> Any:
         """The instances that are in the way, and the portals with the numbers that mark them."""
-        state = inputs.geometry.static, inputs.geometry.version, portals
+        state = inputs.geometry.version, portals
         if state != self._read:
             instances = inputs.geometry.static.of(self.beam.space).within(self.planes, self.origin)
             outlines = (portal.entry for portal in portals.blocking(self.beam).within(self.planes))
@@ -120,6 +123,13 @@ class ShadowSegment:
                 [(outline, portals.mark(outline, self.beam)) for outline in outlines],
             )
         return self._static
+
+    def draws(self, static: StaticDraws) -> list[Draw]:
+        """Those of the static geometry."""
+        if self._drawn[0] != static.version:
+            found = static.visible(self.planes[None], self.origin[None], _casts)[0][0]
+            self._drawn = static.version, found
+        return self._drawn[1]
 
     def carried(self, crowd: BeamCasters, carrier: int | None) -> list[DynamicCaster]:
         found = crowd.met_by(self.beam).within(self.planes)
@@ -149,16 +159,13 @@ class ShadowMap:
         self.to_clip, self.ruler = lamp_to_clip(beam, tile)
         x, y, _, w = self.to_clip
         sides = np.array((w + x, w - x, w + y, w - y))
-        self._corners = None if beam.parallel else _pyramid(beam, self.to_clip)
+        self.area = tile.side**2
+        #: Of its view, in the world. A sun's are not used.
+        self.corners = np.zeros((5, 3)) if beam.parallel else _pyramid(beam, self.to_clip)
         self.legs = [ShadowSegment(beam, sides, None)]
         while beam.parent is not None:
             self.legs.append(ShadowSegment(beam.parent, sides, beam.passage))
             beam = beam.parent
-
-    def reaches(self, planes: Array) -> bool:
-        if self._corners is None:
-            return True
-        return bool((self._corners @ planes[:, :3].T + planes[:, 3]).max(axis=0).min() >= 0.0)
 
 
 def _pyramid(beam: Beam, to_clip: Array) -> Array:
@@ -204,11 +211,11 @@ class _PortalMeshes:
 class Shadows:
     """Draws shadow maps into the atlas."""
 
-    def __init__(self, calls: DrawCalls) -> None:
+    def __init__(self, scene: SceneDraws) -> None:
         self.atlas = Atlas()
         #: How many maps have ever been drawn.
         self.drawn = 0
-        self._calls = calls
+        self._scene = scene
         self._shapes: WeakKeyDictionary[Opening, _PortalMeshes] = WeakKeyDictionary()
 
     def clear(self) -> None:
@@ -236,35 +243,36 @@ class Shadows:
             gpu.state.depth_mask_set(True)
             canvas.fill(canvas.FARTHEST, (_EMPTY,) * 4)
             canvas.use_depth()
-            for leg, (instances, outlines), pieces in zip(
-                shadow.legs, static, carried, strict=True
-            ):
+            for leg, (_, outlines), pieces in zip(shadow.legs, static, carried, strict=True):
                 to_lamp = leg.beam.world_to_lamp
                 data.measure(leg.origin, shadow.to_clip @ to_lamp, shadow.ruler @ to_lamp)
-                whole = list(instances)
+                uncut = list(leg.draws(self._scene.static(inputs.geometry, leg.beam.space)))
                 for caster in pieces:
                     piece = caster.piece
                     if caster.is_plain:
-                        whole += caster.instances
+                        uncut += self._draws(caster.instances, maps.IDENTITY)
                     else:
-                        self._draw(caster.instances, piece.to_world, (*leg.cuts, *piece.cuts), data)
-                self._draw(whole, maps.IDENTITY, leg.cuts, data)
+                        self._draw(
+                            self._draws(caster.instances, piece.to_world),
+                            (*leg.cuts, *piece.cuts),
+                            data,
+                        )
+                self._draw(uncut, leg.cuts, data)
                 self._draw_portals(leg, outlines, data)
         atlas_tile.holds = static, carried
         self.drawn += 1
 
-    def _draw(
-        self, instances: list[ShadedInstance], shift: Array, cuts: tuple[Array, ...], data: ViewData
-    ) -> None:
+    def _draws(self, instances: list[ShadedInstance], shift: Array) -> list[Draw]:
+        return whole(filter(_casts, self._scene.calls.carried(instances, shift)))
+
+    def _draw(self, draws: list[Draw], cuts: tuple[Array, ...], data: ViewData) -> None:
         def bind(shader: GPUShader) -> None:
             shader.uniform_block("view", data.buffer)
             shader.uniform_float("mark", 0.0)
 
         data.send(cuts)
-        calls = (
-            call for call in self._calls.of(instances, shift) if call.gpu_material.alpha >= 0.5
-        )
-        submit(calls, _flags(cuts), bind)
+        with Submitter(bind) as submitter:
+            submitter.submit(draws, _flags(cuts))
 
     def _draw_portals(
         self, leg: ShadowSegment, outlines: list[tuple[Opening, int]], data: ViewData
@@ -289,6 +297,10 @@ class Shadows:
             batches = (bare_batch(np.insert(t.reshape(-1, 2), 1, 0.0, axis=1)) for t in flat)
             self._shapes[outline] = _PortalMeshes(*batches)
         return self._shapes[outline]
+
+
+def _casts(call: DrawCall) -> bool:
+    return call.casts_shadow and call.gpu_material.alpha >= 0.5
 
 
 def _flags(cuts: tuple[Array, ...]) -> tuple[str, ...]:

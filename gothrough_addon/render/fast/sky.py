@@ -10,7 +10,7 @@ from gpu.types import GPUFrameBuffer, GPUTexture
 from ...blender.convert import to_array
 from ...core.geometry import maps
 from ...core.geometry.maps import Array
-from ...core.visibility.view import View
+from ...core.visibility.lens import Lens
 from ...sync import images
 from ...sync.records import Sky
 from ..gpu import canvas as flat
@@ -22,9 +22,10 @@ from ..gpu.image_textures import image_texture
 _CHART = 256, 128
 
 
-def draw(sky: Sky, view: View, canvas: Canvas, display: DisplayTransform) -> None:
+def draw(
+    sky: Sky, lens: Lens, eye_to_world: Array, canvas: Canvas, display: DisplayTransform
+) -> None:
     """Fill what is still empty of the bound canvas."""
-    lens = view.lens
     pixel_to_eye = maps.array(((0, 0, 0), (0, 0, 0), (0, 0, -1)))
     if lens.perspective:
         pixel_to_eye = lens.pixel_to_eye[:3, :3] @ canvas.pixel_to_screen
@@ -32,7 +33,7 @@ def draw(sky: Sky, view: View, canvas: Canvas, display: DisplayTransform) -> Non
     gpu.state.depth_test_set("LESS_EQUAL")
     shader = shaders.sky(*display.flags)
     display.bind(shader)
-    _aim(shader, sky, view.eye_to_world[:3, :3] @ pixel_to_eye, (0.0, 0.0, 0.0), tint)
+    _aim(shader, sky, eye_to_world[:3, :3] @ pixel_to_eye, (0.0, 0.0, 0.0), tint)
     flat.draw(shader, flat.FARTHEST)
 
 

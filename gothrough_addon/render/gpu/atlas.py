@@ -25,6 +25,8 @@ class AtlasTile:
     side: int
     last_frame: int = 0
     holds: object = None
+    #: The state of the scene in which that was last found to be right.
+    checked: object = None
 
 
 class Atlas:
@@ -36,6 +38,8 @@ class Atlas:
     def __init__(self) -> None:
         self.side = 0
         self.frame = 0
+        #: Counts the times that tiles were given up, or that the texture was replaced.
+        self.generation = 0
         self.texture: Any = None
         self._depth: Any = None
         self._tiles: dict[Hashable, AtlasTile] = {}
@@ -51,6 +55,7 @@ class Atlas:
 
     def vacate(self) -> None:
         self._tiles, self._free = {}, {(self.side, 0, 0)}
+        self.generation += 1
 
     def reserve(self, wanted: Mapping[Hashable, int]) -> dict[Hashable, AtlasTile]:
         """A tile of each side, all at once. Together they must fit into the largest atlas."""
@@ -84,6 +89,7 @@ class Atlas:
         except RuntimeError as error:
             raise UserError("The GPU has no room for the shadow maps") from error
         half, self.side = self.side, side
+        self.generation += 1
         if not self._tiles:
             self.vacate()
             return
@@ -93,13 +99,13 @@ class Atlas:
 
     def _place(self, wanted: Mapping[Hashable, int]) -> bool:
         for key in wanted.keys() & self._tiles.keys():
-            tile = self._tiles[key] = self._tiles.pop(key)
-            tile.last_frame = self.frame
+            self._tiles[key].last_frame = self.frame
         for key in sorted(wanted.keys() - self._tiles.keys(), key=lambda key: -wanted[key]):
             while (tile := self._cut(wanted[key])) is None:
-                oldest = next(iter(self._tiles), None)
+                others = [own for own in self._tiles if own not in wanted]
+                oldest = min(others, key=lambda own: self._tiles[own].last_frame, default=None)
                 # While it can, the atlas grows rather than lose what this frame or the last used.
-                if oldest is None or oldest in wanted:
+                if oldest is None:
                     return False
                 if self.side < LARGEST and self._tiles[oldest].last_frame >= self.frame - 1:
                     return False
@@ -120,6 +126,7 @@ class Atlas:
 
     def _give_up(self, tile: AtlasTile) -> None:
         side, x, y = tile.side, tile.x, tile.y
+        self.generation += 1
         self._free.add((side, x, y))
         while (
             family := _quarters(side, x := x - x % (2 * side), y := y - y % (2 * side))

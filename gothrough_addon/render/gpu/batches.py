@@ -1,17 +1,20 @@
 """Meshes on the GPU. Each lives for as long as its record does."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from gpu.types import GPUBatch, GPUIndexBuf, GPUVertBuf, GPUVertFormat
 
+from ...core.geometry import clusters
+from ...core.geometry.maps import Array
 from ...core.geometry.meshes import Mesh
 from ...sync.records import Colour
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Submesh:
     """The triangles of a mesh that share a material slot."""
 
@@ -20,7 +23,14 @@ class Submesh:
     triangles: int
     vertices: GPUVertBuf
     indices: GPUIndexBuf
+    #: For `runs`. The mesh itself would keep its own entry alive.
+    _arrays: tuple[Any, Any]
     _tinted: dict[object, GPUBatch] = field(default_factory=dict)
+
+    @cached_property
+    def runs(self) -> Array:
+        """As `clusters.runs` gives them, in the mesh's own coordinates."""
+        return clusters.runs(*self._arrays)
 
     def tinted(self, mesh: Mesh, layer: str, fallback: Colour) -> GPUBatch:
         """The batch with one of its mesh's colour attributes."""
@@ -30,7 +40,7 @@ class Submesh:
             if colours is None:
                 colours = np.full((len(mesh.positions), 4), (*fallback, 1.0), np.float32)
             batch = self._tinted[key] = GPUBatch(type="TRIS", buf=self.vertices, elem=self.indices)
-            batch.vertbuf_add(_vertex_buffer(tint=colours))
+            batch.vertbuf_add(vertex_buffer(tint=colours))
         return self._tinted[key]
 
 
@@ -55,10 +65,10 @@ class Batches:
 
 def bare_batch(corners: Any) -> GPUBatch:
     """Triangles with nothing but their positions."""
-    return GPUBatch(type="TRIS", buf=_vertex_buffer(position=corners.astype(np.float32)))
+    return GPUBatch(type="TRIS", buf=vertex_buffer(position=corners.astype(np.float32)))
 
 
-def _vertex_buffer(**attributes: Any) -> GPUVertBuf:
+def vertex_buffer(**attributes: Any) -> GPUVertBuf:
     layout = GPUVertFormat()
     for name, values in attributes.items():
         layout.attr_add(id=name, comp_type="F32", len=values.shape[1], fetch_mode="FLOAT")
@@ -69,11 +79,13 @@ def _vertex_buffer(**attributes: Any) -> GPUVertBuf:
 
 
 def _upload(mesh: Mesh) -> list[Submesh]:
-    vertices = _vertex_buffer(position=mesh.positions, normal=mesh.normals, uv=mesh.uvs)
+    vertices = vertex_buffer(position=mesh.positions, normal=mesh.normals, uv=mesh.uvs)
     parts = []
     for slot in np.unique(mesh.slots).tolist():
         triangles = mesh.triangles[mesh.slots == slot]
         indices = GPUIndexBuf(type="TRIS", seq=triangles)  # pyright: ignore[reportArgumentType]
         batch = GPUBatch(type="TRIS", buf=vertices, elem=indices)
-        parts.append(Submesh(slot, batch, len(triangles), vertices, indices))
+        parts.append(
+            Submesh(slot, batch, len(triangles), vertices, indices, (mesh.positions, triangles))
+        )
     return parts

@@ -34,6 +34,8 @@ class Canvas:
     rect: Rect
     coarseness: int
     eye_to_clip: Array
+    #: Where it starts, in a buffer that it shares with other views. Such a one is never `bound`.
+    origin: tuple[int, int] = (0, 0)
 
     @property
     def extent(self) -> tuple[int, int]:
@@ -41,8 +43,8 @@ class Canvas:
 
     @property
     def pixel_to_screen(self) -> Array:
-        c = self.coarseness
-        return maps.array(((c, 0, self.rect.x), (0, c, self.rect.y), (0, 0, 1)))
+        c, (x, y) = self.coarseness, self.origin
+        return maps.array(((c, 0, self.rect.x - c * x), (0, c, self.rect.y - c * y), (0, 0, 1)))
 
     @property
     def screen_to_pixel(self) -> Array:
@@ -138,9 +140,13 @@ def _positions() -> GPUVertFormat:
 
 def draw(shader: GPUShader, triangles: Corners) -> None:
     """Draw triangles that are given in normalised device coordinates."""
+    batch(triangles).draw(shader)
+
+
+def batch(triangles: Any) -> GPUBatch:
     vertices = GPUVertBuf(_positions(), len(triangles))
     vertices.attr_fill("position", triangles)
-    GPUBatch(type="TRIS", buf=vertices).draw(shader)
+    return GPUBatch(type="TRIS", buf=vertices)
 
 
 def fan(polygon: Corners) -> Corners:
@@ -173,6 +179,8 @@ def paste(
     shader = shaders.paste(*flags)
     shader.uniform_sampler("source", source)
     shader.uniform_float("tint", tint)
+    if "IMAGE" not in flags:
+        shader.uniform_int("origin", (0, 0))
     rows = zip(("row_x", "row_y", "row_w"), pixel_to_source.tolist(), (*extent, 0), strict=True)
     for name, row, last in rows:
         shader.uniform_float(name, (*row, last))

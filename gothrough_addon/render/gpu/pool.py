@@ -81,3 +81,11 @@ class RenderTexturePool:
             texture.offscreen.free()
         self._idle, self._in_use = [], []
         self.frame_bytes = 0
+
+
+def buffer_size(screen: tuple[int, int], width: float, height: float) -> tuple[int, int]:
+    """The smallest of the screen's halvings that holds some pixels: the pool has few sizes."""
+    x, y = screen
+    while x > 128 and y > 128 and (x + 1) // 2 >= width and (y + 1) // 2 >= height:
+        x, y = (x + 1) // 2, (y + 1) // 2
+    return x, y

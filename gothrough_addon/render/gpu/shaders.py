@@ -8,7 +8,13 @@ import gpu
 from gpu.types import GPUShader, GPUShaderCreateInfo, GPUStageInterfaceInfo
 
 _FOLDER = Path(__file__).parents[3] / "shaders"
-_ATTRIBUTES = ("SHADED", "VEC3", "normal"), ("MAPPED", "VEC2", "uv"), ("TINTED", "VEC4", "tint")
+_ATTRIBUTES = (
+    ("SHADED", "VEC3", "normal"),
+    ("MAPPED", "VEC2", "uv"),
+    ("TINTED", "VEC4", "tint"),
+    ("PAINTED", "VEC3", "matte"),
+    ("PAINTED", "VEC3", "glow"),
+)
 
 
 def _source(*names: str) -> str:
@@ -59,6 +65,7 @@ def scene(*flags: str) -> GPUShader:
     """With neither `SHADED` nor `SHADOW` it draws only depth."""
     images = tuple(flag.lower() for flag in flags if flag.endswith("_IMAGE"))
     samplers = images + (("atlas", "portal_planes") if "SHADOWS" in flags else ())
+    samplers += ("matrices",) * ("INSTANCED" in flags)
     flags += ("MAPPED",) if images else ()
     flags += () if _can_gather() else ("NO_GATHER",)
     flags += ("INVARIANT",) * (_back_end() == "OPENGL")
@@ -97,7 +104,9 @@ def display_transform(*flags: str) -> GPUShader:
 def paste(*flags: str) -> GPUShader:
     if "COLOUR" in flags:
         return _flat(_describe(flags, (), tint="VEC4"), "paste.frag")
-    info = _describe(flags, ("source",), tint="VEC4", row_x="VEC4", row_y="VEC4", row_w="VEC4")
+    info = _describe(
+        flags, ("source",), tint="VEC4", row_x="VEC4", row_y="VEC4", row_w="VEC4", origin="IVEC2"
+    )
     return _flat(info, "paste.frag")
 
 

@@ -9,6 +9,7 @@ from gpu.types import GPUUniformBuf
 from ...core.geometry import maps
 from ...core.geometry.maps import Array
 from ...core.visibility.view import View
+from ...core.visibility.view_rows import Rows, are_mirrored
 
 _EYE, _TOWARDS_EYE, _COUNTS, _RULER, _AMBIENT, _CUTS = 4, 5, 6, 7, 8, 11
 _TO_EYE, _END = 17, 20
@@ -29,6 +30,27 @@ class ViewData:
         self._rows[_TOWARDS_EYE] = (*view.eye_to_world[:3, 2] / scale, 1.0 / scale)
         self._rows[_COUNTS, 2] = view.is_mirrored
         self._rows[_TO_EYE:_END] = view.world_to_eye[:3]
+
+    def rows_for(self, views: Rows, world_to_clip: Array, perspective: bool, cuts: Array) -> Any:
+        """What `look` and `send` would upload for each of many views. A cut of zeros is none."""
+        rows = np.repeat(self._rows[None], len(views), axis=0)
+        eye_to_world = views["eye_to_world"]
+        rows[:, _EYE, :3], rows[:, _EYE, 3] = eye_to_world[:, :3, 3], perspective
+        eyes = np.concatenate((rows[:, _EYE, :3], np.ones((len(views), 1))), 1)[:, :, None]
+        rows[:, :3] = world_to_clip[:, :, :3].transpose(0, 2, 1)
+        rows[:, 3] = (world_to_clip @ eyes)[:, :, 0]
+        scales = np.sqrt((eye_to_world[:, :3, 2] ** 2).sum(axis=1, keepdims=True))
+        rows[:, _TOWARDS_EYE] = np.concatenate((eye_to_world[:, :3, 2], eyes[:, 3]), 1) / scales
+        rows[:, _COUNTS, 0], rows[:, _COUNTS, 3] = cuts.any(axis=1), 0.0
+        rows[:, _COUNTS, 2] = are_mirrored(views)
+        rows[:, _CUTS, :3], rows[:, _CUTS, 3] = cuts[:, :3], (cuts[:, None] @ eyes)[:, 0, 0]
+        rows[:, _TO_EYE:_END] = views["world_to_eye"][:, :3]
+        return rows
+
+    def load(self, rows: Any) -> None:
+        """Go on from one view's `rows_for`."""
+        self._rows[:] = rows
+        self._eye = rows[_EYE, :3].astype(np.float64)
 
     def measure(self, origin: Array, world_to_clip: Array, ruler: Array) -> None:
         """Look from a lamp, to store the heights above a world plane."""

@@ -21,10 +21,10 @@ from ...core.visibility.lens import Rect, depth_row
 from ...core.visibility.occlusion import nearness
 from ...core.visibility.view import View
 from .. import view_space
-from ..fast.painter import draw_depth, own_canvas
 from ..gpu import canvas as flat
 from ..gpu import shaders
 from ..gpu.canvas import Canvas
+from .own_canvas import draw_depth, own_canvas
 from .painter import BlenderPainter, can_mend
 
 #: The greatest ratio of far to near distance in one patch.

@@ -11,7 +11,7 @@ import scenes
 from gothrough import api
 from gothrough.gothrough_addon.blender import compat
 from gothrough.gothrough_addon.core.visibility.lens import Rect
-from gothrough.gothrough_addon.render.fast import forward
+from gothrough.gothrough_addon.render.fast import view_passes
 from gothrough.gothrough_addon.render.gpu import canvas, shaders
 from gothrough.gothrough_addon.render.gpu.pool import RenderTexturePool
 from gothrough.gothrough_addon.viewport import overlay_layer
@@ -50,10 +50,10 @@ def test_the_check_for_metal_finds(code):
 
 def test_depth_is_laid_first_only_where_it_is_sure_to_be_met(monkeypatch):
     yards(25)
-    monkeypatch.setattr(forward, "_is_worth_depth_first", lambda *_: True)
-    first = api.render(size=(64, 64)).triangles
+    monkeypatch.setattr(view_passes, "is_worth_depth_first", lambda *_: True)
+    first = api.render(size=(240, 160)).triangles
     monkeypatch.setattr(shaders, "has_invariant_depth", lambda: False)
-    assert api.render(size=(64, 64)).triangles < first
+    assert api.render(size=(240, 160)).triangles < first
 
 
 def yards(turn):
@@ -72,7 +72,7 @@ def test_laying_depth_first_changes_no_pixel(monkeypatch):
     yards(25)
     pictures = []
     for first in (True, False):
-        monkeypatch.setattr(forward, "_is_worth_depth_first", lambda *_, first=first: first)
+        monkeypatch.setattr(view_passes, "is_worth_depth_first", lambda *_, first=first: first)
         pictures.append(shot())
     assert differing(*pictures, by=0) == 0
 

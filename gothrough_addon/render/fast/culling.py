@@ -1,0 +1,153 @@
+"""What each view of a frame draws: the static geometry and the travellers in its frustum."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...core.geometry import clusters, maps
+from ...core.geometry.maps import Array
+from ...core.geometry.spaces import Space
+from ...core.portals.pieces import Piece
+from ...core.visibility import view_rows
+from ...core.visibility.view_rows import Indices
+from ...poses.clones import Clone
+from ..frame_input import FrameInput
+from .draw_calls import Draw, DrawCall, whole
+from .scene_draws import SceneDraws
+from .static_draws import StaticDraws
+
+#: The alpha from which `scene.frag` takes a surface to be opaque.
+_SOLID = 0.99
+#: Working out how far walls let a view see costs as much as drawing this many chunks or faces.
+_MANY_CHUNKS, _MANY_FACES = 6, 12_000
+#: It pays too in a view of this many pixels, since each would pay for lamps that walls hide.
+_MANY_PIXELS = 200_000
+_MOST_HORIZONS = 16
+#: With more, the box round what a view draws is that of chunks, and lets more lamps in.
+_FEW_OBJECTS = 400
+
+
+def is_solid(call: DrawCall) -> bool:
+    return call.gpu_material.alpha >= _SOLID
+
+
+def is_glass(call: DrawCall) -> bool:
+    return call.gpu_material.blends
+
+
+@dataclass(frozen=True)
+class CutPiece:
+    """A piece of a traveller that lies in a portal, with the planes that cut it."""
+
+    solid: list[Draw]
+    glass: list[Draw]
+    cuts: tuple[Array, ...]
+
+
+@dataclass(frozen=True)
+class Contents:
+    """For each of some views in one space: its draws, and the box round them all."""
+
+    solid: list[list[Draw]]
+    glass: list[list[Draw]]
+    pieces: list[list[CutPiece]]
+    lows: Array
+    highs: Array
+
+
+def frusta(inputs: FrameInput, static: StaticDraws, numbers: Indices, space: Space) -> Array:
+    """Unit world planes round all that can show in some views, short of walls where that pays."""
+    tree = inputs.tree
+    views = tree.rows[numbers]
+    margins = np.where(views["coarseness"] > 1, 1.5 * views["coarseness"], 0.05)
+    planes = view_rows.frusta(views, tree.lens, margins)
+    if not inputs.culls:
+        planes[:] = 0.0, 0.0, 0.0, 1.0
+        return planes
+    lamps = inputs.geometry.lamps
+    if len(static.chunks) < _MANY_CHUNKS and static.faces.sum() < _MANY_FACES and len(lamps) < 3:
+        return planes
+
+    reached = clusters.within(planes, static.boxes)
+    weights = static.faces / _MANY_FACES + 1.0 / _MANY_CHUNKS
+    pixels = (views["high"] - views["low"]).prod(axis=1) / views["coarseness"] ** 2
+    burdens = reached @ weights + (pixels > _MANY_PIXELS) * (len(lamps) > 2)
+    heavy = np.argsort(-burdens, kind="stable")[: min((burdens >= 1.0).sum(), _MOST_HORIZONS)]
+    # A root that shows every sector has no walls of its own.
+    if not len(heavy) or tree.table.spaces[views["space"][heavy[0]]] != space:
+        return planes
+    guesses, axes = tree.reach(numbers[heavy])[:, None], views["world_to_eye"][heavy, 2]
+    nearest = -(axes[:, :3] @ static.boxes[:, :3].T + np.abs(axes[:, :3]) @ static.boxes[:, 3:].T)
+    gains = (reached[heavy] & (nearest - axes[:, 3:] > guesses)) @ weights
+    if len(lamps) > 2:
+        places = maps.array([lamp.to_world[:, 3] for lamp in lamps]).T
+        reaches = maps.array([lamp.reach for lamp in lamps])
+        scales = np.sqrt((axes[:, :3] ** 2).sum(axis=1, keepdims=True))
+        beyond = -(axes @ places) - reaches * scales > guesses
+        beyond &= (planes[heavy] @ places).min(axis=1) > -reaches
+        gains += beyond.any(axis=1) & (pixels[heavy] > _MANY_PIXELS)
+    for row in heavy[gains >= 0.3].tolist():
+        horizon = tree.horizon(int(numbers[row]), float(margins[row]))
+        plane = maps.array((0.0, 0.0, 1.0, horizon)) @ views["world_to_eye"][row]
+        planes[row, view_rows.FAR] = maps.unit_plane(plane)
+    return planes
+
+
+def contents(
+    inputs: FrameInput, scene: SceneDraws, space: Space, planes: Array, eyes: Array
+) -> Contents:
+    static = scene.static(inputs.geometry, space)
+    solid, glass = static.visible(planes, eyes, is_solid, is_glass)
+    pieces: list[list[CutPiece]] = [[] for _ in solid]
+    index, boxes = inputs.geometry.static.of(space), static.boxes
+    if len(index.items) <= _FEW_OBJECTS:
+        boxes = np.concatenate((index.centres, index.extents), 1)
+    shown = clusters.within(planes, boxes)
+
+    parts = [(c, piece) for c in inputs.clones for piece in c.pieces if space.has(piece.space)]
+    if parts:
+        balls, seen = _seen(parts, planes, eyes)
+        boxes = np.concatenate((boxes, balls[:, (0, 1, 2, 3, 3, 3)]))
+        shown = np.concatenate((shown, seen), 1)
+        for column in seen.any(axis=0).nonzero()[0].tolist():
+            clone, piece = parts[column]
+            is_whole = not piece.cuts and piece.space.warp is None
+            draws = whole(
+                scene.calls.carried(clone.instances, maps.IDENTITY if is_whole else piece.to_world)
+            )
+            own = CutPiece(
+                [draw for draw in draws if draw[0].gpu_material.alpha >= _SOLID],
+                [draw for draw in draws if draw[0].gpu_material.blends],
+                piece.cuts,
+            )
+            for row in seen[:, column].nonzero()[0].tolist():
+                if piece.cuts:
+                    pieces[row] += (own,)
+                else:
+                    solid[row] = own.solid + solid[row]
+                    glass[row] += own.glass
+
+    corners: Any = np.broadcast_to(boxes, (len(planes), *boxes.shape))
+    centres, extents, shown = corners[:, :, :3], corners[:, :, 3:], shown[:, :, None]
+    lows = np.minimum.reduce(centres - extents, 1, where=shown, initial=1e30)
+    highs = np.maximum.reduce(centres + extents, 1, where=shown, initial=-1e30)
+    return Contents(solid, glass, pieces, lows, highs)
+
+
+def _seen(parts: Sequence[tuple[Clone, Piece]], planes: Array, eyes: Array) -> tuple[Array, Any]:
+    """The ball round each piece, and `Clone.shows` for each view and piece."""
+    matrices = maps.array([piece.to_world for _, piece in parts])
+    scales = [
+        1.0 if p.to_world is maps.IDENTITY else maps.greatest_scale(p.to_world) for _, p in parts
+    ]
+    radii = maps.array([clone.radius for clone, _ in parts]) * scales
+    centres = (matrices[:, :3, :3] @ maps.array([c.centre for c, _ in parts])[:, :, None])[:, :, 0]
+    centres += matrices[:, :3, 3]
+    seen = (planes[:, :, :3] @ centres.T + planes[:, :, 3:]).min(axis=1) >= -1.05 * radii
+    for column, (clone, piece) in enumerate(parts):
+        if clone.eye is not None:
+            away = eyes - maps.apply(piece.to_world, clone.eye)
+            seen[:, column] &= (away * away).sum(axis=1) > (0.05 * radii[column]) ** 2
+    return np.column_stack((centres, 1.05 * radii)), seen
