@@ -44,6 +44,7 @@ def draw_scene(layout: UILayout, context: Context) -> None:
     layout.use_property_split, layout.use_property_decorate = True, False
     layout.prop(settings, "show_portals", text="See Through")
     layout.prop(settings, "depth")
+    layout.prop(settings, "repeats")
     layout.prop(settings, "frame_budget", text="Budget (ms)")
     layout.prop(settings, "show_statistics")
     layout.prop(settings, "maze_seed")

@@ -26,3 +26,9 @@ vec3 shown(vec3 linear)
   return to_display(linear);
 #endif
 }
+
+/* A portal's pixels have an alpha of one half, and those of a fill that may repeat a little less. */
+bool is_fill(float alpha)
+{
+  return abs(alpha - 126.0 / 255.0) < 0.002;
+}

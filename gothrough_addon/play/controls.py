@@ -35,9 +35,9 @@ class Controls(ABC):
     def _current_level(self) -> Level:
         """Raises `UserError` once the simulation cannot go on."""
 
-    def _show(self) -> None:
+    def _show(self, may_lag: bool = False) -> None:
         level = self._current_level()
-        self._simulated.show(level)
+        self._simulated.show(level, may_lag)
         self._tools.show(level)
 
     @property
@@ -157,6 +157,8 @@ class Controls(ABC):
         self.throw(0.0)
 
     def _try(self, action: Callable[[Snapshot], Object]) -> Object | None:
+        if self._simulated.writer.is_behind:
+            self._show()
         snapshot = self._tools.snapshot(self._current_level())
         try:
             result, self.refusal = action(snapshot), None

@@ -1,5 +1,6 @@
 """Copying a simulation's poses to Blender's objects, for scripts and Blender's own engines."""
 
+import time
 from collections.abc import Iterable, Mapping
 
 import numpy as np
@@ -14,24 +15,32 @@ from ..sync.bodies import Binding, Head
 from ..sync.level import Level
 from ..sync.scene_geometry import Matrices
 
+#: Blender's update grows with the scene. Play gives it this share of its time, within some seconds.
+_SHARE, _LONGEST_LAG = 0.02, 0.5
+
 
 class ObjectWriter:
     """Writes only what has moved, so that an idle Play changes nothing in the scene."""
 
     def __init__(self, player: tuple[Binding, Head] | None) -> None:
         self._player = player
+        #: Counts the times that anything has moved, and says whether the objects are behind.
+        self.moves, self.is_behind = 0, False
+        self._placed: dict[int, bytes] = {}
         self._written: dict[int, bytes] = {}
+        self._next_due = 0.0
         self._look = self._basis = self._camera_rest = maps.IDENTITY
         if player is not None and (camera := player[1].camera) is not None:
             self._basis = to_array(camera.matrix_basis)
             self._camera_rest = maps.inverse(player[0].body.pose) @ to_array(camera.matrix_world)
 
     def write(
-        self, level: Level, bindings: Iterable[Binding], poses: Mapping[int, Pose]
+        self, level: Level, bindings: Iterable[Binding], poses: Mapping[int, Pose], may_lag: bool
     ) -> Matrices:
         """Move the objects, and give the matrices of those that will be just where they are put.
 
         Blender has the last word on the others, which the level reads again like any edit.
+        If there are none and they `may_lag`, the objects are moved only now and then.
         """
         targets = [(b.obj, self._matrix(b, poses[b.body.key])) for b in bindings if b.obj]
         matrices = {obj.session_uid: m for obj, m in targets if not carried.is_driven(obj)}
@@ -42,11 +51,22 @@ class ObjectWriter:
             is_rigid = key in matrices and carried.follows_parent(camera)
             if is_rigid and parent and carried.anchor_of(parent, key) == binding.obj:
                 matrices[camera.session_uid] = poses[key].in_world @ self._camera_rest @ head.look
-        with level.moving(matrices):
-            for obj, matrix in targets:
-                self._move(obj, matrix)
-            if camera is not None:
-                self._tilt(camera)
+        placed = {key: matrix.astype(np.float32).tobytes() for key, matrix in matrices.items()}
+        self.moves, self._placed = self.moves + (placed != self._placed), placed
+        started = time.perf_counter()
+        self.is_behind = (
+            may_lag
+            and started < self._next_due
+            and all(obj.session_uid in matrices for obj, _ in targets)
+            and level.geometry.follow_only(matrices)
+        )
+        if not self.is_behind:
+            with level.moving(matrices):
+                for obj, matrix in targets:
+                    self._move(obj, matrix)
+                if camera is not None:
+                    self._tilt(camera)
+            self._next_due = started + min((time.perf_counter() - started) / _SHARE, _LONGEST_LAG)
         return matrices
 
     def _own_camera(self) -> Object | None:

@@ -188,7 +188,8 @@ class PlayerTools:
         """The simulation's poses, with the effects."""
         shown = [effect for effect in self.effects if effect.key]
         poses = self._simulated.poses | {each.key: pose for each in shown if (pose := each.pose)}
-        return Snapshot(level, poses, self._simulated.matrices, frozenset(e.key for e in shown))
+        effects, simulated = frozenset(each.key for each in shown), self._simulated
+        return Snapshot(level, poses, simulated.matrices, effects, simulated.writer.moves)
 
     def show(self, level: Level) -> None:
         self.gun.show(level)

@@ -53,7 +53,7 @@ class SimulatedObjects:
         lost = (o for key, o in level.roles.travellers.items() if key in level.roles.misplaced)
         lost_player = next((o for o in lost if properties.traveller(o).kind == "PLAYER"), None)
         self._why_no_player = f": {faults.misplacement(lost_player)}" if lost_player else ""
-        self._writer = ObjectWriter(self.player)
+        self.writer = ObjectWriter(self.player)
         #: As of the last `show`, by key.
         self.poses: dict[int, Pose] = {}
         self.matrices = NO_MATRICES
@@ -68,7 +68,7 @@ class SimulatedObjects:
             timeline.keep_unkeyed(overrides, scene, level.roles)
         self._carries_portals = any(
             level.roles.carriers.get(level.roles.holder_key(k)) in self.bindings
-            for k in level.roles.portals
+            for k in (*level.roles.portals, *level.roles.warps)
         )
         for binding in everyone:
             body = binding.body
@@ -233,7 +233,7 @@ class SimulatedObjects:
             sample.pose, sample.back, sample.space, sample.skew, self.bindings[key].body.unit
         )
 
-    def show(self, level: Level) -> None:
+    def show(self, level: Level, may_lag: bool = False) -> None:
         """Work out this moment's poses, and put the objects there."""
         if self.timeline:
             self.timeline.show(self.time)
@@ -242,7 +242,8 @@ class SimulatedObjects:
         self.poses = {key: self.pose(key) for key in (*keys, *self.paths)}
         for key, path in self.paths.items():
             path.show(self.sample(key).start_to_here @ self._folds[key])
-        self.matrices = self._writer.write(level, self.bindings.values(), self.poses)
+        may_lag = may_lag and not (self.timeline or self._carries_portals)
+        self.matrices = self.writer.write(level, self.bindings.values(), self.poses, may_lag)
 
     def hide(self) -> None:
         """Undo all that the overrides do not know of."""

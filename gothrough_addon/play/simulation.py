@@ -186,7 +186,7 @@ class Simulation(Controls):
         """Advance by `dt` seconds, and return the crossings made in that time."""
         return self._advance(arguments.number("dt", dt, 0.0, LONGEST_STEP), math.inf)
 
-    def _advance(self, dt: float, deadline: float) -> list[Crossing]:
+    def _advance(self, dt: float, deadline: float, may_lag: bool = False) -> list[Crossing]:
         left, simulated = dt / TICK, self._simulated
         self._current_level()
         self.time += dt
@@ -209,7 +209,7 @@ class Simulation(Controls):
                 self.time -= left * TICK
                 break
         if self.running:
-            self._show()
+            self._show(may_lag)
             self._warn()
         return crossings
 
@@ -313,16 +313,21 @@ def snapshot_of(simulation: Simulation, level: Level) -> Snapshot:
 
 
 def play_frame(
-    simulation: Simulation, dt: float, turn: tuple[float, float], deadline: float
+    simulation: Simulation,
+    dt: float,
+    turn: tuple[float, float],
+    deadline: float,
+    may_lag: bool = False,
 ) -> float:
     """Turn and step with one update of the scene, and give the seconds that were simulated.
 
     They are fewer than `dt` if `time.perf_counter` passes `deadline`, so that Esc is heard.
+    The objects `may_lag` if only the snapshot is drawn, as it is by `fast`.
     """
     before = simulation.time
     if any(turn):
         simulation._turn(*turn)
-    simulation._advance(dt, deadline)
+    simulation._advance(dt, deadline, may_lag)
     return simulation.time - before
 
 

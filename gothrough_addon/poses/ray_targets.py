@@ -27,7 +27,7 @@ class _ClonePart(ClippedInstance):
 
 @dataclass(frozen=True)
 class _Travellers:
-    version: int
+    version: object
     others: SpatialIndex[MeshInstance]
     players: list[tuple[Clone, list[_ClonePart]]]
 
@@ -44,7 +44,7 @@ def solids(
     """
     level = snapshot.level
     travellers = _known.get(level)
-    if travellers is None or travellers.version != level.version:
+    if travellers is None or travellers.version != snapshot.version:
         travellers = _known[level] = _read(snapshot)
     bodies: list[_ClonePart] = []
     for clone, parts in travellers.players:
@@ -85,7 +85,7 @@ def _read(snapshot: Snapshot) -> _Travellers:
             players.append((clone, parts))
         else:
             others += parts
-    return _Travellers(level.version, _index(others), players)
+    return _Travellers(snapshot.version, _index(others), players)
 
 
 def _way_out(

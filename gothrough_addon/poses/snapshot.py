@@ -61,6 +61,13 @@ class Snapshot:
     matrices: Matrices = field(default_factory=dict)
     #: Temporary objects that are drawn whole, and that rays pass through.
     effects: frozenset[int] = frozenset()
+    #: Counts the changes to `matrices`, of which the objects may not know yet.
+    moves: int = 0
+
+    @property
+    def version(self) -> tuple[int, int]:
+        """Differs whenever anything in it has changed."""
+        return self.level.version, self.moves
 
     def matrix(self, key: int) -> Array:
         """An object's matrix in the world."""

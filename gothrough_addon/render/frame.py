@@ -11,7 +11,7 @@ from ..core.visibility.tree import TreeLimits, VisibilityTree
 from ..poses.clones import clipped_clones
 from ..poses.snapshot import Snapshot
 from ..poses.viewer import Viewer
-from . import resources
+from . import repeating, resources
 from .colour_settings import read_colour_settings
 from .compositor import Compositor
 from .fast.forward import count_triangles
@@ -71,6 +71,7 @@ def draw(inputs: FrameInput, blender: BlenderView | None, pool: RenderTexturePoo
             travellers.left_out = inputs.geometry.volumes
         painter = blender_painter(inputs, blender, pool, travellers)
         picture = Compositor(inputs, painter, pool).picture(inputs.tree.root)
+    repeating.repeat(inputs, picture, pool)
     inputs.triangles = triangles
     return picture if painter.stains_edges else picture.filtered(shaders.smooth_edges(), pool)
 
@@ -103,4 +104,5 @@ def draw_fast(inputs: FrameInput, pool: RenderTexturePool, wires: WarpWires) -> 
         shader = shaders.display_transform(*display.final.flags)
         display.final.bind(shader)
         picture = picture.filtered(shader, pool)
+    repeating.repeat(inputs, picture, pool)
     return picture.filtered(shaders.smooth_edges(), pool)

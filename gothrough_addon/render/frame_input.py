@@ -1,7 +1,7 @@
 """All that one frame shows."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import bpy
@@ -14,6 +14,7 @@ from ..sync.level import Level
 from ..sync.records import Fill
 from ..sync.scene_geometry import SceneGeometry
 from .gpu.display_transform import DisplayTransform
+from .stopwatch import Stopwatch
 
 
 @dataclass
@@ -30,6 +31,9 @@ class FrameInput:
     culls: bool = True
     #: Triangles submitted so far.
     triangles: int = 0
+    #: Whether a portal past the last view repeats a nearer picture of itself.
+    repeats: bool = False
+    watch: Stopwatch = field(default_factory=Stopwatch)
 
     @property
     def level(self) -> Level:

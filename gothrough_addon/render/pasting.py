@@ -7,6 +7,7 @@ from ..core.geometry.maps import Array
 from ..core.portals.passage import Passage
 from ..core.visibility.view import View, ViewEntry
 from ..sync import images
+from ..sync.records import Fill
 from .frame_input import FrameInput
 from .gpu import canvas as flat
 from .gpu import shaders
@@ -19,6 +20,8 @@ DEPTH_BIAS = 1.5e-6
 _NEAREST = -1.0 + 1e-7
 #: Marks a portal's pixels for `portal_edge.glsl`.
 PORTAL_ALPHA = 0.5
+#: And those of a fill that `repeating.py` may replace.
+_FILL_ALPHA = 126.0 / 255.0
 
 
 def outline(passage: Passage, to_clip: Array, limits: Sequence[Sequence[float]]) -> Corners:
@@ -48,13 +51,17 @@ def _project(polygon: polygons.Polygon, rows: list[list[float]], bias: float) ->
     return corners
 
 
+def fill_colour(inputs: FrameInput, own: Fill) -> tuple[float, ...]:
+    return *inputs.display.shown(own.colour), _FILL_ALPHA if inputs.repeats else PORTAL_ALPHA
+
+
 def fill(
     inputs: FrameInput, triangles: Corners, view: View, canvas: Canvas, doorway: ViewEntry
 ) -> None:
     """Draw what a portal shows in place of a view."""
     own, display = inputs.fills[doorway.passage.entry_key], inputs.display
     if images.find(own.image) is None:
-        flat.fill(triangles, (*display.shown(own.colour), PORTAL_ALPHA))
+        flat.fill(triangles, fill_colour(inputs, own))
         return
     entry = doorway.passage.entry
     uv_to_outline = ((entry.width, 0, -entry.width / 2), (0, entry.height, 0), (0, 0, 1))

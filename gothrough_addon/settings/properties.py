@@ -290,6 +290,15 @@ class SceneSettings(PropertyGroup):
         poll=_may_view_from,
         update=changed,
     )
+    repeats: BoolProperty(
+        name="Look Endless",
+        description=(
+            "In the viewport and Play, a portal past the depth repeats a nearer picture of itself, "
+            "where there is one, in place of its fill colour"
+        ),
+        default=True,
+        update=changed,
+    )
     show_statistics: BoolProperty(
         name="Statistics",
         description="Show the frame rate, views, triangles, memory and visibility tree",

@@ -40,10 +40,14 @@ class Level:
     @property
     def geometry(self) -> SceneGeometry:
         if self._geometry_changes:
+            self.read_geometry()
+        return self._geometry
+
+    def read_geometry(self) -> None:
+        if self._geometry_changes:
             self.refresh()
             self._geometry.update(bpy.context.evaluated_depsgraph_get(), self._geometry_changes)
             self._geometry_changes = Changes()
-        return self._geometry
 
     @property
     def faults(self) -> list[Fault]:

@@ -126,6 +126,18 @@ class SceneGeometry:
             and part.anchor.is_invertible
         }
 
+    def follow_only(self, anchors: Container[int]) -> bool:
+        """Whether all that these travellers carry can be placed without Blender."""
+        parts = (
+            self._entries[key].carried
+            for traveller, family in self._families.items()
+            if traveller in anchors
+            for key in family
+        )
+        return all(
+            part and part.anchor.key in anchors and part.anchor.is_invertible for part in parts
+        )
+
     def update(self, depsgraph: Depsgraph, changes: Changes) -> None:
         roles = self._roles
         roles_changed = self._roles_version != roles.version

@@ -14,7 +14,7 @@ from ..core.visibility.lens import Lens, Rect
 from ..core.visibility.tree import VisibilityTree
 from ..poses.clones import whole_clones
 from ..poses.snapshot import Snapshot
-from ..render import budget, frame, resources, view_space
+from ..render import budget, frame, repeating, resources, view_space
 from ..render.budget import Budget, Demand
 from ..render.colour_settings import read_colour_settings
 from ..render.compositor import Compositor
@@ -25,6 +25,7 @@ from ..render.gpu.canvas import Canvas
 from ..render.gpu.pool import RenderTexturePool, buffer_size
 from ..render.native.blender_view import BlenderView
 from ..render.native.stand_ins import StandIns
+from ..render.stopwatch import Stopwatch
 from ..render.warp_wires import WarpWires, Wired
 from ..settings import properties
 from ..sync.level import Level
@@ -44,7 +45,6 @@ class _PaintJob:
     demand: Demand
     step: int
     depth: GPUTexture | None
-    seconds: float
 
 
 class RegionPortals:
@@ -74,7 +74,7 @@ class RegionPortals:
 
     def plan(self, snapshot: Snapshot, blender: BlenderView) -> Rect | None:
         """Work out the views while the scene's depth is fresh. Gives the part they will cover."""
-        started = time.perf_counter()
+        watch = Stopwatch()
         state = _state(snapshot, blender)
         echo, self._echo = self._echo, False
         if state != self._state or not (echo or bpy.context.mode in _QUIET_MODES):
@@ -88,6 +88,9 @@ class RegionPortals:
         settings = properties.scene_settings(bpy.context.scene)
         seconds, patience = settings.frame_budget / 1e3 or math.inf, budget.PATIENCE[self._turn]
         spending = self._budget(blender)
+        if blender.has_fast_look:
+            snapshot.level.read_geometry()
+            watch.lap("Scene")
         tree = _tree(snapshot, blender, spending, seconds, patience)
         self.cover = _cover(snapshot.level, blender, tree.space)
         whole = self.cover is not Coverage.PORTALS
@@ -101,7 +104,9 @@ class RegionPortals:
             size = buffer_size(screen[2:], *self._rect[2:])
             depth = overlay_layer.copy_depth(self._rect, size) if has_depth else None
             inputs = FrameInput(snapshot, tree, lambda: whole_clones(snapshot))
-            self._job = _PaintJob(inputs, demand, step, depth, time.perf_counter() - started)
+            inputs.watch, inputs.repeats = watch, settings.repeats
+            watch.lap("Views")
+            self._job = _PaintJob(inputs, demand, step, depth)
         self._state = state
         return self._rect
 
@@ -112,8 +117,13 @@ class RegionPortals:
             return
         state, self._state = self._state, None
         started = time.perf_counter()
+        job.inputs.watch.skip()
         layer = self._paint(job, blender, self._rect)
+        if not blender.has_fast_look:
+            repeating.repeat(job.inputs, layer, resources.pool)
+        job.inputs.watch.lap("Drawing")
         layer.wait()
+        job.inputs.watch.lap("GPU")
         self.painted += job.demand.views
         seconds = time.perf_counter() - started
         self._budget(blender).record(job.inputs.tree, job.demand, job.step, seconds)
@@ -124,7 +134,7 @@ class RegionPortals:
         ):
             job.inputs.triangles = count_triangles(job.inputs)
         size = resources.pool.frame_bytes + self._own.frame_bytes
-        self.statistics = Statistics.of(job.inputs, seconds + job.seconds, size, job.step)
+        self.statistics = Statistics.of(job.inputs, size, job.step)
         if self.statistics.degraded and (
             self._turn + 1 < len(budget.PATIENCE) and bpy.context.mode in _QUIET_MODES
         ):
@@ -219,7 +229,7 @@ def _state(snapshot: Snapshot, blender: BlenderView) -> object:
     """Everything that the picture depends on."""
     space, data, region, scene = blender.space, blender.data, blender.region, bpy.context.scene
     return (
-        snapshot.level.version,
+        snapshot.version,
         (blender.has_fast_look, read_colour_settings(scene), scene.view_settings.exposure),
         # EEVEE draws plain grey until a material is compiled.
         bpy.app.is_job_running("SHADER_COMPILATION"),

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 
-from ..core.visibility.view import View
+import bpy
+
+from ..core.visibility import view_rows
 from ..render import view_space
 from ..render.budget import STEPS
 from ..render.frame_input import FrameInput
+from ..settings import properties
 
 _MOST_TREE_LINES = 12
 
@@ -14,7 +17,8 @@ _MOST_TREE_LINES = 12
 class Statistics:
     """A frame's time, size and visibility tree, for the Statistics overlay."""
 
-    seconds: float
+    #: The seconds of each stage.
+    laps: dict[str, float]
     views: int
     triangles: int
     buffer_bytes: int
@@ -24,30 +28,14 @@ class Statistics:
     tree: tuple[str, ...]
 
     @classmethod
-    def of(cls, inputs: FrameInput, seconds: float, buffer_bytes: int, step: int) -> "Statistics":
-        tree, roles = inputs.tree, inputs.level.roles
-        levels = {tree.root: 0}
-        for view in tree:
-            levels |= dict.fromkeys(view.children, levels[view] + 1)
+    def of(cls, inputs: FrameInput, buffer_bytes: int, step: int) -> "Statistics":
+        tree, shown = inputs.tree, properties.scene_settings(bpy.context.scene).show_statistics
+        counts = tree.views, inputs.triangles, buffer_bytes, tree.cut, step
+        return cls(inputs.watch.laps, *counts, _tree_lines(inputs) if shown else ())
 
-        def line(view: View) -> str:
-            assert view.doorway is not None
-            passage = view.doorway.passage
-            name = roles.name(view_space.object_key(passage.entry_key))
-            if passage.warp:
-                link = f"{'Into' if passage.exit_space.warp else 'Out of'} {name}"
-            else:
-                link = name if passage.is_mirror else f"{name} → {roles.name(passage.exit_key)}"
-            size = f"{view.rect.width}×{view.rect.height}" if view.open else "fill"
-            return f"{'· ' * (levels[view] - 1)}{link}  {size}"
-
-        nodes = list(tree)[1:]
-        lines = [line(view) for view in nodes[:_MOST_TREE_LINES]]
-        if len(nodes) > len(lines):
-            lines.append(f"and {len(nodes) - len(lines)} more")
-        return cls(
-            seconds, tree.views, inputs.triangles, buffer_bytes, tree.cut, step, tuple(lines)
-        )
+    @property
+    def seconds(self) -> float:
+        return sum(self.laps.values())
 
     @property
     def degraded(self) -> bool:
@@ -56,6 +44,7 @@ class Statistics:
     def lines(self) -> list[str]:
         lines = [
             f"{1.0 / max(self.seconds, 1e-4):.1f} fps  ({self.seconds * 1e3:.0f} ms)",
+            "   ".join(f"{stage} {seconds * 1e3:.1f}" for stage, seconds in self.laps.items()),
             f"Views {self.views}   Triangles {self.triangles:,}   "
             f"Buffers {self.buffer_bytes / 2**20:.1f} MiB",
         ]
@@ -65,3 +54,23 @@ class Statistics:
             main, minor = STEPS[self.step]
             lines.append(f"Budget: resolution 1/{main}, small deep portals 1/{minor}")
         return lines + list(self.tree)
+
+
+def _tree_lines(inputs: FrameInput) -> tuple[str, ...]:
+    """The first views, each followed by those that are seen in it."""
+    rows, roles, lines = inputs.tree.rows, inputs.level.roles, []
+    low, high = view_rows.pixel_bounds(rows)
+    waiting = (rows["parent"] == 0).nonzero()[0][1:].tolist()[::-1]
+    while waiting and len(lines) < _MOST_TREE_LINES:
+        row = waiting.pop()
+        waiting += (rows["parent"] == row).nonzero()[0].tolist()[::-1]
+        passage = inputs.tree.table.passages[rows["passage"][row]]
+        name = roles.name(view_space.object_key(passage.entry_key))
+        if passage.warp is not None:
+            link = f"{'Into' if passage.exit_space.warp else 'Out of'} {name}"
+        else:
+            link = name if passage.is_mirror else f"{name} → {roles.name(passage.exit_key)}"
+        size = "{:.0f}×{:.0f}".format(*(high - low)[row]) if rows["open"][row] else "fill"
+        lines.append(f"{'· ' * (rows['level'][row] - 1)}{link}  {size}")
+    rest = len(rows) - 1 - len(lines)
+    return (*lines, *[f"and {rest} more"] * (rest > 0))

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import scenes
 from gothrough import api
+from gothrough.gothrough_addon.play import object_writer
 from gothrough.gothrough_addon.play.simulation import play_frame
 from gothrough.gothrough_addon.play.snapshots import current_snapshot
 from gothrough.gothrough_addon.poses import carried_lamps
@@ -114,3 +115,22 @@ def test_the_level_holds_nothing_of_a_run(laden):
         sim.step(0.1)
         assert laden.session_uid in current_snapshot().poses
     assert not current_snapshot().poses
+
+
+def test_in_play_the_picture_does_not_wait_for_the_objects(laden, monkeypatch):
+    monkeypatch.setattr(object_writer, "_SHARE", 1e-12)
+    monkeypatch.setattr(object_writer, "_LONGEST_LAG", math.inf)
+    crate = bpy.data.objects["Crate"]
+    with api.simulate() as sim:
+        sim.step(0.05)
+        was, version = crate.matrix_world.translation.z, current_snapshot().version
+        play_frame(sim, 0.25, (0, 0), math.inf, may_lag=True)
+        assert crate.matrix_world.translation.z == was
+        assert current_snapshot().version != version
+        assert current_snapshot().carried(crate.session_uid)[0].to_world[2, 3] < was - 0.3
+        sim.spray()
+        assert_as_objects_say()
+
+        _constrain()
+        play_frame(sim, 0.25, (0.1, 0), math.inf, may_lag=True)
+        assert_as_objects_say()

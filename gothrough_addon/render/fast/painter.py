@@ -48,6 +48,7 @@ class FramePainter:
         self._pastes = Pastes(inputs, self._tiles, self._places)
         self._passes = view_passes.plan(inputs, forward, self._tiles)
         self._lights: LightSet | None = None
+        inputs.watch.lap("Culling")
 
     def picture(self) -> Canvas:
         return self._canvas(self._draw(self._root), 0)

@@ -72,7 +72,7 @@ class Pastes:
             gpu.state.viewport_set(*self._places[parent], *self._sizes[parent])
             if own.image is None:
                 if own.colour not in shown:
-                    shown[own.colour] = (*inputs.display.shown(own.colour), pasting.PORTAL_ALPHA)
+                    shown[own.colour] = pasting.fill_colour(inputs, own)
                 shader.uniform_float("tint", shown[own.colour])
                 self._batch.draw_range(shader, elem_start=first, elem_count=count)
             elif (doorway := tree.view(row).doorway) is not None:

@@ -121,6 +121,12 @@ def mend(outlined: bool) -> GPUShader:
 
 
 @cache
+def repeat() -> GPUShader:
+    rows = dict.fromkeys(("row_x", "row_y", "row_w", "bounds"), "VEC4")
+    return _flat(_describe((), ("source",), **rows, origin="IVEC2"), "repeat.frag")
+
+
+@cache
 def smooth_edges() -> GPUShader:
     return _flat(_describe((), ("source",), extent="IVEC2"), "smooth_edges.frag")
 
@@ -141,5 +147,5 @@ def merge(outlined: bool, whole: bool) -> GPUShader:
 
 
 def release() -> None:
-    for compiled in (scene, sky, display_transform, paste, mend, smooth_edges, merge):
+    for compiled in (scene, sky, display_transform, paste, mend, repeat, smooth_edges, merge):
         compiled.cache_clear()

@@ -16,6 +16,7 @@ from ...render.budget import Budget, Demand
 from ...render.gpu.canvas import Canvas
 from ...render.gpu.pool import RenderTexturePool
 from ...render.native.blender_view import BlenderView, stop_smoothing
+from ...render.stopwatch import Stopwatch
 from ...settings import properties
 from .. import overlay_layer
 from ..statistics import Statistics
@@ -30,7 +31,7 @@ class LivePicture:
 
     def __init__(self, blender: BlenderView, own_look: bool) -> None:
         self.statistics: Statistics | None = None
-        self._blender, self._own_look = blender, own_look
+        self._blender, self.own_look = blender, own_look
         self._pool = RenderTexturePool()
         self._picture: Canvas | None = None
         painter = "FAST" if not own_look else "SOLID" if blender.is_workbench else "EEVEE"
@@ -61,11 +62,13 @@ class LivePicture:
         self._picture = None
         self._pool.clear()
 
-    def update(self, snapshot: Snapshot, eye: Viewer, camera: bpy.types.Object | None) -> bool:
+    def update(
+        self, snapshot: Snapshot, eye: Viewer, camera: bpy.types.Object | None, watch: Stopwatch
+    ) -> bool:
         """Paint again if anything has changed, or if a resting picture can be better."""
         region = self._blender.region
         state = (
-            snapshot.level.version,
+            snapshot.version,
             eye.eye_to_world.round(7).tolist(),
             eye.space,
             region.width,
@@ -84,16 +87,21 @@ class LivePicture:
         else:
             return False
         with overridden() as overrides:
-            if self._own_look:
+            if self.own_look:
                 overrides.set(self._blender.space, **self._look)
                 overrides.set(self._blender.space.shading, type=self._shading)
-            self._paint(snapshot, eye, camera)
+            self._paint(snapshot, eye, camera, watch)
         # Blender's painters hide and show travellers, which counts as a change.
-        self._state = (snapshot.level.refresh().version, *state[1:])
+        snapshot.level.refresh()
+        self._state = (snapshot.version, *state[1:])
         self._painted_at = time.monotonic()
         return True
 
-    def _paint(self, snapshot: Snapshot, eye: Viewer, camera: bpy.types.Object | None) -> None:
+    def _paint(
+        self, snapshot: Snapshot, eye: Viewer, camera: bpy.types.Object | None, watch: Stopwatch
+    ) -> None:
+        snapshot.level.read_geometry()
+        watch.lap("Scene")
         started = time.perf_counter()
         seconds = properties.scene_settings(bpy.context.scene).frame_budget / 1e3 or math.inf
         patience = budget.PATIENCE[self._turn]
@@ -103,17 +111,21 @@ class LivePicture:
         region = self._blender.region
         lens = _lens(camera, max(region.width // shrunk, 1), max(region.height // shrunk, 1))
 
-        blender = self._blender if self._own_look else None
+        blender = self._blender if self.own_look else None
         limits = self._budget.limits(eye.depth, seconds, patience)
         inputs = frame.prepare(snapshot, eye, lens, limits, blender)
         self._demand = Demand.of(inputs.tree, with_root=True, shrunk=shrunk)
         budget.coarsen(inputs.tree, step, shrunk)
+        inputs.watch, inputs.repeats = watch, properties.scene_settings(bpy.context.scene).repeats
+        watch.lap("Views")
         self._picture = None
         self._picture = frame.draw(inputs, blender, self._pool)
+        watch.lap("Drawing")
         self._picture.wait()
+        watch.lap("GPU")
         taken = time.perf_counter() - started
         self._budget.record(inputs.tree, self._demand, step, taken)
-        self.statistics = Statistics.of(inputs, taken, self._pool.frame_bytes, step)
+        self.statistics = Statistics.of(inputs, self._pool.frame_bytes, step)
 
     def show(self) -> None:
         """Draw into the region; call from its `POST_PIXEL` handler."""

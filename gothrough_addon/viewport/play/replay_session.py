@@ -8,6 +8,7 @@ from bpy.types import Context, Event
 from ...play.recording.replay import Replay
 from ...play.snapshots import animated_snapshot
 from ...poses import viewer
+from ...render.stopwatch import Stopwatch
 from .. import cards
 from .takeover import PlayView
 
@@ -37,13 +38,13 @@ class ReplaySession(PlayView):
         elif event.type in _SKIPS and event.value == "PRESS":
             replay.seek(max(replay.time + _SKIPS[event.type], 0.0))
         elif event.type == "TIMER":
-            now = time.perf_counter()
+            now, watch = time.perf_counter(), Stopwatch()
             if self._clock is not None and not self._paused:
                 self._is_over = replay.time == replay.seconds
                 replay.seek(replay.time + now - self._clock)
             with animated_snapshot(self._scene) as (snapshot, _):
                 eye = viewer.through_camera(snapshot, replay.camera)
-                if self.picture.update(snapshot, eye, replay.camera):
+                if self.picture.update(snapshot, eye, replay.camera, watch):
                     self._blender.region.tag_redraw()
             # The first picture also compiles shaders, which is no part of the walk.
             self._clock = time.perf_counter() if self._clock is None else now

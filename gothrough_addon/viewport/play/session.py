@@ -16,6 +16,7 @@ from ...core.physics.walking_capsule import CharacterSettings
 from ...play.simulation import LimitWarning, Simulation, play_frame
 from ...play.snapshots import current_snapshot
 from ...render.native.blender_view import BlenderView
+from ...render.stopwatch import Stopwatch
 from ...settings import properties
 from .. import cards
 from . import hud
@@ -80,11 +81,16 @@ class PlaySession(PlayView):
 
     def _frame(self) -> None:
         now, simulation = time.perf_counter(), self.simulation
+        watch = Stopwatch()
         taken, self._clock = now - self._clock, now
         turn, self._turn = self._turn, (0.0, 0.0)
         simulation.control(*self._keys.control())
         with warnings.catch_warnings(action="ignore", category=LimitWarning):
-            dt = play_frame(simulation, min(taken, LONGEST_FRAME), turn, now + LONGEST_FRAME)
+            may_lag = not (self.picture.own_look or observers)
+            dt = play_frame(
+                simulation, min(taken, LONGEST_FRAME), turn, now + LONGEST_FRAME, may_lag
+            )
+        watch.lap("Step")
         self._since_tick += dt
         if self._since_tick >= TICK:
             self._since_tick = 0.0
@@ -103,7 +109,7 @@ class PlaySession(PlayView):
         words = self._lines(), self.notice, self.shows_keys
         snapshot = current_snapshot()
         if (
-            self.picture.update(snapshot, simulation.viewer(), simulation.camera)
+            self.picture.update(snapshot, simulation.viewer(), simulation.camera, watch)
             or words != self._words
         ):
             self._blender.region.tag_redraw()
