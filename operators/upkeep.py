@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any
 
 import bpy
 from bpy.app import handlers, timers
 from bpy.types import Depsgraph, Scene
 
-from ..gothrough_addon.blender import modal
+from ..gothrough_addon.blender import compat, modal
 from ..gothrough_addon.blender.registry import Hooks
-from ..gothrough_addon.edit.upkeep import Upkeep, deleting
+from ..gothrough_addon.edit.upkeep import Upkeep, appending, deleting
 from ..gothrough_addon.play.simulation import running_in
 from ..gothrough_addon.sync.cache import current_level
 
@@ -89,6 +90,15 @@ def _catch_up() -> None:
     _repair()
 
 
+def _imported(context: Any, *_: object) -> None:
+    items = [item for item in context.import_items if item.id and not item.id.library]
+    asked = [item.id for item in items if "INDIRECT_USAGE" not in item.import_info]
+    sources = (item.source_library for item in items if item.source_library)
+    if any(source.filepath.endswith("copybuffer.blend") for source in sources):
+        asked = appending.copied(asked)
+    _file.upkeep.note_append(asked, [item.id for item in items])
+
+
 def _before_save(*_: object) -> None:
     _file.held.enter_context(_file.paused())
     _file.held.enter_context(_file.upkeep.saving())
@@ -112,6 +122,7 @@ def _after_undo(*_: object) -> None:
 _hooks = Hooks(
     (_edited, handlers.depsgraph_update_post),
     (_opened, handlers.load_post),
+    (_imported, *compat.import_events()),
     (_before_save, handlers.save_pre),
     (_after_save, handlers.save_post, handlers.save_post_fail),
     (_before_undo, handlers.undo_pre, handlers.redo_pre),

@@ -75,6 +75,12 @@ def set_input(modifier: Any, name: str, value: Any) -> None:
     modifier.id_data.update_tag()
 
 
+def import_events() -> list[Any]:
+    """The handlers that are told what has been appended, linked or pasted. They came in 4.3."""
+    handlers = getattr(bpy.app.handlers, "blend_import_post", None)
+    return [] if handlers is None else [handlers]
+
+
 def start_gpu() -> None:
     """Make the `gpu` module work in a Blender that has no window."""
     if not bpy.app.background or _gpu_started():

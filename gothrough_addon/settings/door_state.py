@@ -37,6 +37,9 @@ class DoorState(PropertyGroup):
 
     # The `session_uid` of the portal that this was recorded for. A copy's own differs.
     owner: IntProperty(options={"HIDDEN"})
+    # Whether it and its wall are selected. A paste does not say what was copied on purpose.
+    selected: BoolProperty(options={"HIDDEN"})
+    wall_selected: BoolProperty(options={"HIDDEN"})
     # As last seen. Matrices are in rows, and `corners` and `normal` are the mesh's own.
     to_world: FloatVectorProperty(size=16, options={"HIDDEN"})
     basis: FloatVectorProperty(size=16, options={"HIDDEN"})

@@ -479,6 +479,53 @@ def test_a_door_or_its_wall_is_appended_whole(tmp_path, what, how):
     assert all(rims.rim_of(side) for side in sides)
 
 
+@pytest.mark.parametrize("kind", ["double", slow("script")])
+@pytest.mark.parametrize("how", ["append", "asset", slow("load")])
+def test_one_room_brings_its_doors_and_leaves_its_neighbours(kind, how, tmp_path):
+    open_level(kind)
+    path, own = str(tmp_path / "level.blend"), sorted(bpy.data.collections["Hall"].objects.keys())
+    bpy.data.collections["Hall"].asset_mark()
+    bpy.ops.wm.save_as_mainfile(filepath=path)
+    bpy.ops.wm.read_factory_settings(use_empty=True)
+    if how == "load":
+        with bpy.data.libraries.load(path) as (_, target):
+            target.collections = ["Hall"]
+        bpy.context.scene.collection.children.link(target.collections[0])
+    else:
+        place = {"directory": f"{path}/Collection/", "filename": "Hall"}
+        bpy.ops.wm.append(**place, instance_collections=how == "asset")
+    doors = current_level().portals.openings
+    room = bpy.data.collections["Hall"]
+    assert sorted(room.objects.keys()) == own
+    assert sum(len(obj.modifiers) for obj in room.objects if not obj.hide_select) == 2
+    # Blender 4.2 does not say what was asked for.
+    if bpy.app.version >= (4, 3):
+        assert (len(doors), is_open(14.8, 3)) == (4 if kind == "double" else 2, True)
+        assert len(objects()) == len(own) + (how == "asset")
+        assert {problem.kind for problem in api.check()} == {"NO_DESTINATION"}
+
+
+@pytest.mark.parametrize(
+    ("names", "count"),
+    [
+        (["Hall to Attic"], 4),
+        (["Hall North"], 5),
+        (["Hall to Attic", "Hall North", "Attic to Hall"], 9),
+    ],
+)
+def test_a_paste_gives_whole_doors_and_only_the_walls_that_were_copied(names, count):
+    open_level("double")
+    old, screen = set(objects()), bpy.data.screens["Layout"]
+    select(*(objects()[name] for name in names))
+    with bpy.context.temp_override(area=next(a for a in screen.areas if a.type == "VIEW_3D")):
+        bpy.ops.view3d.copybuffer()
+        bpy.ops.view3d.pastebuffer()
+    new = set(objects()) - old
+    doors = new.intersection(portals())
+    assert all(rims.rim_of(door) in new and len(reading.sides(door)) == 2 for door in doors)
+    assert len(new) == count if bpy.app.version >= (4, 3) else len(new) >= count
+
+
 @pytest.mark.slow
 def test_a_full_copy_of_the_scene_has_doors_of_its_own():
     doors, before = open_level("double")

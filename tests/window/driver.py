@@ -20,7 +20,8 @@ class Window:
         self.folder = folder
         self.blender = windowed.for_tests()
         self.blender.install(folder, packaging.build_zip(Path(sys.executable), folder))
-        for helper in (HERE / "remote.py", HERE.parent / "support" / "scenes.py"):
+        shared = ("scenes.py", "three_rooms.py", "harmless_edits.py")
+        for helper in (HERE / "remote.py", *(HERE.parent / "support" / name for name in shared)):
             shutil.copy(helper, folder)
 
         screen = ["Xvfb", "-displayfd", "1", "-screen", "0", f"{WIDTH}x{HEIGHT}x24", "-noreset"]

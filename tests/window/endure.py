@@ -7,6 +7,7 @@ import time
 from collections import Counter
 from pathlib import Path
 
+import numpy as np
 from driver import Window
 
 _HELPERS = """
@@ -51,6 +52,21 @@ ACTIONS = {
     "frame": (1, "bpy.context.scene.frame_set(rng.randrange(1, 20))"),
     "delete": (5, ("Delete",)),
     "duplicate": (2, ("shift+d", "Return")),
+    "cancel a duplicate": (1, ("shift+d", "Escape")),
+    "mirror": (2, ("ctrl+m", "x", "Return")),
+    "apply": (2, "press(bpy.ops.object.transform_apply, isolate_users=True)"),
+    "join": (1, ("ctrl+j",)),
+    "place": (
+        3,
+        """
+        if bpy.context.mode == "OBJECT" and playing is None:
+            import three_rooms
+            spot = at(*bpy.context.scene.cursor.location, turn=rng.choice([0, 90]))
+            scenes.box((-1, 0, 0), (1, 0.2, 2.5), matrix=spot)
+            three_rooms.click(spot, cut=True, rim=scenes.RED, double_sided=rng.random() < 0.5)
+            bpy.ops.ed.undo_push()
+        """,
+    ),
     "undo": (5, ("ctrl+z",)),
     "redo": (3, ("ctrl+shift+z",)),
     "change mode": (2, ("Tab",)),
@@ -113,6 +129,52 @@ def edit_at_random(window, count, seed=0):
     return Counter(done)
 
 
+_PICTURES = """
+    import three_rooms
+    moved = Matrix({moved})
+    hand, pictures = -1 if moved.is_negative else 1, []
+    for room in three_rooms.ROOMS.values():
+        eye = moved @ room @ at(0.4, 0.2, 1.3, turn=-52) @ Matrix.Diagonal((hand, 1, 1, 1))
+        bpy.context.scene.camera.matrix_world = eye @ at(tilt=90)
+        pictures.append(api.render(size=(96, 54), depth=2).pixels[:, ::hand, :3].tolist())
+    return pictures
+"""
+
+
+def edit_harmlessly(window, count, seed=0):
+    """Edits, undone and redone by keys, after each of which a level must look as it did."""
+    rng, done = random.Random(seed), []
+    window.run("bpy.ops.wm.read_homefile(use_empty=True)")
+    window.run("""
+        import three_rooms
+        three_rooms.level("double")
+        scenes.camera(lens=10)
+        bpy.context.scene.gothrough.depth = 1
+        bpy.ops.ed.undo_push()
+    """)
+    moved = np.identity(4)
+    before = np.array(window.run(_PICTURES.format(moved=moved.tolist())))
+    for _ in range(count):
+        name, edit = window.run(f"""
+            import harmless_edits, random
+            rng = random.Random({rng.getrandbits(32)})
+            name = harmless_edits.choose(rng)
+            edit = harmless_edits.EDITS[name](rng) or Matrix()
+            bpy.ops.ed.undo_push()
+            return name, edit
+        """)
+        steps = [(None, edit), ("ctrl+z", np.linalg.inv(edit)), ("ctrl+shift+z", edit)]
+        for key, change in steps[: rng.choice([1, 1, 2, 3])]:
+            done.append(key or name)
+            if key:
+                window.send("mousemove", 400, 500, "key", key)
+            moved = change @ moved
+            now = np.array(window.run(_PICTURES.format(moved=moved.tolist())))
+            assert (np.abs(now - before).max(axis=3) > 12).mean() < 0.001, done
+            assert "Traceback" not in window.output(), done
+    return Counter(done)
+
+
 def play_the_maze(window, minutes):
     """Walks from door to door. Gives the process's resident MiB at each minute."""
     window.run("bpy.ops.wm.read_homefile(use_empty=True)")
@@ -156,6 +218,8 @@ def main(actions, minutes, seed):
             if actions:
                 done = edit_at_random(window, actions, seed)
                 print(f"{done.total()} actions with no fault: {dict(done)}", flush=True)
+                done = edit_harmlessly(window, actions // 10, seed)
+                print(f"{done.total()} edits that changed no picture: {dict(done)}", flush=True)
             if minutes:
                 sizes = play_the_maze(window, minutes)
                 early = sizes[len(sizes) // 10]

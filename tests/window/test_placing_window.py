@@ -69,9 +69,10 @@ def test_three_clicks_make_a_linked_pair_and_a_fourth_fits_a_doorway(window):
     window.click(*PLACE_TOOL)
     for point in ((-4, 1, 1.5), (4, 1, 0.5)):
         window.click(*window.pixel_of(point))
-    assert window.run(LINKS) == {"Portal": "Portal.001", "Portal.001": "Portal"}
-    assert measure(window, "Portal") == pytest.approx([-4, 1, 0, 1, 0, 0, 1, 2], abs=0.05)
-    assert measure(window, "Portal.001") == pytest.approx([4, 1, 0, -1, 0, 0, 1, 2], abs=0.05)
+    west, east = "Wall.004 to Wall.003", "Wall.003 to Wall.004"
+    assert window.run(LINKS) == {west: east, east: west}
+    assert measure(window, west) == pytest.approx([-4, 1, 0, 1, 0, 0, 1, 2], abs=0.05)
+    assert measure(window, east) == pytest.approx([4, 1, 0, -1, 0, 0, 1, 2], abs=0.05)
     window.key("ctrl+z")
     assert window.run(LINKS) == {"Portal": None}
     window.key("Escape")
@@ -107,12 +108,13 @@ def test_the_real_floor_plan_is_fitted_and_linked_by_clicks(window, floor_plan_p
             f"scenes.look(space.region_3d, at({x}, {y}, turn={turn}) @ at(0.2, -1.8, 1.6, 9))"
         )
         window.click(600, 420)
-        made[end] = window.run("return bpy.context.object.name")
+        made[end] = window.run("return bpy.context.object.session_uid")
         front = np.sin(np.radians(turn)), -np.cos(np.radians(turn)), 0
-        assert measure(window, made[end]) == pytest.approx(
+        assert measure(window, window.run("return bpy.context.object.name")) == pytest.approx(
             [x, y, 0, *front, 1.2192, 3.048], abs=1e-4
         )
-    names = list(made.values())
+    found = dict(window.run("return [(obj.session_uid, obj.name) for obj in objects]"))
+    names = [found[key] for key in made.values()]
     assert window.run(LINKS) == {name: names[row ^ 1] for row, name in enumerate(names)}
 
 
@@ -184,9 +186,10 @@ def test_the_tutorial(window):
     window.move(*window.pixel_of((-20, 0, 2.2)))
     window.screenshot("tutorial-preview")
     window.send("click", 1)
-    assert window.run(LINKS) == {"Portal": "Portal.001", "Portal.001": "Portal"}
+    there, back = "Cube to Cube.001", "Cube.001 to Cube"
+    assert window.run(LINKS) == {there: back, back: there}
 
-    assert window.run('return "Portal.001 Rim" in objects')
+    assert window.run(f'return "{back} Rim" in objects')
     window.key("w")
     add(window, "traveller")
     window.open_sidebar()

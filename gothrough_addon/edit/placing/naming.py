@@ -18,6 +18,11 @@ def name_automatically(portal: Object) -> None:
     properties.door(portal).given_name = _stem(portal.name)
 
 
+def is_route(portal: Object) -> bool:
+    """Whether the name that a portal was given says where it leads."""
+    return " to " in properties.door(portal).given_name
+
+
 def rename(portal: Object) -> None:
     """Bring a portal's name and its rim's up to date, unless the user has chosen it."""
     state, target = properties.door(portal), properties.portal(portal).destination
@@ -25,7 +30,7 @@ def rename(portal: Object) -> None:
         return
     if target is not None and properties.is_portal(target):
         name = _route(portal, target)
-    elif " to " in state.given_name and not properties.portal(portal).linked:
+    elif is_route(portal) and not properties.portal(portal).linked:
         name = "Portal"
     else:
         return

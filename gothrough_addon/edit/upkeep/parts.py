@@ -114,6 +114,9 @@ def complete_rim(inventory: Inventory, portal: Object) -> None:
             compat.set_input(rims.BORDER.on(rim)[0][0], "Portal", portal)
             inventory.rims[portal].append(rim)
     if rim is not None:
+        if is_new(portal) and not rim.hide_select:
+            # Appending and pasting make it selectable.
+            rim.hide_select = True
         if rim.parent != portal:
             rim.parent, rim.matrix_parent_inverse = portal, Matrix()
         if set(inventory.collections(rim)) != set(inventory.collections(portal)):

@@ -23,7 +23,7 @@ _HELD = "gothrough_held"
 def without(targets: set[Object]) -> Iterator[None]:
     """Within this, nothing of ours points at some objects, so a save leaves them out."""
     overrides, modifiers = Overrides(), []
-    for obj in bpy.data.objects:
+    for obj in bpy.data.objects if targets else ():
         if obj.library is None:
             for owner, name in properties.object_pointers(obj):
                 if getattr(owner, name) in targets:
@@ -34,6 +34,11 @@ def without(targets: set[Object]) -> Iterator[None]:
             modifiers += [pair for pair in rims.BORDER.on(obj) if pair[1] in targets]
     for modifier, _ in modifiers:
         compat.set_input(modifier, "Portal", None)
+    if counted := [target for target in targets if target.users and not target.use_fake_user]:
+        # Blender 5.3 goes on counting a modifier that has been removed as a user.
+        for target, users in bpy.data.user_map(subset=counted).items():
+            if users <= targets:
+                target.user_clear()
     try:
         yield
     finally:

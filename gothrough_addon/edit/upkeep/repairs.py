@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 
 import bpy
-from bpy.types import Depsgraph, Object
+from bpy.types import ID, Depsgraph, Object
 
 from ...settings import properties
 from ...sync import numbering
 from ...sync.level import Level
 from ..placing import naming
 from ..placing.cut_nodes import OPENING
-from . import deleting, following, mirroring, parts, pointers, refitting
+from . import appending, deleting, following, mirroring, parts, pointers, refitting
 from .inventory import Inventory, is_new
 
 
@@ -27,6 +27,10 @@ class Upkeep:
         self._destinations: dict[int, object] = {}
         self._touched: set[int] = set()
         self._reshaped: set[int] = set()
+        #: They are kept, since a redo brings them back.
+        self._strays: set[int] = set()
+        self._selected: set[int] = set()
+        self._has_new_selection = False
         self._count = 0
         self._has_new_members = False
         self._doubts_all = True
@@ -61,10 +65,18 @@ class Upkeep:
             count = len(bpy.data.objects) + len(bpy.data.collections)
             self._has_new_members |= depsgraph.id_type_updated("COLLECTION") or count != self._count
             self._count = count
+        if self._doors_in:
+            selected = {obj.session_uid for obj in depsgraph.view_layer.objects.selected if obj}
+            self._has_new_selection |= selected != self._selected
+            self._selected = selected
+
+    def note_append(self, asked: list[ID], brought: list[ID]) -> None:
+        self._strays |= appending.strays(asked, brought)
 
     @property
     def is_due(self) -> bool:
-        return self._doubts_all or self._has_new_members or bool(self._touched)
+        flags = self._doubts_all, self._has_new_members, self._has_new_selection
+        return any(flags) or bool(self._touched)
 
     def saving(self) -> AbstractContextManager[None]:
         return pointers.without(set(filter(deleting.is_deleted, bpy.data.objects)))
@@ -79,7 +91,10 @@ class Upkeep:
             return
         touched, reshaped, doubts_all = self._touched, self._reshaped, self._doubts_all
         self._touched, self._reshaped = set(), set()
-        self._doubts_all = self._has_new_members = False
+        self._doubts_all = self._has_new_members = self._has_new_selection = False
+        if self._strays:
+            appending.remove(self._strays)
+            inventory = Inventory()
         self._come_and_go(inventory)
         alive = list(filter(inventory.has, inventory.portals))
         if not alive:
@@ -115,6 +130,8 @@ class Upkeep:
         update()
         self._label([*alive, *added])
         self._remember(inventory, due)
+        self._selected = {obj.session_uid for obj in bpy.context.view_layer.objects.selected if obj}
+        appending.note_selection([*alive, *added], self._selected)
 
     def _come_and_go(self, inventory: Inventory) -> None:
         deleting.remove_leftovers(inventory)
@@ -139,9 +156,9 @@ class Upkeep:
             target = settings.destination and settings.destination.session_uid
             if self._destinations.get(portal.session_uid, 0) != target:
                 links[portal.session_uid] = target
-                # Opening a file renames nothing: a study or a script may know it by its name.
-                is_relinked = portal.session_uid in self._destinations or is_new(portal)
-                if settings.door.given_name and is_relinked:
+                # Opening or appending renames nothing: a study may know a portal by its name.
+                is_known = portal.session_uid in self._destinations
+                if settings.door.given_name and (is_known or not naming.is_route(portal)):
                     naming.rename(portal)
         self._destinations |= links
         if links:
