@@ -1,7 +1,18 @@
 /* Fills a polygon with a colour, an image or another buffer, sampled in screen space.
- * The rows of a homography take this pixel to the source's, which counts from `origin`. */
+ * The rows of a homography take this pixel to the source's. */
 
-#ifndef COLOUR
+#if defined(TILE)
+/* The columns of `placing` hold the scale and shift, and the source's corner and size in its buffer. */
+vec2 source_place()
+{
+  return gl_FragCoord.xy * placing[0].x + placing[0].yz;
+}
+
+vec4 source_texel(vec2 place)
+{
+  return texelFetch(source, ivec2(placing[1].xy + clamp(place, vec2(0.0), placing[1].zw - 1.0)), 0);
+}
+#elif !defined(COLOUR)
 vec2 source_place()
 {
   vec3 pixel = vec3(gl_FragCoord.xy, 1.0);
@@ -10,7 +21,7 @@ vec2 source_place()
 
 vec4 source_texel(vec2 place)
 {
-  return texelFetch(source, origin + ivec2(clamp(place, vec2(0.0), vec2(row_x.w, row_y.w) - 1.0)), 0);
+  return texelFetch(source, ivec2(clamp(place, vec2(0.0), vec2(row_x.w, row_y.w) - 1.0)), 0);
 }
 #endif
 

@@ -88,7 +88,11 @@ def _compile_shaders() -> tuple[bool, str]:
     made = [shaders.merge(*flags) for flags in itertools.product((False, True), repeat=2)]
     made += [shaders.mend(False), shaders.mend(True), shaders.sky(), shaders.paste("IMAGE")]
     made += [shaders.paste("TO_OVERLAY", "SMOOTH"), shaders.paste("WITH_ALPHA")]
-    made += [shaders.repeat(), shaders.scene("SHADED", "INSTANCED")]
+    made += [
+        shaders.repeat(),
+        shaders.paste("TILE", "SMOOTH"),
+        shaders.scene("SHADED", "INSTANCED"),
+    ]
     made.append(
         shaders.scene("SHADED", "HEADLIGHT", "SKEWED", "CUT", "CAP", "TINTED", "BASE_IMAGE")
     )

@@ -16,7 +16,7 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from ..blender import fcurves, generated
-from ..blender.convert import to_array, to_matrix
+from ..blender.convert import bound_box, to_array, to_matrix
 from ..blender.overrides import Overrides, overridden
 from ..core.geometry import maps
 from ..core.geometry.maps import Array
@@ -66,7 +66,7 @@ class AnimatedPath:
             with suppress(ReferenceError):
                 evaluated = member.evaluated_get(depsgraph)
                 to_path = unfold @ to_array(evaluated.matrix_world)
-                boxes.append(maps.apply(to_path, to_array(evaluated.bound_box)))
+                boxes.append(maps.apply(to_path, bound_box(evaluated)))
         points = np.concatenate(boxes or [matrix[None, :3, 3]])
         centre = points.mean(axis=0)
         pivot = matrix[:3, 3]

@@ -1,13 +1,15 @@
 """Travellers as they are to be drawn: whole, or in pieces on both sides of portals."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from ..core.geometry import maps
 from ..core.geometry.maps import Array
 from ..core.geometry.meshes import bounds_in
-from ..core.geometry.spaces import OPEN
+from ..core.geometry.spaces import OPEN, Space
 from ..core.portals import pieces
+from ..core.portals.passage import Passages
 from ..core.portals.pieces import Piece
 from ..core.visibility.view import View
 from ..sync.records import ShadedInstance
@@ -28,6 +30,7 @@ class Clone:
     centre: Array
     radius: float
     eye: Array | None
+    pose: Pose
 
     @property
     def is_plain(self) -> bool:
@@ -49,40 +52,68 @@ class Clone:
 
 def whole_clones(snapshot: Snapshot) -> list[Clone]:
     """Travellers as Blender's own viewport shows them."""
-    return [clone for clone, _, _ in _whole(snapshot)]
-
-
-def _whole(snapshot: Snapshot) -> Iterator[tuple[Clone, Pose, Array]]:
-    """Each traveller uncut, with its pose and the corners of its bounds in that frame."""
+    found = []
     for key in snapshot.level.roles.travellers:
         if instances := snapshot.carried(key):
-            pose = snapshot.pose(key)
-            frame = pose.in_world
-            box = bounds_in(instances, frame)
-            centre = maps.apply(frame, (box[0] + box[-1]) / 2.0)
-            radius = maps.length(box[-1] - box[0]) * maps.scale_of(frame) / 2.0
-            whole = Piece(pose.from_world, (), pose.space)
-            yield Clone(key, instances, [whole], centre, radius, None), pose, box
+            found.append((key, instances, snapshot.pose(key)))
+    if not found:
+        return []
+    # The ball round each one's bounds in its own frame, for all of them at once.
+    counts = [len(instances) for _, instances, _ in found]
+    items = [item for _, instances, _ in found for item in instances]
+    frames = maps.array(
+        [pose.matrix if pose.space.warp is None else pose.in_world for *_, pose in found]
+    )
+    matrices, axes = maps.array([item.to_world for item in items]), frames[:, :3, :3]
+    corners = maps.array([item.shape.corners for item in items]) @ matrices[:, :3, :3].transpose(
+        0, 2, 1
+    )
+    squares, own = (axes * axes).sum(axis=1)[:, None], np.repeat(np.arange(len(found)), counts)
+    corners = (corners + (matrices[:, :3, 3] - frames[own, :3, 3])[:, None]) @ (axes / squares)[own]
+    firsts = np.cumsum(counts) - counts
+    lows = np.minimum.reduceat(corners.min(axis=1), firsts)
+    highs = np.maximum.reduceat(corners.max(axis=1), firsts)
+    centres = (axes @ (lows + highs)[:, :, None])[:, :, 0] / 2.0 + frames[:, :3, 3]
+    radii = (np.sqrt(((highs - lows) ** 2 * squares[:, 0]).sum(axis=1)) / 2.0).tolist()
+    return [
+        Clone(key, instances, [Piece(pose.from_world, (), pose.space)], centre, radius, None, pose)
+        for (key, instances, pose), centre, radius in zip(found, centres, radii, strict=True)
+    ]
 
 
 def clipped_clones(snapshot: Snapshot, viewer: Viewer) -> list[Clone]:
     """Travellers cut at the portals that they lie in."""
-    clones = []
-    for whole, pose, box in _whole(snapshot):
-        clone, own = whole, whole.key == viewer.carrier
-        passages, shift = snapshot.level.portals.passages.of(pose.space), pose.from_world
+    clones, passages = whole_clones(snapshot), snapshot.level.portals.passages
+    may_be_cut = _near_portals(clones, passages)
+    for row, clone in enumerate(clones):
+        pose, own = clone.pose, clone.key == viewer.carrier
+        is_cut = (pose.back or may_be_cut[row]) and clone.key not in snapshot.effects
+        if not (own or is_cut):
+            continue
+        box = bounds_in(clone.instances, pose.in_world)
         if own and not viewer.show_body:
-            clone = replace(clone, pieces=[])
-        elif clone.key in snapshot.effects:
-            pass
-        elif pose.back or passages.near(maps.apply(shift, clone.centre), clone.radius):
+            clones[row] = replace(clone, pieces=[])
+        elif is_cut:
             corners, pivot = maps.apply(pose.matrix, box), pose.matrix[:3, 3]
-            parts = pieces.cut(passages, corners, pivot, pose.back)
-            clone = replace(clone, pieces=[part.after(shift) for part in parts])
+            parts = pieces.cut(passages.of(pose.space), corners, pivot, pose.back)
+            clones[row] = replace(clone, pieces=[part.after(pose.from_world) for part in parts])
         if own:
-            clone = replace(clone, eye=_eye_within(clone, pose, box, viewer))
-        clones.append(clone)
+            clones[row] = replace(clones[row], eye=_eye_within(clones[row], pose, box, viewer))
     return clones
+
+
+def _near_portals(clones: list[Clone], passages: Passages) -> list[bool]:
+    """Whether each one's ball reaches the plane of a portal of its space, near that portal."""
+    near = np.zeros(len(clones), bool)
+    by_space: dict[Space, list[int]] = {}
+    for row, clone in enumerate(clones):
+        by_space.setdefault(clone.pose.space, []).append(row)
+    for space, rows in by_space.items():
+        centres = maps.array([clones[r].centre + clones[r].pieces[0].to_world[:3, 3] for r in rows])
+        near[rows] = passages.of(space).are_near(
+            centres, maps.array([clones[r].radius for r in rows])
+        )
+    return near.tolist()
 
 
 def _eye_within(clone: Clone, pose: Pose, box: Array, viewer: Viewer) -> Array | None:

@@ -1,6 +1,6 @@
 """What travellers carry, recorded so that it can be placed without reading the scene again."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from bpy.types import Object
 
@@ -46,6 +46,6 @@ class CarriedMeshes:
             move = self.anchor.move_to(matrix)
             moved = self.instances
             if move is not maps.IDENTITY:
-                moved = [replace(item, to_world=move @ item.to_world) for item in moved]
+                moved = [item.moved(move) for item in moved]
             self._last = place, moved
         return self._last[1]

@@ -11,7 +11,7 @@ from bpy.types import Object
 from numpy.typing import NDArray
 
 from ..arguments import FURTHEST
-from ..blender.convert import gather, to_array
+from ..blender.convert import bound_box, gather, to_array
 from ..core.geometry.meshes import LazyMesh, Mesh
 
 # Blender reports many changes that leave the triangles as they were. Equal meshes are one
@@ -100,7 +100,7 @@ def is_bare(obj: Object) -> bool:
 
 def shape_later(obj: Object, evaluated: Object, replaces: LazyMesh | None) -> LazyMesh:
     """The shape of a mesh object, whose triangles are read only if they come to be needed."""
-    box = to_array(evaluated.bound_box)
+    box = bound_box(evaluated)
     bare = obj.data if is_bare(obj) else None
     kept = [replaces.cached_mesh if replaces else None]
 

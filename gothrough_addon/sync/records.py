@@ -96,6 +96,10 @@ class ShadedInstance(MeshInstance):
     materials: tuple[Material, ...]
     casts_shadow: bool = True
 
+    def moved(self, matrix: Array) -> "ShadedInstance":
+        looks = self.opaque, self.materials, self.casts_shadow
+        return ShadedInstance(self.shape, matrix @ self.to_world, *looks, owner=self.owner)
+
 
 @dataclass(frozen=True, eq=False)
 class Anchor:
@@ -114,7 +118,7 @@ class Anchor:
 
     def move_to(self, matrix: Array) -> Array:
         """The map that takes what it carries along to `matrix`."""
-        if not self.is_invertible or np.array_equal(matrix, self.matrix):
+        if not self.is_invertible or matrix.tobytes() == self.matrix.tobytes():
             return maps.IDENTITY
         return matrix @ self._inverse
 

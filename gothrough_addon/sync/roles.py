@@ -1,7 +1,8 @@
 """Which of a scene's objects play which part."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 
 from bpy.types import Collection, Depsgraph, LayerCollection, Object
@@ -50,6 +51,8 @@ class ObjectRoles:
         self.follows_keys = True
         #: Counts the times that any object's part has changed.
         self.version = 0
+        #: Objects that were reported while they were not in the scene, as those of instances are.
+        self._outsiders: set[int] = set()
         self._collections: list[Collection] = []
         self._in_shown_collections: set[int] = set()
 
@@ -109,6 +112,12 @@ class ObjectRoles:
         key = self.holder_key(key)
         return key not in self.misplaced and self.is_visible(key)
 
+    def shown(self, keys: Iterable[int]) -> list[int]:
+        """Those of some of the scene's own objects that it `shows`, with few calls for each."""
+        able, objects = self._in_shown_collections - self.misplaced, self.objects
+        found = [(key, objects[key]) for key in keys if key in able]
+        return [key for key, obj in found if not (obj.hide_viewport or obj.hide_get())]
+
     def is_visible(self, key: int) -> bool:
         """As `shows`, for one of the scene's objects, wherever it is."""
         obj = self.objects[key]
@@ -116,6 +125,10 @@ class ObjectRoles:
 
     def update(self, depsgraph: Depsgraph, changes: Changes) -> None:
         scene = depsgraph.scene.original
+        # Blender does not always report the collection that a new object has gone into.
+        if new := {key for key in changes.touched if key not in self.objects} - self._outsiders:
+            self._outsiders |= new
+            changes = replace(changes, members=True, visibility=True)
         if changes.visibility:
             shown = list(_shown_collections(depsgraph.view_layer.layer_collection))
             if changes.members or shown != self._collections:

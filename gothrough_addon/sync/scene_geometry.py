@@ -85,6 +85,7 @@ class SceneGeometry:
         #: The objects that have only a volume, such as fog, which nothing sees or touches.
         self.volumes: set[int] = set()
         self._entries: dict[int, _Entry] = {}
+        self._drawable: list[int] = []
         self._rows: dict[int, int] = {}
         self._families: dict[int, list[int]] = {}
         self._bare_shapes: dict[int, LazyMesh] = {}
@@ -142,16 +143,17 @@ class SceneGeometry:
         roles = self._roles
         roles_changed = self._roles_version != roles.version
         self._roles_version = roles.version
-        before = self._entries
-        shown = before.keys()
-        if changes.visibility or roles_changed:
-            others = (
+        if roles_changed:
+            self._drawable = [
                 key
                 for key, obj in roles.objects.items()
                 if (key not in roles.portals or key in roles.mirrors)
                 and not generated.is_generated(obj)
-            )
-            shown = dict.fromkeys(filter(roles.shows, others)).keys()
+            ]
+        before = self._entries
+        shown = before.keys()
+        if changes.visibility or roles_changed:
+            shown = dict.fromkeys(roles.shown(self._drawable)).keys()
         regrouped = roles_changed or (changes.visibility and shown != before.keys())
         stale = [key for key in changes.touched if key in shown]
         if roles_changed:
@@ -299,7 +301,7 @@ class SceneGeometry:
             return _Source()
         if any(volumes):
             shape = meshes.without_slots(shape, volumes)
-        solid = bool(to_array(evaluated.color)[3] >= 1.0)
+        solid = evaluated.color[3] >= 1.0
         opaque = tuple(solid and m.opacity == "OPAQUE" and not m.one_sided for m in read)
         return _Source(shape, opaque, read, may_cast and evaluated.visible_shadow)
 

@@ -11,7 +11,7 @@ _TAKEN = (
     "|half|vertex|fragment|kernel|constant|device|thread|threadgroup|sampler|access|level|bias|st"
 )
 #: Before 5.1 the name of a uniform is a macro.
-_UNIFORMS = "view|material|lamps|to_world|mark|tint|bounds|extent|origin|row_[xyzw]"
+_UNIFORMS = "view|material|lamps|to_world|mark|tint|placing|bounds|extent|origin|row_[xyzw]"
 _TYPE = r"(?:void|int|bool|float|[ib]?vec\d|mat\d)"
 _PATTERNS = {
     "a taken name": rf"\b(?:{_TAKEN})\b",

@@ -60,3 +60,11 @@ def test_what_stands_in_a_new_recipe_is_found():
     cube = scenes.box((-1, -1, -1), (1, 1, 1))
     scenes.box((-60, 0, 0), (-59, 1, 1))
     assert in_the_way(current_level(), api.add_endless_corridor(at())) == [cube]
+
+
+def test_an_object_that_an_operator_adds_to_a_fresh_sample_is_noticed():
+    api.load_sample("infinite-corridor")
+    ball = scenes.ball(at(0, 3, 1))
+    with api.simulate() as sim:
+        sim.step(0.2)
+        assert ball.matrix_world.translation.z < 0.9

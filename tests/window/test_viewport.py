@@ -91,6 +91,7 @@ def test_quad_view_and_a_resized_region_each_use_their_own_projection(window):
 
 
 def test_two_windows(window):
+    window.run("bpy.context.scene.gothrough.show_statistics = True")
     window.run(f"scenes.hall(AWAY)\n{PLAIN}")
     window.run("bpy.ops.wm.window_new()")
     try:
@@ -184,8 +185,8 @@ def test_with_no_portal_in_view_nothing_is_read_or_painted(window):
     window.run("scenes.hall(AWAY)")
     window.screenshot()
     assert window.run("""
-        scenery = addon.gothrough_addon.sync.cache.current_level()._geometry
-        return [pane.painted for pane in panes.values()], scenery.version
+        geometry = addon.gothrough_addon.sync.cache.current_level()._geometry
+        return [pane.painted for pane in panes.values()], len(geometry.static.items)
     """) == [[0], 0]
 
 

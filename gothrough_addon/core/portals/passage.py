@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -204,6 +204,17 @@ class Passages:
         offsets = self._centres - point
         close = np.einsum("ij,ij->i", offsets, offsets) <= (self._radii + reach) ** 2
         return [self._all[i] for i in np.flatnonzero(close)]
+
+    def are_near(self, centres: Array, radii: Array) -> Any:
+        """For each of some balls, whether it is `near` any entry and reaches that one's plane."""
+        offsets = self._centres - centres[:, None]
+        close = np.einsum("ijk,ijk->ij", offsets, offsets) <= (self._radii + radii[:, None]) ** 2
+        heights = np.abs(np.einsum("ijk,jk->ij", offsets, self._normals))
+        return (close & (heights <= 1.01 * radii[:, None] + RIM)).any(axis=1)
+
+    @cached_property
+    def _normals(self) -> Array:
+        return maps.array([passage.entry.normal for passage in self._all]).reshape(-1, 3)
 
     def within(self, planes: Array) -> list[Passage]:
         """Those whose entry may reach in front of all the planes, which have unit normals."""

@@ -1,6 +1,6 @@
 """Narrowing one view's portals to exactly what walls and nearer portals leave of them."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -65,13 +65,14 @@ def windows(
     view: View,
     portals: Mapping[int, ProjectedPortal],
     asked: Collection[int],
-    walls: SpatialIndex[MeshInstance] | None,
+    read_walls: Callable[[], SpatialIndex[MeshInstance]] | None,
 ) -> dict[int, Polygon]:
     """The convex window of each of the `asked` portals, which is empty if it is hidden."""
     found = {row: portals[row].outline for row in asked}
     order = sorted((row for row in asked if found[row]), key=lambda row: portals[row].distance)
-    if walls is None or not order:
+    if read_walls is None or not order:
         return found
+    walls = read_walls().of(view.space)
     least = min(
         polygons.area(found[row]) * thoroughness(portals[row].passage).least_share for row in order
     )

@@ -86,6 +86,13 @@ def _walls_near(
         1
     )
     (rows,) = (meets & (walls.largest_areas >= least_area)).nonzero()
+    if len(rows) > 2 * MOST_OBJECTS:
+        first, last = starts[:, :3].min(axis=0), starts[:, :3].max(axis=0)
+        gaps = np.abs(walls.centres[rows] - (first + last) / 2.0) - walls.extents[rows]
+        gaps = np.maximum(gaps - (last - first) / 2.0, 0.0)
+        squares = np.einsum("ij,ij->i", gaps, gaps) + walls.largest_areas[rows] / 100.0
+        sizes = walls.largest_areas[rows] / (squares + 1e-9)
+        rows = rows[np.lexsort((-walls.largest_areas[rows], -sizes.round(3)))[: 2 * MOST_OBJECTS]]
     if len(rows) > MOST_OBJECTS // 4:
         eyes = starts[:: len(starts) // _MOST_STARTS + 1, None, :3]
         gaps = np.maximum(np.abs(walls.centres[rows] - eyes) - walls.extents[rows], 0.0)

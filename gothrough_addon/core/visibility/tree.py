@@ -151,7 +151,7 @@ class VisibilityTree:
 
     def _narrow(self, parent: int, asked: list[int]) -> None:
         view, rows = self.view(parent), self.rows
-        walls = self._walls().of(view.space) if self._walls else None
+        walls = self._walls
         for row, window in narrowing.windows(view, self._portals_in(parent), asked, walls).items():
             if len(window) > 2:
                 self._windows[row] = window

@@ -75,12 +75,6 @@ class View:
         return bool(maps.cross(x, y) @ z < 0.0)
 
     @cached_property
-    def is_skewed(self) -> bool:
-        """Whether a warp has sheared or stretched the eye's frame."""
-        squares = self.eye_to_world[:3, :3].T @ self.eye_to_world[:3, :3]
-        return bool(np.abs(squares / squares[2, 2] - maps.IDENTITY[:3, :3]).max() > 1e-4)
-
-    @cached_property
     def world_to_pixel(self) -> Array:
         return self.lens.eye_to_pixel @ self.world_to_eye
 

@@ -70,9 +70,9 @@ def _pack(
                 break
         else:
             if not filled or filled[-1][1][1] + height > limit[1]:
-                filled.append(([], [0, 0]))
+                filled += (([], [0, 0]),)
             shelf = [len(filled) - 1, filled[-1][1][1], 0]
-            shelves.append(shelf)
+            shelves += (shelf,)
             filled[-1][1][1] += height
         members, extent = filled[shelf[0]]
         members += (row,)

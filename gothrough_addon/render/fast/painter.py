@@ -1,9 +1,5 @@
 """Drawing a frame with `fast`: page by page from the deepest, each with one binding of a buffer."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
-
 import gpu
 from gpu.types import GPUShader
 
@@ -51,7 +47,11 @@ class FramePainter:
         inputs.watch.lap("Culling")
 
     def picture(self) -> Canvas:
-        return self._canvas(self._draw(self._root), 0)
+        flat.plain_state()
+        try:
+            return self._canvas(self._draw(self._root), 0)
+        finally:
+            flat.plain_state()
 
     def _draw(self, page: Page) -> RenderTexture:
         """Draw a page with all that shows through its views.
@@ -76,9 +76,10 @@ class FramePainter:
             lights = next(iter(groups), None) if is_last else None
             if lights is not None:
                 self._lighting.ready(self._inputs, lights, self._data)
-            with self._bound(texture, page) as framebuffer:
+            with texture.offscreen.bind():
+                _confine(page)
                 if is_new:
-                    framebuffer.clear(color=self._background, depth=1.0)
+                    gpu.state.active_framebuffer_get().clear(color=self._background, depth=1.0)
                 if child and source:
                     self._pastes.paste(child.rows, source)
                     self._pool.release(source)
@@ -86,27 +87,16 @@ class FramePainter:
                     if page.shut:
                         self._pastes.fill(page.shut, lambda row, t=texture: self._canvas(t, row))
                     self._draw_views(texture, groups.pop(lights, []))
+                gpu.state.scissor_test_set(False)
         assert texture is not None
         for lights, passes in groups.items():
             assert lights is not None
             self._lighting.ready(self._inputs, lights, self._data)
-            with self._bound(texture, page):
+            with texture.offscreen.bind():
+                _confine(page)
                 self._draw_views(texture, passes)
+                gpu.state.scissor_test_set(False)
         return texture
-
-    @contextmanager
-    def _bound(self, texture: RenderTexture, page: Page) -> Iterator[Any]:
-        state, target = gpu.state, texture.offscreen
-        with target.bind():  # pyright: ignore[reportGeneralTypeIssues]
-            state.scissor_set(0, 0, *page.extent)
-            state.scissor_test_set(True)
-            flat.plain_state()
-            flat.use_depth()
-            try:
-                yield state.active_framebuffer_get()
-            finally:
-                state.scissor_test_set(False)
-                flat.plain_state()
 
     def _canvas(self, texture: RenderTexture, row: int) -> Canvas:
         tiles, (_, _, width, height) = self._tiles, self._viewports[row]
@@ -197,6 +187,13 @@ class FramePainter:
             for inside in (False,) if draw[0].gpu_material.one_sided else (True, False):
                 submitter.submit((draw,), flags, inside != own.is_mirrored)
             self._inputs.triangles += draw[2]
+
+
+def _confine(page: Page) -> None:
+    """Keep clearing and drawing to the part of the bound buffer that is in use."""
+    gpu.state.scissor_set(0, 0, *page.extent)
+    gpu.state.scissor_test_set(True)
+    flat.use_depth()
 
 
 def _is_open_to(view: View, cut: Array) -> bool:

@@ -18,6 +18,7 @@ from .tiles import Tiles
 
 #: The GPU clips a portal that reaches no more than this many screens past its parent's tile.
 _GUARD_BAND = 2.0
+_SPARE = (0.0,) * 8
 
 
 class Pastes:
@@ -45,18 +46,18 @@ class Pastes:
             own, (x, y) = self._coarseness[row], self._places[parent]
             if (own > 1) != was_coarse:
                 was_coarse = own > 1
-                shader = shaders.paste(*("SMOOTH",) * was_coarse)
+                shader = shaders.paste("TILE", *("SMOOTH",) * was_coarse)
                 shader.uniform_sampler("source", source.offscreen.texture_color)
                 shader.uniform_float("tint", (1.0, 1.0, 1.0, pasting.PORTAL_ALPHA))
-                shader.uniform_float("row_w", (0.0, 0.0, 1.0, 0.0))
             if parent != last:
                 last = parent
                 gpu.state.viewport_set(x, y, *self._sizes[parent])
             (left, bottom), (start, base) = self._corners[parent], self._corners[row]
             scale, (width, height) = self._coarseness[parent] / own, self._sizes[row]
-            shader.uniform_float("row_x", (scale, 0.0, (left - start) / own - scale * x, width))
-            shader.uniform_float("row_y", (0.0, scale, (bottom - base) / own - scale * y, height))
-            shader.uniform_int("origin", self._places[row])
+            shift = (left - start) / own - scale * x, (bottom - base) / own - scale * y
+            shader.uniform_float(
+                "placing", (scale, *shift, 0, *self._places[row], width, height, *_SPARE)
+            )
             self._batch.draw_range(shader, elem_start=first, elem_count=count)
             self._inputs.triangles += count // 3
 

@@ -1,6 +1,7 @@
 """All that it takes to draw each view of a frame, worked out before anything is drawn."""
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,8 @@ from .tiles import Tiles
 _PIXELS_A_CALL, _PIXELS_A_TRIANGLE = 5000, 20
 
 
-class ViewPass(NamedTuple):
+@dataclass(slots=True)
+class ViewPass:
     """One view of one space. A root that shows every sector has a pass for each."""
 
     row: int

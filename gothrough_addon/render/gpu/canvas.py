@@ -179,8 +179,6 @@ def paste(
     shader = shaders.paste(*flags)
     shader.uniform_sampler("source", source)
     shader.uniform_float("tint", tint)
-    if "IMAGE" not in flags:
-        shader.uniform_int("origin", (0, 0))
     rows = zip(("row_x", "row_y", "row_w"), pixel_to_source.tolist(), (*extent, 0), strict=True)
     for name, row, last in rows:
         shader.uniform_float(name, (*row, last))

@@ -1,6 +1,7 @@
 """Offscreen buffers, kept from one frame to the next."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from gpu.types import GPUOffScreen
 
@@ -21,7 +22,7 @@ class RenderTexture:
     Blender hangs a whole render engine on a buffer it draws into; `use` keeps those apart.
     """
 
-    offscreen: GPUOffScreen
+    offscreen: Any
     width: int
     height: int
     use: str

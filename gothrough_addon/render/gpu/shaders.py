@@ -104,9 +104,9 @@ def display_transform(*flags: str) -> GPUShader:
 def paste(*flags: str) -> GPUShader:
     if "COLOUR" in flags:
         return _flat(_describe(flags, (), tint="VEC4"), "paste.frag")
-    info = _describe(
-        flags, ("source",), tint="VEC4", row_x="VEC4", row_y="VEC4", row_w="VEC4", origin="IVEC2"
-    )
+    if "TILE" in flags:
+        return _flat(_describe(flags, ("source",), placing="MAT4", tint="VEC4"), "paste.frag")
+    info = _describe(flags, ("source",), tint="VEC4", row_x="VEC4", row_y="VEC4", row_w="VEC4")
     return _flat(info, "paste.frag")
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import scenes
 from gothrough import api
-from gothrough.gothrough_addon.core.visibility import beams
+from gothrough.gothrough_addon.core.visibility import beams, view_rows
 from gothrough.gothrough_addon.core.visibility.tree import TreeLimits
 from gothrough.gothrough_addon.play.snapshots import current_snapshot
 from gothrough.gothrough_addon.poses import viewer
@@ -197,7 +197,7 @@ def test_culling_changes_nothing_in_skewed_views_and_a_shut_face_is_left_out():
     for eye, skew in ((at(3, -4, 3.5, turn=35, tilt=-30), HOME), (at(0.3, 0, 1, turn=60), shear)):
         camera(eye)
         inputs, picture = drawn(TreeLimits(0), skew=skew)
-        assert any(view.is_skewed for view in inputs.tree)
+        assert view_rows.are_skewed(inputs.tree.rows).any()
         assert differing(picture, drawn(TreeLimits(0), False, skew)[1]) < 0.002
     camera(at(6, 1, 1.5, turn=95))
     whole, (inputs, shut) = drawn(TreeLimits(0))[1], drawn(TreeLimits(0, views=1))
