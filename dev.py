@@ -33,6 +33,10 @@ def main() -> int:
     soak.add_argument("count", nargs="?", type=int, default=10_000)
     soak.set_defaults(run=lambda options: tasks.soak(options.count))
 
+    bench = add("bench", help="measure speed; other arguments, such as --write, go to each part")
+    bench.add_argument("--only", choices=tasks.BENCHMARKS, action="append")
+    bench.set_defaults(run=lambda options: tasks.bench(options.only or [*tasks.BENCHMARKS], rest))
+
     add("bench-sus", help="time the scoring of 1,000 and 10,000 rows of answers").set_defaults(
         run=lambda _: tasks.bench_sus()
     )

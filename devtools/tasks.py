@@ -12,6 +12,11 @@ from .system import ROOT, browser, install_packages, run, say
 
 #: The version that also runs the tests marked `once`, and drives the window.
 _MAIN = "4.5"
+BENCHMARKS = {
+    "own": ROOT / "devtools" / "scripts" / "bench_own.py",
+    "release": ROOT / "devtools" / "scripts" / "bench_release.py",
+    "window": ROOT / "tests" / "window" / "bench_window.py",
+}
 
 
 def demo(sample: str) -> None:
@@ -116,6 +121,12 @@ def pictures() -> None:
 
 def soak(count: int) -> None:
     run(environments.with_any_bpy(), ROOT / "devtools" / "scripts" / "soak.py", str(count))
+
+
+def bench(parts: list[str], arguments: list[str]) -> None:
+    for part in parts:
+        say(f"Measuring: {part}")
+        run(environments.with_bpy(_MAIN), BENCHMARKS[part], *arguments)
 
 
 def bench_sus() -> None:

@@ -1,7 +1,9 @@
 """Drawing the current scene in the ways that the benchmark compares."""
 
 import dataclasses
+import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import bpy
@@ -9,8 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..blender import compat
+from ..core.physics.timestep import TICK
 from ..core.visibility.tree import TreeLimits, VisibilityTree
 from ..core.visibility.view import View
+from ..play.simulation import Simulation, play_frame
 from ..play.snapshots import current_snapshot
 from ..poses import viewer
 from ..poses.clones import clipped_clones
@@ -52,10 +56,28 @@ def prepare(size: Size, depth: int, papers_way: bool = False) -> FrameInput:
 
 def time_frame(size: Size, depth: int, papers_way: bool = False) -> Cost:
     """From reading the scene's changes until the GPU has finished the anti-aliased picture."""
+    return _timed(lambda: prepare(size, depth, papers_way))
+
+
+def time_play_frame(simulation: Simulation, size: Size) -> Cost:
+    """A frame as Play makes it, with no budget: a turn of the head, a step, and the picture."""
+
+    def stepped() -> FrameInput:
+        simulation.control(forward=1.0)
+        play_frame(simulation, TICK, (0.001, 0.0), math.inf)
+        eye, camera = simulation.viewer(), simulation.camera
+        assert camera is not None
+        lens = viewer.lens_of(camera, *size)
+        return frame.prepare(current_snapshot(), eye, lens, TreeLimits(eye.depth), None)
+
+    return _timed(stepped)
+
+
+def _timed(prepared: Callable[[], FrameInput]) -> Cost:
     pool, shadows = resources.pool, resources.forward.lighting.shadows
     allocations, drawn = pool.allocations, shadows.drawn
     started, cpu_started = time.perf_counter(), time.thread_time()
-    inputs = prepare(size, depth, papers_way)
+    inputs = prepared()
     frame.draw(inputs, None, pool).wait()
     ms, cpu_ms = 1e3 * (time.perf_counter() - started), 1e3 * (time.thread_time() - cpu_started)
     made = pool.allocations - allocations, shadows.drawn - drawn

@@ -41,5 +41,5 @@ def run(results: BenchResults) -> None:
             progress=lambda _: sizes.append(_resident()),
         )
     early = sizes[count // 10 - 1]
-    name = f"Memory after {count} frames, times that after {count // 10} ({early:.0f} MiB)"
+    name = f"Memory after {count} frames of video over that after {count // 10} ({early:.0f} MiB)"
     results.targets.append(Target.of(name, sizes[-1] / early, 1.02))

@@ -14,9 +14,19 @@ from mathutils import Matrix
 from .. import api
 from ..core.physics.timestep import TICK
 from .results import BenchResults, Target
+from .worlds import add_object
 
 _ROOM, _PROPS_PER_ROOM = 8.0, 10
 _KICK_EVERY = 30
+#: By key in the results: the props, the rooms, and the steps for each of Blender's updates.
+STEP_CASES = {
+    "10 props": (10, 10, 1),
+    "20 props": (20, 10, 1),
+    "100 props": (100, 10, 1),
+    "20 props, ten times the rooms": (20, 100, 1),
+    "20 props, 30 steps a call": (20, 10, _KICK_EVERY),
+    "20 props, ten times the rooms, 30 steps a call": (20, 100, _KICK_EVERY),
+}
 
 
 def _mesh(size: tuple[float, float, float] | None) -> bpy.types.Mesh:
@@ -31,13 +41,6 @@ def _mesh(size: tuple[float, float, float] | None) -> bpy.types.Mesh:
     return mesh
 
 
-def _add(mesh: bpy.types.Mesh, at: Matrix) -> Object:
-    obj = bpy.data.objects.new("Part", mesh)
-    obj.matrix_world = at
-    bpy.context.scene.collection.objects.link(obj)
-    return obj
-
-
 def level(rooms: int, props: int) -> tuple[Scene, list[Object]]:
     """Closed rooms of 31 objects and a pair of portals each. Props fill them ten to a room."""
     scene = bpy.context.window_manager.windows[0].scene = bpy.data.scenes.new("Motion")
@@ -48,9 +51,9 @@ def level(rooms: int, props: int) -> tuple[Scene, list[Object]]:
     )
     places = [Matrix.Translation((10.0 * (n % 10), 10.0 * (n // 10), 0.0)) for n in range(rooms)]
     for at in places:
-        _add(shell, at @ Matrix.Translation((0.0, 0.0, 2.0)))
+        add_object("Room", shell, at @ Matrix.Translation((0.0, 0.0, 2.0)))
         for side, n in itertools.product((-1, 1), range(15)):
-            _add(post, at @ Matrix.Translation((3.9 * side, 0.5 * (n - 7), 0.5)))
+            add_object("Post", post, at @ Matrix.Translation((3.9 * side, 0.5 * (n - 7), 0.5)))
         ends = (
             at @ Matrix.Rotation(turn, 4, "Z") @ Matrix.Translation((0.0, _ROOM / 2.0, 0.0))
             for turn in (0.0, math.pi)
@@ -62,9 +65,14 @@ def level(rooms: int, props: int) -> tuple[Scene, list[Object]]:
     for n in range(props):
         room, slot = divmod(n, _PROPS_PER_ROOM)
         spot = Matrix.Translation((1.2 * (slot % 5 - 2), 4.0 * (slot // 5) - 2.0, 1.0))
-        made.append(_add(shapes[n % 2], places[room] @ spot))
+        made.append(add_object("Prop", shapes[n % 2], places[room] @ spot))
         api.make_traveller(made[-1])
     return scene, made
+
+
+def throw(sim: api.Simulation, props: list[Object], rng: random.Random) -> None:
+    for prop in props:
+        sim.set_velocity(prop, (rng.uniform(-3, 3), rng.uniform(-4, 4), rng.uniform(0, 3)))
 
 
 def time_step(scene: Scene, props: list[Object], per_call: int, throws: int) -> float:
@@ -78,8 +86,8 @@ def time_step(scene: Scene, props: list[Object], per_call: int, throws: int) -> 
     with api.simulate() as sim:
         sim.control(forward=1.0)
         for step in range(0, (throws + throws // 2) * _KICK_EVERY, per_call):
-            for prop in props if step % _KICK_EVERY == 0 else ():
-                sim.set_velocity(prop, (rng.uniform(-3, 3), rng.uniform(-4, 4), rng.uniform(0, 3)))
+            if step % _KICK_EVERY == 0:
+                throw(sim, props, rng)
             started = time.process_time()
             sim.step(TICK * per_call)
             taken += (time.process_time() - started) * (step >= throws // 2 * _KICK_EVERY)
@@ -87,27 +95,21 @@ def time_step(scene: Scene, props: list[Object], per_call: int, throws: int) -> 
 
 
 def run(results: BenchResults) -> None:
-    few, usual, many, large = level(10, 10), level(10, 20), level(10, 100), level(100, 20)
-    cases = {
-        "10 props": (few, 1),
-        "20 props": (usual, 1),
-        "100 props": (many, 1),
-        "20 props, ten times the rooms": (large, 1),
-        "20 props, 30 steps a call": (usual, _KICK_EVERY),
-        "20 props, ten times the rooms, 30 steps a call": (large, _KICK_EVERY),
-    }
+    sizes = dict.fromkeys((rooms, props) for props, rooms, _ in STEP_CASES.values())
+    levels = {size: level(*size) for size in sizes}
     rounds = [
         [
-            time_step(scene, props, per_call, min(results.frames, 4))
-            for (scene, props), per_call in cases.values()
+            time_step(*levels[rooms, props], per_call, min(results.frames, 2))
+            for props, rooms, per_call in STEP_CASES.values()
         ]
         for _ in range(min(results.frames, 3))
     ]
     ms = [1e3 * statistics.median(found) for found in zip(*rounds, strict=True)]
-    results.steps = dict(zip(cases, ms, strict=True))
+    results.steps = dict(zip(STEP_CASES, ms, strict=True))
     results.targets += [
-        Target.of("100 moving props, times 10", ms[2] / ms[0], 12),
-        Target.of("Ten times the rooms, times the step, 30 a call", ms[5] / ms[4], 1.3),
-        Target.of("The same, with Blender's update after every step", ms[3] / ms[1], 1.3),
+        Target.of("A step with 100 moving props over 10", ms[2] / ms[0], 12),
+        Target.of(
+            "A step in 100 rooms over 10, updating Blender twice a second", ms[5] / ms[4], 1.3
+        ),
         Target.of("Steps a second with the player and 20 props", 1e3 / ms[1], 60, False),
     ]

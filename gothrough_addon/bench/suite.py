@@ -2,6 +2,7 @@
 
 import os
 import platform
+import random
 import statistics
 import time
 import tracemalloc
@@ -25,6 +26,8 @@ from .frames import Cost, Size
 from .results import BenchResults, BenchRow, Target
 
 COUNTS = (0, 1, 2, 4, 8, 16, 32, 64)
+#: For the baselines, whose frames take seconds.
+_MOST_SLOW_FRAMES = 3
 #: Places and headings in the floor plan that look through doorways and at walls that hide them.
 FLOOR_PLAN_VIEWS = (
     *((5.0, -1.5, 180), (2.0, -2.0, -120), (5.0, -5.8, 0), (5.2, -7.3, 90)),
@@ -46,8 +49,10 @@ def _sway(step: int) -> None:
 
 def _time(cases: Sequence[_Case], size: Size, count: int) -> list[Cost]:
     costs: list[list[Cost]] = [[] for _ in cases]
-    for _ in range(count):
+    for turn in range(count):
         for case, found in zip(cases, costs, strict=True):
+            if case.papers_way and turn >= _MOST_SLOW_FRAMES:
+                continue
             bpy.context.window_manager.windows[0].scene = case.scene
             # The first frame after another case's is not a steady one.
             _sway(0)
@@ -90,10 +95,12 @@ def run(
     for title, experiment in (
         ("A long video", memory.run),
         ("The depth experiment", _depth),
+        ("Endless corridors", _corridors),
         ("The portals experiment", _portals),
         ("The house of mirrors", _mirrors),
         ("Light through portals", _light),
         ("Ten times the rooms", _rooms),
+        ("Play in ten times the level", _play),
         ("A million triangles", _heavy),
         ("Moving props", motion.run),
     ):
@@ -108,18 +115,24 @@ def _depth(results: BenchResults) -> None:
     ray_portal.set_up(portal, size, COUNTS[-1])
     ray_portal.time_frame()
     cycles = []
-    for step in range(min(results.frames, 3)):
+    for step in range(min(results.frames, _MOST_SLOW_FRAMES)):
         _sway(step)
         cycles.append(ray_portal.time_frame())
     cycles_ms = statistics.median(cycles)
     for depth, a, b in zip(COUNTS, ours, paper, strict=True):
         results.depth.append(BenchRow(depth, a, b, cycles_ms if depth == COUNTS[-1] else None))
-    deepest = ours[-1].ms
-    results.targets += [
-        Target.of("Depth 64, times depth 0", deepest / ours[0].ms, 3),
-        Target.of("Depth 64, times faster than the paper's way", paper[-1].ms / deepest, 6, False),
-        Target.of("Depth 64, times faster than Cycles", cycles_ms / deepest, 10, False),
-    ]
+    name = "Cycles' Ray Portal over ours, at depth 64"
+    results.targets.append(Target.of(name, cycles_ms / ours[-1].ms, 10, False))
+
+
+def _corridors(results: BenchResults) -> None:
+    shipped = api.load_sample("infinite-corridor")
+    worlds.bare_corridor()
+    for title, scene, limit in (("Shipped", shipped, 1.5), ("Bare", bpy.context.scene, 3)):
+        none, deep = _time([_Case(scene, 0), _Case(scene, 64)], results.size, results.frames)
+        results.scenes |= {f"{title} corridor, depth 0": none, f"{title} corridor, depth 64": deep}
+        name = f"{title} corridor, depth 64 over depth 0"
+        results.targets.append(Target.of(name, deep.ms / none.ms, limit))
 
 
 def _portals(results: BenchResults) -> None:
@@ -133,7 +146,10 @@ def _portals(results: BenchResults) -> None:
     costs = [row.ours for row in results.depth + results.portals]
     buffers = max(cost.buffer_bytes for cost in costs) / (size[0] * size[1] * BYTES_PER_PIXEL)
     results.targets += [
-        Target.of("64 portals, times none", ours[-1].ms / ours[0].ms, 3),
+        Target.of("64 portals over none", ours[-1].ms / ours[0].ms, 3),
+        Target.of(
+            "The paper's way over ours, with 64 portals", paper[-1].ms / ours[-1].ms, 6, False
+        ),
         Target.of("Pool memory, in full-size buffers", buffers, 4),
         Target.of("Buffers made in a steady frame", max(cost.allocations for cost in costs), 0),
     ]
@@ -158,7 +174,7 @@ def _light(results: BenchResults) -> None:
             cases.append(_Case(bpy.context.scene, 4))
         costs = _time(cases, results.size, results.frames)
         results.scenes |= {f"{title}, light depth {n}": cost for n, cost in enumerate(costs)}
-        name = f"{title}, light through portals, times none"
+        name = f"{title}, light through portals over none"
         results.targets.append(Target.of(name, costs[1].ms / costs[0].ms, 1.5))
         steady = max(steady, *(cost.shadow_maps for cost in costs))
     results.targets.append(Target.of("Shadow maps drawn in a steady frame", steady, 0))
@@ -206,9 +222,30 @@ def _rooms(results: BenchResults) -> None:
     few, many = _time(cases, results.size, results.frames)
     results.scenes |= {"9 rooms, 36 portals": few, "90 rooms, 360 portals": many}
     results.targets += [
-        Target.of("Ten times the rooms, times the frame", many.ms / few.ms, 1.3),
-        Target.of("Ten times the rooms, times the load", seconds[1] / seconds[0], 12),
-        Target.of("Ten times the rooms, times the memory", peaks[1] / peaks[0], 12),
+        Target.of("Ten mazes over one: a frame", many.ms / few.ms, 1.3),
+        Target.of("Ten mazes over one: time to load", seconds[1] / seconds[0], 12),
+        Target.of("Ten mazes over one: memory to load", peaks[1] / peaks[0], 12),
+    ]
+
+
+def _play(results: BenchResults) -> None:
+    """The player walks among 20 thrown props. Pixels hide much, so CPU time is a target too."""
+    levels = [motion.level(rooms, 20) for rooms in (10, 100)]
+    costs: list[list[Cost]] = [[] for _ in levels]
+    for _ in range(min(results.frames, 2)):
+        for (scene, props), found in zip(levels, costs, strict=True):
+            bpy.context.window_manager.windows[0].scene = scene
+            with api.simulate() as sim:
+                motion.throw(sim, props, random.Random(1))
+                timed = [
+                    frames.time_play_frame(sim, results.size) for _ in range(results.frames + 2)
+                ]
+                found.extend(timed[2:])
+    few, many = map(frames.median, costs)
+    results.scenes |= {"A Play frame, 10 rooms": few, "A Play frame, 100 rooms": many}
+    results.targets += [
+        Target.of("A Play frame in 100 rooms over 10", many.ms / few.ms, 1.3),
+        Target.of("A Play frame's CPU time in 100 rooms over 10", many.cpu_ms / few.cpu_ms, 1.3),
     ]
 
 

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 from .frames import Cost
-from .results import BenchResults, BenchRow
+from .motion import STEP_CASES
+from .results import BenchResults, BenchRow, Target
 
 _COSTS = ("ms", "CPU ms", "Views", "Triangles", "Buffers MiB")
 
 
-def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+def markdown(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     widths = [max(len(row[i]) for row in (header, *rows)) for i in range(len(header))]
     rule = ["-" * widths[0], *("-" * (width - 1) + ":" for width in widths[1:])]
 
@@ -29,29 +30,38 @@ def _experiment(title: str, rows: list[BenchRow]) -> str:
         [str(row.count), *_cells(row.ours), f"{row.paper.ms:.0f}", f"{row.paper.triangles:,}"]
         for row in rows
     ]
-    return _table((title, *_COSTS, "Paper's way ms", "Its triangles"), cells)
+    return markdown((title, *_COSTS, "Paper's way ms", "Its triangles"), cells)
 
 
-def text(results: BenchResults) -> str:
-    width, height = results.size
-    targets = [
+def of_targets(targets: Sequence[Target]) -> str:
+    rows = [
         [
             target.name,
-            f"{target.value:.3g}",
+            f"{target.value:.3g}" if target.value < 1000 else f"{target.value:,.0f}",
             f"{'at most' if target.at_most else 'at least'} {target.limit:g}",
             "yes" if target.met else "NO",
         ]
-        for target in results.targets
+        for target in targets
     ]
-    return "\n\n".join(
-        (
-            "Blender {blender}; {renderer}; {system}.".format(**results.machine)
-            + f"\n{width}×{height}, median of {results.frames} frames.",
-            _experiment("Depth", results.depth),
-            f"Cycles' Ray Portal at depth 64 and one sample: {results.depth[-1].cycles_ms:.0f} ms.",
-            _experiment("Portals", results.portals),
-            _table(("Scene", *_COSTS), [[k, *_cells(v)] for k, v in results.scenes.items()]),
-            _table(("Step", "ms"), [[k, f"{v:.1f}"] for k, v in results.steps.items()]),
-            _table(("Target", "Measured", "Limit", "Met"), targets),
-        )
-    )
+    return markdown(("Target", "Measured", "Limit", "Met"), rows)
+
+
+def sections(results: BenchResults) -> dict[str, str]:
+    """Each table by name."""
+    width, height = results.size
+    steps = [[*map(str, STEP_CASES[key]), f"{ms:.1f}"] for key, ms in results.steps.items()]
+    scenes = [[name, *_cells(cost)] for name, cost in results.scenes.items()]
+    cycles = f"Cycles' Ray Portal at depth 64 and one sample: {results.depth[-1].cycles_ms:.0f} ms."
+    return {
+        "machine": "Blender {blender}; {renderer}; {system}.".format(**results.machine)
+        + f"\n{width}×{height}, median of {results.frames} frames.",
+        "depth": f"{_experiment('Depth', results.depth)}\n\n{cycles}",
+        "portals": _experiment("Portals", results.portals),
+        "scenes": markdown(("Scene", *_COSTS), scenes),
+        "steps": markdown(("Props", "Rooms", "Steps for each update", "ms a step"), steps),
+        "targets": of_targets(results.targets),
+    }
+
+
+def text(results: BenchResults) -> str:
+    return "\n\n".join(sections(results).values())

@@ -1,11 +1,14 @@
 """The scenes that are measured. Each is built in a new scene, which becomes the current one."""
 
+import itertools
 import math
+import random
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import bpy
-from bpy.types import Object
+from bpy.types import Material, Object
 from mathutils import Matrix, Vector
 
 from .. import api
@@ -15,6 +18,15 @@ from ..errors import UserError
 from ..settings import properties
 
 LENGTH, WIDTH, HEIGHT = 8.0, 3.0, 3.0
+
+#: The middle and the size of a bay's floor, ceiling and two walls.
+_WALLS = (
+    *(((0.0, LENGTH / 2, z), (WIDTH, LENGTH, 0.1)) for z in (-0.05, HEIGHT + 0.05)),
+    *(((x * (WIDTH / 2 + 0.05), LENGTH / 2, HEIGHT / 2), (0.1, LENGTH, HEIGHT)) for x in (-1, 1)),
+)
+_BOX_FACES = ((0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3))
+#: Where the far half of a cut hall stands.
+_FAR = place(40, 25, 3, 110)
 
 #: The doorways of CodeParade's floor plan, and their two-way links by the way each end faces.
 _DOORWAYS = {
@@ -41,9 +53,7 @@ def _paint(name: str, colour: tuple[float, float, float]) -> None:
 def _corridor() -> None:
     """The paper's scene: 1,052 triangles, most of them in a capsule that stands in view."""
     new_scene()
-    for x, z, sx, sz in ((0, -1, 1, 0), (0, 1, 1, 0), (-1, 0, 0, 1), (1, 0, 0, 1)):
-        middle = x * (WIDTH / 2 + 0.05), LENGTH / 2, HEIGHT / 2 + z * (HEIGHT / 2 + 0.05)
-        scale = sx * WIDTH or 0.1, LENGTH, sz * HEIGHT or 0.1
+    for (middle, scale), (x, z) in zip(_WALLS, ((0, -1), (0, 1), (-1, 0), (1, 0)), strict=True):
         bpy.ops.mesh.primitive_cube_add(size=1, location=middle, scale=scale)
         _paint("Wall", (0.6, 0.6 + 0.15 * x, 0.6 + 0.15 * z))
     bpy.ops.mesh.primitive_cube_add(size=0.4, location=(-1.2, 1.0, 0.2))
@@ -60,23 +70,84 @@ def _corridor() -> None:
 def deep_corridor() -> Object:
     """One portal ahead, which leads to the end behind the camera. Gives the one ahead."""
     _corridor()
-    ahead = api.add_portal(place(0, LENGTH), WIDTH, HEIGHT)
-    api.link(ahead, api.add_portal(place(turn=180), WIDTH, HEIGHT))
-    return ahead
+    return _join(place())
 
 
 def cut_hall() -> None:
     """Two corridors far apart, joined end to end. The only lamp is in the far one."""
     _corridor()
-    scene, far = bpy.context.scene, place(40, 25, 3, 110)
+    scene = bpy.context.scene
     bpy.context.view_layer.update()
     for obj in list(scene.objects):
         if obj.type == "MESH":
             scene.collection.objects.link(obj.copy())
         if obj.type != "CAMERA":
-            obj.matrix_world = far @ obj.matrix_world
-    near_end = api.add_portal(place(0, LENGTH), WIDTH, HEIGHT)
-    api.link(near_end, api.add_portal(far @ place(turn=180), WIDTH, HEIGHT))
+            obj.matrix_world = _FAR @ obj.matrix_world
+    _join(_FAR)
+
+
+def _box(at: Matrix, size: tuple[float, float, float], material: Material) -> None:
+    """With a mesh of its own, and with no operator, since each would update the whole scene."""
+    corners = list(itertools.product(*((-side / 2, side / 2) for side in size)))
+    mesh = bpy.data.meshes.new("Box")
+    mesh.from_pydata(corners, [], _BOX_FACES)
+    mesh.materials.append(material)
+    add_object("Box", mesh, at)
+
+
+def add_object(name: str, data: Any, at: Matrix) -> Object:
+    obj = bpy.data.objects.new(name, data)
+    obj.matrix_world = at
+    bpy.context.scene.collection.objects.link(obj)
+    return obj
+
+
+def box_bays(places: Sequence[Matrix], boxes: int, glows: bool) -> None:
+    """Equal bays of corridor with small boxes along their walls, and a camera in the first.
+
+    Either all gives off its own colour, or that bay has a lamp.
+    """
+    new_scene()
+    rng = random.Random(1)
+    colours = [(rng.random(), rng.random(), rng.random()) for _ in range(6)]
+    paints = [new_material("Paint", colour, float(glows)) for colour in colours]
+    for paint in paints if glows else ():
+        nodes: Any = paint.node_tree.nodes
+        inputs = next(node for node in nodes if node.type == "BSDF_PRINCIPLED").inputs
+        inputs["Base Color"].default_value = (0.0, 0.0, 0.0, 1.0)
+        inputs["Specular IOR Level"].default_value = 0.0
+    parts = [(place(*at), size, paint) for (at, size), paint in zip(_WALLS, paints, strict=False)]
+    for _ in range(boxes):
+        x = rng.choice((-1, 1)) * rng.uniform(0.6, WIDTH / 2 - 0.1)
+        at = place(x, rng.uniform(0.2, LENGTH - 0.2), rng.uniform(0.1, HEIGHT - 0.1))
+        side = rng.uniform(0.06, 0.16)
+        parts.append((at, (side, side, side), rng.choice(paints)))
+    for bay, (at, size, paint) in itertools.product(places, parts):
+        _box(bay @ at, size, paint)
+    if not glows:
+        light: Any = bpy.data.lights.new("Lamp", "POINT")
+        light.energy = 200.0
+        add_object("Lamp", light, place(0, LENGTH / 2, 2.5))
+    bpy.context.scene.camera = api.add_renderer(place(0.1, 1.0, 1.6))
+
+
+def _join(far: Matrix) -> Object:
+    """Lead the first bay's end to the start of the bay at `far`. Gives that end."""
+    end = api.add_portal(place(0, LENGTH), WIDTH, HEIGHT)
+    api.link(end, api.add_portal(far @ place(turn=180), WIDTH, HEIGHT))
+    return end
+
+
+def bare_corridor() -> Object:
+    """An endless corridor of 85 small boxes with no lamp, so that pixels hide no other cost."""
+    box_bays([place()], 85, glows=True)
+    return _join(place())
+
+
+def cluttered_hall(boxes: int, glows: bool = False) -> None:
+    """Two bays far apart, joined end to end, which share `boxes` between them."""
+    box_bays([place(), _FAR], boxes // 2, glows)
+    _join(_FAR)
 
 
 def crowded_corridor(count: int) -> None:
@@ -132,7 +203,7 @@ def heavy_corridor(triangles: int) -> Object:
 
 def floor_plan(path: Path | str) -> Object:
     """Import the floor plan into the current scene, with its twelve portals. Gives the player."""
-    _import(path, lambda: bpy.ops.wm.obj_import(filepath=str(path), global_scale=0.1524))
+    imported(path, lambda: bpy.ops.wm.obj_import(filepath=str(path), global_scale=0.1524))
     for link in _LINKS:
         a, b = (
             api.add_portal(place(*_DOORWAYS[end[0]], 0.0, _TURNS[end[1:]]), 1.2192, 3.048, end)
@@ -144,21 +215,25 @@ def floor_plan(path: Path | str) -> Object:
 
 def furnish(path: Path | str) -> None:
     """Put a glTF model, 1.2 m long, in each flat of the floor plan."""
-    parts = _import(path, lambda: bpy.ops.import_scene.gltf(filepath=str(path)))
+    parts = imported(path, lambda: bpy.ops.import_scene.gltf(filepath=str(path)))
     parts = [obj for obj in parts if obj.type == "MESH"]
-    corners = [obj.matrix_world @ Vector(c) for obj in parts for c in obj.bound_box]
-    low, high = (Vector([pick(c[i] for c in corners) for i in range(3)]) for pick in (min, max))
-    fit = Matrix.Scale(1.2 / max((high - low)[:]), 4) @ Matrix.Translation((-(low + high) / 2)[:])
+    fit = fitting(parts)
     for x, y in ((4.0, -0.9), (7.5, -4.8), (4.9, -11.6), (7.3, -7.3)):
         for part in parts:
-            copy = bpy.data.objects.new(part.name, part.data)
-            copy.matrix_world = place(x, y, 0.8) @ fit @ part.matrix_world
-            bpy.context.scene.collection.objects.link(copy)
+            add_object(part.name, part.data, place(x, y, 0.8) @ fit @ part.matrix_world)
     for part in parts:
         bpy.data.objects.remove(part)
 
 
-def _import(path: Path | str, importer: Any) -> list[Object]:
+def fitting(parts: Sequence[Object]) -> Matrix:
+    """Takes some meshes to the origin, and makes them 1.2 m long together."""
+    corners = [obj.matrix_world @ Vector(c) for obj in parts for c in obj.bound_box]
+    low, high = (Vector([pick(c[i] for c in corners) for i in range(3)]) for pick in (min, max))
+    return Matrix.Scale(1.2 / max((high - low)[:]), 4) @ Matrix.Translation((-(low + high) / 2)[:])
+
+
+def imported(path: Path | str, importer: Any) -> list[Object]:
+    """Call an importer, and give the objects that it has added."""
     before = set(bpy.context.scene.objects)
     try:
         importer()

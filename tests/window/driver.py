@@ -10,19 +10,19 @@ from pathlib import Path
 
 import numpy as np
 from gothrough.devtools import packaging, windowed
+from gothrough.devtools.system import ROOT
 
 WIDTH, HEIGHT = 1280, 800
-HERE = Path(__file__).parent
 
 
 class Window:
-    def __init__(self, folder, *options):
+    def __init__(self, folder, *options, source=ROOT):
         self.folder = folder
         self.blender = windowed.for_tests()
-        self.blender.install(folder, packaging.build_zip(Path(sys.executable), folder))
-        shared = ("scenes.py", "three_rooms.py", "harmless_edits.py")
-        for helper in (HERE / "remote.py", *(HERE.parent / "support" / name for name in shared)):
-            shutil.copy(helper, folder)
+        self.blender.install(folder, packaging.build_zip(Path(sys.executable), folder, source))
+        for name in ("remote.py", "scenes.py", "three_rooms.py", "harmless_edits.py"):
+            for helper in (source / "tests").rglob(name):
+                shutil.copy(helper, folder)
 
         screen = ["Xvfb", "-displayfd", "1", "-screen", "0", f"{WIDTH}x{HEIGHT}x24", "-noreset"]
         self._screen = subprocess.Popen(screen, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
