@@ -13,7 +13,7 @@ def to_array(value: Any) -> Array:
     """A matrix, a vector or an array property, in float64."""
     if type(value) is Matrix:
         # numpy takes six times as long to find the rows itself.
-        value = [row[:] for row in value]  # pyright: ignore[reportGeneralTypeIssues]
+        value = [row[:] for row in value]
     return np.array(value, dtype=np.float64)
 
 

@@ -27,7 +27,9 @@ class Clone:
     key: int
     instances: list[ShadedInstance]
     pieces: list[Piece]
+    #: The middle of its bounds, their half sizes along the world's axes, and their half diagonal.
     centre: Array
+    extents: Array
     radius: float
     eye: Array | None
     pose: Pose
@@ -70,15 +72,17 @@ def whole_clones(snapshot: Snapshot) -> list[Clone]:
     )
     squares, own = (axes * axes).sum(axis=1)[:, None], np.repeat(np.arange(len(found)), counts)
     corners = (corners + (matrices[:, :3, 3] - frames[own, :3, 3])[:, None]) @ (axes / squares)[own]
-    firsts = np.cumsum(counts) - counts
+    firsts = np.cumsum([0, *counts[:-1]], dtype=np.intp)
     lows = np.minimum.reduceat(corners.min(axis=1), firsts)
     highs = np.maximum.reduceat(corners.max(axis=1), firsts)
     centres = (axes @ (lows + highs)[:, :, None])[:, :, 0] / 2.0 + frames[:, :3, 3]
+    extents = (np.abs(axes) @ (highs - lows)[:, :, None])[:, :, 0] / 2.0
     radii = (np.sqrt(((highs - lows) ** 2 * squares[:, 0]).sum(axis=1)) / 2.0).tolist()
-    return [
-        Clone(key, instances, [Piece(pose.from_world, (), pose.space)], centre, radius, None, pose)
-        for (key, instances, pose), centre, radius in zip(found, centres, radii, strict=True)
-    ]
+    clones = []
+    for row, (key, instances, pose) in enumerate(found):
+        whole = [Piece(pose.from_world, (), pose.space)]
+        clones += [Clone(key, instances, whole, centres[row], extents[row], radii[row], None, pose)]
+    return clones
 
 
 def clipped_clones(snapshot: Snapshot, viewer: Viewer) -> list[Clone]:

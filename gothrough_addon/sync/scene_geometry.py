@@ -301,7 +301,7 @@ class SceneGeometry:
             return _Source()
         if any(volumes):
             shape = meshes.without_slots(shape, volumes)
-        solid = evaluated.color[3] >= 1.0
+        solid = evaluated.color[3] >= 1.0  # pyright: ignore[reportIndexIssue]
         opaque = tuple(solid and m.opacity == "OPAQUE" and not m.one_sided for m in read)
         return _Source(shape, opaque, read, may_cast and evaluated.visible_shadow)
 

@@ -98,10 +98,6 @@ def _first_hit(
     return best
 
 
-def eye_map(passages: Passages, pivot: Array, up: Array, eye: Array, back: Passage | None) -> Array:
-    return eye_route(passages, pivot, up, eye, back).unfolded_to_world
-
-
 def eye_route(
     passages: Passages, pivot: Array, up: Array, eye: Array, back: Passage | None
 ) -> Transit:

@@ -27,6 +27,7 @@ MAX_VIEWS = 4096
 _MOST_IN_DOUBT = 32
 #: A view that fills this share of the screen is narrowed if a third of its rays are stopped.
 _LARGE = 1.0 / 32.0
+_SHORT_CHAIN = 8
 
 #: Asked only once a portal is in view, since reading the walls may take time.
 Walls = Callable[[], SpatialIndex[MeshInstance]]
@@ -124,6 +125,10 @@ class VisibilityTree:
         """The open views that rays find hidden, or large and partly hidden; and warps' faces."""
         rows, lens, table = self.rows, self.lens, self.table
         numbers = rows["open"][first:].nonzero()[0] + first
+        # Far down a chain that does not branch, a view costs less than the rays would.
+        levels = rows["level"][numbers]
+        is_lone = (np.bincount(levels)[levels] == 1) & (levels > _SHORT_CHAIN)
+        numbers = numbers[~(is_lone & table.rows["opens_wall"][rows["passage"][numbers]])]
         if self._walls is None or not len(numbers):
             return numbers[:0]
         views = rows[numbers]

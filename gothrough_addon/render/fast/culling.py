@@ -24,7 +24,8 @@ _SOLID = 0.99
 _MANY_CHUNKS, _MANY_FACES = 6, 12_000
 #: It pays too in a view of this many pixels, since each would pay for lamps that walls hide.
 _MANY_PIXELS = 200_000
-_MOST_HORIZONS = 16
+#: The share of that price which it must be likely to save, and the most views that are tried.
+_WORTHWHILE, _MOST_HORIZONS = 0.3, 16
 #: With more, the box round what a view draws is that of chunks, and lets more lamps in.
 _FEW_OBJECTS = 400
 
@@ -78,17 +79,21 @@ def frusta(inputs: FrameInput, static: StaticDraws, numbers: Indices, space: Spa
     # A root that shows every sector has no walls of its own.
     if not len(heavy) or tree.table.spaces[views["space"][heavy[0]]] != space:
         return planes
-    guesses, axes = tree.reach(numbers[heavy])[:, None], views["world_to_eye"][heavy, 2]
-    nearest = -(axes[:, :3] @ static.boxes[:, :3].T + np.abs(axes[:, :3]) @ static.boxes[:, 3:].T)
-    gains = (reached[heavy] & (nearest - axes[:, 3:] > guesses)) @ weights
+    axes, boxes = views["world_to_eye"][heavy, 2], static.boxes
+    # How far away each chunk begins, and the light of each lamp that a large view may get.
+    starts = -(axes[:, :3] @ boxes[:, :3].T + np.abs(axes[:, :3]) @ boxes[:, 3:].T + axes[:, 3:])
+    savings = reached[heavy] * weights
     if len(lamps) > 2:
         places = maps.array([lamp.to_world[:, 3] for lamp in lamps]).T
         reaches = maps.array([lamp.reach for lamp in lamps])
         scales = np.sqrt((axes[:, :3] ** 2).sum(axis=1, keepdims=True))
-        beyond = -(axes @ places) - reaches * scales > guesses
-        beyond &= (planes[heavy] @ places).min(axis=1) > -reaches
-        gains += beyond.any(axis=1) & (pixels[heavy] > _MANY_PIXELS)
-    for row in heavy[gains >= 0.3].tolist():
+        is_lit = (planes[heavy] @ places).min(axis=1) > -reaches
+        starts = np.concatenate((starts, -(axes @ places) - reaches * scales), 1)
+        savings = np.concatenate((savings, is_lit & (pixels[heavy, None] > _MANY_PIXELS)), 1)
+    if ((starts > 0.0) * savings).sum(axis=1).max() < _WORTHWHILE:
+        return planes
+    gains = ((starts > tree.reach(numbers[heavy])[:, None]) * savings).sum(axis=1)
+    for row in heavy[gains >= _WORTHWHILE].tolist():
         horizon = tree.horizon(int(numbers[row]), float(margins[row]))
         plane = maps.array((0.0, 0.0, 1.0, horizon)) @ views["world_to_eye"][row]
         planes[row, view_rows.FAR] = maps.unit_plane(plane)
@@ -108,8 +113,8 @@ def contents(
 
     parts = [(c, piece) for c in inputs.clones for piece in c.pieces if space.has(piece.space)]
     if parts:
-        balls, seen = _seen(parts, planes, eyes)
-        boxes = np.concatenate((boxes, balls[:, (0, 1, 2, 3, 3, 3)]))
+        own_boxes, seen = _seen(parts, planes, eyes)
+        boxes = np.concatenate((boxes, own_boxes))
         shown = np.concatenate((shown, seen), 1)
         for column in seen.any(axis=0).nonzero()[0].tolist():
             clone, piece = parts[column]
@@ -137,17 +142,15 @@ def contents(
 
 
 def _seen(parts: Sequence[tuple[Clone, Piece]], planes: Array, eyes: Array) -> tuple[Array, Any]:
-    """The ball round each piece, and `Clone.shows` for each view and piece."""
-    matrices = maps.array([piece.to_world for _, piece in parts])
-    scales = [
-        1.0 if p.to_world is maps.IDENTITY else maps.greatest_scale(p.to_world) for _, p in parts
-    ]
-    radii = maps.array([clone.radius for clone, _ in parts]) * scales
-    centres = (matrices[:, :3, :3] @ maps.array([c.centre for c, _ in parts])[:, :, None])[:, :, 0]
-    centres += matrices[:, :3, 3]
-    seen = (planes[:, :, :3] @ centres.T + planes[:, :, 3:]).min(axis=1) >= -1.05 * radii
+    """The box round each piece, and for each view and piece whether it shows."""
+    matrices = maps.array([piece.to_world for _, piece in parts])[:, :3]
+    own = maps.array([(clone.centre, clone.extents) for clone, _ in parts])[:, :, :, None]
+    centres = (matrices[:, :, :3] @ own[:, 0])[:, :, 0] + matrices[:, :, 3]
+    boxes = np.concatenate((centres, 1.01 * (np.abs(matrices[:, :, :3]) @ own[:, 1])[:, :, 0]), 1)
+    seen = clusters.within(planes, boxes)
     for column, (clone, piece) in enumerate(parts):
         if clone.eye is not None:
             away = eyes - maps.apply(piece.to_world, clone.eye)
-            seen[:, column] &= (away * away).sum(axis=1) > (0.05 * radii[column]) ** 2
-    return np.column_stack((centres, 1.05 * radii)), seen
+            least = 0.05 * clone.radius * maps.greatest_scale(piece.to_world)
+            seen[:, column] &= (away * away).sum(axis=1) > least**2
+    return boxes, seen
