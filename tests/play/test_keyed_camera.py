@@ -56,7 +56,9 @@ def test_the_walk_matches_its_twin_in_any_order(animate):
         assert wrong_inside(cut, whole) < 0.002
 
 
-@pytest.mark.parametrize("engine", ["solid", pytest.param("eevee", marks=pytest.mark.once)])
+@pytest.mark.parametrize(
+    "engine", ["solid", pytest.param("eevee", marks=[pytest.mark.once, pytest.mark.slow])]
+)
 @pytest.mark.slow
 def test_blenders_engines_match_the_twin_in_every_frame(engine):
     scenes.flat_lighting()

@@ -104,7 +104,9 @@ def test_from_behind_and_unlinked_a_portal_is_absent(engine):
     assert len(np.unique(shot(engine).reshape(-1, 3), axis=0)) == 1
 
 
-@pytest.mark.parametrize("engine", ["fast", "solid", pytest.param("eevee", marks=pytest.mark.once)])
+@pytest.mark.parametrize(
+    "engine", ["fast", "solid", pytest.param("eevee", marks=[pytest.mark.once, pytest.mark.slow])]
+)
 @pytest.mark.parametrize(("transform", "exposure"), [("AgX", 0), ("Filmic", 0), ("Standard", 1)])
 def test_a_wall_has_one_colour_through_three_portals(engine, transform, exposure):
     scene = bpy.context.scene
@@ -206,7 +208,9 @@ def test_solid_follows_the_workbench_settings_of_a_workbench_scene():
     assert share(shot("solid"), GREEN) == 1
 
 
-@pytest.mark.parametrize("engine", ["fast", "solid", pytest.param("eevee", marks=pytest.mark.once)])
+@pytest.mark.parametrize(
+    "engine", ["fast", "solid", pytest.param("eevee", marks=[pytest.mark.once, pytest.mark.slow])]
+)
 def test_an_edit_shows_in_the_next_picture(engine):
     bpy.context.scene.eevee.taa_samples = 1
     there = at(200)

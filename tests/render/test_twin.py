@@ -126,6 +126,7 @@ def test_a_sun_with_no_shadow_has_no_seam_when_the_far_half_is_only_moved():
 
 
 @pytest.mark.once
+@pytest.mark.slow
 def test_eevee():
     def quick(_far):
         bpy.context.scene.eevee.taa_samples = 4

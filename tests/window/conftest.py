@@ -24,3 +24,11 @@ def window(blender):
     blender.output()
     yield blender
     assert "Traceback" not in blender.output()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A window is slow to drive, so `dev.py test` has one test of each thing that it shows."""
+    for item in items:
+        if item.get_closest_marker("window") and not item.get_closest_marker("smoke"):
+            item.add_marker(pytest.mark.slow)

@@ -72,7 +72,6 @@ def play(window, name, moved):
     assert window.run("return [problem.message for problem in api.check()]") == []
 
 
-@pytest.mark.slow
 def test_three_rooms_are_duplicated_mirrored_applied_joined_and_appended(window):
     build(window)
     assert run(window, "return sorted(portal.name for portal in portals())") == sorted(

@@ -10,6 +10,7 @@ pytestmark = pytest.mark.window
 PLAY_BUTTON, OPEN_BUTTON = (130, 52), (130, 48)
 
 
+@pytest.mark.smoke
 def test_drag_in_a_pair_see_through_it_and_walk_through_it(window):
     window.run("""
         scenes.floor()
@@ -104,6 +105,7 @@ def test_ones_own_object_and_camera_become_the_player_and_its_eye(window):
     assert names == ["Own", "Own Eye"]
 
 
+@pytest.mark.smoke
 def test_the_traveller_button_makes_a_traveller_and_play_hides_its_redo_panel(window):
     redo_panel = 'return any(r.type == "HUD" and r.height > 1 for r in area.regions)'
     window.run("scenes.floor()")
@@ -119,7 +121,6 @@ def test_the_traveller_button_makes_a_traveller_and_play_hides_its_redo_panel(wi
     window.until(redo_panel)
 
 
-@pytest.mark.slow
 def test_this_computer_is_tested_from_the_preferences(window):
     latest = "addon.gothrough_addon.doctor.examination.latest"
     window.run("scenes.floor()")

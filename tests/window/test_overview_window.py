@@ -75,7 +75,6 @@ def test_marks_are_hidden_by_walls_and_portals_and_can_be_turned_off(window):
     assert not blue(window.viewport()[60:, 60:]).any()
 
 
-@pytest.mark.slow
 def test_marks_show_in_eevee_and_not_in_play(window):
     window.run("bpy.ops.screen.area_split(direction='VERTICAL', factor=0.3)")
     window.run(YARD)
@@ -135,6 +134,7 @@ def test_the_list_finds_selects_and_jumps_and_the_ghost_shows(window):
     assert -0.3 < y < 0
 
 
+@pytest.mark.smoke
 def test_the_check_panel_selects_and_fixes_and_the_fix_can_be_undone(window):
     window.run(YARD)
     window.run('objects["Right"].location.z = 0.2; bpy.ops.ed.undo_push()')

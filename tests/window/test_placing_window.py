@@ -64,6 +64,7 @@ def transform(window, *steps):
         keys(window, *[{".": "period", "-": "minus"}.get(key, key) for key in step[1:]], "Return")
 
 
+@pytest.mark.smoke
 def test_three_clicks_make_a_linked_pair_and_a_fourth_fits_a_doorway(window):
     window.run(ROOM)
     window.click(*PLACE_TOOL)
@@ -161,7 +162,6 @@ def test_a_face_becomes_a_portal_that_is_dragged_cut_and_deleted(window):
         assert window.run(state) == [is_there, is_there]
 
 
-@pytest.mark.slow
 def test_the_tutorial(window):
     """The steps of docs/tutorial.md, whose pictures are these screenshots."""
     window.run("bpy.ops.wm.read_homefile()")

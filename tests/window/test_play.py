@@ -25,6 +25,7 @@ def hall(window):
     return window.run(STATE)
 
 
+@pytest.mark.smoke
 def test_keys_and_mouse(window, hall):
     window.start_play()
     window.send("mousemove_relative", "--", -80, 0)
@@ -136,6 +137,7 @@ def test_the_users_own_walk_keys(window, hall):
 
 
 @pytest.mark.parametrize("look", ["FAST", "VIEWPORT"])
+@pytest.mark.smoke
 def test_play_shows_what_render_draws(window, hall, look):
     window.run(f"""
         settings = bpy.context.scene.gothrough
@@ -157,7 +159,6 @@ def test_play_shows_what_render_draws(window, hall, look):
     assert window.run(STATE) == hall
 
 
-@pytest.mark.slow
 def test_play_in_material_preview_leaves_blender_nothing_to_draw_underneath(window, hall):
     window.run("""
         bpy.context.scene.gothrough.play_look = "VIEWPORT"
@@ -177,6 +178,7 @@ def test_play_in_material_preview_leaves_blender_nothing_to_draw_underneath(wind
     assert window.run("return space.shading.type") == "MATERIAL"
 
 
+@pytest.mark.smoke
 def test_saving_during_play_stores_the_scene_as_it_was(window, hall):
     path = str(window.folder / "saved.blend")
     window.start_play()
@@ -223,7 +225,6 @@ def test_disabling_the_add_on_during_play(window, hall):
     window.until(f'{libraries}.count("GoThrough") == 1')
 
 
-@pytest.mark.slow
 def test_walking_through_all_four_flats_of_the_real_floor_plan(window, floor_plan_path):
     path = shutil.copy(floor_plan_path, window.folder)
     window.run(f"""

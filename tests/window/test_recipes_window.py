@@ -18,6 +18,7 @@ def opened(window, action, left=0):
     return left + (columns[0] + columns[-1]) // 2, 60 + rows[0], 60 + rows[-1]
 
 
+@pytest.mark.smoke
 def test_four_actions_turn_an_empty_file_into_a_walkable_three_corner_room(window):
     window.run("bpy.ops.ed.undo_push()")
     window.move(200, 120)

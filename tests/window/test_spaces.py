@@ -55,6 +55,7 @@ def test_the_viewport_looks_from_the_chosen_sector(window, fast):
     assert window.run(count) == at_rest
 
 
+@pytest.mark.smoke
 def test_the_view_from_inside_a_warp_matches_its_long_twin(window):
     look = "scenes.look(space.region_3d, at(0.3, {}, 1.4, turn=12, tilt=-8))\n".format
     window.run(f"scenes.tunnel(4, 3){PLAIN}{look(1)}")

@@ -122,7 +122,6 @@ def lab(tmp_path_factory):
         made.window.close()
 
 
-@pytest.mark.slow
 def test_the_study_straight_through(lab):
     window = lab.window
     lab.start()
@@ -185,7 +184,6 @@ def test_the_study_straight_through(lab):
     ) == [[], []]
 
 
-@pytest.mark.slow
 def test_the_study_killed_half_way_and_resumed(lab):
     lab.start()
     row = lab.buttons()[0]

@@ -62,6 +62,7 @@ def test_anti_aliasing_leaves_no_stain_on_the_edge(window, door):
     assert longest_line(magenta(cut)) < 4
 
 
+@pytest.mark.smoke
 def test_x_ray_and_wireframe_walls_still_hide_a_portal(window):
     window.run(f"scenes.hall(AWAY)\n{PLAIN}")
     window.run("scenes.box((-9, -2, -9), (0.2, -1.9, 9)); space.shading.show_xray = True")
@@ -113,7 +114,6 @@ def test_two_windows(window):
 @pytest.mark.parametrize(
     ("overlays", "kind"), [(False, "PERSP"), (True, "PERSP"), (False, "CAMERA"), (False, "ORTHO")]
 )
-@pytest.mark.slow
 def test_material_preview_matches_its_twin(window, overlays, kind):
     window.run("bpy.ops.screen.area_split(direction='VERTICAL', factor=0.3)")
     then = f"""
@@ -139,6 +139,7 @@ def test_material_preview_matches_its_twin(window, overlays, kind):
     assert differing(cut[:, :310], whole[:, :310], by=24) < 0.03
 
 
+@pytest.mark.smoke
 def test_gizmos_and_outlines_stay_on_top(window):
     window.run(f"scenes.hall(AWAY)\n{PLAIN}")
     window.run("""
@@ -164,6 +165,7 @@ def test_gizmos_and_outlines_stay_on_top(window):
     assert min(over_portal) > 200
 
 
+@pytest.mark.smoke
 def test_an_unchanged_viewport_paints_nothing_and_a_change_shows(window):
     window.run(f"scenes.hall(AWAY)\n{PLAIN}")
     count = "return sum(pane.painted for pane in panes.values())"
@@ -180,6 +182,7 @@ def test_an_unchanged_viewport_paints_nothing_and_a_change_shows(window):
     assert differing(window.viewport()[300:400, 550:650], recoloured[300:400, 550:650]) > 0.5
 
 
+@pytest.mark.smoke
 def test_with_no_portal_in_view_nothing_is_read_or_painted(window):
     window.run(f"{PLAIN}\nscenes.look(space.region_3d, at(0, -3, 1.5, turn=180))")
     window.run("scenes.hall(AWAY)")
@@ -228,7 +231,6 @@ def test_a_fault_while_drawing_is_printed_once_and_kept_for_the_panel(window):
 
 
 @pytest.mark.parametrize("lamps", [False, True])
-@pytest.mark.slow
 def test_material_preview_lights_the_far_room_like_the_near_one(window, lamps):
     window.run("""
         scenes.hall(at(50), lit=True)
@@ -261,6 +263,7 @@ return api.render(size=(4, 4)).pixels[0, 0, :3].tolist()
 """
 
 
+@pytest.mark.smoke
 def test_the_fast_look_shows_light_through_a_portal_under_the_overlays(window):
     window.run(f"scenes.hall(AWAY, door=True, lit=True)\n{PLAIN}")
     solid = window.viewport()

@@ -4,7 +4,7 @@ import pytest
 from driver import Window
 from pictures import differing
 
-pytestmark = [pytest.mark.window, pytest.mark.slow]
+pytestmark = pytest.mark.window
 
 HALL = """
 for obj in list(objects):

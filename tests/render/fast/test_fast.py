@@ -209,6 +209,7 @@ def test_a_frame_is_upright_opaque_bytes():
 
 
 @pytest.mark.once
+@pytest.mark.slow
 def test_8k_at_depth_64():
     api.load_sample("infinite-corridor")
     frame = api.render(size=(7680, 4320), depth=64)
