@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from bpy.types import Depsgraph, Object
@@ -69,9 +69,10 @@ class PortalTable:
 
         kept = {key: shape for key, shape in self._shapes.items() if key not in touched}
         read = {key: kept.get(key) or _try(roles, key, depsgraph) for key in shown}
-        for key, warp in self.warps.items():
-            if isinstance(again := read.get(key), Warp) and again.is_like(warp):
-                read[key] = warp
+        for key, before in (*self.warps.items(), *self.openings.items()):
+            again: Any = read.get(key)
+            if type(again) is type(before) and again.is_like(before):
+                read[key] = before
         self._shapes = read
         self.openings = {k: v for k, v in self._shapes.items() if isinstance(v, Opening)}
         self.fills, self.faults, self.faulty = {}, [], set()

@@ -90,6 +90,7 @@ class SceneGeometry:
         self._families: dict[int, list[int]] = {}
         self._bare_shapes: dict[int, LazyMesh] = {}
         self._materials: dict[int, Material] = {}
+        self._earlier_materials: dict[int, Material] = {}
         self._with_glass: set[int] = set()
         self._roles_version = -1
 
@@ -168,9 +169,9 @@ class SceneGeometry:
         self._read({key: roles.objects[key] for key in stale}, replaced, depsgraph, changes)
         self._anchor(self._entries if roles_changed else stale)
         if regrouped or any(old.lamps or self._entries[k].lamps for k, old in replaced.items()):
-            self.lamps = [
-                lamp for entry in self._entries.values() for lamp in self._lamps_of(entry)
-            ]
+            known = {_values_of(lamp): lamp for lamp in self.lamps}
+            lamps = (lamp for entry in self._entries.values() for lamp in self._lamps_of(entry))
+            self.lamps = [known.pop(_values_of(lamp), lamp) for lamp in lamps]
         if regrouped or not self._patch(replaced):
             self._regroup()
         if changes.other or changes.visibility:
@@ -202,8 +203,9 @@ class SceneGeometry:
             return False
         for key in moved:
             for row, instance in enumerate(self._entries[key].instances, self._rows[key]):
-                self.static.replace(row, instance)
-                self.version = next(_versions)
+                if instance is not self.static.items[row]:
+                    self.static.replace(row, instance)
+                    self.version = next(_versions)
         return True
 
     def _regroup(self) -> None:
@@ -231,7 +233,7 @@ class SceneGeometry:
         changes: Changes,
     ) -> None:
         if changes.other:
-            self._materials.clear()
+            self._earlier_materials, self._materials = self._materials, {}
         for key, obj in objects.items():
             if key in changes.reshaped and obj.data is not None:
                 self._bare_shapes.pop(obj.data.session_uid, None)
@@ -249,7 +251,10 @@ class SceneGeometry:
         if generators:
             self._read_generated(generators, depsgraph)
         for key in objects:
-            instances = self._entries[key].instances
+            instances, before = self._entries[key].instances, replaced[key].instances
+            # Blender reports far more than has changed, and others know a record by its identity.
+            if len(before) == len(instances) and all(map(_is_same, before, instances)):
+                instances[:] = before
             self._with_glass.discard(key)
             if any(material.alpha.blends for item in instances for material in item.materials):
                 self._with_glass.add(key)
@@ -308,8 +313,18 @@ class SceneGeometry:
     def _material(self, material: bpy.types.Material | None) -> Material:
         key = material.original.session_uid if material else 0
         if key not in self._materials:
-            self._materials[key] = read_material(material)
+            now, before = read_material(material), self._earlier_materials.get(key)
+            self._materials[key] = before if before == now else now
         return self._materials[key]
+
+
+def _is_same(a: ShadedInstance, b: ShadedInstance) -> bool:
+    looks = (a.opaque, a.materials, a.casts_shadow) == (b.opaque, b.materials, b.casts_shadow)
+    return looks and a.shape is b.shape and a.to_world.tobytes() == b.to_world.tobytes()
+
+
+def _values_of(lamp: Lamp) -> object:
+    return tuple({**vars(lamp), "to_world": lamp.to_world.tobytes()}.values())
 
 
 def _generates(obj: Object) -> bool:

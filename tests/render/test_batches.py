@@ -127,7 +127,7 @@ def _hide(obj):
 
 
 def _reshape(obj):
-    obj.data.vertices[0].co.z -= 1
+    obj.data.vertices[1].co.z += 1
 
 
 @pytest.mark.parametrize("edit", [_move, _recolour, _turn_to_glass, _reshape, _delete, _hide])
@@ -188,3 +188,14 @@ def test_guessing_where_walls_hide_views_changes_no_picture_and_adds_few(sample)
         a, b = (frame.draw(inputs, None, resources.pool).read() for inputs in (guessed, exact))
         assert wrong(a, b, by=40).mean() < 0.001
         assert guessed.tree.views <= 2 * exact.tree.views + 2
+
+
+def test_adding_an_object_far_away_keeps_the_chunks_and_the_shadow_maps():
+    lit_hall()
+    litter(50)
+    shot(size=SIZE)
+    forward = resources.forward
+    before = forward.batches.uploaded, forward.lighting.shadows.drawn
+    bpy.ops.mesh.primitive_cube_add(location=(900, 900, 0))
+    shot(size=SIZE)
+    assert (forward.batches.uploaded, forward.lighting.shadows.drawn) == before

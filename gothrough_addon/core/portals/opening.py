@@ -77,6 +77,9 @@ class Opening:
     def _sides(self) -> list[list[HalfPlane]]:
         return [polygons.sides(part) for part in self.parts]
 
+    def is_like(self, other: "Opening") -> bool:
+        return self.parts == other.parts and self.frame.tobytes() == other.frame.tobytes()
+
     def covers(self, point: Array, margin: float = 0.0) -> bool:
         """Whether a point, moved straight onto the plane, is within `margin` of the outline."""
         x, _, z = maps.apply(self.world_to_frame, point).tolist()

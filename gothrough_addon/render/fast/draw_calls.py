@@ -107,7 +107,7 @@ class DrawCalls:
         self._paints.clear()
 
     def carried(self, instances: Iterable[ShadedInstance], shift: Array) -> list[DrawCall]:
-        """For a traveller's meshes, moved by `shift`. A small one of plain colours is one call."""
+        """For meshes that move, shifted by a map. A small one of plain colours is one call."""
         if shift is not maps.IDENTITY:
             return [call for instance in instances for call in self._carry(instance, shift)]
         calls: list[DrawCall] = []
@@ -136,7 +136,7 @@ class DrawCalls:
         if known is None or known[0] != materials:
             sides = {material.one_sided for material in materials}
             is_small = 0 < len(mesh.triangles) <= _MOST_PAINTED and len(sides) == 1
-            # Travellers that share a mesh may differ in their materials.
+            # Objects that share a mesh may differ in their materials.
             if known is not None or not (is_small and all(map(is_plain, materials))):
                 return self.of(instance, shift)
             slots = np.minimum(mesh.slots, len(materials) - 1)

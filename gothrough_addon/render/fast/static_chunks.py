@@ -40,8 +40,8 @@ class Chunk:
     """One object, with a mesh and a matrix of its own."""
 
     def __init__(self, instances: list[ShadedInstance]) -> None:
-        self.instances = instances
-        self.faces = sum(instance.shape.faces for instance in instances)
+        self.instances = dict.fromkeys(instances)
+        self.faces = sum([instance.shape.faces for instance in instances])
         self.upload: Upload | None = None
 
     def send(self, draw_calls: DrawCalls) -> None:
@@ -49,12 +49,21 @@ class Chunk:
 
     def exchange(self, old: ShadedInstance, new: ShadedInstance | None) -> None:
         """Take an instance out, or put another in its place."""
-        self.instances = [i for i in (new if i is old else i for i in self.instances) if i]
+        del self.instances[old]
+        if new is not None:
+            self.instances[new] = None
         if new is None or _looks(new) != _looks(old):
             self.upload = None
 
     def _send(self, draw_calls: DrawCalls) -> Upload:
         (instance,) = self.instances
+        if instance.shape.faces <= _TINY:
+            # It may move in every frame, and is too small to be culled in parts.
+            calls, corners = draw_calls.carried((instance,), maps.IDENTITY), instance.corners
+            low, high = np.minimum.reduce(corners), np.maximum.reduce(corners)
+            box = *((low + high) / 2.0).tolist(), *((high - low) / 2.0).tolist()
+            runs = [(number, 0, call.triangles, *box) for number, call in enumerate(calls)]
+            return Upload(calls, maps.array(runs).reshape(-1, 9))
         axes, place = instance.to_world[:3, :3].T, instance.to_world[:3, 3]
         found = [part.runs.copy() for part in draw_calls.batches.parts(instance.shape.mesh)]
         for runs in found:
@@ -74,7 +83,7 @@ class InstancedChunk(Chunk):
         low, high = corners.min(axis=0), corners.max(axis=0)
         calls = [
             replace(call, copies=len(columns), matrices=matrices)
-            for call in draw_calls.of(self.instances[0])
+            for call in draw_calls.of(next(iter(self.instances)))
         ]
         box = *((low + high) / 2.0), *((high - low) / 2.0)
         return _upload(calls, [maps.array([(0, call.triangles, *box)]) for call in calls])
@@ -99,7 +108,7 @@ class MergedChunk(Chunk):
                 self._numbers[new] = self._numbers.pop(old)
 
     def _merge(self, draw_calls: DrawCalls) -> None:
-        instances = self.instances
+        instances = list(self.instances)
         self._origin = instances[0].to_world @ np.append(instances[0].shape.corners[0], 1.0)
         self._origin = self._origin[:3].astype(np.float32).astype(float)
         mesh, sources = join(instances, self._origin)

@@ -65,7 +65,7 @@ class StaticDraws:
             self._partition(index)
 
     def _partition(self, index: SpatialIndex[ShadedInstance]) -> None:
-        before = {(type(chunk), *chunk.instances): chunk for chunk in self.chunks}
+        before = {(type(chunk), frozenset(chunk.instances)): chunk for chunk in self.chunks}
         items, boxes = index.items, []
         self._items, self._homes, self.chunks = list(items), [0] * len(items), []
         lows, highs = index.centres - index.extents, index.centres + index.extents
@@ -73,7 +73,7 @@ class StaticDraws:
             members = [items[row] for row in rows]
             for row in rows:
                 self._homes[row] = len(self.chunks)
-            self.chunks.append(before.get((kind, *members)) or kind(members))
+            self.chunks.append(before.get((kind, frozenset(members))) or kind(members))
             low, high = lows[rows].min(axis=0), highs[rows].max(axis=0)
             boxes.append((*((low + high) / 2.0), *((high - low) / 2.0)))
         self.boxes = maps.array(boxes).reshape(-1, 6)
@@ -85,10 +85,11 @@ class StaticDraws:
     def _exchange(self, row: int, index: SpatialIndex[ShadedInstance]) -> None:
         old, new, home = self._items[row], index.items[row], self._homes[row]
         chunk, box = self.chunks[home], (*index.centres[row], *index.extents[row])
-        stays = old.shape is new.shape and np.array_equal(old.to_world, new.to_world)
-        is_alike = (old.materials, old.casts_shadow) == (new.materials, new.casts_shadow)
-        merges = type(chunk) is MergedChunk and static_chunks.sharing(new, {}) == 2
-        if stays and (is_alike or merges):
+        stays = old.shape is new.shape and old.to_world.tobytes() == new.to_world.tobytes()
+        if stays and (
+            (old.materials, old.casts_shadow) == (new.materials, new.casts_shadow)
+            or (type(chunk) is MergedChunk and static_chunks.sharing(new, {}) == 2)
+        ):
             chunk.exchange(old, new)
         elif type(chunk) is Chunk:
             self.chunks[home], self.boxes[home], self.faces[home] = (
