@@ -205,7 +205,9 @@ def trial(arena: Arena, seed: int) -> Trial:
     for tick in range(_TICKS):
         if tick % 30 == 0 and isinstance(bodies[0], CharacterController):
             _steer(arena, bodies[0], rng)
-        crossings += sum(len(s.taken) for s in step.tick(bodies, arena.world, GRAVITY))
+        crossings += sum(
+            len(s.taken) for s in step.tick(bodies, arena.world, GRAVITY).steps.values()
+        )
         if tick % 5 == 4 and (lost := [b for b in bodies if not _is_inside(arena, b)]):
             fault = f"a {type(lost[0]).__name__.lower()} left the {arena.name} at tick {tick}"
             break

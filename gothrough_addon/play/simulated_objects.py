@@ -11,11 +11,12 @@ from ..core.geometry.spaces import Space
 from ..core.navigation.follower import Follower
 from ..core.physics import kill_plane, step
 from ..core.physics.body import Body
-from ..core.physics.body_step import BodyState, BodyStep
+from ..core.physics.body_step import BodyState
 from ..core.physics.character import CharacterController
 from ..core.physics.collision_world import CollisionWorld
 from ..core.physics.grip import Grip
 from ..core.physics.kill_plane import KillPlane
+from ..core.physics.step import TickMoves
 from ..core.physics.timestep import TICK
 from ..core.physics.walking_capsule import CharacterSettings
 from ..errors import UserError
@@ -54,8 +55,7 @@ class SimulatedObjects:
         lost_player = next((o for o in lost if properties.traveller(o).kind == "PLAYER"), None)
         self._why_no_player = f": {faults.misplacement(lost_player)}" if lost_player else ""
         self.writer = ObjectWriter(self.player)
-        #: As of the last `show`, by key.
-        self.poses: dict[int, Pose] = {}
+        self._poses: dict[int, Pose] | None = {}
         self.matrices = NO_MATRICES
         everyone = [self.player[0], *others] if self.player else others
         self.bindings = {binding.body.key: binding for binding in everyone}
@@ -87,13 +87,15 @@ class SimulatedObjects:
         }
         self.grip: Grip | None = None
         self.share, self._ticks = 1.0, 0
-        self.steps: list[BodyStep] = []
         self._samples: dict[int, BodyState] = {}
+        #: The poses of the props that were moved together, if shown before the tick's end.
+        self._between: dict[Body, Array] = {}
         self._folds = {key: path.body.path_to_world for key, path in self.paths.items()}
         self._gravity = self.gravity
         geometry = level.geometry
         self._geometry_version = geometry.version
         self.world = CollisionWorld(geometry.static, level.portals.passages)
+        self.moves = TickMoves(self.world)
 
     @property
     def gravity(self) -> Array:
@@ -136,13 +138,13 @@ class SimulatedObjects:
         if self.has_player:
             self._lead(world, gravity)
 
-        self.steps = step.tick(everyone, world, gravity)
+        self.moves = step.tick(everyone, world, gravity)
         if self.grip is not None:
-            went = {step.body: step.start_to_end for step in self.steps}
-            self.grip.follow(went[self.grip.character], went[self.grip.prop])
+            ends = self.grip.character, self.grip.prop
+            self.grip.follow(*(self.moves.step_of(body).start_to_end for body in ends))
         for key, path in self.paths.items():
             self._folds[key] = path.body.path_to_world
-            self.steps.append(path.advance(world))
+            self.moves.steps[path.body] = path.advance(world)
         self.share = 0.0
 
     def _lead(self, world: CollisionWorld, gravity: Array) -> None:
@@ -177,18 +179,20 @@ class SimulatedObjects:
         for body in [binding.body for binding in self.bindings.values() if binding.body.space.warp]:
             if body.space not in level.portals.passages.spaces:
                 body.relocate(level.portals.passages)
-                self.steps = [step for step in self.steps if step.body is not body]
+                self.moves.forget(body)
                 self._samples.pop(body.key, None)
+                self._between.pop(body, None)
         objects = level.roles.objects
         if self.player and self.player[1].camera_key not in objects:
             self.player[1].camera = None
         for key in [key for key in (*self.bindings, *self.paths) if key and key not in objects]:
             if self.grip and key in {self.grip.character.key, self.grip.prop.key}:
                 self.let_go()
-            self.bindings.pop(key, None)
+            if binding := self.bindings.pop(key, None):
+                self.moves.forget(binding.body)
             if path := self.paths.pop(key, None):
                 path.hide()
-            self.steps = [step for step in self.steps if step.body.key != key]
+                self.moves.forget(path.body)
             self._wake_all()
 
     def _wake_all(self) -> None:
@@ -205,22 +209,26 @@ class SimulatedObjects:
             self.let_go()
         self._kill_plane.respawn(body)
         body.relocate(self.world.passages)
-        self.steps = [step for step in self.steps if step.body is not body]
+        self.moves.forget(body)
         if self.has_player and body is self.character:
             self.character.floating = self._catches
 
     def sample(self, key: int) -> BodyState:
         """A body at the moment that the objects show."""
         body = self.paths[key].body if key in self.paths else self.bindings[key].body
-        return self._samples.get(key) or BodyState.of(body, [], maps.IDENTITY)
+        if (sample := self._samples.get(key)) is None:
+            sample = BodyState.of(body, [], maps.IDENTITY)
+            sample.pose = self._between.get(body, sample.pose)
+        return sample
 
     def resample(self, body: Body) -> None:
         """Take note of a new velocity, which moves nothing yet."""
-        self._samples |= {s.body.key: s.at(self.share) for s in self.steps if s.body is body}
+        if body in self.moves.steps:
+            self._samples[body.key] = self.moves.steps[body].at(self.share)
 
     def shown_to_body(self, body: Body) -> Array:
         """The map of the portals that a body has taken since the moment that its object shows."""
-        step = next((step for step in self.steps if step.body is body), None)
+        step = self.moves.steps.get(body)
         if step is None or not step.taken:
             return maps.IDENTITY
         return step.start_to_end @ maps.inverse(self.sample(body.key).start_to_here)
@@ -233,17 +241,28 @@ class SimulatedObjects:
             sample.pose, sample.back, sample.space, sample.skew, self.bindings[key].body.unit
         )
 
+    @property
+    def poses(self) -> dict[int, Pose]:
+        """As of the last `show`, by key. Only a picture or a ray needs them all."""
+        if self._poses is None:
+            keys = [key for key, binding in self.bindings.items() if binding.obj is not None]
+            self._poses = {key: self.pose(key) for key in (*keys, *self.paths)}
+        return self._poses
+
     def show(self, level: Level, may_lag: bool = False) -> None:
         """Work out this moment's poses, and put the objects there."""
         if self.timeline:
             self.timeline.show(self.time)
-        self._samples = {step.body.key: step.at(self.share) for step in self.steps}
-        keys = [key for key, binding in self.bindings.items() if binding.obj is not None]
-        self.poses = {key: self.pose(key) for key in (*keys, *self.paths)}
+        self._samples = {body.key: step.at(self.share) for body, step in self.moves.steps.items()}
+        self._between, self._poses = self.moves.batch.poses_at(self.share), None
+        shown = [binding for binding in self.bindings.values() if binding.obj is not None]
+        frames = {binding.body: binding.body.pose for binding in shown} | self._between
+        for body in [b for b in frames if b.space.warp or b.key in self._samples]:
+            frames[body] = self.pose(body.key).in_world
         for key, path in self.paths.items():
             path.show(self.sample(key).start_to_here @ self._folds[key])
         may_lag = may_lag and not (self.timeline or self._carries_portals)
-        self.matrices = self.writer.write(level, self.bindings.values(), self.poses, may_lag)
+        self.matrices = self.writer.write(level, shown, frames, may_lag)
 
     def hide(self) -> None:
         """Undo all that the overrides do not know of."""

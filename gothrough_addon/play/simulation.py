@@ -216,7 +216,7 @@ class Simulation(Controls):
     def _announce(self) -> list[Crossing]:
         roles, simulated = self._level.roles, self._simulated
         crossings = []
-        for step in simulated.steps:
+        for step in simulated.moves.steps.values():
             if step.taken:
                 key = step.body.key
                 taken = step.at(simulated.share).taken[self._reported.get(key, 0) :]
@@ -243,7 +243,7 @@ class Simulation(Controls):
     def _warn(self) -> None:
         for fault in faults.misplaced(self._level.roles):
             self._report(fault.message)
-        for step in self._simulated.steps:
+        for step in self._simulated.moves.steps.values():
             body = step.body
             while body.clamped:
                 obj = self._level.roles.objects.get(body.key)

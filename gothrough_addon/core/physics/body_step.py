@@ -1,11 +1,13 @@
 """One body's way through one tick: its surroundings, its crossings, and any moment between."""
 
 import bisect
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
 
 from ..geometry import maps
 from ..geometry.maps import Array
 from ..geometry.spaces import Space
+from ..geometry.vec3 import Vec3
 from ..portals.crossing import follow
 from ..portals.opening import RIM
 from ..portals.passage import Passage, Passages
@@ -18,7 +20,7 @@ from .triangle_soup import TriangleSoup
 _MOST_HOPS = 2 * MOST_SUBSTEPS
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class BodyState:
     """A body at some moment of a tick, and the passages it has taken since the tick began."""
 
@@ -76,7 +78,7 @@ class BodyStep:
         self._around: Surroundings | None = None
         if body.back is not None:
             body.back = world.passages.renewed(body.back)
-        self._start = BodyState.of(body, [], maps.IDENTITY)
+        self._start = body.back, body.space, body.skew
 
     @property
     def taken(self) -> list[Passage]:
@@ -90,7 +92,7 @@ class BodyStep:
     def limit_speed(self, length: float) -> float:
         """Hold the body to the speed that sub-steps of this length allow, and return its speed."""
         body = self.body
-        speed, most = maps.length(body.velocity), length * MOST_SUBSTEPS / TICK
+        speed, most = math.hypot(*body.velocity.tolist()), length * MOST_SUBSTEPS / TICK
         if speed > most:
             body.velocity, speed = body.velocity * (most / speed), most
             body.clamped.add("speed")
@@ -104,6 +106,14 @@ class BodyStep:
         self._cell = world.cell(body.space, body.centre.tolist(), reach, cell_size)
         self._around = world.around(self._cell, body.pivot.tolist(), self.share, one_way)
         return self._cell, self._around
+
+    def leave_portals(self) -> None:
+        """Take note that no portal is in reach during this sub-step."""
+        self._cell = self._around = None
+
+    def set_path(self, shares: list[float], pivots: list[Array]) -> None:
+        """Take note of the way that something else has moved the body, through no portal."""
+        self._shares, self._path, self.share = shares, pivots, shares[-1]
 
     def _one_way_exit(self) -> Passage | None:
         """The way back, if the body stands in the exit of a link that only leads here."""
@@ -130,7 +140,7 @@ class BodyStep:
         return found
 
     def finish_substep(
-        self, dt: float, gravity: Array | None, nearby: list[Passage] | None = None
+        self, dt: float, gravity: Array | Vec3 | None, nearby: list[Passage] | None = None
     ) -> None:
         """Take the body through what it has entered in a sub-step, of those that are near it.
 
@@ -144,9 +154,10 @@ class BodyStep:
         self._shares.append(self.share)
         self._path.append(maps.apply(self._end_to_start, end) if self._hops else end)
         if nearby := self._cell.nearby if self._cell else nearby:
-            self._gravity = gravity
+            self._gravity = None if gravity is None else maps.array(gravity)
             self._cross(nearby, began)
-        self._last = body.pivot
+            end = body.pivot
+        self._last = end
         if body.back is not None and not (self._stands_in(body.back) or self._leashed(body.back)):
             body.back = None
 
@@ -259,10 +270,11 @@ class BodyStep:
         row = min(bisect.bisect_right(self._shares, share), len(self._shares) - 1)
         (t0, t1), (p0, p1) = self._shares[row - 1 : row + 1], self._path[row - 1 : row + 1]
         pivot = p0 + (p1 - p0) * min((share - t0) / (t1 - t0 or 1.0), 1.0)
+        back, space, skew = self._start
         if not self._hops:
             pose[:3, 3] = pivot
-            return replace(
-                self._start, pose=pose, velocity=body.velocity, spin=body.spin, skew=body.skew
+            return BodyState(
+                pose, body.velocity, body.spin, back, [], maps.IDENTITY, space, body.skew
             )
 
         done = [hop for hop in self._hops if hop.share <= share]
@@ -281,9 +293,9 @@ class BodyStep:
             pose,
             linear @ body.velocity,
             linear @ body.spin / maps.scale_of(end_to_here),
-            done[-1].passage.way_back if done else self._start.back,
+            done[-1].passage.way_back if done else back,
             [hop.passage for hop in done],
             start_to_here,
-            done[-1].passage.exit_space if done else self._start.space,
-            body.skew if done else self._start.skew,
+            done[-1].passage.exit_space if done else space,
+            body.skew if done else skew,
         )

@@ -12,8 +12,17 @@ from ..geometry.vec3 import Vec3, along, cross, dot, minus, onto, out_of, times
 from .colliders import Collider, ContactPoint
 from .facets import Facet
 
-_NEARLY_FLAT = math.cos(math.radians(5.0))
+NEARLY_FLAT = math.cos(math.radians(5.0))
 _AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+#: For each axis and side, the start of the tag of each corner in `Collider.face`.
+_CORNER_TAGS = {
+    (axis, sign): [
+        tuple(2 * (sign, v, u)[(i - axis) % 3] for i in range(3))
+        for u, v in ((-1, -1), (1, -1), (1, 1), (-1, 1))
+    ]
+    for axis in range(3)
+    for sign in (1, -1)
+}
 
 
 @dataclass(slots=True)
@@ -30,21 +39,26 @@ class _Support:
 
 def box_on_facets(box: Collider, facets: Sequence[Facet], margin: float) -> list[ContactPoint]:
     slop = box.slop
-    near = []
+    near, is_inside = [], False
     for facet in facets:
         height = facet.height(box.centre)
         gap = abs(height) - box.extent(facet.normal)
         if gap <= margin:
             sign = math.copysign(1.0, height)
-            near.append((max(facet.overhang(box.centre), 0.0), gap, sign, facet))
+            overhang = facet.overhang(box.centre)
+            if overhang <= box.reach + margin:
+                near.append((max(overhang, 0.0), gap, sign, facet))
+                is_inside = overhang < -box.reach
+    if not near:
+        return []
+    if len(near) == 1 and is_inside:
+        return _on_plane(box, near[0][3], near[0][2], margin)
 
     supports: list[_Support] = []
     contacts: list[ContactPoint] = []
     # Faces under the centre go first, and hide those behind them, such as the side of the next
     # floor tile. Otherwise the box would trip on every joint.
     for overhang, gap, sign, facet in sorted(near, key=lambda item: item[:2]):
-        if overhang > box.reach + margin:
-            break
         behind = next((s for s in supports if max(s.heights(facet)) <= slop), None)
         if behind is not None:
             if min(behind.heights(facet)) >= -slop:
@@ -61,33 +75,53 @@ def box_on_facets(box: Collider, facets: Sequence[Facet], margin: float) -> list
             supports.append(support)
 
     for support in supports:
-        for point, local in _spread(box, support.points):
+        for point, local in spread(box, support.points):
             gap = dot(support.normal, point) - support.offset
             contacts.append(
-                ContactPoint(point, support.normal, gap, _tag(box, local, support.normal))
+                ContactPoint(point, support.normal, gap, contact_tag(box, local, support.normal))
             )
     return contacts
 
 
-def _tag(box: Collider, local: Vec3, normal: Vec3) -> tuple[int, ...]:
-    (x, y, z), (a, b, c) = local, box.half
-    return round(2 * x / a), round(2 * y / b), round(2 * z / c), *map(round, onto(box.axes, normal))
+def _on_plane(box: Collider, facet: Facet, sign: float, margin: float) -> list[ContactPoint]:
+    """The contacts of a box that is wholly over a facet, on the side `sign`."""
+    normal = a, b, c = times(facet.normal, sign)
+    local = onto(box.axes, normal)
+    axis, side = facing_side(local)
+    offset, heading = facet.offset * sign, (round(local[0]), round(local[1]), round(local[2]))
+    return [
+        ContactPoint(point, normal, gap, tag + heading)
+        for point, tag in zip(box.face(axis, side), _CORNER_TAGS[axis, side], strict=True)
+        if (gap := a * point[0] + b * point[1] + c * point[2] - offset) <= margin
+    ]
+
+
+def facing_side(normal: Vec3) -> tuple[int, int]:
+    """The axis and side of the face that is most against a normal in the box's frame."""
+    x, y, z = abs(normal[0]), abs(normal[1]), abs(normal[2])
+    axis = 0 if x >= y and x >= z else 1 if y >= z else 2
+    return axis, -1 if normal[axis] > 0.0 else 1
+
+
+def contact_tag(box: Collider, local: Vec3, normal: Vec3) -> tuple[int, ...]:
+    """What tells a contact from the box's others: about where it is, and which way it pushes."""
+    (x, y, z), (a, b, c), (u, v, w) = local, box.half, onto(box.axes, normal)
+    return round(2 * x / a), round(2 * y / b), round(2 * z / c), round(u), round(v), round(w)
 
 
 def _over(box: Collider, facet: Facet, support: _Support, margin: float) -> list[Vec3]:
     """The corners of that part of the box's nearest face which is over a facet."""
     normal = support.normal
-    local = onto(box.axes, normal)
-    axis = max(range(3), key=lambda i: abs(local[i]))
-    face = box.face(axis, -math.copysign(1.0, local[axis]))
+    face, (x, y, z) = box.face(*facing_side(onto(box.axes, normal))), box.centre
     for side in facet.sides:
-        face = clipping.split(face, side)[0]
-        if not face:
-            return []
+        if side[0] * x + side[1] * y + side[2] * z + side[3] < box.reach:
+            face = clipping.split(face, side)[0]
+            if not face:
+                return []
     return [point for point in face if dot(normal, point) - support.offset <= margin]
 
 
-def _spread(box: Collider, points: list[Vec3]) -> list[tuple[Vec3, Vec3]]:
+def spread(box: Collider, points: list[Vec3]) -> list[tuple[Vec3, Vec3]]:
     """The points that lie farthest towards the box's corners, each also in the box's frame."""
     pairs = [(point, box.to_local(point)) for point in points]
     if len(pairs) <= 4:
@@ -122,11 +156,11 @@ def _across_an_edge(
         axis = max(range(3), key=lambda i: abs(normal[i]))
         sign = -math.copysign(1.0, normal[axis])
         # An edge that lies nearly flat on a face needs both its ends, or the box would rock in.
-        if abs(normal[axis]) < _NEARLY_FLAT or not (
+        if abs(normal[axis]) < NEARLY_FLAT or not (
             flat := _on_face(box, corners, axis, sign, margin)
         ):
             normal = out_of(box.axes, normal)
-            return [ContactPoint(box.to_world(local), normal, gap, _tag(box, local, normal))]
+            return [ContactPoint(box.to_world(local), normal, gap, contact_tag(box, local, normal))]
         return flat
     return None if gap <= to_beat else _on_face(box, corners, axis, sign, margin)
 
@@ -143,8 +177,10 @@ def _on_face(
     normal = times(box.axes[axis], -sign)
     points = [box.to_world(c) for c in corners if sign * c[axis] - box.half[axis] <= margin]
     return [
-        ContactPoint(point, normal, sign * local[axis] - box.half[axis], _tag(box, local, normal))
-        for point, local in _spread(box, points)
+        ContactPoint(
+            point, normal, sign * local[axis] - box.half[axis], contact_tag(box, local, normal)
+        )
+        for point, local in spread(box, points)
     ]
 
 

@@ -1,8 +1,8 @@
 """Which bodies may touch in a tick, on one side of a portal or across it."""
 
-import itertools
-import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+
+import numpy as np
 
 from ..geometry import maps
 from ..geometry.maps import Array
@@ -12,57 +12,45 @@ from ..portals.opening import RIM
 from ..portals.passage import Passage
 from .body import Body
 from .body_step import BodyStep
+from .collision_world import CollisionWorld
+from .nearby_faces import Rows
 
-#: A body's row, and a ball that holds it for the whole tick, at its own place or beyond a portal.
-Proxy = tuple[int, Vec3, float]
-
-
-def pairs(proxies: Sequence[Proxy], active: Sequence[bool]) -> list[tuple[int, int]]:
-    """The bodies whose balls meet. Two that are both at rest are listed too, if any is active."""
-    if len(proxies) < 2 or not any(active):
-        return []
-    size = 4.0 * sorted(radius for _, _, radius in proxies)[len(proxies) // 2]
-    cells: dict[tuple[int, ...], list[Proxy]] = {}
-    large: list[Proxy] = []
-    for proxy in proxies:
-        _, centre, radius = proxy
-        if radius > 1.5 * size:
-            large.append(proxy)
-            continue
-        spans = [range(int((c - radius) // size), int((c + radius) // size) + 1) for c in centre]
-        for cell in itertools.product(*spans):
-            cells.setdefault(cell, []).append(proxy)
-    crowded = (itertools.combinations(cell, 2) for cell in cells.values() if len(cell) > 1)
-    found = {
-        (a, b) if a < b else (b, a)
-        for (a, here, r), (b, there, s) in itertools.chain(
-            itertools.product(large, proxies), *crowded
-        )
-        if a != b and math.dist(here, there) <= r + s
-    }
-    return sorted(found)
+#: The centre and radius of a ball that holds a body for the whole tick.
+Proxy = tuple[Array, float]
 
 
-def proxies_of(row: int, body_step: BodyStep, radius: float) -> Iterator[Proxy]:
-    body, world = body_step.body, body_step.world
-    centre = body.centre
-    point = centre.tolist()
-    yield row, point, radius
+def overlapping(centres: Array, radii: Array) -> tuple[Rows, Rows]:
+    """The pairs of balls that meet, lesser row first: a sweep along the axis of widest spread."""
+    along = centres[:, (centres.max(axis=0) - centres.min(axis=0)).argmax()]
+    starts = along - radii
+    order, places = starts.argsort(kind="stable"), np.arange(len(radii))
+    counts = starts[order].searchsorted((along + radii)[order], "right") - places - 1
+    firsts = places.repeat(counts)
+    seconds = np.arange(len(firsts)) + (places + 1 + counts - counts.cumsum())[firsts]
+    a, b = order[firsts], order[seconds]
+    apart = centres[a] - centres[b]
+    meet = np.einsum("ij,ij->i", apart, apart) <= (radii[a] + radii[b]) ** 2
+    return np.minimum(a, b)[meet], np.maximum(a, b)[meet]
+
+
+def beyond_portals(body: Body, world: CollisionWorld, radius: float) -> Iterator[Proxy]:
+    """A ball around a body, as it comes out of each portal that it reaches into."""
     if world.passages.everywhere:
-        pivot = body.pivot.tolist()
+        centre = body.centre
+        point, pivot = centre.tolist(), body.pivot.tolist()
         for passage in world.cell(body.space, point, radius, 4.0 * radius).nearby:
             is_before = world.height(passage, pivot, 0.0) >= 0.0
             if is_before and world.height(passage, point, 0.0) < radius:
                 step = passage.entry_to_exit
-                yield row, maps.apply(step, centre).tolist(), radius * maps.greatest_scale(step)
+                yield maps.apply(step, centre), radius * maps.greatest_scale(step)
 
 
-def groups(count: int, links: Iterable[tuple[int, int]]) -> list[int]:
-    """For each of `count` rows, the least row that it is linked to through any others."""
-    leaders = list(range(count))
+def groups(links: Iterable[tuple[int, int]]) -> dict[int, int]:
+    """For each row that has links, the least row that it is linked to through any others."""
+    leaders: dict[int, int] = {}
 
     def leader(row: int) -> int:
-        while leaders[row] != row:
+        while leaders.setdefault(row, row) != row:
             leaders[row] = leaders[leaders[row]]
             row = leaders[row]
         return row
@@ -70,7 +58,7 @@ def groups(count: int, links: Iterable[tuple[int, int]]) -> list[int]:
     for a, b in links:
         low, high = sorted((leader(a), leader(b)))
         leaders[high] = low
-    return [leader(row) for row in range(count)]
+    return {row: leader(row) for row in leaders}
 
 
 def ways(first: BodyStep, second: BodyStep, margin: float) -> Iterator[Passage | None]:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +9,9 @@ import numpy as np
 from ..geometry import clipping, maps
 from ..geometry.maps import Array
 from ..geometry.vec3 import Vec3, along, dot, minus, onto, out_of, times
-from .facets import Facet
+
+#: The overlap that is left alone: a share of half a prop's thickness, and of its coordinates.
+SLOP, SLOP_BY_PLACE = 2e-3, 2e-7
 
 
 class ContactPoint(NamedTuple):
@@ -41,14 +42,17 @@ _CUBE = maps.array(
 )
 
 
-@dataclass(slots=True)
 class Collider:
     """A box that reaches `half` along its unit `axes`, or the ball that fits in such a cube."""
 
-    centre: Vec3
-    axes: Sequence[Vec3]
-    half: Vec3
-    is_ball: bool
+    __slots__ = ("axes", "centre", "half", "is_ball", "radius", "reach", "slop")
+
+    def __init__(self, centre: Vec3, axes: Sequence[Vec3], half: Vec3, is_ball: bool) -> None:
+        self.centre, self.axes, self.half, self.is_ball = centre, axes, half, is_ball
+        #: The radii of the balls that fit inside it and around it.
+        self.radius, self.reach = min(half), half[0] if is_ball else math.hypot(*half)
+        #: An overlap this small is left alone, and surfaces this near count as one.
+        self.slop = SLOP * self.radius + SLOP_BY_PLACE * max(map(abs, centre))
 
     @classmethod
     def at(cls, pose: Array, half: Vec3, is_ball: bool) -> "Collider":
@@ -56,15 +60,6 @@ class Collider:
         scale = math.hypot(*z)
         axes = times(x, 1.0 / scale), times(y, 1.0 / scale), times(z, 1.0 / scale)
         return cls(centre, axes, times(half, scale), is_ball)
-
-    @property
-    def reach(self) -> float:
-        return self.half[0] if self.is_ball else math.hypot(*self.half)
-
-    @property
-    def slop(self) -> float:
-        """An overlap this small is left alone, and surfaces this near count as one."""
-        return 2e-3 * min(self.half) + 2e-7 * max(map(abs, self.centre))
 
     def extent(self, way: Vec3) -> float:
         """How far it reaches from its centre along a unit direction."""
@@ -81,16 +76,17 @@ class Collider:
 
     def face(self, axis: int, sign: float) -> list[Vec3]:
         """The corners of one of a box's faces."""
-        middle = along(self.centre, self.axes[axis], sign * self.half[axis])
-        u, v = (times(self.axes[i], self.half[i]) for i in (axis - 1, axis - 2))
-        left, right = along(middle, u, -1.0), along(middle, u, 1.0)
-        return [along(left, v, -1), along(right, v, -1), along(right, v, 1), along(left, v, 1)]
-
-    def facing(self, point: Vec3) -> list[Facet]:
-        """The faces of a box that can be seen from a point outside it."""
-        local = self.to_local(point)
-        seen = [i for i in range(3) if abs(local[i]) > self.half[i]]
-        return [Facet(self.face(i, math.copysign(1.0, local[i]))) for i in seen]
+        axes, half = self.axes, self.half
+        x, y, z = along(self.centre, axes[axis], sign * half[axis])
+        (a, b, c), (d, e, f) = axes[axis - 1], axes[axis - 2]
+        u, v = half[axis - 1], half[axis - 2]
+        a, b, c, d, e, f = a * u, b * u, c * u, d * v, e * v, f * v
+        return [
+            (x - a - d, y - b - e, z - c - f),
+            (x + a - d, y + b - e, z + c - f),
+            (x + a + d, y + b + e, z + c + f),
+            (x - a + d, y - b + e, z - c + f),
+        ]
 
     def way_out(self, point: Vec3) -> tuple[Vec3, Vec3, float]:
         """The surface's nearest point, its outward normal there, and the point's height on it."""

@@ -21,12 +21,15 @@ from ..geometry.vec3 import Vec3
 from ..portals.opening import Opening
 from ..portals.passage import Passage, Passages
 from . import carving
+from .nearby_faces import FaceTable, JoinedTables, Mask
 from .portal_motion import PortalMotion, portal_motions
 from .triangle_soup import TriangleSoup
 
 _MOST_CELLS = 4096
 #: How many portals in a row a long body collides through.
 _NESTING = 3
+#: Where the objects around have fewer triangles than this, a face table spans a wider cell.
+_SPARSE = 1500
 
 #: A cube of a space: its centre, and how far it reaches.
 Region = tuple[Space, Array, float]
@@ -55,6 +58,9 @@ class CollisionCell:
     nearby: list[Passage]
     regions: list[Region]
     views: dict[tuple[Passage, ...], Surroundings] = field(default_factory=dict)
+    table: FaceTable | None = None
+    #: Whether it has too many triangles for a table.
+    is_dense: bool = False
 
     def time_inside(self, point: Vec3, velocity: Vec3, swerve: float, reach: float) -> float:
         """How long a ball stays inside, if its velocity changes by at most `swerve`."""
@@ -98,6 +104,9 @@ class CollisionWorld:
         self.changed_openings: dict[Space, list[Opening]] = {}
         self._cells: dict[tuple[object, ...], CollisionCell] = {}
         self._inherited: dict[tuple[object, ...], CollisionCell] = {}
+        #: The face tables of the last tick's props, and those props with their spaces.
+        self.joined_tables: JoinedTables | None = None
+        self.joined_for: object = None
         self._all_new = before is not None and before.placements is not placements
         boxes = [item.corners for pair in self.moved for item in pair]
         boxes += [maps.apply(s.from_world, box) for s in passages.spaces if s.warp for box in boxes]
@@ -128,6 +137,18 @@ class CollisionWorld:
         if self._all_new or not len(self._changes):
             return self._all_new
         return bool((self._changes - np.append(centre, -centre)).max(axis=1).min() <= reach)
+
+    def may_disturb(self, centres: Array, reaches: Array) -> Mask:
+        """Which of many balls may have a change in reach, here or through a portal."""
+        if self._all_new:
+            return np.ones(len(centres), dtype=bool)
+        gaps = self._changes - np.hstack((centres, -centres))[:, None]
+        found = gaps.max(axis=2).min(axis=1) <= reaches
+        if entries := [passage.entry for passage in self.passages.everywhere]:
+            offsets = maps.array([entry.centre for entry in entries]) - centres[:, None]
+            spans = np.linalg.norm(offsets, axis=2) - [entry.radius for entry in entries]
+            found |= spans.min(axis=1) <= reaches + self._slack
+        return found
 
     def are_far(self, space: Space, centre: Array, reach: float) -> bool:
         return not (
@@ -166,6 +187,21 @@ class CollisionWorld:
             self._cells[key] = cell
         return cell
 
+    def face_table(self, space: Space, point: Vec3, reach: float, sight: float) -> FaceTable:
+        """All within `sight` of a point, for a prop whose sub-steps need all within `reach`."""
+        cell = self.cell(space, point, max(reach, sight), 16.0 * reach)
+        if cell.table is None and not cell.is_dense:
+            items = self.placements.of(space).near(cell.centre, cell.half)
+            cell.is_dense = sum(len(item.shape.mesh.triangles) for item in items) > _SPARSE
+        if cell.is_dense:
+            cell = self.cell(space, point, max(reach, sight), 4.0 * reach)
+        if cell.table is None:
+            moves = any(passage.entry_key in self.portal_motions for passage in cell.nearby)
+            cube = *cell.centre.tolist(), cell.half
+            soup = self._view(cell, (), None).soup
+            cell.table = FaceTable(soup, cube, cell.nearby, self._slack * moves)
+        return cell.table
+
     def _meets(self, passage: Passage, centre: Array, half: float) -> bool:
         low, high = passage.entry.bounds
         return bool(np.maximum(low - centre, centre - high).max() <= half + self._slack)
@@ -176,6 +212,11 @@ class CollisionWorld:
         """What a body in a cell can touch. `one_way` leads back through the exit that it is in."""
         nearby = [*cell.nearby, one_way] if one_way else cell.nearby
         through = tuple(p for p in nearby if self.height(p, pivot, share) >= 0.0) if nearby else ()
+        return self._view(cell, through, one_way)
+
+    def _view(
+        self, cell: CollisionCell, through: tuple[Passage, ...], one_way: Passage | None
+    ) -> Surroundings:
         if through not in cell.views:
             cell.views[through] = self._read(cell, through, one_way)
         return cell.views[through]

@@ -3,48 +3,87 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
 
 from ..geometry import maps
 from ..geometry.maps import Array
-from ..geometry.vec3 import along, dot, minus, on_segment
+from ..geometry.vec3 import Vec3, along, dot, minus, on_segment
 from ..portals.passage import Passage
 from . import broad_phase, carving, narrow_phase, solver
 from .body_step import BodyStep
 from .character import CharacterController
 from .colliders import ContactPoint
 from .collision_world import CollisionCell, Surroundings
-from .prop import Prop
+from .facets import Facet
+from .prop import TRAVEL, Prop
 from .solver import ContactConstraint, SecondBody, SolverBody
 from .timestep import TICK, substep
 
 #: How often in a tick a lone ball's sub-step may be cut short to end just at a bounce.
-_SPLITS = 16
-_INSTANT = 1e-6
+SPLITS = 16
+INSTANT = 1e-6
 #: The most that a character pushes with, in newtons, and in units a second squared on a light prop.
 _PUSH, _BRISKEST_PUSH = 500.0, 40.0
 
 Key = tuple[int, ...]
+Size = TypeVar("Size", float, Array)
 
 
-@dataclass
+def bounce_threshold(weight: float, radius: Size) -> Size:
+    """The speed of an impact that is too soft to bounce, under gravity of this strength."""
+    return 2.0 * weight * TICK + 0.02 * radius
+
+
+class LocalFacets(NamedTuple):
+    """All the level's faces in a ball that has no portal in it."""
+
+    centre: Vec3
+    radius: float
+    facets: list[Facet]
+
+
+@dataclass(slots=True, eq=False)
 class IslandBody:
     """A prop in an island. Nothing is done for it until it is `awake`."""
 
     prop: Prop
     body_step: BodyStep
     awake: bool
+    #: Saves asking the world, for as long as the prop stays inside.
+    local: LocalFacets | None = None
     #: The characters that may touch it.
     characters: list[BodyStep] = field(default_factory=list)
     margin: float = 0.0
+    speed: float = 0.0
+    view: tuple[CollisionCell, Surroundings] | None = None
 
-    def gather_surroundings(self, speed: float) -> tuple[CollisionCell, Surroundings]:
-        prop = self.prop
-        reach = prop.collider.reach + 1.5 * prop.max_travel
-        size = min(max(4.0 * reach, 2.0 * speed * TICK), 16.0 * reach)
-        return self.body_step.gather_surroundings(reach, size)
+    def look_around(self, margin: float) -> None:
+        """Find what it may touch in a sub-step that moves it by at most `margin`."""
+        collider, local, self.margin = self.prop.collider, self.local, margin
+        if local is not None:
+            if math.dist(collider.centre, local.centre) + collider.reach + margin <= local.radius:
+                self.body_step.leave_portals()
+                return
+            self.local = None
+        reach = collider.reach + 1.5 * TRAVEL * collider.radius
+        size = min(max(4.0 * reach, 2.0 * self.speed * TICK), 16.0 * reach)
+        self.view = self.body_step.gather_surroundings(reach, size)
+
+    def facets(self) -> list[Facet]:
+        if self.local is not None:
+            return self.local.facets
+        assert self.view is not None
+        collider = self.prop.collider
+        soups = self.view[1].soup, *self.body_step.rims(self.margin)
+        reach = collider.reach + self.margin
+        return [facet for soup in soups for facet in soup.facets(collider.centre, reach)]
 
 
-@dataclass(frozen=True)
+#: A contact, with the prop that keeps its forces and the key that they are kept under.
+Found = tuple[Prop, Key, ContactConstraint]
+
+
+@dataclass(slots=True)
 class _Pair:
     """Two props that touch, directly or through the passage `way`."""
 
@@ -61,62 +100,64 @@ class Island:
         self,
         members: list[IslandBody],
         pairs: Sequence[tuple[IslandBody, IslandBody]],
-        gravity: Array,
+        gravity: Vec3,
     ) -> None:
         self._members, self._pairs, self._gravity = members, pairs, gravity
-        self._weight = maps.length(gravity)
-        self._splits = _SPLITS // len(members)
+        self._weight = math.hypot(*gravity)
+        self._splits = SPLITS // len(members)
 
     def step(self) -> None:
         left = TICK
         while left > 1e-12 and (done := self._substep(left)):
             left -= done
-        if all(member.prop.is_still for member in self._members):
-            for member in self._members:
-                member.prop.rest()
+        for member in self._members:
+            if not member.prop.is_still:
+                return
+        for member in self._members:
+            member.prop.rest()
 
     def _substep(self, left: float) -> float:
-        members = self._members
-        speeds = [m.body_step.limit_speed(m.prop.max_travel) + m.prop.spin_speed for m in members]
-        fastest = max(speeds) + self._weight * left
+        members, fastest, shortest = self._members, 0.0, math.inf
+        for member in members:
+            prop, collider = member.prop, member.prop.collider
+            travel = TRAVEL * collider.radius
+            member.speed = member.body_step.limit_speed(travel)
+            if not prop.is_ball:
+                member.speed += math.hypot(*prop.spin.tolist()) * collider.reach
+            fastest, shortest = max(fastest, member.speed), min(shortest, travel)
+        fastest += self._weight * left
         # Any of them may be struck, and take on the speed of the fastest.
-        dt = substep(left, fastest / min(m.prop.max_travel for m in members))
-        views = []
-        for member, speed in zip(members, speeds, strict=True):
+        dt = substep(left, fastest / shortest)
+        for member in members:
             travel = member.prop.max_travel
-            member.margin = min(fastest * dt, travel) + 0.1 * travel
             member.body_step.share = 1.0 - left / TICK
-            views.append(member.gather_surroundings(speed))
-        if len(members) == 1 and members[0].awake and dt < left:
-            clear = self._time_clear(members[0], views[0][0], views[0][1], fastest, dt, left)
+            member.look_around(min(fastest * dt, travel) + 0.1 * travel)
+        lone = members[0]
+        if dt < left and len(members) == 1 and lone.awake and lone.view is not None:
+            clear = self._time_clear(lone, *lone.view, fastest, dt, left)
             if clear > 1.5 * dt:
-                return self._advance({id(members[0]): self._solver_body(members[0])}, [], clear, dt)
+                return self._advance({lone: lone.prop.solver_body(self._gravity)}, [], clear, dt)
 
-        pushes = [
-            (member, self._character_contacts(member, dt))
-            for member in members
-            if member.characters
-        ]
-        met = self._prop_contacts()
-        solver_bodies = {id(m): self._solver_body(m) for m in members if m.awake}
-        if not solver_bodies:
+        pushes = [(m, self._character_contacts(m, dt)) for m in members if m.characters]
+        met = self._prop_contacts() if self._pairs else ()
+        bodies = {m: m.prop.solver_body(self._gravity) for m in members if m.awake}
+        if not bodies:
             return dt if pushes else 0.0
-        found: list[tuple[Prop, Key, ContactConstraint]] = []
+        found: list[Found] = []
         for member, contacts in pushes:
-            found += [
-                self._push_constraint(member, solver_bodies[id(member)][1], *each, dt)
-                for each in contacts
-                if member.awake
-            ]
-        for pair in met:
-            found += self._pair_constraints(pair, solver_bodies)
-        for member, (_, around) in zip(members, views, strict=True):
             if member.awake:
-                found += self._level_constraints(member, solver_bodies[id(member)][1], around)
-        return self._advance(solver_bodies, found, self._until_bounce(found, dt), dt)
-
-    def _solver_body(self, member: IslandBody) -> tuple[IslandBody, SolverBody]:
-        return member, member.prop.solver_body(self._gravity)
+                found += [self._push_constraint(member, bodies[member], *c, dt) for c in contacts]
+        for pair in met:
+            found += self._pair_constraints(pair, bodies)
+        for member, body in bodies.items():
+            prop = member.prop
+            collider, stuff = prop.collider, prop.material
+            for contact in narrow_phase.on_facets(collider, member.facets(), member.margin):
+                constraint = ContactConstraint(
+                    body, contact, None, stuff.friction, stuff.bounce, collider.slop
+                )
+                found.append((prop, (-2, *contact.tag), constraint))
+        return self._advance(bodies, found, self._until_bounce(found, dt), dt)
 
     def _time_clear(
         self,
@@ -185,10 +226,10 @@ class Island:
         return met
 
     def _pair_constraints(
-        self, pair: _Pair, solver_bodies: dict[int, tuple[IslandBody, SolverBody]]
-    ) -> list[tuple[Prop, Key, ContactConstraint]]:
+        self, pair: _Pair, solver_bodies: dict[IslandBody, SolverBody]
+    ) -> list[Found]:
         first, second = pair.first.prop, pair.second.prop
-        other = SecondBody(solver_bodies[id(pair.second)][1])
+        other = SecondBody(solver_bodies[pair.second])
         if pair.way is not None:
             step = maps.inverse(broad_phase.to_near_side(pair.way, second))
             other = SecondBody(
@@ -196,7 +237,7 @@ class Island:
             )
         friction = math.sqrt(first.material.friction * second.material.friction)
         bounce = (first.material.bounce + second.material.bounce) / 2.0
-        solver_body, slop = solver_bodies[id(pair.first)][1], first.collider.slop
+        solver_body, slop = solver_bodies[pair.first], first.collider.slop
         return [
             (
                 first,
@@ -242,7 +283,7 @@ class Island:
         contact: ContactPoint,
         speed: float,
         dt: float,
-    ) -> tuple[Prop, Key, ContactConstraint]:
+    ) -> Found:
         """A character does not give way to a prop, but has only so much strength to move one."""
         prop = member.prop
         constraint = ContactConstraint(
@@ -258,105 +299,90 @@ class Island:
         constraint.most = force * dt + 2.0 * constraint.mass * max(constraint.approach, 0.0)
         return prop, (-1, character.key), constraint
 
-    def _level_constraints(
-        self, member: IslandBody, solver_body: SolverBody, around: Surroundings
-    ) -> list[tuple[Prop, Key, ContactConstraint]]:
-        prop, margin = member.prop, member.margin
-        collider, material = prop.collider, prop.material
-        facets = around.soup.facets(collider.centre, collider.reach + margin)
-        for rim in member.body_step.rims(margin):
-            facets += rim.facets(collider.centre, collider.reach + margin)
-        slop = collider.slop
-        return [
-            (
-                prop,
-                (-2, *contact.tag),
-                ContactConstraint(
-                    solver_body, contact, None, material.friction, material.bounce, slop
-                ),
-            )
-            for contact in narrow_phase.on_facets(collider, facets, margin)
-        ]
-
-    def _bounce_threshold(self, prop: Prop) -> float:
-        """The speed of an impact that is too soft to bounce."""
-        return 2.0 * self._weight * TICK + 0.02 * prop.radius
-
-    def _until_bounce(self, found: list[tuple[Prop, Key, ContactConstraint]], dt: float) -> float:
+    def _until_bounce(self, found: list[Found], dt: float) -> float:
         """End the sub-step where a ball strikes something, and give the stroke one of its own."""
         soonest = dt
         for prop, _, constraint in found if self._splits > 0 else ():
             if (
                 prop.is_ball
                 and not constraint.push_speed
-                and constraint.impact() > self._bounce_threshold(prop)
+                and constraint.impact() > bounce_threshold(self._weight, prop.radius)
             ):
                 if constraint.gap > constraint.slop:
-                    soonest = min(soonest, max(constraint.time_to_touch(), _INSTANT))
+                    soonest = min(soonest, max(constraint.time_to_touch(), INSTANT))
                 elif constraint.approach > 0.0:
-                    soonest = min(soonest, constraint.time_to_touch() + _INSTANT)
+                    soonest = min(soonest, constraint.time_to_touch() + INSTANT)
         self._splits -= soonest < dt
         return soonest
 
     def _advance(
         self,
-        solver_bodies: dict[int, tuple[IslandBody, SolverBody]],
-        found: list[tuple[Prop, Key, ContactConstraint]],
+        solver_bodies: dict[IslandBody, SolverBody],
+        found: list[Found],
         dt: float,
         usual: float,
     ) -> float:
         cut_short = dt < usual
         if cut_short:
             found = [item for item in found if item[2].gap <= item[2].slop or not item[0].is_ball]
-        known = [
-            (c, forces) for prop, key, c in found if (forces := prop.cached_forces.pop(key, None))
-        ]
-        tolerance = 2e-3 * min(member.prop.max_travel for member, _ in solver_bodies.values())
-
-        for _, solver_body in solver_bodies.values():
-            solver_body.fall(dt / 2.0)
-        for constraint, forces in known:
-            constraint.warm_start(forces, dt / 2.0)
-        for prop, _, constraint in found:
-            constraint.aim_to_move(
-                usual if constraint.gap < 0.0 else dt, 10.0 * prop.collider.reach
-            )
-        solver.relax([constraint for _, _, constraint in found], tolerance)
+        half, reach = dt / 2.0, math.inf
+        for member, body in solver_bodies.items():
+            body.fall(half)
+            reach = min(reach, member.prop.max_travel)
+        tolerance, constraints, known = 2e-3 * reach, [], []
+        for prop, key, constraint in found:
+            constraints.append(constraint)
+            constraint.aim_to_move(dt, usual, prop.collider.reach)
+            if forces := prop.cached_forces.pop(key, None):
+                constraint.warm_start(forces, half)
+                known.append((constraint, forces))
+        solver.relax(constraints, tolerance)
         touching = [item for item in found if item[2].closes(dt)]
 
-        for member, solver_body in solver_bodies.values():
-            member.prop.move(solver_body, dt, member.margin if dt <= usual else math.inf)
-            solver_body.fall(dt / 2.0)
+        for member, body in solver_bodies.items():
+            member.prop.move(body, dt, member.margin if dt <= usual else math.inf)
+            body.fall(half)
             member.prop.cached_forces = {}
         for constraint, forces in known:
             if constraint.impulse:
-                constraint.warm_start(
-                    forces, min(dt / 2.0, constraint.impulse / (forces[0] or 1.0))
-                )
-        for prop, _, constraint in touching:
-            constraint.aim_to_leave(self._bounce_threshold(prop))
-        solver.relax([constraint for _, _, constraint in touching], tolerance)
-        if any(constraint.target for _, _, constraint in touching):
-            _limit_energy([*solver_bodies.values()], [constraint for _, _, constraint in found])
+                constraint.warm_start(forces, min(half, constraint.impulse / (forces[0] or 1.0)))
+        if touching:
+            self._leave(solver_bodies, constraints, touching, tolerance, 0.0 if cut_short else dt)
+        for member, body in solver_bodies.items():
+            member.prop.end_substep(body, dt)
+            member.body_step.finish_substep(dt, body.gravity)
+        return dt
 
-        for prop, key, constraint in touching:
+    def _leave(
+        self,
+        solver_bodies: dict[IslandBody, SolverBody],
+        constraints: list[ContactConstraint],
+        touching: list[Found],
+        tolerance: float,
+        dt: float,
+    ) -> None:
+        """Find the velocities after a sub-step, and keep its steady forces if `dt` is given."""
+        steady, closed, rebounds = [], [], False
+        for item in touching:
+            prop, _, constraint = item
+            if constraint.aim_to_leave(bounce_threshold(self._weight, prop.radius)):
+                steady.append(item)
+            closed.append(constraint)
+            rebounds = rebounds or bool(constraint.target)
+        solver.relax(closed, tolerance)
+        if rebounds:
+            _limit_energy(solver_bodies, constraints)
+        for constraint in closed:
             constraint.solver_body.load += constraint.impulse
             if constraint.other is not None:
                 constraint.other.solver_body.load += constraint.impulse * constraint.other.scale**4
-            if (
-                constraint.impulse
-                and not cut_short
-                and constraint.impact() <= self._bounce_threshold(prop)
-            ):
+        for prop, key, constraint in steady if dt else ():
+            if constraint.impulse:
                 prop.cached_forces[key] = constraint.forces(dt)
-        for member, solver_body in solver_bodies.values():
-            member.prop.end_substep(solver_body, dt)
-            member.body_step.finish_substep(dt, maps.array(solver_body.gravity))
-        return dt
 
 
 def _limit_energy(
-    bodies: list[tuple[IslandBody, SolverBody]], constraints: list[ContactConstraint]
+    bodies: dict[IslandBody, SolverBody], constraints: list[ContactConstraint]
 ) -> None:
     """Slow props that have bounced to the energy that they began the sub-step with.
 
@@ -365,15 +391,14 @@ def _limit_energy(
     if any(c.push_speed or (c.other and abs(c.other.scale - 1.0) > 1e-6) for c in constraints):
         return
     allowed = actual = 0.0
-    for member, body in bodies:
-        prop = member.prop
-        before = prop.velocity.tolist() + prop.spin.tolist()
-        work = dot(body.gravity, minus(prop.collider.centre, body.centre)) / body.inverse_mass
-        allowed += body.kinetic_energy(before, body.axes) + work
-        actual += body.kinetic_energy(body.motion, prop.collider.axes)
+    for member, body in bodies.items():
+        collider = member.prop.collider
+        work = dot(body.gravity, minus(collider.centre, body.centre)) / body.inverse_mass
+        allowed += body.kinetic_energy(body.start, body.axes) + work
+        actual += body.kinetic_energy(body.motion, collider.axes)
     if actual > max(allowed, 0.0):
         share = math.sqrt(max(allowed, 0.0) / actual)
-        for _, body in bodies:
+        for body in bodies.values():
             body.motion[:] = [speed * share for speed in body.motion]
 
 

@@ -1,12 +1,14 @@
 """Keeping Play usable in a level that has no floor yet, or that has holes."""
 
 from collections.abc import Iterable
+from itertools import compress
 
 from ..geometry import maps
 from ..geometry.maps import Array
 from .body import Body
 from .character import CharacterController
 from .collision_world import CollisionWorld
+from .prop_batch import lengths
 
 #: How far below everything a body may fall before starting again.
 _DROP = 20.0
@@ -17,6 +19,7 @@ class KillPlane:
 
     def __init__(self, bodies: Iterable[Body]) -> None:
         self._starts = {body: (body.pose, body.tilt, body.space) for body in bodies}
+        self._places = maps.array([body.pivot for body in self._starts]).reshape(-1, 3)
 
     def respawn(self, body: Body) -> None:
         pose, body.tilt, space = self._starts[body]
@@ -24,7 +27,10 @@ class KillPlane:
 
     def catch(self, world: CollisionWorld, gravity: Array) -> list[Body]:
         """Put back those that have fallen out of the level, and return them."""
-        fallen = [body for body in self._starts if self._has_fallen(body, world, gravity)]
+        poses = maps.array([body.pose for body in self._starts]).reshape(-1, 4, 4)
+        is_far = lengths(poses[:, :3, 3] - self._places) > _DROP * lengths(poses[:, :3, 2])
+        far = compress(self._starts, is_far.tolist())
+        fallen = [body for body in far if self._has_fallen(body, world, gravity)]
         for body in fallen:
             self.respawn(body)
         return fallen

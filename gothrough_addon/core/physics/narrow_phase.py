@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from ..geometry.vec3 import Vec3, along, dot, minus, on_segment, times, unit
 from .box_contacts import box_on_facets
+from .box_pairs import box_on_box
 from .colliders import Collider, ContactPoint
 from .facets import Facet
 
@@ -31,9 +32,9 @@ def _ball_on_facets(ball: Collider, facets: Sequence[Facet], margin: float) -> l
         # What lies behind a nearer contact cannot be reached: a flat floor's joints are no bumps.
         if all(dot(contact.normal, minus(point, contact.point)) > slop for contact in contacts):
             normal = times(minus(centre, point), 1.0 / distance) if distance else facet.normal
-            tag = tuple(round(3.0 * c) for c in normal)
+            tag = round(3.0 * normal[0]), round(3.0 * normal[1]), round(3.0 * normal[2])
             contacts.append(ContactPoint(point, normal, distance - radius, tag))
-    return [contact._replace(point=along(centre, contact.normal, -radius)) for contact in contacts]
+    return [ContactPoint(along(centre, n, -radius), n, gap, tag) for _, n, gap, tag in contacts]
 
 
 def between(collider: Collider, other: Collider, margin: float) -> list[ContactPoint]:
@@ -47,10 +48,7 @@ def between(collider: Collider, other: Collider, margin: float) -> list[ContactP
     if other.is_ball or other.reach < collider.reach * 0.99:
         turned = between(other, collider, margin)
         return [contact._replace(normal=times(contact.normal, -1.0)) for contact in turned]
-    if facets := other.facing(collider.centre):
-        return box_on_facets(collider, facets, margin)
-    point, normal, height = other.way_out(collider.centre)
-    return [ContactPoint(point, normal, height - collider.extent(normal), ())]
+    return box_on_box(collider, other, margin)
 
 
 def with_capsule(collider: Collider, foot: Vec3, way: Vec3, radius: float) -> ContactPoint:

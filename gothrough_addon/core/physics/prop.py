@@ -1,28 +1,31 @@
 """Loose balls and boxes."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..geometry import maps
 from ..geometry.maps import Array
-from ..geometry.vec3 import Vec3, onto, times
+from ..geometry.vec3 import Vec3, along, onto, times
 from ..portals.opening import Opening
 from . import narrow_phase
 from .body import Body
 from .colliders import Collider
-from .solver import SolverBody
+from .solver import Forces, SolverBody
 from .triangle_soup import TriangleSoup
 
 #: The least half thickness of a prop: in units, and as a share of its greatest.
 _THINNEST, _FLATTEST = 0.005, 0.02
+#: The farthest that any of a prop may move in one sub-step, in halves of its least thickness.
+TRAVEL = 0.75
 #: Radians a second. A box that spun faster would need ever more sub-steps.
 MOST_SPIN = 300.0
 #: The torque that slows a rolling ball, over its load and radius.
-_ROLLING_RESISTANCE = 0.05
+ROLLING_RESISTANCE = 0.05
 #: A prop that is this slow, in its own sizes a second, for this long, rests until disturbed.
-_STILL_SPEED, _STILL_SECONDS = 0.03, 0.3
+STILL_SPEED, STILL_SECONDS = 0.03, 0.3
 #: So does one that stays this near a place for this long: a heap never quite stops trembling.
 _STAY, _STAY_SECONDS = 0.1, 1.5
 
@@ -38,6 +41,19 @@ class PhysicsMaterial:
     bounce: float = 0.4
     friction: float = 0.5
     drag: float = 0.0
+
+
+def _turned(axes: Sequence[Vec3], about: Vec3, angle: float) -> list[Vec3]:
+    (x, y, z), sine, cosine = about, math.sin(angle), math.cos(angle)
+    turned: list[Vec3] = []
+    for a, b, c in axes:
+        k = (a * x + b * y + c * z) * (1.0 - cosine)
+        turned.append((
+            a * cosine + (y * c - z * b) * sine + x * k,
+            b * cosine + (z * a - x * c) * sine + y * k,
+            c * cosine + (x * b - y * a) * sine + z * k,
+        ))  # fmt: skip
+    return turned
 
 
 class Prop(Body):
@@ -65,8 +81,22 @@ class Prop(Body):
         #: The key of the character that holds it.
         self.holder: int | None = None
         #: The forces at each contact in the last sub-step.
-        self.cached_forces: dict[tuple[int, ...], tuple[float, Vec3]] = {}
-        self._still = self._stayed = 0.0
+        self.cached_forces: dict[tuple[int, ...], Forces] = {}
+        #: For how long it has been slow, and near one place.
+        self.still = self.stayed = 0.0
+        stuff = self.material
+        #: Its fixed figures, as a row for `PropBatch`.
+        self.constants = maps.array(
+            (
+                *self.half,
+                self.local_reach,
+                self.radius,
+                is_ball,
+                stuff.friction,
+                stuff.bounce,
+                stuff.drag,
+            )
+        )
         self._place: Vec3 = self.pivot.tolist()
         self._collider: tuple[Array, Collider] | None = None
 
@@ -92,7 +122,7 @@ class Prop(Body):
         collider = self.collider
         facets = soup.facets(collider.centre, collider.reach)
         contacts = narrow_phase.on_facets(collider, facets, 0.0)
-        return any(contact.gap < -0.25 * min(collider.half) for contact in contacts)
+        return any(contact.gap < -0.25 * collider.radius for contact in contacts)
 
     @property
     def mass(self) -> float:
@@ -101,19 +131,14 @@ class Prop(Body):
     @property
     def max_travel(self) -> float:
         """The farthest that any of it may move in one sub-step."""
-        return 0.75 * min(self.collider.half)
-
-    @property
-    def spin_speed(self) -> float:
-        """How fast its turning moves its outline."""
-        return 0.0 if self.is_ball else maps.length(self.spin) * self.collider.reach
+        return TRAVEL * self.collider.radius
 
     @property
     def is_still(self) -> bool:
-        return self._still >= _STILL_SECONDS
+        return self.still >= STILL_SECONDS
 
     def wake(self) -> None:
-        self._still = self._stayed = 0.0
+        self.still = self.stayed = 0.0
 
     def teleport(self, entry_to_exit: Array) -> Array:
         applied = super().teleport(entry_to_exit)
@@ -124,59 +149,66 @@ class Prop(Body):
         }
         return applied
 
-    def solver_body(self, gravity: Array) -> SolverBody:
-        collider, inverse_mass = self.collider, 1.0 / self.mass
-        square = (collider.half[0] / self.half[0]) ** 2
+    def solver_body(self, gravity: Vec3) -> SolverBody:
+        collider, (a, b, c) = self.collider, self._moments
+        scale = collider.radius / self.radius
+        inverse_mass = 1.0 / (self.material.mass * (scale / self.unit) ** 3)
+        turning = inverse_mass / (scale * scale)
+        if self.holder is not None:
+            gravity = 0.0, 0.0, 0.0
+        elif self.tilt is not None:
+            gravity = onto(self.tilt.tolist(), gravity)
         return SolverBody(
             self.velocity.tolist() + self.spin.tolist(),
             collider.centre,
             collider.axes,
             inverse_mass,
-            [inverse_mass / (moment * square) for moment in self._moments],
-            (0.0, 0.0, 0.0) if self.holder is not None else self.down(gravity).tolist(),
+            (turning / a, turning / b, turning / c),
+            gravity,
         )
 
     def move(self, solver_body: SolverBody, dt: float, farthest: float = math.inf) -> None:
-        motion = maps.array(solver_body.motion) * dt
-        offset, turn = motion[:3], motion[3:]
-        distance = maps.length(offset)
-        pose = maps.turn(turn) @ self.pose if any(solver_body.motion[3:]) else self.pose.copy()
-        pose[:3, 3] = self.pivot + (
-            offset if distance <= farthest else offset * farthest / distance
-        )
-        self.pose = pose
+        u, v, w, p, q, r = solver_body.motion
+        collider, speed, rate = self.collider, math.hypot(u, v, w), math.hypot(p, q, r)
+        time = dt if speed * dt <= farthest else farthest / speed
+        centre = x, y, z = along(collider.centre, (u, v, w), time)
+        axes = collider.axes
+        if rate:
+            axes = _turned(axes, (p / rate, q / rate, r / rate), rate * dt)
+        (a, b, c), (d, e, f), (g, h, i) = axes
+        k = collider.radius / self.radius
+        self.pose = np.array((
+            a * k, d * k, g * k, x,
+            b * k, e * k, h * k, y,
+            c * k, f * k, i * k, z,
+            0.0, 0.0, 0.0, 1.0,
+        )).reshape(4, 4)  # fmt: skip
+        self._collider = self.pose, Collider(centre, axes, collider.half, self.is_ball)
 
     def end_substep(self, solver_body: SolverBody, dt: float) -> None:
         """Take on the velocity that a sub-step has ended with, less what air and rolling take."""
-        motion = maps.array(solver_body.motion)
-        if self.material.drag:
-            motion *= math.exp(-self.material.drag * dt)
-        rate = math.hypot(*solver_body.motion[3:])
-        if self.is_ball and solver_body.load and rate:
-            braking = (
-                _ROLLING_RESISTANCE
-                * self.collider.reach
-                * solver_body.load
-                * solver_body.inverse_inertia[0]
-            )
-            motion[3:] *= max(1.0 - braking / rate, 0.0)
+        u, v, w, p, q, r = solver_body.motion
+        collider, rate, load = self.collider, math.hypot(p, q, r), solver_body.load
+        reach = collider.reach
+        kept = turning = math.exp(-self.material.drag * dt)
+        if self.is_ball and load and rate:
+            braking = ROLLING_RESISTANCE * reach * load * solver_body.inverse_inertia[0]
+            turning *= max(1.0 - braking / rate, 0.0)
         elif rate > MOST_SPIN and not self.is_ball:
-            motion[3:] *= MOST_SPIN / rate
+            turning *= MOST_SPIN / rate
             self.clamped.add("spin")
-        self.velocity, self.spin = motion[:3], motion[3:]
+        self.velocity = np.array((u * kept, v * kept, w * kept))
+        self.spin = np.array((p * turning, q * turning, r * turning))
 
-        reach = self.collider.reach
-        slow = math.hypot(*solver_body.motion[:3]) + rate * reach < _STILL_SPEED * reach
+        slow = math.hypot(u, v, w) + rate * reach < STILL_SPEED * reach
         # With nothing to stop it, the slowest drift goes on for ever.
-        resting = slow and (
-            solver_body.load > 0.0 or not (any(solver_body.motion) or any(solver_body.gravity))
-        )
-        self._still = self._still + dt if resting else 0.0
-        self._stayed += dt
-        if rate > 1.0 or math.dist(self.collider.centre, self._place) > _STAY * reach:
-            self._place, self._stayed = self.collider.centre, 0.0
-        elif self._stayed > _STAY_SECONDS and solver_body.load > 0.0:
-            self._still = _STILL_SECONDS
+        resting = slow and (load > 0.0 or not (any(solver_body.motion) or any(solver_body.gravity)))
+        self.still = self.still + dt if resting else 0.0
+        self.stayed += dt
+        if rate > 1.0 or math.dist(collider.centre, self._place) > _STAY * reach:
+            self._place, self.stayed = collider.centre, 0.0
+        elif self.stayed > _STAY_SECONDS and load > 0.0:
+            self.still = STILL_SECONDS
 
     def rest(self) -> None:
         self.velocity, self.spin = np.zeros(3), np.zeros(3)

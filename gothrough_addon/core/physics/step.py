@@ -1,6 +1,8 @@
 """One tick of all bodies: characters choose a way, props move, and then characters do."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 
@@ -13,82 +15,177 @@ from .body_step import BodyStep
 from .character import CharacterController
 from .collision_world import CollisionWorld
 from .island import Island, IslandBody
-from .prop import Prop
+from .prop import STILL_SECONDS, TRAVEL, Prop
+from .prop_batch import NO_BATCH, BatchStep, PropBatch, lengths
 from .timestep import TICK, substep
 from .triangle_soup import TriangleSoup
 
 
-def tick(bodies: Sequence[Body], world: CollisionWorld, gravity: Array) -> list[BodyStep]:
-    """Advance by one `TICK`. Each body's step can then be sampled at any moment of it."""
-    if world.has_changed:
-        for body in bodies:
-            if body.space != world.passages.locate(
-                body.space.sector, maps.apply(body.space.to_world, body.pivot)
-            ):
-                body.relocate(world.passages)
-    body_steps = [BodyStep(body, world) for body in bodies]
-    if world.has_changed:
-        for body_step in body_steps:
-            _notice_changes(body_step.body, world, gravity)
-            depenetration.push_clear(body_step)
-    for body_step in body_steps:
-        if isinstance(character := body_step.body, CharacterController):
-            soup = _nearby_triangles(character, body_step)
-            character.steer(TICK, character.acting_gravity(gravity), soup, body_step)
+@dataclass
+class TickMoves:
+    """How bodies have gone through a tick, which can be sampled at any moment of it.
 
-    members = {
-        row: IslandBody(body_step.body, body_step, not body_step.body.is_still)
-        for row, body_step in enumerate(body_steps)
-        if isinstance(body_step.body, Prop)
-    }
-    pairs = _pairs(body_steps, members, gravity)
-    nearby_props: dict[int, list[BodyStep]] = {}
-    for a, b in pairs:
-        if (a in members) != (b in members):
-            prop, character = (a, b) if a in members else (b, a)
-            members[prop].characters.append(body_steps[character])
-            nearby_props.setdefault(character, []).append(body_steps[prop])
-    _step_props(
-        members, [(a, b) for a, b in pairs if a in members and b in members], len(bodies), gravity
-    )
-    for row, body_step in enumerate(body_steps):
-        if isinstance(character := body_step.body, CharacterController):
-            _step_character(
-                character, body_step, nearby_props.get(row, []), character.acting_gravity(gravity)
-            )
-    return body_steps
+    Only those that needed a closer look have one of the `steps`, as all do that took a portal.
+    """
+
+    world: CollisionWorld
+    steps: dict[Body, BodyStep] = field(default_factory=dict)
+    batch: BatchStep = NO_BATCH
+    #: All that took part. Those that are in neither of the above have slept.
+    bodies: Sequence[Body] = ()
+
+    def step_of(self, body: Body) -> BodyStep:
+        """A body's own step, which it is given now if it has none."""
+        if body not in self.steps:
+            if body in self.batch.rows:
+                return self.batch.step_of(body, self.world)
+            self.steps[body] = BodyStep(body, self.world)
+        return self.steps[body]
+
+    def every_step(self) -> Iterator[BodyStep]:
+        return map(self.step_of, dict.fromkeys((*self.bodies, *self.steps)))
+
+    def forget(self, body: Body) -> None:
+        """Leave out a body that is gone, or has been put somewhere else."""
+        self.steps.pop(body, None)
+        self.batch.rows.pop(body, None)
+        self.bodies = [each for each in self.bodies if each is not body]
+
+
+def tick(bodies: Sequence[Body], world: CollisionWorld, gravity: Array) -> TickMoves:
+    """Advance by one `TICK`."""
+    moves = TickMoves(world, bodies=bodies)
+    props = [body for body in bodies if isinstance(body, Prop)]
+    characters = [
+        b for b in bodies if not isinstance(b, Prop) and isinstance(b, CharacterController)
+    ]
+    if world.has_changed:
+        _follow_changes(moves, gravity)
+    for body in [*characters, *(prop for prop in props if prop.back is not None)]:
+        moves.step_of(body)
+    for character in characters:
+        body_step = moves.steps[character]
+        soup = _nearby_triangles(character, body_step)
+        character.steer(TICK, character.acting_gravity(gravity), soup, body_step)
+    beside: dict[Body, list[BodyStep]] = {}
+    if props and (characters or min([prop.still for prop in props]) < STILL_SECONDS):
+        beside = _step_props(PropBatch(props, world, gravity), characters, moves, gravity)
+    for character in characters:
+        pull = character.acting_gravity(gravity)
+        _step_character(character, moves.steps[character], beside.get(character, []), pull)
+    return moves
+
+
+def _follow_changes(moves: TickMoves, gravity: Array) -> None:
+    """Let bodies take note of what has been moved, opened or closed around them."""
+    world, bodies = moves.world, moves.bodies
+    has_warps = any(space.warp for space in world.passages.spaces)
+    for body in bodies:
+        if (has_warps or body.space.warp) and body.space != world.passages.locate(
+            body.space.sector, maps.apply(body.space.to_world, body.pivot)
+        ):
+            body.relocate(world.passages)
+    if not bodies:
+        return
+    poses = maps.array([body.pose for body in bodies])
+    reaches = lengths(maps.array([body.local_centre for body in bodies]))
+    reaches += [body.local_reach + body.radius for body in bodies]
+    near = world.may_disturb(poses[:, :3, 3], reaches * lengths(poses[:, :3, 2]))
+    for body in compress(bodies, near.tolist()):
+        body_step = moves.step_of(body)
+        _notice_changes(body, world, gravity)
+        depenetration.push_clear(body_step)
 
 
 def _pairs(
-    body_steps: list[BodyStep], members: dict[int, IslandBody], gravity: Array
+    batch: PropBatch, characters: list[CharacterController], moves: TickMoves, gravity: Array
 ) -> list[tuple[int, int]]:
-    active = [row not in members or members[row].awake for row in range(len(body_steps))]
-    if not members or len(body_steps) < 2:
+    """The bodies that may touch, by row. The characters' rows follow those of the props."""
+    bodies, count = [*batch.props, *characters], len(batch.props)
+    if len(bodies) < 2:
         return []
-    fall = maps.length(gravity) * TICK
-    proxies = []
-    for row, body_step in enumerate(body_steps):
-        body = body_step.body
-        speed = (
-            body_step.limit_speed(body.radius * body.scale * 0.75) + fall if active[row] else 0.0
+    centres, radii = batch.centres, batch.bounds + batch.moves
+    proxies: list[tuple[int, Array, float]] = []
+    # The proxies that are characters at their own places.
+    standing: set[int] = set()
+    for row in [*(~batch.is_open).nonzero()[0].tolist(), *range(count, len(bodies))]:
+        body = bodies[row]
+        if row >= count or batch.is_fast[row]:
+            speed = moves.step_of(body).limit_speed(body.radius * body.scale * TRAVEL)
+            radius = (body.local_reach + 0.1 * body.radius) * body.scale
+            radius += (speed + maps.length(gravity) * TICK) * TICK
+            if row >= count:
+                standing.add(count + len(proxies))
+                proxies.append((row, body.centre, radius))
+            else:
+                radii[row] = radius
+        else:
+            radius = float(radii[row])
+        proxies += [(row, *each) for each in broad_phase.beyond_portals(body, moves.world, radius)]
+    owners = [*range(count)]
+    if proxies:
+        rows, more_centres, more_radii = zip(*proxies, strict=True)
+        owners += rows
+        centres, radii = (
+            np.concatenate((centres, more_centres)),
+            np.concatenate((radii, more_radii)),
         )
-        radius = (body.local_reach + 0.1 * body.radius) * body.scale + speed * TICK
-        proxies += broad_phase.proxies_of(row, body_step, radius)
-    return broad_phase.pairs(proxies, active)
+    firsts, seconds = broad_phase.overlapping(centres, radii)
+    found: set[tuple[int, int]] = set()
+    for i, j in zip(firsts.tolist(), seconds.tolist(), strict=True):
+        a, b = owners[i], owners[j]
+        if j < count:
+            meets = batch.may_meet(a, b)
+        elif i < count and j in standing:
+            character = characters[b - count]
+            room = radii[i] + radii[j] - character.local_reach * character.scale
+            meets = character.distance_aside(centres[i].tolist()) <= room
+        else:
+            meets = a != b
+        if meets:
+            found.add((a, b) if a < b else (b, a))
+    return sorted(found)
 
 
 def _step_props(
-    members: dict[int, IslandBody], pairs: list[tuple[int, int]], count: int, gravity: Array
-) -> None:
-    leaders = broad_phase.groups(count, pairs)
+    batch: PropBatch, characters: list[CharacterController], moves: TickMoves, gravity: Array
+) -> dict[Body, list[BodyStep]]:
+    """Move the props, and give those that each character may touch."""
+    props, count = batch.props, len(batch.props)
+    pairs = _pairs(batch, characters, moves, gravity)
+    links = [(a, b) for a, b in pairs if b < count]
+    meetings = [(a, characters[b - count]) for a, b in pairs if a < count <= b]
+    alone = np.ones(count, dtype=bool)
+    alone[[row for link in links for row in link] + [row for row, _ in meetings]] = False
+    if moves.steps:
+        alone &= [prop not in moves.steps for prop in props]
+    moved, moves.batch = batch.advance(alone)
+
+    active = batch.awake & ~moved
+    active[[row for row, character in meetings if character.velocity.any()]] = True
+    leaders = broad_phase.groups(links)
+    stirred = {leaders.get(row, row) for row in active.nonzero()[0].tolist()}
+    active[[row for row, leader in leaders.items() if leader in stirred]] = True
     islands: dict[int, tuple[list[IslandBody], list[tuple[IslandBody, IslandBody]]]] = {}
-    for row, member in members.items():
-        islands.setdefault(leaders[row], ([], []))[0].append(member)
-    for a, b in pairs:
-        islands[leaders[a]][1].append((members[a], members[b]))
-    for group, links in islands.values():
-        if any(m.awake or any(s.body.velocity.any() for s in m.characters) for m in group):
-            Island(group, links, gravity).step()
+    members: dict[int, IslandBody] = {}
+    local = batch.local_facets(active) if stirred else {}
+    for row in active.nonzero()[0].tolist():
+        prop = props[row]
+        facets = local.get(row) if prop.back is None else None
+        members[row] = IslandBody(prop, moves.step_of(prop), not prop.is_still, facets)
+        islands.setdefault(leaders.get(row, row), ([], []))[0].append(members[row])
+    for a, b in links:
+        if a in members:
+            islands[leaders[a]][1].append((members[a], members[b]))
+    beside: dict[Body, list[BodyStep]] = {}
+    for row, character in meetings:
+        beside.setdefault(character, []).append(moves.step_of(props[row]))
+        if row in members:
+            members[row].characters.append(moves.steps[character])
+    pull = gravity.tolist()
+    for group, touching in islands.values():
+        Island(group, touching, pull).step()
+    return beside
 
 
 def _nearby_triangles(character: CharacterController, body_step: BodyStep) -> TriangleSoup:
@@ -115,7 +212,10 @@ def _step_character(
         ):
             dt = left
         character.move(
-            dt, gravity, _props_around(character, body_step, props), [*body_step.rims(length), soup]
+            dt,
+            gravity,
+            _props_around(character, body_step, props, speed * dt),
+            [*body_step.rims(length), soup],
         )
         body_step.finish_substep(dt, gravity if character.is_falling else None)
         character.notice_exit(gravity)
@@ -123,7 +223,7 @@ def _step_character(
 
 
 def _props_around(
-    character: CharacterController, body_step: BodyStep, props: list[BodyStep]
+    character: CharacterController, body_step: BodyStep, props: list[BodyStep], move: float
 ) -> TriangleSoup | None:
     margin = character.radius * character.scale
     found = []
@@ -134,6 +234,8 @@ def _props_around(
             broad_phase.ways(body_step, other, margin) if prop.holder != character.key else ()
         ):
             collider = prop.collider_through(broad_phase.to_near_side(way, prop))
+            if character.distance_aside(collider.centre) > collider.reach + move + 0.1 * margin:
+                continue
             contact = narrow_phase.with_capsule(collider, *character.capsule(maps.IDENTITY))
             if contact.gap < margin + character.step * character.scale and broad_phase.is_real(
                 contact.point, body_step, other, way

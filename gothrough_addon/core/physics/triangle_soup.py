@@ -56,7 +56,7 @@ class TriangleSoup:
         return np.einsum("ijk,ijk->ij", self._inward, self.triangles)
 
     @cached_property
-    def _faces(self) -> tuple[Array, Array, Array]:
+    def faces(self) -> tuple[Array, Array, Array]:
         """Four corners, a box and a plane for each face; two halves of a flat quad are one face."""
         first, second = self.triangles[:-1], self.triangles[1:]
         joins = (first[:, (0, 2)] == second[:, :2]).all(axis=(1, 2))
@@ -75,17 +75,20 @@ class TriangleSoup:
         """The faces that may come within `reach` of a point."""
         if not len(self.triangles):
             return []
-        corners, boxes, planes = self._faces
+        _, boxes, planes = self.faces
         x, y, z = centre
         close = (boxes - (x, y, z, -x, -y, -z)).max(axis=1) <= reach
         rows = close.nonzero()[0].tolist()
         if len(rows) > _FEW_FACES:
             rows = (close & (np.abs(planes @ (x, y, z, -1.0)) <= reach)).nonzero()[0].tolist()
-        for row in rows:
-            if row not in self._facets:
-                face = corners[row].tolist()
-                self._facets[row] = Facet(face[:3] if face[2] == face[3] else face)
-        return [self._facets[row] for row in rows]
+        return [self.facet(row) for row in rows]
+
+    def facet(self, row: int) -> Facet:
+        """One of the `faces`."""
+        if row not in self._facets:
+            face = self.faces[0][row].tolist()
+            self._facets[row] = Facet(face[:3] if face[2] == face[3] else face)
+        return self._facets[row]
 
     def _insides(self, points: Array, rows: NDArray[np.intp]) -> Array:
         """How far each point is inside the nearest edge of its triangle."""

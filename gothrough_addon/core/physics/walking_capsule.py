@@ -8,7 +8,7 @@ import numpy as np
 
 from ..geometry import maps
 from ..geometry.maps import Array
-from ..geometry.vec3 import Vec3
+from ..geometry.vec3 import Vec3, along, cross, minus, out_of, times, unit
 from ..portals.opening import Opening
 from .body import Body
 from .triangle_soup import Penetration, TriangleSoup
@@ -83,10 +83,16 @@ class WalkingCapsule(Body):
 
     def capsule(self, step: Array) -> tuple[Vec3, Vec3, float]:
         """What props meet, moved by a map: the foot of its axis, the way up, and its radius."""
-        pose = step @ self.pose
-        foot = self.local_feet + maps.array((0.0, 0.0, self.radius))
-        way = pose[:3, :3] @ (self._spheres[-1] - foot)
-        return maps.apply(pose, foot).tolist(), way.tolist(), self.radius * maps.scale_of(pose)
+        pose = self.pose if step is maps.IDENTITY else step @ self.pose
+        x, y, z, origin = pose[:3].T.tolist()
+        a, b, c = self.local_feet.tolist()
+        foot = along(origin, out_of((x, y, z), (a, b, c + self.radius)), 1.0)
+        return foot, times(z, self.height - 2.0 * self.radius), self.radius * math.hypot(*z)
+
+    def distance_aside(self, point: Vec3) -> float:
+        """How far a point is from the endless column that the capsule and its probes are in."""
+        foot, _, radius = self.capsule(maps.IDENTITY)
+        return math.hypot(*cross(minus(point, foot), unit(self.pose[:3, 2].tolist()))) - radius
 
     def _collide(
         self,

@@ -110,7 +110,7 @@ class Recorder:
     def note(self, level: Level) -> None:
         simulated = self._simulated
         self.seconds = simulated.time - self._began
-        for step in simulated.steps:
+        for step in simulated.moves.every_step():
             key = step.body.key
             if key in self._movers:
                 at = partial(_through, partial(self._of_body, level), step.at)

@@ -23,7 +23,7 @@ GRAVITY = np.array((0, 0, -9.81))
 
 def tick(character, world):
     """Gives the passages taken."""
-    return step.tick([character], world, GRAVITY)[0].taken
+    return step.tick([character], world, GRAVITY).steps[character].taken
 
 
 class Chase:
