@@ -8,6 +8,7 @@ import gothrough
 import numpy as np
 import pytest
 import scenes
+from doorways import FLOOR_PLAN_DOORWAYS
 from gothrough import api
 from gothrough.gothrough_addon.edit.placing import cutting, reading, rims
 from gothrough.gothrough_addon.sync.cache import current_level
@@ -404,6 +405,49 @@ def test_a_door_stays_in_place_when_a_wall_that_was_moved_is_deleted():
     select(wall)
     ops.delete()
     assert whereabouts(door)[:3] == near([3, 0, 0])
+
+
+def test_a_disabled_door_stays_in_place_when_its_wall_is_moved_and_joined(tmp_path):
+    one_door(cut=False, rim=None)[1].hide_viewport = True
+    reopen(tmp_path / "door.blend")
+    objects()["Wall"].location.x = 2
+    join(objects()["Floor"], objects()["Wall"])
+    door = objects()["Portal"]
+    door.hide_viewport = False
+    assert (whereabouts(door)[:3], door.parent) == (near([3, 0, 0]), objects()["Floor"])
+
+
+def test_a_copy_of_a_wall_alone_has_no_hole_and_leaves_the_door_alone():
+    wall, door = one_door()
+    select(wall)
+    ops.duplicate_move(TRANSFORM_OT_translate={"value": (0, 4, 0)})
+    assert (is_open(1), is_open(1, 4), door.parent) == (True, False, wall)
+    assert not bpy.context.object.modifiers
+
+
+def test_doors_in_the_real_floor_plan_survive_the_same_edits(floor_plan_path):
+    bpy.ops.wm.obj_import(filepath=str(floor_plan_path), global_scale=0.1524)
+    house = bpy.context.object
+    for end in ("A+Y", "C-Y", "A-Y", "B+Y", "D-X", "F+X", "D+X", "E-X"):
+        x, y, turn = FLOOR_PLAN_DOORWAYS[end]
+        click(at(x, y, turn=turn), rim=scenes.CYAN)
+    api.add_player(at(2, -2))
+    doors = portals()
+    before = frames(doors)
+    assert (problems(), {reading.front_of(door).parent for door in doors}) == ([], {house})
+    select(*selectable())
+    moved = mirror("X")
+    select(house, *doors)
+    apply("location", "rotation", "scale")
+    assert frames(doors, moved) == near(before)
+    assert problems() == []
+    select(house)
+    bpy.ops.mesh.separate(type="LOOSE")
+    join(*(obj for obj in selectable() if obj.name.startswith(house.name)))
+    assert frames(doors, moved) == near(before)
+    api.duplicate_room([bpy.context.object])
+    assert len(portals()) == 16
+    assert [problem.kind for problem in api.check()] == ["UNREACHABLE"]
 
 
 def test_deleting_a_back_or_a_rim_leaves_the_rest_and_they_stay_deleted():

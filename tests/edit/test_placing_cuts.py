@@ -152,6 +152,13 @@ def test_only_the_wall_that_the_portal_is_in_is_cut():
     assert not cupboard.modifiers
 
 
+def test_two_walls_that_lie_in_each_other_are_both_cut_through():
+    scenes.floor()
+    walls = {slab(), slab()}
+    assert set(api.cut_opening(api.add_portal(HOME))) == walls
+    assert is_open(0, 1)
+
+
 def test_two_holes_in_one_wall_and_one_in_the_floor():
     floor, wall = scenes.floor(), slab()
     for x in (-1.5, 1.5):

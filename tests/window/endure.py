@@ -136,7 +136,7 @@ _PICTURES = """
     for room in three_rooms.ROOMS.values():
         eye = moved @ room @ at(0.4, 0.2, 1.3, turn=-52) @ Matrix.Diagonal((hand, 1, 1, 1))
         bpy.context.scene.camera.matrix_world = eye @ at(tilt=90)
-        pictures.append(api.render(size=(96, 54), depth=2).pixels[:, ::hand, :3].tolist())
+        pictures.append(api.render(size=(128, 72), depth=2).pixels[:, ::hand, :3].tolist())
     return pictures
 """
 

@@ -220,7 +220,9 @@ def _wall(layers: list[_Layer]) -> list[_Layer]:
     for layer in layers[1:]:
         last = runs[-1][-1]
         gap, is_one = layer.depth - last.depth, layer.owner == last.owner
-        is_solid = last.faces_front and not layer.faces_front and is_one
+        # Two walls may lie in each other.
+        own = [before for before in runs[-1] if before.owner == layer.owner]
+        is_solid = bool(own) and own[-1].faces_front and not layer.faces_front
         is_hollow = is_one and len(runs[-1]) == 1 and gap < _HOLLOW
         if is_solid or is_hollow or gap < _SPARE:
             runs[-1].append(layer)

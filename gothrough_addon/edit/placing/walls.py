@@ -43,20 +43,29 @@ def wall_of(portal: Object) -> Object | None:
     return portal.parent if settings.door.follows_wall and not settings.is_back else None
 
 
+def world_matrix(obj: Object) -> Matrix:
+    """An object's matrix in the world. Blender's own is out of date while it is disabled."""
+    if obj.constraints or obj.parent_type != "OBJECT":
+        return obj.matrix_world.copy()
+    if obj.parent is None:
+        return obj.matrix_basis.copy()
+    return world_matrix(obj.parent) @ obj.matrix_parent_inverse @ obj.matrix_basis
+
+
 def reparent(obj: Object, parent: Object | None) -> None:
     """Change an object's parent without moving it. Under a parent it keeps its own transform."""
-    to_world = obj.matrix_world.copy()
+    to_world = world_matrix(obj)
     obj.parent, obj.parent_type = parent, "OBJECT"
     if parent is None:
         obj.matrix_parent_inverse, obj.matrix_world = Matrix(), to_world
     else:
         carry = to_world @ obj.matrix_basis.inverted_safe()
-        obj.matrix_parent_inverse = parent.matrix_world.inverted_safe() @ carry
+        obj.matrix_parent_inverse = world_matrix(parent).inverted_safe() @ carry
 
 
 def fingerprint(wall: Object) -> str:
     """Text that differs once a wall has been scaled, or its mesh has changed."""
-    found = zlib.crc32((to_array(wall.matrix_world.to_scale()).round(3) + 0.0).tobytes())
+    found = zlib.crc32((to_array(world_matrix(wall).to_scale()).round(3) + 0.0).tobytes())
     if wall.type == "MESH":
         mesh: Any = wall.data
         found = zlib.crc32(gather(mesh.vertices, "co", np.float32, 3).tobytes(), found)

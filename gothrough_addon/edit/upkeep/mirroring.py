@@ -14,6 +14,7 @@ from ...blender.convert import to_array
 from ...core.geometry import maps
 from ...core.geometry.maps import Array
 from ...settings import properties
+from ..placing.walls import world_matrix
 
 
 def _surface(portal: Object) -> tuple[Array, Array] | None:
@@ -28,7 +29,7 @@ def _surface(portal: Object) -> tuple[Array, Array] | None:
 
 def remember(portal: Object) -> None:
     state = properties.door(portal)
-    state.to_world = to_array(portal.matrix_world).ravel().tolist()
+    state.to_world = to_array(world_matrix(portal)).ravel().tolist()
     state.basis = to_array(portal.matrix_basis).ravel().tolist()
     corners, normal = _surface(portal) or (np.zeros(9), np.zeros(3))
     state.corners, state.normal = corners.ravel().tolist(), normal.tolist()
@@ -37,7 +38,7 @@ def remember(portal: Object) -> None:
 def keep_front(portal: Object, is_reshaped: bool) -> None:
     """Turn a portal's faces back, if it has changed handedness and front without moving."""
     state = properties.door(portal)
-    was, now = to_array(state.to_world).reshape(4, 4), to_array(portal.matrix_world)
+    was, now = to_array(state.to_world).reshape(4, 4), to_array(world_matrix(portal))
     if not np.isfinite((was, now)).all() or np.linalg.det(was) * np.linalg.det(now) >= 0.0:
         return
     if (surface := _surface(portal)) is None:

@@ -41,6 +41,7 @@ def refit(
     """`level` gives the level, which is read only if some door needs it."""
     fingerprint, jobs = cache(walls.fingerprint), []
     for portal in portals:
+        _close_copied_holes(inventory, portal, fingerprint)
         state, present = properties.door(portal), walls_of(inventory, portal)
         if not (state.follows_wall or state.walls or present):
             continue
@@ -65,6 +66,19 @@ def refit(
             walls.record(portal, cut)
     if jobs:
         _measure(level(), inventory, jobs, guard)
+
+
+def _close_copied_holes(
+    inventory: Inventory, portal: Object, fingerprint: Callable[[Object], str]
+) -> None:
+    """A wall that was copied without its door has a modifier for the original's."""
+    known = {row.name: row.fingerprint for row in properties.door(portal).walls if row.is_cut}
+    cuts = inventory.cuts.get(portal, [])
+    if known and known.keys() <= {wall.name for wall, _ in cuts}:
+        for wall, modifier in cuts[:]:
+            if wall.name not in known and fingerprint(wall) in known.values():
+                cuts.remove((wall, modifier))
+                wall.modifiers.remove(modifier)
 
 
 def _measure(level: Level, inventory: Inventory, jobs: list[_Refit], guard: UndoGuard) -> None:
