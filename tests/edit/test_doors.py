@@ -227,11 +227,21 @@ def test_a_hole_keeps_up_with_a_wall_that_gets_thicker():
     assert problems() == [f'Portal "{door.name}" has no destination']
 
 
-def test_a_door_that_is_moved_to_another_wall_takes_its_hole_along():
-    first, door = one_door()
-    second = scenes.box((-3, 5, 0), (3, 5.2, 3))
-    door.location.y = 5
-    assert (is_open(1, 5), door.parent, len(first.modifiers)) == (True, second, 0)
+def test_a_door_that_is_moved_to_another_wall_takes_its_hole_along_until_that_is_undone():
+    scenes.floor()
+    for name, y in (("First", 0), ("Second", 5)):
+        scenes.box((-3, 0, 0), (3, 0.2, 3), matrix=at(0, y), name=name)
+    bpy.ops.ed.undo_push()
+    step(lambda: click(at(1), cut=True))
+    step(lambda: bpy.ops.transform.translate(value=(0, 5, 0)))
+    for change, name in ((None, "Second"), (bpy.ops.ed.undo, "First"), (bpy.ops.ed.redo, "Second")):
+        if change:
+            change()
+        assert (is_open(1), is_open(1, 5)) == (name == "First", name == "Second")
+        assert [obj.name for obj in objects() if obj.modifiers] == [name]
+        assert objects()["Portal"].parent.name == name
+    bpy.ops.ed.undo_history(item=0)
+    assert (portals(), [obj for obj in objects() if obj.modifiers]) == ([], [])
 
 
 @pytest.mark.parametrize("how", ["detach", "clear parent"])

@@ -5,22 +5,14 @@ its links empty after an undo, and would destroy one that a script is moving bet
 So it lingers under another name, is left out of saved files, and goes when a file is opened.
 """
 
-from typing import Any, NamedTuple
-
 import bpy
 from bpy.types import Object
 
 from ...blender import compat
 from ...settings import properties
-from ..placing.cut_nodes import OPENING
+from . import following
 from .inventory import Inventory, is_editable
-from .pointers import UndoGuard
-
-
-class _RemovedCut(NamedTuple):
-    wall: int
-    position: int
-    inputs: dict[str, Any]
+from .pointers import RemovedCut, UndoGuard
 
 
 def is_deleted(obj: Object) -> bool:
@@ -37,26 +29,22 @@ class DeletedDoors:
     """What each deleted portal took with it, by `session_uid`."""
 
     def __init__(self) -> None:
-        self._cuts: dict[int, list[_RemovedCut]] = {}
+        self._cuts: dict[int, list[RemovedCut]] = {}
 
     def take_away(self, inventory: Inventory, portal: Object) -> None:
         """Close its holes, and take its rim and its back out of the scene."""
         state = properties.door(portal)
         removed = self._cuts.setdefault(portal.session_uid, [])
-        for wall, modifier in inventory.cuts.pop(portal, ()):
-            values = {name: compat.get_input(modifier, name) for name in OPENING.inputs}
-            values["Floor"] = values["Floor"][:]
-            removed.append(
-                _RemovedCut(wall.session_uid, wall.modifiers.find(modifier.name), values)
-            )
-            wall.modifiers.remove(modifier)
+        removed += [RemovedCut(*cut) for cut in inventory.cuts.pop(portal, ())]
         for part in (portal, *inventory.rims.get(portal, ())):
             inventory.move(part, ())
             settings = properties.object_settings(part)
             if not settings.former_name:
                 settings.former_name, part.name = part.name, f"{part.name} (deleted)"
         back = state.other_side
-        if inventory.has(back) and back.parent == portal and is_editable(back):
+        # A back that was given a collection of its own is a door of that room.
+        is_own = inventory.has(back) and back.parent == portal and is_editable(back)
+        if is_own and following.was_beside_parent(inventory, back):
             self.take_away(inventory, back)
 
     def has_returned(self, portal: Object) -> bool:
@@ -70,12 +58,7 @@ class DeletedDoors:
         for wall in filter(lambda obj: obj.session_uid in removed, bpy.data.objects):
             cuts = inventory.cuts[portal]
             if len(cuts) < wanted and all(owner != wall for owner, _ in cuts):
-                cut, modifier = removed[wall.session_uid], OPENING.add_to(wall, portal)
-                for name, value in cut.inputs.items():
-                    compat.set_input(modifier, name, value)
-                last = len(wall.modifiers) - 1
-                wall.modifiers.move(last, min(cut.position, last))
-                cuts.append((wall, modifier))
+                cuts.append((wall, removed[wall.session_uid].put_back(wall, portal)))
                 guard.watch(wall, portal)
         for part in filter(None, (portal, state.rim)):
             if not inventory.has(part):

@@ -46,11 +46,16 @@ def keep_place(inventory: Inventory, portal: Object) -> None:
         portal.matrix_world = to_matrix(to_array(state.to_world).reshape(4, 4))
 
 
+def was_beside_parent(inventory: Inventory, portal: Object) -> bool:
+    """Whether a door is in the collections in which its parent was last seen."""
+    return _homes(inventory, portal) == properties.door(portal).parent_collections
+
+
 def keep_collections(inventory: Inventory, portal: Object) -> None:
     """Take a door along when its parent is moved out of the collections that they shared."""
     state, parent = properties.door(portal), portal.parent
     if parent is not None and _follows(portal) and parent.name == state.parent_name:
-        shared = _homes(inventory, portal) == state.parent_collections
+        shared = was_beside_parent(inventory, portal)
         if (
             shared
             and inventory.has(parent)

@@ -17,6 +17,7 @@ from ..placing.cut_nodes import OPENING
 
 #: A custom property. An object that still has it after an undo was not read from the undo step.
 _HELD = "gothrough_held"
+_MODIFIER_SETTINGS = ("name", "show_viewport", "show_render", "show_in_editmode")
 
 
 @contextmanager
@@ -47,12 +48,33 @@ def without(targets: set[Object]) -> Iterator[None]:
             compat.set_input(modifier, "Portal", portal)
 
 
+class RemovedCut:
+    """A hole's modifier that has been taken off its wall, and can be put back."""
+
+    def __init__(self, wall: Object, modifier: Any) -> None:
+        self.wall = wall.session_uid
+        self._position = wall.modifiers.find(modifier.name)
+        self._settings = {name: getattr(modifier, name) for name in _MODIFIER_SETTINGS}
+        self._inputs = {name: compat.get_input(modifier, name) for name in OPENING.inputs}
+        self._inputs["Floor"] = self._inputs["Floor"][:]
+        wall.modifiers.remove(modifier)
+
+    def put_back(self, wall: Object, portal: Object) -> Any:
+        modifier, last = OPENING.add_to(wall, portal), len(wall.modifiers) - 1
+        for name, value in self._settings.items():
+            setattr(modifier, name, value)
+        for name, value in self._inputs.items():
+            compat.set_input(modifier, name, value)
+        wall.modifiers.move(last, min(self._position, last))
+        return modifier
+
+
 class UndoGuard:
     """Keeps an undo from leaving a pointer to an object that it has freed.
 
     A repair comes after its operator's undo step has been stored. An undo keeps each object that
     is the same in the two steps as it is in memory, pointers and all. So the parents and holes
-    that repairs have set are cleared before an undo, and set again if their target is still there.
+    that repairs have set are taken off before an undo, and put back if their target is there.
     """
 
     def __init__(self) -> None:
@@ -68,31 +90,25 @@ class UndoGuard:
             owner, target = map(objects.get, keys)
             if owner is None or target is None:
                 continue
-            names = [modifier.name for modifier, portal in OPENING.on(owner) if portal == target]
-            for name in names:
-                compat.set_input(owner.modifiers[name], "Portal", None)
-                self._held.append((*keys, partial(_restore_cut, name)))
+            cuts = [modifier for modifier, portal in OPENING.on(owner) if portal == target]
+            self._held += [(*keys, RemovedCut(owner, modifier).put_back) for modifier in cuts]
             if is_child := owner.parent == target:
                 inverse = to_array(owner.matrix_parent_inverse)
                 self._held.append((*keys, partial(_restore_parent, inverse)))
                 owner.parent = None
-            if names or is_child:
+            if cuts or is_child:
                 owner[_HELD] = True
 
     def release(self) -> None:
         objects, held, self._held = _by_key() if self._held else {}, self._held, []
         kept = {key for key, _, _ in held if key in objects and objects[key].pop(_HELD, False)}
-        for owner, target, restore in held:
+        for owner, target, restore in reversed(held):
             if owner in kept and target in objects:
                 restore(objects[owner], objects[target])
 
 
 def _by_key() -> dict[int, Object]:
     return {obj.session_uid: obj for obj in bpy.data.objects}
-
-
-def _restore_cut(name: str, wall: Object, portal: Object) -> None:
-    compat.set_input(wall.modifiers[name], "Portal", portal)
 
 
 def _restore_parent(inverse: Any, child: Object, parent: Object) -> None:

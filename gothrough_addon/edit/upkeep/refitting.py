@@ -59,6 +59,9 @@ def refit(
         basis = to_array(portal.matrix_basis).ravel()
         has_moved = state.follows_wall and not portal.animation_data
         has_moved = has_moved and not np.allclose(basis, state.basis, 0.0, 1e-6)
+        # Undoing a move to another wall restores the door, and leaves its hole in that wall.
+        left = (name for name in wanted if name not in cut and inventory.named(name))
+        has_moved = has_moved or (not (lost or is_new(portal)) and any(left))
         is_adrift = state.follows_wall and portal.parent is None
         if changed or lost or has_moved or is_adrift or len(cut) > len(wanted) > 0:
             jobs.append(_Refit(portal, changed, lost, is_new(portal), has_moved))
@@ -144,8 +147,6 @@ def _fit(
         if nearest is not None and nearest not in portal.children_recursive:
             walls.reparent(portal, nearest)
             guard.watch(portal, nearest)
-            if inventory.collections(nearest) and job.has_moved:
-                inventory.move(portal, filter(is_editable, inventory.collections(nearest)))
         elif own is None and not job.is_new and state.walls:
             # Its wall has gone. The record stays, for `check` to tell of it.
             return
