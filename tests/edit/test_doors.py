@@ -30,6 +30,7 @@ from three_rooms import (
     portals,
     selectable,
     shell,
+    step,
 )
 
 pytestmark = pytest.mark.usefixtures("quiet_handlers")
@@ -64,16 +65,6 @@ def one_door(**options):
 
 def is_open(x, y=0.0):
     return api.ray_cast((x, y - 0.5, 1), (0, 1, 0), 1.2) is None
-
-
-def step(action):
-    """As in a window, where the undo step is stored before any handler sees the edit."""
-    with gothrough.operators.upkeep._file.paused():
-        action()
-        bpy.ops.ed.undo_push()
-    for obj in portals():
-        obj.update_tag(refresh={"OBJECT", "DATA"})
-    gothrough.operators.upkeep._catch_up()
 
 
 def reopen(path):
@@ -469,6 +460,28 @@ def test_deleting_a_back_or_a_rim_leaves_the_rest_and_they_stay_deleted():
     door.location.x = 0
     assert is_open(0)
     assert sorted(bpy.context.scene.objects.keys()) == ["Floor", "Portal", "Wall"]
+
+
+def test_undoing_the_deletion_of_a_front_does_not_bring_back_a_back_that_went_before():
+    _, door = one_door(double_sided=True)
+    bpy.ops.ed.undo_push()
+    for side in reading.sides(door)[::-1]:
+        step(lambda side=side: (select(side), ops.delete()))
+    for count in (1, 2):
+        bpy.ops.ed.undo()
+        assert len(portals()) == count
+
+
+def test_a_hole_comes_back_when_a_move_and_a_deletion_are_undone():
+    one_door()
+    scenes.box((-3, 5, 0), (3, 5.2, 3))
+    bpy.ops.ed.undo_push()
+    step(lambda: bpy.ops.transform.translate(value=(0, 5, 0)))
+    step(ops.delete)
+    step(lambda: scenes.add("Other", None))
+    for holes in ((False, False), (False, True), (True, False)):
+        bpy.ops.ed.undo()
+        assert (is_open(1), is_open(1, 5)) == holes
 
 
 def test_a_script_may_take_a_door_out_of_the_scene_and_put_it_back():

@@ -113,6 +113,16 @@ def join(*objects):
     bpy.ops.object.join()
 
 
+def step(action):
+    """As in a window, where the undo step is stored before any handler sees the edit."""
+    with scenes.gothrough.operators.upkeep._file.paused():
+        action()
+        bpy.ops.ed.undo_push()
+    for obj in portals():
+        obj.update_tag(refresh={"OBJECT", "DATA"})
+    scenes.gothrough.operators.upkeep._catch_up()
+
+
 def shell(room):
     """A room's meshes other than its doors, the floor first."""
     meshes = (o for o in bpy.data.collections[room].objects if o.type == "MESH")

@@ -30,6 +30,7 @@ class DeletedDoors:
 
     def __init__(self) -> None:
         self._cuts: dict[int, list[RemovedCut]] = {}
+        self._backs: set[int] = set()
 
     def take_away(self, inventory: Inventory, portal: Object) -> None:
         """Close its holes, and take its rim and its back out of the scene."""
@@ -45,6 +46,7 @@ class DeletedDoors:
         # A back that was given a collection of its own is a door of that room.
         is_own = inventory.has(back) and back.parent == portal and is_editable(back)
         if is_own and following.was_beside_parent(inventory, back):
+            self._backs.add(back.session_uid)
             self.take_away(inventory, back)
 
     def has_returned(self, portal: Object) -> bool:
@@ -52,6 +54,7 @@ class DeletedDoors:
 
     def bring_back(self, inventory: Inventory, portal: Object, guard: UndoGuard) -> None:
         state = properties.door(portal)
+        self._backs.discard(portal.session_uid)
         removed = {cut.wall: cut for cut in self._cuts.pop(portal.session_uid, ())}
         # An undo may have gone back to before the hole was cut.
         wanted = sum(row.is_cut for row in state.walls)
@@ -67,7 +70,7 @@ class DeletedDoors:
                 settings = properties.object_settings(part)
                 part.name, settings.former_name = settings.former_name, ""
         back = state.other_side
-        if back is not None and back.parent == portal and not inventory.has(back):
+        if back is not None and back.session_uid in self._backs and not inventory.has(back):
             inventory.move(back, inventory.collections(portal))
             self.bring_back(inventory, back, guard)
 

@@ -79,10 +79,20 @@ class UndoGuard:
 
     def __init__(self) -> None:
         self._watched: set[tuple[int, int]] = set()
+        self._closed: set[tuple[int, int]] = set()
+        #: From an undo to the end of the repair that follows it.
+        self.has_undone = False
         self._held: list[tuple[int, int, Any]] = []
 
     def watch(self, owner: Object, target: Object) -> None:
         self._watched.add((owner.session_uid, target.session_uid))
+
+    def note_closed(self, wall: Object, portal: Object) -> None:
+        self._closed.add((wall.session_uid, portal.session_uid))
+
+    def has_left_closed(self, wall: Object, portal: Object) -> bool:
+        """Whether a hole is missing because a repair closed it, and an undo kept the wall so."""
+        return self.has_undone and (wall.session_uid, portal.session_uid) in self._closed
 
     def hold(self) -> None:
         objects = _by_key() if self._watched else {}
@@ -100,6 +110,7 @@ class UndoGuard:
                 owner[_HELD] = True
 
     def release(self) -> None:
+        self.has_undone = True
         objects, held, self._held = _by_key() if self._held else {}, self._held, []
         kept = {key for key, _, _ in held if key in objects and objects[key].pop(_HELD, False)}
         for owner, target, restore in reversed(held):

@@ -114,7 +114,8 @@ def _fit(
     portal, state = job.portal, properties.door(job.portal)
     cuts = [(wall, m) for wall, m in inventory.cuts.get(portal, ()) if inventory.has(wall)]
     # A wall that is still there has had its modifier removed or applied by hand.
-    by_hand = [] if job.is_new else [name for name in job.lost if inventory.named(name)]
+    there = [] if job.is_new else filter(None, map(inventory.named, job.lost))
+    by_hand = [wall.name for wall in there if not guard.has_left_closed(wall, portal)]
     may_cut = len(by_hand) < len(job.lost) or (job.has_moved and bool(cuts))
     for wall, hole in found.items():
         own = [modifier for owner, modifier in cuts if owner == wall]
@@ -139,6 +140,7 @@ def _fit(
             ):
                 cuts.remove((wall, modifier))
                 wall.modifiers.remove(modifier)
+                guard.note_closed(wall, portal)
     inventory.cuts[portal] = cuts
 
     own = walls.wall_of(portal)

@@ -124,6 +124,7 @@ class Upkeep:
         due += added
         update()
         refitting.refit(inventory, due, self.undo_guard, level)
+        self.undo_guard.has_undone = False
         for portal in sorted(due, key=lambda portal: properties.portal(portal).is_back):
             following.keep_collections(inventory, portal)
             parts.complete_rim(inventory, portal)
