@@ -185,7 +185,7 @@ def _ratio_table(found: dict[Case, Pair]) -> str:
             1.5,
         ),
         (
-            "A Play frame in 100 rooms over 10",
+            "`sim.step` and `render` in 100 rooms over 10",
             "A step and a picture, {} rooms",
             100,
             10,
@@ -193,7 +193,7 @@ def _ratio_table(found: dict[Case, Pair]) -> str:
             1.3,
         ),
         (
-            "Its CPU time in 100 rooms over 10",
+            "`sim.step` and `render` in 100 rooms over 10, CPU time",
             "A step and a picture, {} rooms",
             100,
             10,

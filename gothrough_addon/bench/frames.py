@@ -3,8 +3,9 @@
 import dataclasses
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from statistics import median
 
 import bpy
 import numpy as np
@@ -23,6 +24,7 @@ from ..render.compositor import Compositor
 from ..render.frame_input import FrameInput
 from ..render.gpu.canvas import Canvas
 from ..render.native.own_canvas import draw_depth, own_canvas
+from ..settings import properties
 
 Size = tuple[int, int]
 
@@ -64,11 +66,13 @@ def time_play_frame(simulation: Simulation, size: Size) -> Cost:
 
     def stepped() -> FrameInput:
         simulation.control(forward=1.0)
-        play_frame(simulation, TICK, (0.001, 0.0), math.inf)
+        play_frame(simulation, TICK, (0.001, 0.0), math.inf, may_lag=True)
         eye, camera = simulation.viewer(), simulation.camera
         assert camera is not None
         lens = viewer.lens_of(camera, *size)
-        return frame.prepare(current_snapshot(), eye, lens, TreeLimits(eye.depth), None)
+        inputs = frame.prepare(current_snapshot(), eye, lens, TreeLimits(eye.depth), None)
+        inputs.repeats = properties.scene_settings(bpy.context.scene).repeats
+        return inputs
 
     return _timed(stepped)
 
@@ -84,10 +88,10 @@ def _timed(prepared: Callable[[], FrameInput]) -> Cost:
     return Cost(ms, cpu_ms, inputs.tree.views, inputs.triangles, pool.frame_bytes, *made)
 
 
-def median(costs: list[Cost]) -> Cost:
-    """The median times, and the largest counts."""
+def summary(costs: list[Cost], middle: Callable[[Sequence[float]], float] = median) -> Cost:
+    """The middle times, and the largest counts."""
     ms, cpu_ms, *counts = zip(*map(dataclasses.astuple, costs), strict=True)
-    return Cost(float(np.median(ms)), float(np.median(cpu_ms)), *map(max, counts))
+    return Cost(middle(ms), middle(cpu_ms), *map(max, counts))
 
 
 def picture(size: Size, depth: int, papers_way: bool = False) -> NDArray[np.uint8]:

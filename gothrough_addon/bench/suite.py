@@ -59,7 +59,7 @@ def _time(cases: Sequence[_Case], size: Size, count: int) -> list[Cost]:
             frames.time_frame(size, case.depth, case.papers_way)
             _sway(1)
             found.append(frames.time_frame(size, case.depth, case.papers_way))
-    return [frames.median(found) for found in costs]
+    return [frames.summary(found) for found in costs]
 
 
 def _both_ways(cases: Sequence[_Case], results: BenchResults) -> tuple[list[Cost], list[Cost]]:
@@ -241,7 +241,8 @@ def _play(results: BenchResults) -> None:
                     frames.time_play_frame(sim, results.size) for _ in range(results.frames + 2)
                 ]
                 found.extend(timed[2:])
-    few, many = map(frames.median, costs)
+    # Play updates Blender's objects only in some frames, which a median would hide.
+    few, many = (frames.summary(found, statistics.mean) for found in costs)
     results.scenes |= {"A Play frame, 10 rooms": few, "A Play frame, 100 rooms": many}
     results.targets += [
         Target.of("A Play frame in 100 rooms over 10", many.ms / few.ms, 1.3),
@@ -257,6 +258,6 @@ def _heavy(results: BenchResults) -> None:
     for _ in range(min(results.frames, 3)):
         moved.location.z += 0.1
         costs.append(frames.time_frame(results.size, 1))
-    results.scenes["A million triangles, one object moving"] = frames.median(costs)
+    results.scenes["A million triangles, one object moving"] = frames.summary(costs)
     uploaded = resources.forward.batches.uploaded - uploaded
     results.targets.append(Target.of("Triangles uploaded when one object moves", uploaded, 0))
