@@ -243,8 +243,8 @@ class Simulation(Controls):
     def _warn(self) -> None:
         for fault in faults.misplaced(self._level.roles):
             self._report(fault.message)
-        for step in self._simulated.moves.steps.values():
-            body = step.body
+        moves = self._simulated.moves
+        for body in (*moves.bodies, *moves.steps):
             while body.clamped:
                 obj = self._level.roles.objects.get(body.key)
                 name = f'"{obj.name}"' if obj else "The player"

@@ -103,7 +103,11 @@ class BodyStep:
     ) -> tuple[CollisionCell, Surroundings]:
         body, world = self.body, self.world
         one_way = self._one_way_exit() if body.back else None
-        self._cell = world.cell(body.space, body.centre.tolist(), reach, cell_size)
+        centre = body.centre
+        if world.portal_motions and world.disturbs(centre, reach + cell_size):
+            # The cell will be read again in the next tick, so it need only last for this one.
+            cell_size = min(cell_size, max(reach, 2.0 * maps.length(body.velocity) * TICK))
+        self._cell = world.cell(body.space, centre.tolist(), reach, cell_size)
         self._around = world.around(self._cell, body.pivot.tolist(), self.share, one_way)
         return self._cell, self._around
 

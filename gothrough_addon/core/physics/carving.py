@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..geometry import clipping, maps
 from ..geometry.clipping import Face
@@ -11,6 +10,7 @@ from ..geometry.maps import Array
 from ..geometry.triangle_bounds import TriangleBounds
 from ..geometry.triangles import unit_normals
 from ..portals.opening import RIM, Opening
+from .nearby_faces import Mask
 from .triangle_soup import TriangleSoup
 
 
@@ -38,7 +38,34 @@ def carve(faces: list[Face], opening: Opening) -> tuple[list[Face], list[Face]]:
     return flush + others, removed
 
 
-def in_tunnel(triangles: Array, opening: Opening, depth: float) -> NDArray[np.bool_]:
+def outside_tunnel(triangles: Array, opening: Opening) -> Array:
+    """What `carve` leaves of triangles. Only those that cross the tunnel's sides are cut."""
+    outside, inside, _ = _sorted_by_tunnel(triangles, opening)
+    cut = carve(triangles[~(outside | inside)].tolist(), opening)[0]
+    return np.concatenate((triangles[outside], triangles_of(cut)))
+
+
+def inside_tunnel(triangles: Array, opening: Opening) -> Array:
+    """What `carve` takes of triangles, but for those that are flush with the opening."""
+    outside, inside, flush = _sorted_by_tunnel(triangles, opening)
+    cut = carve(triangles[~(outside | inside | flush)].tolist(), opening)[1]
+    return np.concatenate((triangles[inside & ~flush], triangles_of(cut)))
+
+
+def _sorted_by_tunnel(triangles: Array, opening: Opening) -> tuple[Mask, Mask, Mask]:
+    """Which triangles are surely outside the tunnel, surely inside it, and flush."""
+    heights = triangles @ opening.normal + opening.plane[3]
+    low, high = heights.min(axis=1), heights.max(axis=1)
+    flush = (low > -RIM) & (high < RIM)
+    beside, within = np.ones(len(triangles), dtype=bool), np.zeros(len(triangles), dtype=bool)
+    for planes in map(maps.array, opening.prisms(RIM)):
+        insides = np.einsum("ijk,lk->jli", triangles, planes[:, :3]) + planes[:, 3:]
+        beside &= (insides < 0.0).all(axis=0).any(axis=0)
+        within |= (insides >= 0.0).all(axis=(0, 1))
+    return beside | (~flush & (low > 0.0)), within & (flush | (high <= 0.0)), flush
+
+
+def in_tunnel(triangles: Array, opening: Opening, depth: float) -> Mask:
     """Which triangles may reach into the first `depth` of the tunnel, and so need carving."""
     tunnel = maps.array((opening.width, depth, opening.height)) / 2.0
     local = TriangleBounds(maps.apply(opening.world_to_frame, triangles))

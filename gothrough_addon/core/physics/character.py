@@ -68,6 +68,8 @@ class CharacterController(WalkingCapsule):
         #: The way back through the portal that has set it tumbling.
         self._tumbling: Passage | None = None
         self._fastest = 1.0
+        #: A pose that a whole tick has left as it was, and the level in which it did.
+        self._rest: tuple[Array, object] | None = None
 
     @property
     def to_centre(self) -> Array:
@@ -106,6 +108,24 @@ class CharacterController(WalkingCapsule):
         self.skew = None
         self._tumbling = None
         self._crossed = self._is_inverted = False
+
+    def wake(self) -> None:
+        self._rest = None
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether it stands on the ground, and is going nowhere."""
+        is_busy = self._tumbling or self._is_raised or self.back or self.velocity.any()
+        return self.grounded and not is_busy
+
+    def rests_in(self, world: object) -> bool:
+        """Whether a tick in this level would leave an idle character as it is."""
+        return self._rest is not None and self._rest[0] is self.pose and self._rest[1] is world
+
+    def note_rest(self, start: Array, world: object) -> None:
+        """Call after a tick that began idle at the pose `start`, with no prop near."""
+        if self.is_idle and np.abs(self.pose - start).max() < 1e-12:
+            self._rest = self.pose, world
 
     def turn(self, yaw: float) -> None:
         turn = maps.rotation(maps.IDENTITY[:3, 2], yaw)

@@ -6,12 +6,12 @@ of about that size. A step's cost is thus tied to what is near.
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..geometry import maps
-from ..geometry.clipping import Face
 from ..geometry.maps import Array
 from ..geometry.meshes import MeshInstance
 from ..geometry.spaces import Space
@@ -28,6 +28,9 @@ from .triangle_soup import TriangleSoup
 _MOST_CELLS = 4096
 #: How many portals in a row a long body collides through.
 _NESTING = 3
+#: A body collides through this many portals at once, the nearest, and this many more beyond them.
+#: Each cuts up what the others have left, so that without a limit a tangle would take seconds.
+_MOST_OPEN, _MOST_BEYOND = 4, 4
 #: Where the objects around have fewer triangles than this, a face table spans a wider cell.
 _SPARSE = 1500
 
@@ -74,6 +77,19 @@ class CollisionCell:
 
 def _rounded_up(size: float) -> float:
     return 1.5 ** math.ceil(math.log(size, 1.5))
+
+
+def _remoteness(passage: Passage, point: Array) -> tuple[float, int]:
+    """How far a point is from the rectangle around an entry, and a key to settle ties."""
+    entry = passage.entry
+    x, y, z = maps.apply(entry.world_to_frame, point).tolist()
+    beside = max(abs(x) - entry.width / 2.0, 0.0), max(-z, z - entry.height, 0.0)
+    return math.hypot(y, *beside), passage.entry_key
+
+
+def _in_cube(triangles: Array, centre: Array, half: float) -> Array:
+    gaps = np.maximum(triangles.min(axis=1) - centre, centre - triangles.max(axis=1))
+    return triangles[gaps.max(axis=1) <= half]
 
 
 def _changed_openings(before: Passages, after: Passages) -> dict[Space, list[Opening]]:
@@ -212,6 +228,10 @@ class CollisionWorld:
         """What a body in a cell can touch. `one_way` leads back through the exit that it is in."""
         nearby = [*cell.nearby, one_way] if one_way else cell.nearby
         through = tuple(p for p in nearby if self.height(p, pivot, share) >= 0.0) if nearby else ()
+        if len(through) > _MOST_OPEN:
+            point = maps.array(pivot)
+            nearest = sorted(through, key=lambda p: (p is not one_way, *_remoteness(p, point)))
+            through = tuple(p for p in through if p in nearest[:_MOST_OPEN])
         return self._view(cell, through, one_way)
 
     def _view(
@@ -227,22 +247,22 @@ class CollisionWorld:
         triangles = self._triangles(*cell.regions[0])
         if not through:
             return Surroundings(TriangleSoup(triangles), through, None)
-        faces: list[Face] = triangles.tolist()
         backstop = None
         if one_way is not None and one_way in through:
-            blocked = carving.blocks(carving.carve(faces, one_way.entry)[1], one_way.entry)
-            backstop = one_way.entry if blocked else None
-        faces = self._open(faces, list(through), cell, cell.regions[0], _NESTING)
-        return Surroundings(TriangleSoup(carving.triangles_of(faces)), through, backstop)
+            behind = carving.carve(triangles.tolist(), one_way.entry)[1]
+            backstop = one_way.entry if carving.blocks(behind, one_way.entry) else None
+        opened = self._open(triangles, through, cell, cell.regions[0], _NESTING, _MOST_BEYOND)
+        return Surroundings(TriangleSoup(opened), through, backstop)
 
     def _open(
         self,
-        faces: list[Face],
-        passages: list[Passage],
+        triangles: Array,
+        passages: Sequence[Passage],
         cell: CollisionCell,
         region: Region,
         depth: int,
-    ) -> list[Face]:
+        most_beyond: int,
+    ) -> Array:
         """Put what is in front of each exit behind its entry. A near portal hides a far one."""
         _, centre, half = region
         for passage in sorted(passages, key=lambda p: -maps.length(p.entry.centre - centre)):
@@ -253,14 +273,15 @@ class CollisionWorld:
                 half * float(np.abs(step[:3, :3]).sum(axis=1).max()),
             )
             cell.regions.append(there)
-            far: list[Face] = self._triangles(*there).tolist()
-            if depth > 1:
-                reach = cell.reach * there[2] / cell.half
-                far = self._open(far, self._next(passage, reach), cell, there, depth - 1)
-            moved = [maps.apply(passage.exit_to_entry, maps.array(face)).tolist() for face in far]
-            beyond = carving.carve([f for f in moved if not carving.is_flush(f, entry)], entry)[1]
-            faces = carving.carve(faces, entry)[0] + beyond
-        return faces
+            far = self._triangles(*there)
+            if depth > 1 and (most := most_beyond // len(passages)):
+                onward = self._next(passage, cell.reach * there[2] / cell.half)
+                onward = sorted(onward, key=lambda p: _remoteness(p, there[1]))[:most]
+                far = self._open(far, onward, cell, there, depth - 1, most - len(onward))
+            moved = _in_cube(maps.apply(passage.exit_to_entry, far), centre, half)
+            parts = carving.outside_tunnel(triangles, entry), carving.inside_tunnel(moved, entry)
+            triangles = _in_cube(np.concatenate(parts), centre, half)
+        return triangles
 
     def _next(self, first: Passage, reach: float) -> list[Passage]:
         """The portals that face an exit from so near that a body could lie in both."""
@@ -280,6 +301,4 @@ class CollisionWorld:
         ]
         if not found:
             return np.empty((0, 3, 3))
-        triangles = np.concatenate(found)
-        gaps = np.maximum(triangles.min(axis=1) - centre, centre - triangles.max(axis=1))
-        return triangles[gaps.max(axis=1) <= half]
+        return _in_cube(np.concatenate(found), centre, half)

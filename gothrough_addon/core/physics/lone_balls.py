@@ -102,24 +102,25 @@ def step(
 
         rise, glide = rise + fall, glide + slide
         touches = is_near & (gap <= slop)
-        if rebound is not None and not (rebound := rebound * touches).any():
-            rebound = None
+        if rebound is not None:
+            if (strikes := is_hard & touches).any():
+                bend, bend_gap = np.where(strikes, went, bend), np.where(strikes, gap, bend_gap)
+                bend_left = np.where(strikes, left, bend_left)
+            if not (rebound := rebound * touches).any():
+                rebound = None
         load = np.maximum(pressed - (rise if rebound is None else rise - rebound), 0.0) * touches
         more = _within(grip - (glide + roll) / (1.0 + _LEVERAGE), friction * load) - grip
         more *= touches
         rise, glide, roll = rise + (load - pressed) * touches, glide + more, roll + _LEVERAGE * more
         speed, rate = np.hypot(np.abs(glide), rise), np.hypot(np.abs(roll), twist)
         if rebound is not None:
-            has_bounced = rebound > 0.0
             allowed = before[0] ** 2 + (np.abs(before[1]) ** 2 + before[2] ** 2) / _LEVERAGE
             allowed = np.maximum(allowed + 2.0 * (lift * up + (slope.conj() * along).real), 0.0)
             actual = speed * speed + rate * rate / _LEVERAGE
-            if (gains := has_bounced & (actual > allowed)).any():
+            if (gains := (rebound > 0.0) & (actual > allowed)).any():
                 share = np.sqrt(np.where(gains, allowed / (actual + 1e-300), 1.0))
                 rise, glide, roll, twist = rise * share, glide * share, roll * share, twist * share
                 speed, rate = speed * share, rate * share
-            bend, bend_gap = np.where(has_bounced, went, bend), np.where(has_bounced, gap, bend_gap)
-            bend_left = np.where(has_bounced, left, bend_left)
 
         kept = np.maximum(1.0 - (ROLLING_RESISTANCE * _LEVERAGE) * load / (rate + 1e-30), 0.0)
         roll, twist = roll * kept, twist * kept

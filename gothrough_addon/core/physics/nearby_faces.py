@@ -79,7 +79,7 @@ class JoinedTables:
     def near(self, centres: Array, reaches: Array) -> "NearbyFaces":
         """What may come within each prop's reach of its centre."""
         limits = np.concatenate((reaches + centres.T, reaches - centres.T))
-        found = (self._boxes <= limits.repeat(self._counts, axis=1)).all(axis=0).nonzero()[0]
+        found = np.flatnonzero((self._boxes <= limits.repeat(self._counts, axis=1)).all(axis=0))
         owners, rows = self._owners[found], self._rows[found]
         heights = np.einsum("ij,ij->i", rows[:, :3], centres[owners]) - rows[:, 3]
         kept = (np.abs(heights) <= reaches[owners]).nonzero()[0]

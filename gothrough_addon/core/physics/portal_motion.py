@@ -23,6 +23,7 @@ class PortalMotion:
         self._origin = after.frame[:3, 3]
         self._shift = self._origin - before.frame[:3, 3]
         self._turn = maps.turn_between(before.frame, after.frame)
+        self._to_end: dict[float, Array] = {}
         self.spin: Array = self._turn / TICK
         #: The farthest that any of it moves.
         self.travel = maps.length(self._shift) + 2.0 * after.radius * maps.length(self._turn)
@@ -33,11 +34,12 @@ class PortalMotion:
 
     def to_end(self, share: float) -> Array:
         """Takes what moves with the opening from a share of the tick to its end."""
-        left = 1.0 - share
-        start = self._origin - self._shift * left
-        return (
-            maps.translation(self._origin) @ maps.turn(self._turn * left) @ maps.translation(-start)
-        )
+        if share not in self._to_end:
+            left = 1.0 - share
+            start = maps.translation(self._shift * left - self._origin)
+            turn = maps.turn(self._turn * left)
+            self._to_end[share] = maps.translation(self._origin) @ turn @ start
+        return self._to_end[share]
 
     def velocity(self, point: Array, share: float) -> Array:
         origin = self._origin - self._shift * (1.0 - share)

@@ -87,9 +87,9 @@ class PropBatch:
         self._poses = maps.array([prop.pose for prop in props])
         self.velocities = maps.array([prop.velocity for prop in props])
         self._spins = maps.array([prop.spin for prop in props])
-        self._gravities = maps.array(
-            [gravity if prop.tilt is None else prop.tilt @ gravity for prop in props]
-        )
+        self._gravities = gravity[None].repeat(len(props), axis=0)
+        for row, tilt in [(i, prop.tilt) for i, prop in enumerate(props) if prop.tilt is not None]:
+            self._gravities[row] = tilt @ gravity
         fixed = maps.array([prop.constants for prop in props]).T
         self._half, (reach, radius, is_ball, self._friction, self._bounce, self._drag) = (
             fixed[:3].T,
@@ -160,6 +160,14 @@ class PropBatch:
         flies[owners[least <= reaches + 2.0 * self._slops[owners] + sag]] = False
         return flies
 
+    def at_portals(self, radii: Array) -> list[int]:
+        """The rows of the props that may have a portal within these radii."""
+        if self.is_open.all():
+            return []
+        near = self._near
+        close = ~near.is_face & (np.abs(near.heights) <= radii[near.owners])
+        return sorted({*near.owners[close].tolist(), *self.is_fast.nonzero()[0].tolist()})
+
     def may_meet(self, a: int, b: int) -> bool:
         """False for two props whose ways are known, as they fly or sleep, and pass each other."""
         flies, awake = self.flies, self.awake
@@ -220,8 +228,8 @@ class PropBatch:
         bends, (shares, still) = self.centres.copy(), np.zeros((2, len(moved)))
         if balls is not None:
             rows, planes = balls
-            state = self.velocities, self._spins, self._gravities, self._still
-            went = lone_balls.step(planes, *(each[rows] for each in state), self._weight)
+            start = self.velocities[rows], self._spins[rows], self._gravities[rows]
+            went = lone_balls.step(planes, *start, self._still[rows], self._weight)
             offsets[rows], turns[rows], shares[rows] = went.offsets, went.turns, went.bend_shares
             velocities[rows], spins[rows], still[rows] = went.velocities, went.spins, went.still
             bends[rows] += went.bends

@@ -108,7 +108,7 @@ def _pairs(
     proxies: list[tuple[int, Array, float]] = []
     # The proxies that are characters at their own places.
     standing: set[int] = set()
-    for row in [*(~batch.is_open).nonzero()[0].tolist(), *range(count, len(bodies))]:
+    for row in [*batch.at_portals(radii), *range(count, len(bodies))]:
         body = bodies[row]
         if row >= count or batch.is_fast[row]:
             speed = moves.step_of(body).limit_speed(body.radius * body.scale * TRAVEL)
@@ -173,7 +173,7 @@ def _step_props(
         prop = props[row]
         facets = local.get(row) if prop.back is None else None
         members[row] = IslandBody(prop, moves.step_of(prop), not prop.is_still, facets)
-        islands.setdefault(leaders.get(row, row), ([], []))[0].append(members[row])
+        islands.setdefault(leaders.setdefault(row, row), ([], []))[0].append(members[row])
     for a, b in links:
         if a in members:
             islands[leaders[a]][1].append((members[a], members[b]))
@@ -196,6 +196,9 @@ def _nearby_triangles(character: CharacterController, body_step: BodyStep) -> Tr
 def _step_character(
     character: CharacterController, body_step: BodyStep, props: list[BodyStep], gravity: Array
 ) -> None:
+    start, is_idle = character.pose, character.is_idle and not props
+    if is_idle and character.rests_in(body_step.world):
+        return
     left = TICK
     while left > 1e-12:
         length = character.radius * character.scale * 0.5
@@ -220,6 +223,8 @@ def _step_character(
         body_step.finish_substep(dt, gravity if character.is_falling else None)
         character.notice_exit(gravity)
         left -= dt
+    if is_idle:
+        character.note_rest(start, body_step.world)
 
 
 def _props_around(
