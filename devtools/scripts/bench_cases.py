@@ -10,6 +10,7 @@ import bpy
 from gothrough import api
 from gothrough.devtools.benchmarking import ENGINE, MODELS
 from gothrough.gothrough_addon.bench import motion, suite, worlds
+from gothrough.gothrough_addon.edit.build import new_material
 from gothrough.gothrough_addon.edit.recipes.model import place
 from gothrough.gothrough_addon.settings import properties
 
@@ -140,11 +141,15 @@ def samples() -> Iterator[tuple[str, Builder]]:
 
 
 def _with_eyes(name: str) -> Case:
-    """Give the scene the twins' cameras, and direct light alone in Cycles."""
+    """Give the scene the twins' cameras, matte surfaces, and direct light alone in Cycles."""
     scene: Any = bpy.context.scene
     for eye, at in EYES.items():
         camera: Any = api.add_renderer(at)
         camera.name, camera.data.clip_end = f"{name} {eye}", 1000.0
+    materials: Any = bpy.data.materials
+    for node in (node for material in materials for node in material.node_tree.nodes):
+        if node.type == "BSDF_PRINCIPLED":
+            node.inputs["Specular IOR Level"].default_value = 0.0
     scene.view_settings.view_transform = "Standard"
     scene.cycles.samples, scene.cycles.max_bounces, scene.cycles.use_denoising = 8, 0, False
     return _here(name, _TWIN_DEPTH)
@@ -154,10 +159,19 @@ def _bays(count: int) -> list[Any]:
     return [place(0, n * worlds.LENGTH) for n in range(count)]
 
 
+def _close(bay: Any) -> None:
+    """Wall up a bay's end, through which the cut hall would see its own other half."""
+    middle = place(0, worlds.LENGTH + 0.05, worlds.HEIGHT / 2)
+    paint = new_material("End", (0.5, 0.5, 0.5))
+    worlds.add_box(bay @ middle, (worlds.WIDTH, 0.1, worlds.HEIGHT), paint)
+
+
 def _hall_twins(glows: bool) -> list[Case]:
     worlds.cluttered_hall(200, glows)
+    _close(worlds.FAR)
     cut = _with_eyes("Cut")
     worlds.box_bays(_bays(2), 100, glows)
+    _close(_bays(2)[1])
     return [cut, _with_eyes("Uncut")]
 
 

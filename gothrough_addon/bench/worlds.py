@@ -26,7 +26,7 @@ _WALLS = (
 )
 _BOX_FACES = ((0, 1, 3, 2), (4, 6, 7, 5), (0, 4, 5, 1), (2, 3, 7, 6), (0, 2, 6, 4), (1, 5, 7, 3))
 #: Where the far half of a cut hall stands.
-_FAR = place(40, 25, 3, 110)
+FAR = place(40, 25, 3, 110)
 
 #: The doorways of CodeParade's floor plan, and their two-way links by the way each end faces.
 _DOORWAYS = {
@@ -82,11 +82,11 @@ def cut_hall() -> None:
         if obj.type == "MESH":
             scene.collection.objects.link(obj.copy())
         if obj.type != "CAMERA":
-            obj.matrix_world = _FAR @ obj.matrix_world
-    _join(_FAR)
+            obj.matrix_world = FAR @ obj.matrix_world
+    _join(FAR)
 
 
-def _box(at: Matrix, size: tuple[float, float, float], material: Material) -> None:
+def add_box(at: Matrix, size: tuple[float, float, float], material: Material) -> None:
     """With a mesh of its own, and with no operator, since each would update the whole scene."""
     corners = list(itertools.product(*((-side / 2, side / 2) for side in size)))
     mesh = bpy.data.meshes.new("Box")
@@ -123,7 +123,7 @@ def box_bays(places: Sequence[Matrix], boxes: int, glows: bool) -> None:
         side = rng.uniform(0.06, 0.16)
         parts.append((at, (side, side, side), rng.choice(paints)))
     for bay, (at, size, paint) in itertools.product(places, parts):
-        _box(bay @ at, size, paint)
+        add_box(bay @ at, size, paint)
     if not glows:
         light: Any = bpy.data.lights.new("Lamp", "POINT")
         light.energy = 200.0
@@ -146,8 +146,8 @@ def bare_corridor() -> Object:
 
 def cluttered_hall(boxes: int, glows: bool = False) -> None:
     """Two bays far apart, joined end to end, which share `boxes` between them."""
-    box_bays([place(), _FAR], boxes // 2, glows)
-    _join(_FAR)
+    box_bays([place(), FAR], boxes // 2, glows)
+    _join(FAR)
 
 
 def crowded_corridor(count: int) -> None:
