@@ -52,7 +52,8 @@ def level(scale_length):
     return player, ball, crate, convert(scale_length)
 
 
-@pytest.mark.parametrize("scale_length", slow_but(SCALES, 0.01))
+@pytest.mark.parametrize("scale_length", SCALES)
+@pytest.mark.slow
 def test_walking_jumping_pushing_and_throwing_agree(scale_length):
     runs = []
     for each in (1.0, scale_length):

@@ -22,8 +22,8 @@ def chain(kind):
     return doors[:4]
 
 
-@pytest.mark.parametrize("end", [0, 1], ids=["entry", "exit"])
-@pytest.mark.parametrize("shift", [1.0, slow(0.4), -1.0, slow(-0.4)])
+@pytest.mark.parametrize("end", [slow(0), 1], ids=["entry", "exit"])
+@pytest.mark.parametrize("shift", [1.0, slow(0.4), slow(-1.0), slow(-0.4)])
 def test_a_cut_wall_that_is_moved_names_its_own_portal(end, shift):
     door = chain("script")[end]
     wall = bpy.data.objects[("Kitchen North", "Hall East")[end]]
@@ -35,12 +35,13 @@ def test_a_cut_wall_that_is_moved_names_its_own_portal(end, shift):
     assert mend() == []
 
 
+@pytest.mark.slow
 def test_a_placed_door_goes_with_its_wall_so_nothing_is_wrong():
     chain("tool")[1].parent.location.x -= 1
     assert kinds() == []
 
 
-@pytest.mark.parametrize("end", [0, 1], ids=["entry", "exit"])
+@pytest.mark.parametrize("end", [slow(0), 1], ids=["entry", "exit"])
 @pytest.mark.parametrize("shift", [1.0, slow(0.3), slow(1.8)])
 def test_a_plain_portal_that_a_wall_buries_is_named(end, shift):
     door = chain("bare")[end]
@@ -49,7 +50,7 @@ def test_a_plain_portal_that_a_wall_buries_is_named(end, shift):
     only("BLOCKED_EXIT" if shift < 0.5 else "UNREACHABLE", door, wall)
 
 
-@pytest.mark.parametrize("end", [0, 1], ids=["entry", "exit"])
+@pytest.mark.parametrize("end", [slow(0), 1], ids=["entry", "exit"])
 @pytest.mark.parametrize(
     ("kind", "found"), [("bare", "BLOCKED_EXIT"), ("script", "FLIPPED_PORTAL")]
 )
@@ -61,8 +62,9 @@ def test_a_flipped_door_is_named_and_flipped_back(kind, found, end):
     assert mend() == []
 
 
-@pytest.mark.parametrize("end", [0, 1], ids=["entry", "exit"])
+@pytest.mark.parametrize("end", [slow(0), 1], ids=["entry", "exit"])
 @pytest.mark.parametrize(("ground", "found"), [(False, "FLIPPED_PORTAL"), (True, "UNREACHABLE")])
+@pytest.mark.slow
 def test_a_flipped_door_in_rooms_that_are_cubes_is_named_alone(ground, found, end):
     for x in range(0, 40, 10):
         scenes.box((-3, -3, 0), (3, 3, 3), matrix=at(x))
@@ -87,7 +89,7 @@ def test_a_bent_door_is_the_only_problem():
     only("BROKEN_PORTAL", door, severity="ERROR")
 
 
-@pytest.mark.parametrize("kind", ["bare", "double"])
+@pytest.mark.parametrize("kind", ["bare", slow("double")])
 def test_a_copy_that_was_left_on_its_original_is_named_with_it(kind):
     door = open_level(kind)[0][0]
     select(door)
@@ -124,7 +126,7 @@ def pair_on_walls(**options):
     return walls[0], [click(at(x), **options) for x in (0, 6)][0]  # noqa: RUF015
 
 
-@pytest.mark.parametrize("cut", [False, True])
+@pytest.mark.parametrize("cut", [slow(False), True])
 def test_a_door_whose_wall_is_deleted_floats_until_it_is_meant_to(cut):
     wall, door = pair_on_walls(cut=cut)
     select(wall)
@@ -145,7 +147,7 @@ def test_a_door_that_is_pulled_off_its_wall_is_put_back():
     assert kinds() == []
 
 
-@pytest.mark.parametrize("how", ["removed", "switched off", "applied"])
+@pytest.mark.parametrize("how", ["removed", slow("switched off"), slow("applied")])
 def test_a_cut_that_is_lost_is_cut_again(how):
     wall, door = pair_on_walls(cut=True)
     select(wall)

@@ -96,6 +96,7 @@ def test_a_doorway_with_a_rim_on_a_wall_is_sound_on_both_sides():
     assert kinds()[0] == "BLOCKED_EXIT"
 
 
+@pytest.mark.slow
 def test_the_real_floor_plan_is_sound_until_a_flat_is_cut_off(floor_plan_path):
     scenes.floor_plan(floor_plan_path)
     assert kinds() == []

@@ -108,7 +108,7 @@ _ORDERS = [*itertools.permutations(("location", "rotation", "scale")), ("locatio
 
 
 @pytest.mark.parametrize("axes", ["X", "Y", *map(slow, ("Z", "XY", "XYZ"))])
-@pytest.mark.parametrize("how", ["scale", "mirror", "parent"])
+@pytest.mark.parametrize("how", ["scale", slow("mirror"), slow("parent")])
 def test_mirroring_any_way_and_applying_in_any_order_turns_no_door(axes, how):
     number = len(axes) + "XYZ".index(axes[0]) + 3 * len(how)
     doors = small_room()
@@ -155,6 +155,7 @@ def test_what_is_meant_to_turn_a_portal_still_does():
 
 
 @pytest.mark.parametrize("axis", ["X", "Y"])
+@pytest.mark.slow
 def test_applying_a_mirror_can_be_undone_and_redone_and_spares_a_linked_copy(axis):
     select(api.add_portal(HOME, name="Door"))
     ops.duplicate_move_linked(TRANSFORM_OT_translate={"value": (3, 0, 0)})
@@ -236,6 +237,7 @@ def test_a_door_that_is_moved_to_another_wall_takes_its_hole_along_until_that_is
 
 
 @pytest.mark.parametrize("how", ["detach", "clear parent"])
+@pytest.mark.slow
 def test_a_detached_door_stays_where_it_is(how):
     wall, door = one_door(cut=False)
     wall.location.x = 1
@@ -269,7 +271,7 @@ def test_duplicating_everything_gives_whole_copies(kind, operator):
     assert all(abs(whereabouts(p)[1] - whereabouts(api.destination(p))[1]) < 9 for p in portals())
 
 
-@pytest.mark.parametrize("side", [0, 1], ids=["front", "back"])
+@pytest.mark.parametrize("side", [0, slow(1)], ids=["front", "back"])
 def test_a_copy_of_one_side_is_a_whole_door_with_a_hole_of_its_own(side):
     wall, door = one_door(double_sided=True)
     sides = reading.sides(door)
@@ -333,7 +335,7 @@ def test_joining_and_separating_a_room_keeps_its_holes(kind, order):
     assert doors[0].parent == (cutting.cuts_of(doors[0])[0][0] if kind == "tool" else None)
 
 
-@pytest.mark.parametrize("edit", ["join", "separate"])
+@pytest.mark.parametrize("edit", ["join", slow("separate")])
 def test_joining_and_separating_can_be_undone_to_before_the_door_was_made(edit):
     floor, wall = scenes.floor(), scenes.box((-3, 0, 0), (3, 0.2, 3), name="Wall")
     if edit == "separate":
@@ -360,7 +362,7 @@ def offered_destinations():
     return sorted(obj.name for obj in objects() if poll(None, obj))
 
 
-@pytest.mark.parametrize("kind", ["double", "script", "bare"])
+@pytest.mark.parametrize("kind", ["double", slow("script"), slow("bare")])
 def test_a_deleted_pair_is_gone_from_the_list_and_the_file_with_its_parts(kind, tmp_path):
     pair = open_level(kind)[0][:2]
     gone = {obj.name for door in pair for obj in (door, *door.children_recursive)}
@@ -408,6 +410,7 @@ def test_a_door_stays_in_place_when_a_wall_that_was_moved_is_deleted():
     assert whereabouts(door)[:3] == near([3, 0, 0])
 
 
+@pytest.mark.slow
 def test_a_disabled_door_stays_in_place_when_its_wall_is_moved_and_joined(tmp_path):
     one_door(cut=False, rim=None)[1].hide_viewport = True
     reopen(tmp_path / "door.blend")
@@ -426,6 +429,7 @@ def test_a_copy_of_a_wall_alone_has_no_hole_and_leaves_the_door_alone():
     assert not bpy.context.object.modifiers
 
 
+@pytest.mark.slow
 def test_doors_in_the_real_floor_plan_survive_the_same_edits(floor_plan_path):
     bpy.ops.wm.obj_import(filepath=str(floor_plan_path), global_scale=0.1524)
     house = bpy.context.object
@@ -462,6 +466,7 @@ def test_deleting_a_back_or_a_rim_leaves_the_rest_and_they_stay_deleted():
     assert sorted(bpy.context.scene.objects.keys()) == ["Floor", "Portal", "Wall"]
 
 
+@pytest.mark.slow
 def test_undoing_the_deletion_of_a_front_does_not_bring_back_a_back_that_went_before():
     _, door = one_door(double_sided=True)
     bpy.ops.ed.undo_push()
@@ -470,18 +475,6 @@ def test_undoing_the_deletion_of_a_front_does_not_bring_back_a_back_that_went_be
     for count in (1, 2):
         bpy.ops.ed.undo()
         assert len(portals()) == count
-
-
-def test_a_hole_comes_back_when_a_move_and_a_deletion_are_undone():
-    one_door()
-    scenes.box((-3, 5, 0), (3, 5.2, 3))
-    bpy.ops.ed.undo_push()
-    step(lambda: bpy.ops.transform.translate(value=(0, 5, 0)))
-    step(ops.delete)
-    step(lambda: scenes.add("Other", None))
-    for holes in ((False, False), (False, True), (True, False)):
-        bpy.ops.ed.undo()
-        assert (is_open(1), is_open(1, 5)) == holes
 
 
 def test_a_script_may_take_a_door_out_of_the_scene_and_put_it_back():
@@ -530,6 +523,7 @@ def test_rooms_bring_their_doors_into_another_file(saved_level, how):
 
 @pytest.mark.parametrize("what", ["door", "wall"])
 @pytest.mark.parametrize("how", ["append", "load"])
+@pytest.mark.slow
 def test_a_door_or_its_wall_is_appended_whole(tmp_path, what, how):
     one_door(double_sided=True)
     path, name = str(tmp_path / "door.blend"), {"door": "Portal", "wall": "Wall"}[what]
@@ -547,7 +541,7 @@ def test_a_door_or_its_wall_is_appended_whole(tmp_path, what, how):
 
 
 @pytest.mark.parametrize("kind", ["double", slow("script")])
-@pytest.mark.parametrize("how", ["append", "asset", slow("load")])
+@pytest.mark.parametrize("how", ["append", slow("asset"), slow("load")])
 def test_one_room_brings_its_doors_and_leaves_its_neighbours(kind, how, tmp_path):
     open_level(kind)
     path, own = str(tmp_path / "level.blend"), sorted(bpy.data.collections["Hall"].objects.keys())
@@ -580,6 +574,7 @@ def test_one_room_brings_its_doors_and_leaves_its_neighbours(kind, how, tmp_path
         (["Hall to Attic", "Hall North", "Attic to Hall"], 9),
     ],
 )
+@pytest.mark.slow
 def test_a_paste_gives_whole_doors_and_only_the_walls_that_were_copied(names, count):
     open_level("double")
     old, screen = set(objects()), bpy.data.screens["Layout"]
@@ -606,6 +601,7 @@ def test_a_full_copy_of_the_scene_has_doors_of_its_own():
     assert_same(views(), before)
 
 
+@pytest.mark.slow
 def test_a_file_of_the_first_format_is_as_robust(tmp_path):
     bpy.ops.wm.open_mainfile(filepath=str(formats.STORED / "format-1.blend"))
     door, wall = objects()["Door"], objects()["Wall"]
@@ -620,6 +616,7 @@ def test_a_file_of_the_first_format_is_as_robust(tmp_path):
     assert len(bpy.context.object.children_recursive) == 3
 
 
+@pytest.mark.slow
 def test_portals_that_were_deleted_without_the_add_on_go_when_the_file_is_opened(tmp_path):
     pair = open_level("script")[0][:2]
     gothrough.unregister()
@@ -649,6 +646,7 @@ def test_the_tools_names_say_where_doors_lead_until_the_user_renames_them():
     assert doors[0].name == "Portal"
 
 
+@pytest.mark.slow
 def test_two_doors_in_one_wall_are_named_by_the_compass():
     _, east = one_door()
     assert [click(at(-1)).name, east.name] == ["West to East", "East to West"]

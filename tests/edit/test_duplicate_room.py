@@ -20,6 +20,7 @@ def doors_of(room):
 
 
 @pytest.mark.parametrize("kind", ["double", slow("script"), slow("bare")])
+@pytest.mark.slow
 def test_a_copy_of_every_room_is_a_level_of_its_own(kind):
     before, count = open_level(kind)[1], len(bpy.data.objects) - 1
     walls = [obj for room in ROOMS for obj in shell(room)]
@@ -32,7 +33,7 @@ def test_a_copy_of_every_room_is_a_level_of_its_own(kind):
     assert lap(at(0, 20)) == LAP
 
 
-@pytest.mark.parametrize("link", ["NONE", "ORIGINAL", "SAME"])
+@pytest.mark.parametrize("link", [slow("NONE"), "ORIGINAL", slow("SAME")])
 def test_the_copy_of_a_collection_has_whole_doors_that_lead_where_they_are_told(link):
     open_level("tool")
     kitchen = bpy.data.collections["Kitchen"]
@@ -79,6 +80,7 @@ def test_a_sector_with_collections_inside_it_is_copied_as_one():
     assert copy.data != crate.data
 
 
+@pytest.mark.slow
 def test_the_button_copies_the_collection_of_one_object_or_else_the_selection():
     open_level("tool")
     for count, names in ((11, ["Hall Crate"]), (4, ["Hall Crate", "Hall East"])):

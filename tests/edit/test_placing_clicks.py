@@ -147,6 +147,7 @@ def test_two_clicks_join_a_cut_hall_with_no_line_of_wrong_pixels(engine):
         assert share(fitted, scenes.MAGENTA) == 0
 
 
+@pytest.mark.slow
 def test_the_doorways_of_the_real_floor_plan_are_fitted_from_wherever_they_are_seen(
     floor_plan_path,
 ):

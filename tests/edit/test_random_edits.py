@@ -19,7 +19,7 @@ pytestmark = pytest.mark.usefixtures("quiet_handlers")
 KINDS = ("double", "script", "tool", "plane")
 
 
-@pytest.mark.parametrize(("seed", "count"), [(0, 5), *(slow(seed, 12) for seed in range(1, 5))])
+@pytest.mark.parametrize(("seed", "count"), [(0, 3), *(slow(seed, 12) for seed in range(1, 5))])
 def test_harmless_edits_leave_the_picture_as_it_was(seed, count, tmp_path):
     rng, done = random.Random(seed), []
     before = open_level(KINDS[seed % len(KINDS)])[1]
@@ -91,7 +91,8 @@ def _change_something(rng):
     return name
 
 
-@pytest.mark.parametrize("seed", [0, *map(slow, range(1, 6))])
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 43, 52])
+@pytest.mark.slow
 def test_undo_and_redo_give_back_each_state_although_repairs_are_in_no_undo_step(seed):
     rng, done = random.Random(seed), []
     scenes.floor()

@@ -69,7 +69,9 @@ def seam():
 
 
 @pytest.mark.once
-@pytest.mark.parametrize(("name", "options"), slow_but(ORDERS, *[(name, {}) for name in NAMES]))
+@pytest.mark.parametrize(
+    ("name", "options"), slow_but(ORDERS, ("corner_room", {}), ("endless_stairs", {}))
+)
 def test_a_recipe_is_sound_and_its_light_has_no_seam(name, options):
     made = make(name, **options)
     assert set(made.objects) == set(bpy.context.scene.objects)

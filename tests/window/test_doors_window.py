@@ -148,3 +148,29 @@ def test_a_door_is_copied_pasted_and_scaled_with_its_wall_by_keys(window):
     keys(window, "ctrl+v")
     assert window.run(COUNTS) == [2, 2, 0]
     assert window.run(width) == 2
+
+
+def test_duplicate_room_is_found_by_search_and_its_redo_panel_links_the_copy(window):
+    run(window, "scenes.floor(3); wall = scenes.box((-3, 0, 0), (3, 0.2, 3), name='Wall')")
+    run(window, "click(at(1), cut=True, rim=scenes.RED)")
+    window.run("""
+        scenes.select(objects["Wall"], objects["Floor"])
+        scenes.look(space.region_3d, at(4, -16, 3))
+        bpy.ops.ed.undo_push()
+    """)
+    keys(window, "F3", *"duplicate", "space", *"room")
+    keys(window, "Return")
+    assert window.run(COUNTS) == [2, 2, 2]
+    window.run("""
+        bpy.context.window_manager.operators[-1].properties.link = "ORIGINAL"
+        bpy.ops.ed.undo_redo()
+    """)
+    keys(window, "F9")
+    window.screenshot("duplicate-room")
+    keys(window, "Escape")
+    assert window.run(COUNTS) == [2, 2, 2]
+    links = "return sorted((p.name, api.destination(p).name) for p in portals())"
+    assert run(window, links) == [
+        ["Room to Wall", "Wall to Room"],
+        ["Wall to Room", "Room to Wall"],
+    ]
