@@ -74,7 +74,7 @@ def _is_portal(block: ID) -> bool:
     return isinstance(block, Object) and properties.is_portal(block)
 
 
-def _belongs(user: ID, block: ID, hosts: Container[ID]) -> bool:
+def _belongs(user: ID, block: ID, hosts: Container[ID | None]) -> bool:
     """Whether something is wanted for its user's sake. A door on one of `hosts` always is."""
     if not (isinstance(user, Object) and isinstance(block, Object) and _is_portal(user)):
         return True
@@ -96,5 +96,5 @@ def remove(keys: Container[int]) -> None:
         if portal.parent in gone and portal not in gone:
             walls.reparent(portal, None)
     meshes = {obj.data for obj in gone if obj.data}
-    bpy.data.batch_remove(gone)
+    bpy.data.batch_remove(list(gone))
     bpy.data.batch_remove([mesh for mesh in meshes if not mesh.users])
