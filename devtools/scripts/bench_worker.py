@@ -48,7 +48,7 @@ class Measurer:
         self._stack.close()
         self._case, self._count, self._rng = case, 0, random.Random(1)
         scene = bpy.context.window_manager.windows[0].scene = bpy.data.scenes[case["scene"]]
-        handlers = bpy.app.handlers
+        handlers: Any = bpy.app.handlers
         for listed in (handlers.depsgraph_update_post, handlers.frame_change_post):
             listed.insert(0, self._handlers[0])
             listed.append(self._handlers[1])
