@@ -258,7 +258,8 @@ class SimulatedObjects:
         shown = [binding for binding in self.bindings.values() if binding.obj is not None]
         frames = {binding.body: binding.body.pose for binding in shown} | self._between
         for body in [b for b in frames if b.space.warp or b.key in self._samples]:
-            frames[body] = self.pose(body.key).in_world
+            sample = self.sample(body.key)
+            frames[body] = maps.placed(sample.pose, sample.space.to_world)
         for key, path in self.paths.items():
             path.show(self.sample(key).start_to_here @ self._folds[key])
         may_lag = may_lag and not (self.timeline or self._carries_portals)

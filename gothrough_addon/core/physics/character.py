@@ -11,6 +11,7 @@ from ..geometry.maps import Array
 from ..geometry.spaces import Space
 from ..portals.opening import Opening
 from ..portals.passage import Passage
+from .body import Body
 from .body_step import BodyStep
 from .triangle_soup import Penetration, TriangleSoup
 from .walking_capsule import SKIN, CharacterSettings, WalkingCapsule
@@ -68,8 +69,8 @@ class CharacterController(WalkingCapsule):
         #: The way back through the portal that has set it tumbling.
         self._tumbling: Passage | None = None
         self._fastest = 1.0
-        #: A pose that a whole tick has left as it was, and the level in which it did.
-        self._rest: tuple[Array, object] | None = None
+        #: A pose that a whole tick has left as it was, with the level and the sleeping props near.
+        self._rest: tuple[Array, object, list[Body]] | None = None
 
     @property
     def to_centre(self) -> Array:
@@ -118,14 +119,17 @@ class CharacterController(WalkingCapsule):
         is_busy = self._tumbling or self._is_raised or self.back or self.velocity.any()
         return self.grounded and not is_busy
 
-    def rests_in(self, world: object) -> bool:
-        """Whether a tick in this level would leave an idle character as it is."""
-        return self._rest is not None and self._rest[0] is self.pose and self._rest[1] is world
+    def rests_in(self, world: object, props: list[Body] | None = None) -> bool:
+        """Whether a tick would leave it as it is, among these sleeping props or else the same."""
+        if self._rest is None or not self.is_idle:
+            return False
+        pose, known, beside = self._rest
+        return pose is self.pose and known is world and props in (None, beside)
 
-    def note_rest(self, start: Array, world: object) -> None:
-        """Call after a tick that began idle at the pose `start`, with no prop near."""
+    def note_rest(self, start: Array, world: object, props: list[Body]) -> None:
+        """Call after a tick that began idle at the pose `start`, with these props asleep near."""
         if self.is_idle and np.abs(self.pose - start).max() < 1e-12:
-            self._rest = self.pose, world
+            self._rest = self.pose, world, props
 
     def turn(self, yaw: float) -> None:
         turn = maps.rotation(maps.IDENTITY[:3, 2], yaw)

@@ -67,9 +67,12 @@ def tick(bodies: Sequence[Body], world: CollisionWorld, gravity: Array) -> TickM
         body_step = moves.steps[character]
         soup = _nearby_triangles(character, body_step)
         character.steer(TICK, character.acting_gravity(gravity), soup, body_step)
-    beside: dict[Body, list[BodyStep]] = {}
-    if props and (characters or min([prop.still for prop in props]) < STILL_SECONDS):
-        beside = _step_props(PropBatch(props, world, gravity), characters, moves, gravity)
+    is_any_awake = min([prop.still for prop in props], default=STILL_SECONDS) < STILL_SECONDS
+    if not is_any_awake and all(character.rests_in(world) for character in characters):
+        return moves
+    beside = (
+        _step_props(PropBatch(props, world, gravity), characters, moves, gravity) if props else {}
+    )
     for character in characters:
         pull = character.acting_gravity(gravity)
         _step_character(character, moves.steps[character], beside.get(character, []), pull)
@@ -196,9 +199,11 @@ def _nearby_triangles(character: CharacterController, body_step: BodyStep) -> Tr
 def _step_character(
     character: CharacterController, body_step: BodyStep, props: list[BodyStep], gravity: Array
 ) -> None:
-    start, is_idle = character.pose, character.is_idle and not props
-    if is_idle and character.rests_in(body_step.world):
+    beside = [other.body for other in props]
+    are_asleep = not any(other.share for other in props)
+    if are_asleep and character.rests_in(body_step.world, beside):
         return
+    start, is_idle = character.pose, are_asleep and character.is_idle
     left = TICK
     while left > 1e-12:
         length = character.radius * character.scale * 0.5
@@ -224,7 +229,7 @@ def _step_character(
         character.notice_exit(gravity)
         left -= dt
     if is_idle:
-        character.note_rest(start, body_step.world)
+        character.note_rest(start, body_step.world, beside)
 
 
 def _props_around(

@@ -12,6 +12,8 @@ from ..geometry.vec3 import Vec3
 from .facets import Facet
 
 _FEW_FACES = 8
+#: Up to this many faces, a loop finds those near a point sooner than arrays do.
+_LISTED_FACES = 64
 #: A triangle whose normal has less than this along the way up is a wall, with no height at a point.
 _UPRIGHT = 0.05
 
@@ -71,12 +73,23 @@ class TriangleSoup:
         corners, planes = np.delete(corners, starts + 1, 0), np.delete(planes, starts + 1, 0)
         return corners, np.hstack((corners.min(axis=1), -corners.max(axis=1))), planes
 
+    @cached_property
+    def _listed_boxes(self) -> list[list[float]]:
+        return self.faces[1].tolist()
+
     def facets(self, centre: Vec3, reach: float) -> list[Facet]:
         """The faces that may come within `reach` of a point."""
         if not len(self.triangles):
             return []
         _, boxes, planes = self.faces
         x, y, z = centre
+        if len(boxes) <= _LISTED_FACES:
+            u, v, w, p, q, r = x + reach, y + reach, z + reach, reach - x, reach - y, reach - z
+            return [
+                self.facet(row)
+                for row, (a, b, c, d, e, f) in enumerate(self._listed_boxes)
+                if a <= u and b <= v and c <= w and d <= p and e <= q and f <= r
+            ]
         close = (boxes - (x, y, z, -x, -y, -z)).max(axis=1) <= reach
         rows = close.nonzero()[0].tolist()
         if len(rows) > _FEW_FACES:

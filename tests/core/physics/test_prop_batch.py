@@ -117,6 +117,21 @@ def test_balls_that_move_together_come_to_rest_and_wake_when_the_floor_goes():
         assert [place(ball).z for ball in balls] == pytest.approx([-0.85] * 6, abs=1e-3)
 
 
+@pytest.mark.parametrize("how", ["deleted", "thrown"])
+def test_a_player_who_stands_still_on_a_crate_falls_when_it_goes(how):
+    floor()
+    cube, player = crate(at(0, 0, 0.4), (0.4,) * 3), api.add_player(at(0, 0, 0.8))
+    with api.simulate() as sim:
+        sim.step(0.6)
+        assert place(player).z == pytest.approx(0.8, abs=2e-3)
+        if how == "deleted":
+            bpy.data.objects.remove(cube)
+        else:
+            sim.set_velocity(cube, (6, 0, 0))
+        sim.step(1)
+        assert place(player).z == pytest.approx(0, abs=1e-3)
+
+
 def test_a_limit_is_reported_even_if_the_prop_sleeps_by_the_end_of_the_step():
     floor()
     cube = crate(at(0, 0, 0.2), bounce=0)
