@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from bpy.types import Depsgraph, Object
@@ -70,8 +70,7 @@ class PortalTable:
         kept = {key: shape for key, shape in self._shapes.items() if key not in touched}
         read = {key: kept.get(key) or _try(roles, key, depsgraph) for key in shown}
         for key, before in (*self.warps.items(), *self.openings.items()):
-            again: Any = read.get(key)
-            if type(again) is type(before) and again.is_like(before):
+            if _is_like(read.get(key), before):
                 read[key] = before
         self._shapes = read
         self.openings = {k: v for k, v in self._shapes.items() if isinstance(v, Opening)}
@@ -204,3 +203,9 @@ def _try(roles: ObjectRoles, key: int, depsgraph: Depsgraph) -> Opening | Warp |
         return read_opening(roles.portals[key], depsgraph, outer)
     except UserError as error:
         return str(error)
+
+
+def _is_like(a: object, b: Opening | Warp) -> bool:
+    if isinstance(b, Warp):
+        return isinstance(a, Warp) and a.is_like(b)
+    return isinstance(a, Opening) and a.is_like(b)

@@ -313,7 +313,8 @@ class SceneGeometry:
     def _material(self, material: bpy.types.Material | None) -> Material:
         key = material.original.session_uid if material else 0
         if key not in self._materials:
-            now, before = read_material(material), self._earlier_materials.get(key)
+            now = read_material(material)
+            before = self._earlier_materials.get(key, now)
             self._materials[key] = before if before == now else now
         return self._materials[key]
 

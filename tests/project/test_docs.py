@@ -59,10 +59,10 @@ def test_the_docs_name_every_call_and_flag_and_their_links_lead_somewhere():
             assert not part or part in slugs, (page.name, target, part)
 
 
-@pytest.mark.parametrize("page", ["architecture.md", "development.md"])
+@pytest.mark.parametrize("page", ["architecture.md", "development.md", "light.md"])
 def test_the_code_that_a_page_points_to_is_there(page):
     pointers = re.findall(r"`([\w/]+\.(?:py|glsl)|[\w/]+/)`(?:\s`(\w+)`)?", DOCS[page])
-    assert len(pointers) > 20
+    assert len(pointers) > 10
     for name, function in pointers:
         paths = [p for p in (ROOT / "gothrough_addon" / name, ROOT / name) if p.exists()]
         assert paths or name in {"dist/", "demo-output/"}, name

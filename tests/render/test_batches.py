@@ -127,7 +127,7 @@ def _hide(obj):
 
 
 def _reshape(obj):
-    obj.data.vertices[1].co.z += 1
+    obj.data.vertices[1].co.z += 2
 
 
 @pytest.mark.parametrize("edit", [_move, _recolour, _turn_to_glass, _reshape, _delete, _hide])
