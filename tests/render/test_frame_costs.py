@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 import scenes
 from gothrough import api
-from gothrough.gothrough_addon.bench import frames, ray_portal, suite, worlds
+from gothrough.gothrough_addon.bench import frames, motion, ray_portal, suite, worlds
+from gothrough.gothrough_addon.core.visibility import narrowing
 from gothrough.gothrough_addon.core.visibility.tree import TreeLimits
 from gothrough.gothrough_addon.play.snapshots import current_snapshot
 from gothrough.gothrough_addon.poses import viewer
@@ -87,6 +88,21 @@ def test_no_cull_changes_a_pixel_in_the_same_projection():
         assert culled.triangles < whole.triangles / 2
         # Lamps are summed in another order, which can change the last bit.
         assert not wrong(a, b, by=1).any()
+
+
+def test_portals_in_rooms_behind_the_walls_are_dropped_together(monkeypatch):
+    scene, _ = motion.level(60, 0)
+    narrowed, windows = [], narrowing.windows
+    monkeypatch.setattr(narrowing, "windows", lambda *a: narrowed.extend(a[2]) or windows(*a))
+    for turn in (0, -20, -50, 170):
+        scene.camera.parent.matrix_world = at(0.3, -1, turn=turn)
+        culled, whole = (frames.prepare((200, 120), 4) for _ in range(2))
+        whole.culls = False
+        a, b = (frame.draw(inputs, None, resources.pool).read() for inputs in (culled, whole))
+        assert not wrong(a, b, by=1).any()
+        assert culled.tree.views <= 5
+        assert wrong(*(frames.picture((200, 120), 1, way) for way in (0, 1)), by=40).sum() <= 12
+    assert len(narrowed) < 60
 
 
 def test_the_cycles_baseline_sees_through_its_portal(tmp_path):

@@ -55,10 +55,14 @@ def horizon(
     walls: SpatialIndex[MeshInstance],
     margin: float,
     portals: Collection[ProjectedPortal],
+    doubted: Collection[ProjectedPortal] = (),
 ) -> float:
-    """A distance beyond which nothing shows within `margin` pixels of a view's window."""
+    """A distance beyond which nothing shows within `margin` pixels of a view's window.
+
+    `portals` are known to show. The `doubted` count only where no wall is nearer.
+    """
     occluders = Occluders(view, walls, 2e-3 * polygons.area(view.window))
-    return occluders.horizon(margin, covers(portals))
+    return occluders.horizon(margin, covers(portals), covers(doubted))
 
 
 def windows(

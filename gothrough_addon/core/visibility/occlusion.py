@@ -136,7 +136,12 @@ class Occluders:
                     break
         return left
 
-    def horizon(self, margin: float, portals: Iterable[tuple[Polygon, Array]]) -> float:
+    def horizon(
+        self,
+        margin: float,
+        portals: Iterable[tuple[Polygon, Array]],
+        doubted: Iterable[tuple[Polygon, Array]] = (),
+    ) -> float:
         """A distance beyond which walls and portals hide everything near the window."""
         view = self._view
         x0, y0, x1, y1 = polygons.bounds(view.window)
@@ -151,6 +156,7 @@ class Occluders:
 
         for outline, own in portals:
             cover(polygons.sides(outline, _OVERLAP), own)
+        spare = [(maps.array(polygons.sides(outline, _OVERLAP)), own) for outline, own in doubted]
         for _ in range(MOST_OCCLUDERS):
             if not left:
                 distance = 1.0 / max(least, 1e-12) if view.lens.perspective else -least
@@ -158,11 +164,17 @@ class Occluders:
             # The largest wall over some uncovered point, of those that are about as near as any.
             point = np.append(np.mean(left[-1], axis=0), 1.0)
             rows = np.flatnonzero((self._regions @ point).min(axis=1) >= 0.0)
-            if not len(rows):
-                break
             near = self._nearness[rows] @ point
-            row = rows[np.argmax(near >= near.max() - 0.3 * abs(near.max()))]
-            cover(self._regions[row].tolist(), self._nearness[row])
+            nearest = near.max(initial=-math.inf)
+            for sides, own in spare:
+                if own @ point >= nearest and (sides @ point).min() >= 0.0:
+                    cover(sides.tolist(), own)
+                    break
+            else:
+                if not len(rows):
+                    break
+                row = rows[np.argmax(near >= nearest - 0.3 * abs(nearest))]
+                cover(self._regions[row].tolist(), self._nearness[row])
         return view.far
 
 

@@ -28,6 +28,12 @@ _MOST_IN_DOUBT = 32
 #: A view that fills this share of the screen is narrowed if a third of its rays are stopped.
 _LARGE = 1.0 / 32.0
 _SHORT_CHAIN = 8
+#: A view with more portals than the first asks how far it sees. The nearest few may stop it too.
+_CROWD, _NEAREST = 8, 4
+#: Portals whose distances differ by less than this share have no wall between them.
+_SAME_WALL = 0.05
+#: The root's portals are asked about at once if it has more, so that no hidden one grows a branch.
+_FEW_FIRST = 4
 
 #: Asked only once a portal is in view, since reading the walls may take time.
 Walls = Callable[[], SpatialIndex[MeshInstance]]
@@ -76,6 +82,8 @@ class VisibilityTree:
         self._views: dict[int, View] = {}
         self._portals: dict[int, ProjectedPortal] = {}
         self._windows: dict[int, Polygon] = {}
+        #: How far those views see for which growing the tree found it out, by row.
+        self.horizons: dict[int, float] = {}
         if len(passages):
             self._grow()
         shut = ~self.rows["open"]
@@ -95,6 +103,12 @@ class VisibilityTree:
         parents, opened = np.zeros(1, np.intp), 1
         while len(parents):
             new = view_rows.children(store, parents, table, self.lens)
+            crowded = np.flatnonzero(np.bincount(new["parent"]) > _CROWD).tolist()
+            if crowded and tested < count:
+                # Only a view that shows is worth a horizon.
+                opened, tested = self._settle(tested, budget), count
+                parents = parents[self.rows["open"][parents] & self.rows["alive"][parents]]
+                continue
             new["open"] = new["depth"] <= limits.depth
             first, count = count, count + len(new)
             if count > len(store):
@@ -102,14 +116,39 @@ class VisibilityTree:
                 store[:first] = before[:first]
             store[first:count] = new
             self.rows = rows = store[:count]
-            parents = new["open"].nonzero()[0] + first
+            for parent in crowded:
+                self._drop_far(parent)
+            parents = (rows["open"][first:] & rows["alive"][first:]).nonzero()[0] + first
             opened += len(parents)
-            in_doubt = count - tested >= _MOST_IN_DOUBT and len(new) > 1
+            most = _FEW_FIRST + 1 if first == 1 else _MOST_IN_DOUBT
+            in_doubt = bool(crowded) or (count - tested >= most and len(new) > 1)
             if self._exact or has_warps or in_doubt or opened > budget or not len(parents):
-                self._cull(tested)
-                opened, tested = self._spend(budget), count
+                opened, tested = self._settle(tested, budget), count
                 parents = (rows["open"] & rows["alive"])[first:].nonzero()[0] + first
         self._keep(self.rows["alive"])
+
+    def _drop_far(self, parent: int) -> None:
+        """Drop all at once the portals in a view that lie beyond its horizon."""
+        if self._walls is None:
+            return
+        rows, view = self.rows, self.view(parent)
+        own = (rows["parent"][1:] == parent).nonzero()[0] + 1
+        axis = view.world_to_eye[2]
+        distances = -(axis @ self.table.rows["corners"][rows["passage"][own]]).max(axis=1)
+        distances -= np.abs(rows["lift"][own]) * np.linalg.norm(axis[:3])
+        if np.ptp(distances) < _SAME_WALL * np.abs(distances).min():
+            return
+        nearest = own[np.argsort(distances, kind="stable")[:_NEAREST]].tolist()
+        walls = self._walls().of(view.space)
+        horizon = narrowing.horizon(view, walls, 0.0, (), [self._portal(row) for row in nearest])
+        rows["alive"][own[distances > horizon]] = False
+        if horizon < view.far:
+            self.horizons[parent] = horizon
+
+    def _settle(self, first: int, budget: int) -> int:
+        """Cull the rows from `first` on, keep to the budget, and give how many views are open."""
+        self._cull(first)
+        return self._spend(budget)
 
     def _cull(self, first: int) -> None:
         """Drop or narrow those of the rows from `first` on that walls or portals hide."""
@@ -124,7 +163,7 @@ class VisibilityTree:
     def _suspects(self, first: int) -> Indices:
         """The open views that rays find hidden, or large and partly hidden; and warps' faces."""
         rows, lens, table = self.rows, self.lens, self.table
-        numbers = rows["open"][first:].nonzero()[0] + first
+        numbers = (rows["open"][first:] & rows["alive"][first:]).nonzero()[0] + first
         # Far down a chain that does not branch, a view costs less than the rays would.
         levels = rows["level"][numbers]
         is_lone = (np.bincount(levels)[levels] == 1) & (levels > _SHORT_CHAIN)
@@ -144,7 +183,7 @@ class VisibilityTree:
         for space in set(parents["space"].tolist()):
             rays = inside & (parents["space"] == space)[:, None]
             if rays.any():
-                others = rows["passage"][first:]
+                others = rows["passage"][first:][rows["alive"][first:]]
                 others = table.rows[np.unique(others[table.entry_space[others] == space])]
                 walls, least = self._walls().of(table.spaces[space]), 0.02 * portals["area"].min()
                 hits = sight_lines.first_hits(starts[rays], ends[rays], walls, least, others)
@@ -209,9 +248,9 @@ class VisibilityTree:
         self.rows = self.rows[wanted]
         self.rows["parent"] = numbers[self.rows["parent"]]
         new = numbers.tolist()
-        self._views, self._portals, self._windows = (  # pyright: ignore[reportAttributeAccessIssue]
+        self._views, self._portals, self._windows, self.horizons = (  # pyright: ignore[reportAttributeAccessIssue]
             {new[row]: value for row, value in known.items() if new[row] >= 0}
-            for known in (self._views, self._portals, self._windows)
+            for known in (self._views, self._portals, self._windows, self.horizons)
         )
 
     def _portals_in(self, parent: int) -> dict[int, ProjectedPortal]:
@@ -319,6 +358,8 @@ class VisibilityTree:
 
     def horizon(self, number: int, margin: float) -> float:
         """A distance beyond which nothing shows within `margin` pixels of a view's window."""
+        if not margin and number in self.horizons:
+            return self.horizons[number]
         view = self.view(number)
         if self._walls is None:
             return view.far

@@ -67,6 +67,17 @@ def frusta(inputs: FrameInput, static: StaticDraws, numbers: Indices, space: Spa
     if not inputs.culls:
         planes[:] = 0.0, 0.0, 0.0, 1.0
         return planes
+
+    def stop(row: int, horizon: float) -> None:
+        plane = maps.array((0.0, 0.0, 1.0, horizon)) @ views["world_to_eye"][row]
+        planes[row, view_rows.FAR] = maps.unit_plane(plane)
+
+    # A root that shows every sector has no walls of its own.
+    if tree.table.spaces[views["space"][0]] != space:
+        return planes
+    for row, number in enumerate(numbers.tolist() if tree.horizons else ()):
+        if number in tree.horizons and views["coarseness"][row] == 1:
+            stop(row, tree.horizons[number])
     lamps = inputs.geometry.lamps
     if len(static.chunks) < _MANY_CHUNKS and static.faces.sum() < _MANY_FACES and len(lamps) < 3:
         return planes
@@ -76,8 +87,7 @@ def frusta(inputs: FrameInput, static: StaticDraws, numbers: Indices, space: Spa
     pixels = (views["high"] - views["low"]).prod(axis=1) / views["coarseness"] ** 2
     burdens = reached @ weights + (pixels > _MANY_PIXELS) * (len(lamps) > 2)
     heavy = np.argsort(-burdens, kind="stable")[: min((burdens >= 1.0).sum(), _MOST_HORIZONS)]
-    # A root that shows every sector has no walls of its own.
-    if not len(heavy) or tree.table.spaces[views["space"][heavy[0]]] != space:
+    if not len(heavy):
         return planes
     axes, boxes = views["world_to_eye"][heavy, 2], static.boxes
     # How far away each chunk begins, and the light of each lamp that a large view may get.
@@ -94,9 +104,9 @@ def frusta(inputs: FrameInput, static: StaticDraws, numbers: Indices, space: Spa
         return planes
     gains = ((starts > tree.reach(numbers[heavy])[:, None]) * savings).sum(axis=1)
     for row in heavy[gains >= _WORTHWHILE].tolist():
-        horizon = tree.horizon(int(numbers[row]), float(margins[row]))
-        plane = maps.array((0.0, 0.0, 1.0, horizon)) @ views["world_to_eye"][row]
-        planes[row, view_rows.FAR] = maps.unit_plane(plane)
+        # Just below a door on the floor no wall stops the sight, so a margin costs dearly.
+        margin = float(margins[row]) if views["coarseness"][row] > 1 else 0.0
+        stop(row, tree.horizon(int(numbers[row]), margin))
     return planes
 
 

@@ -196,11 +196,18 @@ def partition(
 
     sizes = extents.max(axis=1, initial=1e-6)
     widest = 2.0 ** np.ceil(np.log2(_WIDEST * np.percentile(sizes, 90))) if len(sizes) else 1.0
+    ones = np.ones(len(centres))
     for rows in crowds.values():
+        may_merge = shares[rows[0]] == 2 and instances[rows[0]].shape.faces <= _SMALL
         if len(rows) >= _CROWD:
-            parts = _split(np.array(rows), centres, np.ones(len(centres)), _MOST_COPIES, widest)
-            yield from ((InstancedChunk if len(part) > 1 else Chunk, part) for part in parts)
-        elif shares[rows[0]] == 2 and instances[rows[0]].shape.faces <= _SMALL:
+            # Copies are drawn all or none, so those far apart for their size are no crowd.
+            own = min(widest, 2.0 ** np.ceil(np.log2(_WIDEST * sizes[rows].max())))
+            for part in _split(np.array(rows), centres, ones, _MOST_COPIES, own):
+                if may_merge and len(part) < _CROWD // 2:
+                    small += part
+                else:
+                    yield InstancedChunk if len(part) > 1 else Chunk, part
+        elif may_merge:
             small += rows
         else:
             yield from ((Chunk, [row]) for row in rows)
