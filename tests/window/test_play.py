@@ -95,8 +95,13 @@ def test_a_key_is_changed_in_preferences(window, hall):
         area.type = "PREFERENCES"
         bpy.context.preferences.active_section = "ADDONS"
         bpy.context.window_manager.addon_search = "GoThrough"
-        bpy.ops.preferences.addon_expand(module="bl_ext.user_default.gothrough")
+        import addon_utils
+        for module in addon_utils.modules():
+            addon_utils.module_bl_info(module)["show_expanded"] = True
     """)
+    # An earlier test may have scrolled down.
+    window.move(600, 290)
+    window.send("click", "--repeat", 30, "--delay", 5, 4)
     window.screenshot("preferences")
     chosen = "addon.gothrough_addon.settings.preferences.stored()"
     try:
