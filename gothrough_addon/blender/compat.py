@@ -54,7 +54,7 @@ def eevee_ignores_projection() -> bool:
 
 
 def misdraws_clipping_box() -> bool:
-    """Whether an empty Clipping Region shows as a black shape. It does on Vulkan in 4.3."""
+    """Whether a Clipping Region may show as a black shape. On Vulkan in 4.3 it often does."""
     return bpy.app.version < (5, 0) and gpu.platform.backend_type_get() == "VULKAN"
 
 

@@ -79,7 +79,7 @@ def draw(inputs: FrameInput, blender: BlenderView | None, pool: RenderTexturePoo
 def blender_painter(
     inputs: FrameInput, blender: BlenderView, pool: RenderTexturePool, travellers: StandIns
 ) -> SolidPainter | EeveePainter:
-    kind = SolidPainter if blender.is_workbench else EeveePainter
+    kind = SolidPainter if blender.needs_clipping else EeveePainter
     return kind(inputs, pool, resources.forward, blender, travellers)
 
 

@@ -109,7 +109,7 @@ class Viewports:
             read_colour_settings(bpy.context.scene)
         ):
             return False
-        return self._bookmark is not None and (blender.can_clip or not blender.is_workbench)
+        return self._bookmark is not None and (blender.can_clip or not blender.needs_clipping)
 
     def _get_ready(self, blender: BlenderView) -> None:
         self._bookmark = self._bookmark or GPUOffScreen(1, 1)

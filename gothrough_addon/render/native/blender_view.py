@@ -86,12 +86,17 @@ class BlenderView:
         return not self.is_workbench and compat.eevee_ignores_projection()
 
     @property
+    def needs_clipping(self) -> bool:
+        """Whether views are cut by the Clipping Region, and not by cameras that face the portal."""
+        return self.is_workbench and not compat.misdraws_clipping_box()
+
+    @property
     def can_clip(self) -> bool:
         return self.data.use_clip_planes or tuple(self.data.clip_planes[0]) == _MARK
 
     def allow_clipping(self) -> None:
         """This runs an operator, so it cannot be called while drawing."""
-        if self.can_clip:
+        if self.can_clip or compat.misdraws_clipping_box():
             return
         windows = bpy.context.window_manager.windows
         window = next((window for window in windows if window.screen == self.screen), None)
@@ -99,14 +104,7 @@ class BlenderView:
         with bpy.context.temp_override(
             screen=self.screen, area=self.area, region=self.region, **shown
         ):
-            with overridden() as overrides:
-                if misdraws := compat.misdraws_clipping_box():
-                    # So far away, the box's corners are all one number, however they are read.
-                    overrides.set(self.data, view_location=(1e12,) * 3)
-                    self.data.update()
-                bpy.ops.view3d.clip_border(xmin=0, xmax=0, ymin=0, ymax=0)
-            if misdraws:
-                self.data.update()
+            bpy.ops.view3d.clip_border(xmin=0, xmax=0, ymin=0, ymax=0)
         self.data.use_clip_planes = False
         self.data.clip_planes = [_MARK] * 6
 

@@ -1,4 +1,4 @@
-"""The painter for Material Preview and EEVEE.
+"""The painter for Material Preview and EEVEE, and for Solid where its clipping is faulty.
 
 EEVEE has no clipping planes, and with an oblique near plane it loses shadows and culls walls
 that are in sight. So each view is drawn by an ordinary camera that faces the portal squarely and
