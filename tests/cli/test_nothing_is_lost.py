@@ -17,6 +17,7 @@ import scenes
 from bpy.app import handlers
 from faults import contents, file_limit, listening, our_bug
 from gothrough import api
+from gothrough.gothrough_addon import files
 from gothrough.gothrough_addon.blender.registry import Hooks
 from gothrough.gothrough_addon.output import pictures
 from gothrough.gothrough_addon.output.cycles import planning
@@ -52,6 +53,22 @@ def refused(done):
     return line
 
 
+def short_of_room(command, arguments, folder, limit):
+    """Run with a limit worked out from the old output's size. Gives the folder as it was, too.
+
+    A compressed file's size varies from run to run, so it may fit. Then it is the old one.
+    """
+    name = arguments.split()[-1]
+    for _ in range(8):
+        before = left(folder)
+        with file_limit(limit(len(before[name]))):
+            done = command(*arguments.split())
+        if done.returncode:
+            break
+        files.require_whole(folder / name, Path(name).suffix)
+    return done, before
+
+
 @pytest.mark.parametrize(
     "arguments",
     [
@@ -65,24 +82,21 @@ def refused(done):
 )
 def test_a_short_write_keeps_the_old_file(command, level, tmp_path, arguments):
     assert command(*arguments.split()).returncode == 0
-    before, name = left(tmp_path), arguments.split()[-1]
-    size = len(before[name])
+    name = arguments.split()[-1]
     # The end of a file is often written only as it is closed, when nobody looks for errors.
-    for limit in (size // 3, size - 40):
-        with file_limit(limit):
-            line = refused(command(*arguments.split()))
+    for limit in (lambda size: size // 3, lambda size: size - 40):
+        done, before = short_of_room(command, arguments, tmp_path, limit)
+        line = refused(done)
         assert re.search(f'{name}": (it is larger than|only a part|.*is there room)', line)
         assert left(tmp_path) == before
 
 
 def test_a_video_that_is_cut_short_keeps_the_old_one_and_its_frames(command, level, tmp_path):
     command(*VIDEO.split())
-    old = (tmp_path / "out.mp4").read_bytes()
-    with file_limit(len(old) - 40):
-        done = command(*VIDEO.split())
+    done, before = short_of_room(command, VIDEO, tmp_path, lambda size: size - 40)
     assert done.returncode == 2
     assert "larger than a file may be here. 2 of 2 frames are kept" in done.stderr
-    assert (tmp_path / "out.mp4").read_bytes() == old
+    assert (tmp_path / "out.mp4").read_bytes() == before["out.mp4"]
     assert json.loads(command(*VIDEO.split(), "--json").stdout)["resumed"] == 2
     assert set(left(tmp_path)) == {"level.blend", "out.mp4"}
 

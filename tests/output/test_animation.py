@@ -9,6 +9,7 @@ import pytest
 import scenes
 from faults import file_limit, our_bug
 from gothrough import api
+from gothrough.gothrough_addon.output import media
 from gothrough.gothrough_addon.output.animation import numbered
 from gothrough.gothrough_addon.output.cycles import planning
 from gothrough.gothrough_addon.render import resources, still
@@ -132,7 +133,18 @@ def test_other_formats_are_graded_once(scene, tmp_path, suffix):
 
 
 @pytest.mark.parametrize("name", ["a.png", "a.mp4"])
-def test_an_interrupted_run_goes_on_where_it_stopped(scene, tmp_path, name):
+def test_an_interrupted_run_goes_on_where_it_stopped(scene, tmp_path, name, monkeypatch):
+    # H.264's bytes may differ between two runs, so a video is known by the frames that went in.
+    encode, encoded = media.write_video, {}
+
+    def write_video(path, pictures, size):
+        encoded[path] = [picture.read_bytes() for picture in pictures]
+        encode(path, pictures, size)
+
+    def frames(paths):
+        return [frame for path in paths for frame in encoded.get(path) or [path.read_bytes()]]
+
+    monkeypatch.setattr(media, "write_video", write_video)
     whole = api.render_animation(tmp_path / "whole" / name)
     with pytest.raises(Stop):
         api.render_animation(tmp_path / "parts" / name, progress=stop_after(4))
@@ -141,7 +153,8 @@ def test_an_interrupted_run_goes_on_where_it_stopped(scene, tmp_path, name):
     parts = api.render_animation(tmp_path / "parts" / name, resume=True, progress=told.append)
     assert [now.done for now in told] == [5, 6]
     assert names(tmp_path / "parts") == names(tmp_path / "whole")
-    assert [path.read_bytes() for path in parts] == [path.read_bytes() for path in whole]
+    assert len(frames(whole)) == 6
+    assert frames(parts) == frames(whole)
 
 
 @pytest.mark.parametrize("change", ["size", "missing", "no resume", "finished"])
