@@ -2,6 +2,7 @@
 
 from ..gothrough_addon.blender.registry import Registry
 from . import (
+    abilities,
     add_menu,
     baking,
     cycles,
@@ -41,5 +42,6 @@ _registry = Registry(
     study_participant,
     study_researcher,
     doctor,
+    abilities,
 )
 register, unregister = _registry.register, _registry.unregister

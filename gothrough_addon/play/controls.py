@@ -13,6 +13,7 @@ from ..poses import viewer
 from ..poses.snapshot import Pose, Snapshot
 from ..poses.viewer import Viewer
 from ..sync.level import Level
+from .abilities import REFUSALS, Abilities
 from .player_tools import PlayerTools, Refusal
 from .portal_gun import Shot
 from .simulated_objects import SimulatedObjects
@@ -27,7 +28,7 @@ class Controls(ABC):
     def __init__(self, simulated: SimulatedObjects) -> None:
         self._simulated = simulated
         self._tools = PlayerTools(simulated)
-        #: Why the last of `shoot`, `spray` and `grab` did nothing, if it did nothing.
+        #: Why the last use of `shoot`, `spray`, `grab` or `flying` did nothing, if it did nothing.
         self.refusal: str | None = None
         self.third_person = False
 
@@ -41,16 +42,22 @@ class Controls(ABC):
         self._tools.show(level)
 
     @property
+    def abilities(self) -> Abilities:
+        """What the player may do. Its members may be set at any time."""
+        return self._simulated.abilities
+
+    @property
     def floating(self) -> bool:
         return self._simulated.character.floating and not self.flying
 
     @property
     def flying(self) -> bool:
-        return self._simulated.character.flying
+        return bool(self._simulated.character.flying and self.abilities.fly)
 
     @flying.setter
     def flying(self, on: bool) -> None:
-        self._simulated.character.flying = bool(on)
+        self._simulated.character.flying = bool(on and self.abilities.fly)
+        self.refusal = REFUSALS["fly"] if on and not self.abilities.fly else None
 
     @property
     def laser(self) -> bool:
@@ -94,6 +101,7 @@ class Controls(ABC):
         jump: bool = False,
         pace: float = 1.0,
         rise: float = 0.0,
+        crouch: bool = False,
     ) -> None:
         """Set the player's held input. `pace` multiplies the speed; `rise` is for flying."""
         self._simulated.character.control = CharacterInput(
@@ -102,6 +110,7 @@ class Controls(ABC):
             bool(jump),
             arguments.number("pace", pace, 0.0, 100.0),
             arguments.number("rise", rise, -1.0, 1.0),
+            bool(crouch),
         )
 
     def turn(self, yaw: float, pitch: float = 0.0) -> None:
@@ -149,6 +158,7 @@ class Controls(ABC):
         """Let go of the held prop, with this speed along the line of sight."""
         speed = arguments.number("speed", speed, 0.0, FASTEST)
         character, head = self._simulated.character, self._simulated.need_player()[1]
+        self._simulated.obey_abilities()
         self._simulated.let_go(
             head.eye_to_world(character.pose)[:3, 2] * (-speed * character.scale)
         )

@@ -52,7 +52,7 @@ class ObjectWriter:
             binding, head = self._player
             if binding.body.key in objects and head.camera == binding.obj:
                 row = [*objects].index(binding.body.key)
-                targets[row] = targets[row] @ head.look
+                targets[row] = targets[row] @ head.look(binding.rest)
         # Compared as Blender keeps them, in float32.
         places = dict(zip(objects, _rounded(targets), strict=True))
         matrices, placed = dict(zip(objects, targets, strict=True)), dict(places)
@@ -65,7 +65,8 @@ class ObjectWriter:
             key = binding.body.key
             is_rigid = key in matrices and carried.follows_parent(camera)
             if is_rigid and parent and carried.anchor_of(parent, key) == binding.obj:
-                matrices[camera.session_uid] = frames[binding.body] @ self._camera_rest @ head.look
+                on_body = self._camera_rest @ head.look(self._camera_rest)
+                matrices[camera.session_uid] = frames[binding.body] @ on_body
                 placed[camera.session_uid] = _rounded(matrices[camera.session_uid])[0]
         self.moves, self._placed = self.moves + (placed != self._placed), placed
         started = time.perf_counter()
@@ -93,7 +94,7 @@ class ObjectWriter:
 
     def _move(self, level: Level, known: Matrices, objects: list[Object], targets: Array) -> None:
         camera = self._own_camera()
-        look = self._player[1].look if self._player and camera else self._look
+        look = self._player[1].look(self._camera_rest) if self._player and camera else self._look
         tilts = not np.array_equal(look, self._look)
         if not (objects or tilts):
             level.refresh()

@@ -19,6 +19,7 @@ from ..errors import UserError
 from ..poses import ray_targets, viewer
 from ..poses.snapshot import Pose, Snapshot
 from ..sync.level import Level
+from .abilities import REFUSALS
 from .effects import Effect
 from .portal_gun import ENDS, PortalGun
 from .simulated_objects import SimulatedObjects
@@ -99,6 +100,8 @@ class PlayerTools:
     def shoot(self, snapshot: Snapshot, end: str) -> Object:
         if end not in ENDS:
             raise UserError(f"end must be one of {', '.join(ENDS)}, not {end!r}")
+        if not self._simulated.abilities.portal_gun:
+            raise Refusal(REFUSALS["portal_gun"])
         found, eye, _ = self._aim(snapshot, _RANGE)
         level, hit = snapshot.level, found.hit
         if hit is None:
@@ -150,6 +153,8 @@ class PlayerTools:
 
     def grab(self, snapshot: Snapshot) -> Object:
         simulated, character = self._simulated, self._simulated.character
+        if not simulated.abilities.carry:
+            raise Refusal(REFUSALS["carry"])
         found, _, passed = self._aim(
             snapshot, grip.REACH, Pose(character.pose, character.back, character.space)
         )

@@ -28,6 +28,7 @@ from ..sync.bodies import Binding, Head
 from ..sync.level import Level
 from ..sync.scene_geometry import NO_MATRICES
 from . import animated_crossings, timeline
+from .abilities import Abilities
 from .object_writer import ObjectWriter
 from .timeline import Timeline
 
@@ -86,7 +87,8 @@ class SimulatedObjects:
             b.body: Follower() for b in others if isinstance(b.body, CharacterController)
         }
         self.grip: Grip | None = None
-        self.share, self._ticks = 1.0, 0
+        self.abilities = Abilities.of(scene)
+        self._share, self._ticks = 1.0, 0
         self._samples: dict[int, BodyState] = {}
         #: The poses of the props that were moved together, if shown before the tick's end.
         self._between: dict[Body, Array] = {}
@@ -115,6 +117,16 @@ class SimulatedObjects:
         body = self.need_player()[0].body
         assert isinstance(body, CharacterController)
         return body
+
+    @property
+    def share(self) -> float:
+        return self._share
+
+    @share.setter
+    def share(self, share: float) -> None:
+        self._share = share
+        if self.player is not None and self.has_player:
+            self.player[1].follow(self.character, share)
 
     @property
     def time(self) -> float:
@@ -147,8 +159,16 @@ class SimulatedObjects:
             self.moves.steps[path.body] = path.advance(world)
         self.share = 0.0
 
+    def obey_abilities(self) -> None:
+        """End what the player may no longer do."""
+        character, abilities = self.character, self.abilities
+        character.flying, character.may_jump = character.flying and abilities.fly, abilities.jump
+        if not abilities.carry:
+            self.let_go()
+
     def _lead(self, world: CollisionWorld, gravity: Array) -> None:
         character, head = self.character, self.need_player()[1]
+        self.obey_abilities()
         kill_plane.hold_up(character, world, gravity)
         character.pitch = head.pitch
         if self.grip and not self.grip.pull(world, head.eye_to_world(character.pose)):

@@ -28,7 +28,7 @@ ACTIONS = {
     "laser": ("L", "Laser"),
     "spray": ("G", "Spray"),
     "fly": ("F", "Fly"),
-    "descend": ("C", "Fly down"),
+    "descend": ("C", "Crouch, or fly down"),
     "third_person": ("T", "Third person"),
     "respawn": ("R", "Start again"),
     "help": ("H", "Show or hide these keys"),

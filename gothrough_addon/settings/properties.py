@@ -20,6 +20,7 @@ from bpy.types import Collection, Context, Image, Object, PropertyGroup, Scene
 
 from ..blender.registry import Hooks
 from ..core.visibility.tree import MAX_DEPTH
+from .ability_settings import AbilitySettings
 from .cycles_settings import CyclesSettings
 from .door_state import DoorState, WallRecord
 from .light_settings import LightSettings
@@ -318,6 +319,7 @@ class SceneSettings(PropertyGroup):
             ("VIEWPORT", "Viewport", "The viewport's current shading, which is slower", 1),
         ),
     )
+    abilities: PointerProperty(type=AbilitySettings)
     light: PointerProperty(type=LightSettings)
     overlays: PointerProperty(type=OverlaySettings)
     cycles: PointerProperty(type=CyclesSettings)
@@ -449,6 +451,7 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
         WarpSettings,
         CollectionSettings,
         ObjectSettings,
+        AbilitySettings,
         LightSettings,
         OverlaySettings,
         CyclesSettings,

@@ -52,6 +52,8 @@ class Head:
         self._rest = eye_to_body
         self._rest_pitch = math.asin(min(max(-float(eye_to_body[2, 2]), -1.0), 1.0))
         self._pitch = 0.0
+        #: How far crouching has lowered the eye, in the body's frame.
+        self._drop = 0.0
 
     @property
     def pitch(self) -> float:
@@ -68,13 +70,24 @@ class Head:
             total = self._rest_pitch + self._pitch + pitch
             self._pitch = min(max(total, -_STEEPEST_LOOK), _STEEPEST_LOOK) - self._rest_pitch
 
-    @property
-    def look(self) -> Array:
-        """How the eye has turned in its own frame since the start."""
-        return maps.rotation(_X, self._pitch)
+    def follow(self, character: CharacterController, share: float) -> None:
+        """Sink with a crouching body. An eye that is below its head sinks less."""
+        self._drop = character.stoop(share)
+        if self._drop:
+            level = float(self._rest[2, 3] - character.local_feet[2]) / character.standing_height
+            self._drop *= min(max(level * HEIGHT / EYE_HEIGHT, 0.0), 1.0)
+
+    def look(self, eye_to_body: Array) -> Array:
+        """How the eye has turned and sunk since the start, in its camera's frame, of any scale."""
+        moved = maps.rotation(_X, self._pitch)
+        if self._drop:
+            axes = eye_to_body[:3, :3]
+            sunk = axes[2] * -self._drop / np.maximum((axes * axes).sum(axis=0), 1e-30)
+            return maps.translation(sunk) @ moved
+        return moved
 
     def eye_to_world(self, pose: Array) -> Array:
-        return maps.without_scale(pose @ self._rest @ self.look)
+        return maps.without_scale(pose @ self._rest @ self.look(self._rest))
 
 
 def bind_all(

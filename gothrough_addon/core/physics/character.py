@@ -33,6 +33,8 @@ _NEARLY_UPRIGHT = 0.94
 _FLOOR_LIKE = 0.7
 #: Who comes up out of a floor portal slower than this, in metres a second, comes to rest in it.
 _SLOWEST_SWING = 0.6
+#: A crouching character's shares of its height and its speed, and the seconds to get down or up.
+CROUCHED_HEIGHT, _CROUCHED_SPEED, _CROUCH_SECONDS = 5.0 / 9.0, 0.5, 0.25
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,7 @@ class CharacterInput:
     jump: bool = False
     pace: float = 1.0
     rise: float = 0.0
+    crouch: bool = False
 
 
 class CharacterController(WalkingCapsule):
@@ -61,6 +64,9 @@ class CharacterController(WalkingCapsule):
         #: Free of gravity, and going where the eye looks, `pitch` above level.
         self.flying = False
         self.pitch = 0.0
+        self.may_jump = True
+        #: How far it has got with crouching, from 0 to 1, and its height when the tick began.
+        self._crouch, self._last_height = 0.0, self.height
         self._settled = self._crossed = self._is_righting = False
         #: Whether it has come up out of a floor feet first, and has not begun to turn upright.
         self._is_inverted = False
@@ -117,7 +123,26 @@ class CharacterController(WalkingCapsule):
     def is_idle(self) -> bool:
         """Whether it stands on the ground, and is going nowhere."""
         is_busy = self._tumbling or self._is_raised or self.back or self.velocity.any()
-        return self.grounded and not is_busy
+        return self.grounded and not (is_busy or self.changes_posture)
+
+    @property
+    def changes_posture(self) -> bool:
+        """Whether it has yet to crouch or to stand up, as its input asks."""
+        return self._crouch != (self.control.crouch and not self.flying)
+
+    def change_posture(self, dt: float, soups: Sequence[TriangleSoup]) -> None:
+        """Go on crouching, or on standing up if nothing among these triangles is overhead."""
+        if self.control.crouch and not self.flying:
+            self._crouch = min(self._crouch + dt / _CROUCH_SECONDS, 1.0)
+        elif self._has_headroom(soups):
+            self._crouch = max(self._crouch - dt / _CROUCH_SECONDS, 0.0)
+        full, eased = self.standing_height, self._crouch**2 * (3.0 - 2.0 * self._crouch)
+        lowest = max(CROUCHED_HEIGHT * full, self.step + 2.0 * self.radius)
+        self._set_height(full + (lowest - full) * eased)
+
+    def stoop(self, share: float) -> float:
+        """How far crouching has lowered its top after a share of the tick, in its own frame."""
+        return self.standing_height - self._last_height - (self.height - self._last_height) * share
 
     def rests_in(self, world: object, props: list[Body] | None = None) -> bool:
         """Whether a tick would leave it as it is, among these sleeping props or else the same."""
@@ -146,7 +171,7 @@ class CharacterController(WalkingCapsule):
 
     def steer(self, dt: float, gravity: Array, soup: TriangleSoup, body_step: BodyStep) -> None:
         """Change the velocity by the character's own will, once a tick."""
-        up = self.up(gravity)
+        up, self._last_height = self.up(gravity), self.height
         if not self._settled:
             feet, slack = self.feet, 1e-3 * self.scale
             level = math.cos(self.settings.steepest)
@@ -181,7 +206,7 @@ class CharacterController(WalkingCapsule):
             pushed = level + way * min(max(lacking, 0.0), _AIR_CONTROL * speed * dt)
             most = max(maps.length(level), maps.length(wish))
             level = pushed * min(1.0, most / max(maps.length(pushed), 1e-12))
-        if self.grounded and self.control.jump and gravity.any():
+        if self.grounded and self.control.jump and self.may_jump and gravity.any():
             rise = math.sqrt(2.0 * maps.length(gravity) * self.settings.jump_height * self.scale)
         if rise > 1e-3 * speed:
             self.grounded = False
@@ -199,9 +224,8 @@ class CharacterController(WalkingCapsule):
         forward = maps.unit(maps.turn(self._to_upright(up))[:3, :3] @ self.pose[:3, 1])
         control = self.control
         wish = forward * control.forward + maps.cross(forward, up) * control.right
-        return wish * (
-            self.settings.speed * control.pace * self.scale / max(maps.length(wish), 1.0)
-        )
+        pace = control.pace * (1.0 + (_CROUCHED_SPEED - 1.0) * self._crouch)
+        return wish * (self.settings.speed * pace * self.scale / max(maps.length(wish), 1.0))
 
     def _to_upright(self, up: Array) -> Array:
         """The shortest turn that would right the body. Upside down, a roll keeps the heading."""

@@ -219,12 +219,11 @@ def _step_character(
             and body_step.world.are_far(character.space, character.centre, reach)
         ):
             dt = left
-        character.move(
-            dt,
-            gravity,
-            _props_around(character, body_step, props, speed * dt),
-            [*body_step.rims(length), soup],
-        )
+        around = _props_around(character, body_step, props, speed * dt)
+        level = [*body_step.rims(length), soup]
+        character.move(dt, gravity, around, level)
+        if character.changes_posture:
+            character.change_posture(dt, [around, *level] if around else level)
         body_step.finish_substep(dt, gravity if character.is_falling else None)
         character.notice_exit(gravity)
         left -= dt

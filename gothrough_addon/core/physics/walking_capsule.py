@@ -62,8 +62,23 @@ class WalkingCapsule(Body):
         self.grounded = False
         #: Whether the feet are above the ground, on their way down or with the capsule on an edge.
         self._is_raised = False
-        heights = np.linspace(self.step + radius, height - radius, _SPHERES)
-        self._spheres = self.local_feet + heights[:, None] * (0.0, 0.0, 1.0)
+        self.standing_height: float = height
+        self._spheres = self._spheres_at(height)
+
+    def _spheres_at(self, height: float) -> Array:
+        heights = np.linspace(self.step + self.radius, height - self.radius, _SPHERES)
+        return self.local_feet + heights[:, None] * (0.0, 0.0, 1.0)
+
+    def _set_height(self, height: float) -> None:
+        """The feet stay where they are."""
+        self.height, self._spheres = height, self._spheres_at(height)
+        self.local_centre = self.local_feet + maps.array((0.0, 0.0, height / 2.0))
+
+    def _has_headroom(self, soups: Sequence[TriangleSoup]) -> bool:
+        """Whether it could stand at its full height. A wall that it only touches is no matter."""
+        head = np.linspace(self._spheres[-1], self._spheres_at(self.standing_height)[-1], _SPHERES)
+        spheres, radius = maps.apply(self.pose, head[1:]), 0.98 * self.radius * self.scale
+        return not any(soup.deepest(spheres, radius) for soup in soups)
 
     @property
     def feet(self) -> Array:

@@ -1,11 +1,31 @@
 """What a key press does to the simulation."""
 
+from ...play.abilities import REFUSALS, Abilities
 from ...play.simulation import Simulation
+
+#: The ability that each action needs.
+_NEEDS = dict.fromkeys(("blue", "orange", "clear"), "portal_gun") | {
+    "throw": "carry",
+    "fly": "fly",
+}
+
+
+def is_allowed(action: str, abilities: Abilities) -> bool:
+    """Whether an action's key can do anything."""
+    if action == "jump":
+        return abilities.jump or abilities.fly
+    if action == "grab":
+        return abilities.carry
+    return action not in _NEEDS or getattr(abilities, _NEEDS[action])
 
 
 def act(simulation: Simulation, action: str) -> str | None:
     """Returns a few words for the player, if the picture alone would not explain it."""
+    if action in _NEEDS and not is_allowed(action, simulation.abilities):
+        return REFUSALS[_NEEDS[action]]
     match action:
+        case "jump" if not (simulation.abilities.jump or simulation.flying):
+            return REFUSALS["jump"]
         case "blue" | "orange":
             simulation.shoot(action.upper())
             return simulation.refusal

@@ -4,8 +4,10 @@ import math
 
 from bpy.types import Context, Event
 
+from ...play.abilities import Abilities
 from ...settings import preferences
 from ...settings.preferences import ACTIONS, MOVES, key_name
+from .actions import is_allowed
 
 _FROM_WALK = {
     "FORWARD": "forward",
@@ -54,10 +56,15 @@ class PlayKeys:
     def hint(self) -> str:
         return f"{self._walk()}: walk    Mouse: look    {self.name('help')}: all keys    Esc: stop"
 
-    def table(self) -> list[tuple[str, str]]:
-        """Each key with what it does."""
+    def table(self, abilities: Abilities) -> list[tuple[str, str]]:
+        """Each key that the player may use, with what it does."""
         others = {name: MOVES[name] for name in ("jump", "fast", "slow")} | ACTIONS
-        rows = [(self.name(action), label) for action, (_, label) in others.items()]
+        labels = {action: label for action, (_, label) in others.items()}
+        if not abilities.fly:
+            labels |= {"jump": "Jump", "descend": "Crouch"}
+        elif not abilities.jump:
+            labels["jump"] = "Fly up"
+        rows = [(self.name(a), label) for a, label in labels.items() if is_allowed(a, abilities)]
         return [(self._walk(), "Walk"), ("Mouse", "Look"), *rows, ("Esc", "Stop")]
 
     def note(self, event: Event) -> str | None:
@@ -79,8 +86,8 @@ class PlayKeys:
         """A key tapped since `used` counts, however briefly."""
         return any(self._actions[key] == action for key in self._held | self._tapped)
 
-    def control(self) -> tuple[float, float, bool, float, float]:
-        """Forward, right, jump, pace and rise."""
+    def control(self) -> tuple[float, float, bool, float, float, bool]:
+        """Forward, right, jump, pace, rise and crouch."""
         on = self.is_on
         return (
             float(on("forward") - on("backward")),
@@ -88,6 +95,7 @@ class PlayKeys:
             on("jump"),
             self._boost ** (on("fast") - on("slow")),
             -float(on("descend")),
+            on("descend"),
         )
 
     def used(self) -> None:

@@ -106,7 +106,7 @@ class PlaySession(PlayView):
         if self._keys.is_held("spray") and now > self._sprayed_at + _SPRAY_SECONDS:
             self._sprayed_at = now
             self._say(act(simulation, "spray"))
-        words = self._lines(), self.notice, self.shows_keys
+        words = self._lines(), self.notice, self.shows_keys and repr(simulation.abilities)
         snapshot = current_snapshot()
         if (
             self.picture.update(snapshot, simulation.viewer(), simulation.camera, watch)
@@ -148,7 +148,7 @@ class PlaySession(PlayView):
         if self.notice:
             hud.notice(self.notice)
         if self.shows_keys:
-            hud.keys(self._keys.table())
+            hud.keys(self._keys.table(self.simulation.abilities))
 
 
 def _start(blender: BlenderView, context: Context) -> Simulation:
