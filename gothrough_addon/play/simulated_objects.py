@@ -29,6 +29,7 @@ from ..sync.level import Level
 from ..sync.scene_geometry import NO_MATRICES
 from . import animated_crossings, timeline
 from .abilities import Abilities
+from .level_objects import LevelObjects
 from .object_writer import ObjectWriter
 from .timeline import Timeline
 
@@ -67,10 +68,7 @@ class SimulatedObjects:
         self.timeline = Timeline(scene) if timeline.is_animated(level.roles) else None
         if self.timeline:
             timeline.keep_unkeyed(overrides, scene, level.roles)
-        self._carries_portals = any(
-            level.roles.carriers.get(level.roles.holder_key(k)) in self.bindings
-            for k in (*level.roles.portals, *level.roles.warps)
-        )
+        self._carries_portals = self._has_carried_portals(level)
         for binding in everyone:
             body = binding.body
             sector = (
@@ -87,6 +85,7 @@ class SimulatedObjects:
             b.body: Follower() for b in others if isinstance(b.body, CharacterController)
         }
         self.grip: Grip | None = None
+        self.level_objects = LevelObjects(level.roles)
         self.abilities = Abilities.of(scene)
         self._share, self._ticks = 1.0, 0
         self._samples: dict[int, BodyState] = {}
@@ -139,8 +138,9 @@ class SimulatedObjects:
         self._ticks += 1
         if self.timeline:
             self.timeline.show(self._ticks * TICK)
-        world, gravity = self._read_level(level.refresh()), self.gravity
-        everyone = [binding.body for binding in self.bindings.values()]
+        self.level_objects.tick(level.roles)
+        everyone = self._present_bodies(level.refresh())
+        world, gravity = self._read_level(level), self.gravity
         if not np.array_equal(gravity, self._gravity):
             self._gravity = gravity
             self._wake_all()
@@ -159,6 +159,39 @@ class SimulatedObjects:
             self.moves.steps[path.body] = path.advance(world)
         self.share = 0.0
 
+    def _present_bodies(self, level: Level) -> list[Body]:
+        """The bodies that take part in a tick: all but those that the run has hidden."""
+        objects = self.level_objects
+        for key in sorted(objects.revealed - self.bindings.keys()) if objects.revealed else ():
+            if binding := bodies.bind_late(level, key):
+                self._admit(level, binding)
+        objects.revealed.clear()
+        everyone = [binding.body for binding in self.bindings.values()]
+        if objects.hidden:
+            player = self.player and self.player[0].body
+            everyone = [b for b in everyone if b is player or b.key not in objects.hidden]
+            if self.grip and self.grip.prop.key in objects.hidden:
+                self.let_go()
+        return everyone
+
+    def _admit(self, level: Level, binding: Binding) -> None:
+        body = binding.body
+        assert binding.obj is not None
+        self.level_objects.keep_transform(binding.obj)
+        self.bindings[body.key] = binding
+        body.space = Space(level.roles.sector_of(body.key))
+        body.relocate(level.portals.passages)
+        self._kill_plane.add(body)
+        self._carries_portals = self._has_carried_portals(level)
+        if isinstance(body, CharacterController):
+            self._followers[body] = Follower()
+
+    def _has_carried_portals(self, level: Level) -> bool:
+        return any(
+            level.roles.carriers.get(level.roles.holder_key(k)) in self.bindings
+            for k in (*level.roles.portals, *level.roles.warps)
+        )
+
     def obey_abilities(self) -> None:
         """End what the player may no longer do."""
         character, abilities = self.character, self.abilities
@@ -174,21 +207,23 @@ class SimulatedObjects:
         if self.grip and not self.grip.pull(world, head.eye_to_world(character.pose)):
             self.let_go()
         for body, follower in self._followers.items():
-            if body.key in self.bindings:
+            if body.key in self.bindings and body.key not in self.level_objects.hidden:
                 follower.steer(world, body.down(gravity), body, character.pose, character.space)
 
     def _read_level(self, level: Level) -> CollisionWorld:
         geometry, passages, known = level.geometry, level.portals.passages.walkable, self.world
+        passable = self.level_objects.passable
         if (
             geometry.version == self._geometry_version
             and geometry.static is known.placements
             and passages is known.passages
+            and passable == known.passable
         ):
             known.clear_changes()
         else:
             self._geometry_version, self.world = (
                 geometry.version,
-                CollisionWorld(geometry.static, passages, known),
+                CollisionWorld(geometry.static, passages, known, passable),
             )
         return self.world
 
@@ -273,6 +308,7 @@ class SimulatedObjects:
         """Work out this moment's poses, and put the objects there."""
         if self.timeline:
             self.timeline.show(self.time)
+        self.level_objects.show(self.share)
         self._samples = {body.key: step.at(self.share) for body, step in self.moves.steps.items()}
         self._between, self._poses = self.moves.batch.poses_at(self.share), None
         shown = [binding for binding in self.bindings.values() if binding.obj is not None]
@@ -282,12 +318,15 @@ class SimulatedObjects:
             frames[body] = maps.placed(sample.pose, sample.space.to_world)
         for key, path in self.paths.items():
             path.show(self.sample(key).start_to_here @ self._folds[key])
-        may_lag = may_lag and not (self.timeline or self._carries_portals)
+        may_lag = may_lag and not (
+            self.timeline or self._carries_portals or self.level_objects.is_moving
+        )
         self.matrices = self.writer.write(level, shown, frames, may_lag)
 
     def hide(self) -> None:
         """Undo all that the overrides do not know of."""
         for path in self.paths.values():
             path.hide()
+        self.level_objects.give_back()
         if self.timeline:
             self.timeline.rewind()

@@ -102,6 +102,18 @@ def bind_all(
     return None if view is None else _bind_view(view, settings), others
 
 
+def bind_late(level: Level, key: int) -> Binding | None:
+    """The body of a prop or follower that has come to show, if the object is one."""
+    roles = level.roles
+    if roles.carriers.get(key) != key or not roles.shows(key):
+        return None
+    obj = roles.objects[key]
+    kind = properties.traveller(obj).kind
+    if kind == "FOLLOWER":
+        return _bind_character(level, obj, None)[0]
+    return _bind_prop(level, obj) if kind == "PROP" else None
+
+
 def _of_kind(level: Level, kind: str) -> list[Object]:
     roles = level.roles
     keys = (key for key in roles.travellers if roles.carriers[key] == key and roles.shows(key))

@@ -110,7 +110,10 @@ class CollisionWorld:
         placements: SpatialIndex[MeshInstance],
         passages: Passages,
         before: "CollisionWorld | None" = None,
+        passable: frozenset[int] = frozenset(),
     ) -> None:
+        """Nothing collides with the objects whose keys are `passable`."""
+        self.passable = passable
         passages = passages.walkable
         self.placements, self.passages = placements, passages
         #: What has moved during this tick: portals by key, and objects as they were and are.
@@ -123,7 +126,9 @@ class CollisionWorld:
         #: The face tables of the last tick's props, and those props with their spaces.
         self.joined_tables: JoinedTables | None = None
         self.joined_for: object = None
-        self._all_new = before is not None and before.placements is not placements
+        self._all_new = before is not None and (
+            before.placements is not placements or before.passable != passable
+        )
         boxes = [item.corners for pair in self.moved for item in pair]
         boxes += [maps.apply(s.from_world, box) for s in passages.spaces if s.warp for box in boxes]
         if before is not None:
@@ -298,6 +303,7 @@ class CollisionWorld:
         found = [
             triangles_near(item, centre, half)
             for item in self.placements.of(space).near(centre, half)
+            if item.owner not in self.passable
         ]
         if not found:
             return np.empty((0, 3, 3))

@@ -21,6 +21,10 @@ class KillPlane:
         self._starts = {body: (body.pose, body.tilt, body.space) for body in bodies}
         self._places = maps.array([body.pivot for body in self._starts]).reshape(-1, 3)
 
+    def add(self, body: Body) -> None:
+        self._starts[body] = body.pose, body.tilt, body.space
+        self._places = maps.array([pose[:3, 3] for pose, _, _ in self._starts.values()])
+
     def respawn(self, body: Body) -> None:
         pose, body.tilt, space = self._starts[body]
         body.put(pose, space)
