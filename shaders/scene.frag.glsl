@@ -67,6 +67,9 @@ vec3 light_on(vec3 place, vec3 n)
 #  ifdef HEADLIGHT
   light += headlight(place, n);
 #  endif
+#  ifdef BAKED
+  light = baked_light(place, n, light);
+#  endif
 #  ifdef LAMPS
   light += lamplight(vec4(place + view.eye.xyz, 1.0), n);
 #  endif

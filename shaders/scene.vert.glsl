@@ -27,6 +27,9 @@ void main()
   v_matte = matte;
   v_glow = glow;
 #endif
+#ifdef LIGHTMAP
+  v_lightmap = lightmap;
+#endif
 #ifdef TINTED
   v_tint = tint;
 #endif

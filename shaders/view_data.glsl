@@ -8,6 +8,7 @@ struct ViewData {
   vec4 ambient[3];  /* the sky's light on a surface, by powers of its normal's Z */
   vec4 cuts[6];
   vec4 to_eye[3];
+  vec4 capsule_range; /* the first of those in this view's space, and the end */
 };
 
 struct MaterialData {
@@ -16,6 +17,11 @@ struct MaterialData {
   vec4 alpha;       /* share, cutoff or -1, 1 if inverted, 1 if the colour attribute has a say */
   vec4 channel;     /* which of the mask's channels is the alpha */
   vec4 uv_maps[6];  /* two rows each for the base, the emission and the mask */
+};
+
+/* `baked_light.py` describes the rows. */
+struct CapsuleData {
+  vec4 rows[256];
 };
 
 /* `lamp_table.py` describes the rows. */

@@ -7,6 +7,7 @@ from functools import cached_property
 import bpy
 
 from ..core.visibility.tree import VisibilityTree
+from ..poses import traveller_light
 from ..poses.clones import Clone
 from ..poses.snapshot import Snapshot
 from ..settings import properties
@@ -46,6 +47,12 @@ class FrameInput:
     @cached_property
     def clones(self) -> Sequence[Clone]:
         return self.read_clones()
+
+    @cached_property
+    def traveller_light(self) -> Mapping[int, traveller_light.TravellerLight]:
+        """Empty, unless the level is baked."""
+        baked, passages = self.geometry.baked, self.level.portals.passages
+        return traveller_light.light_on(self.clones, baked, passages) if baked.bake else {}
 
     @property
     def fills(self) -> Mapping[int, Fill]:

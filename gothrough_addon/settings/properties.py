@@ -21,6 +21,7 @@ from bpy.types import Collection, Context, Image, Object, PropertyGroup, Scene
 from ..blender.registry import Hooks
 from ..core.visibility.tree import MAX_DEPTH
 from .ability_settings import AbilitySettings
+from .baked_light_settings import BakedLightSettings, BakedSector
 from .cycles_settings import CyclesSettings
 from .door_state import DoorState, WallRecord
 from .light_settings import LightSettings
@@ -321,6 +322,7 @@ class SceneSettings(PropertyGroup):
     )
     abilities: PointerProperty(type=AbilitySettings)
     light: PointerProperty(type=LightSettings)
+    baked_light: PointerProperty(type=BakedLightSettings)
     overlays: PointerProperty(type=OverlaySettings)
     cycles: PointerProperty(type=CyclesSettings)
     maze_seed: IntProperty(
@@ -453,6 +455,8 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
         ObjectSettings,
         AbilitySettings,
         LightSettings,
+        BakedSector,
+        BakedLightSettings,
         OverlaySettings,
         CyclesSettings,
         SceneSettings,

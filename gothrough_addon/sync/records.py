@@ -1,16 +1,17 @@
 """What the scene looks like, as plain values. They name Blender's data by key, and hold none."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 
 from ..core.geometry import maps
 from ..core.geometry.maps import Array
-from ..core.geometry.meshes import MeshInstance
+from ..core.geometry.meshes import Mesh, MeshInstance
 from ..core.geometry.spaces import OPEN, Space
+from ..core.lightmaps.bake import InstanceLight
 
 Colour = tuple[float, float, float]
 BLACK: Colour = (0.0, 0.0, 0.0)
@@ -95,6 +96,22 @@ class ShadedInstance(MeshInstance):
 
     materials: tuple[Material, ...]
     casts_shadow: bool = True
+    #: In a baked level, all but those of travellers have one.
+    light: InstanceLight | None = field(default=None, kw_only=True)
+
+    def within(self, space: Space) -> Self:
+        own = self.light and self.light.elsewhere.get(space.sector)
+        return MeshInstance.within(replace(self, light=own) if own else self, space)
+
+    @cached_property
+    def drawn(self) -> Mesh:  # pyright: ignore[reportIncompatibleMethodOverride]
+        mesh, light = self.shape.mesh, self.light
+        return mesh if light is None else replace(mesh, lightmap=light.corners(mesh, self.to_world))
+
+    @property
+    def drawn_alone(self) -> Mesh:
+        """The same, for a draw call of its own. A probe's light is then no attribute."""
+        return self.drawn if self.light and self.light.start is not None else self.shape.mesh
 
     def moved(self, matrix: Array) -> "ShadedInstance":
         looks = self.opaque, self.materials, self.casts_shadow

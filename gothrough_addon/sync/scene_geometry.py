@@ -19,6 +19,7 @@ from ..core.geometry.spaces import Space
 from ..core.geometry.spatial_index import SpatialIndex
 from ..settings import properties
 from . import carried, meshes
+from .baked_light import BakedLight
 from .carried import CarriedMeshes
 from .changes import Changes
 from .lamps import read_lamp
@@ -80,6 +81,7 @@ class SceneGeometry:
         #: One that has an `anchor` is where it was read, which may be behind its traveller.
         self.lamps: list[Lamp] = []
         self.sky = Sky()
+        self.baked = BakedLight(roles)
         #: Differs after any change to `static`, and between any two levels.
         self.version = next(_versions)
         #: The objects that have only a volume, such as fog, which nothing sees or touches.
@@ -167,12 +169,15 @@ class SceneGeometry:
 
         replaced = {key: before.get(key) or _Entry(key) for key in stale}
         self._read({key: roles.objects[key] for key in stale}, replaced, depsgraph, changes)
+        rebaked = self.baked.update(depsgraph.scene.original)
+        for key in self._entries if rebaked else stale if self.baked.bake else ():
+            self._entries[key].instances[:] = self.baked.lit(key, self._entries[key].instances)
         self._anchor(self._entries if roles_changed else stale)
         if regrouped or any(old.lamps or self._entries[k].lamps for k, old in replaced.items()):
             known = {_values_of(lamp): lamp for lamp in self.lamps}
             lamps = (lamp for entry in self._entries.values() for lamp in self._lamps_of(entry))
             self.lamps = [known.pop(_values_of(lamp), lamp) for lamp in lamps]
-        if regrouped or not self._patch(replaced):
+        if regrouped or rebaked or not self._patch(replaced):
             self._regroup()
         if changes.other or changes.visibility:
             sky = read_sky(depsgraph.scene_eval.world)

@@ -15,7 +15,7 @@ def join(instances: Sequence[MeshInstance], origin: Array) -> tuple[Mesh, NDArra
 
     It has the colour attributes that all of them have. Slots keep their numbers.
     """
-    meshes = [instance.shape.mesh for instance in instances]
+    meshes = [instance.drawn for instance in instances]
     corners, faces = [len(mesh.positions) for mesh in meshes], [len(mesh.slots) for mesh in meshes]
     matrices = maps.array([instance.to_world for instance in instances])
     axes = matrices[:, :3, :3]
@@ -33,6 +33,7 @@ def join(instances: Sequence[MeshInstance], origin: Array) -> tuple[Mesh, NDArra
     triangles = np.where(mirrored[sources, None], triangles[:, ::-1], triangles)
     triangles = triangles + (np.cumsum(corners) - corners)[sources, None]
     names = [name for name in meshes[0].colours if all(name in mesh.colours for mesh in meshes)]
+    lightmaps = [mesh.lightmap for mesh in meshes if mesh.lightmap is not None]
     joined = Mesh(
         positions.astype(np.float32),
         normals.astype(np.float32),
@@ -41,5 +42,6 @@ def join(instances: Sequence[MeshInstance], origin: Array) -> tuple[Mesh, NDArra
         np.concatenate([mesh.slots for mesh in meshes]),
         {name: np.concatenate([mesh.colours[name] for mesh in meshes]) for name in names},
         sum(mesh.lost for mesh in meshes),
+        lightmap=np.concatenate(lightmaps) if len(lightmaps) == len(meshes) else None,
     )
     return joined, sources

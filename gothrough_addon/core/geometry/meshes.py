@@ -35,6 +35,8 @@ class Mesh:
     colours: Mapping[str, NDArray[np.float32]] = field(default_factory=dict)
     #: How many triangles were left out, since a corner was not finite.
     lost: int = 0
+    #: Baked light belongs to one placed copy, so only `MeshInstance.drawn` has it.
+    lightmap: NDArray[np.float32] | None = None
 
 
 class LazyMesh:
@@ -71,6 +73,11 @@ class MeshInstance:
         if space.warp is None:
             return self
         return replace(self, to_world=space.from_world @ self.to_world)
+
+    @property
+    def drawn(self) -> Mesh:
+        """Its mesh, with any attributes that this copy alone has."""
+        return self.shape.mesh
 
     @cached_property
     def corners(self) -> Array:

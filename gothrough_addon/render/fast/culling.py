@@ -1,7 +1,7 @@
 """What each view of a frame draws: the static geometry and the travellers in its frustum."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from ...core.visibility import view_rows
 from ...core.visibility.view_rows import Indices
 from ...poses.clones import Clone
 from ..frame_input import FrameInput
+from .baked_light import probe_of
 from .draw_calls import Draw, DrawCall, whole
 from .scene_draws import SceneDraws
 from .static_draws import StaticDraws
@@ -129,9 +130,12 @@ def contents(
         for column in seen.any(axis=0).nonzero()[0].tolist():
             clone, piece = parts[column]
             is_whole = not piece.cuts and piece.space.warp is None
-            draws = whole(
-                scene.calls.carried(clone.instances, maps.IDENTITY if is_whole else piece.to_world)
-            )
+            shift = maps.IDENTITY if is_whole else piece.to_world
+            calls = scene.calls.carried(clone.instances, shift)
+            if inputs.traveller_light:
+                probe = probe_of(inputs, clone, piece)
+                calls = [replace(call, light=probe) for call in calls]
+            draws = whole(calls)
             own = CutPiece(
                 [draw for draw in draws if draw[0].gpu_material.alpha >= _SOLID],
                 [draw for draw in draws if draw[0].gpu_material.blends],

@@ -14,8 +14,9 @@ from ...core.geometry.maps import Array
 from ...core.geometry.meshes import Mesh
 from ...sync.records import WHITE, ColourInput, Material, ShadedInstance, Texture
 from ..gpu import shaders
-from ..gpu.batches import Batches, vertex_buffer
+from ..gpu.batches import Batches, attributes_of, vertex_buffer
 from ..gpu.image_textures import image_texture
+from .baked_light import BakedLighting, GpuLight
 
 #: Editing the material of a mesh with more triangles must not send the mesh again.
 _MOST_PAINTED = 5000
@@ -79,6 +80,7 @@ class DrawCall:
     #: With a texture of their matrices, it is drawn this many times in one call.
     copies: int = 1
     matrices: GPUTexture | None = None
+    light: GpuLight | None = None
 
 
 #: A call, and the first and the number of those of its triangles that are to be drawn.
@@ -94,6 +96,7 @@ class DrawCalls:
 
     def __init__(self) -> None:
         self.batches = Batches()
+        self.baked = BakedLighting()
         self._calls: WeakKeyDictionary[ShadedInstance, list[DrawCall]] = WeakKeyDictionary()
         self._gpu_materials: WeakKeyDictionary[Material, GpuMaterial] = WeakKeyDictionary()
         self._painted: dict[bool, GpuMaterial] = {}
@@ -101,6 +104,7 @@ class DrawCalls:
 
     def clear(self) -> None:
         self.batches.clear()
+        self.baked.clear()
         self._calls.clear()
         self._gpu_materials.clear()
         self._painted.clear()
@@ -131,7 +135,7 @@ class DrawCalls:
         return self._painted[one_sided]
 
     def _carry(self, instance: ShadedInstance, shift: Array) -> list[DrawCall]:
-        mesh, materials = instance.shape.mesh, instance.materials
+        mesh, materials = instance.drawn_alone, instance.materials
         known = self._paints.get(mesh)
         if known is None or known[0] != materials:
             sides = {material.one_sided for material in materials}
@@ -147,17 +151,19 @@ class DrawCalls:
             known = self._paints[mesh] = materials, batch
             self.batches.uploaded += len(mesh.triangles)
         material = self.painted(materials[0].one_sided)
-        return [DrawCall(known[1], len(mesh.triangles), material, *_placing(instance, shift))]
+        placing, light = _placing(instance, shift), self.baked.of(instance.light)
+        return [DrawCall(known[1], len(mesh.triangles), material, *placing, light=light)]
 
     def of(self, instance: ShadedInstance, shift: Array = maps.IDENTITY) -> list[DrawCall]:
         """One for each of its mesh's submeshes."""
-        mesh, placing, calls = instance.shape.mesh, _placing(instance, shift), []
+        mesh, placing, calls = instance.drawn_alone, _placing(instance, shift), []
+        light = self.baked.of(instance.light)
         for part in self.batches.parts(mesh):
             material = instance.materials[min(part.slot, len(instance.materials) - 1)]
             gpu_material = self.gpu_material(material)
             layer = gpu_material.layer
             batch = part.batch if layer is None else part.tinted(mesh, layer, material.fallback)
-            calls.append(DrawCall(batch, part.triangles, gpu_material, *placing))
+            calls.append(DrawCall(batch, part.triangles, gpu_material, *placing, light=light))
         return calls
 
 
@@ -178,8 +184,7 @@ def painted_vertices(mesh: Mesh, materials: Sequence[Material], numbers: Any) ->
     table = np.array([(each.base.colour, each.emission.colour) for each in materials], np.float32)
     matte, glow = np.zeros((2, len(mesh.positions), 3), np.float32)
     matte[mesh.triangles], glow[mesh.triangles] = table[numbers, :1], table[numbers, 1:]
-    own = {"position": mesh.positions, "normal": mesh.normals, "uv": mesh.uvs}
-    return vertex_buffer(**own, matte=matte, glow=glow)
+    return vertex_buffer(**attributes_of(mesh), matte=matte, glow=glow)
 
 
 def is_mirrored(matrix: Array) -> bool:
@@ -196,7 +201,7 @@ class Submitter:
     def __init__(self, bind: Callable[[GPUShader], None]) -> None:
         self.triangles = 0
         self._bind = bind
-        self._state: Any = (None,) * 5
+        self._state: Any = (None,) * 6
         self._culling: Any = "NONE"
 
     def __enter__(self) -> Self:
@@ -210,16 +215,21 @@ class Submitter:
         """With `reverse` the other side of each face is culled: in a mirror, or inside glass."""
         shaded, glass = "SHADED" in flags, "GLASS" in flags
         sided = "SHADOW" not in flags and "CAP" not in flags
-        shader, variant, material, to_world, matrices = self._state
+        shader, variant, material, to_world, matrices, light = self._state
         for call, first, count in draws:
             own = call.gpu_material
             needs = own.colour if shaded else own.shape
+            if shaded and call.light:
+                needs += call.light.flags
             if variant != (flags, needs, call.matrices is None):
                 variant = flags, needs, call.matrices is None
                 shader = shaders.scene(*flags, *needs, *("INSTANCED",) * (not variant[2]))
                 shader.bind()
                 self._bind(shader)
-                material = to_world = matrices = None
+                material = to_world = matrices = light = None
+            if shaded and call.light and call.light is not light:
+                light = call.light
+                light.bind(shader)
             if own is not material and (shaded or needs):
                 material = own
                 shader.uniform_block("material", own.buffer)
@@ -243,4 +253,4 @@ class Submitter:
                     shader.uniform_sampler("matrices", matrices)
                 call.batch.draw_instanced(shader, instance_count=call.copies)
             self.triangles += count * call.copies
-        self._state = shader, variant, material, to_world, matrices
+        self._state = shader, variant, material, to_world, matrices, light

@@ -65,7 +65,7 @@ class Chunk:
             runs = [(number, 0, call.triangles, *box) for number, call in enumerate(calls)]
             return Upload(calls, maps.array(runs).reshape(-1, 9))
         axes, place = instance.to_world[:3, :3].T, instance.to_world[:3, 3]
-        found = [part.runs.copy() for part in draw_calls.batches.parts(instance.shape.mesh)]
+        found = [part.runs.copy() for part in draw_calls.batches.parts(instance.drawn_alone)]
         for runs in found:
             runs[:, 2:5], runs[:, 5:] = runs[:, 2:5] @ axes + place, runs[:, 5:] @ np.abs(axes)
         return _upload(draw_calls.of(instance), found)
@@ -142,12 +142,14 @@ class MergedChunk(Chunk):
         to_world = maps.translation(self._origin).T.ravel().tolist()
         vertices: Any = self._vertices
         calls, found = [], []
+        light = draw_calls.baked.lightmap(next(iter(self.instances)).light)
         for group in np.unique(self._groups[self._kept]).tolist():
             triangles: Any = self._triangles[self._kept & (self._groups == group)]
             indices = GPUIndexBuf(type="TRIS", seq=triangles)
             batch = GPUBatch(type="TRIS", buf=vertices, elem=indices)
             placed = to_world, False, bool(group % 2), np.append(self._origin, 1.0)
-            calls.append(DrawCall(batch, len(triangles), self._materials[group // 2], *placed))
+            material = self._materials[group // 2]
+            calls.append(DrawCall(batch, len(triangles), material, *placed, light=light))
             found.append(clusters.runs(self._positions, triangles))
             found[-1][:, 2:5] += self._origin
         return _upload(calls, found)
@@ -159,7 +161,7 @@ def _upload(calls: list[DrawCall], runs: list[Array]) -> Upload:
 
 
 def _looks(instance: ShadedInstance) -> object:
-    return instance.materials, instance.casts_shadow
+    return instance.materials, instance.casts_shadow, instance.light
 
 
 def _sharing(material: Material) -> int:
@@ -205,6 +207,10 @@ def partition(
             for part in _split(np.array(rows), centres, ones, _MOST_COPIES, own):
                 if may_merge and len(part) < _CROWD // 2:
                     small += part
+                elif instances[part[0]].light is not None:
+                    # Each copy has baked light of its own.
+                    alone = ((Chunk, [row]) for row in part)
+                    yield from [(MergedChunk, part)] if shares[part[0]] == 2 else alone
                 else:
                     yield InstancedChunk if len(part) > 1 else Chunk, part
         elif may_merge:

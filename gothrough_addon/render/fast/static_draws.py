@@ -21,6 +21,11 @@ _MOST_LOOSE, _REST = 48, 30
 Wanted = Callable[[DrawCall], bool]
 
 
+def _home_of(instance: ShadedInstance) -> object:
+    """What must stay the same in a row, or else the chunks are made anew."""
+    return instance.owner, instance.light and instance.light.bake
+
+
 class StaticDraws:
     """An object that moves leaves its chunk for one of its own, so only it is sent again."""
 
@@ -49,7 +54,7 @@ class StaticDraws:
         pairs = zip(self._items, items, strict=False)
         changed = [row for row, (old, new) in enumerate(pairs) if old is not new]
         if len(items) != len(self._items) or any(
-            items[row].owner != self._items[row].owner for row in changed
+            _home_of(items[row]) != _home_of(self._items[row]) for row in changed
         ):
             self._partition(index)
         elif changed:
@@ -87,7 +92,8 @@ class StaticDraws:
         chunk, box = self.chunks[home], (*index.centres[row], *index.extents[row])
         stays = old.shape is new.shape and old.to_world.tobytes() == new.to_world.tobytes()
         if stays and (
-            (old.materials, old.casts_shadow) == (new.materials, new.casts_shadow)
+            (old.materials, old.casts_shadow, old.light)
+            == (new.materials, new.casts_shadow, new.light)
             or (type(chunk) is MergedChunk and static_chunks.sharing(new, {}) == 2)
         ):
             chunk.exchange(old, new)

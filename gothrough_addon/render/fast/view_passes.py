@@ -11,6 +11,7 @@ from ...core.visibility import view_rows
 from .. import view_space
 from ..frame_input import FrameInput
 from ..gpu import shaders
+from ..gpu.view_data import CAPSULE_RANGE
 from . import culling
 from .culling import CutPiece
 from .draw_calls import Draw
@@ -58,7 +59,11 @@ def plan(inputs: FrameInput, forward: ForwardRenderer, tiles: Tiles) -> list[lis
     may_lay_depth = bool(lighting.flags) and shaders.has_invariant_depth()
 
     found: list[list[ViewPass]] = [[] for _ in mirrored]
-    for space, numbers in _by_space(inputs):
+    spaces = _by_space(inputs)
+    capsules = forward.scene.calls.baked.send_capsules(inputs, [space for space, _ in spaces])
+    for space, numbers in spaces:
+        if capsules:
+            data[numbers, CAPSULE_RANGE, :2] = capsules[space].start, capsules[space].stop
         static, eyes = forward.scene.static(geometry, space), rows["eye_to_world"][numbers, :3, 3]
         static.end_frame(geometry.static.of(space))
         frusta = culling.frusta(inputs, static, numbers, space)

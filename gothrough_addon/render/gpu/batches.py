@@ -78,8 +78,13 @@ def vertex_buffer(**attributes: Any) -> GPUVertBuf:
     return vertices
 
 
+def attributes_of(mesh: Mesh) -> dict[str, Any]:
+    own = {"position": mesh.positions, "normal": mesh.normals, "uv": mesh.uvs}
+    return own if mesh.lightmap is None else own | {"lightmap": mesh.lightmap}
+
+
 def _upload(mesh: Mesh) -> list[Submesh]:
-    vertices = vertex_buffer(position=mesh.positions, normal=mesh.normals, uv=mesh.uvs)
+    vertices = vertex_buffer(**attributes_of(mesh))
     parts = []
     for slot in np.unique(mesh.slots).tolist():
         triangles = mesh.triangles[mesh.slots == slot]

@@ -14,6 +14,7 @@ _ATTRIBUTES = (
     ("TINTED", "VEC4", "tint"),
     ("PAINTED", "VEC3", "matte"),
     ("PAINTED", "VEC3", "glow"),
+    ("LIGHTMAP", "VEC4", "lightmap"),
 )
 
 
@@ -66,10 +67,12 @@ def scene(*flags: str) -> GPUShader:
     images = tuple(flag.lower() for flag in flags if flag.endswith("_IMAGE"))
     samplers = images + (("atlas", "portal_planes") if "SHADOWS" in flags else ())
     samplers += ("matrices",) * ("INSTANCED" in flags)
+    samplers += ("baked_atlas",) * ("LIGHTMAP" in flags)
     flags += ("MAPPED",) if images else ()
     flags += () if _can_gather() else ("NO_GATHER",)
     flags += ("INVARIANT",) * (_back_end() == "OPENGL")
     marked = {"mark": "FLOAT"} if "SHADOW" in flags else {}
+    marked |= {"probe_rows": "MAT4"} if "PROBE" in flags else {}
     info = _describe(flags, samplers, to_world="MAT4", **marked)
     info.typedef_source(_source("view_data"))
     info.uniform_buf(0, "ViewData", "view")
@@ -77,6 +80,8 @@ def scene(*flags: str) -> GPUShader:
         info.uniform_buf(1, "MaterialData", "material")
     if "LAMPS" in flags:
         info.uniform_buf(2, "LampData", "lamps")
+    if "LIGHTMAP" in flags:
+        info.uniform_buf(3, "CapsuleData", "capsules")
     inputs: Any = GPUStageInterfaceInfo("gothrough_scene")
     inputs.smooth("VEC3", "v_position")
     for slot, (flag, kind, name) in enumerate(_ATTRIBUTES, 1):
@@ -85,7 +90,8 @@ def scene(*flags: str) -> GPUShader:
             inputs.smooth(kind, f"v_{name}")
     info.vertex_out(inputs)
     info.vertex_source(_source("scene.vert"))
-    info.fragment_source(_source("colour", *("lamps",) * ("LAMPS" in flags), "scene.frag"))
+    lights = ("lamps",) * ("LAMPS" in flags) + ("baked_light",) * ("BAKED" in flags)
+    info.fragment_source(_source("colour", *lights, "scene.frag"))
     return gpu.shader.create_from_info(info)
 
 

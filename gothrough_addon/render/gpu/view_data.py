@@ -12,7 +12,7 @@ from ...core.visibility.view import View
 from ...core.visibility.view_rows import Rows, are_mirrored
 
 _EYE, _TOWARDS_EYE, _COUNTS, _RULER, _AMBIENT, _CUTS = 4, 5, 6, 7, 8, 11
-_TO_EYE, _END = 17, 20
+_TO_EYE, CAPSULE_RANGE, _END = 17, 20, 21
 
 
 class ViewData:
@@ -29,7 +29,7 @@ class ViewData:
         scale = maps.scale_of(view.eye_to_world)
         self._rows[_TOWARDS_EYE] = (*view.eye_to_world[:3, 2] / scale, 1.0 / scale)
         self._rows[_COUNTS, 2] = view.is_mirrored
-        self._rows[_TO_EYE:_END] = view.world_to_eye[:3]
+        self._rows[_TO_EYE:CAPSULE_RANGE] = view.world_to_eye[:3]
 
     def rows_for(self, views: Rows, world_to_clip: Array, perspective: bool, cuts: Array) -> Any:
         """What `look` and `send` would upload for each of many views. A cut of zeros is none."""
@@ -44,7 +44,7 @@ class ViewData:
         rows[:, _COUNTS, 0], rows[:, _COUNTS, 3] = cuts.any(axis=1), 0.0
         rows[:, _COUNTS, 2] = are_mirrored(views)
         rows[:, _CUTS, :3], rows[:, _CUTS, 3] = cuts[:, :3], (cuts[:, None] @ eyes)[:, 0, 0]
-        rows[:, _TO_EYE:_END] = views["world_to_eye"][:, :3]
+        rows[:, _TO_EYE:CAPSULE_RANGE] = views["world_to_eye"][:, :3]
         return rows
 
     def load(self, rows: Any) -> None:
