@@ -218,12 +218,14 @@ class SimulatedObjects:
             and geometry.static is known.placements
             and passages is known.passages
             and passable == known.passable
+            and not known.motions.bounds
         ):
             known.clear_changes()
         else:
+            jamming = {key for binding in self.bindings.values() for key in binding.body.jams}
             self._geometry_version, self.world = (
                 geometry.version,
-                CollisionWorld(geometry.static, passages, known, passable),
+                CollisionWorld(geometry.static, passages, known, passable, jamming, units.metre()),
             )
         return self.world
 

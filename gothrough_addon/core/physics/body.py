@@ -11,6 +11,7 @@ from ..geometry.spaces import OPEN, Space
 from ..geometry.vec3 import Vec3
 from ..portals.opening import Opening
 from ..portals.passage import Passage, Passages
+from .jamming import Jam
 from .triangle_soup import TriangleSoup
 
 #: Portals may make a body this many times larger or smaller than it began, and no more.
@@ -51,6 +52,8 @@ class Body(ABC):
         self.beside: set[int] = set()
         #: How a warp's face has distorted what it sees, in its own frame.
         self.skew: Array | None = None
+        #: The moving colliders that it is stuck in, by key.
+        self.jams: dict[int, Jam] = {}
         #: The limits that it has been held to.
         self.clamped: set[str] = set()
 
@@ -89,6 +92,7 @@ class Body(ABC):
         """Start again from rest, somewhere else."""
         self.space = space
         self.pose, self.velocity, self.spin, self.back = pose, np.zeros(3), np.zeros(3), None
+        self.jams = {}
         self.wake()
 
     def push_out(self, normal: Array, distance: float) -> None:

@@ -14,6 +14,7 @@ from ..portals.passage import Passage, Passages
 from . import carving
 from .body import Body
 from .collision_world import CollisionCell, CollisionWorld, Surroundings
+from .moving_colliders import MovingCollider
 from .timestep import MOST_SUBSTEPS, TICK
 from .triangle_soup import TriangleSoup
 
@@ -67,6 +68,8 @@ class BodyStep:
         self.body, self.world = body, world
         self._passages = world.passages if passages is None else passages
         self.share = 0.0
+        #: Whether a moving collider may be near during this tick.
+        self.meets_colliders = False
         self.start_to_end: Array = maps.IDENTITY
         self._end_to_start: Array = maps.IDENTITY
         self._hops: list[_TimedCrossing] = []
@@ -110,6 +113,13 @@ class BodyStep:
         self._cell = world.cell(body.space, centre.tolist(), reach, cell_size)
         self._around = world.around(self._cell, body.pivot.tolist(), self.share, one_way)
         return self._cell, self._around
+
+    def moving_colliders(self, with_jams: bool = False) -> list[MovingCollider]:
+        """Those that were near when the body last looked around, less any that it is stuck in."""
+        if not self.meets_colliders or self._cell is None:
+            return []
+        found = self.world.moving_colliders(self._cell, self.through)
+        return found if with_jams else [c for c in found if c.key not in self.body.jams]
 
     def leave_portals(self) -> None:
         """Take note that no portal is in reach during this sub-step."""

@@ -65,6 +65,8 @@ class CharacterController(WalkingCapsule):
         self.flying = False
         self.pitch = 0.0
         self.may_jump = True
+        #: That of the moving collider which it stands on. It is part of `velocity`.
+        self.ground_velocity: Array | None = None
         #: How far it has got with crouching, from 0 to 1, and its height when the tick began.
         self._crouch, self._last_height = 0.0, self.height
         self._settled = self._crossed = self._is_righting = False
@@ -108,11 +110,18 @@ class CharacterController(WalkingCapsule):
 
     def teleport(self, entry_to_exit: Array) -> Array:
         self._crossed = True
-        return super().teleport(entry_to_exit)
+        applied = super().teleport(entry_to_exit)
+        if self.ground_velocity is not None:
+            self.ground_velocity = applied[:3, :3] @ self.ground_velocity
+        self.jams = {
+            key: jam._replace(normal=maps.unit(applied[:3, :3] @ jam.normal))
+            for key, jam in self.jams.items()
+        }
+        return applied
 
     def put(self, pose: Array, space: Space) -> None:
         super().put(pose, space)
-        self.skew = None
+        self.skew = self.ground_velocity = None
         self._tumbling = None
         self._crossed = self._is_inverted = False
 
@@ -124,6 +133,10 @@ class CharacterController(WalkingCapsule):
         """Whether it stands on the ground, and is going nowhere."""
         is_busy = self._tumbling or self._is_raised or self.back or self.velocity.any()
         return self.grounded and not (is_busy or self.changes_posture)
+
+    @property
+    def can_ride(self) -> bool:
+        return not (self.flying or self._tumbling)
 
     @property
     def changes_posture(self) -> bool:
@@ -167,16 +180,30 @@ class CharacterController(WalkingCapsule):
 
     def acting_gravity(self, gravity: Array) -> Array:
         """The gravity that acts on this body now, given the scene's."""
-        return gravity * 0.0 if self.floating else self.down(gravity)
+        down = self.down(gravity)
+        is_held = any(jam.normal @ maps.unit(down) < -0.5 for jam in self.jams.values())
+        return gravity * 0.0 if self.floating or is_held else down
 
     def steer(self, dt: float, gravity: Array, soup: TriangleSoup, body_step: BodyStep) -> None:
         """Change the velocity by the character's own will, once a tick."""
+        carried = self.ground_velocity
+        if carried is not None:
+            self.velocity = self.velocity - carried
+        self._steer(dt, gravity, soup, body_step)
+        if carried is not None:
+            self.velocity = self.velocity + carried
+            self.ground_velocity = carried if self.grounded else None
+        # It may walk out sideways, but the far side of a moving wall may be outside the level.
+        for normal, _ in self.jams.values():
+            self.velocity = self.velocity - normal * min(float(self.velocity @ normal), 0.0)
+
+    def _steer(self, dt: float, gravity: Array, soup: TriangleSoup, body_step: BodyStep) -> None:
         up, self._last_height = self.up(gravity), self.height
         if not self._settled:
             feet, slack = self.feet, 1e-3 * self.scale
             level = math.cos(self.settings.steepest)
             ground = soup.ground(feet[None], up, self.step * self.scale, slack, level)
-            self.grounded, self._settled = ground is not None, True
+            self.grounded, self._settled = self.grounded or ground is not None, True
         self._is_inverted = self._is_inverted and self._stays_inverted(gravity, body_step)
         if self._is_inverted:
             self.spin = np.zeros(3)
@@ -283,7 +310,10 @@ class CharacterController(WalkingCapsule):
         `level` has the rims of portals, and last the level's own triangles.
         """
         up = self.up(gravity)
-        start = self.pivot
+        start, carried = self.pivot, self.ground_velocity
+        if carried is not None:
+            self.shift(carried * dt)
+            self.velocity = self.velocity - carried
         weighs = bool(gravity.any()) and not self.flying
         if self.grounded:
             self.velocity = self.velocity - up * (self.velocity @ up)
@@ -302,6 +332,9 @@ class CharacterController(WalkingCapsule):
         else:
             self._collide(dt, up, offset, props, level, weighs)
             self.is_falling &= not self.grounded
+        if carried is not None:
+            self.velocity = self.velocity + carried
+            self.ground_velocity = carried if self.grounded else None
 
     def _hangs(self, exit: Opening, up: Array) -> bool:
         """Whether the feet have come out of a portal overhead, and the rest has yet to."""

@@ -6,7 +6,7 @@ of about that size. A step's cost is thus tied to what is near.
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -21,6 +21,7 @@ from ..geometry.vec3 import Vec3
 from ..portals.opening import Opening
 from ..portals.passage import Passage, Passages
 from . import carving
+from .moving_colliders import ColliderMotions, MovingCollider, changes_between
 from .nearby_faces import FaceTable, JoinedTables, Mask
 from .portal_motion import PortalMotion, portal_motions
 from .triangle_soup import TriangleSoup
@@ -87,6 +88,13 @@ def _remoteness(passage: Passage, point: Array) -> tuple[float, int]:
     return math.hypot(y, *beside), passage.entry_key
 
 
+def _beyond(passage: Passage, region: Region) -> Region:
+    """The cube around a region's image on the far side of a passage."""
+    (_, centre, half), step = region, passage.entry_to_exit
+    growth = float(np.abs(step[:3, :3]).sum(axis=1).max())
+    return passage.exit_space, maps.apply(step, centre), half * growth
+
+
 def _in_cube(triangles: Array, centre: Array, half: float) -> Array:
     gaps = np.maximum(triangles.min(axis=1) - centre, centre - triangles.max(axis=1))
     return triangles[gaps.max(axis=1) <= half]
@@ -111,14 +119,23 @@ class CollisionWorld:
         passages: Passages,
         before: "CollisionWorld | None" = None,
         passable: frozenset[int] = frozenset(),
+        jamming: Collection[int] = (),
+        metre: float = 1.0,
     ) -> None:
-        """Nothing collides with the objects whose keys are `passable`."""
+        """Nothing collides with the `passable` objects. Bodies are stuck in the `jamming` ones."""
         self.passable = passable
         passages = passages.walkable
         self.placements, self.passages = placements, passages
-        #: What has moved during this tick: portals by key, and objects as they were and are.
+        #: What has moved during this tick: portals by key, and objects.
         self.portal_motions: dict[int, PortalMotion] = {}
-        self.moved = placements.take_replaced()
+        changes = changes_between(before.placements if before else None, placements)
+        if before is None:
+            changes = []
+        elif solid := before.passable - passable:
+            changes += [(None, item) for item in placements.items if item.owner in solid]
+        last = before.motions if before else ColliderMotions()
+        self.motions = ColliderMotions(changes, last, jamming, metre)
+        self._colliders: dict[tuple[object, ...], list[MovingCollider]] = {}
         #: The ends of the passages that have come, gone or changed, as they were and as they are.
         self.changed_openings: dict[Space, list[Opening]] = {}
         self._cells: dict[tuple[object, ...], CollisionCell] = {}
@@ -129,7 +146,9 @@ class CollisionWorld:
         self._all_new = before is not None and (
             before.placements is not placements or before.passable != passable
         )
-        boxes = [item.corners for pair in self.moved for item in pair]
+        boxes = [item.corners for pair in changes for item in pair if item]
+        ever_moving = (*self.motions.bounds.values(), *last.bounds.values())
+        boxes += [maps.box_corners(*bounds) for bounds in ever_moving]
         boxes += [maps.apply(s.from_world, box) for s in passages.spaces if s.warp for box in boxes]
         if before is not None:
             self.portal_motions = portal_motions(before.passages, passages)
@@ -143,9 +162,9 @@ class CollisionWorld:
         self._slack = max((motion.travel for motion in self.portal_motions.values()), default=0.0)
 
     def clear_changes(self) -> None:
-        """Serve for another tick, in which nothing has changed."""
+        """Serve for another tick, in which nothing has changed and there are no `motions`."""
         if self.has_changed:
-            self.portal_motions, self.moved, self._inherited = {}, [], {}
+            self.portal_motions, self._inherited = {}, {}
             self.changed_openings = {}
             self._all_new, self._changes, self._slack = False, self._changes[:0], 0.0
 
@@ -239,6 +258,32 @@ class CollisionWorld:
             through = tuple(p for p in through if p in nearest[:_MOST_OPEN])
         return self._view(cell, through, one_way)
 
+    def moving_colliders(
+        self, cell: CollisionCell, through: tuple[Passage, ...]
+    ) -> list[MovingCollider]:
+        """Those in a cell, and those that are in it through the open portals."""
+        key = cell.space, cell.half, cell.centre.tobytes(), through
+        if key not in self._colliders:
+            ways = None, *through
+            self._colliders[key] = [c for way in ways for c in self._moving(cell, through, way)]
+        return self._colliders[key]
+
+    def _moving(
+        self, cell: CollisionCell, through: tuple[Passage, ...], way: Passage | None
+    ) -> Iterator[MovingCollider]:
+        space, centre, half = _beyond(way, cell.regions[0]) if way else cell.regions[0]
+        there, here = (way.entry_to_exit, way.exit_to_entry) if way else (maps.IDENTITY,) * 2
+        half += self.motions.travel * maps.greatest_scale(space.from_world)
+        for item in self.placements.of(space).near(centre, half):
+            if item.owner in self.motions.bounds and item.owner not in self.passable:
+                triangles = _in_cube(triangles_near(item, centre, half), centre, half)
+                if way:
+                    triangles = carving.inside_tunnel(maps.apply(here, triangles), way.entry)
+                for passage in () if way else through:
+                    triangles = carving.outside_tunnel(triangles, passage.entry)
+                drifts = (here @ drift @ there for drift in self.motions.drifts(item, space))
+                yield MovingCollider(item, here, triangles, *drifts)
+
     def _view(
         self, cell: CollisionCell, through: tuple[Passage, ...], one_way: Passage | None
     ) -> Surroundings:
@@ -271,12 +316,7 @@ class CollisionWorld:
         """Put what is in front of each exit behind its entry. A near portal hides a far one."""
         _, centre, half = region
         for passage in sorted(passages, key=lambda p: -maps.length(p.entry.centre - centre)):
-            step, entry = passage.entry_to_exit, passage.entry
-            there = (
-                passage.exit_space,
-                maps.apply(step, centre),
-                half * float(np.abs(step[:3, :3]).sum(axis=1).max()),
-            )
+            entry, there = passage.entry, _beyond(passage, region)
             cell.regions.append(there)
             far = self._triangles(*there)
             if depth > 1 and (most := most_beyond // len(passages)):
@@ -303,7 +343,7 @@ class CollisionWorld:
         found = [
             triangles_near(item, centre, half)
             for item in self.placements.of(space).near(centre, half)
-            if item.owner not in self.passable
+            if item.owner not in self.passable and item.owner not in self.motions.bounds
         ]
         if not found:
             return np.empty((0, 3, 3))

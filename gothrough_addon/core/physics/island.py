@@ -9,12 +9,13 @@ from ..geometry import maps
 from ..geometry.maps import Array
 from ..geometry.vec3 import Vec3, along, dot, minus, on_segment
 from ..portals.passage import Passage
-from . import broad_phase, carving, narrow_phase, solver
+from . import broad_phase, carving, jamming, narrow_phase, solver
 from .body_step import BodyStep
 from .character import CharacterController
 from .colliders import ContactPoint
 from .collision_world import CollisionCell, Surroundings
 from .facets import Facet
+from .jamming import Jam
 from .prop import TRAVEL, Prop
 from .solver import ContactConstraint, SecondBody, SolverBody
 from .timestep import TICK, substep
@@ -53,6 +54,8 @@ class IslandBody:
     local: LocalFacets | None = None
     #: The characters that may touch it.
     characters: list[BodyStep] = field(default_factory=list)
+    #: The speed of the fastest moving collider that is near, if any is.
+    collider_speed: float | None = None
     margin: float = 0.0
     speed: float = 0.0
     view: tuple[CollisionCell, Surroundings] | None = None
@@ -105,6 +108,12 @@ class Island:
         self._members, self._pairs, self._gravity = members, pairs, gravity
         self._weight = math.hypot(*gravity)
         self._splits = SPLITS // len(members)
+        #: The speed of the fastest moving collider that is near, if any is.
+        self._collider_speed: float | None = None
+        if speeds := [m.collider_speed for m in members if m.collider_speed is not None]:
+            self._collider_speed = max(speeds)
+            for member in members:
+                member.local, member.body_step.meets_colliders = None, True
 
     def step(self) -> None:
         left = TICK
@@ -125,7 +134,7 @@ class Island:
             if not prop.is_ball:
                 member.speed += math.hypot(*prop.spin.tolist()) * collider.reach
             fastest, shortest = max(fastest, member.speed), min(shortest, travel)
-        fastest += self._weight * left
+        fastest += self._weight * left + (self._collider_speed or 0.0)
         # Any of them may be struck, and take on the speed of the fastest.
         dt = substep(left, fastest / shortest)
         for member in members:
@@ -144,6 +153,13 @@ class Island:
         if not bodies:
             return dt if pushes else 0.0
         found: list[Found] = []
+        if self._collider_speed is not None:
+            for member, body in bodies.items():
+                found += _collider_constraints(member, body)
+            if any(member.prop.jams for member in members):
+                self._members = [member for member in members if not member.prop.jams]
+                self._pairs = [(a, b) for a, b in self._pairs if not (a.prop.jams or b.prop.jams)]
+                return self._substep(left) if self._members else 0.0
         for member, contacts in pushes:
             if member.awake:
                 found += [self._push_constraint(member, bodies[member], *c, dt) for c in contacts]
@@ -173,6 +189,7 @@ class Island:
         collider, velocity = prop.collider, prop.velocity.tolist()
         if (
             prop.cached_forces
+            or self._collider_speed is not None
             or prop.material.drag
             or world.portal_motions.keys() & {p.entry_key for p in cell.nearby}
         ):
@@ -381,6 +398,28 @@ class Island:
                 prop.cached_forces[key] = constraint.forces(dt)
 
 
+def _collider_constraints(member: IslandBody, body: SolverBody) -> list[Found]:
+    """A prop's contacts with moving colliders. One that has been pressed too deep in is jammed."""
+    prop, found = member.prop, []
+    shape, stuff, margin = prop.collider, prop.material, member.margin
+    for collider in member.body_step.moving_colliders():
+        facets = collider.soup(member.body_step.share).facets(shape.centre, shape.reach + margin)
+        for contact in narrow_phase.on_facets(shape, facets, margin):
+            velocity = collider.velocity(maps.array(contact.point)).tolist()
+            speed = dot(velocity, contact.normal)
+            if speed > 0.0 and contact.gap < -jamming.DEEPEST * shape.radius:
+                prop.jams[collider.key] = Jam.of(collider, prop.centre, maps.array(contact.normal))
+                prop.cached_forces = {}
+                prop.rest()
+                return []
+            surface = SecondBody(SolverBody.surface(velocity))
+            constraint = ContactConstraint(
+                body, contact, surface, stuff.friction, stuff.bounce, shape.slop
+            )
+            found.append((prop, (-3, collider.key, *contact.tag), constraint))
+    return found
+
+
 def _limit_energy(
     bodies: dict[IslandBody, SolverBody], constraints: list[ContactConstraint]
 ) -> None:
@@ -388,6 +427,11 @@ def _limit_energy(
 
     A rebound by Newton's rule can add energy to a box: with friction, or at several corners.
     """
+    others = [c.other for c in constraints if c.other and c.impulse]
+    if any(
+        not other.solver_body.inverse_mass and any(other.solver_body.motion) for other in others
+    ):
+        return
     if any(c.push_speed or (c.other and abs(c.other.scale - 1.0) > 1e-6) for c in constraints):
         return
     allowed = actual = 0.0

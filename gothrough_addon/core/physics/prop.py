@@ -118,6 +118,10 @@ class Prop(Body):
     def extent(self, way: Vec3) -> float:
         return self.collider.extent(way)
 
+    def lowest_point(self, up: Array) -> Array:
+        """The point under its centre that is as low as any of it."""
+        return self.centre - up * self.extent((-up).tolist())
+
     def is_buried(self, soup: TriangleSoup, opening: Opening) -> bool:
         collider = self.collider
         facets = soup.facets(collider.centre, collider.reach)

@@ -63,6 +63,12 @@ class SolverBody:
                 i * c * a + j * f * d + k * m * g,
             )
 
+    @classmethod
+    def surface(cls, velocity: Vec3) -> "SolverBody":
+        """A point of a moving collider, which no impulse slows."""
+        nothing = 0.0, 0.0, 0.0
+        return cls([*velocity, *nothing], nothing, (), 0.0, nothing, nothing)
+
     def row(self, point: Vec3, way: Vec3, weight: float = 1.0, effect: float = 1.0) -> Row:
         (x, y, z), (u, v, w), (p, q, r) = way, point, self.centre
         u, v, w = u - p, v - q, w - r

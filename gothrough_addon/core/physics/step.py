@@ -8,13 +8,13 @@ import numpy as np
 
 from ..geometry import maps
 from ..geometry.maps import Array
-from ..geometry.triangle_bounds import triangles_near
-from . import broad_phase, depenetration, narrow_phase
+from . import broad_phase, depenetration, narrow_phase, riding
 from .body import Body
 from .body_step import BodyStep
 from .character import CharacterController
 from .collision_world import CollisionWorld
 from .island import Island, IslandBody
+from .moving_colliders import MovingCollider
 from .prop import STILL_SECONDS, TRAVEL, Prop
 from .prop_batch import NO_BATCH, BatchStep, PropBatch, lengths
 from .timestep import TICK, substep
@@ -59,28 +59,40 @@ def tick(bodies: Sequence[Body], world: CollisionWorld, gravity: Array) -> TickM
     characters = [
         b for b in bodies if not isinstance(b, Prop) and isinstance(b, CharacterController)
     ]
-    if world.has_changed:
-        _follow_changes(moves, gravity)
+    near = _follow_changes(moves) if world.has_changed else {}
+    if near:
+        riding.carry_props({p: near[p] for p in props if p in near and not p.jams}, props, gravity)
+    jammed = [prop for prop in props if prop.jams] if world.motions.bounds else []
+    if jammed:
+        props = [prop for prop in props if not prop.jams]
+        for prop in jammed:
+            prop.rest()
     for body in [*characters, *(prop for prop in props if prop.back is not None)]:
         moves.step_of(body)
     for character in characters:
         body_step = moves.steps[character]
         soup = _nearby_triangles(character, body_step)
-        character.steer(TICK, character.acting_gravity(gravity), soup, body_step)
+        pull = character.acting_gravity(gravity)
+        riding.carry_character(character, near.get(character, ()), pull)
+        character.steer(TICK, pull, soup, body_step)
     is_any_awake = min([prop.still for prop in props], default=STILL_SECONDS) < STILL_SECONDS
     if not is_any_awake and all(character.rests_in(world) for character in characters):
         return moves
-    beside = (
-        _step_props(PropBatch(props, world, gravity), characters, moves, gravity) if props else {}
-    )
+    beside = {}
+    if props:
+        beside = _step_props(PropBatch(props, world, gravity), characters, moves, gravity, near)
     for character in characters:
         pull = character.acting_gravity(gravity)
-        _step_character(character, moves.steps[character], beside.get(character, []), pull)
+        others = [*beside.get(character, ()), *map(moves.step_of, jammed)]
+        _step_character(character, moves.steps[character], others, pull)
     return moves
 
 
-def _follow_changes(moves: TickMoves, gravity: Array) -> None:
-    """Let bodies take note of what has been moved, opened or closed around them."""
+def _follow_changes(moves: TickMoves) -> dict[Body, list[MovingCollider]]:
+    """Let bodies take note of what has been moved, opened or closed around them.
+
+    Gives the moving colliders that each may meet.
+    """
     world, bodies = moves.world, moves.bodies
     has_warps = any(space.warp for space in world.passages.spaces)
     for body in bodies:
@@ -89,15 +101,31 @@ def _follow_changes(moves: TickMoves, gravity: Array) -> None:
         ):
             body.relocate(world.passages)
     if not bodies:
-        return
+        return {}
     poses = maps.array([body.pose for body in bodies])
     reaches = lengths(maps.array([body.local_centre for body in bodies]))
     reaches += [body.local_reach + body.radius for body in bodies]
-    near = world.may_disturb(poses[:, :3, 3], reaches * lengths(poses[:, :3, 2]))
-    for body in compress(bodies, near.tolist()):
-        body_step = moves.step_of(body)
-        _notice_changes(body, world, gravity)
+    ways = lengths(maps.array([body.velocity for body in bodies])) * TICK
+    near = world.may_disturb(poses[:, :3, 3], reaches * lengths(poses[:, :3, 2]) + ways)
+    found: dict[Body, list[MovingCollider]] = {}
+    for body, way in compress(zip(bodies, ways.tolist(), strict=True), near.tolist()):
+        body_step, reach = moves.step_of(body), (body.local_reach + body.radius) * body.scale + way
+        if _is_disturbed(body, world, reach):
+            body.wake()
+            if world.motions.bounds:
+                body_step.meets_colliders = True
+                body_step.gather_surroundings(reach, reach)
+                found[body] = body_step.moving_colliders(with_jams=True)
         depenetration.push_clear(body_step)
+    for body in bodies:
+        if body.jams:
+            riding.release(body, found.get(body, ()))
+    return {body: [c for c in own if c.key not in body.jams] for body, own in found.items()}
+
+
+def _collider_speed(body: Body, colliders: Sequence[MovingCollider]) -> float:
+    centre, reach = body.centre, body.local_reach * body.scale
+    return max((collider.speed(centre, reach) for collider in colliders), default=0.0)
 
 
 def _pairs(
@@ -151,7 +179,11 @@ def _pairs(
 
 
 def _step_props(
-    batch: PropBatch, characters: list[CharacterController], moves: TickMoves, gravity: Array
+    batch: PropBatch,
+    characters: list[CharacterController],
+    moves: TickMoves,
+    gravity: Array,
+    near: dict[Body, list[MovingCollider]],
 ) -> dict[Body, list[BodyStep]]:
     """Move the props, and give those that each character may touch."""
     props, count = batch.props, len(batch.props)
@@ -176,6 +208,8 @@ def _step_props(
         prop = props[row]
         facets = local.get(row) if prop.back is None else None
         members[row] = IslandBody(prop, moves.step_of(prop), not prop.is_still, facets)
+        if prop in near:
+            members[row].collider_speed = _collider_speed(prop, near[prop])
         islands.setdefault(leaders.setdefault(row, row), ([], []))[0].append(members[row])
     for a, b in links:
         if a in members:
@@ -204,24 +238,29 @@ def _step_character(
     if are_asleep and character.rests_in(body_step.world, beside):
         return
     start, is_idle = character.pose, are_asleep and character.is_idle
-    left = TICK
+    left, pushing = TICK, _collider_speed(character, body_step.moving_colliders())
     while left > 1e-12:
         length = character.radius * character.scale * 0.5
-        speed = body_step.limit_speed(length) + maps.length(gravity) * left
+        speed = body_step.limit_speed(length) + maps.length(gravity) * left + pushing
         dt = substep(left, speed / length)
         soup = _nearby_triangles(character, body_step)
         # Or whoever has fallen off the level would take ever more sub-steps.
         reach = (character.local_reach + character.radius) * character.scale + speed * left
         if (
             dt < left
-            and not props
+            and not (props or pushing)
             and not len(soup.triangles)
             and body_step.world.are_far(character.space, character.centre, reach)
         ):
             dt = left
         around = _props_around(character, body_step, props, speed * dt)
         level = [*body_step.rims(length), soup]
-        character.move(dt, gravity, around, level)
+        if colliders := body_step.moving_colliders():
+            share = body_step.share + dt / TICK
+            riding.move_character(character, dt, gravity, around, level, colliders, share)
+            level += [collider.soup(share) for collider in colliders]
+        else:
+            character.move(dt, gravity, around, level)
         if character.changes_posture:
             character.change_posture(dt, [around, *level] if around else level)
         body_step.finish_substep(dt, gravity if character.is_falling else None)
@@ -253,38 +292,11 @@ def _props_around(
     return TriangleSoup(np.concatenate(found)) if found else None
 
 
-def _notice_changes(body: Body, world: CollisionWorld, gravity: Array) -> None:
-    """Wake a body that the level has changed around, and move it with what it stands on."""
-    centre, reach = body.centre, (body.local_reach + body.radius) * body.scale
-    through = world.portals_near(body.space, centre, reach)
+def _is_disturbed(body: Body, world: CollisionWorld, reach: float) -> bool:
+    """Whether the level has changed within reach of a body, here or through a portal."""
+    centre = body.centre
     places = [(centre, reach)] + [
         (maps.apply(p.entry_to_exit, centre), reach * maps.greatest_scale(p.entry_to_exit))
-        for p in through
+        for p in world.portals_near(body.space, centre, reach)
     ]
-    if not any(world.disturbs(*place) for place in places):
-        return
-    body.wake()
-    down = body.down(gravity)
-    if not down.any():
-        return
-    up = maps.unit(-down)
-    sole, slack = centre - up * body.extent(up.tolist()), 0.2 * body.radius * body.scale
-    for pair in world.moved:
-        old, new = (item.within(body.space) for item in pair)
-        low, high = old.corners.min(axis=0), old.corners.max(axis=0)
-        if old.shape is new.shape and np.maximum(low - sole, sole - high).max() <= slack:
-            floor = TriangleSoup(triangles_near(old, sole, slack))
-            if floor.ground(sole[None], up, slack, slack, 0.5) is not None:
-                _ride(body, old.to_world, new.to_world, sole, up)
-                return
-
-
-def _ride(body: Body, old: Array, new: Array, sole: Array, up: Array) -> None:
-    if min(abs(np.linalg.det(matrix[:3, :3])) for matrix in (old, new)) < 1e-18:
-        return
-    offset = maps.apply(new @ maps.inverse(old), sole) - sole
-    if maps.length(offset) <= body.local_reach * body.scale:
-        turn = maps.turn_between(maps.without_scale(old), maps.without_scale(new))
-        pose = maps.turn(up * (turn @ up)) @ body.pose
-        pose[:3, 3] = body.pivot + offset
-        body.pose = pose
+    return any(world.disturbs(*place) for place in places)

@@ -128,8 +128,17 @@ class WalkingCapsule(Body):
         soups = level if props is None else [props, *level]
         self._stand(up, soups, most + max(0.0, -float(offset @ up)), climbed, weighs)
 
-    def _deepest(self, soups: Sequence[TriangleSoup]) -> Penetration | None:
-        spheres, radius = maps.apply(self.pose, self._spheres), self.radius * self.scale
+    @property
+    def spheres(self) -> Array:
+        """The centres of the spheres that the capsule collides as, from the lowest up."""
+        return maps.apply(self.pose, self._spheres)
+
+    def slide_out(self, up: Array, soups: Sequence[TriangleSoup]) -> None:
+        self._slide(up, soups, math.inf)
+
+    def deepest(self, soups: Sequence[TriangleSoup], growth: float = 1.0) -> Penetration | None:
+        """The deepest overlap of the capsule, if its radius were `growth` times as large."""
+        spheres, radius = self.spheres, self.radius * self.scale * growth
         found = [overlap for soup in soups if (overlap := soup.deepest(spheres, radius))]
         return max(found, key=lambda overlap: overlap.depth) if found else None
 
@@ -143,7 +152,7 @@ class WalkingCapsule(Body):
         contacts: list[Penetration] = []
         retreats = [0.25, 0.25, 0.5] if moved is not None and moved.any() else []
         for _ in range(6):
-            if most <= 0.0 or (contact := self._deepest(soups)) is None:
+            if most <= 0.0 or (contact := self.deepest(soups)) is None:
                 break
             normal, depth = contact.normal, contact.depth
             level = normal - up * (normal @ up)
@@ -255,7 +264,7 @@ class WalkingCapsule(Body):
     def _sink(self, up: Array, soups: Sequence[TriangleSoup], depth: float) -> Penetration | None:
         """Go down, but no further than until the capsule rests on something, which is returned."""
         self.shift(up * -depth)
-        edge = self._deepest(soups[-1:])
+        edge = self.deepest(soups[-1:])
         if edge is None or not -0.02 < (slant := float(edge.normal @ up)) < 0.999:
             return None
         # Beside a riser, nothing tells how far up its edge is.
