@@ -208,7 +208,9 @@ def make_traveller(obj: Object, kind: str = "PROP") -> None:
         raise UserError(f'"{obj.name}" is a portal, so it cannot be a traveller')
     settings = properties.traveller(obj)
     settings.kind = kind
-    settings.enabled = True
+    # Enabling it again would give a new shape to a prop from an old file.
+    if not settings.enabled:
+        settings.enabled = True
     properties.stamp(bpy.context.scene)
 
 

@@ -24,11 +24,17 @@ def changed(self: PropertyGroup, _context: Context) -> None:
     self.id_data.update_tag()
 
 
+def _enabled(self: "Traveller", context: Context) -> None:
+    if self.enabled and not self.is_property_set("shape"):
+        self.shape = "FITTED"
+    changed(self, context)
+
+
 class Traveller(PropertyGroup):
     """Its measures are in metres whatever the scene's unit, so Blender is not told their kind."""
 
     enabled: BoolProperty(
-        name="Traveller", description="This object can go through portals", update=changed
+        name="Traveller", description="This object can go through portals", update=_enabled
     )
     kind: EnumProperty(
         name="Kind",
@@ -80,10 +86,19 @@ class Traveller(PropertyGroup):
         name="Shape",
         description="What this prop collides as",
         items=(
-            ("AUTO", "Automatic", "A ball if its mesh is round, and otherwise a box", 0),
+            (
+                "FITTED",
+                "Fitted",
+                "Its convex hull, or a few hulls if it is concave. A sphere is a true ball",
+                3,
+            ),
+            ("HULL", "Convex Hull", "One convex hull, which fills any hollow", 4),
+            ("AUTO", "Ball or Box", "A ball if its mesh is round, and otherwise a box", 0),
             ("BALL", "Ball", "The ball that is as wide as its bounds", 1),
             ("BOX", "Box", "Its bounding box", 2),
         ),
+        # What a file that names no shape has always meant. New props are given FITTED.
+        default="AUTO",
     )
     mass: FloatProperty(
         name="Mass (kg)",

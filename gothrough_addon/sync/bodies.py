@@ -14,11 +14,12 @@ from ..core.geometry.maps import Array, frame_of
 from ..core.geometry.meshes import bounds_in
 from ..core.physics.body import Body
 from ..core.physics.character import CharacterController
+from ..core.physics.hull_shape import HullShape
 from ..core.physics.prop import PhysicsMaterial, Prop
 from ..core.physics.walking_capsule import CharacterSettings
 from ..settings import properties
+from . import prop_shapes
 from .level import Level
-from .records import ShadedInstance
 
 HEIGHT = 1.8
 EYE_HEIGHT = 1.6
@@ -156,23 +157,13 @@ def _bind_prop(level: Level, obj: Object) -> Binding:
     corners = bounds_in(instances, pose) if instances else np.zeros((8, 3))
     pose = pose @ maps.translation(corners.mean(axis=0))
     half, settings = (corners[-1] - corners[0]) / 2.0, properties.traveller(obj)
-    is_ball = settings.shape == "BALL" or (
-        settings.shape == "AUTO" and _is_round(instances, pose, half)
-    )
+    shape = prop_shapes.choose(settings.shape, instances, pose, half)
     material = PhysicsMaterial(settings.mass, settings.bounce, settings.friction, settings.drag)
-    prop = Prop(obj.session_uid, pose, half.tolist(), is_ball, material)
+    if isinstance(shape, HullShape):
+        prop = Prop(obj.session_uid, pose @ shape.frame, shape.half, False, material, shape)
+    else:
+        prop = Prop(obj.session_uid, pose, half.tolist(), shape == "BALL", material)
     return _bind(prop, obj, matrix)
-
-
-def _is_round(instances: list[ShadedInstance], pose: Array, half: Array) -> bool:
-    """Whether a prop is as wide every way, and keeps out of the corners of its bounds."""
-    if not instances or half.min() < 0.8 * half.max():
-        return not instances
-    points = [
-        maps.apply(item.to_world, item.shape.mesh.positions.astype(float)) for item in instances
-    ]
-    farthest = np.linalg.norm(np.concatenate(points) - pose[:3, 3], axis=1).max(initial=0.0)
-    return bool(farthest < 1.2 * half.max() * maps.scale_of(pose))
 
 
 def _bind(body: Body, obj: Object, matrix: Array) -> Binding:

@@ -158,8 +158,8 @@ class Body(ABC):
         return gravity if self.tilt is None else self.tilt @ gravity
 
     @abstractmethod
-    def extent(self, way: Vec3) -> float:
-        """How far the body reaches from its centre along a unit direction."""
+    def extent(self, up: Vec3) -> float:
+        """How far the body reaches below its centre, if this unit direction is up."""
 
     def is_buried(self, soup: TriangleSoup, opening: Opening) -> bool:
         """Whether its part behind an opening is deeper in the level than contacts allow."""

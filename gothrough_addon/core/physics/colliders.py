@@ -61,11 +61,14 @@ class Collider:
         axes = times(x, 1.0 / scale), times(y, 1.0 / scale), times(z, 1.0 / scale)
         return cls(centre, axes, times(half, scale), is_ball)
 
-    def extent(self, way: Vec3) -> float:
-        """How far it reaches from its centre along a unit direction."""
+    def moved(self, centre: Vec3, axes: Sequence[Vec3]) -> "Collider":
+        return Collider(centre, axes, self.half, self.is_ball)
+
+    def extent(self, up: Vec3) -> float:
+        """How far it reaches below its centre, if this unit direction is up."""
         if self.is_ball:
             return self.half[0]
-        x, y, z = onto(self.axes, way)
+        x, y, z = onto(self.axes, up)
         return abs(x) * self.half[0] + abs(y) * self.half[1] + abs(z) * self.half[2]
 
     def to_local(self, point: Vec3) -> Vec3:

@@ -33,7 +33,7 @@ class KinematicBody(Body):
     def has_crossed(self) -> bool:
         return self.path_to_world is not maps.IDENTITY
 
-    def extent(self, way: Vec3) -> float:
+    def extent(self, up: Vec3) -> float:
         return self.local_reach * self.scale
 
     def move_to(self, world: CollisionWorld, pivot: Array, centre: Array, reach: float) -> BodyStep:

@@ -8,12 +8,16 @@ from .box_contacts import box_on_facets
 from .box_pairs import box_on_box
 from .colliders import Collider, ContactPoint
 from .facets import Facet
+from .hull_collider import HullCollider, hulls_near
+from .hull_contacts import hulls_on_facets, hulls_on_hulls
 
 
 def on_facets(collider: Collider, facets: Sequence[Facet], margin: float) -> list[ContactPoint]:
     """The contacts with a gap of at most `margin`."""
     if not facets:
         return []
+    if isinstance(collider, HullCollider):
+        return hulls_on_facets(collider, facets, margin)
     return (_ball_on_facets if collider.is_ball else box_on_facets)(collider, facets, margin)
 
 
@@ -42,21 +46,31 @@ def between(collider: Collider, other: Collider, margin: float) -> list[ContactP
     if math.dist(collider.centre, other.centre) > collider.reach + other.reach + margin:
         return []
     if collider.is_ball:
-        _, normal, height = other.way_out(collider.centre)
-        gap, point = height - collider.half[0], along(collider.centre, normal, -collider.half[0])
-        return [ContactPoint(point, normal, gap, ())] if gap <= margin else []
+        centre, radius = collider.centre, collider.half[0]
+        is_plain = not isinstance(other, HullCollider)
+        parts = [other] if is_plain else hulls_near(other, centre, radius + margin)
+        return [
+            ContactPoint(along(centre, normal, -radius), normal, height - radius, (n,))
+            for n, (_, normal, height) in enumerate([part.way_out(centre) for part in parts])
+            if height - radius <= margin
+        ]
     if other.is_ball or other.reach < collider.reach * 0.99:
         turned = between(other, collider, margin)
         return [contact._replace(normal=times(contact.normal, -1.0)) for contact in turned]
+    if isinstance(collider, HullCollider) or isinstance(other, HullCollider):
+        return hulls_on_hulls(collider, other, margin)
     return box_on_box(collider, other, margin)
 
 
 def with_capsule(collider: Collider, foot: Vec3, way: Vec3, radius: float) -> ContactPoint:
     """The nearest contact with the capsule whose axis runs from `foot` to `foot + way`."""
-    point = collider.centre
-    for _ in range(1 if collider.is_ball else 3):
-        point, outward, height = collider.way_out(on_segment(point, foot, way))
-    return ContactPoint(point, times(outward, -1.0), height - radius, ())  # pyright: ignore[reportPossiblyUnboundVariable]
+    found = []
+    for part in collider.hulls if isinstance(collider, HullCollider) else (collider,):
+        point, outward, height = part.way_out(on_segment(part.centre, foot, way))
+        for _ in range(0 if collider.is_ball else 2):
+            point, outward, height = part.way_out(on_segment(point, foot, way))
+        found.append(ContactPoint(point, times(outward, -1.0), height - radius, ()))
+    return min(found, key=lambda contact: contact.gap)
 
 
 def time_clear(

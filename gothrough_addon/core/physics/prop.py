@@ -1,4 +1,4 @@
-"""Loose balls and boxes."""
+"""Loose balls, boxes and convex hulls."""
 
 import math
 from collections.abc import Sequence
@@ -8,21 +8,21 @@ import numpy as np
 
 from ..geometry import maps
 from ..geometry.maps import Array
-from ..geometry.vec3 import Vec3, along, onto, times
+from ..geometry.vec3 import Vec3, along, dot, onto, times
 from ..portals.opening import Opening
 from . import narrow_phase
 from .body import Body
 from .colliders import Collider
+from .hull_collider import HullCollider
+from .hull_shape import FLATTEST, THINNEST, HullShape
 from .solver import Forces, SolverBody
 from .triangle_soup import TriangleSoup
 
-#: The least half thickness of a prop: in units, and as a share of its greatest.
-_THINNEST, _FLATTEST = 0.005, 0.02
 #: The farthest that any of a prop may move in one sub-step, in halves of its least thickness.
 TRAVEL = 0.75
 #: Radians a second. A box that spun faster would need ever more sub-steps.
 MOST_SPIN = 300.0
-#: The torque that slows a rolling ball, over its load and radius.
+#: The torque that slows a rolling ball or hull, over its load and radius.
 ROLLING_RESISTANCE = 0.05
 #: A prop that is this slow, in its own sizes a second, for this long, rests until disturbed.
 STILL_SPEED, STILL_SECONDS = 0.03, 0.3
@@ -57,7 +57,10 @@ def _turned(axes: Sequence[Vec3], about: Vec3, angle: float) -> list[Vec3]:
 
 
 class Prop(Body):
-    """A rigid body whose pivot is its centre. It reaches `half` along each of its axes."""
+    """A rigid body whose pivot is its centre. It reaches `half` along each of its axes.
+
+    It is the box of that size, unless it is a ball or has `hulls`.
+    """
 
     def __init__(
         self,
@@ -66,8 +69,9 @@ class Prop(Body):
         half: Vec3,
         is_ball: bool = False,
         material: PhysicsMaterial | None = None,
+        hulls: HullShape | None = None,
     ) -> None:
-        least = max(_THINNEST, _FLATTEST * max(half))
+        least = max(THINNEST, FLATTEST * max(half))
         self.half = [max(max(half) if is_ball else h, least) for h in half]
         corners = maps.box_corners(-maps.array(self.half), maps.array(self.half))
         super().__init__(key, pose, corners, min(self.half))
@@ -78,6 +82,9 @@ class Prop(Body):
         x, y, z = (h * h for h in self.half)
         #: The moments of inertia of a unit mass.
         self._moments = [0.4 * x] * 3 if is_ball else [(y + z) / 3, (z + x) / 3, (x + y) / 3]
+        self.hulls = hulls
+        if hulls is not None:
+            self.radius, self.local_reach, self._moments = hulls.radius, hulls.reach, hulls.moments
         #: The key of the character that holds it.
         self.holder: int | None = None
         #: The forces at each contact in the last sub-step.
@@ -107,20 +114,25 @@ class Prop(Body):
     @property
     def collider(self) -> Collider:
         if self._collider is None or self._collider[0] is not self.pose:
-            self._collider = self.pose, Collider.at(self.pose, self.half, self.is_ball)
+            self._collider = self.pose, self._collider_at(self.pose)
         return self._collider[1]
 
     def collider_through(self, step: Array) -> Collider:
         if step is maps.IDENTITY:
             return self.collider
-        return Collider.at(step @ self.pose, self.half, self.is_ball)
+        return self._collider_at(step @ self.pose)
 
-    def extent(self, way: Vec3) -> float:
-        return self.collider.extent(way)
+    def _collider_at(self, pose: Array) -> Collider:
+        if self.hulls is not None:
+            return HullCollider.placed(pose, self.hulls)
+        return Collider.at(pose, self.half, self.is_ball)
+
+    def extent(self, up: Vec3) -> float:
+        return self.collider.extent(up)
 
     def lowest_point(self, up: Array) -> Array:
         """The point under its centre that is as low as any of it."""
-        return self.centre - up * self.extent((-up).tolist())
+        return self.centre - up * self.extent(up.tolist())
 
     def is_buried(self, soup: TriangleSoup, opening: Opening) -> bool:
         collider = self.collider
@@ -187,7 +199,7 @@ class Prop(Body):
             c * k, f * k, i * k, z,
             0.0, 0.0, 0.0, 1.0,
         )).reshape(4, 4)  # fmt: skip
-        self._collider = self.pose, Collider(centre, axes, collider.half, self.is_ball)
+        self._collider = self.pose, collider.moved(centre, axes)
 
     def end_substep(self, solver_body: SolverBody, dt: float) -> None:
         """Take on the velocity that a sub-step has ended with, less what air and rolling take."""
@@ -195,10 +207,11 @@ class Prop(Body):
         collider, rate, load = self.collider, math.hypot(p, q, r), solver_body.load
         reach = collider.reach
         kept = turning = math.exp(-self.material.drag * dt)
-        if self.is_ball and load and rate:
-            braking = ROLLING_RESISTANCE * reach * load * solver_body.inverse_inertia[0]
-            turning *= max(1.0 - braking / rate, 0.0)
-        elif rate > MOST_SPIN and not self.is_ball:
+        if (self.is_ball or self.hulls) and load and rate:
+            a, b, c = onto(collider.axes, (p / rate, q / rate, r / rate))
+            ease = dot(solver_body.inverse_inertia, (a * a, b * b, c * c))
+            turning *= max(1.0 - ROLLING_RESISTANCE * min(collider.half) * load * ease / rate, 0.0)
+        if rate > MOST_SPIN and not self.is_ball:
             turning *= MOST_SPIN / rate
             self.clamped.add("spin")
         self.velocity = np.array((u * kept, v * kept, w * kept))

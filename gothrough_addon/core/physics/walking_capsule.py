@@ -84,8 +84,8 @@ class WalkingCapsule(Body):
     def feet(self) -> Array:
         return maps.apply(self.pose, self.local_feet)
 
-    def extent(self, way: Vec3) -> float:
-        own = abs(float(self.pose[:3, 2] @ way))
+    def extent(self, up: Vec3) -> float:
+        own = abs(float(self.pose[:3, 2] @ up))
         half = (self.local_centre[2] - self.local_feet[2]) - self.radius
         return own * half + self.radius * self.scale
 
