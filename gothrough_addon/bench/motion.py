@@ -13,6 +13,7 @@ from mathutils import Matrix
 
 from .. import api
 from ..core.physics.timestep import TICK
+from ..settings import properties
 from .results import BenchResults, Target
 from .worlds import add_object
 
@@ -67,6 +68,8 @@ def level(rooms: int, props: int) -> tuple[Scene, list[Object]]:
         spot = Matrix.Translation((1.2 * (slot % 5 - 2), 4.0 * (slot // 5) - 2.0, 1.0))
         made.append(add_object("Prop", shapes[n % 2], places[room] @ spot))
         api.make_traveller(made[-1])
+        # The same balls and boxes, by a name that the release knows too.
+        properties.traveller(made[-1]).shape = "AUTO"
     return scene, made
 
 
