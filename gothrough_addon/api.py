@@ -54,6 +54,7 @@ from .edit.recipes import (
     add_pillar_rooms,
     add_tunnel,
 )
+from .edit.rules import RuleHandle, add_rule, add_zone, remove_rule, rules
 from .library.samples import load_sample, samples
 from .output.animation import Progress, render_animation
 from .output.cycles import export
@@ -64,6 +65,7 @@ from .output.trimming import trim_recording
 from .play.portal_gun import keep_shots
 from .play.recording.replay import Replay, replay
 from .play.recording.storage import recordings, remove_recording
+from .play.rules.runner import RuleEvent
 from .play.simulation import Crossing, LimitWarning, Simulation, on_teleport
 from .queries import Hit, Path, distance, find_path, ray_cast
 from .render.frame import Frame
@@ -77,6 +79,8 @@ __all__ = [
     "Problem",
     "Progress",
     "Replay",
+    "RuleEvent",
+    "RuleHandle",
     "Simulation",
     "add_corner_room",
     "add_doorway",
@@ -88,8 +92,10 @@ __all__ = [
     "add_portal",
     "add_portal_pair",
     "add_renderer",
+    "add_rule",
     "add_tunnel",
     "add_warp",
+    "add_zone",
     "align_room",
     "attach",
     "broken_portals",
@@ -125,10 +131,12 @@ __all__ = [
     "recordings",
     "remove_opening",
     "remove_recording",
+    "remove_rule",
     "render",
     "render_animation",
     "replay",
     "resize",
+    "rules",
     "samples",
     "save_map",
     "set_outline",

@@ -75,6 +75,19 @@ def set_input(modifier: Any, name: str, value: Any) -> None:
     modifier.id_data.update_tag()
 
 
+def action_of(block: Any) -> tuple[Any, int]:
+    """A datablock's action, and the handle of its slot in that. Slots came in 4.4."""
+    data = block.animation_data
+    return (data.action, getattr(data, "action_slot_handle", 0)) if data else (None, 0)
+
+
+def set_action(block: Any, action: Any, slot: int) -> None:
+    data = block.animation_data
+    data.action = action
+    if action is not None and hasattr(data, "action_slot_handle"):
+        data.action_slot_handle = slot
+
+
 def import_events() -> list[Any]:
     """The handlers that are told what has been appended, linked or pasted. They came in 4.3."""
     handlers = getattr(bpy.app.handlers, "blend_import_post", None)

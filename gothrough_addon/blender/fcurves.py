@@ -23,6 +23,15 @@ def of(block: ID) -> Any:
     return next((bag.fcurves for bag in bags if bag is not None), None)
 
 
+def in_action(action: Any, slot: int) -> list[Any]:
+    """An action's F-curves: those of the slot with this handle, or else of its first object's."""
+    if not getattr(action, "layers", None):
+        return list(getattr(action, "fcurves", ()))
+    bags = [bag for layer in action.layers for strip in layer.strips for bag in strip.channelbags]
+    bags.sort(key=lambda bag: (bag.slot_handle != slot, bag.slot.target_id_type != "OBJECT"))
+    return list(bags[0].fcurves) if bags else []
+
+
 def write(
     owner: Any,
     name: str,

@@ -1,19 +1,20 @@
 """Changing Blender data for a while, and putting it back exactly."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, cast
 
+import bpy
 from bpy.types import Object, bpy_prop_array
 from mathutils import Color, Euler, Quaternion, Vector
 
 _CHANNELS = ("location", "rotation_euler", "rotation_quaternion", "rotation_axis_angle", "scale")
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """A copy of a property's value. Tuples compare exactly, which `mathutils` types do not."""
     many = isinstance(value, Vector | Euler | Quaternion | Color | bpy_prop_array)
-    return tuple(map(_plain, cast(Any, value)[:])) if many else value
+    return tuple(map(plain, cast(Any, value)[:])) if many else value
 
 
 class Overrides:
@@ -23,14 +24,14 @@ class Overrides:
         self._saved: list[tuple[Any, str, Any]] = []
 
     def keep(self, owner: Any, *names: str) -> None:
-        self._saved += [(owner, name, _plain(getattr(owner, name))) for name in names]
+        self._saved += [(owner, name, plain(getattr(owner, name))) for name in names]
 
     def keep_transform(self, obj: Object) -> None:
         self.keep(obj, *_CHANNELS)
 
     def set(self, owner: Any, **values: Any) -> None:
         for name, value in values.items():
-            if _plain(getattr(owner, name)) != value:
+            if plain(getattr(owner, name)) != value:
                 self.keep(owner, name)
                 setattr(owner, name, value)
 
@@ -41,7 +42,7 @@ class Overrides:
             owner, name, value = self._saved.pop()
             with suppress(ReferenceError):
                 undo.keep(owner, name)
-                if _plain(getattr(owner, name)) != value:
+                if plain(getattr(owner, name)) != value:
                     setattr(owner, name, value)
         return undo
 
@@ -53,3 +54,16 @@ def overridden() -> Iterator[Overrides]:
         yield overrides
     finally:
         overrides.restore()
+
+
+def update_with_disabled(objects: Iterable[Object]) -> None:
+    """Update the view layer, and these objects even if they are disabled in viewports.
+
+    Such an object would keep the matrix that it had when it last showed.
+    """
+    with overridden() as overrides:
+        for obj in objects:
+            with suppress(ReferenceError):
+                overrides.set(obj, hide_viewport=False)
+        bpy.context.view_layer.update()
+    bpy.context.view_layer.update()

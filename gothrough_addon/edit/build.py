@@ -27,7 +27,7 @@ LARGEST_PORTAL = 1e5
 NEAR = 0.12
 
 
-def _new_object(name: str, data: Any, matrix: Matrix) -> Object:
+def new_object(name: str, data: Any, matrix: Matrix) -> Object:
     obj = bpy.data.objects.new(name, data)
     _collection().objects.link(obj)
     obj.matrix_world = matrix
@@ -81,7 +81,7 @@ def add_outline(matrix: Matrix, outline: list[tuple[float, float]], name: str) -
     corners = [(x, 0.0, z) for x, z in outline]
     mesh = bpy.data.meshes.new(name)
     mesh.from_pydata(corners, [], [range(len(corners))])
-    obj = _new_object(name, mesh, matrix)
+    obj = new_object(name, mesh, matrix)
     front, up = maps.array((0.0, -1.0, 0.0)), maps.array((0.0, 0.0, 1.0))
     orientation.remember(properties.portal(obj), maps.IDENTITY, maps.array(corners), front, up)
     _enable_portal(obj)
@@ -185,7 +185,7 @@ def add_warp(matrix: Matrix, size: Sequence[float], stretch: Sequence[float]) ->
     for other in warps.clashes(warp, [0, *holders][-1], others):
         raise UserError(f'The warp would overlap or touch "{level.roles.name(other.key)}"')
 
-    obj = _new_object("Warp", None, to_matrix(to_world))
+    obj = new_object("Warp", None, to_matrix(to_world))
     obj.empty_display_type, obj.empty_display_size = "CUBE", 1.0
     properties.warp(obj).stretch, properties.warp(obj).enabled = factors.tolist(), True
     return obj
@@ -252,7 +252,7 @@ def add_renderer(matrix: Matrix, name: str = "PortalRenderer") -> Object:
     data = bpy.data.cameras.new(name)
     data.lens, data.display_size = 20.0, 0.3
     data.clip_start, data.clip_end = NEAR * units.metre(), data.clip_end * units.metre()
-    camera = _new_object(name, data, to_world @ Matrix.Rotation(math.pi / 2.0, 4, "X"))
+    camera = new_object(name, data, to_world @ Matrix.Rotation(math.pi / 2.0, 4, "X"))
     make_renderer(camera)
     if bpy.context.scene.camera is None:
         bpy.context.scene.camera = camera
@@ -262,7 +262,7 @@ def add_renderer(matrix: Matrix, name: str = "PortalRenderer") -> Object:
 def add_player(matrix: Matrix) -> Object:
     """A 1.8 m body with its origin at its feet, facing +Y, and a child PortalRenderer at 1.6 m."""
     to_world = to_matrix(units.in_metres(arguments.placement("matrix", matrix)))
-    player = _new_object("Player", _player_mesh(), to_world)
+    player = new_object("Player", _player_mesh(), to_world)
     make_traveller(player, "PLAYER")
     eye = add_renderer(Matrix.Translation((0.0, 0.0, bodies.EYE_HEIGHT)), "Player Eye")
     eye.parent = player

@@ -1,5 +1,6 @@
 """Turning a recording into ordinary keyframes, and taking them away again."""
 
+import json
 import math
 from dataclasses import dataclass
 from itertools import pairwise
@@ -10,11 +11,12 @@ import numpy as np
 from bpy.types import Object, Scene
 
 from .. import arguments
-from ..blender import fcurves
-from ..blender.convert import to_matrix
+from ..blender import compat, fcurves
+from ..blender.overrides import Overrides, plain, update_with_disabled
 from ..core.geometry.maps import Array
 from ..play import effects, timeline
-from ..play.recording import storage
+from ..play.recording import kept_objects, storage
+from ..play.recording.kept_objects import TRANSFORM
 from ..play.recording.replay import require_idle
 from ..play.recording.replay_objects import Motion, ReplayObjects, Switch
 from ..settings import bake_settings, properties
@@ -23,7 +25,6 @@ from ..sync.cache import current_level
 
 _GROUP = "GoThrough"
 _CHANNELS = ("location", "rotation_quaternion", "scale")
-_TRANSFORM = (*_CHANNELS, "rotation_euler", "rotation_axis_angle")
 #: Where between two frames the shutter is shut, by its position. Teleports are put there.
 _SHUT = {"CENTER": 0.5, "START": 0.96, "END": 0.04}
 _SLIVER = 0.02
@@ -70,11 +71,13 @@ def keyframe(name: str | None = None, smoothing: float = 0.0) -> Object:
     objects = ReplayObjects(level, scene, recording, name, smoothing)
     for block in objects.made:
         record.made.add().block = block
-    motions = [m for m in objects.motions if m.track.moves or m.obj == objects.camera]
+    motions = [m for m in objects.motions if m.track.moves or m.is_local or m.obj == objects.camera]
     owners = [m.obj for m in motions] + [switch.block for switch in objects.switches]
     for obj in dict.fromkeys(owners):
         if isinstance(obj, Object) and obj not in objects.made:
-            _set_aside(record, obj, moves=any(obj == motion.obj for motion in motions))
+            kept = _set_aside(record, obj, moves=any(obj == motion.obj for motion in motions))
+            if obj in objects.ruled:
+                _set_aside_ruled(kept, objects)
 
     _key_motions(scene, motions, timing)
     for switch in objects.switches:
@@ -88,23 +91,38 @@ def keyframe(name: str | None = None, smoothing: float = 0.0) -> Object:
     return objects.camera
 
 
-def _set_aside(record: Keyframed, obj: Object, moves: bool) -> None:
+def _set_aside(record: Keyframed, obj: Object, moves: bool) -> Any:
     """Note how an object was. If its own action would be spoilt, it gets a copy."""
     kept = record.objects.add()
     kept.obj = obj
     if moves:
         kept.rotation_mode = obj.rotation_mode
-        kept.transform = [value for name in _TRANSFORM for value in getattr(obj, name)]
+        kept.transform = [value for name in TRANSFORM for value in getattr(obj, name)]
     action = obj.animation_data.action if obj.animation_data else None
-    clashes = moves and any(curve.data_path in _TRANSFORM for curve in fcurves.of(obj) or ())
+    clashes = moves and any(curve.data_path in TRANSFORM for curve in fcurves.of(obj) or ())
     if action and (clashes or action.users - action.use_fake_user > 1 or action.library):
         kept.action, obj.animation_data.action = action, action.copy()
+    return kept
+
+
+def _set_aside_ruled(kept: Any, objects: ReplayObjects) -> None:
+    """What rules changed gets keys in an action of its own, which Play takes off it for a while."""
+    obj = kept.obj
+    action, kept.slot = compat.action_of(obj)
+    if action and not kept.action:
+        kept.action = action
+        compat.set_action(obj, action.copy(), kept.slot)
+    own = [s for s in objects.switches if s.block == obj and not s.path.startswith("gothrough")]
+    kept.switched = json.dumps([(s.path, s.name, plain(getattr(s.owner, s.name))) for s in own])
+    kept.is_ruled, kept.was_hidden = True, obj in objects.revealed
+    if kept.was_hidden:
+        obj.hide_set(False)
 
 
 def _key_motions(scene: Scene, motions: list[Motion], timing: _Timing) -> None:
     poses = [_poses(motion, timing) for motion in motions]
     rows: list[dict[str, list[Any]]] = [{name: [] for name in _CHANNELS} for _ in motions]
-    has_parents = any(motion.obj.parent for motion in motions)
+    has_parents = any(motion.obj.parent and not motion.is_local for motion in motions)
     for motion in motions:
         motion.obj.rotation_mode = "QUATERNION"
     for frame in sorted(set().union(*poses)):
@@ -113,7 +131,7 @@ def _key_motions(scene: Scene, motions: list[Motion], timing: _Timing) -> None:
         for motion, own, row in zip(motions, poses, rows, strict=True):
             if frame in own:
                 # Blender works out the channels, with parents and delta transforms.
-                motion.obj.matrix_world = to_matrix(motion.matrix(own[frame][0]))
+                motion.show(own[frame][0])
                 for name in _CHANNELS:
                     row[name].append(getattr(motion.obj, name)[:])
     for motion, own, row in zip(motions, poses, rows, strict=True):
@@ -173,10 +191,11 @@ def clear_keyframes() -> None:
     effects.remove(made)
     effects.remove([action for action in actions if not action.users])
     scene.frame_start, scene.frame_end = record.frames
+    ruled = [kept.obj for kept in record.objects if kept.is_ruled and kept.obj]
     record.made.clear()
     record.objects.clear()
     record.name, record.camera = "", None
-    bpy.context.view_layer.update()
+    update_with_disabled(ruled)
 
 
 def _put_back(kept: Any) -> None:
@@ -184,6 +203,7 @@ def _put_back(kept: Any) -> None:
     settings = properties.object_settings(obj)
     ours = {settings.path_from_id("keyed_sector"), settings.portal.path_from_id("keyed_link")}
     ours |= {*_CHANNELS} if kept.rotation_mode else set()
+    ours |= {".".join(filter(None, row[:2])) for row in kept_objects.values_of(kept)}
     for curve in [curve for curve in own or () if curve.data_path in ours]:
         own.remove(curve)
     if own is not None and (kept.action or not len(own)):
@@ -195,7 +215,4 @@ def _put_back(kept: Any) -> None:
     settings.keyed_sector = settings.portal.keyed_link = 0
     settings.keyed_sectors.clear()
     settings.portal.keyed_links.clear()
-    if kept.rotation_mode:
-        obj.rotation_mode, values = kept.rotation_mode, iter(kept.transform)
-        for name in _TRANSFORM:
-            setattr(obj, name, [next(values) for _ in getattr(obj, name)])
+    kept_objects.put_back(kept, Overrides())

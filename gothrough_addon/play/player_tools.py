@@ -48,7 +48,7 @@ class PlayerTools:
         self._beams: dict[Space, Effect] = {}
         self._marks: dict[tuple[int, Space | None], Effect] = {}
 
-    def _aim(
+    def aim(
         self,
         snapshot: Snapshot,
         reach: float,
@@ -84,12 +84,12 @@ class PlayerTools:
 
     def _beam_faces(self, snapshot: Snapshot) -> dict[Space, list[Array]]:
         """Straight from the hand to what the eye looks at, or a portal would kink the beam."""
-        sight, eye, _ = self._aim(snapshot, _RANGE, reflects=True)
+        sight, eye, _ = self.aim(snapshot, _RANGE, reflects=True)
         back = maps.unit(
             _HAND + maps.array((0.0, 0.0, max(sight.travelled / maps.scale_of(eye), 1.0)))
         )
         right = maps.unit(maps.cross(maps.IDENTITY[:3, 1], back))
-        found, hand, _ = self._aim(
+        found, hand, _ = self.aim(
             snapshot,
             _RANGE,
             hand=maps.frame(right, maps.cross(back, right), back, _HAND),
@@ -102,7 +102,7 @@ class PlayerTools:
             raise UserError(f"end must be one of {', '.join(ENDS)}, not {end!r}")
         if not self._simulated.abilities.portal_gun:
             raise Refusal(REFUSALS["portal_gun"])
-        found, eye, _ = self._aim(snapshot, _RANGE)
+        found, eye, _ = self.aim(snapshot, _RANGE)
         level, hit = snapshot.level, found.hit
         if hit is None:
             raise Refusal("Nothing is there")
@@ -131,7 +131,7 @@ class PlayerTools:
         return self.gun.place(level, end, level.roles.objects[key], frame, found.space)
 
     def spray(self, snapshot: Snapshot) -> Object:
-        found, eye, _ = self._aim(snapshot, _SPRAY_RANGE)
+        found, eye, _ = self.aim(snapshot, _SPRAY_RANGE)
         level, hit = snapshot.level, found.hit
         if hit is None:
             raise Refusal("Nothing is near enough to spray")
@@ -155,7 +155,7 @@ class PlayerTools:
         simulated, character = self._simulated, self._simulated.character
         if not simulated.abilities.carry:
             raise Refusal(REFUSALS["carry"])
-        found, _, passed = self._aim(
+        found, _, passed = self.aim(
             snapshot, grip.REACH, Pose(character.pose, character.back, character.space)
         )
         level, hit = snapshot.level, found.hit

@@ -261,6 +261,10 @@ class SimulatedObjects:
             self.grip.release(np.zeros(3) if throw is None else throw)
             self.grip = None
 
+    def set_start(self, body: Body, pose: Array, space: Space) -> None:
+        """Set where `respawn` puts a body."""
+        self._kill_plane.set_start(body, pose, space)
+
     def respawn(self, body: Body) -> None:
         if self.grip and body in (self.grip.character, self.grip.prop):
             self.let_go()

@@ -16,7 +16,7 @@ from mathutils import Vector
 
 from .. import arguments
 from ..arguments import Point
-from ..blender.overrides import Overrides
+from ..blender.overrides import Overrides, update_with_disabled
 from ..blender.registry import Hooks
 from ..core.geometry import maps
 from ..core.geometry.maps import Array
@@ -33,13 +33,18 @@ from ..sync.bodies import Binding
 from ..sync.cache import current_level
 from ..sync.level import Level
 from ..sync.roles import is_misplaced
+from ..sync.rules import read_rules
 from . import relinks
 from .controls import FASTEST, Controls
 from .recording import storage
 from .recording.recorder import LONGEST_RECORDING, Recorder
+from .rules.preparing import prepare
+from .rules.runner import RuleEvent, RuleRunner
 from .simulated_objects import SimulatedObjects
 
 LONGEST_STEP = 600.0
+#: How far the player reaches to use something, in its own metres.
+USE_REACH = 2.0
 _CLAMPS = {
     "speed": "was slowed to the highest speed for its size",
     "spin": f"was slowed to the highest spin, {MOST_SPIN:g} radians a second",
@@ -48,7 +53,7 @@ _CLAMPS = {
 
 
 class LimitWarning(UserWarning):
-    """A body or a recording has been held to a limit, or an object that is past one is left out."""
+    """A body, a recording or a loop of rules has been held to a limit, or something is left out."""
 
 
 @dataclass(frozen=True)
@@ -90,6 +95,8 @@ class Simulation(Controls):
             for obj in bake_settings.made_objects(scene):
                 self._overrides.set(obj, hide_viewport=True)
             self._level.follow_keys(False)
+            book = read_rules(self._level.refresh().roles)
+            clips = prepare(scene, book, self._overrides)
             super().__init__(
                 SimulatedObjects(
                     self._level, scene, self._overrides, view, gait or CharacterSettings()
@@ -113,13 +120,53 @@ class Simulation(Controls):
         self._recorder: tuple[str, Recorder] | None = None
         #: The name of the last recording that this simulation has stored.
         self.recorded: str | None = None
+        self._rules = RuleRunner(self._level, book, clips, self._simulated, self._viewer)
         _running.append(self)
-        if self._simulated.paths or len(self._level.portals.passages.spaces) > 1:
-            self._show()
+        try:
+            self._rules.start()
+            is_split = len(self._level.portals.passages.spaces) > 1
+            if self._simulated.paths or is_split or self._rules.events:
+                self._show()
+        except BaseException:
+            self.end()
+            raise
 
     @property
     def running(self) -> bool:
         return self in _running
+
+    @property
+    def events(self) -> list[RuleEvent]:
+        """The rules that have fired, in order."""
+        return list(self._rules.events)
+
+    @property
+    def variables(self) -> dict[str, float]:
+        """What rules have set, by name. A script may set them too, which sets off no rule."""
+        return self._rules.engine.variables
+
+    @property
+    def finished(self) -> bool:
+        """Whether a rule has finished the level. The simulation goes on."""
+        return self._rules.engine.finished
+
+    @property
+    def usable(self) -> Object | None:
+        """What `use` would use."""
+        self._simulated.need_player()
+        level = self._current_level()
+        if not self._rules.senses.usable:
+            return None
+        way = self._tools.aim(self._tools.snapshot(level), USE_REACH, reflects=True)[0]
+        return level.roles.objects.get(self._rules.senses.reached(level, way) or 0)
+
+    def use(self) -> Object | None:
+        """Use what the player looks at, if it is in reach and has a rule for that. Returns it."""
+        if (obj := self.usable) is not None:
+            self._rules.use(obj.session_uid)
+            self._show()
+            self._warn()
+        return obj
 
     def velocity(self, obj: Object) -> Vector:
         return Vector(self._simulated.sample(self._key_of(obj)).velocity.tolist())
@@ -163,7 +210,8 @@ class Simulation(Controls):
             raise UserError(f'Scene "{self._scene.name}" is linked, so it cannot hold a recording')
         self.stop_recording()
         self._show()
-        self._recorder = name, Recorder(self._level, self._simulated, self._tools, self._viewer)
+        parts = self._simulated, self._tools, self._rules
+        self._recorder = name, Recorder(self._level, *parts, self._viewer)
 
     def stop_recording(self) -> str | None:
         """Store the recording in the scene, if any time has passed, and give its name."""
@@ -197,14 +245,19 @@ class Simulation(Controls):
                     simulated.character.leash = (
                         simulated.need_player()[1].leash + viewer.BOOM * self.third_person
                     )
-                simulated.tick(self._current_level())
+                level = self._current_level()
+                self._rules.before_tick(level)
+                simulated.tick(level)
+                self._rules.after_tick(level)
                 self._reported.clear()
             used = min(left, 1.0 - simulated.share)
             left -= used
             simulated.share = 1.0 if simulated.share + used > 1.0 - 1e-6 else simulated.share + used
             crossings += self._announce()
-            if self._recorder and simulated.share == 1.0:
-                self._note_tick(self._recorder[1])
+            if simulated.share == 1.0 and self.running:
+                self._rules.end_tick()
+                if self._recorder:
+                    self._note_tick(self._recorder[1])
             if left > 1e-6 and time.perf_counter() > deadline:
                 self.time -= left * TICK
                 break
@@ -243,6 +296,8 @@ class Simulation(Controls):
     def _warn(self) -> None:
         for fault in faults.misplaced(self._level.roles):
             self._report(fault.message)
+        while self._rules.problems:
+            self._report(self._rules.problems.pop(0))
         moves = self._simulated.moves
         for body in (*moves.bodies, *moves.steps):
             while body.clamped:
@@ -280,7 +335,7 @@ class Simulation(Controls):
         self._tools.hide()
         self._simulated.hide()
         undo = self._overrides.restore()
-        bpy.context.view_layer.update()
+        update_with_disabled(self._rules.disabled)
         return undo
 
     def pause(self) -> None:
@@ -298,6 +353,7 @@ class Simulation(Controls):
         """Give the scene back. A second call does nothing."""
         if self.running:
             _running.remove(self)
+            self._rules.close()
             self._level.follow_keys(True)
             self._restore()
             self.stop_recording()
@@ -310,6 +366,10 @@ def running_in(scene: Scene) -> Simulation | None:
 def snapshot_of(simulation: Simulation, level: Level) -> Snapshot:
     """The level with a simulation's poses. Like `play_frame`, it is no part of the public class."""
     return simulation._tools.snapshot(level)
+
+
+def rules_of(simulation: Simulation) -> RuleRunner:
+    return simulation._rules
 
 
 def play_frame(

@@ -2,6 +2,7 @@
 
 import bpy
 from bpy.props import (
+    BoolProperty,
     CollectionProperty,
     EnumProperty,
     FloatProperty,
@@ -52,6 +53,12 @@ class KeyedObject(PropertyGroup):
     action: PointerProperty(type=Action, options={"HIDDEN"})
     rotation_mode: StringProperty(options={"HIDDEN"})
     transform: FloatVectorProperty(size=17, options={"HIDDEN"})
+    #: Whether rules changed it. Then `action` is its own even if None, and the rest is set too.
+    is_ruled: BoolProperty(options={"HIDDEN"})
+    slot: IntProperty(options={"HIDDEN"})
+    was_hidden: BoolProperty(options={"HIDDEN"})
+    #: JSON, for `play/recording/kept_objects.py`.
+    switched: StringProperty(options={"HIDDEN"})
 
 
 class Keyframed(PropertyGroup):
@@ -94,6 +101,12 @@ def keyframed(scene: Scene) -> Keyframed | None:
     if scene.is_property_set("gothrough_bake", ghost=False) and of(scene).keyframed.name:
         return of(scene).keyframed
     return None
+
+
+def kept_of(obj: Object) -> KeyedObject | None:
+    """How an object of the current scene was, if a recording has given it keyframes."""
+    record = keyframed(bpy.context.scene)
+    return next((kept for kept in record.objects if kept.obj == obj), None) if record else None
 
 
 def made_objects(scene: Scene) -> list[Object]:

@@ -37,6 +37,12 @@ class OverlaySettings(PropertyGroup):
         default=True,
         update=changed,
     )
+    show_rules: BoolProperty(
+        name="Rules",
+        description="Outline zones, and draw an arrow from each rule's object to what it drives",
+        default=True,
+        update=changed,
+    )
     show_ghost: BoolProperty(
         name="Ghost",
         description=(

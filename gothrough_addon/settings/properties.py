@@ -1,7 +1,7 @@
 """All that a user sets, stored on objects and scenes."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import bpy
@@ -26,6 +26,7 @@ from .cycles_settings import CyclesSettings
 from .door_state import DoorState, WallRecord
 from .light_settings import LightSettings
 from .overlay_settings import OverlaySettings
+from .rule_settings import POINTERS, RuleSettings
 from .traveller_settings import Traveller, changed
 
 # Blender 4.2 never lets go of property callbacks, and its `bpy` module crashes at exit if their
@@ -241,6 +242,15 @@ class ObjectSettings(PropertyGroup):
     portal: PointerProperty(type=Portal)
     traveller: PointerProperty(type=Traveller)
     renderer: PointerProperty(type=PortalRenderer)
+    zone: BoolProperty(
+        name="Zone",
+        description="This empty is a box whose rules notice the travellers that touch it",
+        update=changed,
+    )
+    rules: CollectionProperty(
+        name="Rules", description="What this object makes happen in Play", type=RuleSettings
+    )
+    rules_made: IntProperty(options={"HIDDEN"})
     keyed_sectors: CollectionProperty(type=KeyedSector)
     keyed_sector: IntProperty(
         name="Keyed Sector",
@@ -305,6 +315,10 @@ class SceneSettings(PropertyGroup):
         name="Statistics",
         description="Show the frame rate, views, triangles, memory and visibility tree",
         update=changed,
+    )
+    show_rule_log: BoolProperty(
+        name="Log in Play",
+        description="During Play, list the rules that have fired and the variables",
     )
     player: PointerProperty(
         name="Play As",
@@ -380,6 +394,14 @@ def is_warp(obj: Object) -> bool:
     return obj.type == "EMPTY" and has_settings(obj) and warp(obj).enabled
 
 
+def is_zone(obj: Object) -> bool:
+    return obj.type == "EMPTY" and has_settings(obj) and object_settings(obj).zone
+
+
+def rules(obj: Object) -> Sequence[RuleSettings]:
+    return object_settings(obj).rules if has_settings(obj) else ()
+
+
 def is_mirror(obj: Object) -> bool:
     return is_portal(obj) and portal(obj).mirror
 
@@ -417,6 +439,7 @@ def object_pointers(obj: Object) -> Iterator[tuple[Any, str]]:
         yield from ((keyed, "destination") for keyed in own.keyed_links)
         yield from ((rule, name) for rule in own.relinks for name in ("portal", "destination"))
         yield renderer(obj), "body"
+        yield from ((rule, name) for rule in rules(obj) for name in POINTERS)
 
 
 def newer_format(scene: Scene) -> str | None:
@@ -434,7 +457,7 @@ def stamp(scene: Scene) -> None:
 
 def _stamp_before_save(*_: object) -> None:
     for scene in bpy.data.scenes:
-        roles = (is_portal, is_traveller, is_renderer, is_warp)
+        roles = (is_portal, is_traveller, is_renderer, is_warp, is_zone, rules)
         if any(has_role(obj) for obj in scene.objects for has_role in roles):
             stamp(scene)
 
@@ -451,6 +474,7 @@ _register_classes, _unregister_classes = bpy.utils.register_classes_factory(
         Traveller,
         PortalRenderer,
         WarpSettings,
+        RuleSettings,
         CollectionSettings,
         ObjectSettings,
         AbilitySettings,

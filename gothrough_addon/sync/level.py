@@ -1,7 +1,7 @@
 """A scene as records, read again only where it has changed."""
 
 import itertools
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager
 from typing import Self
 
@@ -32,6 +32,8 @@ class Level:
         self.version = next(_versions)
         #: For `Changes.reported_by`.
         self.collections: dict[int, object] = {}
+        #: Each is told of every change, as it is reported.
+        self.watchers: list[Callable[[Changes], None]] = []
         self._geometry = SceneGeometry(self.roles)
         self._changes = Changes.everything()
         self._geometry_changes = Changes.everything()
@@ -63,6 +65,8 @@ class Level:
         """Take note of what the dependency graph has changed. Nothing is read yet."""
         changes.touched -= self._expected - changes.reshaped
         self.version = next(_versions)
+        for watcher in self.watchers:
+            watcher(changes)
         self._changes.add(changes)
         self._geometry_changes.add(changes)
 

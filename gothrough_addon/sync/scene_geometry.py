@@ -105,6 +105,10 @@ class SceneGeometry:
         """The visible objects that a traveller carries, itself included."""
         return self._families.get(traveller, [])
 
+    def instances_of(self, key: int) -> list[ShadedInstance]:
+        """What one object shows, as it was read. One that is hidden shows nothing."""
+        return self._entries[key].instances if key in self._entries else []
+
     def carried(self, traveller: int, matrices: Matrices = NO_MATRICES) -> list[ShadedInstance]:
         """A traveller's instances. `matrices` are used in place of those objects' own."""
         parts = (self._entries[key].carried for key in self.family(traveller))

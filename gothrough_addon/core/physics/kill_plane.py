@@ -5,6 +5,7 @@ from itertools import compress
 
 from ..geometry import maps
 from ..geometry.maps import Array
+from ..geometry.spaces import Space
 from .body import Body
 from .character import CharacterController
 from .collision_world import CollisionWorld
@@ -22,7 +23,10 @@ class KillPlane:
         self._places = maps.array([body.pivot for body in self._starts]).reshape(-1, 3)
 
     def add(self, body: Body) -> None:
-        self._starts[body] = body.pose, body.tilt, body.space
+        self.set_start(body, body.pose, body.space)
+
+    def set_start(self, body: Body, pose: Array, space: Space) -> None:
+        self._starts[body] = pose, body.tilt, space
         self._places = maps.array([pose[:3, 3] for pose, _, _ in self._starts.values()])
 
     def respawn(self, body: Body) -> None:

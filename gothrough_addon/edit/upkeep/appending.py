@@ -11,6 +11,7 @@ import bpy
 from bpy.types import ID, Object
 
 from ...settings import properties
+from ...settings.rule_settings import POINTERS
 from ..placing import rims, walls
 from .inventory import Inventory
 
@@ -80,6 +81,8 @@ def _belongs(user: ID, block: ID, hosts: Container[ID | None]) -> bool:
         return True
     if block == walls.wall_of(user):
         return False
+    if any(getattr(rule, name) == block for rule in properties.rules(user) for name in POINTERS):
+        return True
     if not _is_portal(block) or block in (properties.door(user).other_side, user.parent):
         return True
     return not _is_in_a_wall(block) or _front(block).parent in hosts

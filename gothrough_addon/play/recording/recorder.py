@@ -17,13 +17,16 @@ from ...core.physics.timestep import TICK
 from ...poses.snapshot import Pose
 from ...poses.viewer import Viewer
 from ...settings import properties
+from ...sync.bodies import Binding
 from ...sync.level import Level
 from ...sync.records import Colour
 from .. import timeline
 from ..effects import Effect
 from ..player_tools import PlayerTools
 from ..portal_gun import Shot
+from ..rules.runner import RuleRunner
 from ..simulated_objects import SimulatedObjects
+from .rule_recorder import RuleRecorder
 from .storage import NOTHING, RecordedBody, RecordedMarks, Recording, ShotPortal
 from .track_writer import TrackSample, TrackWriter
 
@@ -43,6 +46,7 @@ class Recorder:
         level: Level,
         simulated: SimulatedObjects,
         tools: PlayerTools,
+        rules: RuleRunner,
         see: Callable[[Level, Pose], Viewer],
     ) -> None:
         self._simulated, self._tools, self._see = simulated, tools, see
@@ -60,16 +64,16 @@ class Recorder:
         binding, head = simulated.need_player()
         self._player, self._camera = self._row(binding.obj), self._row(head.camera)
         self._eye = TrackWriter(self._of_eye(level, simulated.sample(binding.body.key)))
-        self._movers = {
-            key: (
-                self._row(each.obj),
-                each.rest,
-                TrackWriter(self._of_body(level, simulated.sample(key))),
-            )
-            for key, each in simulated.bindings.items()
-            if each.obj is not None
-        }
+        self._movers: dict[int, tuple[int, Array, TrackWriter]] = {}
+        for key, each in simulated.bindings.items():
+            self._add_mover(level, each, simulated.sample(key))
+        self._rules = RuleRecorder(level, rules, simulated, self._row)
         self._note_changes(level, 0.0)
+
+    def _add_mover(self, level: Level, binding: Binding, first: BodyState) -> None:
+        if binding.obj is not None:
+            track = TrackWriter(self._of_body(level, first))
+            self._movers[binding.body.key] = self._row(binding.obj), binding.rest, track
 
     def _row(self, block: ID | None) -> int:
         if block is None:
@@ -112,13 +116,17 @@ class Recorder:
         self.seconds = simulated.time - self._began
         for step in simulated.moves.every_step():
             key = step.body.key
+            # A rule may show a prop that was hidden when the recording began.
+            if key not in self._movers and key in simulated.bindings:
+                self._add_mover(level, simulated.bindings[key], step.at(0.0))
             if key in self._movers:
                 at = partial(_through, partial(self._of_body, level), step.at)
                 self._movers[key][2].follow(self.seconds, at)
             if simulated.has_player and step.body is simulated.character:
                 at = partial(_through, partial(self._of_eye, level), step.at)
                 self._eye.follow(self.seconds, at)
-        self._note_changes(level, max(self.seconds - TICK / 2.0, 0.0))
+        self._rules.note(level, self.seconds)
+        self._note_changes(level.refresh(), max(self.seconds - TICK / 2.0, 0.0))
 
     def _note_changes(self, level: Level, time: float) -> None:
         if level.portals.passages is not self._passages:
@@ -192,6 +200,7 @@ class Recorder:
                 RecordedMarks(*look[:5], *map(np.array, zip(*faces, strict=True)))
                 for look, faces in self._marks.items()
             ],
+            self._rules.record(),
         )
 
 

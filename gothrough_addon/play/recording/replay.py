@@ -2,21 +2,21 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 
 import bpy
 from bpy.app import handlers
 from bpy.types import Object
 
 from ... import arguments
-from ...blender.convert import to_matrix
-from ...blender.overrides import Overrides
+from ...blender.overrides import Overrides, plain, update_with_disabled
 from ...blender.registry import Hooks
 from ...errors import UserError
 from ...settings import bake_settings
 from ...sync.cache import current_level
 from .. import effects, timeline
 from ..snapshots import is_playing
-from . import storage
+from . import kept_objects, storage
 from .replay_objects import ReplayObjects
 
 _running: list["Replay"] = []
@@ -38,7 +38,7 @@ class Replay:
         self._overrides = Overrides()
         self._objects: ReplayObjects | None = None
         self._home: float | None = None
-        self._before: list[float] = []
+        self._before: list[object] = []
         _running.append(self)
         try:
             self.seek(0.0)
@@ -54,6 +54,12 @@ class Replay:
     def camera(self) -> Object:
         return self._in_place().camera
 
+    @property
+    def _events(self) -> list[storage.RecordedEvent]:
+        """What rules have fired up to now. Their times count as the replay's do."""
+        found = (e for e in self._recording.rules.events if e.time <= self._start + self.time)
+        return [replace(event, time=event.time - self._start) for event in found]
+
     def _in_place(self) -> ReplayObjects:
         if not self.running:
             raise UserError("This replay has ended")
@@ -66,10 +72,15 @@ class Replay:
             timeline.keep_unkeyed(overrides, scene, roles)
             for obj in bake_settings.made_objects(scene):
                 overrides.set(obj, hide_viewport=True)
+            kept_objects.set_keys_aside(scene, overrides)
             self._objects = ReplayObjects(level.refresh(), scene, self._recording, self.name)
             for motion in self._objects.motions:
                 overrides.keep_transform(motion.obj)
-            self._before = [getattr(each.owner, each.name) for each in self._objects.switches]
+            for obj in self._objects.ruled:
+                overrides.keep(kept_objects.EyeSwitch(obj), "selected", "hidden")
+            for obj in self._objects.revealed:
+                obj.hide_set(False)
+            self._before = [plain(getattr(s.owner, s.name)) for s in self._objects.switches]
         return self._objects
 
     def seek(self, seconds: float) -> None:
@@ -82,7 +93,7 @@ class Replay:
         scene.camera = objects.camera
         for motion in objects.motions:
             with suppress(ReferenceError):
-                motion.obj.matrix_world = to_matrix(motion.matrix(motion.track.at(time)))
+                motion.show(motion.track.at(time))
         objects.set_switches(switch.at(time) for switch in objects.switches)
         for clock in objects.clocks:
             clock.default_value = time
@@ -94,17 +105,22 @@ class Replay:
         objects, self._objects = self._objects, None
         if self._home is not None:
             timeline.set_frame(self._scene, self._home)
-        self._overrides.restore()
         if objects is not None:
             objects.set_switches(self._before)
+        self._overrides.restore()
+        if objects is not None:
             objects.shorten_lists()
             effects.remove(objects.made)
-        bpy.context.view_layer.update()
+        update_with_disabled(objects.ruled if objects else ())
 
     def end(self) -> None:
         if self.running:
             _running.remove(self)
             self.pause()
+
+
+def events_of(shown: Replay) -> list[storage.RecordedEvent]:
+    return shown._events
 
 
 def require_idle() -> None:

@@ -11,6 +11,8 @@ import numpy as np
 from bpy.types import ID, Collection, Object, Scene
 
 from ...blender import units
+from ...blender.convert import to_matrix
+from ...blender.overrides import plain
 from ...core.geometry import maps
 from ...core.geometry.maps import Array
 from ...core.geometry.spaces import Space
@@ -20,7 +22,7 @@ from ...settings import properties
 from ...sync.level import Level
 from ..portal_gun import Shot, add_shot
 from . import mark_objects
-from .storage import NOTHING, Recording, ShotPortal
+from .storage import NOTHING, Recording, RuleRecord, ShotPortal
 from .track import Track
 
 _PORTAL = "gothrough.portal"
@@ -34,6 +36,15 @@ class Motion:
     track: Track
     #: The object's matrix for a pose of the track.
     matrix: Callable[[Array], Array]
+    #: Whether that is in the frame of its parent, and not of the world.
+    is_local: bool = False
+
+    def show(self, pose: Array) -> None:
+        setattr(
+            self.obj,
+            "matrix_basis" if self.is_local else "matrix_world",
+            to_matrix(self.matrix(pose)),
+        )
 
 
 @dataclass(frozen=True)
@@ -44,14 +55,14 @@ class Switch:
     path: str
     name: str
     times: Sequence[float]
-    values: Sequence[float]
+    values: Sequence[Any]
 
     @property
     def owner(self) -> Any:
         """Found anew each time: Blender notices only when the datablock itself is gone."""
         return self.block.path_resolve(self.path) if self.path else self.block
 
-    def at(self, time: float) -> float:
+    def at(self, time: float) -> Any:
         return self.values[max(bisect.bisect_right(self.times, time + 1e-9) - 1, 0)]
 
 
@@ -70,9 +81,13 @@ class ReplayObjects:
         self.switches: list[Switch] = []
         #: The sockets that must be told the recording's time.
         self.clocks: list[Any] = []
+        #: The objects that rules changed, and those of them whose eye in the Outliner must be open.
+        self.ruled: list[Object] = []
+        self.revealed: list[Object] = []
 
         self._level, roles = level, level.roles
         homes = {obj: roles.home_of(obj.session_uid) for obj in self._in_scene}
+        self._follow_rules(recording.rules)
         for mover in recording.movers:
             if (obj := self._object(mover.obj)) is not None:
                 track = mover.track.smoothed(smoothing * (mover.obj == recording.player))
@@ -98,6 +113,33 @@ class ReplayObjects:
     def _sector(self, row: int) -> Collection | None:
         block = self._recording.blocks[row]
         return block if isinstance(block, Collection) else None
+
+    def _follow_rules(self, record: RuleRecord) -> None:
+        for mover in record.placed:
+            if (obj := self._object(mover.obj)) is not None:
+                rest = maps.array(mover.rest)
+                self.motions.append(Motion(obj, mover.track, lambda p, rest=rest: p @ rest, True))
+        changes: dict[Object, dict[float, bool]] = {}
+        for time, row, shows in record.shown:
+            if (obj := self._object(row)) is not None:
+                changes.setdefault(obj, {})[time] = not shows
+        for obj, found in changes.items():
+            times, hidden = list(found), list(found.values())
+            self.switches.append(Switch(obj, "", "hide_viewport", times, hidden))
+            # A portal, or a wall that is only there to block, is never rendered.
+            is_door = properties.is_portal(obj) and not properties.is_mirror(obj)
+            if not (is_door or (obj.hide_render and not (obj.hide_viewport or obj.hide_get()))):
+                self.switches.append(Switch(obj, "", "hide_render", times, hidden))
+            self.revealed += [obj] * obj.hide_get()
+        for each in record.properties:
+            with suppress(ValueError, AttributeError):
+                if (obj := self._object(each.obj)) is not None:
+                    values = [tuple(v) if isinstance(v, list) else v for v in each.values]
+                    switch = Switch(obj, each.path, each.name, each.times, values)
+                    getattr(switch.owner, switch.name)
+                    self.switches.append(switch)
+        blocks = (*(m.obj for m in self.motions), *(switch.block for switch in self.switches))
+        self.ruled = [block for block in dict.fromkeys(blocks) if isinstance(block, Object)]
 
     def _add_camera(self, name: str, track: Track) -> Object:
         model = self._object(self._recording.camera)
@@ -170,10 +212,10 @@ class ReplayObjects:
                 numbers = self._choices(portal, f"{_PORTAL}.keyed_links", "destination", targets)
                 self.switches.append(Switch(portal, _PORTAL, "keyed_link", list(found), numbers))
 
-    def set_switches(self, values: Iterable[float]) -> None:
+    def set_switches(self, values: Iterable[Any]) -> None:
         for switch, value in zip(self.switches, values, strict=True):
             with suppress(ReferenceError):
-                if getattr(switch.owner, switch.name) != value:
+                if plain(getattr(switch.owner, switch.name)) != value:
                     setattr(switch.owner, switch.name, value)
 
     def shorten_lists(self) -> None:

@@ -11,7 +11,7 @@ import json
 import zipfile
 import zlib
 from contextlib import suppress
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, astuple, dataclass, field, fields
 from typing import Any
 
 import bpy
@@ -24,12 +24,13 @@ from ...settings import bake_settings, properties
 from ...sync.records import Colour
 from .track import Track
 
-FORMAT = 1
+#: 2 added what rules did. A recording with none of that is still written as 1.
+FORMAT = 2
 #: Row 0 of a recording's blocks is no block. A row below 0 is that many shots from the first.
 NOTHING = 0
 #: What Base64, `zipfile` and NumPy raise for bytes that are not what was written.
 _DAMAGE = (ValueError, KeyError, EOFError, OSError, RuntimeError, zipfile.BadZipFile, zlib.error)
-_TRACK_FIELDS = [field.name for field in fields(Track)]
+_TRACK_FIELDS = [each.name for each in fields(Track)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +64,43 @@ class RecordedMarks:
     spans: Array
 
 
+@dataclass(frozen=True)
+class RecordedEvent:
+    """A rule that fired, `time` seconds into the recording."""
+
+    time: float
+    when: str
+    do: str
+    source: int
+    target: int
+    text: str
+
+
+@dataclass(frozen=True)
+class RecordedProperty:
+    """The value that an action gave a property from each of some times on."""
+
+    obj: int
+    path: str
+    name: str
+    times: list[float]
+    values: list[Any]
+
+
+@dataclass(frozen=True, eq=False)
+class RuleRecord:
+    """What rules did. The tracks of `placed` are in the frames of the objects' parents."""
+
+    events: list[RecordedEvent] = field(default_factory=list)
+    #: When, which object, and whether it shows from then on.
+    shown: list[tuple[float, int, bool]] = field(default_factory=list)
+    placed: list[RecordedBody] = field(default_factory=list)
+    properties: list[RecordedProperty] = field(default_factory=list)
+
+    def __bool__(self) -> bool:
+        return bool(self.events or self.shown or self.placed or self.properties)
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
     """Objects and sectors are rows of `blocks`, which holds None for what has been deleted."""
@@ -78,6 +116,7 @@ class Recording:
     links: list[tuple[float, int, int]]
     shots: list[ShotPortal]
     marks: list[RecordedMarks]
+    rules: RuleRecord
 
 
 def names(scene: Scene) -> list[str]:
@@ -132,7 +171,9 @@ def store(scene: Scene, name: str, made: Recording) -> str:
 
 def _packed(recording: Recording) -> str:
     arrays: dict[str, Any] = {}
-    for row, track in enumerate((recording.eye, *(mover.track for mover in recording.movers))):
+    rules = recording.rules
+    tracks = (mover.track for mover in (*recording.movers, *rules.placed))
+    for row, track in enumerate((recording.eye, *tracks)):
         arrays |= {f"{name}{row}": getattr(track, name) for name in _TRACK_FIELDS}
         # Blender's own matrices hold no more than this.
         for name in ("poses", "rooms"):
@@ -140,13 +181,20 @@ def _packed(recording: Recording) -> str:
     for row, marks in enumerate(recording.marks):
         arrays |= {f"faces{row}": marks.faces.astype(np.float32), f"spans{row}": marks.spans}
     header = {
-        "format": FORMAT,
+        "format": FORMAT if rules else 1,
         "plain": [recording.seconds, recording.first_frame, recording.player, recording.camera],
         "movers": [(mover.obj, mover.rest) for mover in recording.movers],
         "links": recording.links,
         "shots": [asdict(shot) for shot in recording.shots],
         "marks": [(m.name, m.colour, m.glow, m.host, m.sector) for m in recording.marks],
     }
+    if rules:
+        header["rules"] = {
+            "events": [astuple(event) for event in rules.events],
+            "shown": rules.shown,
+            "placed": [(mover.obj, mover.rest) for mover in rules.placed],
+            "properties": [astuple(each) for each in rules.properties],
+        }
     archive = io.BytesIO()
     np.savez_compressed(archive, header=np.array(json.dumps(header)), **arrays)
     return base64.b64encode(archive.getvalue()).decode()
@@ -165,7 +213,8 @@ def load(scene: Scene, name: str | None) -> Recording:
     if header["format"] > FORMAT:
         raise UserError(f'A newer GoThrough made the recording "{recording.name}"')
     # Each array has a checksum, but the archive's list of them has none.
-    tracks, marks = 1 + len(header["movers"]), len(header["marks"])
+    header.setdefault("rules", {each.name: [] for each in fields(RuleRecord)})
+    tracks, marks = 1 + len(header["movers"] + header["rules"]["placed"]), len(header["marks"])
     if len(arrays) != 1 + tracks * len(_TRACK_FIELDS) + 2 * marks:
         raise damaged
     return _unpacked(header, arrays, blocks)
@@ -176,7 +225,11 @@ def _unpacked(header: dict[str, Any], arrays: Any, blocks: list[ID | None]) -> R
         times, poses, jumps, sectors, rooms = (arrays[f"{name}{row}"] for name in _TRACK_FIELDS)
         return Track(times, poses.astype(float), jumps, sectors, rooms.astype(float))
 
-    seconds, first_frame, player, camera = header["plain"]
+    (seconds, first_frame, player, camera), rules = header["plain"], header["rules"]
+    bodies = [
+        RecordedBody(obj, rest, track(row))
+        for row, (obj, rest) in enumerate(header["movers"] + rules["placed"], 1)
+    ]
     return Recording(
         blocks,
         seconds,
@@ -184,10 +237,7 @@ def _unpacked(header: dict[str, Any], arrays: Any, blocks: list[ID | None]) -> R
         player,
         camera,
         track(0),
-        [
-            RecordedBody(obj, rest, track(row))
-            for row, (obj, rest) in enumerate(header["movers"], 1)
-        ],
+        bodies[: len(header["movers"])],
         [tuple(link) for link in header["links"]],
         [ShotPortal(**shot) for shot in header["shots"]],
         [
@@ -196,4 +246,10 @@ def _unpacked(header: dict[str, Any], arrays: Any, blocks: list[ID | None]) -> R
             )
             for r, (name, colour, glow, host, sector) in enumerate(header["marks"])
         ],
+        RuleRecord(
+            [RecordedEvent(*event) for event in rules["events"]],
+            [tuple(change) for change in rules["shown"]],
+            bodies[len(header["movers"]) :],
+            [RecordedProperty(*each) for each in rules["properties"]],
+        ),
     )

@@ -18,7 +18,7 @@ MOST_SHIFT = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """Samples in time order. Poses are in the world, and keep angles.
+    """Samples in time order. A traveller's poses are in the world, and keep angles.
 
     A sample that `jumps` is the first after a teleport, and follows the last one before it at
     once. `rooms` is how far the nearest portal was.
@@ -104,12 +104,12 @@ class Track:
         return Track(times, poses, jumps, self.sectors[rows], rooms)
 
 
-def _parts(pose: Array) -> tuple[Array, Quaternion, float]:
-    scale = maps.scale_of(pose)
+def _parts(pose: Array) -> tuple[Array, Quaternion, Array]:
+    scale = np.maximum(np.linalg.norm(pose[:3, :3], axis=0), 1e-30)
     return pose[:3, 3], Matrix((pose[:3, :3] / scale).tolist()).to_quaternion(), scale
 
 
-def _pose(place: Array, turn: Quaternion, scale: float) -> Array:
+def _pose(place: Array, turn: Quaternion, scale: Array) -> Array:
     pose = maps.translation(place)
     pose[:3, :3] = np.array(turn.to_matrix()) * scale
     return pose
