@@ -218,7 +218,7 @@ class SimulatedObjects:
             and geometry.static is known.placements
             and passages is known.passages
             and passable == known.passable
-            and not known.motions.bounds
+            and not known.motions.boxes
         ):
             known.clear_changes()
         else:

@@ -147,8 +147,7 @@ class CollisionWorld:
             before.placements is not placements or before.passable != passable
         )
         boxes = [item.corners for pair in changes for item in pair if item]
-        ever_moving = (*self.motions.bounds.values(), *last.bounds.values())
-        boxes += [maps.box_corners(*bounds) for bounds in ever_moving]
+        boxes += [box for own in (last.boxes | self.motions.boxes).values() for box in own]
         boxes += [maps.apply(s.from_world, box) for s in passages.spaces if s.warp for box in boxes]
         if before is not None:
             self.portal_motions = portal_motions(before.passages, passages)
@@ -275,7 +274,7 @@ class CollisionWorld:
         there, here = (way.entry_to_exit, way.exit_to_entry) if way else (maps.IDENTITY,) * 2
         half += self.motions.travel * maps.greatest_scale(space.from_world)
         for item in self.placements.of(space).near(centre, half):
-            if item.owner in self.motions.bounds and item.owner not in self.passable:
+            if item.owner in self.motions.boxes and item.owner not in self.passable:
                 triangles = _in_cube(triangles_near(item, centre, half), centre, half)
                 if way:
                     triangles = carving.inside_tunnel(maps.apply(here, triangles), way.entry)
@@ -343,7 +342,7 @@ class CollisionWorld:
         found = [
             triangles_near(item, centre, half)
             for item in self.placements.of(space).near(centre, half)
-            if item.owner not in self.passable and item.owner not in self.motions.bounds
+            if item.owner not in self.passable and item.owner not in self.motions.boxes
         ]
         if not found:
             return np.empty((0, 3, 3))

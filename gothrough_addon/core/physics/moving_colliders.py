@@ -47,20 +47,14 @@ def _are_alike(a: MeshInstance | None, b: MeshInstance | None) -> bool:
     return bool(a and b and a.shape is b.shape and np.array_equal(a.to_world, b.to_world))
 
 
-def _drift(old: MeshInstance, new: MeshInstance, metre: float) -> Array:
+def _drift(old: MeshInstance, new: MeshInstance) -> Array:
     """The map from a point of an instance to the way back to where that was a tick ago."""
     if min(abs(np.linalg.det(item.to_world[:3, :3])) for item in (old, new)) < 1e-18:
         return _AT_REST
-    shift = maps.length(new.corners.mean(axis=0) - old.corners.mean(axis=0))
     turn = maps.turn_between(*(maps.without_scale(item.to_world) for item in (old, new)))
-    if shift > _FASTEST * metre * TICK or maps.length(turn) > _SHARPEST_TURN:
+    if maps.length(turn) > _SHARPEST_TURN:
         return _AT_REST
     return old.to_world @ maps.inverse(new.to_world) - maps.IDENTITY
-
-
-def _name(item: MeshInstance) -> tuple[int, bytes]:
-    """What tells an instance from others. A warp's index holds copies, so identity cannot."""
-    return item.owner, item.to_world.tobytes()
 
 
 class ColliderMotions:
@@ -77,47 +71,42 @@ class ColliderMotions:
         jamming: Collection[int] = (),
         metre: float = 1.0,
     ) -> None:
-        #: By key, the least and greatest corner of all that an object takes up during the tick.
-        self.bounds: dict[int, Array] = {}
-        #: The farthest that any point moves.
-        self.travel = 0.0
-        #: Each moving instance, with its drift in this tick and in the one before.
-        self._drifts: list[tuple[MeshInstance, Array, Array]] = []
-        self._in_space: dict[Space, dict[tuple[int, bytes], tuple[Array, Array]]] = {}
-        earlier = {_name(i): (i, d) for i, d, _ in before._drifts if d.any()} if before else {}
-        for old, new in changes:
-            if new is None or (old is not None and old.shape is not new.shape):
-                continue
-            drift = _drift(old, new, metre) if old else _AT_REST
-            last = earlier.pop(_name(old), (old, _AT_REST))[1] if old else _AT_REST
-            self._drifts.append((new, drift, last))
-            self._add(new.owner, new.corners)
-            if old is not None and drift is not _AT_REST:
-                self._add(new.owner, old.corners)
-                self.travel = max(self.travel, float(np.abs(new.corners - old.corners).max()))
-        for item, last in earlier.values():
-            self._drifts.append((item, _AT_REST, last))
-            self._add(item.owner, item.corners)
-        for key in jamming:
-            if before and key in before.bounds and key not in self.bounds:
-                self.bounds[key] = before.bounds[key]
-
-    def _add(self, key: int, points: Array) -> None:
-        if key in self.bounds:
-            points = np.concatenate((points, self.bounds[key]))
-        self.bounds[key] = np.array((points.min(axis=0), points.max(axis=0)))
+        #: By key, corners round all that an object takes up during the tick, in boxes of eight.
+        self.boxes: dict[int, list[Array]] = {}
+        #: By key, the instances that sweep through this tick and the last, as they were and are.
+        self._sweeps: dict[int, list[tuple[MeshInstance, MeshInstance]]] = {}
+        self._last_sweeps = before._sweeps if before else {}
+        pairs = [
+            (old or new, new) for old, new in changes if new and (old or new).shape is new.shape
+        ]
+        corners = maps.array([(old.corners, new.corners) for old, new in pairs]).reshape(
+            -1, 2, 8, 3
+        )
+        ways = corners[:, 1] - corners[:, 0]
+        is_sweep = np.linalg.norm(ways.mean(axis=1), axis=1) <= _FASTEST * metre * TICK
+        #: The farthest that any point moves along an axis.
+        self.travel = float(np.abs(ways[is_sweep]).max(initial=0.0))
+        corners[~is_sweep, 0] = corners[~is_sweep, 1]
+        low, high = corners.min(axis=(1, 2)), corners.max(axis=(1, 2))
+        boxes = maps.box_corners(low[:, None], high[:, None])
+        for (old, new), box, sweeps in zip(pairs, boxes, is_sweep.tolist(), strict=True):
+            self.boxes.setdefault(new.owner, []).append(box)
+            if sweeps and old is not new:
+                self._sweeps.setdefault(new.owner, []).append((old, new))
+        for key in (*self._last_sweeps, *jamming) if before else ():
+            if before and key in before.boxes:
+                self.boxes.setdefault(key, before.boxes[key])
 
     def drifts(self, item: MeshInstance, space: Space) -> tuple[Array, Array]:
         """For an instance in a space's coordinates, its drifts in this tick and the one before."""
-        if space not in self._in_space:
-            self._in_space[space] = {
-                _name(each.within(space)): (
-                    space.from_world @ drift @ space.to_world,
-                    space.from_world @ last @ space.to_world,
-                )
-                for each, drift, last in self._drifts
-            }
-        return self._in_space[space].get(_name(item), (_AT_REST, _AT_REST))
+        found = []
+        for sweeps in (self._sweeps, self._last_sweeps):
+            # A warp's index holds copies, so identity cannot tell.
+            pairs = sweeps.get(item.owner, ())
+            old = next((old for old, new in pairs if _are_alike(new.within(space), item)), None)
+            found.append(_drift(old.within(space), item) if old else _AT_REST)
+            item = old.within(space) if old else item
+        return found[0], found[1]
 
 
 @dataclass(eq=False)

@@ -1,5 +1,6 @@
 """Characters and props that stand on moving colliders, or are pushed or crushed by them."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -45,10 +46,11 @@ def _overlaps(body: Body, soup: TriangleSoup) -> bool:
 
 def carry_props(
     near: dict[Prop, list[MovingCollider]], props: Sequence[Prop], gravity: Array
-) -> None:
+) -> dict[Prop, MovingCollider]:
     """Give what lies on a platform, and what is stacked on that, the platform's changes of speed.
 
     Keyframes start and stop at once, and friction alone would leave the load behind each time.
+    Returns each such prop with its platform.
     """
     riders: dict[int, MovingCollider] = {}
     for prop, colliders in near.items():
@@ -58,7 +60,7 @@ def carry_props(
             if up.any() and prop.holder is None and abs(slip @ up) * TICK < 0.25 * slack:
                 riders[prop.key] = ground
     if not riders:
-        return
+        return {}
     by_key = {prop.key: prop for prop in props}
     touching = {(prop.key, tag[0]) for prop in props for tag in prop.cached_forces}
     touching = sorted(touching | {(b, a) for a, b in touching})
@@ -80,15 +82,29 @@ def carry_props(
                 if offset @ up > prop.collider.radius and maps.length(offset) < span:
                     riders[other.key] = ground
                     waiting.append(other.key)
+    return {by_key[key]: ground for key, ground in riders.items()}
 
 
 def carry_character(
-    character: CharacterController, colliders: Sequence[MovingCollider], gravity: Array
+    character: CharacterController,
+    colliders: Sequence[MovingCollider],
+    loads: dict[Prop, MovingCollider],
+    gravity: Array,
 ) -> None:
-    """Before a tick, give a character the velocity of what it stands on."""
+    """Before a tick, give a character the velocity of the platform that it or its prop is on."""
     last, character.ground_velocity = character.ground_velocity, None
+    if not (colliders or loads):
+        return
     up, feet, scale = character.up(gravity), character.feet, character.scale
-    found = grounds(colliders, feet, up, character.step * scale, 10.0 * SKIN * scale)
+    above, below = character.step * scale, 10.0 * SKIN * scale
+    found = list(grounds(colliders, feet, up, above, below))
+    for prop, platform in loads.items():
+        if (
+            prop.space == character.space
+            and math.dist(feet, prop.centre) < prop.collider.reach + below
+        ):
+            rise = TriangleSoup(prop.collider.triangles()).ground(feet[None], up, above, below, 0.5)
+            found += [] if rise is None else [(rise, platform)]
     _, ground = max(found, key=lambda each: each[0], default=(0.0, None))
     if ground is None or not gravity.any() or not character.can_ride:
         return
@@ -105,7 +121,7 @@ def carry_character(
     character.velocity = own - up * (own @ up) + velocity
     character.grounded, character.ground_velocity = True, velocity
     if yaw := float(ground.spin @ up) * TICK:
-        character.turn(float(np.arcsin(np.clip(yaw, -1.0, 1.0))))
+        character.turn(math.asin(min(max(yaw, -1.0), 1.0)))
 
 
 def move_character(

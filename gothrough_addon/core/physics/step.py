@@ -60,9 +60,11 @@ def tick(bodies: Sequence[Body], world: CollisionWorld, gravity: Array) -> TickM
         b for b in bodies if not isinstance(b, Prop) and isinstance(b, CharacterController)
     ]
     near = _follow_changes(moves) if world.has_changed else {}
+    loads = {}
     if near:
-        riding.carry_props({p: near[p] for p in props if p in near and not p.jams}, props, gravity)
-    jammed = [prop for prop in props if prop.jams] if world.motions.bounds else []
+        free = {prop: near[prop] for prop in props if prop in near and not prop.jams}
+        loads = riding.carry_props(free, props, gravity)
+    jammed = [prop for prop in props if prop.jams] if world.motions.boxes else []
     if jammed:
         props = [prop for prop in props if not prop.jams]
         for prop in jammed:
@@ -73,7 +75,7 @@ def tick(bodies: Sequence[Body], world: CollisionWorld, gravity: Array) -> TickM
         body_step = moves.steps[character]
         soup = _nearby_triangles(character, body_step)
         pull = character.acting_gravity(gravity)
-        riding.carry_character(character, near.get(character, ()), pull)
+        riding.carry_character(character, near.get(character, ()), loads, pull)
         character.steer(TICK, pull, soup, body_step)
     is_any_awake = min([prop.still for prop in props], default=STILL_SECONDS) < STILL_SECONDS
     if not is_any_awake and all(character.rests_in(world) for character in characters):
@@ -112,7 +114,7 @@ def _follow_changes(moves: TickMoves) -> dict[Body, list[MovingCollider]]:
         body_step, reach = moves.step_of(body), (body.local_reach + body.radius) * body.scale + way
         if _is_disturbed(body, world, reach):
             body.wake()
-            if world.motions.bounds:
+            if world.motions.boxes:
                 body_step.meets_colliders = True
                 body_step.gather_surroundings(reach, reach)
                 found[body] = body_step.moving_colliders(with_jams=True)

@@ -235,3 +235,27 @@ def test_a_spider_that_others_made_lands_on_its_legs():
         assert len(body_of(sim, spider).hulls.hulls) > 3
         assert body_of(sim, spider).is_still
         assert points_of(spider)[:, 2].min() == pytest.approx(0, abs=0.03)
+
+
+@once
+def test_a_hull_is_pushed_carried_and_shrunk_by_a_portal():
+    floor(100)
+    api.link(api.add_portal(at(0, 4), 2, 3), api.add_portal(at(30, turn=180), 1, 1.5))
+    api.add_player(at())
+    prop = primitive("cylinder", at(0, 1, 0.2))
+    prop.scale.z, prop.location.z = 3, 0.6
+    with api.simulate() as sim:
+        sim.control(forward=0.2)
+        sim.step(1.2)
+        assert place(prop).y > 1.1
+        sim.turn(0, -1)
+        assert sim.grab() == prop
+        sim.turn(0, 1)
+        sim.control(forward=1)
+        assert len(sim.step(2)) == 2
+        sim.control()
+        sim.step(0.2)
+        sim.drop()
+        sim.step(3)
+        assert prop.scale.x == pytest.approx(0.5)
+        assert points_of(prop)[:, 2].min() == pytest.approx(0, abs=2e-3)

@@ -217,3 +217,42 @@ def test_nobody_is_pushed_out_of_a_closed_hall(seed):
                 assert -0.02 < z < 3, (obj.name, tick)
                 assert away is None or y * (1 if is_far else -1) > -1e-3, (obj.name, tick)
     assert bpy.context.scene.frame_current == 1
+
+
+def test_a_platform_carries_a_player_on_a_crate_and_a_follower():
+    platform = floor(3)
+    key(platform, "location", f1=(0, 0, 0), f7=(0, 0, 0), f31=(4, 0, 1))
+    crate(at(0, 0, 0.4), (0.4, 0.4, 0.4))
+    player, follower = api.add_player(at(0, 0, 0.8)), api.add_player(at(0, 0.9))
+    api.make_traveller(follower, "FOLLOWER")
+    with api.simulate() as sim:
+        sim.step(1.5)
+        assert place(player)[:] == pytest.approx((4, 0, 1.8), abs=0.01)
+        assert place(follower)[:] == pytest.approx((4, 0.9, 1), abs=0.01)
+
+
+@pytest.mark.parametrize("where", first_quick(["warp", "centimetres"]))
+def test_a_wall_gives_its_true_speed_in_a_warp_and_in_any_unit(where):
+    k = 100 if where == "centimetres" else 1
+    bpy.context.scene.unit_settings.scale_length = 1 / k
+    scenes.tunnel(4, 3) if where == "warp" else box((-900, -900, -20), (900, 900, 0))
+    wall = box((-0.9 * k, 0.2 * k, 0), (0.9 * k, 0.3 * k, 2 * k))
+    key(wall, "location", f1=(0, 0, 0), f25=(0, 2 * k, 0))
+    cube = crate(at(0, 0.6 * k, 0.2 * k), (0.2 * k,) * 3, bounce=0)
+    with api.simulate() as sim:
+        sim.step(0.9)
+        assert sim.velocity(cube).y == pytest.approx(6 if where == "warp" else 200, rel=0.02)
+
+
+def test_a_player_steps_through_a_portal_on_the_wall_of_a_rising_lift():
+    floor(9, at(30))
+    lift, wall = floor(3), box((-3, 1, 0), (3, 1.2, 3))
+    entry = api.add_portal(at(0, 1), 1.2, 2.2)
+    wall.parent = entry.parent = lift
+    api.link(entry, api.add_portal(at(30, turn=180), 1.2, 2.2))
+    key(lift, "location", f1=(0, 0, 0), f49=(0, 2, 3))
+    player = api.add_player(at())
+    with api.simulate() as sim:
+        sim.control(forward=1)
+        assert len(sim.step(1)) == 1
+        assert place(player)[:] == pytest.approx((30, 1.5, 0), abs=0.06)
