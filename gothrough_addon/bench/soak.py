@@ -13,11 +13,13 @@ from mathutils import Euler, Matrix
 from .. import api
 from ..blender.convert import to_array
 from ..core.geometry import maps
+from ..core.geometry.convex_hull import ConvexHull
 from ..core.geometry.maps import Array
 from ..core.physics import narrow_phase, step
 from ..core.physics.body import Body
 from ..core.physics.character import CharacterController, CharacterInput
 from ..core.physics.collision_world import CollisionWorld
+from ..core.physics.hull_shape import HullShape
 from ..core.physics.prop import PhysicsMaterial, Prop
 from ..core.physics.walking_capsule import CharacterSettings
 from ..sync.bodies import PERSON
@@ -152,7 +154,16 @@ def _towards_a_portal(arena: Arena, point: Array, rng: random.Random) -> Array:
     return maps.unit(entry.surface[:3] @ spot - point)
 
 
-def _thrown(arena: Arena, key: int, rng: random.Random) -> Prop:
+def _lumps(half: list[float], rng: random.Random) -> HullShape:
+    """One random hull in a box, or a few that overlap."""
+    clouds = [
+        maps.array([[rng.uniform(-h, h) for h in half] for _ in range(12)])
+        for _ in range(rng.choice((1, 3)))
+    ]
+    return HullShape([ConvexHull.around(points, 0.01, len(points)) for points in clouds])
+
+
+def _thrown(arena: Arena, key: int, rng: random.Random, has_hulls: bool) -> Prop:
     half = [rng.uniform(0.05, 0.3) for _ in range(3)]
     material = PhysicsMaterial(
         10.0 ** rng.uniform(-1.0, 2.0), rng.uniform(0.0, 0.9), rng.uniform(0.1, 1.0)
@@ -160,6 +171,9 @@ def _thrown(arena: Arena, key: int, rng: random.Random) -> Prop:
     place = arena.free_place(rng, math.hypot(*half))
     pose = maps.translation(place) @ maps.rotation(_random_way(rng), rng.uniform(0.0, math.tau))
     prop = Prop(key, pose, half, rng.random() < 0.5, material)
+    if has_hulls and not prop.is_ball:
+        shape = _lumps(half, rng)
+        prop = Prop(key, pose @ shape.frame, shape.half, False, material, shape)
     prop.velocity = _towards_a_portal(arena, place, rng) * 10.0 ** rng.uniform(0.3, 1.6)
     prop.spin = _random_way(rng) * rng.uniform(0.0, 15.0)
     return prop
@@ -174,12 +188,15 @@ def _character(arena: Arena, rng: random.Random) -> CharacterController:
     return character
 
 
-def _steer(arena: Arena, character: CharacterController, rng: random.Random) -> None:
+def _steer(
+    arena: Arena, character: CharacterController, rng: random.Random, crouches: bool
+) -> None:
     x, y, _ = _towards_a_portal(arena, character.centre, rng) @ character.pose[:3, :3]
     character.turn(math.atan2(-x, y) if rng.random() < 0.7 else rng.uniform(-math.pi, math.pi))
     forward = rng.choice((1.0, 1.0, 1.0, -1.0))
+    right, mood = rng.choice((0.0, 0.0, -1.0, 1.0)), rng.random()
     character.control = CharacterInput(
-        forward, rng.choice((0.0, 0.0, -1.0, 1.0)), rng.random() < 0.25, rng.choice((1.0, 2.2))
+        forward, right, mood < 0.25, rng.choice((1.0, 2.2)), crouch=crouches and mood % 0.25 < 0.12
     )
 
 
@@ -194,17 +211,22 @@ class Trial:
 
 
 def trial(arena: Arena, seed: int) -> Trial:
-    """A walk, a throw, or now and then a walk among several throws."""
+    """A walk, a throw, or now and then a walk among several throws.
+
+    In every third, props are hulls in place of boxes and the character sometimes crouches.
+    """
     rng = random.Random(seed)
-    crowd = seed % 10 == 0
+    crowd, is_third = seed % 10 == 0, seed % 3 == 2
     bodies: list[Body] = [_character(arena, rng)] if crowd or seed % 2 else []
-    bodies += [_thrown(arena, key + 1, rng) for key in range(3 if crowd else 1 - len(bodies))]
+    bodies += [
+        _thrown(arena, key + 1, rng, is_third) for key in range(3 if crowd else 1 - len(bodies))
+    ]
     for body in bodies:
         body.relocate(arena.world.passages)
     crossings, fault = 0, None
     for tick in range(_TICKS):
         if tick % 30 == 0 and isinstance(bodies[0], CharacterController):
-            _steer(arena, bodies[0], rng)
+            _steer(arena, bodies[0], rng, is_third)
         crossings += sum(
             len(s.taken) for s in step.tick(bodies, arena.world, GRAVITY).steps.values()
         )
@@ -240,7 +262,7 @@ def _is_free(arena: Arena, body: Body) -> bool:
             collider.centre, collider.reach
         )
         sunk = any(
-            t.gap < -0.2 * min(collider.half) for t in narrow_phase.on_facets(collider, facets, 0.0)
+            t.gap < -0.2 * collider.radius for t in narrow_phase.on_facets(collider, facets, 0.0)
         )
         return not sunk or _gets_away(body, start, world, 30)
     assert isinstance(body, CharacterController)
