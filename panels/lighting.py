@@ -26,6 +26,7 @@ class GOTHROUGH_PT_light(SidebarPanel):
         column.use_property_split, column.use_property_decorate = True, False
         column.prop(settings, "depth", text="Depth")
         column.prop(settings, "shadow_size", text="Shadows")
+        column.prop(settings, "edge_lines")
         hint = "Light passes through portals only in the Fast look, from lamps that cast shadows."
         paragraph(layout, context, hint)
 

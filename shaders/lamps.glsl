@@ -112,7 +112,7 @@ vec3 by_rows(int first, vec4 place)
 }
 #endif
 
-vec3 beam_light(int first, vec4 place, vec3 normal)
+vec3 beam_light(int first, vec4 place, vec3 normal, inout Gloss gloss)
 {
 #ifdef WARPS
   /* A beam that pervades a warp finds each point where it is modelled, so no face shows. */
@@ -173,17 +173,23 @@ vec3 beam_light(int first, vec4 place, vec3 normal)
 #  endif
   }
 #endif
+#ifdef GLOSSY
+  vec3 v = normalize(vec3(dot(x.xyz, gloss.towards_eye), dot(y.xyz, gloss.towards_eye), dot(z.xyz, gloss.towards_eye)));
+  float radius_squared = ROW(4).z == 2.0 ? ROW(5).x * ROW(5).y : ROW(4).x;
+  vec4 source = ROW(4).z == 0.0 ? vec4(0.0, 0.0, 1.0, 1e-4) : vec4(-q * inversesqrt(square), radius_squared / square);
+  gloss.highlights += strength.rgb * share * highlight(gloss, n, v, source.xyz, sqrt(source.w));
+#endif
   return strength.rgb * share;
 }
 
 /* A table with no beams starts with a black one. Testing last spares a software renderer a turn. */
-vec3 lamplight(vec4 place, vec3 normal)
+vec3 lamplight(vec4 place, vec3 normal, inout Gloss gloss)
 {
   vec3 light = vec3(0.0);
   int first = 0;
   int end = 13 * int(lamps.counts.x);
   do {
-    light += beam_light(first, place, normal);
+    light += beam_light(first, place, normal, gloss);
     first += 13;
   } while (first < end);
   return light;

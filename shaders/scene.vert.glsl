@@ -16,23 +16,12 @@ void main()
   place += texelFetch(matrices, ivec2(3, gl_InstanceID), 0).xyz;
 #endif
   v_position = x * position.x + y * position.y + z * position.z + place;
-#ifdef SHADED
+#ifdef NORMALS
   /* The cofactor matrix keeps normals on the side that the winding calls the front. */
   v_normal = cross(y, z) * normal.x + cross(z, x) * normal.y + cross(x, y) * normal.z;
 #endif
-#ifdef MAPPED
-  v_uv = uv;
-#endif
-#ifdef PAINTED
-  v_matte = matte;
-  v_glow = glow;
-#endif
-#ifdef LIGHTMAP
-  v_lightmap = lightmap;
-#endif
-#ifdef TINTED
-  v_tint = tint;
-#endif
+  /* `shaders.py` writes a line here for each attribute that goes on unchanged. */
+  PASS_ATTRIBUTES
   /* The same in every variant, since a lit pass must meet the depth that was laid down for it.
    * A bias would not help: it changes how triangles are clipped, which moves their depth more. */
   gl_Position = view.to_clip * vec4(v_position, 1.0);

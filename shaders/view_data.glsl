@@ -9,14 +9,17 @@ struct ViewData {
   vec4 cuts[6];
   vec4 to_eye[3];
   vec4 capsule_range; /* the first of those in this view's space, and the end */
+  vec4 window;      /* the scale and shift from the eye's space to the whole picture */
+  vec4 to_model[3]; /* from a warp's inside to the world */
 };
 
+/* The first rows are as `Surface` has them. `shaders.py` sets how many values the nodes get. */
 struct MaterialData {
-  vec4 base;        /* w: 1 if the colour attribute tints it */
-  vec4 emission;    /* w: likewise */
-  vec4 alpha;       /* share, cutoff or -1, 1 if inverted, 1 if the colour attribute has a say */
-  vec4 channel;     /* which of the mask's channels is the alpha */
-  vec4 uv_maps[6];  /* two rows each for the base, the emission and the mask */
+  vec4 diffuse;
+  vec4 emission;
+  vec4 specular;    /* w: the roughness */
+  vec4 transmission;
+  vec4 values[VALUE_ROWS];
 };
 
 /* `baked_light.py` describes the rows. */

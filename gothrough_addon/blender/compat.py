@@ -40,6 +40,11 @@ def white_balance(view_settings: Any) -> tuple[tuple[str, Any], ...]:
     return tuple((name, getattr(view_settings, name)) for name in names)
 
 
+def voronoi_hashes_integers() -> bool:
+    """Whether the Voronoi Texture has the cells of 5.0 and later."""
+    return bpy.app.version >= (5, 0)
+
+
 def eevee() -> Any:
     """The name of the EEVEE render engine."""
     return "BLENDER_EEVEE_NEXT" if bpy.app.version < (5, 0) else "BLENDER_EEVEE"

@@ -52,7 +52,7 @@ def seams(checked: CheckedLevel) -> Iterator[Finding]:
     if not lamps.all:
         return
     sky = checked.level.geometry.sky
-    ambient = maps.array(sky.colour) * (0.5 if sky.image else 1.0)
+    ambient = maps.array(sky.colour) * (0.5 if sky.program else 1.0)
     uses_eevee = scene.render.engine == compat.eevee()
 
     def step(pair: tuple[_LitPoint, _LitPoint], carried: bool) -> tuple[float, Lamp | None]:
@@ -188,6 +188,6 @@ def _shown(hit: RayHit, light: Array) -> Array:
     assert isinstance(hit.placement, ShadedInstance)
     materials = hit.placement.materials
     material = materials[min(int(hit.placement.shape.mesh.slots[hit.triangle]), len(materials) - 1)]
-    colour = light * material.base.colour + material.emission.colour
+    colour = light * material.base + material.emission
     colour = colour * 2.0**bpy.context.scene.view_settings.exposure
     return 255.0 * np.clip(colour, 0.0, 1.0) ** (1.0 / 2.2)

@@ -9,7 +9,7 @@ from ..play.snapshots import current_snapshot
 from ..poses.snapshot import Snapshot
 from ..sync.cache import current_level
 from ..sync.faults import NOT_FINITE
-from . import blocking, light, linking, matching, mounting, numbers, reaching, views
+from . import blocking, light, linking, matching, materials, mounting, numbers, reaching, views
 from .checked_level import CheckedLevel
 from .findings import Finding
 
@@ -26,6 +26,7 @@ _CHECKS = (
     matching.outlines_differ,
     matching.floors_step,
     reaching.player,
+    materials.left_out,
     light.seams,
     views.over_budget,
 )

@@ -86,17 +86,22 @@ def _compile_shaders() -> tuple[bool, str]:
     """Those that only a live viewport uses, or that no twin needs."""
     compat.start_gpu()
     made = [shaders.merge(*flags) for flags in itertools.product((False, True), repeat=2)]
-    made += [shaders.mend(False), shaders.mend(True), shaders.sky(), shaders.paste("IMAGE")]
+    made += [
+        shaders.mend(False),
+        shaders.mend(True),
+        shaders.edge_lines(False),
+        shaders.paste("IMAGE"),
+    ]
     made += [shaders.paste("TO_OVERLAY", "SMOOTH"), shaders.paste("WITH_ALPHA")]
     made += [
         shaders.repeat(),
         shaders.paste("TILE", "SMOOTH"),
         shaders.scene("SHADED", "INSTANCED"),
     ]
+    made.append(shaders.scene("SHADED", "HEADLIGHT", "SKEWED", "CUT", "CAP", "PAINTED", "GLOSSY"))
     made.append(
-        shaders.scene("SHADED", "HEADLIGHT", "SKEWED", "CUT", "CAP", "TINTED", "BASE_IMAGE")
+        shaders.scene("SHADED", "LAMPS", "SUNS", "SPOTS", "WARPS", "SHADOWS", "GLOSSY", "SKY_MAP")
     )
-    made.append(shaders.scene("SHADED", "LAMPS", "SUNS", "SPOTS", "WARPS", "SHADOWS"))
     return True, f"{len(made)} compiled"
 
 

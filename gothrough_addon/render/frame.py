@@ -84,7 +84,22 @@ def blender_painter(
 
 
 def _paint_fast(inputs: FrameInput, pool: RenderTexturePool, wires: WarpWires) -> Canvas:
-    return FramePainter(inputs, pool, resources.forward, wires).picture()
+    """A live frame leaves any images that Cycles must bake to its caller."""
+    painter, rendered = (
+        FramePainter(inputs, pool, resources.forward, wires),
+        resources.forward.nodes.rendered,
+    )
+    picture = painter.picture()
+    if rendered.wanted and not inputs.is_live:
+        pool.release(picture.texture)
+        rendered.bake_wanted()
+        return _paint_fast(inputs, pool, wires)
+    if inputs.has_edge_lines:
+        shapes, shader = painter.shapes(), shaders.edge_lines(inputs.display.linear)
+        shader.uniform_sampler("shapes", shapes.texture.offscreen.texture_color)
+        picture = picture.filtered(shader, pool, LINEAR if inputs.display.linear else "PLAIN")
+        pool.release(shapes.texture)
+    return picture
 
 
 def draw_linear(inputs: FrameInput, pool: RenderTexturePool) -> Canvas:

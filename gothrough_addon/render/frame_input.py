@@ -34,6 +34,9 @@ class FrameInput:
     triangles: int = 0
     #: Whether a portal past the last view repeats a nearer picture of itself.
     repeats: bool = False
+    #: Whether somebody is watching, so that a plain colour now is better than nodes later.
+    is_live: bool = False
+    is_play: bool = False
     watch: Stopwatch = field(default_factory=Stopwatch)
 
     @property
@@ -66,6 +69,17 @@ class FrameInput:
     @property
     def light_depth(self) -> int:
         return properties.scene_settings(bpy.context.scene).light.depth
+
+    @property
+    def has_edge_lines(self) -> bool:
+        """Without lamps, two faces that look the same way can be told apart only by a line."""
+        when, geometry = (
+            properties.scene_settings(bpy.context.scene).light.edge_lines,
+            self.geometry,
+        )
+        if when != "AUTO" or not self.is_play:
+            return when == "ON"
+        return not geometry.lamps and geometry.baked.bake is None and geometry.needs_light
 
     @property
     def shadow_size(self) -> int:

@@ -39,6 +39,16 @@ class LightSettings(PropertyGroup):
         default="512",
         update=_redraw,
     )
+    edge_lines: EnumProperty(
+        name="Edge Lines",
+        description="When the Fast look draws a line where a surface ends or folds",
+        items=(
+            ("AUTO", "Automatic", "In Play, if the level has neither lamps nor baked light"),
+            ("ON", "Always", "In Play, the viewport and renders"),
+            ("OFF", "Never", "No lines"),
+        ),
+        update=_redraw,
+    )
     in_viewport: BoolProperty(
         name="Fast Look in Viewport",
         description="Draw viewports in Solid shading as Play does, with lamps and shadows",

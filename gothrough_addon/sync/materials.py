@@ -1,123 +1,103 @@
-"""Following shader nodes as far as the `fast` renderer can."""
+"""Reading materials and the world, whose nodes are compiled for the `fast` renderer."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
 import bpy
 
 from ..blender import compat
-from ..blender.convert import to_array
-from . import shader_nodes
-from .records import BLACK, AlphaInput, ColourInput, Material
-from .shader_nodes import feed, rgb
+from ..core.shading.compiler import CompiledSurface, compile_surface
+from ..core.shading.program import ProgramTooLargeError
+from ..core.shading.terms import Term
+from .node_graph import GraphReader
+from .records import BLACK, WHITE, Colour, Material, Sky
 
-_LIT = {"BSDF_DIFFUSE", "BSDF_GLOSSY", "BSDF_ANISOTROPIC", "BSDF_TOON", "SUBSURFACE_SCATTERING"}
-#: The alpha of glass, which we do not bend light through.
-_GLASS = 0.2
-_NOTHING = AlphaInput(0.0)
+#: Rougher than this, a surface that reflects no more than plastic has no highlight to speak of.
+_MATTE, _PLASTIC = 0.75, 0.08
 
 
-def read_material(material: bpy.types.Material | None) -> Material:
-    """What cannot be followed takes the material's viewport colour and alpha."""
+def rgb(value: Any) -> Colour:
+    """What is not a number is black: it would spread to all that the colour lights."""
+    red, green, blue = (c if math.isfinite(c) else 0.0 for c in value[:3])
+    return red, green, blue
+
+
+def read_material(material: Any | None) -> Material:
+    """With no nodes, or ones that cannot be compiled, it has its viewport colour and alpha."""
     if material is None:
         return Material()
-    colour, alpha = rgb(material.diffuse_color), float(to_array(material.diffuse_color)[3])
-    fallback = Material(ColourInput(colour), alpha=AlphaInput(alpha), opacity="UNKNOWN")
+    colour, alpha = rgb(material.diffuse_color), min(max(material.diffuse_color[3], 0.0), 1.0)
+    plain = Material(
+        rgb([c * alpha for c in colour]),
+        transmission=rgb((1.0 - alpha,) * 3),
+        blends=0.0 < alpha < 1.0,
+        is_opaque=alpha >= 1.0,
+        one_sided=material.use_backface_culling,
+        key=material.original.session_uid,
+    )
     tree = compat.node_tree(material)
-    read = replace(fallback, opacity="OPAQUE")
-    if tree is not None:
-        socket = surface_of(tree)
-        read = _shader(socket, fallback, 0) if socket else fallback
-        if (
-            socket
-            and feed(socket.node.inputs["Volume"])
-            and (not feed(socket) or read.alpha == _NOTHING)
-        ):
-            return Material(ColourInput(BLACK), alpha=_NOTHING, opacity="CLEAR", is_volume=True)
-    if read.opacity == "OPAQUE" and not (alpha >= 1.0 and read.alpha.is_full):
-        read = replace(read, opacity="UNKNOWN")
-    return replace(read, one_sided=material.use_backface_culling, fallback=colour)
+    reader = tree and GraphReader(tree, colour, material.pass_index)
+    if not reader:
+        return plain
+    found = _compiled(reader, colour, is_world=False) if reader.is_linked("Surface") else None
+    if isinstance(found, str):
+        return replace(plain, is_opaque=False, problems=(found,))
+    read = _material(found, plain, colour) if found else replace(plain, is_opaque=False)
+    if reader.is_linked("Volume") and (not found or read.transmission == WHITE):
+        return Material(BLACK, transmission=WHITE, is_opaque=False, is_volume=True)
+    return read
 
 
-def surface_of(tree: Any) -> Any:
-    output = tree.get_output_node("EEVEE") or tree.get_output_node("CYCLES")
-    return output and output.inputs["Surface"]
+def _compiled(reader: GraphReader, fallback: Colour, is_world: bool) -> CompiledSurface | str:
+    """Or why the tree is past a limit."""
+    try:
+        displacement = None if is_world else reader.read("Displacement")
+        return compile_surface(reader.read("Surface"), displacement, fallback, is_world)
+    except ProgramTooLargeError as error:
+        return f"it is drawn as a plain colour, since {error}"
+    except RecursionError:
+        return "it is drawn as a plain colour, since too many of its nodes follow one another"
 
 
-def _shader(socket: Any, fallback: Material, depth: int) -> Material:
-    source = feed(socket)
-    if source is None or depth > shader_nodes.DEEPEST:
-        return fallback
-    if source.type == "RGBA":
-        emission = shader_nodes.follow_colour(socket)
-        return Material(ColourInput(BLACK), emission) if emission else fallback
-    kind, inputs = source.node.type, source.node.inputs
-    if kind == "BSDF_PRINCIPLED":
-        return _principled(inputs, fallback)
-    if kind in _LIT:
-        return Material(_colour(inputs["Color"], fallback))
-    if kind in {"EMISSION", "BACKGROUND"}:
-        return Material(
-            ColourInput(BLACK), _emission(inputs["Color"], inputs["Strength"], fallback)
-        )
-    if kind in {"BSDF_GLASS", "BSDF_REFRACTION"}:
-        return Material(
-            _colour(inputs["Color"], fallback), alpha=AlphaInput(_GLASS), opacity="UNKNOWN"
-        )
-    if kind == "BSDF_TRANSPARENT":
-        return Material(ColourInput(BLACK), alpha=_NOTHING, opacity="CLEAR")
-    if kind in {"MIX_SHADER", "ADD_SHADER"}:
-        first, second = (_shader(inputs[i], fallback, depth + 1) for i in (-2, -1))
-        if kind == "MIX_SHADER":
-            return _mix(first, second, shader_nodes.follow_alpha(inputs[0]), fallback)
-        if _NOTHING in (first.alpha, second.alpha):
-            return _mix(first, second, AlphaInput(0.5), fallback)
-        return _sum(first, 1.0, second, 1.0)
-    return fallback
+def _plain(term: Term, otherwise: Colour) -> Colour:
+    return rgb(term.value) if term.value else BLACK if term.is_zero else otherwise
 
 
-def _principled(inputs: Any, fallback: Material) -> Material:
-    alpha = shader_nodes.follow_alpha(inputs["Alpha"])
-    opacity = "UNKNOWN" if not alpha or alpha.varies else "OPAQUE" if alpha.is_full else "CLEAR"
-    alpha = alpha or fallback.alpha
-    through = inputs["Transmission Weight"]
-    if feed(through) is None:
-        alpha = (
-            shader_nodes.product(alpha, AlphaInput(1.0 - (1.0 - _GLASS) * through.default_value))
-            or alpha
-        )
-    emission = _emission(inputs["Emission Color"], inputs["Emission Strength"], fallback)
-    return Material(_colour(inputs["Base Color"], fallback), emission, alpha, opacity)
+def _material(found: CompiledSurface, plain: Material, colour: Colour) -> Material:
+    through = found.transmission
+    base, specular = _plain(found.diffuse, colour), _plain(found.specular, rgb((0.04,) * 3))
+    emission = _plain(found.emission, BLACK if any(base) else colour)
+    roughness = found.roughness.value[0] if found.roughness.value else 0.5
+    is_matte = max(specular) <= (_PLASTIC if roughness > _MATTE else 0.0)
+    # A sum of shaders can be clear and still give off light.
+    is_holed = through.is_step and not found.adds_light
+    return replace(
+        plain,
+        base=base,
+        emission=emission,
+        specular=specular,
+        roughness=roughness,
+        transmission=_plain(through, BLACK),
+        program=found.program,
+        is_glossy=found.reflects if found.program else not is_matte,
+        is_masked=through.value is None and not through.is_zero,
+        blends=not (through.is_zero or is_holed),
+        is_tinted=not (through.is_grey or through.is_zero),
+        is_opaque=plain.is_opaque and through.is_zero,
+        problems=found.problems,
+    )
 
 
-def _colour(socket: Any, fallback: Material) -> ColourInput:
-    return shader_nodes.follow_colour(socket) or fallback.base
-
-
-def _emission(colour: Any, strength: Any, fallback: Material) -> ColourInput:
-    return _add(_colour(colour, fallback), strength.default_value, ColourInput(BLACK), 0.0)
-
-
-def _mix(a: Material, b: Material, factor: AlphaInput | None, fallback: Material) -> Material:
-    if _NOTHING in (a.alpha, b.alpha):
-        solid = b if a.alpha == _NOTHING else a
-        share = factor and (factor if solid is b else shader_nodes.inverse(factor))
-        alpha = shader_nodes.product(solid.alpha, share or fallback.alpha) or solid.alpha
-        return replace(solid, alpha=alpha, opacity="UNKNOWN")
-    share = min(max(factor.share, 0.0), 1.0) if factor and not factor.varies else 0.5
-    return _sum(a, 1.0 - share, b, share)
-
-
-def _sum(a: Material, x: float, b: Material, y: float) -> Material:
-    alpha = a.alpha if a.alpha.varies else b.alpha
-    if not alpha.varies and a.alpha != b.alpha:
-        alpha = AlphaInput((a.alpha.share * x + b.alpha.share * y) / (x + y))
-    opacity = a.opacity if a.opacity == b.opacity else "UNKNOWN"
-    return Material(_add(a.base, x, b.base, y), _add(a.emission, x, b.emission, y), alpha, opacity)
-
-
-def _add(a: ColourInput, x: float, b: ColourInput, y: float) -> ColourInput:
-    """The sum has the image and the colour attribute of the brighter one."""
-    colour = rgb([p * x + q * y for p, q in zip(a.colour, b.colour, strict=True)])
-    brighter = a if sum(a.colour) * x >= sum(b.colour) * y else b
-    return replace(brighter, colour=colour) if any(colour) else ColourInput(BLACK)
+def read_sky(world: bpy.types.World | None) -> Sky:
+    """With no nodes, or ones that cannot be compiled, it has its viewport colour."""
+    if world is None:
+        return Sky()
+    colour, tree = rgb(world.color), compat.node_tree(world)
+    reader = tree and GraphReader(tree, colour)
+    if not (reader and reader.is_linked("Surface")):
+        return Sky(colour)
+    found = _compiled(reader, colour, is_world=True)
+    if isinstance(found, str):
+        return Sky(colour, problems=(found,))
+    return Sky(_plain(found.emission, colour), found.program, found.problems)

@@ -9,6 +9,7 @@ from ..core.geometry import maps
 from ..core.geometry.joining import join
 from ..core.geometry.meshes import LazyMesh
 from .records import ShadedInstance
+from .vertex_attributes import at_corners
 
 #: Fewer copies than this stay apart.
 _CROWD = 32
@@ -51,7 +52,9 @@ def _neighbourhoods(group: list[ShadedInstance], most: int) -> Iterator[list[Sha
 
 def _join(group: list[ShadedInstance]) -> ShadedInstance:
     first, origin = group[0], group[0].to_world[:3, 3]
-    mesh, _ = join(group, origin)
+    wanted = {a for each in first.materials if each.program for a in each.program.attributes}
+    attributes = {a: np.concatenate([at_corners(item, a) for item in group]) for a in wanted}
+    mesh = replace(join(group, origin)[0], attributes=attributes)
     low, high = maps.array(mesh.positions.min(axis=0)), maps.array(mesh.positions.max(axis=0))
     shape = LazyMesh(low, high, first.shape.faces * len(group), lambda: mesh)
     return replace(first, shape=shape, to_world=maps.translation(origin))

@@ -18,6 +18,18 @@ from ..core.geometry.meshes import LazyMesh, Mesh
 # object, so whatever is cached for them on the GPU stays.
 _known: WeakValueDictionary[bytes, Mesh] = WeakValueDictionary()
 
+#: The field of each type of attribute that a shader can read, its type and its width.
+_FIELDS: dict[str, tuple[str, Any, int]] = {
+    "FLOAT": ("value", np.float32, 1),
+    "INT": ("value", np.int32, 1),
+    "BOOLEAN": ("value", np.bool_, 1),
+    "FLOAT2": ("vector", np.float32, 2),
+    "FLOAT_VECTOR": ("vector", np.float32, 3),
+    "FLOAT_COLOR": ("color", np.float32, 4),
+    "BYTE_COLOR": ("color", np.float32, 4),
+}
+_BUILT_IN = {"position", "material_index", "sharp_face", "custom_normal"}
+
 
 def read(data: bpy.types.Mesh) -> Mesh:
     corners = len(data.loops)
@@ -31,11 +43,13 @@ def read(data: bpy.types.Mesh) -> Mesh:
         gather(data.loop_triangles, "loops", np.int32, 3),
         gather(data.loop_triangles, "material_index", np.int32),
     )
-    colours = _colours(data, vertices)
-    digest = hashlib.sha1(repr(list(colours)).encode(), usedforsecurity=False)
-    for values in (*arrays, *colours.values()):
+    attributes = _attributes(data, vertices, {layer.name: arrays[2]} if layer else {})
+    space = data.texspace_location[:], data.texspace_size[:]
+    digest = hashlib.sha1(repr((list(attributes), space)).encode(), usedforsecurity=False)
+    for values in {id(each): each for each in (*arrays, *attributes.values())}.values():
         digest.update(values.tobytes())
-    return _known.setdefault(digest.digest(), _finite(Mesh(*arrays, colours)))
+    mesh = Mesh(*arrays, attributes, texture_space=space)
+    return _known.setdefault(digest.digest(), _finite(mesh))
 
 
 def _finite(mesh: Mesh) -> Mesh:
@@ -67,16 +81,22 @@ def without_slots(shape: LazyMesh, dropped: tuple[bool, ...]) -> LazyMesh:
     return LazyMesh(shape.corners[0], shape.corners[-1], shape.faces, read_mesh)
 
 
-def _colours(data: Any, vertices: NDArray[np.int32]) -> dict[str, NDArray[np.float32]]:
-    found = {}
-    for layer in data.color_attributes:
-        values = gather(layer.data, "color", np.float32, 4)
-        if len(values):
-            found[layer.name] = values[vertices] if layer.domain == "POINT" else values
-    if found:
-        default = found.get(data.color_attributes.default_color_name)
-        found[""] = next(iter(found.values())) if default is None else default
-    return found
+def _attributes(data: Any, vertices: NDArray[np.int32], known: dict[Any, Any]) -> dict[Any, Any]:
+    """`known`, with the mesh's other attributes at each corner."""
+    for layer in data.attributes:
+        name, domain, kind = layer.name, layer.domain, layer.data_type
+        if name[0] == "." or name in _BUILT_IN or name in known or kind not in _FIELDS:
+            continue
+        values = gather(layer.data, *_FIELDS[kind]).astype(np.float32).reshape(-1, _FIELDS[kind][2])
+        if not len(values) or domain == "EDGE":
+            continue
+        if domain == "FACE":
+            values = values.repeat(gather(data.polygons, "loop_total", np.int32), axis=0)
+        known[name] = values[vertices] if domain == "POINT" else values
+    if colours := data.color_attributes:
+        default = known.get(colours.default_color_name, known.get(colours[0].name))
+        known |= {} if default is None else {"": default}
+    return known
 
 
 def shape_now(data: bpy.types.Mesh) -> LazyMesh | None:

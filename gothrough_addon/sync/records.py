@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from ..core.geometry.maps import Array
 from ..core.geometry.meshes import Mesh, MeshInstance
 from ..core.geometry.spaces import OPEN, Space
 from ..core.lightmaps.bake import InstanceLight
+from ..core.shading.program import NodeProgram
 
 Colour = tuple[float, float, float]
 BLACK: Colour = (0.0, 0.0, 0.0)
@@ -27,67 +28,79 @@ class ImageKey:
 
 
 @dataclass(frozen=True)
-class Texture:
-    """An image, and the two rows of the affine map from the mesh's UVs to its own."""
+class SkyImage:
+    """The panorama of a Sky Texture with these options."""
+
+    options: tuple[tuple[str, object], ...]
+
+
+@dataclass(frozen=True)
+class TileSheet:
+    """The tiles of a UDIM image as one. `tiles` is the first column and row, and their counts."""
 
     image: ImageKey
-    u: tuple[float, float, float] = (1.0, 0.0, 0.0)
-    v: tuple[float, float, float] = (0.0, 1.0, 0.0)
-
-
-@dataclass(frozen=True)
-class ColourInput:
-    """A scene-linear colour, times an image, times the mesh's colour attribute named `layer`.
-
-    A `layer` of "" is the attribute that the mesh renders by default.
-    """
-
-    colour: Colour
-    texture: Texture | None = None
-    layer: str | None = None
-
-
-@dataclass(frozen=True)
-class AlphaInput:
-    """Alpha: `share`, times an image, times a colour attribute's alpha.
-
-    That is then made 0 or 1 by `cutoff`, and taken from 1 if it is `inverted`.
-    """
-
-    share: float = 1.0
-    texture: Texture | None = None
-    #: Whether the image's grey value is meant, and not its alpha.
-    from_grey: bool = False
-    layer: str | None = None
-    cutoff: float | None = None
-    inverted: bool = False
-
-    @property
-    def varies(self) -> bool:
-        return self.texture is not None or self.layer is not None
-
-    @property
-    def is_full(self) -> bool:
-        return self.share >= 1.0 and not self.varies
-
-    @property
-    def blends(self) -> bool:
-        return not self.is_full and self.cutoff is None and self.share > 0.0
+    tiles: tuple[float, ...]
+    has_alpha: bool
+    #: Differs when the image has other files.
+    stamp: object
 
 
 @dataclass(frozen=True)
 class Material:
-    """A material. `fallback` stands in for a colour attribute that a mesh does not have."""
+    """What a surface does with light, in scene-linear colours that add up.
 
-    base: ColourInput = ColourInput((0.8, 0.8, 0.8))
-    emission: ColourInput = ColourInput(BLACK)
-    alpha: AlphaInput = AlphaInput()
-    #: What EEVEE makes of it: it hides all behind it, it is glass, or we cannot tell.
-    opacity: Literal["OPAQUE", "CLEAR", "UNKNOWN"] = "OPAQUE"
+    With a `program` they vary over the surface, and these stand in while that is compiled.
+    """
+
+    base: Colour = (0.8, 0.8, 0.8)
+    emission: Colour = BLACK
+    specular: Colour = BLACK
+    roughness: float = 1.0
+    transmission: Colour = BLACK
+    program: NodeProgram | None = None
+    is_glossy: bool = False
+    #: Whether the program decides how clear it is.
+    is_masked: bool = False
+    #: Whether it can be partly clear, and whether it then colours what is behind it.
+    blends: bool = False
+    is_tinted: bool = False
+    #: Whether it surely hides all behind it, in Solid and EEVEE too.
+    is_opaque: bool = True
     one_sided: bool = False
-    fallback: Colour = WHITE
+    #: One that the camera does not see still casts shadows.
+    is_seen: bool = True
     #: Whether it has a volume and no surface to speak of.
     is_volume: bool = False
+    #: What is not drawn as its nodes say, and the key of Blender's material.
+    problems: tuple[str, ...] = ()
+    key: int = field(default=0, compare=False)
+
+    @property
+    def alpha(self) -> float:
+        """The most that it can hide."""
+        return 1.0 - sum(self.transmission) / 3.0
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether a few colours are all there is to it, so that vertices can carry them."""
+        return self.program is None and self.is_seen and not any(self.transmission)
+
+    @cached_property
+    def unseen(self) -> "Material":
+        return replace(self, is_seen=False, is_opaque=False, blends=False)
+
+    @cached_property
+    def reads_object(self) -> bool:
+        """Whether it may look different on two objects with one mesh."""
+        return self.program is not None and any(a.kind == "OBJECT" for a in self.program.attributes)
+
+
+class ObjectInfo(NamedTuple):
+    """What an Object Info node tells, apart from the matrix."""
+
+    colour: tuple[float, ...] = (1.0, 1.0, 1.0, 1.0)
+    random: float = 0.0
+    pass_index: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +111,8 @@ class ShadedInstance(MeshInstance):
     casts_shadow: bool = True
     #: In a baked level, all but those of travellers have one.
     light: InstanceLight | None = field(default=None, kw_only=True)
+    #: Only if a material reads it.
+    info: ObjectInfo | None = field(default=None, kw_only=True)
 
     def within(self, space: Space) -> Self:
         own = self.light and self.light.elsewhere.get(space.sector)
@@ -115,7 +130,8 @@ class ShadedInstance(MeshInstance):
 
     def moved(self, matrix: Array) -> "ShadedInstance":
         looks = self.opaque, self.materials, self.casts_shadow
-        return ShadedInstance(self.shape, matrix @ self.to_world, *looks, owner=self.owner)
+        to_world = matrix @ self.to_world
+        return ShadedInstance(self.shape, to_world, *looks, owner=self.owner, info=self.info)
 
 
 @dataclass(frozen=True, eq=False)
@@ -167,11 +183,11 @@ class Lamp:
 
 @dataclass(frozen=True)
 class Sky:
-    """The world: a colour, times a latitude-longitude image that the three rows turn."""
+    """The world: a colour, or a `program` that the colour stands in for."""
 
     colour: Colour = BLACK
-    image: ImageKey | None = None
-    world_to_image: tuple[tuple[float, ...], ...] = ((1, 0, 0), (0, 1, 0), (0, 0, 1))
+    program: NodeProgram | None = None
+    problems: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -23,11 +23,11 @@ from .baked_light import BakedLight
 from .carried import CarriedMeshes
 from .changes import Changes
 from .lamps import read_lamp
-from .materials import read_material
+from .materials import read_material, read_sky
 from .merging import merged
-from .records import Anchor, Lamp, Material, ShadedInstance, Sky
+from .records import Anchor, Lamp, Material, ObjectInfo, ShadedInstance, Sky
 from .roles import ObjectRoles
-from .sky import read_sky
+from .vertex_attributes import object_info
 
 #: Objects' matrices in the world, by key.
 Matrices = Mapping[int, Array]
@@ -57,13 +57,15 @@ class _Source:
     materials: tuple[Material, ...] = ()
     casts_shadow: bool = True
     light: Any = None
+    reads_object: bool = False
 
-    def add(self, entry: _Entry, to_world: Array) -> None:
+    def add(self, entry: _Entry, to_world: Array, info: ObjectInfo | None) -> None:
         if not np.abs(to_world).max() <= 4.0 * FURTHEST:
             return
         if self.shape is not None:
             looks = self.opaque, self.materials, self.casts_shadow
-            entry.instances.append(ShadedInstance(self.shape, to_world, *looks, owner=entry.key))
+            placed = ShadedInstance(self.shape, to_world, *looks, owner=entry.key, info=info)
+            entry.instances.append(placed)
         elif self.light is not None and (lamp := read_lamp(self.light, to_world)):
             entry.lamps.append(lamp)
 
@@ -86,6 +88,8 @@ class SceneGeometry:
         self.version = next(_versions)
         #: The objects that have only a volume, such as fog, which nothing sees or touches.
         self.volumes: set[int] = set()
+        #: Whether any material that has been read shows only when it is lit.
+        self.needs_light = False
         self._entries: dict[int, _Entry] = {}
         self._drawable: list[int] = []
         self._rows: dict[int, int] = {}
@@ -100,6 +104,10 @@ class SceneGeometry:
     def has_glass(self) -> bool:
         """Whether any surface is blended with what is behind it."""
         return any(key in self._entries for key in self._with_glass)
+
+    def instances(self) -> Iterator[ShadedInstance]:
+        """All of them, with those of travellers where they were read."""
+        return (instance for entry in self._entries.values() for instance in entry.instances)
 
     def family(self, traveller: int) -> list[int]:
         """The visible objects that a traveller carries, itself included."""
@@ -256,7 +264,9 @@ class SceneGeometry:
             else:
                 if obj.type == "MESH":
                     entry.shape = self._shape(obj, evaluated, replaced[key].shape, changes)
-                self._source(evaluated, entry.shape).add(entry, to_array(evaluated.matrix_world))
+                source = self._source(evaluated, entry.shape)
+                info = object_info(evaluated) if source.reads_object else None
+                source.add(entry, to_array(evaluated.matrix_world), info)
         if generators:
             self._read_generated(generators, depsgraph)
         for key in objects:
@@ -265,7 +275,7 @@ class SceneGeometry:
             if len(before) == len(instances) and all(map(_is_same, before, instances)):
                 instances[:] = before
             self._with_glass.discard(key)
-            if any(material.alpha.blends for item in instances for material in item.materials):
+            if any(material.blends for item in instances for material in item.materials):
                 self._with_glass.add(key)
 
     def _shape(
@@ -297,12 +307,15 @@ class SceneGeometry:
                     shapes[address] = meshes.shape_now(data)
                 is_door = properties.is_portal(original) and not properties.is_mirror(original)
                 shape = None if is_door else shapes.get(address)
-                source = sources[known] = self._source(obj, shape, owner.visible_shadow)
-            source.add(self._entries[key], to_array(instance.matrix_world))
+                source = sources[known] = self._source(obj, shape, owner)
+            random_id = instance.random_id if source.reads_object and instance.is_instance else None
+            info = object_info(obj, random_id) if source.reads_object else None
+            source.add(self._entries[key], to_array(instance.matrix_world), info)
         for key in keys:
             self._entries[key].instances = merged(self._entries[key].instances)
 
-    def _source(self, evaluated: Object, shape: LazyMesh | None, may_cast: bool = True) -> _Source:
+    def _source(self, evaluated: Object, shape: LazyMesh | None, owner: Any = None) -> _Source:
+        """An instance has the object that it comes from as its `owner`."""
         if evaluated.type == "LIGHT":
             return _Source(light=evaluated.data)
         display = generated.own_value(evaluated.original, "display_type")
@@ -316,13 +329,17 @@ class SceneGeometry:
         if any(volumes):
             shape = meshes.without_slots(shape, volumes)
         solid = evaluated.color[3] >= 1.0  # pyright: ignore[reportIndexIssue]
-        opaque = tuple(solid and m.opacity == "OPAQUE" and not m.one_sided for m in read)
-        return _Source(shape, opaque, read, may_cast and evaluated.visible_shadow)
+        if not evaluated.visible_camera or (owner and not owner.visible_camera):
+            read = tuple(material.unseen for material in read)
+        opaque = tuple(solid and m.is_opaque and not m.one_sided for m in read)
+        casts = evaluated.visible_shadow and (not owner or owner.visible_shadow)
+        return _Source(shape, opaque, read, casts, None, any(m.reads_object for m in read))
 
     def _material(self, material: bpy.types.Material | None) -> Material:
         key = material.original.session_uid if material else 0
         if key not in self._materials:
             now = read_material(material)
+            self.needs_light |= max(now.base) > max(now.emission)
             before = self._earlier_materials.get(key, now)
             self._materials[key] = before if before == now else now
         return self._materials[key]
@@ -330,7 +347,12 @@ class SceneGeometry:
 
 def _is_same(a: ShadedInstance, b: ShadedInstance) -> bool:
     looks = (a.opaque, a.materials, a.casts_shadow) == (b.opaque, b.materials, b.casts_shadow)
-    return looks and a.shape is b.shape and a.to_world.tobytes() == b.to_world.tobytes()
+    return (
+        looks
+        and a.info == b.info
+        and a.shape is b.shape
+        and a.to_world.tobytes() == b.to_world.tobytes()
+    )
 
 
 def _values_of(lamp: Lamp) -> object:

@@ -128,6 +128,8 @@ class Viewports:
                 continue
             open_panes[blender.region.as_pointer()] = pane
             with bpy.context.temp_override(scene=scene):
+                with draw_errors.caught():
+                    resources.forward.nodes.rendered.bake_wanted()
                 ready = self._is_ready(blender)
                 if not ready:
                     with draw_errors.caught():

@@ -104,7 +104,7 @@ class RegionPortals:
             size = buffer_size(screen[2:], *self._rect[2:])
             depth = overlay_layer.copy_depth(self._rect, size) if has_depth else None
             inputs = FrameInput(snapshot, tree, lambda: whole_clones(snapshot))
-            inputs.watch, inputs.repeats = watch, settings.repeats
+            inputs.watch, inputs.repeats, inputs.is_live = watch, settings.repeats, True
             watch.lap("Views")
             self._job = _PaintJob(inputs, demand, step, depth)
         self._state = state
@@ -126,7 +126,9 @@ class RegionPortals:
         job.inputs.watch.lap("GPU")
         self.painted += job.demand.views
         seconds = time.perf_counter() - started
-        self._budget(blender).record(job.inputs.tree, job.demand, job.step, seconds)
+        nodes = resources.forward.nodes
+        if not (blender.has_fast_look and nodes.has_compiled):
+            self._budget(blender).record(job.inputs.tree, job.demand, job.step, seconds)
 
         if (
             properties.scene_settings(bpy.context.scene).show_statistics
@@ -139,6 +141,8 @@ class RegionPortals:
             self._turn + 1 < len(budget.PATIENCE) and bpy.context.mode in _QUIET_MODES
         ):
             self.refine_at = time.monotonic() + budget.REST
+        if blender.has_fast_look and nodes.is_behind:
+            state, self.refine_at = None, time.monotonic()
         self.layer, self._state, self._echo = layer, state, blender.is_disturbed_by_drawing
 
     def _paint(self, job: _PaintJob, blender: BlenderView, rect: Rect) -> Canvas:

@@ -8,7 +8,7 @@ import pytest
 import scenes
 from gothrough.gothrough_addon import cli
 from gothrough.gothrough_addon.doctor import examination, report
-from gothrough.gothrough_addon.render.fast import draw_calls, pastes
+from gothrough.gothrough_addon.render.fast import pastes, submitter
 from gothrough.gothrough_addon.render.gpu import shaders
 
 
@@ -48,7 +48,7 @@ def test_a_portal_that_is_not_pasted_is_found(monkeypatch):
 
 
 def test_blank_pictures_do_not_pass_for_twins(monkeypatch):
-    monkeypatch.setattr(draw_calls.Submitter, "submit", lambda *_: None)
+    monkeypatch.setattr(submitter.Submitter, "submit", lambda *_: None)
     assert "nothing is drawn" in first_twin().detail
 
 

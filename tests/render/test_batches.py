@@ -74,7 +74,7 @@ def test_a_level_of_the_tree_costs_few_calls():
 
 def unbatched(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(static_chunks, "sharing", lambda *_: 0)
+        patch.setattr(static_chunks, "may_share", lambda _: False)
         resources.forward.clear()
         picture = shot(size=SIZE)
     resources.forward.clear()

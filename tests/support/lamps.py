@@ -24,12 +24,12 @@ def set_light_depth(depth):
     bpy.context.scene.gothrough.light.depth = depth
 
 
-def cycles(folder, size, samples=8):
+def cycles(folder, size, samples=8, filter_width=0.5):
     """The scene's direct light, in display colours, top row first."""
     scene = bpy.context.scene
     scene.render.engine, scene.render.dither_intensity = "CYCLES", 0
     scene.cycles.samples, scene.cycles.use_denoising = samples, False
-    scene.cycles.max_bounces, scene.cycles.filter_width = 0, 0.5
+    scene.cycles.max_bounces, scene.cycles.filter_width = 0, filter_width
     scene.render.resolution_x, scene.render.resolution_y = size
     scene.render.filepath = str(folder / "cycles.png")
     bpy.ops.render.render(write_still=True)

@@ -13,7 +13,7 @@ from .meshes import Mesh, MeshInstance
 def join(instances: Sequence[MeshInstance], origin: Array) -> tuple[Mesh, NDArray[np.intp]]:
     """One mesh about an origin in the world, and the instance that each triangle came from.
 
-    It has the colour attributes that all of them have. Slots keep their numbers.
+    It has no named attributes. Slots keep their numbers.
     """
     meshes = [instance.drawn for instance in instances]
     corners, faces = [len(mesh.positions) for mesh in meshes], [len(mesh.slots) for mesh in meshes]
@@ -32,7 +32,6 @@ def join(instances: Sequence[MeshInstance], origin: Array) -> tuple[Mesh, NDArra
     triangles = np.concatenate([mesh.triangles for mesh in meshes])
     triangles = np.where(mirrored[sources, None], triangles[:, ::-1], triangles)
     triangles = triangles + (np.cumsum(corners) - corners)[sources, None]
-    names = [name for name in meshes[0].colours if all(name in mesh.colours for mesh in meshes)]
     lightmaps = [mesh.lightmap for mesh in meshes if mesh.lightmap is not None]
     joined = Mesh(
         positions.astype(np.float32),
@@ -40,8 +39,7 @@ def join(instances: Sequence[MeshInstance], origin: Array) -> tuple[Mesh, NDArra
         np.concatenate([mesh.uvs for mesh in meshes]),
         triangles.astype(np.int32),
         np.concatenate([mesh.slots for mesh in meshes]),
-        {name: np.concatenate([mesh.colours[name] for mesh in meshes]) for name in names},
-        sum(mesh.lost for mesh in meshes),
+        lost=sum(mesh.lost for mesh in meshes),
         lightmap=np.concatenate(lightmaps) if len(lightmaps) == len(meshes) else None,
     )
     return joined, sources

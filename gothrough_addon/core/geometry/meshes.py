@@ -1,6 +1,6 @@
 """The level's triangles: meshes, and placed copies of them."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
@@ -31,10 +31,12 @@ class Mesh:
     uvs: NDArray[np.float32]
     triangles: NDArray[np.int32]
     slots: NDArray[np.int32]
-    #: Scene-linear RGBA by the name of the colour attribute. The default one is also under "".
-    colours: Mapping[str, NDArray[np.float32]] = field(default_factory=dict)
+    #: UV maps and other attributes by name, with the default colour attribute under "".
+    attributes: Mapping[Hashable, NDArray[np.float32]] = field(default_factory=dict)
     #: How many triangles were left out, since a corner was not finite.
     lost: int = 0
+    #: The centre and half size of the box that Generated coordinates span.
+    texture_space: tuple[tuple[float, ...], ...] = ((0.0, 0.0, 0.0), (1.0, 1.0, 1.0))
     #: Baked light belongs to one placed copy, so only `MeshInstance.drawn` has it.
     lightmap: NDArray[np.float32] | None = None
 

@@ -14,7 +14,7 @@ from ...blender.convert import to_matrix
 from ...core.geometry.spaces import Space
 from ...errors import UserError
 from ...sync.level import Level
-from ...sync.sky import read_sky
+from ...sync.materials import read_sky
 from .. import build
 from . import model
 from .model import Model
@@ -30,7 +30,7 @@ class RecipeBuilder:
         self.collection, self.to_world = collection, to_world
         sky = read_sky(bpy.context.scene.world)
         # The world is the user's, so surfaces make up for a dark one with a glow of their own.
-        self._glow = 0.0 if sky.image else max(_AMBIENT - max(sky.colour), 0.0) * 1.3
+        self._glow = 0.0 if sky.program else max(_AMBIENT - max(sky.colour), 0.0) * 1.3
 
     def material(self, name: str, code: str, glow: float = 0.0) -> Material:
         return model.paint(name, code, glow + self._glow)

@@ -32,7 +32,7 @@ _FEW_OBJECTS = 400
 
 
 def is_solid(call: DrawCall) -> bool:
-    return call.gpu_material.alpha >= _SOLID
+    return call.gpu_material.alpha >= _SOLID and call.gpu_material.is_seen
 
 
 def is_glass(call: DrawCall) -> bool:
@@ -137,7 +137,7 @@ def contents(
                 calls = [replace(call, light=probe) for call in calls]
             draws = whole(calls)
             own = CutPiece(
-                [draw for draw in draws if draw[0].gpu_material.alpha >= _SOLID],
+                [draw for draw in draws if is_solid(draw[0])],
                 [draw for draw in draws if draw[0].gpu_material.blends],
                 piece.cuts,
             )

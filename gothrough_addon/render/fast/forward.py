@@ -6,14 +6,14 @@ import gpu
 
 from ...core.geometry.maps import Array
 from ...core.visibility.view import View
-from ...sync.records import Sky
 from ..frame_input import FrameInput
 from ..gpu import canvas as flat
 from ..gpu.view_data import ViewData
-from . import culling, sky
-from .draw_calls import Submitter
+from . import culling
 from .lighting import Lighting
 from .scene_draws import SceneDraws
+from .sky import GpuSky
+from .submitter import Submitter
 
 
 class ForwardRenderer:
@@ -22,26 +22,29 @@ class ForwardRenderer:
     def __init__(self) -> None:
         self.scene = SceneDraws()
         self.batches = self.scene.calls.batches
+        self.nodes = self.scene.calls.nodes
         self.lighting = Lighting(self.scene)
         self._view_data: ViewData | None = None
-        self._ambient: tuple[Sky, Array] | None = None
+        self._sky: GpuSky | None = None
 
     def clear(self) -> None:
         self.scene.clear()
         self.lighting.clear()
-        self._view_data = self._ambient = None
+        self._view_data = self._sky = None
 
     @property
     def data(self) -> ViewData:
         self._view_data = self._view_data or ViewData()
         return self._view_data
 
-    def start_frame(self, inputs: FrameInput) -> None:
-        world = inputs.geometry.sky
-        if self._ambient is None or self._ambient[0] is not world:
-            self._ambient = world, sky.ambient(world)
-        self.data.light(self._ambient[1], inputs.display.exposure)
+    def start_frame(self, inputs: FrameInput) -> GpuSky:
+        self.nodes.start_frame(inputs.is_live)
+        if self._sky is None or self._sky.sky is not inputs.geometry.sky:
+            self._sky = GpuSky(inputs.geometry.sky, self.nodes, self.data)
+        self._sky.measure()
+        self.data.light(self._sky.light.ambient, inputs.display.exposure)
         self.lighting.start_frame(inputs)
+        return self._sky
 
     def draw_depth(
         self, inputs: FrameInput, view: View, eye_to_clip: Array, cuts: Sequence[Array] = ()
@@ -51,10 +54,13 @@ class ForwardRenderer:
         found = culling.contents(inputs, self.scene, view.space, planes[None], view.eye[None])
         groups = [(piece.solid, (*piece.cuts, *cuts)) for piece in found.pieces[0]]
         data = self.data
+        self.nodes.start_frame(is_live=False)
         data.look(view, eye_to_clip)
         flat.use_depth()
         gpu.state.color_mask_set(False, False, False, False)
-        with Submitter(lambda shader: shader.uniform_block("view", data.buffer)) as submitter:
+        with Submitter(
+            lambda shader, _: shader.uniform_block("view", data.buffer), self.nodes
+        ) as submitter:
             for draws, own in (*groups, (found.solid[0], cuts)):
                 data.send(own)
                 submitter.submit(draws, ("CUT",) * bool(own), view.is_mirrored)

@@ -1,5 +1,7 @@
 """Drawing a frame with `fast`: page by page from the deepest, each with one binding of a buffer."""
 
+from dataclasses import replace
+
 import gpu
 from gpu.types import GPUShader
 
@@ -12,12 +14,12 @@ from ..gpu import canvas as flat
 from ..gpu.canvas import Canvas
 from ..gpu.pool import LINEAR, RenderTexture, RenderTexturePool
 from ..warp_wires import WarpWires
-from . import pages, sky, view_passes
-from .draw_calls import Submitter
+from . import pages, view_passes
 from .forward import ForwardRenderer
 from .light_sets import LightSet
 from .pages import Page
 from .pastes import Pastes
+from .submitter import Submitter
 from .tiles import Tiles
 from .view_passes import ViewPass
 
@@ -32,7 +34,8 @@ class FramePainter:
         forward: ForwardRenderer,
         wires: WarpWires,
     ) -> None:
-        forward.start_frame(inputs)
+        self._sky, self._nodes = forward.start_frame(inputs), forward.nodes
+        self._sky_light = self._sky.light if self._sky.light.panorama is not None else None
         self._inputs, self._pool, self._wires = inputs, pool, wires
         self._lighting, self._data, self._display = forward.lighting, forward.data, inputs.display
         self._world, self._use = inputs.geometry.sky, LINEAR if inputs.display.linear else "PLAIN"
@@ -42,8 +45,9 @@ class FramePainter:
         sizes = self._tiles.sizes.astype(int).tolist()
         self._viewports = [(*place, *size) for place, size in zip(self._places, sizes, strict=True)]
         self._pastes = Pastes(inputs, self._tiles, self._places)
-        self._passes = view_passes.plan(inputs, forward, self._tiles)
+        self._passes = view_passes.plan(inputs, forward, self._tiles, self._sky_light is not None)
         self._lights: LightSet | None = None
+        self._draws_shapes = False
         inputs.watch.lap("Culling")
 
     def picture(self) -> Canvas:
@@ -52,6 +56,13 @@ class FramePainter:
             return self._canvas(self._draw(self._root), 0)
         finally:
             flat.plain_state()
+
+    def shapes(self) -> Canvas:
+        """The same views again, with each pixel's normal and depth in place of its colour."""
+        self._use, self._background, self._draws_shapes = LINEAR, (0.0, 0.0, 0.0, 1.0), True
+        plain = {"flags": ("SHAPES",), "lights": None, "is_depth_first": False}
+        self._passes = [[replace(own, **plain) for own in row] for row in self._passes]
+        return self.picture()
 
     def _draw(self, page: Page) -> RenderTexture:
         """Draw a page with all that shows through its views.
@@ -84,7 +95,7 @@ class FramePainter:
                     self._pastes.paste(child.rows, source)
                     self._pool.release(source)
                 if is_last:
-                    if page.shut:
+                    if page.shut and not self._draws_shapes:
                         self._pastes.fill(page.shut, lambda row, t=texture: self._canvas(t, row))
                     self._draw_views(texture, groups.pop(lights, []))
                 gpu.state.scissor_test_set(False)
@@ -104,11 +115,15 @@ class FramePainter:
         rect = Rect(x, y, width * c, height * c)
         return Canvas(texture, rect, c, tiles.eye_to_clip[row], self._places[row])
 
-    def _bind_view(self, shader: GPUShader) -> None:
+    def _bind_view(self, shader: GPUShader, _flags: tuple[str, ...]) -> None:
         shader.uniform_block("view", self._data.buffer)
 
-    def _bind_all(self, shader: GPUShader) -> None:
+    def _bind_all(self, shader: GPUShader, flags: tuple[str, ...]) -> None:
         shader.uniform_block("view", self._data.buffer)
+        if "SHADED" not in flags:
+            return
+        if self._sky_light is not None and "GLOSSY" in flags:
+            shader.uniform_sampler("sky_map", self._sky_light.reflections)
         if self._lights is not None:
             self._lighting.bind(shader, self._lights)
         self._display.bind(shader)
@@ -119,7 +134,7 @@ class FramePainter:
         self._lights = passes[0].lights if passes else None
         if early := [own for own in passes if own.is_depth_first]:
             gpu.state.color_mask_set(False, False, False, False)
-            with Submitter(self._bind_view) as submitter:
+            with Submitter(self._bind_view, self._nodes) as submitter:
                 for own in early:
                     viewport(*self._viewports[own.row])
                     buffer.update(own.data)
@@ -127,7 +142,7 @@ class FramePainter:
             gpu.state.color_mask_set(True, True, True, True)
             inputs.triangles += submitter.triangles
 
-        with Submitter(self._bind_all) as submitter:
+        with Submitter(self._bind_all, self._nodes) as submitter:
             for own in passes:
                 viewport(*self._viewports[own.row])
                 if own.pieces:
@@ -137,7 +152,8 @@ class FramePainter:
                     flags = (*own.flags, "CUT") if own.cuts else own.flags
                     submitter.submit(own.solid, flags, own.is_mirrored)
         inputs.triangles += submitter.triangles
-        if self._world.image is not None or self._display.linear or self._wires.wires:
+        is_unfinished = self._world.program or self._display.linear or self._wires.wires
+        if is_unfinished and not self._draws_shapes:
             self._finish_views(texture, passes)
 
     def _draw_pieces(self, own: ViewPass, submitter: Submitter) -> None:
@@ -154,17 +170,17 @@ class FramePainter:
         """The sky, glass, and the wires of warps."""
         tree = self._inputs.tree
         gpu.state.depth_mask_set(False)
-        for own in passes if self._world.image is not None else ():
+        for own in passes if self._world.program else ():
             gpu.state.viewport_set(*self._viewports[own.row])
             canvas, eye_to_world = (
                 self._canvas(texture, own.row),
                 tree.rows["eye_to_world"][own.row],
             )
-            sky.draw(self._world, tree.lens, eye_to_world, canvas, self._display)
+            self._data.buffer.update(own.data)
+            self._sky.draw(tree.lens, eye_to_world, canvas, self._display)
         if self._display.linear:
-            gpu.state.blend_set("ALPHA")
             gpu.state.color_mask_set(True, True, True, False)
-            with Submitter(self._bind_all) as submitter:
+            with Submitter(self._bind_all, self._nodes) as submitter:
                 for own in passes:
                     self._draw_glass(own, submitter)
             flat.plain_state()
@@ -183,9 +199,14 @@ class FramePainter:
         for draw, cuts in sorted(panes, key=lambda pane: axis @ pane[0][0].centre):
             if cuts is not sent:
                 self._data.send(sent := cuts)
-            flags = (*own.flags, *("CUT",) * bool(cuts), "GLASS")
-            for inside in (False,) if draw[0].gpu_material.one_sided else (True, False):
-                submitter.submit((draw,), flags, inside != own.is_mirrored)
+            material, flags = draw[0].gpu_material, (*("CUT",) * bool(cuts), "GLASS")
+            steps = [("ALPHA_PREMULT", own.flags)]
+            if material.is_tinted:
+                steps = [("MULTIPLY", ("FILTER",)), ("ADDITIVE_PREMULT", own.flags)]
+            for inside in (False,) if material.one_sided else (True, False):
+                for blend, kind in steps:
+                    gpu.state.blend_set(blend)  # pyright: ignore[reportArgumentType]
+                    submitter.submit((draw,), (*kind, *flags), inside != own.is_mirrored)
             self._inputs.triangles += draw[2]
 
 

@@ -30,9 +30,10 @@ from ..gpu import canvas, shaders
 from ..gpu.atlas import Atlas, AtlasTile
 from ..gpu.batches import bare_batch
 from ..gpu.view_data import ViewData
-from .draw_calls import Draw, DrawCall, Submitter, whole
+from .draw_calls import Draw, DrawCall, whole
 from .scene_draws import SceneDraws
 from .static_draws import StaticDraws
+from .submitter import Submitter
 
 #: What a map holds where nothing is in the way, and where a portal is; see `lamps.glsl`.
 _EMPTY, _FIRST_PORTAL = 9e5, 1_000_000
@@ -266,12 +267,12 @@ class Shadows:
         return whole(filter(_casts, self._scene.calls.carried(instances, shift)))
 
     def _draw(self, draws: list[Draw], cuts: tuple[Array, ...], data: ViewData) -> None:
-        def bind(shader: GPUShader) -> None:
+        def bind(shader: GPUShader, _flags: tuple[str, ...]) -> None:
             shader.uniform_block("view", data.buffer)
             shader.uniform_float("mark", 0.0)
 
         data.send(cuts)
-        with Submitter(bind) as submitter:
+        with Submitter(bind, self._scene.calls.nodes) as submitter:
             submitter.submit(draws, _flags(cuts))
 
     def _draw_portals(

@@ -14,8 +14,10 @@ from gpu.types import Buffer, GPUBatch, GPUIndexBuf, GPUTexture
 from ...core.geometry import clusters, maps
 from ...core.geometry.joining import join
 from ...core.geometry.maps import Array
-from ...sync.records import Material, ShadedInstance
-from .draw_calls import DrawCall, DrawCalls, is_mirrored, is_plain, painted_vertices
+from ...sync.records import ShadedInstance
+from ...sync.vertex_attributes import of_object
+from ..gpu.batches import node_inputs
+from .draw_calls import DrawCall, DrawCalls, is_mirrored, painted_vertices
 
 #: A mesh with more faces than the first is not merged, and a chunk has no more than the second.
 _SMALL, _MOST_FACES = 1000, 6000
@@ -52,7 +54,7 @@ class Chunk:
         del self.instances[old]
         if new is not None:
             self.instances[new] = None
-        if new is None or _looks(new) != _looks(old):
+        if new is None or looks(new) != looks(old):
             self.upload = None
 
     def _send(self, draw_calls: DrawCalls) -> Upload:
@@ -77,8 +79,10 @@ class InstancedChunk(Chunk):
     def _send(self, draw_calls: DrawCalls) -> Upload:
         columns: Any = maps.array([instance.to_world.T for instance in self.instances])
         columns[:, 3] -= columns[0, 3].copy()
+        if next(iter(self.instances)).info is not None:
+            columns = np.concatenate((columns, list(map(of_object, self.instances))), axis=1)
         data = Buffer("FLOAT", columns.size, columns.astype(np.float32).ravel())
-        matrices = GPUTexture((4, len(columns)), format="RGBA32F", data=data)
+        matrices = GPUTexture(columns.shape[1::-1], format="RGBA32F", data=data)
         corners = np.concatenate([instance.corners for instance in self.instances])
         low, high = corners.min(axis=0), corners.max(axis=0)
         calls = [
@@ -102,7 +106,7 @@ class MergedChunk(Chunk):
         if self._vertices is not None:
             if new is None:
                 self._kept &= self._sources != self._numbers.pop(old)
-            elif self.upload is None and _looks(new) != _looks(old):
+            elif self.upload is None and looks(new) != looks(old):
                 self._vertices = None
             else:
                 self._numbers[new] = self._numbers.pop(old)
@@ -124,10 +128,14 @@ class MergedChunk(Chunk):
         draw_calls.batches.uploaded += len(mesh.triangles)
 
         shown = [
-            draw_calls.painted(each.one_sided) if is_plain(each) else draw_calls.gpu_material(each)
+            draw_calls.painted(each.one_sided, each.is_glossy)
+            if each.is_plain
+            else draw_calls.gpu_material(each)
             for each in materials
         ]
         self._materials = list(dict.fromkeys(shown))
+        wanted = {each.attributes for each in self._materials if each.attributes}
+        self._inputs = {each: node_inputs(instances, each) for each in wanted}
         groups = np.array([self._materials.index(each) for each in shown])[own]
         casts = np.array([item.casts_shadow for item in instances])[sources]
         order = clusters.spatial_order(mesh.positions[mesh.triangles]) if len(own) else own
@@ -149,6 +157,8 @@ class MergedChunk(Chunk):
             batch = GPUBatch(type="TRIS", buf=vertices, elem=indices)
             placed = to_world, False, bool(group % 2), np.append(self._origin, 1.0)
             material = self._materials[group // 2]
+            if material.attributes:
+                batch.vertbuf_add(self._inputs[material.attributes])
             calls.append(DrawCall(batch, len(triangles), material, *placed, light=light))
             found.append(clusters.runs(self._positions, triangles))
             found[-1][:, 2:5] += self._origin
@@ -160,57 +170,44 @@ def _upload(calls: list[DrawCall], runs: list[Array]) -> Upload:
     return Upload(calls, np.concatenate((np.empty((0, 9)), *rows)))
 
 
-def _looks(instance: ShadedInstance) -> object:
-    return instance.materials, instance.casts_shadow, instance.light
+def looks(instance: ShadedInstance) -> object:
+    return instance.materials, instance.casts_shadow, instance.light, instance.info
 
 
-def _sharing(material: Material) -> int:
-    """0 if it is sorted object by object, 1 if it needs its mesh's own attributes, or else 2."""
-    inputs = material.base, material.emission, material.alpha
-    return 0 if material.alpha.blends else 1 if any(i.layer is not None for i in inputs) else 2
-
-
-def sharing(instance: ShadedInstance, known: dict[int, int]) -> int:
-    least = 2
-    for material in instance.materials:
-        if (own := known.get(key := id(material))) is None:
-            own = known[key] = _sharing(material)
-        least = own if own < least else least
-    return least
+def may_share(instance: ShadedInstance) -> bool:
+    """Whether it may be drawn in one call with others. What blends is sorted object by object."""
+    return not any(material.blends for material in instance.materials)
 
 
 def partition(
     instances: Sequence[ShadedInstance], centres: Array, extents: Array
 ) -> Iterator[tuple[type[Chunk], list[int]]]:
     """Each chunk's kind and rows. Adding an object leaves most of the chunks as they were."""
-    known: dict[int, int] = {}
     crowds: dict[object, list[int]] = defaultdict(list)
     small: list[int] = []
-    shares = [sharing(instance, known) for instance in instances]
     for row, instance in enumerate(instances):
-        if shares[row] == 2 and instance.shape.faces <= _TINY:
+        if not may_share(instance):
+            yield Chunk, [row]
+        elif instance.shape.faces <= _TINY:
             small += (row,)
-        elif shares[row]:
+        else:
             looks = *map(id, instance.materials), instance.casts_shadow
             crowds[instance.shape, is_mirrored(instance.to_world), looks].append(row)
-        else:
-            yield Chunk, [row]
 
     sizes = extents.max(axis=1, initial=1e-6)
-    widest = 2.0 ** np.ceil(np.log2(_WIDEST * np.percentile(sizes, 90))) if len(sizes) else 1.0
+    widest = _width_for(np.percentile(sizes, 90)) if len(sizes) else 1.0
     ones = np.ones(len(centres))
     for rows in crowds.values():
-        may_merge = shares[rows[0]] == 2 and instances[rows[0]].shape.faces <= _SMALL
+        may_merge = instances[rows[0]].shape.faces <= _SMALL
         if len(rows) >= _CROWD:
             # Copies are drawn all or none, so those far apart for their size are no crowd.
-            own = min(widest, 2.0 ** np.ceil(np.log2(_WIDEST * sizes[rows].max())))
+            own = min(widest, _width_for(sizes[rows].max()))
             for part in _split(np.array(rows), centres, ones, _MOST_COPIES, own):
                 if may_merge and len(part) < _CROWD // 2:
                     small += part
                 elif instances[part[0]].light is not None:
                     # Each copy has baked light of its own.
-                    alone = ((Chunk, [row]) for row in part)
-                    yield from [(MergedChunk, part)] if shares[part[0]] == 2 else alone
+                    yield MergedChunk, part
                 else:
                     yield InstancedChunk if len(part) > 1 else Chunk, part
         elif may_merge:
@@ -220,6 +217,11 @@ def partition(
     faces = maps.array([instance.shape.faces + 1 for instance in instances])
     parts = _split(np.sort(small), centres, faces, _MOST_FACES, widest) if small else ()
     yield from ((MergedChunk, part) for part in parts)
+
+
+def _width_for(size: Any) -> float:
+    """A power of two, so that it seldom changes."""
+    return 2.0 ** np.ceil(np.log2(_WIDEST * size))
 
 
 def _split(

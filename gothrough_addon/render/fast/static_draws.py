@@ -92,9 +92,8 @@ class StaticDraws:
         chunk, box = self.chunks[home], (*index.centres[row], *index.extents[row])
         stays = old.shape is new.shape and old.to_world.tobytes() == new.to_world.tobytes()
         if stays and (
-            (old.materials, old.casts_shadow, old.light)
-            == (new.materials, new.casts_shadow, new.light)
-            or (type(chunk) is MergedChunk and static_chunks.sharing(new, {}) == 2)
+            static_chunks.looks(old) == static_chunks.looks(new)
+            or (type(chunk) is MergedChunk and static_chunks.may_share(new))
         ):
             chunk.exchange(old, new)
         elif type(chunk) is Chunk:

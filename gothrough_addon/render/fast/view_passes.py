@@ -11,7 +11,7 @@ from ...core.visibility import view_rows
 from .. import view_space
 from ..frame_input import FrameInput
 from ..gpu import shaders
-from ..gpu.view_data import CAPSULE_RANGE
+from ..gpu.view_data import CAPSULE_RANGE, TO_MODEL
 from . import culling
 from .culling import CutPiece
 from .draw_calls import Draw
@@ -40,21 +40,22 @@ class ViewPass:
     is_depth_first: bool
 
 
-def plan(inputs: FrameInput, forward: ForwardRenderer, tiles: Tiles) -> list[list[ViewPass]]:
+def plan(
+    inputs: FrameInput, forward: ForwardRenderer, tiles: Tiles, has_sky_map: bool
+) -> list[list[ViewPass]]:
     """The passes of each row of the tree."""
     tree, lighting, geometry = inputs.tree, forward.lighting, inputs.geometry
     rows = tree.rows
     planes = (rows["planes"][:, None, view_rows.CLIP] @ rows["world_to_eye"])[:, 0]
     planes /= np.sqrt((planes[:, :3] ** 2).sum(axis=1, keepdims=True))
     is_cut = (rows["level"] > 0) & ~tiles.is_oblique
-    data = forward.data.rows_for(
-        rows, tiles.world_to_clip, tree.lens.perspective, planes * is_cut[:, None]
-    )
+    data = forward.data.rows_for(rows, tiles.world_to_clip, tree.lens, planes * is_cut[:, None])
     cuts = [(plane,) if own else () for plane, own in zip(planes, is_cut.tolist(), strict=True)]
     mirrored, pixels = view_rows.are_mirrored(rows).tolist(), tiles.sizes.prod(axis=1)
 
-    has_headlight = not lighting.flags and geometry.sky.image is None
+    has_headlight = not lighting.flags
     flags = ("SHADED", *lighting.flags, *("HEADLIGHT",) * has_headlight, *inputs.display.flags)
+    flags += ("SKY_MAP",) * has_sky_map
     skewed = (view_rows.are_skewed(rows) & has_headlight).tolist()
     may_lay_depth = bool(lighting.flags) and shaders.has_invariant_depth()
 
@@ -62,6 +63,8 @@ def plan(inputs: FrameInput, forward: ForwardRenderer, tiles: Tiles) -> list[lis
     spaces = _by_space(inputs)
     capsules = forward.scene.calls.baked.send_capsules(inputs, [space for space, _ in spaces])
     for space, numbers in spaces:
+        if space.warp is not None:
+            data[numbers, TO_MODEL] = space.to_world[:3]
         if capsules:
             data[numbers, CAPSULE_RANGE, :2] = capsules[space].start, capsules[space].stop
         static, eyes = forward.scene.static(geometry, space), rows["eye_to_world"][numbers, :3, 3]

@@ -1,5 +1,6 @@
 """Meshes on the GPU. Each lives for as long as its record does."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -11,7 +12,11 @@ from gpu.types import GPUBatch, GPUIndexBuf, GPUVertBuf, GPUVertFormat
 from ...core.geometry import clusters
 from ...core.geometry.maps import Array
 from ...core.geometry.meshes import Mesh
-from ...sync.records import Colour
+from ...core.shading.graph import VertexAttribute
+from ...sync import vertex_attributes
+from ...sync.records import ShadedInstance
+
+Attributes = tuple[VertexAttribute, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,23 +30,20 @@ class Submesh:
     indices: GPUIndexBuf
     #: For `runs`. The mesh itself would keep its own entry alive.
     _arrays: tuple[Any, Any]
-    _tinted: dict[object, GPUBatch] = field(default_factory=dict)
 
     @cached_property
     def runs(self) -> Array:
         """As `clusters.runs` gives them, in the mesh's own coordinates."""
         return clusters.runs(*self._arrays)
 
-    def tinted(self, mesh: Mesh, layer: str, fallback: Colour) -> GPUBatch:
-        """The batch with one of its mesh's colour attributes."""
-        key = layer if layer in mesh.colours else fallback
-        if key not in self._tinted:
-            colours = mesh.colours.get(layer)
-            if colours is None:
-                colours = np.full((len(mesh.positions), 4), (*fallback, 1.0), np.float32)
-            batch = self._tinted[key] = GPUBatch(type="TRIS", buf=self.vertices, elem=self.indices)
-            batch.vertbuf_add(vertex_buffer(tint=colours))
-        return self._tinted[key]
+
+@dataclass(frozen=True)
+class _NodeInputs:
+    """A mesh's attributes for some materials, and its batch for each slot that has used them."""
+
+    stamp: bytes
+    vertices: GPUVertBuf
+    batches: dict[int, GPUBatch] = field(default_factory=dict)
 
 
 class Batches:
@@ -51,6 +53,7 @@ class Batches:
         #: How many triangles have ever been sent to the GPU.
         self.uploaded = 0
         self._parts: WeakKeyDictionary[Mesh, list[Submesh]] = WeakKeyDictionary()
+        self._inputs: WeakKeyDictionary[Mesh, dict[object, _NodeInputs]] = WeakKeyDictionary()
 
     def parts(self, mesh: Mesh) -> list[Submesh]:
         found = self._parts.get(mesh)
@@ -59,8 +62,31 @@ class Batches:
             self.uploaded += len(mesh.triangles)
         return found
 
+    def with_inputs(
+        self, mesh: Mesh, part: Submesh, instance: ShadedInstance, wanted: Attributes
+    ) -> GPUBatch:
+        """A part of an instance's mesh, with the attributes that a node material wants."""
+        stamp = b""
+        if own := any(each.kind == "OBJECT" for each in wanted):
+            stamp = np.array(vertex_attributes.of_object(instance)).tobytes()
+        known, key = self._inputs.setdefault(mesh, {}), (wanted, own and instance.owner)
+        if key not in known or known[key].stamp != stamp:
+            known[key] = _NodeInputs(stamp, node_inputs([instance], wanted))
+        batches = known[key].batches
+        if part.slot not in batches:
+            batches[part.slot] = GPUBatch(type="TRIS", buf=part.vertices, elem=part.indices)
+            batches[part.slot].vertbuf_add(known[key].vertices)
+        return batches[part.slot]
+
     def clear(self) -> None:
         self._parts.clear()
+        self._inputs.clear()
+
+
+def node_inputs(instances: Sequence[ShadedInstance], wanted: Attributes) -> GPUVertBuf:
+    """For the corners of each instance in turn."""
+    columns = ([vertex_attributes.at_corners(item, each) for item in instances] for each in wanted)
+    return vertex_buffer(**{f"input{n}": np.concatenate(own) for n, own in enumerate(columns)})
 
 
 def bare_batch(corners: Any) -> GPUBatch:
@@ -79,7 +105,7 @@ def vertex_buffer(**attributes: Any) -> GPUVertBuf:
 
 
 def attributes_of(mesh: Mesh) -> dict[str, Any]:
-    own = {"position": mesh.positions, "normal": mesh.normals, "uv": mesh.uvs}
+    own = {"position": mesh.positions, "normal": mesh.normals}
     return own if mesh.lightmap is None else own | {"lightmap": mesh.lightmap}
 
 

@@ -8,11 +8,13 @@ from gpu.types import GPUUniformBuf
 
 from ...core.geometry import maps
 from ...core.geometry.maps import Array
+from ...core.visibility.lens import Lens
 from ...core.visibility.view import View
 from ...core.visibility.view_rows import Rows, are_mirrored
 
 _EYE, _TOWARDS_EYE, _COUNTS, _RULER, _AMBIENT, _CUTS = 4, 5, 6, 7, 8, 11
-_TO_EYE, CAPSULE_RANGE, _END = 17, 20, 21
+_TO_EYE, CAPSULE_RANGE, _WINDOW, _END = 17, 20, 21, 25
+TO_MODEL = slice(22, 25)
 
 
 class ViewData:
@@ -20,6 +22,7 @@ class ViewData:
 
     def __init__(self) -> None:
         self._rows: Any = np.zeros((_END, 4), dtype=np.float32)
+        self._rows[TO_MODEL] = maps.IDENTITY[:3]
         self._eye: Array = np.zeros(3)
         self.buffer = GPUUniformBuf(self._rows)
 
@@ -31,11 +34,11 @@ class ViewData:
         self._rows[_COUNTS, 2] = view.is_mirrored
         self._rows[_TO_EYE:CAPSULE_RANGE] = view.world_to_eye[:3]
 
-    def rows_for(self, views: Rows, world_to_clip: Array, perspective: bool, cuts: Array) -> Any:
+    def rows_for(self, views: Rows, world_to_clip: Array, lens: Lens, cuts: Array) -> Any:
         """What `look` and `send` would upload for each of many views. A cut of zeros is none."""
         rows = np.repeat(self._rows[None], len(views), axis=0)
         eye_to_world = views["eye_to_world"]
-        rows[:, _EYE, :3], rows[:, _EYE, 3] = eye_to_world[:, :3, 3], perspective
+        rows[:, _EYE, :3], rows[:, _EYE, 3] = eye_to_world[:, :3, 3], lens.perspective
         eyes = np.concatenate((rows[:, _EYE, :3], np.ones((len(views), 1))), 1)[:, :, None]
         rows[:, :3] = world_to_clip[:, :, :3].transpose(0, 2, 1)
         rows[:, 3] = (world_to_clip @ eyes)[:, :, 0]
@@ -45,6 +48,10 @@ class ViewData:
         rows[:, _COUNTS, 2] = are_mirrored(views)
         rows[:, _CUTS, :3], rows[:, _CUTS, 3] = cuts[:, :3], (cuts[:, None] @ eyes)[:, 0, 0]
         rows[:, _TO_EYE:CAPSULE_RANGE] = views["world_to_eye"][:, :3]
+        matrix = lens.eye_to_clip
+        centre = -matrix[:2, 2] if lens.perspective else matrix[:2, 3]
+        rows[:, _WINDOW] = matrix[0, 0] / 2.0, matrix[1, 1] / 2.0, *(centre / 2.0 + 0.5)
+        rows[:, TO_MODEL] = maps.IDENTITY[:3]
         return rows
 
     def load(self, rows: Any) -> None:

@@ -11,7 +11,7 @@ from ...core.visibility.lens import Lens, depth_row
 from ...poses import viewer
 from ...poses.snapshot import Snapshot
 from ...poses.viewer import Viewer
-from ...render import budget, frame
+from ...render import budget, frame, resources
 from ...render.budget import Budget, Demand
 from ...render.gpu.canvas import Canvas
 from ...render.gpu.pool import RenderTexturePool
@@ -40,6 +40,7 @@ class LivePicture:
         self._state: object = None
         self._turn = 0
         self._painted_at = 0.0
+        self._is_behind = False
         if own_look and blender.is_workbench:
             blender.allow_clipping()
 
@@ -75,7 +76,7 @@ class LivePicture:
             region.height,
             bpy.app.is_job_running("SHADER_COMPILATION"),
         )
-        if state != self._state:
+        if state != self._state or self._is_behind:
             self._turn = 0
         elif (
             self.statistics
@@ -116,15 +117,19 @@ class LivePicture:
         inputs = frame.prepare(snapshot, eye, lens, limits, blender)
         self._demand = Demand.of(inputs.tree, with_root=True, shrunk=shrunk)
         budget.coarsen(inputs.tree, step, shrunk)
+        inputs.is_live = inputs.is_play = True
+        resources.forward.nodes.rendered.bake_wanted()
         inputs.watch, inputs.repeats = watch, properties.scene_settings(bpy.context.scene).repeats
         watch.lap("Views")
         self._picture = None
         self._picture = frame.draw(inputs, blender, self._pool)
+        self._is_behind = blender is None and resources.forward.nodes.is_behind
         watch.lap("Drawing")
         self._picture.wait()
         watch.lap("GPU")
         taken = time.perf_counter() - started
-        self._budget.record(inputs.tree, self._demand, step, taken)
+        if blender is not None or not resources.forward.nodes.has_compiled:
+            self._budget.record(inputs.tree, self._demand, step, taken)
         self.statistics = Statistics.of(inputs, self._pool.frame_bytes, step)
 
     def show(self) -> None:

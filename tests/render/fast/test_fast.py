@@ -35,7 +35,9 @@ def principled(obj):
     made = bpy.data.materials.new("Principled")
     obj.data.materials[0] = made
     tree = scenes.compat.ensure_node_tree(made)
-    return tree, tree.nodes["Principled BSDF"].inputs
+    inputs = tree.nodes["Principled BSDF"].inputs
+    inputs["Specular IOR Level"].default_value = 0
+    return tree, inputs
 
 
 @pytest.mark.parametrize(
@@ -108,22 +110,9 @@ def test_image_textures_follow_uvs_and_mapping(socket):
     assert stripes() == (1, True)
     mapping = tree.nodes.new("ShaderNodeMapping")
     mapping.inputs["Scale"].default_value = (3, 1, 1)
+    tree.links.new(tree.nodes.new("ShaderNodeUVMap").outputs[0], mapping.inputs[0])
     tree.links.new(mapping.outputs[0], node.inputs["Vector"])
     assert stripes() == (3, True)
-
-
-@pytest.mark.parametrize("kind", ["ShaderNodeTexNoise", "ShaderNodeTexImage"])
-def test_nodes_that_cannot_be_followed_take_the_viewport_colour(kind):
-    obj = wall()
-    tree, inputs = principled(obj)
-    node = tree.nodes.new(kind)
-    if kind == "ShaderNodeTexImage":
-        node.image = bpy.data.images.new("Lost", 4, 4)
-        node.image.source, node.image.filepath = "FILE", "//no such file.png"
-    tree.links.new(node.outputs["Color"], inputs["Base Color"])
-    obj.active_material.diffuse_color = (*GREEN, 1)
-    lamp("SUN", math.pi)
-    assert np.abs(middle(shot()) - display(GREEN)).max() <= 1
 
 
 def test_modifiers_and_edits_are_evaluated():

@@ -8,6 +8,7 @@ import pytest
 import scenes
 from gothrough import api
 from lamps import cycles, lamp
+from node_trees import image_of, node
 from pictures import differing, display, graded_shot, middle, share, shot
 from scenes import AWAY, BLUE, GREEN, RED, WHITE, at, box
 
@@ -25,26 +26,6 @@ def sheet(y=0.0, colour=WHITE, matrix=scenes.HOME, lit=False):
     obj = scenes.mesh("Sheet", points, [(0, 1, 2, 3)], colour, matrix, lit)
     obj.data.uv_layers.new()
     return obj
-
-
-def image_of(texels, **options):
-    image = bpy.data.images.new("Image", texels.shape[1], texels.shape[0], alpha=True, **options)
-    image.pixels = texels.astype(np.float32).ravel()
-    image.pack()
-    return image
-
-
-def node(tree, kind, *inputs, **settings):
-    """Inputs are sockets or values, in the order of those that the node shows."""
-    made = tree.nodes.new(f"ShaderNode{kind}")
-    for name, value in settings.items():
-        setattr(made, name, value)
-    for socket, value in zip([s for s in made.inputs if s.enabled], inputs, strict=False):
-        if isinstance(value, bpy.types.NodeSocket):
-            tree.links.new(value, socket)
-        else:
-            socket.default_value = value
-    return made
 
 
 def glowing(obj, colour):
