@@ -24,10 +24,9 @@ def orient(obj: Object, depsgraph: Depsgraph, up: Array | None = None) -> None:
 def _renew_orientations(_scene: Scene, depsgraph: Depsgraph) -> None:
     # An export or a bake reports a graph of its own, with other modifiers, from any thread.
     for update in depsgraph.updates if depsgraph.mode == "VIEWPORT" else ():
-        obj = update.id.original
         if (
             update.is_updated_geometry
-            and isinstance(obj, Object)
+            and isinstance(obj := update.id.original, Object)
             and properties.is_portal(obj)
             and obj.mode == "OBJECT"
             and not (obj.library or obj.override_library)

@@ -86,6 +86,7 @@ class SimulatedObjects:
         }
         self.grip: Grip | None = None
         self.level_objects = LevelObjects(level.roles)
+        self._known: tuple[object, object] = None, None
         self.abilities = Abilities.of(scene)
         self._share, self._ticks = 1.0, 0
         self._samples: dict[int, BodyState] = {}
@@ -233,6 +234,10 @@ class SimulatedObjects:
         """Take note of what a script has done: changed the frame, or deleted travellers."""
         if self.timeline:
             self.timeline.resume_at(self.time)
+        # Both are replaced, and never changed.
+        if self._known[0] is level.roles.objects and self._known[1] is level.portals.passages:
+            return
+        self._known = level.roles.objects, level.portals.passages
         for body in [binding.body for binding in self.bindings.values() if binding.body.space.warp]:
             if body.space not in level.portals.passages.spaces:
                 body.relocate(level.portals.passages)

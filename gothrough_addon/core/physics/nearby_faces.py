@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -74,13 +75,18 @@ class JoinedTables:
         self._firsts: list[int] = (self._counts.cumsum() - self._counts).tolist()
         self._owners = np.arange(len(tables)).repeat(self._counts)
         self._boxes = np.concatenate([table.boxes for table in tables], axis=1)
-        self._rows = np.concatenate([table.rows for table in tables])
+        # Props in one room share a table, and its rows are too wide to copy for each.
+        shared = list(dict.fromkeys(tables))
+        starts = dict(zip(shared, accumulate((t.count for t in shared), initial=0), strict=False))
+        self._rows = np.concatenate([table.rows for table in shared])
+        self._shifts = np.array([starts[table] for table in tables]) - self._firsts
 
     def near(self, centres: Array, reaches: Array) -> "NearbyFaces":
         """What may come within each prop's reach of its centre."""
         limits = np.concatenate((reaches + centres.T, reaches - centres.T))
         found = np.flatnonzero((self._boxes <= limits.repeat(self._counts, axis=1)).all(axis=0))
-        owners, rows = self._owners[found], self._rows[found]
+        owners = self._owners[found]
+        rows = self._rows[found + self._shifts[owners]]
         heights = np.einsum("ij,ij->i", rows[:, :3], centres[owners]) - rows[:, 3]
         kept = (np.abs(heights) <= reaches[owners]).nonzero()[0]
         return NearbyFaces(self, found[kept], owners[kept], rows[kept], heights[kept])
