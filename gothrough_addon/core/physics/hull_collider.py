@@ -33,7 +33,11 @@ class Prism(NamedTuple):
 class PlacedHull:
     """One hull of a prop, in the world. `axes` are the prop's, as rows."""
 
-    def __init__(self, hull: ConvexHull, origin: Array, axes: Array, scale: float) -> None:
+    def __init__(
+        self, hull: ConvexHull, origin: Array, axes: Array, scale: float, number: int = 0
+    ) -> None:
+        #: Which of the prop's hulls it is.
+        self.number = number
         self.hull, self.axes, self._origin, self._scale = hull, axes, origin, scale
         self.centre: Vec3 = (hull.centre @ axes * scale + origin).tolist()
         self.reach = hull.outer_radius * scale
@@ -102,7 +106,10 @@ class HullCollider(Collider):
     def hulls(self) -> list[PlacedHull]:
         if self._hulls is None:
             origin, axes = maps.array(self.centre), maps.array(self.axes)
-            self._hulls = [PlacedHull(h, origin, axes, self._scale) for h in self.shape.hulls]
+            self._hulls = [
+                PlacedHull(hull, origin, axes, self._scale, n)
+                for n, hull in enumerate(self.shape.hulls)
+            ]
         return self._hulls
 
     @property

@@ -16,7 +16,7 @@ from ..geometry.vec3 import Vec3, dot, onto, times
 from .box_contacts import NEARLY_FLAT
 from .colliders import Collider, ContactPoint
 from .facets import Facet
-from .hull_collider import HullCollider, PlacedHull, Prism, hulls_near
+from .hull_collider import HullCollider, PlacedHull, Prism
 
 #: The ways in which a body may tip over. They are askew, so that no two corners of a regular face
 #: are equally far along one.
@@ -161,25 +161,16 @@ def _best(
     return float(gaps[best]), normals[best], first + (second - first) * min(max(share, 0.0), 1.0)
 
 
-def hulls_on_hulls(body: Collider, other: Collider, margin: float) -> list[ContactPoint]:
-    """The contacts of two props that are no balls, with normals that point at the first."""
-    return [
-        contact
-        for hull in hulls_near(body, other.centre, other.reach + margin)
-        for second in hulls_near(other, hull.centre, hull.reach + margin)
-        for contact in _on_hull(body, hull, second, margin)
-    ]
-
-
-def _on_hull(
+def hull_on_hull(
     body: Collider, hull: PlacedHull, other: PlacedHull, margin: float
-) -> list[ContactPoint]:
+) -> tuple[list[ContactPoint], float]:
+    """The contacts of a body's hull with another, and a gap that all else of them is beyond."""
     gaps = (hull.vertices @ other.normals.T).min(axis=0) - other.offsets
     if (gap := float(gaps.max())) > margin:
-        return []
+        return [], gap
     own_gaps = (other.vertices @ hull.normals.T).min(axis=0) - hull.offsets
     if (own_gap := float(own_gaps.max())) > margin:
-        return []
+        return [], own_gap
     # Each choice must beat the one before by some way, or rounding would change it every time.
     if own_gap > gap + body.slop:
         gap, sign, visitor, prism = own_gap, -1.0, other, hull.prism(int(own_gaps.argmax()))
@@ -191,15 +182,15 @@ def _on_hull(
     if not (is_nearest and gap > -2.0 * body.slop):
         crossing = _across_edges(hull, other)
         if crossing and crossing[0] > margin:
-            return []
+            return [], crossing[0]
         is_better = crossing is not None and crossing[0] > gap + body.slop
         if crossing and is_better:
             # An edge that lies nearly flat on a face needs both its ends, or it would rock in.
             if not len(points) or sign * (crossing[1] @ prism.normal) < NEARLY_FLAT:
-                return [_contact(body, *crossing)]
+                return [_contact(body, *crossing)], margin
         elif not len(points):
             points = visitor.vertices[(visitor.vertices @ prism.normal).argmin()][None]
-    return _manifold(body, points, prism.normal, prism.offset, sign)
+    return _manifold(body, points, prism.normal, prism.offset, sign), margin
 
 
 def _across_edges(hull: PlacedHull, other: PlacedHull) -> Crossing | None:

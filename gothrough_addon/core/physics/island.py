@@ -228,11 +228,15 @@ class Island:
             waiting = [(a, b) for a, b in waiting if not (a.awake or b.awake)]
             for first, second in ready:
                 margin = 2.0 * max(first.margin, second.margin)
+                has_hulls = first.prop.hulls or second.prop.hulls
+                cache = first.prop.contact_caches[second.prop.key] if has_hulls else None
                 for way in broad_phase.ways(first.body_step, second.body_step, margin):
                     other = second.prop.collider_through(broad_phase.to_near_side(way, second.prop))
                     contacts = [
                         contact
-                        for contact in narrow_phase.between(first.prop.collider, other, margin)
+                        for contact in narrow_phase.between(
+                            first.prop.collider, other, margin, cache
+                        )
                         if broad_phase.is_real(
                             contact.point, first.body_step, second.body_step, way
                         )

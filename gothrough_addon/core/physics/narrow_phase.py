@@ -9,7 +9,8 @@ from .box_pairs import box_on_box
 from .colliders import Collider, ContactPoint
 from .facets import Facet
 from .hull_collider import HullCollider, hulls_near
-from .hull_contacts import hulls_on_facets, hulls_on_hulls
+from .hull_contacts import hulls_on_facets
+from .hull_pairs import ContactCache
 
 
 def on_facets(collider: Collider, facets: Sequence[Facet], margin: float) -> list[ContactPoint]:
@@ -41,8 +42,13 @@ def _ball_on_facets(ball: Collider, facets: Sequence[Facet], margin: float) -> l
     return [ContactPoint(along(centre, n, -radius), n, gap, tag) for _, n, gap, tag in contacts]
 
 
-def between(collider: Collider, other: Collider, margin: float) -> list[ContactPoint]:
-    """The contacts of two props, with normals that point at the first."""
+def between(
+    collider: Collider, other: Collider, margin: float, cache: ContactCache | None = None
+) -> list[ContactPoint]:
+    """The contacts of two props, with normals that point at the first.
+
+    Hulls are quicker if each call for the pair is given the same `cache`.
+    """
     if math.dist(collider.centre, other.centre) > collider.reach + other.reach + margin:
         return []
     if collider.is_ball:
@@ -55,10 +61,10 @@ def between(collider: Collider, other: Collider, margin: float) -> list[ContactP
             if height - radius <= margin
         ]
     if other.is_ball or other.reach < collider.reach * 0.99:
-        turned = between(other, collider, margin)
+        turned = between(other, collider, margin, cache)
         return [contact._replace(normal=times(contact.normal, -1.0)) for contact in turned]
     if isinstance(collider, HullCollider) or isinstance(other, HullCollider):
-        return hulls_on_hulls(collider, other, margin)
+        return (cache or ContactCache()).contacts(collider, other, margin)
     return box_on_box(collider, other, margin)
 
 

@@ -1,6 +1,7 @@
 """Loose balls, boxes and convex hulls."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -14,6 +15,7 @@ from . import narrow_phase
 from .body import Body
 from .colliders import Collider
 from .hull_collider import HullCollider
+from .hull_pairs import ContactCache
 from .hull_shape import FLATTEST, THINNEST, HullShape
 from .solver import Forces, SolverBody
 from .triangle_soup import TriangleSoup
@@ -89,6 +91,8 @@ class Prop(Body):
         self.holder: int | None = None
         #: The forces at each contact in the last sub-step.
         self.cached_forces: dict[tuple[int, ...], Forces] = {}
+        #: Its contacts with each prop that has come near, by key, if either is of hulls.
+        self.contact_caches: defaultdict[int, ContactCache] = defaultdict(ContactCache)
         #: For how long it has been slow, and near one place.
         self.still = self.stayed = 0.0
         stuff = self.material

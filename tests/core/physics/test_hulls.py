@@ -13,6 +13,7 @@ from gothrough import api
 from gothrough.gothrough_addon.core.geometry.convex_hull import ConvexHull
 from gothrough.gothrough_addon.core.physics import narrow_phase
 from gothrough.gothrough_addon.core.physics.hull_collider import HullCollider
+from gothrough.gothrough_addon.core.physics.hull_pairs import ContactCache
 from gothrough.gothrough_addon.core.physics.hull_shape import HullShape
 from mathutils import Vector
 from scenes import AWAY, at, ball, box, crate, floor, place
@@ -259,3 +260,20 @@ def test_a_hull_is_pushed_carried_and_shrunk_by_a_portal():
         sim.step(3)
         assert prop.scale.x == pytest.approx(0.5)
         assert points_of(prop)[:, 2].min() == pytest.approx(0, abs=2e-3)
+
+
+@once
+def test_kept_contacts_follow_two_hulls_that_creep_together_and_apart():
+    rng = np.random.default_rng(3)
+    clouds = rng.normal(size=(2, 2, 9, 3)) * 0.3
+    shapes = [HullShape([ConvexHull.around(part, 0.01, 64) for part in own]) for own in clouds]
+    other, cache, touches = HullCollider.placed(np.identity(4), shapes[1]), ContactCache(), 0
+    for n in range(-150, 150):
+        body = HullCollider.placed(np.array(at(0.65 + abs(n) / 200, turn=n / 10)), shapes[0])
+        kept, fresh = (
+            min([contact.gap for contact in narrow_phase.between(body, other, 0.02, c)] + [0.02])
+            for c in (cache, None)
+        )
+        assert kept == pytest.approx(fresh, abs=0.01)
+        touches += fresh < 0
+    assert 10 < touches < 290
