@@ -280,8 +280,8 @@ class CollisionWorld:
                     triangles = carving.inside_tunnel(maps.apply(here, triangles), way.entry)
                 for passage in () if way else through:
                     triangles = carving.outside_tunnel(triangles, passage.entry)
-                drifts = (here @ drift @ there for drift in self.motions.drifts(item, space))
-                yield MovingCollider(item, here, triangles, *drifts)
+                now, last = (here @ drift @ there for drift in self.motions.drifts(item, space))
+                yield MovingCollider(item, here, triangles, now, last)
 
     def _view(
         self, cell: CollisionCell, through: tuple[Passage, ...], one_way: Passage | None

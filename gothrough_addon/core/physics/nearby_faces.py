@@ -79,7 +79,9 @@ class JoinedTables:
         shared = list(dict.fromkeys(tables))
         starts = dict(zip(shared, accumulate((t.count for t in shared), initial=0), strict=False))
         self._rows = np.concatenate([table.rows for table in shared])
-        self._shifts = np.array([starts[table] for table in tables]) - self._firsts
+        self._shifts: Rows = np.array(
+            [starts[t] - n for t, n in zip(tables, self._firsts, strict=True)]
+        )
 
     def near(self, centres: Array, reaches: Array) -> "NearbyFaces":
         """What may come within each prop's reach of its centre."""

@@ -269,7 +269,7 @@ def test_kept_contacts_follow_two_hulls_that_creep_together_and_apart():
     shapes = [HullShape([ConvexHull.around(part, 0.01, 64) for part in own]) for own in clouds]
     other, cache, touches = HullCollider.placed(np.identity(4), shapes[1]), ContactCache(), 0
     for n in range(-150, 150):
-        body = HullCollider.placed(np.array(at(0.65 + abs(n) / 200, turn=n / 10)), shapes[0])
+        body = HullCollider.placed(np.array(at(0.25 + abs(n) / 200, turn=n / 10)), shapes[0])
         kept, fresh = (
             min([contact.gap for contact in narrow_phase.between(body, other, 0.02, c)] + [0.02])
             for c in (cache, None)
