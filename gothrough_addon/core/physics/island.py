@@ -155,11 +155,12 @@ class Island:
         found: list[Found] = []
         if self._collider_speed is not None:
             for member, body in bodies.items():
-                found += _collider_constraints(member, body)
+                found += _collider_constraints(member, body, len(members) > 1)
             if any(member.prop.jams for member in members):
                 self._members = [member for member in members if not member.prop.jams]
                 self._pairs = [(a, b) for a, b in self._pairs if not (a.prop.jams or b.prop.jams)]
                 return self._substep(left) if self._members else 0.0
+            met = [p for p in met if not (p.first.prop.squeeze or p.second.prop.squeeze)]
         for member, contacts in pushes:
             if member.awake:
                 found += [self._push_constraint(member, bodies[member], *c, dt) for c in contacts]
@@ -402,25 +403,37 @@ class Island:
                 prop.cached_forces[key] = constraint.forces(dt)
 
 
-def _collider_constraints(member: IslandBody, body: SolverBody) -> list[Found]:
-    """A prop's contacts with moving colliders. One that has been pressed too deep in is jammed."""
-    prop, found = member.prop, []
+def _collider_constraints(
+    member: IslandBody, body: SolverBody, has_neighbours: bool
+) -> list[Found]:
+    """A prop's contacts with moving colliders.
+
+    One that has been pressed too deep in is squeezed if only props hold it back, and else jammed.
+    """
+    prop, found, depth = member.prop, [], 0.0
     shape, stuff, margin = prop.collider, prop.material, member.margin
     for collider in member.body_step.moving_colliders():
         facets = collider.soup(member.body_step.share).facets(shape.centre, shape.reach + margin)
         for contact in narrow_phase.on_facets(shape, facets, margin):
             velocity = collider.velocity(maps.array(contact.point)).tolist()
-            speed = dot(velocity, contact.normal)
-            if speed > 0.0 and contact.gap < -jamming.DEEPEST * shape.radius:
-                prop.jams[collider.key] = Jam.of(collider, prop.centre, maps.array(contact.normal))
-                prop.cached_forces = {}
-                prop.rest()
-                return []
+            own = (shape.slop - contact.gap) * (dot(velocity, contact.normal) > 0.0)
+            depth = max(depth, own)
+            if own > jamming.DEEPEST * shape.radius:
+                walls = narrow_phase.on_facets(shape, member.facets(), margin)
+                is_walled = any(dot(wall.normal, contact.normal) < -0.5 for wall in walls)
+                if is_walled or not has_neighbours or 0.0 < prop.squeeze < own:
+                    normal = maps.array(contact.normal)
+                    prop.jams[collider.key] = Jam.of(collider, prop.centre, normal)
+                    prop.cached_forces, prop.squeeze = {}, 0.0
+                    prop.rest()
+                    return []
             surface = SecondBody(SolverBody.surface(velocity))
             constraint = ContactConstraint(
                 body, contact, surface, stuff.friction, stuff.bounce, shape.slop
             )
             found.append((prop, (-3, collider.key, *contact.tag), constraint))
+    if prop.squeeze or depth > jamming.DEEPEST * shape.radius:
+        prop.squeeze = depth
     return found
 
 

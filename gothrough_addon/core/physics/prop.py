@@ -93,6 +93,9 @@ class Prop(Body):
         self.cached_forces: dict[tuple[int, ...], Forces] = {}
         #: Its contacts with each prop that has come near, by key, if either is of hulls.
         self.contact_caches: defaultdict[int, ContactCache] = defaultdict(ContactCache)
+        #: How deep it is in a moving collider that presses it into other props, which it then
+        #: overlaps so as to stay in front of the collider. Otherwise zero.
+        self.squeeze = 0.0
         #: For how long it has been slow, and near one place.
         self.still = self.stayed = 0.0
         stuff = self.material

@@ -68,8 +68,12 @@ def carry_props(
     for key in waiting:
         prop, ground = by_key[key], riders[key]
         up = maps.unit(-prop.down(gravity))
-        change = ground.velocity(prop.centre) - ground.last_velocity(prop.centre)
-        if ground.last_velocity(prop.centre) @ up > 0.0:
+        last = ground.last_velocity(prop.centre)
+        change = ground.velocity(prop.centre) - last
+        if maps.length(prop.velocity) < maps.length(prop.velocity - last):
+            # Something has held it back, so it has no speed of the platform's to lose.
+            change = up * (change @ up)
+        if last @ up > 0.0:
             # A lift cannot pull its load back.
             change -= up * min(float(change @ up), 0.0)
         prop.velocity = prop.velocity + change
@@ -145,6 +149,10 @@ def move_character(
             if was_grounded and normal @ up < -0.97 and character.ground_velocity is None:
                 character.jams[collider.key] = Jam.of(collider, character.centre, normal)
     free = [(c, s) for c, s in zip(colliders, soups, strict=True) if c.key not in character.jams]
+    if props is not None and (pressed := character.deepest([props])):
+        behind = character.deepest([soup for _, soup in free], 1.7)
+        # Between a collider and a prop it overlaps the prop, which would else push it through.
+        props = None if behind and behind.normal @ pressed.normal < -0.1 else props
     triangles = [level[-1].triangles, *(soup.triangles for _, soup in free)]
     character.move(dt, gravity, props, [*level[:-1], TriangleSoup(np.concatenate(triangles))])
 

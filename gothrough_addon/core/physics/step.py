@@ -255,7 +255,7 @@ def _step_character(
             and body_step.world.are_far(character.space, character.centre, reach)
         ):
             dt = left
-        around = _props_around(character, body_step, props, speed * dt)
+        around = None if character.jams else _props_around(character, body_step, props, speed * dt)
         level = [*body_step.rims(length), soup]
         if colliders := body_step.moving_colliders():
             share = body_step.share + dt / TICK
@@ -287,6 +287,9 @@ def _props_around(
             if character.distance_aside(collider.centre) > collider.reach + move + 0.1 * margin:
                 continue
             contact = narrow_phase.with_capsule(collider, *character.capsule(maps.IDENTITY))
+            # Props are hollow, so one that it has been pressed into would hold it for good.
+            if contact.gap < -margin and collider.way_out(character.spheres[0].tolist())[2] < 0.0:
+                continue
             if contact.gap < margin + character.step * character.scale and broad_phase.is_real(
                 contact.point, body_step, other, way
             ):

@@ -256,3 +256,33 @@ def test_a_player_steps_through_a_portal_on_the_wall_of_a_rising_lift():
         sim.control(forward=1)
         assert len(sim.step(1)) == 1
         assert place(player)[:] == pytest.approx((30, 1.5, 0), abs=0.06)
+
+
+def test_a_crate_that_a_wall_holds_back_is_not_flung_when_its_platform_stops():
+    key(floor(3), "location", f1=(0, 0, 0), f25=(4, 0, 0))
+    box((2, -3, 0.01), (2.05, 3, 3))
+    cube = crate(at(0, 0, 0.2), bounce=0)
+    with api.simulate() as sim:
+        sim.step(1.5)
+        assert place(cube)[:] == pytest.approx((1.8, 0, 0.2), abs=0.01)
+
+
+@pytest.mark.parametrize("frames", first_quick([12, 72, 3]))
+def test_a_row_of_crates_and_a_player_stay_in_front_of_the_wall_that_crushes_them(frames):
+    floor()
+    box((-3, 2, 0), (3, 2.02, 3))
+    wall = box((-3, -0.1, 0), (3, 0, 3))
+    key(
+        wall,
+        "location",
+        **{"f1": (0, 0, 0), f"f{frames}": (0, 1.9, 0), f"f{frames + 9}": (0, 0, 0)},
+    )
+    row = [crate(at(1, 0.3 + 0.45 * n, 0.2), mass=mass) for n, mass in enumerate((1, 500, 1))]
+    player = api.add_player(at(-1, 0.4))
+    row.append(crate(at(-1, 1.2, 0.4), (0.4, 0.4, 0.4), mass=300))
+    with api.simulate() as sim:
+        sim.step(frames / 24 + 1)
+        sim.control(forward=-1)
+        sim.step(1.5)
+        assert all(0 < place(obj).y < 2 for obj in row)
+        assert place(player)[1:] == pytest.approx((0.3, 0), abs=0.01)
