@@ -59,6 +59,7 @@ from .library.samples import load_sample, samples
 from .output.animation import Progress, render_animation
 from .output.cycles import export
 from .output.keyframes import clear_keyframes, keyframe
+from .output.lightmaps import BakeReport, bake_light, clear_light
 from .output.pictures import render
 from .output.tours import record_tour
 from .output.trimming import trim_recording
@@ -71,6 +72,7 @@ from .queries import Hit, Path, distance, find_path, ray_cast
 from .render.frame import Frame
 
 __all__ = [
+    "BakeReport",
     "Crossing",
     "Frame",
     "Hit",
@@ -98,9 +100,11 @@ __all__ = [
     "add_zone",
     "align_room",
     "attach",
+    "bake_light",
     "broken_portals",
     "check",
     "clear_keyframes",
+    "clear_light",
     "clear_portal",
     "cut_opening",
     "destination",

@@ -1,5 +1,6 @@
 """Everything that differs between the Blender versions we run on."""
 
+import sys
 from typing import Any
 
 import bpy
@@ -97,6 +98,30 @@ def import_events() -> list[Any]:
     """The handlers that are told what has been appended, linked or pasted. They came in 4.3."""
     handlers = getattr(bpy.app.handlers, "blend_import_post", None)
     return [] if handlers is None else [handlers]
+
+
+def script_command(script: str) -> list[str]:
+    """How to run a script in a second Blender with no window. The `bpy` module has no binary."""
+    if bpy.app.binary_path:
+        return [bpy.app.binary_path, "-b", "--factory-startup", "-Y", "--python", script, "--"]
+    return [sys.executable, "-P", script]
+
+
+def has_denoiser() -> bool:
+    """Some Linux distributions build Blender without OpenImageDenoise."""
+    return bool(sys.modules["_cycles"].with_openimagedenoise)
+
+
+def new_compositor(scene: Any) -> tuple[Any, Any]:
+    """An empty compositing tree for a scene, and the socket that takes its picture."""
+    if bpy.app.version < (5, 0):
+        scene.use_nodes = True
+        scene.node_tree.nodes.clear()
+        return scene.node_tree, scene.node_tree.nodes.new("CompositorNodeComposite").inputs[0]
+    tree: Any = bpy.data.node_groups.new("Compositor", "CompositorNodeTree")
+    tree.interface.new_socket("Image", in_out="OUTPUT", socket_type="NodeSocketColor")
+    scene.compositing_node_group = tree
+    return tree, tree.nodes.new("NodeGroupOutput").inputs[0]
 
 
 def start_gpu() -> None:

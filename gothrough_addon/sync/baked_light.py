@@ -65,23 +65,36 @@ def _load(digest: str) -> Bake | None:
         return None
 
 
-def is_animated(obj: Object | None) -> bool:
-    """Whether keyframes or physics move an object, or one of its ancestors."""
-    while obj is not None:
-        animation, body = obj.animation_data, obj.rigid_body
-        if animation and (animation.action or animation.nla_tracks):
-            return True
-        if body and body.type == "ACTIVE":
-            return True
-        obj = obj.parent
-    return False
+class Dynamic:
+    """The keys of the objects that may move, change or vanish in Play.
+
+    A bake leaves them out, so that they leave no shadow behind, and probes light them.
+    """
+
+    def __init__(self, roles: ObjectRoles) -> None:
+        self._roles = roles
+
+    def __contains__(self, key: int) -> bool:
+        obj: Any = self._roles.objects[key]
+        rigs = [modifier.object for modifier in obj.modifiers if modifier.type == "ARMATURE"]
+        parts = obj.data, getattr(obj.data, "shape_keys", None)
+        return (
+            key in self._roles.carriers
+            or any(map(self._moves, (obj, *rigs)))
+            or any(map(_is_keyed, parts))
+        )
+
+    def _moves(self, obj: Object | None) -> bool:
+        while obj is not None:
+            if _is_keyed(obj) or (obj.rigid_body and obj.rigid_body.type == "ACTIVE"):
+                return True
+            obj = obj.parent
+        return False
 
 
-def is_dynamic(roles: ObjectRoles, key: int) -> bool:
-    """Whether an object may move or vanish in Play. A bake leaves it out, and probes light it."""
-    obj: Any = roles.objects[key]
-    rigs = (modifier.object for modifier in obj.modifiers if modifier.type == "ARMATURE")
-    return key in roles.carriers or is_animated(obj) or any(map(is_animated, rigs))
+def _is_keyed(block: Any) -> bool:
+    animation = getattr(block, "animation_data", None)
+    return bool(animation and (animation.action or animation.nla_tracks))
 
 
 class BakedLight:
@@ -91,7 +104,7 @@ class BakedLight:
         self.bake: Bake | None = None
         #: Whether the scene has one that is damaged, or that a newer GoThrough made.
         self.is_unreadable = False
-        self._roles = roles
+        self._roles, self._dynamic = roles, Dynamic(roles)
         self._numbers: dict[int, int] = {}
         self._read: object = None
 
@@ -121,7 +134,7 @@ class BakedLight:
         if self.bake is None or key in self._roles.carriers:
             return [item if item.light is None else replace(item, light=None) for item in instances]
         home = self._roles.sector_of(key)
-        moves = bool(instances) and is_dynamic(self._roles, key)
+        moves = bool(instances) and key in self._dynamic
         found = []
         for item in instances:
             starts = {} if moves else self.bake.starts.get(fingerprint(item), {})

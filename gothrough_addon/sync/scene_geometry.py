@@ -109,6 +109,11 @@ class SceneGeometry:
         """All of them, with those of travellers where they were read."""
         return (instance for entry in self._entries.values() for instance in entry.instances)
 
+    def contents(self) -> dict[int, tuple[list[ShadedInstance], list[Lamp]]]:
+        """The meshes and lamps of each object that shows any."""
+        entries = (entry for entry in self._entries.values() if entry.instances or entry.lamps)
+        return {entry.key: (entry.instances, entry.lamps) for entry in entries}
+
     def family(self, traveller: int) -> list[int]:
         """The visible objects that a traveller carries, itself included."""
         return self._families.get(traveller, [])

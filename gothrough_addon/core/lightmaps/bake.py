@@ -27,17 +27,21 @@ FORMAT = 1
 _OWN_LIGHT, _LEAST_LIGHT = -1.0, -2.0
 _PROBE_ARRAYS = ("keys", "light", "walls")
 
+_fingerprints: WeakKeyDictionary[MeshInstance, str] = WeakKeyDictionary()
 _digests: WeakKeyDictionary[Mesh, bytes] = WeakKeyDictionary()
 
 
 def fingerprint(instance: MeshInstance) -> str:
     """The same for the same mesh in the same place, whatever its object is called."""
+    if (known := _fingerprints.get(instance)) is not None:
+        return known
     mesh = instance.shape.mesh
     if mesh not in _digests:
         corners = (mesh.positions.round(4) + np.float32(0.0)).tobytes()
         _digests[mesh] = hashlib.sha256(corners + b"%d" % len(mesh.triangles)).digest()
     place = (instance.to_world.round(4) + 0.0).tobytes()
-    return hashlib.sha256(_digests[mesh] + place).hexdigest()[:20]
+    found = _fingerprints[instance] = hashlib.sha256(_digests[mesh] + place).hexdigest()[:20]
+    return found
 
 
 @dataclass(frozen=True, eq=False)

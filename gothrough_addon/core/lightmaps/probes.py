@@ -68,11 +68,15 @@ def _keys(cells: Any, grid: Any) -> NDArray[np.int64]:
     return ((cells & (2**20 - 1)) << (0, 20, 40)).sum(axis=-1) + (grid << 60)
 
 
-def round_points(points: Array, spacing: float) -> tuple[NDArray[np.int64], Array]:
-    """The sorted keys and the places of the probes round some points of surfaces."""
+def round_points(points: Array, least: Array, spacing: float) -> tuple[NDArray[np.int64], Array]:
+    """The sorted keys and the places of the probes round some points of surfaces.
+
+    A point is left out of the grids that are finer than its `least` spacing, but for the coarsest.
+    """
     keys, places = [], []
     for number, step in enumerate((spacing * _GRIDS).tolist()):
-        cells = np.floor(points / step - _OFFSET).astype(np.int64)
+        wanted = (least <= 1.001 * step) | (number == len(_GRIDS) - 1)
+        cells = np.floor(points[wanted] / step - _OFFSET).astype(np.int64)
         cells = cells[np.unique(_keys(cells, number), return_index=True)[1]]
         corners = (cells[:, None] + _CORNERS).reshape(-1, 3)
         own, rows = np.unique(_keys(corners, number), return_index=True)

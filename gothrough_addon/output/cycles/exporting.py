@@ -4,7 +4,6 @@ import errno
 import json
 import os
 import subprocess
-import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ import bpy
 from bpy.types import Scene
 
 from ... import arguments, files, interrupts
-from ...blender import libraries, saving
+from ...blender import compat, libraries, saving
 from ...blender.overrides import overridden
 from ...core.visibility.tree import MAX_DEPTH
 from ...errors import UserError
@@ -109,10 +108,7 @@ def _save(scene: Scene, keyframes: PlanKeyframes, path: Path) -> None:
 
 def _pack(path: Path) -> list[str]:
     """Gives the files that are still outside."""
-    script = packer.__file__
-    command = [sys.executable, "-P", script]
-    if bpy.app.binary_path:
-        command = [bpy.app.binary_path, "-b", "--factory-startup", "-Y", "--python", script, "--"]
+    command = compat.script_command(packer.__file__)
     done = subprocess.run([*command, str(path)], capture_output=True, check=False)
     # Ctrl+C reaches the second Blender too.
     interrupts.check()

@@ -71,7 +71,7 @@ def plan_frame(scene: Scene, purpose: Purpose) -> FramePlan:
         if is_traced:
             depths = [eye.viewer.depth for eye in eyes] or [viewer.depth_of(None)]
             depth = max(depths) if purpose.depth is None else purpose.depth
-            _add_ray_portals(plan, scene, snapshot, layout, depth)
+            add_ray_portals(plan, scene, snapshot, layout, depth)
         for key, portal in level.roles.portals.items():
             if key not in level.roles.mirrors and (is_traced or purpose.is_final):
                 _hide(plan, portal, purpose)
@@ -129,7 +129,7 @@ def _rendered(level: Level) -> list[int]:
     return [key for key in level.roles.objects if key in found]
 
 
-def _add_ray_portals(
+def add_ray_portals(
     plan: FramePlan, scene: Scene, snapshot: Snapshot, layout: SectorLayout, depth: int
 ) -> None:
     level = snapshot.level

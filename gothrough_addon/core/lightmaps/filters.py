@@ -1,0 +1,138 @@
+"""Filters on a lightmap, each of which keeps every chart to itself."""
+
+from typing import Any
+
+import numpy as np
+
+from ..geometry.maps import Array
+from .charts import pack
+from .surfaces import Rows, numbered, spread, sums
+
+_AROUND = [(x, y) for y in (-1, 0, 1) for x in (-1, 0, 1)]
+#: A seam's difference is first spread this many texels wide, and then ever less.
+_SEAM_WIDTHS = (6, 6, 3, 3, 1, 1, 1, 1)
+#: In texels: the squares over which noise is estimated, and the widest margin of a `Padded` chart.
+_TILE, _MARGIN = 8, 8
+
+
+class Layout:
+    """Where each measured texel is in the image. Values are arrays with a row for each."""
+
+    def __init__(self, size: tuple[int, int], cells: Rows, charts: Rows) -> None:
+        self.size, self.cells, self.charts = size, cells, charts
+        self._rows = np.full(size[::-1], -1, np.int32)
+        self._rows[cells[:, 1], cells[:, 0]] = np.arange(len(cells))
+
+    def image(self, values: Any, empty: float = 0.0) -> Any:
+        pixels = np.full((*self.size[::-1], 3), empty, np.float32)
+        pixels[self.cells[:, 1], self.cells[:, 0]] = values
+        return pixels
+
+    def find(self, cells: Any, charts: Any) -> tuple[Rows, Any]:
+        """The rows of the texels at some cells, and whether each is there and in its chart."""
+        x, y = (cells[..., n].clip(0, self.size[n] - 1) for n in (0, 1))
+        rows = self._rows[y, x]
+        within = (x == cells[..., 0]) & (y == cells[..., 1])
+        return rows, within & (rows >= 0) & (self.charts[rows] == charts)
+
+    def means(self, values: Array, counted: Any) -> tuple[Array, Any]:
+        """For each texel: the mean of the `counted` in its chart, and whether there are any."""
+        count = self.charts.max() + 1
+        numbers = np.bincount(self.charts, counted, count)[self.charts]
+        totals = sums(self.charts, values * counted[:, None], count)[self.charts]
+        return totals / np.maximum(numbers, 1.0)[:, None], numbers > 0
+
+    def around(self, values: Array, rows: Any, counted: Any) -> tuple[Array, Any]:
+        """The same for the nine texels round each of some."""
+        totals, numbers = np.zeros((len(rows), 3)), np.zeros(len(rows))
+        for step in _AROUND:
+            others, found = self.find(self.cells[rows] + step, self.charts[rows])
+            found &= counted[others]
+            totals += values[others] * found[:, None]
+            numbers += found
+        return totals / np.maximum(numbers, 1.0)[:, None], numbers > 0
+
+
+class Padded:
+    """The charts again, each mirrored into a margin, for a filter that knows nothing of them."""
+
+    def __init__(self, layout: Layout) -> None:
+        _, own = np.unique(layout.charts, return_inverse=True)
+        order = np.argsort(own, kind="stable")
+        firsts = own[order].searchsorted(np.arange(own.max() + 1))
+        lows = np.minimum.reduceat(layout.cells[order], firsts)
+        last = np.maximum.reduceat(layout.cells[order], firsts) - lows
+        margins = np.minimum((last + 1) // 2, _MARGIN)
+        sizes = last + 1 + 2 * margins
+        corners, self._size = pack(sizes)
+        self._own = layout.cells - lows[own] + (corners + margins)[own]
+
+        which, steps = spread(sizes.prod(axis=1))
+        cells = np.column_stack(np.divmod(steps, sizes[which, 0])[::-1])
+        self._every = cells + corners[which]
+        mirrored = last[which] - np.abs(last[which] - np.abs(cells - margins[which]))
+        self._sources = mirrored + lows[which]
+
+    def pad(self, image: Any, empty: float) -> Any:
+        pixels = np.full((*self._size[::-1], 3), empty, np.float32)
+        pixels[self._every[:, 1], self._every[:, 0]] = image[*self._sources.T[::-1]]
+        return pixels
+
+    def values(self, padded: Any) -> Array:
+        return padded[self._own[:, 1], self._own[:, 0]].astype(float)
+
+
+def noise(layout: Layout, values: Array) -> Array:
+    """Round each texel, how far texels are from their neighbours' mean, as a share of the light."""
+    tiles = numbered(np.column_stack((layout.cells // _TILE, layout.charts)))
+    misses = (values - blurred(layout, values, 1)).sum(axis=1)
+    counts, totals = np.bincount(tiles), np.bincount(tiles, values.sum(axis=1))
+    return (np.sqrt(np.bincount(tiles, misses**2) * counts) / np.maximum(totals, 1e-30))[tiles]
+
+
+def grow(layout: Layout, values: Array, known: Any, wanted: Any, steps: int) -> None:
+    """Give `wanted` texels the light of their `known` neighbours, which makes them known."""
+    (rows,) = (wanted & ~known & layout.means(values, known)[1]).nonzero()
+    for _ in range(steps):
+        means, found = layout.around(values, rows, known)
+        values[rows[found]], known[rows[found]] = means[found], True
+        rows = rows[~found]
+
+
+def blurred(layout: Layout, values: Array, times: int) -> Array:
+    rows, every = np.arange(len(values)), np.ones(len(values), bool)
+    for _ in range(times):
+        values = layout.around(values, rows, every)[0]
+    return values
+
+
+def stitch(layout: Layout, values: Array, places: Array, charts: Rows) -> None:
+    """Make the filtered light the same at pairs of places, which are in texels of the image.
+
+    Charts are measured and denoised apart, so they differ a little where they meet.
+    """
+    places, charts = places.reshape(-1, 2), charts.ravel()
+    read = _footprints(layout, places, charts, 1)
+    for width in _SEAM_WIDTHS if len(places) else ():
+        found = sums(read[0], values[read[1]] * read[2][:, None], len(places))
+        found /= np.maximum(np.bincount(read[0], read[2], len(places)), 1e-9)[:, None]
+        # As ratios, since light cannot then become negative.
+        pairs = np.log(found + 1e-5).reshape(-1, 2, 3)
+        changes = ((pairs[:, ::-1] - pairs) / 2.0).reshape(-1, 3).clip(-1.0, 1.0)
+        sources, rows, weights = _footprints(layout, places, charts, width)
+        totals = sums(rows, changes[sources] * (weights**2)[:, None], len(values))
+        values *= np.exp(
+            totals / np.maximum(np.bincount(rows, weights, len(values)), 1e-9)[:, None]
+        )
+
+
+def _footprints(layout: Layout, places: Array, charts: Rows, width: int) -> tuple[Any, Any, Any]:
+    """Triples of a place, a texel near it, and the weight of a tent `width` to each side."""
+    low, parts = np.floor(places).astype(np.intp), []
+    for step in np.ndindex(2 * width, 2 * width):
+        cells = low + step - (width - 1)
+        rows, found = layout.find(cells, charts)
+        weights = (1.0 - np.abs(cells - places) / width).prod(axis=1)
+        parts.append((found.nonzero()[0].astype(np.int32), rows[found], weights[found]))
+    sources, rows, weights = (np.concatenate(part) for part in zip(*parts, strict=True))
+    return sources, rows, weights

@@ -1,0 +1,56 @@
+"""Rays against one sector's surfaces, for what Cycles does not tell."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from mathutils.bvhtree import BVHTree
+
+from ..geometry import maps
+from ..geometry.maps import Array
+from .surfaces import Rows, Surfaces
+
+_AXES = np.vstack((np.identity(3), -np.identity(3)))
+
+
+class Obstacles:
+    """`doors` are the world corners of the convex parts of the sector's portals."""
+
+    def __init__(self, surfaces: Surfaces, sector: int, doors: Sequence[Array]) -> None:
+        (self._rows,) = (surfaces.sectors == sector).nonzero()
+        used, triangles = np.unique(surfaces.triangles[self._rows], return_inverse=True)
+        self._tree: Any = BVHTree.FromPolygons(
+            surfaces.positions[used].tolist(), triangles.reshape(-1, 3).tolist(), all_triangles=True
+        )
+        numbers = iter(range(sum(map(len, doors))))
+        self._doors: Any = BVHTree.FromPolygons(
+            [corner for door in doors for corner in door.tolist()],
+            [[next(numbers) for _ in door] for door in doors],
+        )
+
+    def cast(self, origin: Array, direction: Array, reach: float) -> tuple[int, Array] | None:
+        """The first triangle that a ray meets, and where."""
+        point, _, row, _ = self._tree.ray_cast(origin, direction, reach)
+        return None if row is None else (int(self._rows[row]), maps.array(point))
+
+    def first_met(self, origins: Array, directions: Array) -> Rows:
+        """The triangle for each of many rays, or -1."""
+        cast, found = self._tree.ray_cast, np.full(len(origins), -1)
+        for number, ray in enumerate(np.stack((origins, directions), axis=1)):
+            if (row := cast(*ray.tolist())[2]) is not None:
+                found[number] = self._rows[row]
+        return found
+
+    def walls_round(self, points: Array) -> Any:
+        """As `Probes.walls`: the first surface or portal along each axis."""
+        walls = np.zeros((len(points), len(_AXES), 4), np.float32)
+        walls[:, :, 3] = 1e6
+        for column, axis in enumerate(_AXES.tolist()):
+            for row, point in enumerate(points.tolist()):
+                hit = self._tree.ray_cast(point, axis)
+                door = self._doors.ray_cast(point, axis, 1e6 if hit[3] is None else hit[3])
+                _, normal, _, away = hit if door[3] is None else door
+                if normal is not None:
+                    slope = normal.dot(axis)
+                    walls[row, column] = *(normal if slope > 0.0 else -normal), away * abs(slope)
+        return walls

@@ -1,0 +1,238 @@
+"""A bake from start to end, in the second Blender."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...blender import units
+from ...blender.convert import to_array
+from ...core.geometry import maps
+from ...core.geometry.maps import Array
+from ...core.lightmaps import burial, charts, filters, probes, seams, texels
+from ...core.lightmaps.bake import Bake, fingerprint
+from ...core.lightmaps.charts import Charts, Unwrapper
+from ...core.lightmaps.filters import Layout
+from ...core.lightmaps.obstacles import Obstacles
+from ...core.lightmaps.probes import Probes
+from ...core.lightmaps.surfaces import Rows, Surfaces, spread
+from ...core.lightmaps.texels import Texels
+from ...errors import UserError
+from ...sync import light_changes
+from ...sync.level import Level
+from . import denoising, receivers, staging
+from .receivers import MOST_TEXELS
+from .sensors import Sensors
+
+#: Is told the share of the work that is done, and what is being done.
+Progress = Callable[[float, str], object]
+
+#: How many times charts that overlap or are sparse may be cut in two.
+_MOST_SPLITS = 6
+#: One texel in so many is measured from behind with so many samples, to see if light gets there.
+_BACK_STRIDE, _BACK_SAMPLES = 23, 32
+#: In metres and in texels: the least distance between probes.
+_PROBE_SPACING, _PROBE_TEXELS = 1.25, 4.0
+#: With less noise than the first a texel gets no more rays, and with more than the second, most.
+_SMOOTH, _NOISY = 0.02, 0.25
+_LARGEST_IMAGE = 4 * MOST_TEXELS
+
+
+def bake(level: Level, samples: int, texel: float | None, folder: Path, tell: Progress) -> Bake:
+    """This spoils the scene."""
+    tell(0.0, "Unwrapping")
+    return _Baker(level, texel).bake(samples, folder, tell)
+
+
+def _part(tell: Progress, start: float, end: float) -> Callable[[float], object]:
+    return lambda done: tell(start + (end - start) * done, "Tracing light")
+
+
+class _Baker:
+    def __init__(self, level: Level, texel: float | None) -> None:
+        self._level, self._metre = level, units.metre()
+        self._own = own = receivers.gather(level, texel)
+        self._notes = light_changes.notes(level)
+        self._surfaces = surfaces = Surfaces.of(own.instances, own.numbers)
+        self._unwrapper = Unwrapper(surfaces)
+        self._charts, self._texels = _unwrap(surfaces, self._unwrapper, own.texel, own.longest)
+        self._passages = level.portals.passages.everywhere
+        self._obstacles = [
+            Obstacles(surfaces, number, self._doors_in(sector))
+            for number, sector in enumerate(own.sectors)
+        ]
+        self._viewpoints = self._find_viewpoints()
+        layout = staging.stage(bpy.context.scene, level)
+        self._shifts = maps.array([layout.shift(sector) for sector in own.sectors])
+        self._sensors = Sensors(bpy.context.scene, self._metre)
+
+    def bake(self, samples: int, folder: Path, tell: Progress) -> Bake:
+        found, count = self._texels, len(self._charts.sizes)
+        lit_behind = self._lit_behind(_part(tell, 0.02, 0.05))
+        # Charts from `count` on are the backs.
+        backs = np.where(lit_behind, count + np.cumsum(lit_behind) - 1, -1)
+        sizes = np.vstack((self._charts.sizes, self._charts.sizes[lit_behind], (1, 1)))
+        corners, size = charts.pack(sizes)
+        rows = np.append(np.arange(len(found.charts)), lit_behind[found.charts].nonzero()[0])
+        is_back = np.arange(len(rows)) >= len(found.charts)
+        own = np.where(is_back, backs[found.charts[rows]], found.charts[rows])
+        layout = Layout(size, corners[own] + found.cells[rows], own)
+
+        points, normals = self._lifted(rows, is_back)
+        fields = self._probes(samples, _part(tell, 0.05, 0.15))
+        light = self._trace(layout, points + self._shift_of(rows), normals, samples, tell)
+        tell(0.9, "Denoising")
+        buried = burial.find(
+            self._surfaces,
+            self._obstacles,
+            burial.Measured(found.triangles[rows], points, normals, light),
+            ~lit_behind[self._charts.of_triangle],
+            self._viewpoints,
+            self._metre,
+        )
+        light = denoising.denoised(layout, light, ~buried.anywhere, folder)
+        burial.fill(layout, light, buried, points)
+        self._stitch(layout, light, corners, backs)
+
+        # The last chart is one black texel, for the backs that no light reaches.
+        of_corner = np.zeros(len(self._surfaces.positions), np.intp)
+        of_corner[self._surfaces.triangles] = self._charts.of_triangle[:, None]
+        front = corners[of_corner] + self._charts.places
+        back = corners[backs[of_corner]] + self._charts.places * lit_behind[of_corner, None]
+        coordinates = (np.hstack((front, back)) + 0.5) / (*size, *size)
+        starts: dict[str, dict[int, int]] = {}
+        placed = self._own.instances, self._own.numbers, self._surfaces.starts.tolist()
+        for item, number, start in zip(*placed, strict=True):
+            starts.setdefault(fingerprint(item), {})[number] = start
+        notes = self._notes | {"samples": samples, "texel": self._own.texel, "texels": len(rows)}
+        image = layout.image(light).clip(0.0, 6e4).astype(np.float16)
+        return Bake(image, coordinates.astype(np.float32), starts, fields, notes)
+
+    def _lifted(self, rows: Rows, is_back: Any) -> tuple[Array, Array]:
+        """The places of some texels' sensors, just off their surfaces, and their normals."""
+        found, signs = self._texels, np.where(is_back, -1.0, 1.0)[:, None]
+        points, triangles = found.points[rows], found.triangles[rows]
+        lifts = 2.0 * self._sensors.radii(points + self._shifts[self._surfaces.sectors[triangles]])
+        lifted = points + self._surfaces.face_normals[triangles] * lifts * signs
+        return lifted, found.normals[rows] * signs
+
+    def _shift_of(self, rows: Rows) -> Array:
+        return self._shifts[self._surfaces.sectors[self._texels.triangles[rows]]]
+
+    def _lit_behind(self, progress: Callable[[float], object]) -> Any:
+        """For each chart, whether its back gets light. The inside of a solid does not."""
+        own = self._texels.charts
+        counts = np.bincount(own, minlength=len(self._charts.sizes))
+        tried = np.minimum(counts, 3 + counts // _BACK_STRIDE)
+        which, steps = spread(tried)
+        # By the golden ratio, since even steps could all fall in one column.
+        within = ((steps + 0.5) * 0.618034 % 1.0 * counts[which]).astype(np.intp)
+        rows = (np.cumsum(counts) - counts)[which] + within
+        points, normals = self._lifted(rows, np.ones(len(rows), bool))
+        light = self._sensors.measure(
+            points + self._shift_of(rows), normals, _BACK_SAMPLES, progress
+        )
+        return np.bincount(which, light.any(axis=1), len(counts)) > 0
+
+    def _trace(
+        self, layout: Layout, points: Array, normals: Array, samples: int, tell: Progress
+    ) -> Array:
+        """A few rays for every texel, and then more where those show noise."""
+        first = max(samples // 4, 1)
+        light = self._sensors.measure(points, normals, first, _part(tell, 0.15, 0.3))
+        noise = filters.noise(layout, light)
+        rounds = ((noise > _SMOOTH) & (noise <= _NOISY), samples), (noise > _NOISY, 4 * samples)
+        paths = np.cumsum([0, *(which.sum() * count for which, count in rounds)])
+        shares = 0.3 + 0.6 * paths / max(paths[-1], 1)
+        for (which, count), start, end in zip(rounds, shares, shares[1:], strict=False):
+            more = self._sensors.measure(
+                points[which], normals[which], count, _part(tell, start, end)
+            )
+            light[which] = (first * light[which] + count * more) / (first + count)
+        return light
+
+    def _probes(self, samples: int, progress: Callable[[float], object]) -> list[Probes]:
+        found = self._texels
+        spacing = max(_PROBE_SPACING * self._metre, _PROBE_TEXELS * self._own.texel)
+        sectors = self._surfaces.sectors[found.triangles]
+        least = _PROBE_TEXELS * self._charts.texels[found.charts]
+        grids = [
+            probes.round_points(found.points[sectors == number], least[sectors == number], spacing)
+            for number in range(len(self._shifts))
+        ]
+        sky = (0.0, 0.0, found.points[:, 2].max() + 40.0 * spacing)
+        places = [
+            np.vstack((own, sky)) + s for (_, own), s in zip(grids, self._shifts, strict=True)
+        ]
+        every, ways = np.concatenate(places), probes.DIRECTIONS
+        light = self._sensors.measure(
+            every.repeat(len(ways), axis=0), np.tile(ways, (len(every), 1)), samples, progress
+        )
+        fitted = probes.fitted(light.reshape(len(every), -1, 3))
+        parts = np.split(fitted, np.cumsum([len(own) for own in places[:-1]], dtype=np.intp))
+        return [
+            Probes(spacing, keys, part, obstacles.walls_round(own))
+            for (keys, own), part, obstacles in zip(grids, parts, self._obstacles, strict=True)
+        ]
+
+    def _stitch(self, layout: Layout, light: Array, corners: Rows, backs: Rows) -> None:
+        within = dict(zip(self._own.sectors, self._obstacles, strict=True))
+        doors = [
+            (passage, within[passage.entry_space.sector], within[passage.exit_space.sector])
+            for passage in self._passages
+            if passage.teleports and not passage.is_mirror
+        ]
+        for found in (
+            seams.along_edges(self._surfaces, self._unwrapper, self._charts),
+            seams.at_portals(self._surfaces, self._charts, doors, self._own.texel),
+        ):
+            own = self._charts.of_triangle[found.triangles]
+            own = np.where(found.backs, backs[own], own)
+            both = (own >= 0).all(axis=1)
+            filters.stitch(layout, light, (corners[own] + found.places)[both], own[both])
+
+    def _doors_in(self, sector: int) -> list[Array]:
+        return [
+            maps.array([(x, z, 1.0) for x, z in part])
+            @ (passage.entry_space.to_world @ passage.entry.surface)[:3].T
+            for passage in self._passages
+            if passage.teleports and passage.entry_space.sector == sector
+            for part in passage.entry.parts
+        ]
+
+    def _find_viewpoints(self) -> Array:
+        """Places that an eye can be in."""
+        roles, up = self._level.roles, (0.0, 0.0, 0.1 * self._metre)
+        eyes = (roles.cameras | roles.travellers).items()
+        places = [to_array(o.matrix_world)[:3, 3] + up for k, o in eyes if k not in roles.misplaced]
+        places += [
+            maps.apply(p.exit_space.to_world, p.exit.centre + p.exit.normal * 0.1 * p.exit.height)
+            for p in self._passages
+            if p.teleports
+        ]
+        return maps.array(places).reshape(-1, 3)
+
+
+def _unwrap(
+    surfaces: Surfaces, unwrapper: Unwrapper, texel: float, longest: int
+) -> tuple[Charts, Texels]:
+    found = unwrapper.charts(texel, longest)
+    for _ in range(_MOST_SPLITS):
+        if not found.is_sparse.any():
+            break
+        unwrapper.split(found, found.is_sparse, by_height=False)
+        found = unwrapper.charts(texel, longest)
+    for left in range(_MOST_SPLITS, -1, -1):
+        if found.starts[-1] > _LARGEST_IMAGE:
+            raise UserError(
+                f"The level's {len(found.sizes):,} pieces of surface are past the limit of "
+                f"{MOST_TEXELS:,} texels; use a texel larger than {texel:g}"
+            )
+        measured = texels.find(surfaces, found)
+        if not (left and measured.overlaps.any()):
+            return found, measured
+        unwrapper.split(found, measured.overlaps, by_height=True)
+        found = unwrapper.charts(texel, longest)
+    raise AssertionError

@@ -1,0 +1,53 @@
+"""Cleaning a lightmap with OpenImageDenoise, through Blender's compositor."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ...blender import compat
+from ...core.geometry.maps import Array
+from ...core.lightmaps import filters
+from ...core.lightmaps.filters import Layout
+
+
+def denoised(layout: Layout, light: Array, known: Any, folder: Path) -> Array:
+    """Only the `known` texels count, and each chart keeps their mean."""
+    means = layout.means(light, known)[0]
+    # With all charts equally bright, a sunlit one cannot spill into a dim one beside it.
+    shares = np.where(known[:, None] & (means > 0.0), light / np.maximum(means, 1e-30), 1.0)
+    if compat.has_denoiser():
+        padded = filters.Padded(layout)
+        shares = padded.values(_denoise(padded.pad(layout.image(shares, 1.0), 1.0), folder))
+        shares = shares.clip(1e-6)
+    else:
+        shares = filters.blurred(layout, shares, 4)
+    return shares * means / np.maximum(layout.means(shares, known)[0], 1e-30)
+
+
+def _denoise(pixels: Any, folder: Path) -> Any:
+    height, width = pixels.shape[:2]
+    # The compositor's picture is at least four pixels each way.
+    pixels = np.pad(pixels, ((0, 4), (0, 4), (0, 1)), constant_values=1.0)
+    image: Any = bpy.data.images.new("Noisy", *pixels.shape[1::-1], float_buffer=True, is_data=True)
+    image.pixels.foreach_set(pixels.ravel())
+
+    scene: Any = bpy.data.scenes.new("Denoising")
+    tree, result = compat.new_compositor(scene)
+    source, denoise = map(tree.nodes.new, ("CompositorNodeImage", "CompositorNodeDenoise"))
+    source.image = image
+    tree.links.new(source.outputs[0], denoise.inputs["Image"])
+    tree.links.new(denoise.outputs[0], result)
+    render = scene.render
+    render.engine, render.compositor_device = "CYCLES", "CPU"
+    render.resolution_x, render.resolution_y = image.size
+    render.image_settings.file_format, render.image_settings.color_depth = "OPEN_EXR", "32"
+    render.filepath = str(folder / "denoised.exr")
+    scene.camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
+    bpy.ops.render.render(scene=scene.name, write_still=True)
+
+    clean: Any = bpy.data.images.load(render.filepath)
+    clean.colorspace_settings.is_data = True
+    clean.pixels.foreach_get(pixels.ravel())
+    return pixels[:height, :width, :3]
