@@ -3,6 +3,7 @@
 from ..gothrough_addon.blender.registry import Registry
 from . import (
     add,
+    baked_light,
     cursor,
     doctor,
     export,
@@ -39,6 +40,7 @@ _registry = Registry(
     play,
     recordings,
     rendering,
+    baked_light,
     placing,
     overview,
     recipes,

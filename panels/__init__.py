@@ -4,6 +4,7 @@ from ..gothrough_addon.blender.registry import Registry
 from . import (
     abilities,
     add_menu,
+    baked_light,
     baking,
     cycles,
     doctor,
@@ -29,6 +30,7 @@ _registry = Registry(
     worlds,
     baking,
     lighting,
+    baked_light,
     sectors,
     object_panels,
     questions,

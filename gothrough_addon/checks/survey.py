@@ -10,6 +10,7 @@ from ..poses.snapshot import Snapshot
 from ..sync.cache import current_level
 from ..sync.faults import NOT_FINITE
 from . import blocking, light, linking, matching, materials, mounting, numbers, reaching, views
+from . import stale_light
 from .checked_level import CheckedLevel
 from .findings import Finding
 
@@ -28,6 +29,7 @@ _CHECKS = (
     reaching.player,
     materials.left_out,
     light.seams,
+    stale_light.changed_since_bake,
     views.over_budget,
 )
 

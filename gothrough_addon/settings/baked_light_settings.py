@@ -3,7 +3,7 @@
 from bpy.props import CollectionProperty, FloatProperty, IntProperty, PointerProperty
 from bpy.types import Collection, PropertyGroup, Text
 
-DEFAULT_SAMPLES, MOST_SAMPLES = 256, 65_536
+DEFAULT_SAMPLES, MOST_SAMPLES = 128, 16_384
 
 
 class BakedSector(PropertyGroup):

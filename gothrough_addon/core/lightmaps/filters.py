@@ -9,8 +9,11 @@ from .charts import pack
 from .surfaces import Rows, numbered, spread, sums
 
 _AROUND = [(x, y) for y in (-1, 0, 1) for x in (-1, 0, 1)]
-#: A seam's difference is first spread this many texels wide, and then ever less.
-_SEAM_WIDTHS = (6, 6, 3, 3, 1, 1, 1, 1)
+#: How many texels wide a seam's difference is spread, and how many times.
+_SEAM_WIDTHS = ((5, 2), (2, 2), (1, 5))
+#: The logarithm of the greatest ratio at a seam that is put down to noise.
+_MOST_NOISE = 0.5
+_AT_ONCE = 50_000
 #: In texels: the squares over which noise is estimated, and the widest margin of a `Padded` chart.
 _TILE, _MARGIN = 8, 8
 
@@ -90,9 +93,9 @@ def noise(layout: Layout, values: Array) -> Array:
     return (np.sqrt(np.bincount(tiles, misses**2) * counts) / np.maximum(totals, 1e-30))[tiles]
 
 
-def grow(layout: Layout, values: Array, known: Any, wanted: Any, steps: int) -> None:
-    """Give `wanted` texels the light of their `known` neighbours, which makes them known."""
-    (rows,) = (wanted & ~known & layout.means(values, known)[1]).nonzero()
+def grow(layout: Layout, values: Array, known: Any, steps: int) -> None:
+    """Give texels the light of their `known` neighbours, which makes them known."""
+    (rows,) = (~known & layout.means(values, known)[1]).nonzero()
     for _ in range(steps):
         means, found = layout.around(values, rows, known)
         values[rows[found]], known[rows[found]] = means[found], True
@@ -106,24 +109,35 @@ def blurred(layout: Layout, values: Array, times: int) -> Array:
     return values
 
 
-def stitch(layout: Layout, values: Array, places: Array, charts: Rows) -> None:
+def stitch(layout: Layout, values: Array, places: Array, charts: Rows, always: bool) -> None:
     """Make the filtered light the same at pairs of places, which are in texels of the image.
 
-    Charts are measured and denoised apart, so they differ a little where they meet.
+    Charts are measured and denoised apart, so they differ a little where they meet. A large
+    difference is real, as under a wall. It is left, or with `always` closed within one texel.
     """
     places, charts = places.reshape(-1, 2), charts.ravel()
+    if not len(places):
+        return
     read = _footprints(layout, places, charts, 1)
-    for width in _SEAM_WIDTHS if len(places) else ():
+
+    def differences() -> Array:
+        """As ratios, since light cannot then become negative."""
         found = sums(read[0], values[read[1]] * read[2][:, None], len(places))
         found /= np.maximum(np.bincount(read[0], read[2], len(places)), 1e-9)[:, None]
-        # As ratios, since light cannot then become negative.
         pairs = np.log(found + 1e-5).reshape(-1, 2, 3)
-        changes = ((pairs[:, ::-1] - pairs) / 2.0).reshape(-1, 3).clip(-1.0, 1.0)
-        sources, rows, weights = _footprints(layout, places, charts, width)
-        totals = sums(rows, changes[sources] * (weights**2)[:, None], len(values))
-        values *= np.exp(
-            totals / np.maximum(np.bincount(rows, weights, len(values)), 1e-9)[:, None]
-        )
+        return (pairs[:, ::-1] - pairs).reshape(-1, 3)
+
+    is_noise = np.abs(differences().mean(axis=1)) < _MOST_NOISE
+    for width, times in _SEAM_WIDTHS:
+        (chosen,) = (is_noise | (always and width == 1)).nonzero()
+        for _ in range(times):
+            changes, totals = differences().clip(-2.0, 2.0) / 2.0, np.zeros((len(values), 4))
+            for first in range(0, len(chosen), _AT_ONCE):
+                part = chosen[first : first + _AT_ONCE]
+                own, rows, weights = _footprints(layout, places[part], charts[part], width)
+                shares = np.column_stack((changes[part[own]] * weights[:, None], weights**0))
+                totals += sums(rows, shares * weights[:, None], len(values))
+            values *= np.exp(totals[:, :3] / np.maximum(totals[:, 3:], 1e-9))
 
 
 def _footprints(layout: Layout, places: Array, charts: Rows, width: int) -> tuple[Any, Any, Any]:

@@ -8,20 +8,27 @@ from mathutils.bvhtree import BVHTree
 
 from ..geometry import maps
 from ..geometry.maps import Array
+from ..portals.opening import Opening
 from .surfaces import Rows, Surfaces
 
+_AT_ONCE = 20_000
 _AXES = np.vstack((np.identity(3), -np.identity(3)))
 
 
 class Obstacles:
-    """`doors` are the world corners of the convex parts of the sector's portals."""
+    """`entries` are the sector's portals."""
 
-    def __init__(self, surfaces: Surfaces, sector: int, doors: Sequence[Array]) -> None:
+    def __init__(self, surfaces: Surfaces, sector: int, entries: Sequence[Opening]) -> None:
         (self._rows,) = (surfaces.sectors == sector).nonzero()
         used, triangles = np.unique(surfaces.triangles[self._rows], return_inverse=True)
         self._tree: Any = BVHTree.FromPolygons(
             surfaces.positions[used].tolist(), triangles.reshape(-1, 3).tolist(), all_triangles=True
         )
+        doors = [
+            maps.array([(x, z, 1.0) for x, z in part]) @ entry.surface[:3].T
+            for entry in entries
+            for part in entry.parts
+        ]
         numbers = iter(range(sum(map(len, doors))))
         self._doors: Any = BVHTree.FromPolygons(
             [corner for door in doors for corner in door.tolist()],
@@ -33,13 +40,15 @@ class Obstacles:
         point, _, row, _ = self._tree.ray_cast(origin, direction, reach)
         return None if row is None else (int(self._rows[row]), maps.array(point))
 
-    def first_met(self, origins: Array, directions: Array) -> Rows:
-        """The triangle for each of many rays, or -1."""
-        cast, found = self._tree.ray_cast, np.full(len(origins), -1)
-        for number, ray in enumerate(np.stack((origins, directions), axis=1)):
-            if (row := cast(*ray.tolist())[2]) is not None:
-                found[number] = self._rows[row]
-        return found
+    def first_met(self, origins: Array, ways: Array, reach: float) -> Rows:
+        """The triangle for each of many rays, or -1. `reach` is in lengths of each one's way."""
+        lengths = np.minimum(np.linalg.norm(ways, axis=1).clip(1e-30) * reach, 1e30)
+        cast, found = self._tree.ray_cast, np.empty(len(origins), np.intp)
+        for first in range(0, len(origins), _AT_ONCE):
+            part = slice(first, first + _AT_ONCE)
+            hits = map(cast, origins[part].tolist(), ways[part].tolist(), lengths[part].tolist())
+            found[part] = [-1 if hit[2] is None else hit[2] for hit in hits]
+        return np.append(self._rows, -1)[found]
 
     def walls_round(self, points: Array) -> Any:
         """As `Probes.walls`: the first surface or portal along each axis."""

@@ -7,13 +7,16 @@ import numpy as np
 
 from ..geometry import maps
 from ..geometry.maps import Array
+from ..portals.opening import Opening
 from ..portals.passage import Passage
 from .charts import Charts, Unwrapper
 from .obstacles import Obstacles
-from .surfaces import Rows, Surfaces, spread
+from .surfaces import Rows, Surfaces, spread, unit_rows
 
 #: In heights of a portal: how far in front of it a threshold is looked for, and how far to a side.
 _OUT, _SLACK = 0.002, 0.02
+#: In texels: how far apart two surfaces may be and still be flush.
+_GAP = 0.02
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,53 @@ def along_edges(surfaces: Surfaces, unwrapper: Unwrapper, charts: Charts) -> Sea
     return Seams(pairs[rows] // 3, found, np.zeros((len(rows), 2), np.intp))
 
 
+def where_flush(
+    surfaces: Surfaces, unwrapper: Unwrapper, charts: Charts, obstacles: Sequence[Obstacles]
+) -> Seams:
+    """The same where an edge meets a surface in its own plane, and shares no corners with it."""
+    loose = np.setdiff1d(np.arange(len(unwrapper.edges)), unwrapper.pairs)
+    ends = surfaces.positions[unwrapper.edges[loose]]
+    ways, texels = ends[:, 1] - ends[:, 0], charts.texels[charts.of_triangle[loose // 3]]
+    counts = (np.linalg.norm(ways, axis=1) / texels).astype(np.intp)
+    rows, steps = spread(counts)
+    points = ends[rows, 0] + ways[rows] * ((steps + 0.5) / counts[rows])[:, None]
+    own, gaps = loose[rows] // 3, _GAP * texels[rows, None]
+    normals = surfaces.face_normals[own]
+    beyond = points + unit_rows(np.cross(ways[rows], normals)) * gaps
+
+    others, lifts = np.full(len(own), -1), normals * gaps
+    for sector, within in enumerate(obstacles):
+        here = surfaces.sectors[own] == sector
+        others[here] = within.first_met((beyond + lifts)[here], -lifts[here], 2.0)
+    is_flush = (others >= 0) & ((surfaces.face_normals[others] * normals).sum(axis=1) > 0.999)
+    triangles = np.column_stack((own, others))[is_flush]
+    places = _places(surfaces, charts, triangles, np.stack((points, beyond), axis=1)[is_flush])
+    return Seams(triangles, places, np.zeros_like(triangles))
+
+
+def in_front_of_portals(
+    points: Array, normals: Array, texels: Array, entries: Sequence[Opening]
+) -> Array:
+    """Where to measure texels, so that those just behind a portal have the light of its front.
+
+    Filtering blends them into the threshold. Between portals back to back that cannot be helped.
+    """
+    moves, claims = np.zeros_like(points), np.zeros(len(points), int)
+    order, reach = points[:, 0].argsort(), 1.5 * texels.max(initial=0.0)
+    sorted_x = points[order, 0]
+    for entry in entries:
+        low, high = entry.bounds
+        rows = order[slice(*sorted_x.searchsorted((low[0] - reach, high[0] + reach)))]
+        x, y, z = maps.apply(entry.world_to_frame, points[rows]).T
+        outside = np.maximum(np.abs(x) - entry.width / 2.0, np.maximum(-z, z - entry.height))
+        near = (outside < _SLACK * entry.height) & (np.abs(y) < 1.2 * texels[rows])
+        near &= np.abs(normals[rows] @ entry.normal) < 0.1
+        claims[rows[near]] += 1
+        way = np.maximum(y + _OUT * entry.height, 0.0)
+        moves[rows[near]] = way[near, None] * entry.normal
+    return points + moves * (claims == 1)[:, None]
+
+
 def at_portals(
     surfaces: Surfaces,
     charts: Charts,
@@ -55,11 +105,16 @@ def at_portals(
     found = [pair for door in doors for pair in _thresholds(surfaces, *door, texel)]
     rows = maps.array(found).reshape(-1, 2, 5)
     triangles, backs = rows[:, :, 0].astype(np.intp), rows[:, :, 1].astype(np.intp)
+    return Seams(triangles, _places(surfaces, charts, triangles, rows[:, :, 2:]), backs)
+
+
+def _places(surfaces: Surfaces, charts: Charts, triangles: Rows, points: Array) -> Array:
+    """Where pairs of points of triangles are in their charts."""
     corners = surfaces.triangles[triangles]
-    offsets = surfaces.positions[corners] - rows[:, :, None, 2:]
+    offsets = surfaces.positions[corners] - points[:, :, None]
     weights = np.linalg.norm(np.cross(offsets[:, :, (1, 2, 0)], offsets[:, :, (2, 0, 1)]), axis=3)
     weights /= np.maximum(weights.sum(axis=2, keepdims=True), 1e-30)
-    return Seams(triangles, (charts.places[corners] * weights[..., None]).sum(axis=2), backs)
+    return (charts.places[corners] * weights[..., None]).sum(axis=2)
 
 
 def _thresholds(

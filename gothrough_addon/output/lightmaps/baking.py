@@ -1,6 +1,7 @@
 """A bake from start to end, in the second Blender."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +12,16 @@ from ...blender import units
 from ...blender.convert import to_array
 from ...core.geometry import maps
 from ...core.geometry.maps import Array
-from ...core.lightmaps import burial, charts, filters, probes, seams, texels
+from ...core.lightmaps import charts, filters, probes, seams, texels
 from ...core.lightmaps.bake import Bake, fingerprint
+from ...core.lightmaps.burial import Burial, Measured
 from ...core.lightmaps.charts import Charts, Unwrapper
 from ...core.lightmaps.filters import Layout
 from ...core.lightmaps.obstacles import Obstacles
 from ...core.lightmaps.probes import Probes
 from ...core.lightmaps.surfaces import Rows, Surfaces, spread
 from ...core.lightmaps.texels import Texels
+from ...core.portals.opening import Opening
 from ...errors import UserError
 from ...sync import light_changes
 from ...sync.level import Level
@@ -35,8 +38,6 @@ _MOST_SPLITS = 6
 _BACK_STRIDE, _BACK_SAMPLES = 23, 32
 #: In metres and in texels: the least distance between probes.
 _PROBE_SPACING, _PROBE_TEXELS = 1.25, 4.0
-#: With less noise than the first a texel gets no more rays, and with more than the second, most.
-_SMOOTH, _NOISY = 0.02, 0.25
 _LARGEST_IMAGE = 4 * MOST_TEXELS
 
 
@@ -60,7 +61,7 @@ class _Baker:
         self._charts, self._texels = _unwrap(surfaces, self._unwrapper, own.texel, own.longest)
         self._passages = level.portals.passages.everywhere
         self._obstacles = [
-            Obstacles(surfaces, number, self._doors_in(sector))
+            Obstacles(surfaces, number, self._entries(sector))
             for number, sector in enumerate(own.sectors)
         ]
         self._viewpoints = self._find_viewpoints()
@@ -81,19 +82,22 @@ class _Baker:
         layout = Layout(size, corners[own] + found.cells[rows], own)
 
         points, normals = self._lifted(rows, is_back)
-        fields = self._probes(samples, _part(tell, 0.05, 0.15))
-        light = self._trace(layout, points + self._shift_of(rows), normals, samples, tell)
+        sectors = self._surfaces.sectors[found.triangles[rows]]
+        for number, sector in enumerate(self._own.sectors):
+            here = sectors == number
+            lengths, entries = self._charts.texels[found.charts[rows[here]]], self._entries(sector)
+            points[here] = seams.in_front_of_portals(points[here], normals[here], lengths, entries)
+        fields = self._probes(samples, _part(tell, 0.05, 0.25))
+        noise, progress = partial(filters.noise, layout), _part(tell, 0.25, 0.9)
+        sensed = points + self._shift_of(rows)
+        light = self._sensors.converge(sensed, normals, samples, noise, progress)
         tell(0.9, "Denoising")
-        buried = burial.find(
-            self._surfaces,
-            self._obstacles,
-            burial.Measured(found.triangles[rows], points, normals, light),
-            ~lit_behind[self._charts.of_triangle],
-            self._viewpoints,
-            self._metre,
-        )
-        light = denoising.denoised(layout, light, ~buried.anywhere, folder)
-        burial.fill(layout, light, buried, points)
+        measured = Measured(sectors, points, normals, is_back)
+        burial = Burial(self._surfaces, self._obstacles, measured, self._viewpoints)
+        burial.mend_rims(layout, light)
+        buried = burial.inside_solids(light, ~lit_behind[self._charts.of_triangle], self._metre)
+        light = denoising.denoised(layout, light, ~buried, folder)
+        burial.fill(layout, light, buried)
         self._stitch(layout, light, corners, backs)
 
         # The last chart is one black texel, for the backs that no light reaches.
@@ -136,23 +140,6 @@ class _Baker:
         )
         return np.bincount(which, light.any(axis=1), len(counts)) > 0
 
-    def _trace(
-        self, layout: Layout, points: Array, normals: Array, samples: int, tell: Progress
-    ) -> Array:
-        """A few rays for every texel, and then more where those show noise."""
-        first = max(samples // 4, 1)
-        light = self._sensors.measure(points, normals, first, _part(tell, 0.15, 0.3))
-        noise = filters.noise(layout, light)
-        rounds = ((noise > _SMOOTH) & (noise <= _NOISY), samples), (noise > _NOISY, 4 * samples)
-        paths = np.cumsum([0, *(which.sum() * count for which, count in rounds)])
-        shares = 0.3 + 0.6 * paths / max(paths[-1], 1)
-        for (which, count), start, end in zip(rounds, shares, shares[1:], strict=False):
-            more = self._sensors.measure(
-                points[which], normals[which], count, _part(tell, start, end)
-            )
-            light[which] = (first * light[which] + count * more) / (first + count)
-        return light
-
     def _probes(self, samples: int, progress: Callable[[float], object]) -> list[Probes]:
         found = self._texels
         spacing = max(_PROBE_SPACING * self._metre, _PROBE_TEXELS * self._own.texel)
@@ -167,10 +154,15 @@ class _Baker:
             np.vstack((own, sky)) + s for (_, own), s in zip(grids, self._shifts, strict=True)
         ]
         every, ways = np.concatenate(places), probes.DIRECTIONS
-        light = self._sensors.measure(
-            every.repeat(len(ways), axis=0), np.tile(ways, (len(every), 1)), samples, progress
+        # Each is measured twice, since the difference is all that shows a probe's noise.
+        light = self._sensors.converge(
+            every.repeat(2 * len(ways), axis=0),
+            np.tile(ways, (2 * len(every), 1)),
+            max(samples // 2, 1),
+            _probe_noise,
+            progress,
         )
-        fitted = probes.fitted(light.reshape(len(every), -1, 3))
+        fitted = probes.fitted(light.reshape(len(every), 2, -1, 3).mean(axis=1))
         parts = np.split(fitted, np.cumsum([len(own) for own in places[:-1]], dtype=np.intp))
         return [
             Probes(spacing, keys, part, obstacles.walls_round(own))
@@ -184,22 +176,22 @@ class _Baker:
             for passage in self._passages
             if passage.teleports and not passage.is_mirror
         ]
-        for found in (
-            seams.along_edges(self._surfaces, self._unwrapper, self._charts),
-            seams.at_portals(self._surfaces, self._charts, doors, self._own.texel),
-        ):
+        unwrapped = self._surfaces, self._unwrapper, self._charts
+        thresholds = seams.at_portals(self._surfaces, self._charts, doors, self._own.texel)
+        edges = seams.along_edges(*unwrapped), seams.where_flush(*unwrapped, self._obstacles)
+        for found in (*edges, thresholds):
             own = self._charts.of_triangle[found.triangles]
             own = np.where(found.backs, backs[own], own)
             both = (own >= 0).all(axis=1)
-            filters.stitch(layout, light, (corners[own] + found.places)[both], own[both])
+            places = corners[own] + found.places
+            filters.stitch(layout, light, places[both], own[both], found is thresholds)
 
-    def _doors_in(self, sector: int) -> list[Array]:
+    def _entries(self, sector: int) -> list[Opening]:
+        """A sector's portals, in the world."""
         return [
-            maps.array([(x, z, 1.0) for x, z in part])
-            @ (passage.entry_space.to_world @ passage.entry.surface)[:3].T
-            for passage in self._passages
-            if passage.teleports and passage.entry_space.sector == sector
-            for part in passage.entry.parts
+            p.entry.moved(p.entry_space.to_world) if p.entry_space.warp else p.entry
+            for p in self._passages
+            if p.teleports and p.entry_space.sector == sector
         ]
 
     def _find_viewpoints(self) -> Array:
@@ -213,6 +205,12 @@ class _Baker:
             if p.teleports
         ]
         return maps.array(places).reshape(-1, 3)
+
+
+def _probe_noise(light: Array) -> Array:
+    twice = light.sum(axis=1).reshape(-1, 2, len(probes.DIRECTIONS))
+    noise = (twice[:, 0] - twice[:, 1]).std(axis=1) / np.maximum(twice.mean(axis=(1, 2)), 1e-30)
+    return (noise / 2.0**0.5).repeat(twice[0].size)
 
 
 def _unwrap(

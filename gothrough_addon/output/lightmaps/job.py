@@ -11,7 +11,7 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import bpy
 import numpy as np
@@ -44,9 +44,15 @@ class BakeReport:
     bytes: int
     seconds: float
 
+    def __str__(self) -> str:
+        return f"{self.texels:,} texels and {self.probes:,} probes in {self.seconds:.0f} s"
+
 
 class BakeJob:
     """A bake of the current scene. Closing it stops it, and removes its files."""
+
+    #: There is at most one, since it takes all the computer's cores.
+    running: ClassVar["BakeJob | None"] = None
 
     def __init__(self, samples: int | None = None, texel: float | None = None) -> None:
         """Both default to the scene's settings. A bake past the limits is refused here."""
@@ -65,7 +71,7 @@ class BakeJob:
             self._process = _start(self._folder)
             stack.callback(self._stop)
             stack.enter_context(interrupts.on_forced_exit(self._process.kill))
-            self._stack = stack.pop_all()
+            self._stack, BakeJob.running = stack.pop_all(), self
 
     def __enter__(self) -> Self:
         return self
@@ -77,6 +83,7 @@ class BakeJob:
         self._stack.close()
 
     def _stop(self) -> None:
+        BakeJob.running = None
         self._process.kill()
         self._process.communicate()
 
@@ -161,6 +168,8 @@ def _require_local(scene: Scene) -> None:
 
 def _require_idle(scene: Scene) -> None:
     _require_local(scene)
+    if BakeJob.running:
+        raise UserError("Light is being baked already")
     if is_playing() or bpy.app.is_job_running("RENDER"):
         raise UserError("Light cannot be baked during Play, a simulation or a render")
 

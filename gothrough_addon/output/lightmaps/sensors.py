@@ -4,6 +4,7 @@ Each point gets a tiny white triangle that no ray can meet, and one pixel of an 
 bakes. So the user's meshes need no UV map, and their materials no image node.
 """
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -20,6 +21,8 @@ from ..cycles.clone_nodes import RAY_KINDS
 
 #: Cycles reads the whole scene again for each batch, and progress is known only between two.
 _BATCHES, _LEAST_PATHS, _LARGEST_BATCH = 12, 1_000_000, 2**18
+#: With less noise than the first a point gets no more rays, and with more than the second, most.
+_SMOOTH, _NOISY = 0.03, 0.3
 #: A sensor's corners, in its radii, and in pixels about the centre of its own.
 _CORNERS = np.array([(math.cos(a), math.sin(a)) for a in np.radians((90.0, 210.0, 330.0))])
 
@@ -56,6 +59,31 @@ class Sensors:
     def radii(self, points: Array) -> Array:
         """Well above the rounding of float32 at each point."""
         return 5e-4 * self._metre + 4e-6 * np.abs(points).max(axis=1, keepdims=True)
+
+    def converge(
+        self,
+        points: Array,
+        normals: Array,
+        samples: int,
+        noise_of: Callable[[Array], Array],
+        progress: Callable[[float], object],
+    ) -> Array:
+        """`measure` with a quarter of the samples, and then with more where that shows noise."""
+        first = max(samples // 4, 1)
+        light = self.measure(points, normals, first, lambda done: progress(0.2 * done))
+        noise = noise_of(light)
+        rounds = ((noise > _SMOOTH) & (noise <= _NOISY), samples), (noise > _NOISY, 4 * samples)
+        paths = np.cumsum([0, *(which.sum() * count for which, count in rounds)])
+        shares = itertools.pairwise(0.2 + 0.8 * paths / max(paths[-1], 1))
+        for (which, count), ends in zip(rounds, shares, strict=True):
+            more = self.measure(
+                points[which],
+                normals[which],
+                count,
+                lambda done, ends=ends: progress(ends[0] + (ends[1] - ends[0]) * done),
+            )
+            light[which] = (first * light[which] + count * more) / (first + count)
+        return light
 
     def measure(
         self, points: Array, normals: Array, samples: int, progress: Callable[[float], object]
