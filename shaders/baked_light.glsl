@@ -18,6 +18,31 @@ vec3 probe_light(vec3 n)
 #endif
 
 #ifdef LIGHTMAP
+/* Linear filtering that leaves out the texels behind a wall or a portal: see `clearance.py`. */
+vec3 filtered_light(vec2 where)
+{
+  vec4 plain = textureLod(baked_atlas, where, 0.0);
+  if (plain.a == 0.0) {
+    return plain.rgb;
+  }
+  ivec2 size = textureSize(baked_atlas, 0);
+  vec2 texel = where * vec2(size) - 0.5;
+  vec4 total = vec4(0.0);
+  for (int i = 0; i < 4; i++) {
+    ivec2 cell = ivec2(floor(texel)) + ivec2(i & 1, i >> 1);
+    vec2 offset = texel - vec2(cell);
+    vec2 shares = max(1.0 - abs(offset) - 1e-3, 0.0);
+    cell = clamp(cell, ivec2(0), size - 1);
+    vec4 room = texelFetch(baked_clearances, cell, 0);
+    vec2 used = abs(offset) / vec2(offset.x < 0.0 ? room.z : room.x, offset.y < 0.0 ? room.w : room.y);
+    /* The sum is exact for one wall at any angle, and the maximum for a corner along the axes. */
+    float aslant = 1.0 + 16.0 * max(used.x + used.y - 1.0, 0.0);
+    float seen = (max(used.x, used.y) > 1.0 ? 1e-5 : 1.0) / min(aslant * aslant, 1e3);
+    total += vec4(texelFetch(baked_atlas, cell, 0).rgb, 1.0) * (shares.x * shares.y * seen);
+  }
+  return total.rgb / total.a;
+}
+
 /* How many of its radii away a capsule's shadow has faded out. */
 #  define CAPSULE_REACH 10.0
 
@@ -60,7 +85,7 @@ vec3 baked_light(vec3 place, vec3 n, vec3 live)
 #else
   bool flipped = dot(cross(to_world[0].xyz, to_world[1].xyz), to_world[2].xyz) < 0.0;
   bool front = (gl_FrontFacing != (view.counts.z > 0.0)) != flipped;
-  vec3 light = textureLod(baked_atlas, front ? v_lightmap.xy : v_lightmap.zw, 0.0).rgb;
+  vec3 light = filtered_light(front ? v_lightmap.xy : v_lightmap.zw);
   /* `InstanceLight.corners` gives a mesh with no lightmap its light in place of coordinates. */
   if (v_lightmap.w < -0.5) {
     light = max(v_lightmap.rgb, live * float(v_lightmap.w < -1.5));

@@ -9,8 +9,18 @@ from ..play.snapshots import current_snapshot
 from ..poses.snapshot import Snapshot
 from ..sync.cache import current_level
 from ..sync.faults import NOT_FINITE
-from . import blocking, light, linking, matching, materials, mounting, numbers, reaching, views
-from . import stale_light
+from . import (
+    blocking,
+    light,
+    linking,
+    matching,
+    materials,
+    mounting,
+    numbers,
+    reaching,
+    stale_light,
+    views,
+)
 from .checked_level import CheckedLevel
 from .findings import Finding
 

@@ -19,6 +19,7 @@ from .roles import ObjectRoles
 
 #: Custom properties of the text that holds a bake.
 _DATA, _DIGEST = "gothrough_light", "gothrough_light_digest"
+_CHANGING = {"SHOW", "HIDE", "MOVE", "RETURN", "PLAY", "LAMP"}
 #: What `zipfile` and NumPy raise for bytes that are not what was written.
 _DAMAGE = (ValueError, KeyError, TypeError, EOFError, OSError, zipfile.BadZipFile, zlib.error)
 
@@ -73,6 +74,11 @@ class Dynamic:
 
     def __init__(self, roles: ObjectRoles) -> None:
         self._roles = roles
+        #: The keys of the objects that have rules, and of those that rules move, hide or switch.
+        self.sources = {key for key, obj in roles.objects.items() if properties.rules(obj)}
+        rules = (rule for key in self.sources for rule in properties.rules(roles.objects[key]))
+        acting = (rule for rule in rules if rule.enabled and rule.do in _CHANGING and rule.target)
+        self.targets = {rule.target.session_uid for rule in acting}
 
     def __contains__(self, key: int) -> bool:
         obj: Any = self._roles.objects[key]
@@ -86,7 +92,8 @@ class Dynamic:
 
     def _moves(self, obj: Object | None) -> bool:
         while obj is not None:
-            if _is_keyed(obj) or (obj.rigid_body and obj.rigid_body.type == "ACTIVE"):
+            is_loose = obj.rigid_body and obj.rigid_body.type == "ACTIVE"
+            if is_loose or _is_keyed(obj) or obj.session_uid in self.targets:
                 return True
             obj = obj.parent
         return False
@@ -108,13 +115,20 @@ class BakedLight:
         self._numbers: dict[int, int] = {}
         self._read: object = None
 
-    def update(self, scene: Scene) -> bool:
+    def update(self, scene: Scene, touched: set[int]) -> bool:
         """Whether all instances must be `lit` again."""
         text, state = holder(scene), None
         if text is not None:
             stored = properties.scene_settings(scene).baked_light.sectors
             sectors = [each.collection and each.collection.session_uid for each in stored]
             state = text.get(_DIGEST), sectors, self._roles.version
+            objects, before = self._roles.objects, self._dynamic
+            if state != self._read or any(
+                key in before.sources or properties.rules(objects[key])
+                for key in touched & objects.keys()
+            ):
+                self._dynamic = Dynamic(self._roles)
+                self._read = self._read if self._dynamic.targets == before.targets else None
         if state == self._read:
             return False
         self._read, self.bake = state, _load(state[0]) if state and state[0] else None

@@ -186,7 +186,7 @@ class SceneGeometry:
 
         replaced = {key: before.get(key) or _Entry(key) for key in stale}
         self._read({key: roles.objects[key] for key in stale}, replaced, depsgraph, changes)
-        rebaked = self.baked.update(depsgraph.scene.original)
+        rebaked = self.baked.update(depsgraph.scene.original, changes.touched)
         for key in self._entries if rebaked else stale if self.baked.bake else ():
             self._entries[key].instances[:] = self.baked.lit(key, self._entries[key].instances)
         self._anchor(self._entries if roles_changed else stale)

@@ -25,7 +25,7 @@ from .probes import Probes
 FORMAT = 1
 #: In the last of a corner's coordinates: the first three are its light, or the least of its light.
 _OWN_LIGHT, _LEAST_LIGHT = -1.0, -2.0
-_PROBE_ARRAYS = ("keys", "light", "walls")
+_ARRAYS, _PROBE_ARRAYS = ("image", "clearances", "coordinates"), ("keys", "light", "walls")
 
 _fingerprints: WeakKeyDictionary[MeshInstance, str] = WeakKeyDictionary()
 _digests: WeakKeyDictionary[Mesh, bytes] = WeakKeyDictionary()
@@ -46,8 +46,11 @@ def fingerprint(instance: MeshInstance) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Bake:
-    #: Scene-linear RGB, bottom row first. It is to be filtered linearly, with no mipmaps.
+    #: Scene-linear RGB, bottom row first. It is to be filtered linearly, with no mipmaps. Alpha
+    #: is 1 near a wall or a portal, where the `clearances` make for a better filter.
     image: NDArray[np.float16]
+    #: An image of the same size, as `clearance.measure` gives it.
+    clearances: NDArray[np.float16]
     #: For each face corner, where its front and its back are in the image, from 0 to 1.
     coordinates: NDArray[np.float32]
     #: By an instance's `fingerprint`, and then by sector: its first row of `coordinates`.
@@ -69,7 +72,7 @@ class Bake:
             for number, own in enumerate(self.probes)
             for name in _PROBE_ARRAYS
         }
-        arrays |= {"image": self.image, "coordinates": self.coordinates}
+        arrays |= {name: getattr(self, name) for name in _ARRAYS}
         archive = io.BytesIO()
         np.savez_compressed(archive, header=np.bytes_(json.dumps(header)), **arrays)
         return archive.getvalue()
@@ -86,7 +89,7 @@ class Bake:
                 for number, spacing in enumerate(header["spacings"])
             ]
             starts = {key: dict(own) for key, own in header["starts"].items()}
-            return Bake(arrays["image"], arrays["coordinates"], starts, found, header["notes"])
+            return Bake(*(arrays[name] for name in _ARRAYS), starts, found, header["notes"])
 
 
 @dataclass(frozen=True, eq=False)

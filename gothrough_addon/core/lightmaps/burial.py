@@ -1,7 +1,6 @@
-"""Texels inside or behind other things, such as the floor under a wall.
+"""Texels inside solid things, such as the floor under a crate.
 
-They measure little or no light. Left so, they would show as a dark rim, and as a black patch if the
-thing were moved.
+They measure no light. Left so, they would show as a black patch once the thing is moved.
 """
 
 from collections.abc import Sequence
@@ -15,13 +14,12 @@ from ..geometry.maps import Array
 from . import filters
 from .filters import Layout
 from .obstacles import Obstacles
-from .probes import DIRECTIONS
 from .surfaces import Rows, Surfaces
 
 #: In metres: a closed mesh that is thicker than this may be a dark room, and not a solid.
 _ROOM = 2.4
-#: A mesh is a room too if this many of an eye's `DIRECTIONS` meet its backs.
-_SURROUNDED = 3
+#: Rays from each eye.
+_LOOKS = 200
 #: How many texels light is carried inwards. Deeper ones get their chart's mean.
 _DEEPEST = 12
 #: The most lit texels that a wholly buried chart chooses among.
@@ -30,59 +28,48 @@ _MOST_DONORS = 50_000
 
 @dataclass(frozen=True)
 class Measured:
-    """For each texel: its sector, its sensor's place and normal, and whether it is on a back."""
+    """For each texel: its sector, and its sensor's place and normal."""
 
     sectors: Rows
     points: Array
     normals: Array
-    is_back: Any
 
 
 class Burial:
     """Tells the inside of a thing from its outside by which way its faces point."""
 
     def __init__(
-        self, surfaces: Surfaces, obstacles: Sequence[Obstacles], texels: Measured, eyes: Array
+        self,
+        surfaces: Surfaces,
+        charts: Rows,
+        obstacles: Sequence[Obstacles],
+        texels: Measured,
+        eyes: Array,
     ) -> None:
+        """A chart whose back can be seen from one of the `eyes` faces the wrong way."""
         self._surfaces, self._obstacles, self._texels = surfaces, obstacles, texels
-        count, ways = len(surfaces.starts), np.tile(DIRECTIONS, (len(eyes), 1))
-        self._is_room = np.zeros(count, bool)
+        ways = np.random.default_rng(0).normal(size=(len(eyes) * _LOOKS, 3))
+        self._is_turned, seen = np.zeros(len(charts), bool), []
         for sector in range(len(obstacles)):
-            origins, sectors = eyes.repeat(len(DIRECTIONS), axis=0), np.full(len(ways), sector)
-            met, is_back = self._cast(sectors, origins, ways, np.inf)
-            pairs = np.arange(len(ways)) // len(DIRECTIONS) * count + surfaces.instances[met]
-            pairs, times = np.unique(pairs[is_back], return_counts=True)
-            self._is_room[pairs[times >= _SURROUNDED] % count] = True
+            origins, sectors = eyes.repeat(_LOOKS, axis=0), np.full(len(ways), sector)
+            met, is_back = self._cast(sectors, origins, ways)
+            seen.append(charts[met[is_back]])
+        self._is_turned = np.isin(charts, np.concatenate(seen))
 
-    def _cast(self, sectors: Rows, origins: Array, ways: Array, reach: float) -> tuple[Rows, Any]:
+    def _cast(self, sectors: Rows, origins: Array, ways: Array) -> tuple[Rows, Any]:
         """The triangle that each ray meets or -1, and whether that is from inside a thing."""
         met = np.full(len(origins), -1)
         for sector, obstacles in enumerate(self._obstacles):
             here = sectors == sector
-            met[here] = obstacles.first_met(origins[here], ways[here], reach)
+            met[here] = obstacles.first_met(origins[here], ways[here], np.inf)
         is_back = (self._surfaces.face_normals[met] * ways).sum(axis=1) > 0.0
-        return met, is_back & (met >= 0) & ~self._is_room[self._surfaces.instances[met]]
-
-    def mend_rims(self, layout: Layout, light: Array) -> None:
-        """Give a texel that is just behind a wall the light of its neighbour in front of that."""
-        texels, (fronts,) = self._texels, (~self._texels.is_back).nonzero()
-        for step in ((1, 1), (1, -1), (1, 0), (0, 1)):
-            others, found = layout.find(layout.cells[fronts] + step, layout.charts[fronts])
-            a, b = fronts[found], others[found]
-            ways = texels.points[b] - texels.points[a]
-            met, a_behind = self._cast(texels.sectors[a], texels.points[a], ways, 1.0)
-            a, b, ways, a_behind = (values[met >= 0] for values in (a, b, ways, a_behind))
-            b_behind = self._cast(texels.sectors[b], texels.points[b], -ways, 1.0)[1]
-            for own, other, chosen in ((a, b, a_behind & ~b_behind), (b, a, b_behind & ~a_behind)):
-                # On a curved surface such a ray may meet the surface itself.
-                flat = (texels.normals[own] * texels.normals[other]).sum(axis=1) > 0.999
-                light[own[chosen & flat]] = light[other[chosen & flat]]
+        return met, is_back & (met >= 0) & ~self._is_turned[met]
 
     def inside_solids(self, light: Array, is_dark_behind: Any, metre: float) -> Any:
         """Being black is not enough, since a dim place may get no light by chance."""
         texels, buried = self._texels, ~light.any(axis=1)
         rays = texels.sectors[buried], texels.points[buried], texels.normals[buried]
-        met, is_back = self._cast(*rays, np.inf)
+        met, is_back = self._cast(*rays)
         is_thin = self._surfaces.thickness()[self._surfaces.instances[met]] < _ROOM * metre
         buried[buried.copy()] = is_back & is_dark_behind[met] & is_thin
         return buried
@@ -91,7 +78,7 @@ class Burial:
         """Give buried texels the light of those round them."""
         known, points = ~buried, self._texels.points
         filters.grow(layout, light, known, _DEEPEST)
-        means, has_light = layout.means(light, known)
+        means, has_light = layout.means(light, known, layout.charts)
         light[~known] = means[~known]
 
         (rows,), (donors,) = (~has_light).nonzero(), known.nonzero()

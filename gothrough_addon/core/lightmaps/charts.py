@@ -34,6 +34,8 @@ class Charts:
     sizes: Rows
     texels: Array
     is_sparse: Any
+    #: For each chart, two rows: the step in the world from a texel to the next in X, and in Y.
+    steps: Array
 
     @cached_property
     def starts(self) -> Rows:
@@ -46,7 +48,7 @@ class Unwrapper:
 
     def __init__(self, surfaces: Surfaces) -> None:
         self._surfaces, triangles = surfaces, surfaces.triangles
-        self._faces = _components(len(surfaces.positions), triangles[:, :2], triangles[:, 1:])
+        self._faces = components(len(surfaces.positions), triangles[:, :2], triangles[:, 1:])
         self._faces = numbered(self._faces[triangles[:, :1]])
         count = self._faces.max() + 1
         normals = unit_rows(sums(self._faces, surfaces.area_vectors, count))[self._faces]
@@ -72,7 +74,7 @@ class Unwrapper:
         joined = (self._groups[a] == self._groups[b]) & (
             surfaces.instances[a] == surfaces.instances[b]
         )
-        faces = _components(self._faces.max() + 1, self._faces[a[joined]], self._faces[b[joined]])
+        faces = components(self._faces.max() + 1, self._faces[a[joined]], self._faces[b[joined]])
         own = numbered(faces[self._faces][:, None])
         count = own.max() + 1
         normals = unit_rows(sums(own, surfaces.area_vectors, count))
@@ -100,7 +102,8 @@ class Unwrapper:
 
         areas = np.bincount(own, np.linalg.norm(surfaces.area_vectors, axis=1), count) / 2.0
         is_sparse = (cells.prod(axis=1) > _LARGE) & (areas < _SPARSE * lengths.prod(axis=1))
-        return Charts(own, places, heights, cells.astype(np.intp) + 1, texels, is_sparse)
+        steps = axes[:, :2] * (lengths / np.maximum(cells - 2.0 * _INSET, 0.5))[:, :, None]
+        return Charts(own, places, heights, cells.astype(np.intp) + 1, texels, is_sparse, steps)
 
     def split(self, charts: Charts, which: Any, by_height: bool) -> None:
         """Have some charts cut in two from now on: into layers, or else across their length."""
@@ -129,7 +132,7 @@ class Unwrapper:
         return np.stack((across, np.cross(normals, across), normals), axis=1)
 
 
-def _components(count: int, a: Any, b: Any) -> Rows:
+def components(count: int, a: Any, b: Any) -> Rows:
     """For each of `count` things, the least of those that pairs `a`, `b` connect it to."""
     labels, a, b = np.arange(count), a.ravel(), b.ravel()
     while (apart := labels[a] != labels[b]).any():

@@ -1,11 +1,13 @@
 """Filters on a lightmap, each of which keeps every chart to itself."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..geometry.maps import Array
-from .charts import pack
+from . import clearance
+from .charts import components, pack
 from .surfaces import Rows, numbered, spread, sums
 
 _AROUND = [(x, y) for y in (-1, 0, 1) for x in (-1, 0, 1)]
@@ -21,13 +23,23 @@ _TILE, _MARGIN = 8, 8
 class Layout:
     """Where each measured texel is in the image. Values are arrays with a row for each."""
 
-    def __init__(self, size: tuple[int, int], cells: Rows, charts: Rows) -> None:
-        self.size, self.cells, self.charts = size, cells, charts
+    def __init__(self, size: tuple[int, int], cells: Rows, charts: Rows, clearances: Array) -> None:
+        self.size, self.cells, self.charts, self.clearances = size, cells, charts, clearances
         self._rows = np.full(size[::-1], -1, np.int32)
         self._rows[cells[:, 1], cells[:, 0]] = np.arange(len(cells))
 
+    @cached_property
+    def regions(self) -> Rows:
+        """A number for each part of a chart that walls and portals cut off."""
+        pairs = []
+        for axis, step in enumerate(((1, 0), (0, 1))):
+            others, found = self.find(self.cells + step, self.charts)
+            found &= np.minimum(self.clearances[:, axis], self.clearances[others, axis + 2]) >= 1.0
+            pairs.append((found.nonzero()[0], others[found]))
+        return components(len(self.cells), *np.hstack(pairs))
+
     def image(self, values: Any, empty: float = 0.0) -> Any:
-        pixels = np.full((*self.size[::-1], 3), empty, np.float32)
+        pixels = np.full((*self.size[::-1], values.shape[1]), empty, np.float32)
         pixels[self.cells[:, 1], self.cells[:, 0]] = values
         return pixels
 
@@ -38,11 +50,11 @@ class Layout:
         within = (x == cells[..., 0]) & (y == cells[..., 1])
         return rows, within & (rows >= 0) & (self.charts[rows] == charts)
 
-    def means(self, values: Array, counted: Any) -> tuple[Array, Any]:
-        """For each texel: the mean of the `counted` in its chart, and whether there are any."""
-        count = self.charts.max() + 1
-        numbers = np.bincount(self.charts, counted, count)[self.charts]
-        totals = sums(self.charts, values * counted[:, None], count)[self.charts]
+    def means(self, values: Array, counted: Any, groups: Rows) -> tuple[Array, Any]:
+        """For each texel: the mean of the `counted` in its group, and whether there are any."""
+        count = groups.max() + 1
+        numbers = np.bincount(groups, counted, count)[groups]
+        totals = sums(groups, values * counted[:, None], count)[groups]
         return totals / np.maximum(numbers, 1.0)[:, None], numbers > 0
 
     def around(self, values: Array, rows: Any, counted: Any) -> tuple[Array, Any]:
@@ -95,7 +107,7 @@ def noise(layout: Layout, values: Array) -> Array:
 
 def grow(layout: Layout, values: Array, known: Any, steps: int) -> None:
     """Give texels the light of their `known` neighbours, which makes them known."""
-    (rows,) = (~known & layout.means(values, known)[1]).nonzero()
+    (rows,) = (~known & layout.means(values, known, layout.charts)[1]).nonzero()
     for _ in range(steps):
         means, found = layout.around(values, rows, known)
         values[rows[found]], known[rows[found]] = means[found], True
@@ -119,11 +131,12 @@ def stitch(layout: Layout, values: Array, places: Array, charts: Rows, always: b
     if not len(places):
         return
     read = _footprints(layout, places, charts, 1)
+    order, regions = np.argsort(read[2]), np.full(len(places), -1)
+    regions[read[0][order]] = layout.regions[read[1][order]]
 
     def differences() -> Array:
         """As ratios, since light cannot then become negative."""
         found = sums(read[0], values[read[1]] * read[2][:, None], len(places))
-        found /= np.maximum(np.bincount(read[0], read[2], len(places)), 1e-9)[:, None]
         pairs = np.log(found + 1e-5).reshape(-1, 2, 3)
         return (pairs[:, ::-1] - pairs).reshape(-1, 3)
 
@@ -135,6 +148,7 @@ def stitch(layout: Layout, values: Array, places: Array, charts: Rows, always: b
             for first in range(0, len(chosen), _AT_ONCE):
                 part = chosen[first : first + _AT_ONCE]
                 own, rows, weights = _footprints(layout, places[part], charts[part], width)
+                weights *= layout.regions[rows] == regions[part[own]] if width > 1 else 1.0
                 shares = np.column_stack((changes[part[own]] * weights[:, None], weights**0))
                 totals += sums(rows, shares * weights[:, None], len(values))
             values *= np.exp(totals[:, :3] / np.maximum(totals[:, 3:], 1e-9))
@@ -147,6 +161,10 @@ def _footprints(layout: Layout, places: Array, charts: Rows, width: int) -> tupl
         cells = low + step - (width - 1)
         rows, found = layout.find(cells, charts)
         weights = (1.0 - np.abs(cells - places) / width).prod(axis=1)
+        if width == 1:
+            weights *= clearance.visible(layout.clearances[rows], places - cells)
         parts.append((found.nonzero()[0].astype(np.int32), rows[found], weights[found]))
     sources, rows, weights = (np.concatenate(part) for part in zip(*parts, strict=True))
+    if width == 1:
+        weights /= np.maximum(np.bincount(sources, weights), 1e-30)[sources]
     return sources, rows, weights

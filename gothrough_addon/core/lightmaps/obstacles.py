@@ -50,6 +50,19 @@ class Obstacles:
             found[part] = [-1 if hit[2] is None else hit[2] for hit in hits]
         return np.append(self._rows, -1)[found]
 
+    def to_walls(self, origins: Array, ways: Array, normals: Array, reach: float) -> Array:
+        """For rays along a surface: how many of its ways each goes to a wall or a portal."""
+        lengths, found = np.linalg.norm(ways, axis=1).clip(1e-30), np.full(len(origins), np.inf)
+        for first in range(0, len(origins), _AT_ONCE):
+            part = slice(first, first + _AT_ONCE)
+            rays = origins[part].tolist(), ways[part].tolist(), (lengths[part] * reach).tolist()
+            for tree in (self._tree, self._doors):
+                for row, (_, normal, _, away) in enumerate(map(tree.ray_cast, *rays), first):
+                    # A curved surface is in its own way.
+                    if normal is not None and abs(normal.dot(normals[row])) < 0.7:
+                        found[row] = min(found[row], away)
+        return found / lengths
+
     def walls_round(self, points: Array) -> Any:
         """As `Probes.walls`: the first surface or portal along each axis."""
         walls = np.zeros((len(points), len(_AXES), 4), np.float32)

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..geometry import maps
 from ..geometry.maps import Array
-from ..portals.opening import Opening
 from ..portals.passage import Passage
 from .charts import Charts, Unwrapper
 from .obstacles import Obstacles
@@ -70,29 +69,6 @@ def where_flush(
     triangles = np.column_stack((own, others))[is_flush]
     places = _places(surfaces, charts, triangles, np.stack((points, beyond), axis=1)[is_flush])
     return Seams(triangles, places, np.zeros_like(triangles))
-
-
-def in_front_of_portals(
-    points: Array, normals: Array, texels: Array, entries: Sequence[Opening]
-) -> Array:
-    """Where to measure texels, so that those just behind a portal have the light of its front.
-
-    Filtering blends them into the threshold. Between portals back to back that cannot be helped.
-    """
-    moves, claims = np.zeros_like(points), np.zeros(len(points), int)
-    order, reach = points[:, 0].argsort(), 1.5 * texels.max(initial=0.0)
-    sorted_x = points[order, 0]
-    for entry in entries:
-        low, high = entry.bounds
-        rows = order[slice(*sorted_x.searchsorted((low[0] - reach, high[0] + reach)))]
-        x, y, z = maps.apply(entry.world_to_frame, points[rows]).T
-        outside = np.maximum(np.abs(x) - entry.width / 2.0, np.maximum(-z, z - entry.height))
-        near = (outside < _SLACK * entry.height) & (np.abs(y) < 1.2 * texels[rows])
-        near &= np.abs(normals[rows] @ entry.normal) < 0.1
-        claims[rows[near]] += 1
-        way = np.maximum(y + _OUT * entry.height, 0.0)
-        moves[rows[near]] = way[near, None] * entry.normal
-    return points + moves * (claims == 1)[:, None]
 
 
 def at_portals(

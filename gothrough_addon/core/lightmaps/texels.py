@@ -26,7 +26,9 @@ class Texels:
     #: The column and row in its chart.
     cells: Rows
     triangles: Rows
+    #: Where it is measured, on its triangle; and the way there from its centre, in texels.
     points: Array
+    offsets: Array
     normals: Array
     #: For each chart, whether it lies over itself, as a spiral ramp does.
     overlaps: Any
@@ -63,12 +65,12 @@ def find(surfaces: Surfaces, charts: Charts) -> Texels:
     shares /= shares.sum(axis=1, keepdims=True)
     corners, which = surfaces.triangles[triangles], own[triangles]
     row, column = np.divmod(used - charts.starts[which], charts.sizes[which, 0])
-    points, normals = (
-        sum(values[corners[:, n]] * shares[:, n, None] for n in range(3))
-        for values in (surfaces.positions, surfaces.normals)
+    points, normals, places = (
+        np.sum([values[corners[:, n]] * shares[:, n, None] for n in range(3)], axis=0)
+        for values in (surfaces.positions, surfaces.normals, charts.places)
     )
     cells = np.column_stack((column, row))
-    return Texels(which, cells, triangles, np.asarray(points), unit_rows(normals), overlaps)
+    return Texels(which, cells, triangles, points, places - cells, unit_rows(normals), overlaps)
 
 
 def _covered(flat: Array) -> tuple[Rows, Rows]:

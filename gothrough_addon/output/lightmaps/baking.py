@@ -12,7 +12,7 @@ from ...blender import units
 from ...blender.convert import to_array
 from ...core.geometry import maps
 from ...core.geometry.maps import Array
-from ...core.lightmaps import charts, filters, probes, seams, texels
+from ...core.lightmaps import charts, clearance, filters, probes, seams, texels
 from ...core.lightmaps.bake import Bake, fingerprint
 from ...core.lightmaps.burial import Burial, Measured
 from ...core.lightmaps.charts import Charts, Unwrapper
@@ -79,22 +79,21 @@ class _Baker:
         rows = np.append(np.arange(len(found.charts)), lit_behind[found.charts].nonzero()[0])
         is_back = np.arange(len(rows)) >= len(found.charts)
         own = np.where(is_back, backs[found.charts[rows]], found.charts[rows])
-        layout = Layout(size, corners[own] + found.cells[rows], own)
 
         points, normals = self._lifted(rows, is_back)
         sectors = self._surfaces.sectors[found.triangles[rows]]
-        for number, sector in enumerate(self._own.sectors):
-            here = sectors == number
-            lengths, entries = self._charts.texels[found.charts[rows[here]]], self._entries(sector)
-            points[here] = seams.in_front_of_portals(points[here], normals[here], lengths, entries)
+        steps, offsets = self._charts.steps[found.charts[rows]], found.offsets[rows]
+        clear = clearance.measure(self._obstacles, sectors, points, normals, steps, offsets)
+        layout = Layout(size, corners[own] + found.cells[rows], own, clear)
         fields = self._probes(samples, _part(tell, 0.05, 0.25))
         noise, progress = partial(filters.noise, layout), _part(tell, 0.25, 0.9)
         sensed = points + self._shift_of(rows)
         light = self._sensors.converge(sensed, normals, samples, noise, progress)
         tell(0.9, "Denoising")
-        measured = Measured(sectors, points, normals, is_back)
-        burial = Burial(self._surfaces, self._obstacles, measured, self._viewpoints)
-        burial.mend_rims(layout, light)
+        measured = Measured(sectors, points, normals)
+        burial = Burial(
+            self._surfaces, self._charts.of_triangle, self._obstacles, measured, self._viewpoints
+        )
         buried = burial.inside_solids(light, ~lit_behind[self._charts.of_triangle], self._metre)
         light = denoising.denoised(layout, light, ~buried, folder)
         burial.fill(layout, light, buried)
@@ -111,8 +110,10 @@ class _Baker:
         for item, number, start in zip(*placed, strict=True):
             starts.setdefault(fingerprint(item), {})[number] = start
         notes = self._notes | {"samples": samples, "texel": self._own.texel, "texels": len(rows)}
-        image = layout.image(light).clip(0.0, 6e4).astype(np.float16)
-        return Bake(image, coordinates.astype(np.float32), starts, fields, notes)
+        is_near_wall = clear.min(axis=1) < clearance.CLEAR
+        image = layout.image(np.column_stack((light.clip(0.0, 6e4), is_near_wall)))
+        images = (each.astype(np.float16) for each in (image, layout.image(clear, clearance.CLEAR)))
+        return Bake(*images, coordinates.astype(np.float32), starts, fields, notes)
 
     def _lifted(self, rows: Rows, is_back: Any) -> tuple[Array, Array]:
         """The places of some texels' sensors, just off their surfaces, and their normals."""

@@ -13,9 +13,9 @@ from ...core.lightmaps.filters import Layout
 
 
 def denoised(layout: Layout, light: Array, known: Any, folder: Path) -> Array:
-    """Only the `known` texels count, and each chart keeps their mean."""
-    means = layout.means(light, known)[0]
-    # With all charts equally bright, a sunlit one cannot spill into a dim one beside it.
+    """Only the `known` texels count, and each region keeps their mean."""
+    means = layout.means(light, known, layout.regions)[0]
+    # With all regions equally bright, a sunlit one cannot spill into a dim one beside it.
     shares = np.where(known[:, None] & (means > 0.0), light / np.maximum(means, 1e-30), 1.0)
     if compat.has_denoiser():
         padded = filters.Padded(layout)
@@ -23,7 +23,7 @@ def denoised(layout: Layout, light: Array, known: Any, folder: Path) -> Array:
         shares = shares.clip(1e-6)
     else:
         shares = filters.blurred(layout, shares, 4)
-    return shares * means / np.maximum(layout.means(shares, known)[0], 1e-30)
+    return shares * means / np.maximum(layout.means(shares, known, layout.regions)[0], 1e-30)
 
 
 def _denoise(pixels: Any, folder: Path) -> Any:

@@ -40,10 +40,12 @@ class GpuLightmap:
 
     flags: ClassVar = ("BAKED", "LIGHTMAP")
     texture: GPUTexture
+    clearances: GPUTexture
     capsules: GPUUniformBuf
 
     def bind(self, shader: GPUShader) -> None:
         shader.uniform_sampler("baked_atlas", self.texture)
+        shader.uniform_sampler("baked_clearances", self.clearances)
         shader.uniform_block("capsules", self.capsules)
 
 
@@ -83,11 +85,9 @@ class BakedLighting:
 
     def _lightmap(self, bake: Bake) -> GpuLightmap:
         if bake not in self._lightmaps:
-            pixels: Any = np.insert(bake.image.astype(np.float32), 3, 1.0, axis=2)
-            data = Buffer("FLOAT", pixels.size, pixels.ravel())
-            texture = GPUTexture(pixels.shape[1::-1], format="RGBA16F", data=data)
+            textures = _texture(bake.image), _texture(bake.clearances)
             rows: Any = np.zeros((_MOST_CAPSULES, 4, 4), np.float32)
-            self._lightmaps[bake] = GpuLightmap(texture, GPUUniformBuf(rows))
+            self._lightmaps[bake] = GpuLightmap(*textures, GPUUniformBuf(rows))
         return self._lightmaps[bake]
 
     def send_capsules(self, inputs: FrameInput, spaces: list[Space]) -> dict[Space, range]:
@@ -104,6 +104,11 @@ class BakedLighting:
             rows[ranges[space]] = np.reshape(own, (-1, 4, 4))
         self._lightmap(bake).capsules.update(rows)
         return ranges
+
+
+def _texture(image: Any) -> GPUTexture:
+    data = Buffer("FLOAT", image.size, image.astype(np.float32).ravel())
+    return GPUTexture(image.shape[1::-1], format="RGBA16F", data=data)
 
 
 def probe_of(inputs: FrameInput, clone: Clone, piece: Piece) -> GpuProbe:
