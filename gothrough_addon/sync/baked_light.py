@@ -115,7 +115,7 @@ class BakedLight:
         self._numbers: dict[int, int] = {}
         self._read: object = None
 
-    def update(self, scene: Scene, touched: set[int]) -> bool:
+    def update(self, scene: Any, touched: set[int]) -> bool:
         """Whether all instances must be `lit` again."""
         text, state = holder(scene), None
         if text is not None:

@@ -107,18 +107,17 @@ class _Looks:
 
     def of(self, owner: Any) -> str:
         if owner not in self._known:
-            tree = owner if isinstance(owner, bpy.types.NodeTree) else compat.node_tree(owner)
+            tree: Any = owner if owner.id_type == "NODETREE" else compat.node_tree(owner)
             if tree is None:
-                self._known[owner] = _digest(
-                    getattr(owner, "color", None) or owner.diffuse_color[:]
-                )
+                colour = owner.color if owner.id_type == "WORLD" else owner.diffuse_color
+                self._known[owner] = _digest(colour[:])
             else:
                 # Blender sorts nodes anew when one is selected.
                 self._known[owner] = _digest(sorted(map(self._node, tree.nodes)), _links(tree))
         return self._known[owner]
 
     def _node(self, node: Any) -> str:
-        common = bpy.types.ShaderNode.bl_rna.properties  # pyright: ignore
+        common = bpy.types.ShaderNode.bl_rna.properties
         settings = [
             _plain(getattr(node, about.identifier))
             for about in node.bl_rna.properties

@@ -116,7 +116,7 @@ class ShadedInstance(MeshInstance):
 
     def within(self, space: Space) -> Self:
         own = self.light and self.light.elsewhere.get(space.sector)
-        return MeshInstance.within(replace(self, light=own) if own else self, space)
+        return replace(self, light=own).within(space) if own else super().within(space)
 
     @cached_property
     def drawn(self) -> Mesh:  # pyright: ignore[reportIncompatibleMethodOverride]

@@ -89,7 +89,8 @@ class Bake:
                 for number, spacing in enumerate(header["spacings"])
             ]
             starts = {key: dict(own) for key, own in header["starts"].items()}
-            return Bake(*(arrays[name] for name in _ARRAYS), starts, found, header["notes"])
+            image, clearances, coordinates = (arrays[name] for name in _ARRAYS)
+            return Bake(image, clearances, coordinates, starts, found, header["notes"])
 
 
 @dataclass(frozen=True, eq=False)

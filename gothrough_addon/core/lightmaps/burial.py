@@ -67,7 +67,7 @@ class Burial:
 
     def inside_solids(self, light: Array, is_dark_behind: Any, metre: float) -> Any:
         """Being black is not enough, since a dim place may get no light by chance."""
-        texels, buried = self._texels, ~light.any(axis=1)
+        texels, buried = self._texels, np.asarray(~light.any(axis=1))
         rays = texels.sectors[buried], texels.points[buried], texels.normals[buried]
         met, is_back = self._cast(*rays)
         is_thin = self._surfaces.thickness()[self._surfaces.instances[met]] < _ROOM * metre

@@ -43,7 +43,7 @@ class Layout:
         pixels[self.cells[:, 1], self.cells[:, 0]] = values
         return pixels
 
-    def find(self, cells: Any, charts: Any) -> tuple[Rows, Any]:
+    def find(self, cells: Any, charts: Any) -> tuple[Any, Any]:
         """The rows of the texels at some cells, and whether each is there and in its chart."""
         x, y = (cells[..., n].clip(0, self.size[n] - 1) for n in (0, 1))
         rows = self._rows[y, x]

@@ -35,9 +35,12 @@ class Surfaces:
     def of(instances: Sequence[MeshInstance], sectors: Sequence[int]) -> "Surfaces":
         mesh, sources = join(instances, np.zeros(3))
         counts = [len(item.shape.mesh.positions) for item in instances]
-        arrays = mesh.positions.astype(float), unit_rows(mesh.normals), mesh.triangles
-        starts = np.cumsum(counts) - counts
-        return Surfaces(*arrays, sources, np.array(sectors)[sources], starts)
+        arrays = mesh.positions.astype(float), unit_rows(mesh.normals)
+        triangles, starts = (
+            mesh.triangles.astype(np.intp),
+            np.cumsum([0, *counts[:-1]], dtype=np.intp),
+        )
+        return Surfaces(*arrays, triangles, sources, np.array(sectors)[sources], starts)
 
     @cached_property
     def area_vectors(self) -> Array:
@@ -65,7 +68,7 @@ def unit_rows(vectors: Any) -> Array:
 
 def sums(groups: Any, values: Any, count: int) -> Array:
     """The sum of the rows of each group."""
-    return np.stack([np.bincount(groups, column, count) for column in values.T], axis=1)
+    return maps.array([np.bincount(groups, column, count) for column in values.T]).T
 
 
 def numbered(rows: Any) -> Rows:

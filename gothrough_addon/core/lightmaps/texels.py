@@ -89,7 +89,7 @@ def _covered(flat: Array) -> tuple[Rows, Rows]:
     return rows[spans], np.column_stack((left[spans] + across, y[spans, 0]))
 
 
-def _nearest(flat: Array, points: Array) -> tuple[Array, Array]:
+def _nearest(flat: Array, points: Any) -> tuple[Array, Array]:
     """The corners' weights at each triangle's nearest point, within the margin, and how far."""
     sides = np.linalg.norm(flat[:, (1, 2, 0)] - flat[:, (2, 0, 1)], axis=2) + 1e-9
     around = sides.sum(axis=1, keepdims=True)

@@ -139,4 +139,4 @@ class Sensors:
         pixels = np.empty(side * side * 4, np.float32)
         image.pixels.foreach_get(pixels)
         bpy.data.images.remove(image)
-        return pixels.reshape(-1, 4)[:count, :3]
+        return pixels.reshape(-1, 4)[:count, :3].astype(float)

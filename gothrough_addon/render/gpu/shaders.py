@@ -128,7 +128,9 @@ def scene(*flags: str, nodes: NodeCode | None = None) -> GPUShader:
 
 def _scene(flags: tuple[str, ...], nodes: NodeCode | None) -> GPUShader:
     samplers = _node_samplers(nodes) + ("atlas", "portal_planes") * ("SHADOWS" in flags)
-    samplers += ("matrices",) * ("INSTANCED" in flags) + ("baked_atlas", "baked_clearances") * ("LIGHTMAP" in flags)
+    samplers += ("matrices",) * ("INSTANCED" in flags) + ("baked_atlas", "baked_clearances") * (
+        "LIGHTMAP" in flags
+    )
     samplers += ("sky_map",) * ("SKY_MAP" in flags and "GLOSSY" in flags)
     has_material = "SHADED" in flags or "ALPHA_INPUT" in flags
     flags += ("MATERIAL",) * has_material + ("NODES",) * bool(nodes)
