@@ -15,7 +15,7 @@ from .gothrough_addon.render import resources
 from .gothrough_addon.settings import bake_settings, preferences, properties
 from .gothrough_addon.sync import cache
 from .gothrough_addon.viewport import draw_handlers
-from .gothrough_addon.viewport.overlays import portal_overlay
+from .gothrough_addon.viewport.overlays import portal_overlay, rule_overlay
 
 __all__ = ["api", "register", "unregister"]
 
@@ -30,6 +30,7 @@ _registry = Registry(
     resources,
     draw_handlers,
     portal_overlay,
+    rule_overlay,
     session,
     assets,
     command_line,

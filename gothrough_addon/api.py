@@ -54,6 +54,7 @@ from .edit.recipes import (
     add_pillar_rooms,
     add_tunnel,
 )
+from .edit.recipes.mechanisms import add_button, add_changing_corridor, add_goal, add_plate
 from .edit.rules import RuleHandle, add_rule, add_zone, remove_rule, rules
 from .library.samples import load_sample, samples
 from .output.animation import Progress, render_animation
@@ -84,12 +85,16 @@ __all__ = [
     "RuleEvent",
     "RuleHandle",
     "Simulation",
+    "add_button",
+    "add_changing_corridor",
     "add_corner_room",
     "add_doorway",
     "add_endless_corridor",
     "add_endless_stairs",
+    "add_goal",
     "add_maze",
     "add_pillar_rooms",
+    "add_plate",
     "add_player",
     "add_portal",
     "add_portal_pair",

@@ -72,3 +72,10 @@ def short(text: str, most: int) -> str:
 def quoted(text: str, most: int = 40) -> str:
     """Somebody's text, fit for one line of a message."""
     return f'"{short(text, most)}"'
+
+
+def listed(names: list[str], joint: str, others: str, most: int = 4) -> str:
+    """Such as "A, B and C", or past `most` names "A, B, C and 5 others"."""
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1} {others}"]
+    return f" {joint} ".join(filter(None, (", ".join(names[:-1]), names[-1])))

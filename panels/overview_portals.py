@@ -71,6 +71,7 @@ def draw_overlays(layout: UILayout, context: Context) -> None:
     reach = grid.row()
     reach.active = settings.show_ghost
     reach.prop(settings, "ghost_reach", text="Metres")
+    column.prop(settings, "show_rules")
 
 
 class GOTHROUGH_PT_overview(SidebarPanel):
@@ -104,7 +105,8 @@ class GOTHROUGH_PT_overlays(LayoutPanel):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
-        return bool(current_level().roles.portals)
+        roles = current_level().roles
+        return bool(roles.portals or roles.ruled)
 
     def fill(self, layout: UILayout, context: Context) -> None:
         draw_overlays(layout, context)

@@ -6,8 +6,10 @@ from typing import Any
 from bpy.types import Context, UILayout
 
 
-def paragraph(layout: UILayout, context: Context, text: str, icon: Any = "NONE") -> None:
-    room = context.region.width / context.preferences.system.ui_scale - 85
+def paragraph(
+    layout: UILayout, context: Context, text: str, icon: Any = "NONE", margin: int = 85
+) -> None:
+    room = context.region.width / context.preferences.system.ui_scale - margin
     column = layout.column(align=True)
     column.scale_y = 0.85
     for row, line in enumerate(textwrap.wrap(text, max(int(room / 6.0), 12))):

@@ -99,6 +99,8 @@ def _block(checked: CheckedLevel, key: int, opening: Opening, space: Space) -> _
     half = maps.array((xs[-1] + 1e-6, (reach - flush) / 2.0, opening.height / 2.0))
     box = maps.box_bounds(opening.frame, middle, half)
     for instance, triangles in checked.near(space, *box):
+        if instance.owner in checked.yielding:
+            continue
         local = TriangleBounds(maps.apply(opening.world_to_frame, triangles)).within(middle, half)
         for first in range(0, len(local), _BATCH):
             found = _depths(local[first : first + _BATCH], probes, flush, reach)

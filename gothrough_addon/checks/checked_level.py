@@ -1,6 +1,7 @@
 """The level as the checks examine it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..core.geometry.meshes import MeshInstance
 from ..core.geometry.spaces import Space
 from ..core.geometry.triangle_bounds import triangles_within
 from ..core.geometry.triangles import area_vectors
+from ..core.logic import rules
 from ..core.navigation.nav_grid import AgentSize
 from ..core.physics.character import CharacterController
 from ..core.physics.walking_capsule import CharacterSettings
@@ -22,6 +24,7 @@ from ..core.portals.passage import Passage, teleports_among
 from ..poses.snapshot import Snapshot
 from ..settings import properties
 from ..sync import bodies
+from ..sync.rules import families, read_rules
 from .findings import Fix
 
 #: In metres, as all lengths here.
@@ -51,6 +54,12 @@ class CheckedLevel:
         #: As far as a fall, or the way to a sun, is followed.
         self.far = FARTHEST * self.metre
         self.up = self.character.up(units.gravity())
+        self.book = read_rules(self.roles)
+        #: What rules may take out of the way, and what they may show.
+        self.yielding, self.appearing = (
+            {key for members in families(self.roles, keys).values() for key in members}
+            for keys in (self.book.targets("HIDE", *rules.MOVING), self.book.targets("SHOW"))
+        )
         #: Portals that have been found blocked, which later checks need not report again.
         self.blocked: set[int] = set()
         #: Portals that are out of place. What follows from that is not reported.
@@ -99,8 +108,36 @@ class CheckedLevel:
         return teleports_among(self.table.passages.everywhere)
 
     @cached_property
+    def jumper(self) -> AgentSize:
+        """With a step as high as a jump, a search also gets onto what the player can jump onto."""
+        agent = self.agent
+        jump = min(self.character.settings.jump_height, agent.height - 2.2 * agent.radius)
+        return replace(agent, step=max(agent.step, jump))
+
+    def passages_for(self, links: Iterable[tuple[int, int]]) -> list[Passage]:
+        """Those that some entries and destinations would have, and a ring of the maze's doors."""
+        openings, roles = self.table.openings, self.roles
+        maze = [key for key in openings if properties.portal(roles.portals[key]).maze_cell]
+        return [
+            replace(
+                Passage.between(a, b, openings[a], openings[b]),
+                entry_space=Space(roles.sector_of(a)),
+                exit_space=Space(roles.sector_of(b)),
+            )
+            for a, b in dict.fromkeys((*links, *zip(maze, maze[1:] + maze[:1], strict=True)))
+            if a in openings and b in openings
+        ]
+
+    @cached_property
     def later_links(self) -> list[tuple[int, int]]:
-        """The entries and destinations that a crossing or a keyframe may link."""
+        """The entries and destinations that a crossing, a keyframe or a rule may link."""
+        links = [rule for rule in self.book.rules if rule.do == "LINK"]
+        back = [(rule.to, rule.target) for rule in links if rule.both_ways]
+        return self.relinks + [(rule.target, rule.to) for rule in links] + back
+
+    @cached_property
+    def relinks(self) -> list[tuple[int, int]]:
+        """Those that a crossing or a keyframe may."""
         found = (
             (self.roles.find(entry, key), self.roles.find(target, key))
             for key, obj in self.roles.portals.items()
@@ -141,6 +178,8 @@ class CheckedLevel:
                 return None
             hits.append(hit)
         block = hits[0].placement
+        if block.owner in self.yielding:
+            return None
         slack = 0.01 * self.metre
         others = {key: o.centre + o.normal * slack for key, o in self.table.openings.items()}
         if self.character.key:

@@ -22,14 +22,14 @@ EFFORT_TO_ENCLOSE = 100_000
 EFFORT_TO_RESUME, EFFORT_TO_EXPLAIN = 30_000, 150_000
 
 
-class _Goals:
+class PortalGoals:
     """Passages in rows, to be found by place. Only those that are `open` are."""
 
     def __init__(self, passages: Sequence[Passage]) -> None:
         self.passages = passages
         self.open = np.ones(len(passages), dtype=bool)
         places = [maps.apply(p.entry_space.to_world, p.entry.centre) for p in passages]
-        self._places = maps.array(places)
+        self._places = maps.array(places).reshape(-1, 3)
         self._radii = maps.array([passage.entry.radius for passage in passages])
         self._sectors = np.array([passage.entry_space.sector for passage in passages])
         self._ends = np.array([(passage.entry_key, passage.exit_key) for passage in passages])
@@ -62,7 +62,7 @@ class Flood:
         self._ground = Ground(grid)
         self._onward = dict(onward)
         self._later = [passage for group in onward.values() for passage in group]
-        self._goals = _Goals([*wanted, *self._later])
+        self._goals = PortalGoals([*wanted, *self._later])
         self._wanted = {passage.entry_key: passage for passage in wanted}
         self._waiting: list[tuple[float, int, Stance, QuadCell, int]] = []
         self._covered: set[QuadCell] = set()
@@ -165,7 +165,7 @@ class Flood:
         """
         links = teleports_among(self._ground.grid.passages.everywhere)
         links += self._later
-        exits = _Goals([passage.way_back for passage in links])
+        exits = PortalGoals([passage.way_back for passage in links])
         up, scale = start.frame.up, start.frame.scale
         home, found = ground.cells.of(ground.own(start)), set[int]()
         ground.seen.clear()

@@ -64,17 +64,22 @@ class Ground:
         feet = maps.apply(fall.space.to_world, fall.hit.location)
         return self._probe.stand(up, scale, fall.space.sector, feet)
 
+    def nearest(self, stance: Stance, cell: QuadCell, point: Array) -> Stance:
+        """All of a large cell can be walked, so this is the part of it that is nearest a point."""
+        if cell.side == 1:
+            return stance
+        side, best = cell.side * self._agent.radius, Stance.at(stance.frame, point)
+        x = min(max(best.x, cell.column * side), (cell.column + 1) * side)
+        y = min(max(best.y, cell.row * side), (cell.row + 1) * side)
+        return stance._replace(x=x, y=y)
+
     def is_at(self, stance: Stance, cell: QuadCell, goal: Passage) -> bool:
         agent, entry, frame = self._agent, goal.entry, stance.frame
         if frame.space != goal.entry_space:
             return False
-        if cell.side > 1:
-            # All of a large cell can be walked, so take the part of it that is best placed.
-            side = cell.side * agent.radius
-            best = Stance.at(frame, entry.centre + entry.normal * (agent.radius * frame.scale))
-            x = min(max(best.x, cell.column * side), (cell.column + 1) * side)
-            y = min(max(best.y, cell.row * side), (cell.row + 1) * side)
-            stance = stance._replace(x=x, y=y)
+        stance = self.nearest(
+            stance, cell, entry.centre + entry.normal * (agent.radius * frame.scale)
+        )
         middle = stance.point + frame.up * (agent.height * frame.scale / 2.0)
         x, y, z = maps.apply(entry.world_to_frame, middle).tolist()
         close = _CLOSE * agent.radius * frame.scale

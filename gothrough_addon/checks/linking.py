@@ -47,7 +47,9 @@ def dead_ends(checked: CheckedLevel) -> Iterator[Finding]:
         target = (properties.keyed_link(obj) or properties.portal(obj)).destination
         if target is None:
             lonely += [key] * (key not in excused)
-        elif (exit := roles.find(target, key)) and not roles.shows(exit):
+        elif (exit := roles.find(target, key)) and not (
+            roles.shows(exit) or exit in checked.appearing
+        ):
             message = f"Portal {checked.name(key)} leads to {checked.name(exit)}, which is hidden"
             yield Finding("NO_DESTINATION", message, (key, exit))
 

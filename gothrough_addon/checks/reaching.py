@@ -1,11 +1,11 @@
-"""Where the player starts, and the portals that it can walk to."""
+"""Where the player starts, and the portals and goals that it can walk to."""
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
+from .. import texts
 from ..core.geometry import maps
 from ..core.geometry.maps import Array
 from ..core.geometry.spaces import Space
@@ -14,16 +14,15 @@ from ..core.navigation.nav_grid import NavGrid
 from ..core.physics.triangle_soup import TriangleSoup
 from ..core.portals import rays
 from ..core.portals.passage import Passage
-from ..settings import properties
-from . import causes
+from . import causes, rules
 from .blocking import is_door
 from .checked_level import CheckedLevel
 from .findings import Finding, Fix, length
 from .flood import Flood
+from .walkthrough import Walkthrough
 
 #: The share of its radius by which the player may start in a wall. Play pushes it out unnoticed.
 _BRUSHING = 0.1
-_MOST_NAMES = 4
 
 
 def player(checked: CheckedLevel) -> Iterator[Finding]:
@@ -63,6 +62,7 @@ def player(checked: CheckedLevel) -> Iterator[Finding]:
             yield Finding("PLAYER_START", message, (character.key,))
     if stance is not None:
         yield from _unreached(checked, stance)
+        yield from rules.goals(checked, stance)
 
 
 def _wall_in(checked: CheckedLevel, space: Space, feet: Array) -> int | None:
@@ -80,7 +80,8 @@ def _wall_in(checked: CheckedLevel, space: Space, feet: Array) -> int | None:
     ):
         return None
     for instance, triangles in checked.near(space, middle, np.full(3, agent.height * scale / 2.0)):
-        if TriangleSoup(triangles).deepest(spheres, radius * (1.0 - _BRUSHING)) is not None:
+        contact = TriangleSoup(triangles).deepest(spheres, radius * (1.0 - _BRUSHING))
+        if contact is not None and instance.owner not in checked.yielding:
             return instance.owner
     return checked.block_around(space, middle, checked.character.key)
 
@@ -96,24 +97,20 @@ def _unreached(checked: CheckedLevel, start: Stance) -> Iterator[Finding]:
     ]
     if not wanted:
         return
-    # With a step as high as a jump, the search also gets onto what the player can jump onto.
-    agent = checked.agent
-    jump = min(checked.character.settings.jump_height, agent.height - 2.2 * agent.radius)
-    grid = NavGrid(
-        checked.static, checked.table.passages, replace(agent, step=max(agent.step, jump))
-    )
+    grid = NavGrid(checked.static, checked.table.passages, checked.jumper)
     flood = Flood(grid, wanted, _onward(checked))
     lost = flood.unreached(start)
+    if lost and checked.book.rules:
+        walkthrough = Walkthrough(checked, start)
+        is_sure = walkthrough.search([], lost)
+        lost = lost - walkthrough.portals if is_sure else set()
     yield from causes.explain(checked, flood, lost, start)
 
     name = checked.name(checked.character.key)
     for key in sorted(lost & flood.approached, key=checked.name):
         yield Finding("UNREACHABLE", f"{checked.name(key)} is too small for {name}", (key,))
     if far := sorted(lost - flood.approached, key=checked.name):
-        names = [checked.name(key) for key in far]
-        if len(names) > _MOST_NAMES:
-            names[_MOST_NAMES - 1 :] = [f"{len(names) - _MOST_NAMES + 1} other portals"]
-        listed = " or ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+        listed = texts.listed([checked.name(key) for key in far], "or", "other portals")
         yield Finding("UNREACHABLE", f"{name} cannot walk to {listed}", tuple(far))
 
 
@@ -136,14 +133,7 @@ def _is_window(checked: CheckedLevel, passage: Passage) -> bool:
 
 def _onward(checked: CheckedLevel) -> dict[int, list[Passage]]:
     """For each portal, the other links that it may be given during Play."""
-    openings, roles = checked.table.openings, checked.roles
-    pairs = list(checked.later_links)
-    maze = [key for key in openings if properties.portal(roles.portals[key]).maze_cell]
-    pairs += zip(maze, maze[1:] + maze[:1], strict=True)
     onward: dict[int, list[Passage]] = defaultdict(list)
-    for a, b in dict.fromkeys(pairs):
-        if a in openings and b in openings:
-            passage = Passage.between(a, b, openings[a], openings[b])
-            spaces = Space(roles.sector_of(a)), Space(roles.sector_of(b))
-            onward[a].append(replace(passage, entry_space=spaces[0], exit_space=spaces[1]))
+    for passage in checked.passages_for(checked.later_links):
+        onward[passage.entry_key].append(passage)
     return onward

@@ -6,6 +6,7 @@ from ..errors import UserError
 from ..play.snapshots import current_snapshot
 from ..poses import viewer
 from ..settings import properties
+from ..settings.rule_settings import RuleSettings
 from ..sync.cache import current_level
 from ..sync.level import Level
 from . import fixes, survey
@@ -69,8 +70,25 @@ def _state(level: Level) -> object:
         [lamp for lamp in geometry.lamps if lamp.carrier is None],
         [level.roles.sector_of(key) for key in objects],
         [(obj.session_uid, obj.matrix_world.copy(), viewer.depth_of(obj)) for obj in movers],
+        [
+            (
+                obj.matrix_world.copy(),
+                level.roles.is_visible(key),
+                *map(_values, properties.rules(obj)),
+            )
+            for key, obj in level.roles.ruled.items()
+        ],
         (settings.depth, settings.frame_budget, settings.light.depth, scene.render.engine),
     )
+
+
+def _values(rule: RuleSettings) -> list[object]:
+    """A pointer counts by its key, and for an object also by its place."""
+    values = (getattr(rule, name) for name in RuleSettings.__annotations__ if name != "is_open")
+    return [
+        (v.session_uid, tuple(getattr(v, "location", ()))) if isinstance(v, bpy.types.ID) else v
+        for v in values
+    ]
 
 
 report = CheckReport()

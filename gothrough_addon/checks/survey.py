@@ -18,6 +18,7 @@ from . import (
     mounting,
     numbers,
     reaching,
+    rules,
     stale_light,
     views,
 )
@@ -28,6 +29,7 @@ from .findings import Finding
 _CHECKS = (
     linking.errors,
     numbers.not_finite,
+    rules.broken,
     linking.missing_libraries,
     mounting.overlaps,
     mounting.doors_in_walls,
@@ -36,6 +38,8 @@ _CHECKS = (
     linking.dead_ends,
     matching.outlines_differ,
     matching.floors_step,
+    rules.endless,
+    rules.idle,
     reaching.player,
     materials.left_out,
     light.seams,
@@ -61,7 +65,7 @@ def findings(snapshot: Snapshot) -> list[Finding]:
         # A link in no sector is examined in each of them.
         same = (
             finding.message
-            if finding.severity == "ERROR" or not finding.keys
+            if finding.severity == "ERROR" or "RULE" in finding.kind or not finding.keys
             else frozenset(finding.keys)
         )
         holders = tuple(dict.fromkeys(map(checked.roles.holder_key, finding.keys)))

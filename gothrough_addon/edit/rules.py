@@ -9,7 +9,9 @@ from bpy.types import Action, Object
 from mathutils import Matrix
 
 from .. import arguments
+from ..blender import units
 from ..blender.convert import to_matrix
+from ..core.geometry import maps
 from ..errors import UserError
 from ..settings import properties, rule_settings
 from ..settings.rule_settings import LARGEST_VALUE, LONGEST_WAIT, RuleSettings
@@ -69,6 +71,18 @@ def add_zone(matrix: Matrix, size: Sequence[float], name: str = "Zone") -> Objec
     zone.empty_display_type, zone.empty_display_size = "CUBE", 1.0
     properties.object_settings(zone).zone = True
     return zone
+
+
+def add_marker(obj: Object, name: str) -> Object:
+    """An empty where an object is, with the same parent, for a rule to move that object to."""
+    bpy.context.view_layer.update()
+    marker = build.new_object(name, None, to_matrix(maps.frame_of(reading.placement(obj))))
+    marker.empty_display_type, marker.empty_display_size = "ARROWS", 0.4 * units.metre()
+    build.put_beside(marker, obj)
+    if obj.parent is not None:
+        marker.parent = obj.parent
+        marker.matrix_parent_inverse = obj.parent.matrix_world.inverted_safe()
+    return marker
 
 
 def add_rule(

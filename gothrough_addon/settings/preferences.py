@@ -23,7 +23,7 @@ ACTIONS = {
     "blue": ("LEFTMOUSE", "Shoot the blue portal"),
     "orange": ("RIGHTMOUSE", "Shoot the orange portal"),
     "clear": ("X", "Remove both"),
-    "grab": ("E", "Pick up or drop"),
+    "grab": ("E", "Use, pick up or drop"),
     "throw": ("Q", "Throw"),
     "laser": ("L", "Laser"),
     "spray": ("G", "Spray"),

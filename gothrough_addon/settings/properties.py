@@ -402,6 +402,10 @@ def rules(obj: Object) -> Sequence[RuleSettings]:
     return object_settings(obj).rules if has_settings(obj) else ()
 
 
+def is_ruled(obj: Object) -> bool:
+    return is_zone(obj) or bool(rules(obj))
+
+
 def is_mirror(obj: Object) -> bool:
     return is_portal(obj) and portal(obj).mirror
 
@@ -457,7 +461,7 @@ def stamp(scene: Scene) -> None:
 
 def _stamp_before_save(*_: object) -> None:
     for scene in bpy.data.scenes:
-        roles = (is_portal, is_traveller, is_renderer, is_warp, is_zone, rules)
+        roles = (is_portal, is_traveller, is_renderer, is_warp, is_ruled)
         if any(has_role(obj) for obj in scene.objects for has_role in roles):
             stamp(scene)
 

@@ -34,6 +34,8 @@ class ObjectRoles:
         self.carriers: dict[int, int] = {}
         self.warps: dict[int, Object] = {}
         self.mirrors: set[int] = set()
+        #: Zones, and the objects that have rules.
+        self.ruled: dict[int, Object] = {}
         self.cameras: dict[int, Object] = {}
         self.copies: dict[int, InstancedPortal] = {}
         #: The instance at which there came to be too many copies.
@@ -118,6 +120,9 @@ class ObjectRoles:
         found = [(key, objects[key]) for key in keys if key in able]
         return [key for key, obj in found if not (obj.hide_viewport or obj.hide_get())]
 
+    def is_in_shown_collection(self, key: int) -> bool:
+        return key in self._in_shown_collections
+
     def is_visible(self, key: int) -> bool:
         """As `shows`, for one of the scene's objects, wherever it is."""
         obj = self.objects[key]
@@ -144,6 +149,7 @@ class ObjectRoles:
                 key: obj for key, obj in ours.items() if properties.is_traveller(obj)
             }
             self.warps = {key: obj for key, obj in ours.items() if properties.is_warp(obj)}
+            self.ruled = {key: obj for key, obj in ours.items() if properties.is_ruled(obj)}
             self._find_copies()
             self.mirrors = {key for key, obj in self.portals.items() if properties.is_mirror(obj)}
             # Parents come first, so the innermost sector has the last word.
@@ -186,6 +192,7 @@ class ObjectRoles:
             or properties.is_portal(obj) != (key in self.portals)
             or properties.is_traveller(obj) != (key in self.travellers)
             or properties.is_warp(obj) != (key in self.warps)
+            or properties.is_ruled(obj) != (key in self.ruled)
             or properties.is_mirror(obj) != (key in self.mirrors)
             or is_misplaced(obj) != (key in self.misplaced)
             or self._carrier(obj) != self.carriers.get(key)

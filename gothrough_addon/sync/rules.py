@@ -47,6 +47,10 @@ class RuleBook:
     def title(self, rule: Rule) -> str:
         return f"rule {rule.number} of {self.name(rule.source)}"
 
+    def listed(self, group: list[Rule]) -> str:
+        """Such as: rule 1 of "Ghost" and rule 2 of "Ghost"."""
+        return texts.listed([self.title(rule) for rule in group], "and", "others")
+
     def targets(self, *actions: str) -> list[int]:
         """The objects that some kinds of action work on, each once."""
         return list(dict.fromkeys(r.target for r in self.rules if r.do in actions and r.target))
@@ -77,8 +81,7 @@ def _is_same(short: float, stored: float) -> bool:
 
 def read_rules(roles: ObjectRoles) -> RuleBook:
     book = RuleBook()
-    sources = (obj for obj in roles.objects.values() if properties.rules(obj))
-    for source in sorted(sources, key=lambda obj: obj.name):
+    for source in sorted(roles.ruled.values(), key=lambda obj: obj.name):
         for number, settings in enumerate(properties.rules(source), 1):
             if not settings.enabled:
                 continue
@@ -172,7 +175,7 @@ def zone_size(zone: Object) -> Array:
 
 def changing(roles: ObjectRoles) -> set[int]:
     """The objects that some rule may show, hide or move, by themselves or with a parent."""
-    found = (rule for obj in roles.objects.values() for rule in properties.rules(obj))
+    found = (rule for obj in roles.ruled.values() for rule in properties.rules(obj))
     kinds = rules.MOVING | {"SHOW", "HIDE", "LAMP"}
     keys = [r.target.session_uid for r in found if r.enabled and r.target and r.do in kinds]
     return {key for family in families(roles, keys).values() for key in family}

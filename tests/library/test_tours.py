@@ -12,6 +12,8 @@ ROOT = Path(__file__).parents[2]
 NAMES = [sample.name for sample in api.samples()]
 #: Its tour goes through a warp, which is not a crossing.
 NO_PORTAL = {"warp-room"}
+#: Their tours solve them, which takes longer.
+PUZZLES = {"plate-and-crate", "shy-statue", "follow-the-bell"}
 
 
 @pytest.mark.once
@@ -29,10 +31,11 @@ def test_a_tour_is_short_and_smooth_and_takes_a_portal(name):
         sim.turn = watched
         guide = Guide(sim)
         tour(guide)
-        assert 5 <= sim.time <= 12
+        assert 5 <= sim.time <= (20 if name in PUZZLES else 12)
+        assert sim.finished == (name in PUZZLES)
         assert bool(guide.crossings) == (name not in NO_PORTAL)
         assert not sim.refusal
-    speeds = np.degrees([turns.get(tick, (0, 0)) for tick in range(-1, 722)]) * 60
+    speeds = np.degrees([turns.get(tick, (0, 0)) for tick in range(-1, 1202)]) * 60
     assert np.abs(speeds).max() < 240
     assert np.abs(np.diff(speeds, axis=0)).max() < 20
 

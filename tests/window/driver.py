@@ -114,6 +114,20 @@ class Window:
         for key in keys:
             self.send("key", key)
 
+    def add(self, name, *transforms):
+        """Find something in Shift+A by its name."""
+        self.key("shift+a")
+        self.send("key", "--delay", 40, *name)
+        self.key("Return")
+        self.transform(*transforms)
+
+    def transform(self, *steps):
+        """Type each, such as "gz1.5", and Enter."""
+        for step in steps:
+            self.key(step[0])
+            keys = [{".": "period", "-": "minus"}.get(key, key) for key in step[1:]]
+            self.send("key", "--delay", 40, *keys, "Return")
+
     def box(self, region="region"):
         """Left, top, width and height of a region, named by an expression."""
         x, y, width, height = self.run(f"r = {region}; return r.x, r.y, r.width, r.height")

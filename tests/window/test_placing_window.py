@@ -48,22 +48,6 @@ def drag(window, start, end, finish=("mouseup", 1)):
     window.send(*finish)
 
 
-def keys(window, *names):
-    window.send("key", "--delay", 30, *names)
-
-
-def add(window, name):
-    window.key("shift+a")
-    keys(window, *name)
-    window.key("Return")
-
-
-def transform(window, *steps):
-    for step in steps:
-        window.key(step[0])
-        keys(window, *[{".": "period", "-": "minus"}.get(key, key) for key in step[1:]], "Return")
-
-
 @pytest.mark.smoke
 def test_three_clicks_make_a_linked_pair_and_a_fourth_fits_a_doorway(window):
     window.run(ROOM)
@@ -167,17 +151,17 @@ def test_the_tutorial(window):
     window.run("bpy.ops.wm.read_homefile()")
     window.move(410, 500)
     window.key("a", "Delete")
-    add(window, "plane")
-    transform(window, "s6")
-    add(window, "cube")
-    transform(window, "s1.3", "gz1.3", "gy4")
-    add(window, "cube")
-    transform(window, "s6", "sz0.3", "gz1.8", "gx-14")
+    window.add("plane")
+    window.transform("s6")
+    window.add("cube")
+    window.transform("s1.3", "gz1.3", "gy4")
+    window.add("cube")
+    window.transform("s6", "sz0.3", "gz1.8", "gx-14")
     window.key("Home", "KP_Add", "KP_Add", "Tab", "3")
     window.click(*window.pixel_of((-14, 0, 3.6)))
     window.key("x", "f", "Tab")
-    add(window, "monkey")
-    transform(window, "rz-90", "gz1.5", "gx-14")
+    window.add("monkey")
+    window.transform("rz-90", "gz1.5", "gx-14")
     window.screenshot("tutorial-rooms")
 
     window.click(*PLACE_TOOL)
@@ -191,7 +175,7 @@ def test_the_tutorial(window):
 
     assert window.run(f'return "{back} Rim" in objects')
     window.key("w")
-    add(window, "traveller")
+    window.add("traveller")
     window.open_sidebar()
     window.key("KP_0")
     window.screenshot("tutorial-linked")

@@ -23,8 +23,6 @@ from .movers import Movers
 from .places import TickEnd
 from .senses import Senses
 
-_MOST_NAMES = 4
-
 
 @dataclass(frozen=True)
 class RuleEvent:
@@ -110,7 +108,7 @@ class RuleRunner:
                 self.senses.stop_watching(key)
         while engine.runaways:
             self.problems.append(
-                f"A runaway loop was stopped: {listed(self.book, engine.runaways.pop())}"
+                f"A runaway loop was stopped: {self.book.listed(engine.runaways.pop())}"
             )
 
     def _act(self, firing: Firing) -> None:
@@ -182,11 +180,3 @@ class RuleRunner:
 
 def _switched(rule: Rule, is_on: bool) -> bool:
     return not is_on if rule.switch == "TOGGLE" else rule.switch == "ON"
-
-
-def listed(book: RuleBook, group: list[Rule]) -> str:
-    """Such as: rule 1 of "Ghost" and rule 2 of "Ghost"."""
-    names = [book.title(rule) for rule in group]
-    if len(names) > _MOST_NAMES:
-        names[_MOST_NAMES - 1 :] = [f"{len(names) - _MOST_NAMES + 1} others"]
-    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))

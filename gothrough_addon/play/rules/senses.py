@@ -62,6 +62,7 @@ class Senses:
         self._sight = SightTable(list(self._watched))
         self._seen: set[int] = set()
         self._outlook: object = None
+        self._picture: tuple[int, int] | None = None
         self._field = _field_of(simulated, None)
 
         #: For each object, the zones and watched objects that change with it.
@@ -82,7 +83,9 @@ class Senses:
 
     def look_through(self, width: int, height: int) -> None:
         """Take the field of view of a picture of this shape, in place of the scene's render."""
-        self._field = _field_of(self._simulated, (width, height))
+        if self._watched and self._picture != (width, height):
+            self._picture = width, height
+            self._field = _field_of(self._simulated, self._picture)
 
     def stop_watching(self, key: int) -> None:
         if self._watched.pop(key, None):

@@ -65,7 +65,7 @@ def draw(level: Level, keys: Sequence[int], world_to_clip: Array, hidden: bool) 
     rows = np.flatnonzero(shown.any(axis=1)).tolist()[: 4 * MOST_LABELS]
     doors = [_on_screen(level.portals.openings[keys[row]], world_to_clip) for row in rows]
     boxes: list[Box] = []
-    area = _free_area()
+    area = free_area()
     with drawing.in_pixels():
         for row, door in zip(rows, doors, strict=True):
             key, anchor = keys[row], int(shown[row].argmax())
@@ -98,7 +98,7 @@ def _on_screen(opening: Opening, world_to_clip: Array) -> Box:
     return max(low[0], 0.0), max(low[1], 0.0), min(high[0], width), min(high[1], height)
 
 
-def _free_area() -> Box:
+def free_area() -> Box:
     """The part of the region that no header, toolbar or sidebar lies over."""
     own, area = bpy.context.region, bpy.context.area
     left, bottom, right, top = 0.0, 0.0, float(own.width), float(own.height)

@@ -99,8 +99,11 @@ def arrow(entry: Opening, exit: Opening, both_ways: bool) -> Array:
 
 
 def _head(points: Array, size: float) -> Array:
+    return arrow_head(points[_HEAD_AT], points[_HEAD_AT] - points[_HEAD_AT - 1], size)
+
+
+def arrow_head(tip: Array, way: Array, size: float) -> Array:
     """Four barbs, so that it shows from any side."""
-    tip, way = points[_HEAD_AT], points[_HEAD_AT] - points[_HEAD_AT - 1]
     way = maps.unit(way) if way.any() else maps.IDENTITY[:3, 2]
     side, other = maps.across(way)
     barbs = tip + (0.4 * np.array((side, -side, other, -other)) - way) * size

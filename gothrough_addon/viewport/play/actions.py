@@ -2,6 +2,7 @@
 
 from ...play.abilities import REFUSALS, Abilities
 from ...play.simulation import Simulation
+from ...settings import properties
 
 #: The ability that each action needs.
 _NEEDS = dict.fromkeys(("blue", "orange", "clear"), "portal_gun") | {
@@ -14,8 +15,6 @@ def is_allowed(action: str, abilities: Abilities) -> bool:
     """Whether an action's key can do anything."""
     if action == "jump":
         return abilities.jump or abilities.fly
-    if action == "grab":
-        return abilities.carry
     return action not in _NEEDS or getattr(abilities, _NEEDS[action])
 
 
@@ -34,8 +33,11 @@ def act(simulation: Simulation, action: str) -> str | None:
         case "grab" if simulation.held:
             simulation.drop()
         case "grab":
-            simulation.grab()
-            return simulation.refusal
+            used = simulation.use()
+            # A prop that has a rule for being used is picked up too.
+            if used is None or properties.is_traveller(used):
+                simulation.grab()
+            return None if used else simulation.refusal
         case "throw" if simulation.held:
             simulation.throw()
         case "throw":

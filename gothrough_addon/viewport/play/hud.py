@@ -4,6 +4,7 @@ import bpy
 
 from ...render.gpu import drawing
 from .. import cards
+from ..overlays.labels import free_area
 
 _KEY_COLOUR = (1.0, 0.75, 0.35)
 
@@ -35,3 +36,25 @@ def keys(rows: list[tuple[str, str]]) -> None:
     with drawing.in_pixels():
         cards.card(names, middle - round(cards.extent(names, size)[0]), margin, size, _KEY_COLOUR)
         cards.card(meanings, middle, margin, size)
+
+
+def announce(message: list[str], finish: list[str]) -> None:
+    """What rules tell the player: a message low in the picture, and the finish high in it."""
+    region, scale = bpy.context.region, cards.ui_scale()
+    with drawing.in_pixels():
+        for lines, points, height, colour in (
+            (message, 17.0, 0.16, drawing.WHITE),
+            (finish, 24.0, 0.68, _KEY_COLOUR),
+        ):
+            if lines:
+                wanted = cards.extent(lines, points * scale)[0]
+                size = points * scale * min(0.9 * region.width / wanted, 1.0)
+                left = (region.width - cards.extent(lines, size)[0]) / 2.0
+                cards.card(lines, left, height * region.height, size, colour)
+
+
+def log(lines: list[str]) -> None:
+    """At the top left, under the viewport's headers."""
+    size, margin = 11.0 * cards.ui_scale(), 8.0 * cards.ui_scale()
+    with drawing.in_pixels():
+        cards.card(lines, margin, free_area()[3] - margin - cards.extent(lines, size)[1], size)

@@ -60,6 +60,8 @@ class PlayKeys:
         """Each key that the player may use, with what it does."""
         others = {name: MOVES[name] for name in ("jump", "fast", "slow")} | ACTIONS
         labels = {action: label for action, (_, label) in others.items()}
+        if not abilities.carry:
+            labels["grab"] = "Use"
         if not abilities.fly:
             labels |= {"jump": "Jump", "descend": "Crouch"}
         elif not abilities.jump:

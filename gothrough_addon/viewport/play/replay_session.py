@@ -5,11 +5,12 @@ from contextlib import ExitStack
 
 from bpy.types import Context, Event
 
-from ...play.recording.replay import Replay
+from ...play.recording.replay import Replay, events_of
 from ...play.snapshots import animated_snapshot
 from ...poses import viewer
 from ...render.stopwatch import Stopwatch
 from .. import cards
+from . import hud, rule_words
 from .takeover import PlayView
 
 _HINT = "Space: pause    ← →: skip a second    Esc: stop"
@@ -22,6 +23,7 @@ class ReplaySession(PlayView):
     def __init__(self, context: Context) -> None:
         self._clock: float | None = None
         self._paused = self._is_over = False
+        self._words = list[str](), list[str]()
         super().__init__(context, _HINT)
 
     def _begin(self, context: Context, stack: ExitStack) -> None:
@@ -44,12 +46,15 @@ class ReplaySession(PlayView):
                 replay.seek(replay.time + now - self._clock)
             with animated_snapshot(self._scene) as (snapshot, _):
                 eye = viewer.through_camera(snapshot, replay.camera)
-                if self.picture.update(snapshot, eye, replay.camera, watch):
+                events, said = events_of(replay), self._words
+                self._words = rule_words.messages(events, replay.time), rule_words.finish(events)
+                if self.picture.update(snapshot, eye, replay.camera, watch) or said != self._words:
                     self._blender.region.tag_redraw()
             # The first picture also compiles shaders, which is no part of the walk.
             self._clock = time.perf_counter() if self._clock is None else now
 
     def _draw(self) -> None:
         self.picture.show()
+        hud.announce(*self._words)
         replay = self.replay
         cards.at_foot([f"{replay.name}  {replay.time:.1f} of {replay.seconds:.1f} s", _HINT])

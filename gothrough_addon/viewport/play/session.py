@@ -13,13 +13,13 @@ from ...blender.convert import to_array
 from ...core.geometry import maps
 from ...core.physics.timestep import TICK
 from ...core.physics.walking_capsule import CharacterSettings
-from ...play.simulation import LimitWarning, Simulation, play_frame
+from ...play.simulation import LimitWarning, Simulation, play_frame, rules_of
 from ...play.snapshots import current_snapshot
 from ...render.native.blender_view import BlenderView
 from ...render.stopwatch import Stopwatch
 from ...settings import properties
 from .. import cards
-from . import hud
+from . import hud, rule_words
 from .actions import act
 from .keys import PlayKeys
 from .takeover import LONGEST_FRAME, PlayView
@@ -43,6 +43,9 @@ class PlaySession(PlayView):
         self._notice, self._noticed_at = "", 0.0
         self._sprayed_at, self._warned = 0.0, 0
         self._words: object = None
+        #: What rules have to say: the messages, the finish, the log, and what can be used.
+        self.messages, self.finish, self.log = list[str](), list[str](), list[str]()
+        self.prompt = ""
         super().__init__(context, self._keys.hint())
 
     def _begin(self, context: Context, stack: ExitStack) -> None:
@@ -84,6 +87,8 @@ class PlaySession(PlayView):
         watch = Stopwatch()
         taken, self._clock = now - self._clock, now
         turn, self._turn = self._turn, (0.0, 0.0)
+        region = self._blender.region
+        rules_of(simulation).senses.look_through(region.width, region.height)
         simulation.control(*self._keys.control())
         with warnings.catch_warnings(action="ignore", category=LimitWarning):
             may_lag = not (self.picture.own_look or observers)
@@ -106,7 +111,9 @@ class PlaySession(PlayView):
         if self._keys.is_held("spray") and now > self._sprayed_at + _SPRAY_SECONDS:
             self._sprayed_at = now
             self._say(act(simulation, "spray"))
+        self._follow_rules()
         words = self._lines(), self.notice, self.shows_keys and repr(simulation.abilities)
+        words += self.messages, self.finish, self.log, self.prompt
         snapshot = current_snapshot()
         if (
             self.picture.update(snapshot, simulation.viewer(), simulation.camera, watch)
@@ -114,6 +121,18 @@ class PlaySession(PlayView):
         ):
             self._blender.region.tag_redraw()
         self._words = words
+
+    def _follow_rules(self) -> None:
+        simulation, runner = self.simulation, rules_of(self.simulation)
+        self.messages = rule_words.messages(runner.events, simulation.time)
+        if simulation.finished and not self.finish:
+            self.finish = rule_words.finish(runner.events)
+        if properties.scene_settings(self._scene).show_rule_log:
+            self.log = rule_words.log(runner.events, simulation.variables)
+        usable = None if simulation.held or not runner.senses.usable else simulation.usable
+        self.prompt = ""
+        if usable is not None and runner.engine.listens("USE", usable.session_uid):
+            self.prompt = f"{self._keys.name('grab')}: use"
 
     def _face(self) -> None:
         if any(self._turn):
@@ -145,8 +164,11 @@ class PlaySession(PlayView):
         cards.at_foot(lines)
         if not self.simulation.third_person:
             hud.sight()
-        if self.notice:
-            hud.notice(self.notice)
+        if self.notice or self.prompt:
+            hud.notice(self.notice or self.prompt)
+        hud.announce(self.messages, self.finish)
+        if self.log:
+            hud.log(self.log)
         if self.shows_keys:
             hud.keys(self._keys.table(self.simulation.abilities))
 
