@@ -173,14 +173,6 @@ def zone_size(zone: Object) -> Array:
     return maps.scaling(zone.empty_display_size, maps.IDENTITY[:3, 3])
 
 
-def changing(roles: ObjectRoles) -> set[int]:
-    """The objects that some rule may show, hide or move, by themselves or with a parent."""
-    found = (rule for obj in roles.ruled.values() for rule in properties.rules(obj))
-    kinds = rules.MOVING | {"SHOW", "HIDE", "LAMP"}
-    keys = [r.target.session_uid for r in found if r.enabled and r.target and r.do in kinds]
-    return {key for family in families(roles, keys).values() for key in family}
-
-
 def families(roles: ObjectRoles, keys: list[int]) -> dict[int, list[int]]:
     """Each of some objects with its descendants, parents first."""
     children: dict[int, list[int]] = {}

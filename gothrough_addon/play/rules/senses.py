@@ -236,7 +236,7 @@ def _is_clear(hit: RayHit) -> bool:
     material = item.materials[
         min(int(item.shape.mesh.slots[hit.triangle]), len(item.materials) - 1)
     ]
-    return material.opacity == "CLEAR" or material.alpha.share < 1.0
+    return material.is_masked or not material.is_seen or material.alpha < 0.999
 
 
 def _field_of(simulated: SimulatedObjects, size: tuple[int, int] | None) -> Field:
