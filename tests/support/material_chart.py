@@ -141,7 +141,7 @@ def typical():
             t.SeparateColor(image(t), mode="HSV"), t.axis("X"), 0.8, mode="HSV"
         ),
         "checker": lambda t: t.TexChecker(named={"Color1": ORANGE}),
-        "brick": lambda t: t.TexBrick(named={"Color1": ORANGE, "Color2": TEAL, "Scale": 1.5}),
+        "brick": lambda t: t.TexBrick(named={"Color1": ORANGE, "Color2": TEAL, "Scale": 1}),
         "squashed brick": lambda t: t.TexBrick(
             signed(t),
             named={"Scale": 0.6, "Mortar Smooth": 1, "Mortar Size": 0.06, "Bias": 0.2},

@@ -71,6 +71,7 @@ def shade(obj, build, name="Nodes"):
 
 
 def shade_world(build):
+    scenes.sky((0, 0, 0))
     tree = Tree(scenes.compat.ensure_node_tree(bpy.context.scene.world))
     tree.show(build(tree))
     return tree

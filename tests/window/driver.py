@@ -20,7 +20,13 @@ class Window:
         self.folder = folder
         self.blender = windowed.for_tests()
         self.blender.install(folder, packaging.build_zip(Path(sys.executable), folder, source))
-        for name in ("remote.py", "scenes.py", "three_rooms.py", "harmless_edits.py"):
+        for name in (
+            "remote.py",
+            "scenes.py",
+            "three_rooms.py",
+            "harmless_edits.py",
+            "node_trees.py",
+        ):
             for helper in (source / "tests").rglob(name):
                 shutil.copy(helper, folder)
 

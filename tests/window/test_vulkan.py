@@ -44,6 +44,28 @@ def test_the_viewport_and_play_see_through_a_portal(vulkan):
     vulkan.key("Escape")
 
 
+def test_every_kind_of_node_compiles(vulkan):
+    colours = vulkan.run("""
+        from node_trees import image_of, shade, shade_world
+        import numpy as np
+        bpy.ops.object.select_all(action="SELECT")
+        bpy.ops.object.delete()
+        picture = image_of(np.full((4, 4, 4), 0.5))
+
+        def build(t):
+            colour = t.HueSaturation(0.5, 1, 1, 1, t.TexImage(image=picture, projection="BOX"))
+            height = t.MixRGB(t.TexVoronoi(), t.TexBrick(), t.ValToRGB(t.TexNoise()))
+            named = {"Normal": t.Bump(named={"Height": height}), "Emission Strength": 1}
+            return t.BsdfPrincipled(colour, named=named | {"Emission Color": (1, 0, 0, 1)})
+
+        shade(scenes.box((-1, 0, -1), (1, 1, 1)), build)
+        shade_world(lambda t: t.MixRGB(t.TexGradient(), (0, 0, 1, 1), (0, 0.1, 1, 1)))
+        scenes.camera(at(0, -4))
+        return api.render(size=(32, 32)).pixels[(16, 1), (16, 1), :3].argmax(axis=1).tolist()
+    """)
+    assert colours == [0, 2]
+
+
 def test_the_doctor_finds_nothing_wrong(vulkan):
     report = vulkan.run("""
         bpy.ops.gothrough.test_computer(engines={"fast", "solid"})

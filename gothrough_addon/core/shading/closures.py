@@ -86,6 +86,8 @@ def _principled(node: Sockets) -> Closure:
         transmission=multiply(through, complement(metal)),
         emission=multiply(node["Emission Color"], node["Emission Strength"]),
     )
+    coat = multiply(_reflectance(node["Coat IOR"]), saturate(node["Coat Weight"]))
+    solid = solid.plus(Closure(specular=coat, roughness=multiply(coat, node["Coat Roughness"])))
     return Closure(transmission=constant(1.0, 1.0, 1.0)).mixed(solid, node["Alpha"])
 
 

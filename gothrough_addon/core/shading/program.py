@@ -42,7 +42,7 @@ class NodeProgram:
 
 def write_program(alpha: Mapping[str, Term], surface: Mapping[str, Term]) -> NodeProgram:
     """Each has a term for some fields of `Surface` in `surface.glsl`."""
-    writer = _Writer()
+    writer = _GlslWriter()
     codes = writer.function(alpha), writer.function(surface)
     counts = (
         (len(writer.images), MOST_IMAGES, "images"),
@@ -63,7 +63,7 @@ def _used(code: str) -> frozenset[int] | None:
     return frozenset(map(int, names)) if names else None
 
 
-class _Writer:
+class _GlslWriter:
     def __init__(self) -> None:
         self.values: list[Value] = []
         self.images: dict[Hashable, int] = {}

@@ -106,8 +106,10 @@ def _environment(node: Sockets) -> Outputs:
 
 
 def _checker(node: Sockets) -> Outputs:
-    share = step("checker({} * {})", _place(node), node["Scale"])
-    return {"Fac": share, "Color": vector("mix({}, {}, {})", *node.all("Color2", "Color1"), share)}
+    """Only the colour is filtered, so that holes made with the factor need no blending."""
+    place = vector("{} * {}", _place(node), node["Scale"])
+    colour = vector("mix({}, {}, filtered_checker({}))", *node.all("Color2", "Color1"), place)
+    return {"Fac": step("checker({})", place), "Color": colour}
 
 
 def _brick(node: Sockets) -> Outputs:

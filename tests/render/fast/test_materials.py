@@ -131,6 +131,14 @@ def test_a_world_of_one_worked_out_colour():
     assert np.abs(middle(shot(size=SIZE)) - display((0, 0.2, 0.5))).max() <= 1
 
 
+@pytest.mark.parametrize("kind", ["TexBrick", "TexChecker"])
+def test_a_far_pattern_has_its_mean_colour_and_no_moire(kind, tmp_path):
+    wall(lambda t: getattr(t, kind)(t.at(), named={"Scale": 173}))
+    ours, theirs = shot(size=SIZE)[8:-8, 20:-20], cycles(tmp_path, SIZE, 16)[8:-8, 20:-20]
+    assert linear(ours).mean() == pytest.approx(linear(theirs).mean(), rel=0.04)
+    assert ours.std() < 12
+
+
 def test_editing_values_compiles_nothing_and_neither_does_a_second_material(monkeypatch):
     def bricks(t):
         colour = material_chart.ramp(t, t.TexNoise(), "LINEAR")
@@ -143,8 +151,8 @@ def test_editing_values_compiles_nothing_and_neither_does_a_second_material(monk
     pictures.append(shot(size=SIZE))
     nodes["Color Ramp"].color_ramp.elements.new(0.5).color = (*BLUE, 1)
     pictures.append(shot(size=SIZE))
-    nodes["Principled BSDF"].inputs["Metallic"].default_value = 1
-    nodes["Principled BSDF"].inputs["Emission Strength"].default_value = 0.2
+    nodes["Principled BSDF.001"].inputs["Metallic"].default_value = 1
+    nodes["Principled BSDF.001"].inputs["Emission Strength"].default_value = 0.2
     pictures.append(shot(size=SIZE))
     wall(bricks, at(0, -1), half=1)
     pictures.append(shot(size=SIZE))
@@ -241,7 +249,7 @@ def test_what_the_camera_does_not_see_still_casts_a_shadow_and_hides_no_portal()
 
 def patterned(t):
     tint = t.MixRGB(t.ObjectInfo(out="Random"), t.ObjectInfo(out="Color"), ORANGE)
-    return t.TexChecker(t.at("Object"), tint, t.at("Generated"), 1.3)
+    return t.MixRGB(t.TexGradient(t.at("Object")), tint, t.at("Generated"))
 
 
 @pytest.mark.parametrize("kind", ["merged", "instanced", "scattered"])
