@@ -34,7 +34,7 @@ class Layout:
         pairs = []
         for axis, step in enumerate(((1, 0), (0, 1))):
             others, found = self.find(self.cells + step, self.charts)
-            found &= np.minimum(self.clearances[:, axis], self.clearances[others, axis + 2]) >= 1.0
+            found &= np.maximum(self.clearances[:, axis], self.clearances[others, axis + 2]) >= 1.0
             pairs.append((found.nonzero()[0], others[found]))
         return components(len(self.cells), *np.hstack(pairs))
 
