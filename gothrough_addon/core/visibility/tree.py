@@ -27,6 +27,9 @@ MAX_VIEWS = 4096
 _MOST_IN_DOUBT = 32
 #: A view that fills this share of the screen is narrowed if a third of its rays are stopped.
 _LARGE = 1.0 / 32.0
+#: A warp's face is hidden by its lining in so many pieces that, among many views, a smaller one
+#: is quicker drawn.
+_LARGE_FACE = 1.0 / 8.0
 _SHORT_CHAIN = 8
 #: A view with more portals than the first asks how far it sees. The nearest few may stop it too.
 _CROWD, _NEAREST = 8, 4
@@ -189,9 +192,11 @@ class VisibilityTree:
                 hits = sight_lines.first_hits(starts[rays], ends[rays], walls, least, others)
                 stopped[rays] = hits < 1.0
         hidden, counted = stopped.sum(axis=1), inside.sum(axis=1)
-        is_large = (views["high"] - views["low"]).prod(axis=1) > _LARGE * lens.screen.area
+        shares = (views["high"] - views["low"]).prod(axis=1) / lens.screen.area
+        is_large = shares > _LARGE
         is_hidden = np.where(is_large, 3 * hidden >= counted, (hidden == counted) & (counted > 0))
-        return numbers[is_hidden | ~portals["opens_wall"]]
+        is_worth_it = (shares > _LARGE_FACE) | (rows["alive"].sum() <= _CROWD)
+        return numbers[np.where(portals["opens_wall"], is_hidden, is_worth_it)]
 
     def _narrow(self, parent: int, asked: list[int]) -> None:
         view, rows = self.view(parent), self.rows
