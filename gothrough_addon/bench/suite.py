@@ -21,7 +21,7 @@ from ..render import resources
 from ..render.gpu.pool import BYTES_PER_PIXEL
 from ..settings import properties
 from ..sync.cache import forget
-from . import frames, memory, motion, ray_portal, worlds
+from . import frames, idle_rules, memory, motion, ray_portal, worlds
 from .frames import Cost, Size
 from .results import BenchResults, BenchRow, Target
 
@@ -103,6 +103,7 @@ def run(
         ("Play in ten times the level", _play),
         ("A million triangles", _heavy),
         ("Moving props", motion.run),
+        ("Idle rules", idle_rules.run),
     ):
         progress(title)
         experiment(results)

@@ -293,7 +293,7 @@ class Walkthrough:
     def _around(self, ground: Ground, box: ZoneBox) -> Iterator[Stance]:
         """Places to stand in a box and beside it."""
         frame, probe = self._start.frame, GroundProbe(ground.grid)
-        reach = maps.array(box.bounds[3:]) + 1.2 * ground.grid.agent.radius * frame.scale
+        reach = maps.array(box.bounds[3:6]) + 1.2 * ground.grid.agent.radius * frame.scale
         for way in itertools.product((0.0, -1.0, 1.0), repeat=3):
             point = box.to_world[:3, 3] + reach * way
             if stance := probe.stand(frame.up, frame.scale, box.sector, point):

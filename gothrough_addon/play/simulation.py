@@ -33,13 +33,13 @@ from ..sync.bodies import Binding
 from ..sync.cache import current_level
 from ..sync.level import Level
 from ..sync.roles import is_misplaced
-from ..sync.rules import read_rules
 from . import relinks
 from .controls import FASTEST, Controls
 from .recording import storage
 from .recording.recorder import LONGEST_RECORDING, Recorder
 from .rules.preparing import prepare
 from .rules.runner import RuleEvent, RuleRunner
+from .rules.senses import PlayerEyes
 from .simulated_objects import SimulatedObjects
 
 LONGEST_STEP = 600.0
@@ -95,8 +95,7 @@ class Simulation(Controls):
             for obj in bake_settings.made_objects(scene):
                 self._overrides.set(obj, hide_viewport=True)
             self._level.follow_keys(False)
-            book = read_rules(self._level.refresh().roles)
-            clips = prepare(scene, book, self._overrides)
+            prepared = prepare(scene, self._level.refresh().roles, self._overrides)
             super().__init__(
                 SimulatedObjects(
                     self._level, scene, self._overrides, view, gait or CharacterSettings()
@@ -120,7 +119,8 @@ class Simulation(Controls):
         self._recorder: tuple[str, Recorder] | None = None
         #: The name of the last recording that this simulation has stored.
         self.recorded: str | None = None
-        self._rules = RuleRunner(self._level, book, clips, self._simulated, self._viewer)
+        eyes = PlayerEyes(self._viewer, lambda: self.third_person)
+        self._rules = RuleRunner(self._level, prepared, self._simulated, eyes)
         _running.append(self)
         try:
             self._rules.start()

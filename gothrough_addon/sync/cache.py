@@ -47,7 +47,7 @@ def _note(depsgraph: Depsgraph | None, is_edit: bool) -> None:
         _drop_removed_layers(depsgraph)
         level = _levels.get(_key(depsgraph))
         if level is not None:
-            level.note(Changes.reported_by(depsgraph, level.collections))
+            level.note(Changes.reported_by(depsgraph, level.collections, level.disabled))
             level.edits += is_edit
 
 

@@ -28,13 +28,19 @@ class Changes:
         return cls(members=True, visibility=True, other=True)
 
     @classmethod
-    def reported_by(cls, depsgraph: Depsgraph, collections: dict[int, object]) -> "Changes":
-        """`collections` is kept from call to call, and holds what each one was last like."""
-        changes = cls()
+    def reported_by(
+        cls, depsgraph: Depsgraph, collections: dict[int, object], disabled: dict[int, bool]
+    ) -> "Changes":
+        """Both are kept from call to call: what each collection was last like, and whether each
+        animated object was disabled. Keyframes that hide an object report only that object.
+        """
+        changes, keyed = cls(), dict[int, bool]()
         for update in depsgraph.updates:
             block = update.id.original
             if isinstance(block, Object):
                 changes.touched.add(block.session_uid)
+                if block.animation_data is not None:
+                    keyed[block.session_uid] = block.hide_viewport
                 if update.is_updated_geometry:
                     changes.reshaped.add(block.session_uid)
             elif isinstance(block, Collection):
@@ -47,6 +53,10 @@ class Changes:
                 changes.visibility = True
             else:
                 changes.other = True
+        if changes.visibility:
+            disabled.clear()
+        changes.visibility |= not keyed.items() <= disabled.items()
+        disabled.update(keyed)
         return changes
 
     def add(self, later: "Changes") -> None:

@@ -32,6 +32,7 @@ class Level:
         self.version = next(_versions)
         #: For `Changes.reported_by`.
         self.collections: dict[int, object] = {}
+        self.disabled: dict[int, bool] = {}
         #: Each is told of every change, as it is reported.
         self.watchers: list[Callable[[Changes], None]] = []
         self._geometry = SceneGeometry(self.roles)

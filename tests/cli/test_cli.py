@@ -186,7 +186,7 @@ def test_bench_reports_as_json_and_as_a_chart(tmp_path, floor_plan_path, model_p
             assert [row[way]["views"] for row in results[experiment]] == [1, 2, 3, 5, 9, 17, 33, 65]
     assert results["depth"][-1]["cycles_ms"] > 0
     assert results["scenes"]["Furnished floor plan"]["triangles"] > 50_000
-    assert len(results["targets"]) == 22
+    assert len(results["targets"]) == 23
     assert results["scenes"]["Bare corridor, depth 64"]["views"] == 65
     assert results["scenes"]["A Play frame, 100 rooms"]["views"] > 1
     assert len(ElementTree.parse(tmp_path / "a.svg").findall(".//{*}path[@stroke-dasharray]")) == 4

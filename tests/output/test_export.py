@@ -13,7 +13,8 @@ import scenes
 import traced as cycles
 from edges import wrong_inside
 from gothrough import api
-from pictures import differing, share, shot
+from pictures import differing, read, share, shot
+from ruled import block, marker
 from scenes import AWAY, GREEN, RED, at
 from traced import SIZE, corridor, mean_error, rooms, traced
 
@@ -241,3 +242,39 @@ def test_the_command(tmp_path):
     picture = cycles.f12()
     assert share(picture, (0.02, 0.02, 0.025)) > 0.3
     assert np.min([share(picture, RED), share(picture, GREEN)]) > 0.02
+
+
+@pytest.mark.slow
+def test_a_video_and_the_file_show_what_rules_did_in_a_recording(tmp_path):
+    near, far = scenes.hall(AWAY, door=True)
+    api.unlink(near)
+    api.add_player(at(0.1, -4))
+    door, shy, late = (
+        block(at(x, -1, z), (0.8, 0.1, 0.8), colour=colour)
+        for x, z, colour in ((-1, 0.6, RED), (1, 0.6, GREEN), (1, 2, scenes.BLUE))
+    )
+    late.hide_set(True)
+    curtain = api.add_portal(at(-1.2, -1.5, 1.5), 0.8, 0.8)
+    api.link(curtain, far, both_ways=False)
+    for do, target, to in (
+        ("MOVE", door, marker(at(-1, -1, 2.4, roll=45))),
+        ("HIDE", shy, None),
+        ("HIDE", curtain, None),
+        ("SHOW", late, None),
+        ("LINK", near, far),
+    ):
+        api.add_rule(door, "START", do, target, to=to, seconds=0.1, delay=0.06)
+    cycles.set_up(size=(160, 106))
+    with api.simulate() as sim:
+        sim.record()
+        expected = [shot(size=(160, 106))]
+        sim.step(0.25)
+        expected.append(shot(size=(160, 106)))
+    assert differing(*expected) > 0.08
+
+    api.keyframe()
+    files = api.render_animation(tmp_path / "walk_####.png", size=(160, 106))
+    path = export(tmp_path / "rules.blend", last=7, size=(160, 106))
+    for found in ([read(files[0]), read(files[-1])], farm({path: [1, 7]})[path]):
+        for picture, wanted in zip(found, expected, strict=True):
+            assert wrong_inside(picture, wanted) < 0.002

@@ -281,3 +281,13 @@ def test_a_replay_and_its_keyframes_show_what_rules_did_and_can_be_taken_away():
     assert state() == states[1]
     changed = scenes.differences(before, scenes.everything())
     assert not [row for row in changed if "gothrough" not in row[0] and "select" not in row[0]]
+
+
+def test_the_level_follows_keyframes_that_hide_an_object():
+    wall = block(at(0, 2))
+    for frame, hidden in ((1, False), (3, True)):
+        wall.hide_viewport = hidden
+        wall.keyframe_insert("hide_viewport", frame=frame)
+    for frame in (1, 2, 3, 4, 1, 3):
+        bpy.context.scene.frame_set(frame)
+        assert (api.ray_cast((0, 0, 0), (0, 1, 0)) is None) == (frame >= 3)

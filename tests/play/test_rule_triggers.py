@@ -6,8 +6,10 @@ import bpy
 import pytest
 import scenes
 from gothrough import api
+from pictures import shot, where
 from ruled import block, fired, marker, note, run, timed, turn_round
 from scenes import AWAY, HOME, at
+from walking import FLOOR_PLAN_TOUR, go
 
 
 def furnished_hall(away, door):
@@ -209,3 +211,59 @@ def test_a_thrown_prop_is_watched_where_it_is():
         sim.set_velocity(ball, (14, 0, 0))
         run(sim, 1.5)
         assert fired(sim) == [("SEEN", ball.name), ("UNSEEN", ball.name)]
+
+
+def test_a_crowd_of_zones_is_parked_and_given_back_and_a_crowd_in_sight_takes_turns():
+    scenes.floor()
+    api.add_player(at())
+    wall = block(at(0, 4, 2), (30, 0.2, 4))
+    zones = [api.add_zone(at(0.1 * n - 3, 8, 1), (0.05, 1, 1)) for n in range(60)]
+    for zone in zones:
+        note(zone, "SEEN", "UNSEEN")
+    note(api.add_zone(at(0, -1, 1), (1, 0.2, 1), "Behind"), "ENTER")
+    scenes.select(*zones[:2])
+    before = scenes.census()
+    with api.simulate() as sim:
+        assert all(zone.hide_viewport for zone in zones)
+        wall.hide_set(True)
+        sim.step(1 / 60)
+        assert len(sim.events) == 12
+        run(sim, 0.2)
+        assert len(sim.events) == 60
+        turn_round(sim)
+        assert len(sim.events) == 120
+        sim.control(forward=1)
+        run(sim, 0.5)
+        assert fired(sim)[120:] == [("ENTER", "Behind")]
+        wall.hide_set(False)
+    assert scenes.census() == before
+    assert not any(zone.hide_viewport for zone in zones)
+
+
+@pytest.mark.once
+@pytest.mark.slow
+def test_in_the_real_floor_plan_what_is_seen_is_what_is_in_the_picture(floor_plan_path):
+    player = scenes.floor_plan(floor_plan_path)
+    colours = [(1, 0, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (0, 1, 1)]
+    places = [(4.0, -0.9), (7.5, -4.8), (4.2, -12.0), (8.4, -6.9), (11.2, -11.9)]
+    statues = [block(at(x, y, 2.3), colour=c) for (x, y), c in zip(places, colours, strict=True)]
+    for statue in statues:
+        note(statue, "SEEN", "UNSEEN")
+    player.children[0].gothrough.renderer.show_body = False
+    steps, verdicts = [], []
+
+    def compare():
+        steps.append(None)
+        if len(steps) % 8 == 0:
+            picture, last = shot(size=(320, 180)), {e.source: e.when for e in sim.events}
+            for statue, colour in zip(statues, colours, strict=True):
+                verdicts.append((last.get(statue) == "SEEN", where(picture, colour).sum() > 1))
+
+    with api.simulate() as sim:
+        for _, points in FLOOR_PLAN_TOUR:
+            for point in points:
+                go(sim, player, *point, each=compare)
+    assert verdicts.count((True, True)) > 12
+    assert verdicts.count((False, True)) == 0
+    # A sliver may be thinner than a pixel.
+    assert verdicts.count((True, False)) <= 2

@@ -125,6 +125,7 @@ def test_the_second_tutorial(window):
                     sim.turn(math.atan2(-x, y))
                     sim.control(forward=1)
                     sim.step(1 / 30)
+        sim.turn(math.pi, -0.1)
     """)
     assert window.until("return playing.finish")[0].startswith("Finished in ")
     window.screenshot("tutorial-rules-finish")

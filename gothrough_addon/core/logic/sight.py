@@ -21,6 +21,7 @@ from ..geometry.meshes import MeshInstance
 from ..geometry.polygons import HalfPlane, Polygon
 from ..geometry.spaces import Space
 from ..geometry.spatial_index import SpatialIndex
+from ..geometry.triangles import cross_rows
 from ..portals import rays
 from ..portals.opening import Opening
 from ..portals.passage import Passage, Passages
@@ -28,6 +29,8 @@ from ..portals.rays import RayHit
 
 #: No more views than this are searched, the shallowest first.
 MOST_VIEWS = 64
+#: Rays are cast at no more things than this in one look, after the first.
+MOST_TRACED = 12
 #: A thing that has stopped this many rays, each at the largest part left, counts as hidden.
 _MOST_RAYS = 48
 #: An area on the screen: a pixel of a picture 1,000 wide, with a field of 90°.
@@ -35,6 +38,7 @@ _SPECK = 4e-6
 #: In metres. What lies this near a thing or a portal is the wall that it hangs on.
 _FLUSH = 0.005
 _MOST_PANES = 16
+_BOX_FACES = np.array(clipping.box_faces(list(range(8))))  # pyright: ignore[reportArgumentType]
 
 #: Left, bottom, right and top, on the screen.
 Field = tuple[float, float, float, float]
@@ -97,57 +101,89 @@ class _SightView:
 
 
 class SightTable:
-    """Things to look for, side by side, so that one array operation culls them all."""
+    """Things to look for, side by side, so that one array operation culls them all.
+
+    Where more than `MOST_TRACED` are in view, they take turns over several looks, and each keeps
+    its last answer until its turn. One that is out of every view is unseen at once.
+    """
 
     def __init__(self, keys: Sequence[int]) -> None:
+        self._keys = np.array(keys, dtype=np.int64)
         self._rows = {key: row for row, key in enumerate(keys)}
         self._things: list[Sightable | None] = [None] * len(keys)
         # A ball round each, as (x, y, z, 1, radius). One that is absent is in no view.
         self._balls = np.tile(maps.array((0.0, 0.0, 0.0, 1.0, -1e30))[:, None], len(keys))
+        self._seen, self._waiting = np.zeros(len(keys), bool), np.zeros(len(keys), bool)
+        self._has_looked = False
+        #: Whether some are still waiting for their turn.
+        self.is_behind = False
+        #: If the last look had no thing or portal in view: how far the eye can slide without any.
+        self.slack = 0.0
 
     def put(self, key: int, thing: Sightable | None) -> None:
         row = self._rows[key]
-        self._things[row], self._balls[4, row] = thing, -1e30
+        self._things[row], self._balls[4, row], self.slack = thing, -1e30, 0.0
         if thing is not None:
             centre = thing.corners.mean(axis=0)
             self._balls[:, row] = *centre, 1.0, np.linalg.norm(thing.corners - centre, axis=1).max()
 
-    def seen(
+    def look(
         self, scene: SightScene, eye_to_space: Array, space: Space, bounds: Field, depth: int
-    ) -> set[int]:
-        """The keys of what an eye that looks down its -Z sees, through up to `depth` portals."""
+    ) -> tuple[list[int], list[int]]:
+        """The keys of what has gone out of sight since the last look, and of what has come into it.
+
+        The eye looks down its -Z, through up to `depth` portals.
+        """
         whole = _ScreenPatch([polygons.rectangle(*bounds)], (0.0, 0.0, 0.0))
         views = deque([_SightView(space, eye_to_space, maps.inverse(eye_to_space), whole)])
-        found: set[int] = set()
         wanted = self._balls[4] >= 0.0
+        seen, skipped = np.zeros_like(wanted), np.zeros_like(wanted)
+        waiting = self._waiting if self.is_behind else wanted.copy()
+        traced: set[int] = set()
+        most = MOST_TRACED if self._has_looked else len(wanted)
         for _ in range(MOST_VIEWS):
             if not (views and wanted.any()):
                 break
             view = views.popleft()
             planes = _frustum(view)
-            for row in self._candidates(view, planes, wanted):
-                thing = self._things[row]
-                assert thing is not None
-                if thing.sector in (0, view.space.sector) and _sees(scene, view, thing):
-                    found.add(thing.key)
-                    wanted[row] = False
+            heights = _heights(planes @ view.space.from_world, self._balls, 1.0)
+            if view.parent is None:
+                self.slack = _slack(scene, view, planes, float(heights.max()))
+            rows = (wanted & (heights >= 0.0)).nonzero()[0]
+            skipped[rows[~waiting[rows]]] = True
+            rows = rows[waiting[rows]]
+            while len(rows):
+                if len(traced) >= most:
+                    is_new = ~np.isin(rows, list(traced))
+                    skipped[rows[is_new]], rows = True, rows[~is_new]
+                if len(rows):
+                    row, known = int(rows[0]), len(view.blockers)
+                    traced.add(row)
+                    seen[row] = _sees(scene, view, self._things[row])
+                    rows = self._outside_shadows(view, view.blockers[known:], rows[1:])
+            wanted &= ~(seen | skipped)
             if wanted.any():
                 views += _children(scene, view, planes, depth)
-        return found
+        self._waiting, self._has_looked = waiting & skipped, True
+        self.is_behind = bool(self._waiting.any())
+        before, self._seen = self._seen, seen | (skipped & self._seen)
+        return self._keys[before & ~self._seen].tolist(), self._keys[self._seen & ~before].tolist()
 
-    def _candidates(self, view: _SightView, planes: Array, wanted: Any) -> Iterator[int]:
-        """The rows whose balls are in a view, and in the shadow of no blocker found so far."""
-        to_world = view.space.from_world
-        rows = (wanted & (_heights(planes @ to_world, self._balls, 1.0) >= 0.0)).nonzero()[0]
-        known = 0
-        while len(rows):
-            yield int(rows[0])
-            rows = rows[1:]
-            for blocker in view.blockers[known:] if len(rows) > 4 and not view.parent else ():
-                if blocker.owner not in self._rows:
-                    shadow = _shadow(blocker) @ view.space_to_eye @ to_world
-                    rows = rows[_heights(shadow, self._balls[:, rows], -1.0) <= 0.0]
-            known = len(view.blockers)
+    def _outside_shadows(self, view: _SightView, blockers: list[_Blocker], rows: Any) -> Any:
+        """Those of some rows whose balls no blocker hides whole. Worth it only for a crowd."""
+        for blocker in blockers if len(rows) > 4 and not view.parent else ():
+            if blocker.owner not in self._rows:
+                shadow = _shadow(blocker) @ view.space_to_eye @ view.space.from_world
+                rows = rows[_heights(shadow, self._balls[:, rows], -1.0) <= 0.0]
+        return rows
+
+
+def _slack(scene: SightScene, view: _SightView, planes: Array, highest: float) -> float:
+    passages = scene.passages.of(view.space)
+    slack = min(-highest, scene.metre)
+    if slack <= 0.0 or view.space.warp:
+        return 0.0
+    return 0.0 if passages and passages.within(planes + slack * maps.IDENTITY[3]) else slack
 
 
 def _heights(planes: Array, balls: Array, side: float) -> Array:
@@ -234,7 +270,9 @@ def _children(
             )
 
 
-def _sees(scene: SightScene, view: _SightView, thing: Sightable) -> bool:
+def _sees(scene: SightScene, view: _SightView, thing: Sightable | None) -> bool:
+    if thing is None or thing.sector not in (0, view.space.sector):
+        return False
     for faces, plane in _surfaces(view, thing):
         near = _nearness(view, plane, _FLUSH * scene.metre)
         if near is not None and _shown(scene, view, _patch(view, faces, near), thing.parts).pieces:
@@ -253,18 +291,22 @@ def _surfaces(view: _SightView, thing: Sightable) -> Iterator[tuple[list[Array],
         yield faces, maps.unit_plane(thing.opening.plane @ space.to_world)
         return
     corners, eye = maps.apply(space.from_world, thing.corners), view.eye_to_space[:3, 3]
-    near, far = [], []
-    for face in maps.array(clipping.box_faces(corners.tolist())):
-        normal = maps.cross(face[1] - face[0], face[2] - face[0])
-        if normal.any():
-            normal = maps.unit(normal if normal @ (eye - face[0]) > 0.0 else -normal)
-            is_near = normal @ (face.mean(axis=0) - corners.mean(axis=0)) > -1e-9
-            (near if is_near else far).append(([face], maps.plane_through(face[0], normal)))
-    yield from near
-    if not near or (
-        view.start is not None and (corners @ (last := _frustum(view)[-1])[:3]).min() < -last[3]
-    ):
-        yield from far
+    faces = corners[_BOX_FACES]
+    normals = cross_rows(faces[:, 1] - faces[:, 0], faces[:, 2] - faces[:, 0])
+    sizes = np.sqrt((normals * normals).sum(axis=1, keepdims=True))
+    normals /= np.maximum(sizes, 1e-300)
+    normals *= np.where(((eye - faces[:, 0]) * normals).sum(axis=1, keepdims=True) > 0.0, 1.0, -1.0)
+    planes = np.concatenate((normals, -(normals * faces[:, 0]).sum(axis=1, keepdims=True)), axis=1)
+    depths = planes[:, :3] @ (corners[0] + corners[-1]) / 2.0 + planes[:, 3]
+    rows = [row for row, size in enumerate(sizes.ravel().tolist()) if size]
+    near = [row for row in rows if depths[row] < 1e-9]
+    yield from (([faces[row]], planes[row]) for row in near)
+    if near and view.start is not None:
+        start = _frustum(view)[-1]
+        is_cut = (corners @ start[:3]).min() < -start[3]
+    else:
+        is_cut = not near
+    yield from (([faces[row]], planes[row]) for row in rows if is_cut and row not in near)
 
 
 def _shown(

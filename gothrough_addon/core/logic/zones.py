@@ -19,7 +19,7 @@ from .rules import Trigger, Visitor
 #: In a body's own units. It enters this far in and leaves this far out, so a touch cannot flicker.
 _MARGIN = 0.0013
 #: In a body's own units: how far it goes before the zones around it are looked up again.
-_LEASH = 1.0
+_LEASH = 0.5
 _MOST_SAMPLES = 64
 _CUBE = maps.box_corners(-np.ones(3), np.ones(3))
 
@@ -47,12 +47,24 @@ class ZoneBox:
 
     @cached_property
     def bounds(self) -> list[float]:
-        """The centre and the half sides."""
-        return [*self.to_world[:3, 3].tolist(), *np.abs(self.to_world[:3, :3]).sum(axis=1).tolist()]
+        """Along the world's axes: the centre, the half sides, and their growth with its faces."""
+        axes, halves = np.abs(self.to_world[:3, :3]), [slab[4] for slab in self._slabs]
+        return np.concatenate((self.to_world[:3, 3], axes.sum(1), (axes / halves).sum(1))).tolist()
+
+    @cached_property
+    def _slabs(self) -> list[list[float]]:
+        """For each pair of faces, the unit plane between them and how far they are from it."""
+        rows = self.from_world[:3]
+        sizes = np.sqrt((rows[:, :3] ** 2).sum(axis=1, keepdims=True))
+        return (np.concatenate((rows, np.ones((3, 1))), axis=1) / sizes).tolist()
 
     def is_near(self, point: list[float], reach: float) -> bool:
-        (x, y, z, a, b, c), (u, v, w) = self.bounds, point
-        return abs(u - x) < a + reach and abs(v - y) < b + reach and abs(w - z) < c + reach
+        """Whether none of its faces has a point more than `reach` outside it."""
+        x, y, z = point
+        for a, b, c, d, half in self._slabs:
+            if abs(a * x + b * y + c * z + d) > half + reach:
+                return False
+        return True
 
     def touches(self, body: Body, body_to_world: Array, margin: float) -> bool:
         """Whether none of its six faces has all of a body more than `margin` outside it."""
@@ -93,8 +105,8 @@ class ZoneTable:
     def __init__(self, keys: Iterable[int]) -> None:
         self._rows = {key: row for row, key in enumerate(keys)}
         self._boxes: list[ZoneBox | None] = [None] * len(self._rows)
-        # The centres and the half sides, an axis to a row. One that is absent is near nothing.
-        self._bounds = np.full((6, len(self._rows)), -1e30)
+        # Their bounds, a zone to a column. One that is absent is near nothing.
+        self._bounds = np.full((9, len(self._rows)), -1e30)
         self._beyond: dict[int, list[ZoneBox]] = {}
         self._passages = Passages()
         #: The boxes that have come or gone, for whoever empties this list.
@@ -139,26 +151,27 @@ class ZoneTable:
             self.changed.append(more)
 
     def _own_near(self, point: Array, reach: float) -> list[ZoneBox]:
-        gaps = (np.abs(self._bounds[:3] - point[:, None]) - self._bounds[3:]).max(axis=0)
-        return [box for row in (gaps < reach).nonzero()[0].tolist() if (box := self._boxes[row])]
+        bounds = self._bounds
+        gaps = (np.abs(bounds[:3] - point[:, None]) - bounds[3:6] - reach * bounds[6:]).max(axis=0)
+        return [box for row in (gaps < 0.0).nonzero()[0].tolist() if (box := self._boxes[row])]
 
     def near(self, point: Array, reach: float, sector: int) -> list[ZoneBox]:
         place = point.tolist()
         beyond = (box for boxes in self._beyond.values() for box in boxes)
-        found = self._own_near(point, reach) + [box for box in beyond if box.is_near(place, reach)]
-        return [box for box in found if box.sector in (0, sector)]
+        found = (*self._own_near(point, reach), *beyond)
+        return [box for box in found if box.sector in (0, sector) and box.is_near(place, reach)]
 
 
 @dataclass
 class _Vicinity:
-    """What a body can touch while its pivot is within `leash` of `origin`, in its own space."""
+    """What a body can touch while its centre is within `leash` of `origin`, in its own space."""
 
     origin: list[float]
     leash: float
     space: Space
     boxes: list[ZoneBox]
     portals: list[Passage]
-    #: In the world: `origin`, and how far the body reaches from its pivot and from there.
+    #: In the world: `origin`, and how far the body reaches from its centre and from there.
     in_world: list[float]
     reach: float
     range: float
@@ -168,6 +181,7 @@ class _Vicinity:
 class _Watched:
     place: list[float]
     pose: Array | None = None
+    local_centre: Array | None = None
     vicinity: _Vicinity | None = None
     inside: set[int] = field(default_factory=set)
 
@@ -195,16 +209,16 @@ class ZoneWatch:
                 self._note(self._visitors[body], self._watched.pop(body), set(), triggers)
             self._visitors = visitors
             self._watched = {
-                b: self._watched.get(b) or _Watched(b.pivot.tolist()) for b in visitors
+                b: self._watched.get(b) or _Watched(b.centre.tolist()) for b in visitors
             }
         if passages is not self._passages or self._table.changed:
             self._catch_up(passages)
         for body, watched in self._watched.items():
-            if body.pose is watched.pose and not watched.inside:
+            if body.pose is watched.pose and body.local_centre is watched.local_centre:
                 continue
-            before, place = watched.place, body.pose[:3, 3].tolist()
+            before, place = watched.place, body.centre.tolist()
             watched.place, near = place, watched.vicinity
-            if moves is not None and math.dist(before, place) > body.radius * body.unit / 100.0:
+            if moves is not None and math.dist(before, place) > body.radius * body.scale:
                 for inside in self._on_the_way(body, watched, moves):
                     self._note(visitors[body], watched, inside, triggers)
             if (
@@ -214,9 +228,9 @@ class ZoneWatch:
             ):
                 near = watched.vicinity = self._vicinity(body, body.pose, body.space)
             if near.boxes or near.portals or body.back or watched.inside:
-                inside = self._touched(body, maps.IDENTITY, near, body.back, watched.inside)
+                inside = self._touched(body, maps.IDENTITY, place, near, body.back, watched.inside)
                 self._note(visitors[body], watched, inside, triggers)
-            watched.pose = body.pose
+            watched.pose, watched.local_centre = body.pose, body.local_centre
         return triggers
 
     def _catch_up(self, passages: Passages) -> None:
@@ -226,6 +240,7 @@ class ZoneWatch:
             near = watched.vicinity
             if near is not None and (
                 passages is not self._passages
+                or watched.inside
                 or near.portals
                 or body.back
                 or any(box.is_near(near.in_world, near.range) for box in changed)
@@ -253,38 +268,47 @@ class ZoneWatch:
             state = moves.step_of(body).at(sample / count)
             near = self._vicinity(body, state.pose, state.space)
             moved = state.pose @ maps.inverse(body.pose)
-            yield self._touched(body, moved, near, state.back, watched.inside)
+            yield self._touched(body, moved, near.origin, near, state.back, watched.inside)
 
     def _vicinity(self, body: Body, pose: Array, space: Space) -> _Vicinity:
-        scale, pivot = maps.scale_of(pose), pose[:3, 3]
-        # A corner of the box round a ball is further than the ball.
-        reach = (maps.length(body.local_centre) + 1.8 * body.local_reach + _MARGIN) * scale
-        leash, squeeze = _LEASH * scale, maps.greatest_scale(space.to_world) if space.warp else 1.0
-        place, far = maps.apply(space.to_world, pivot), (reach + leash) * squeeze
+        scale, centre = maps.scale_of(pose), maps.apply(pose, body.local_centre)
+        reach, leash = (body.local_reach + _MARGIN) * scale, _LEASH * scale
+        squeeze = maps.greatest_scale(space.to_world) if space.warp else 1.0
+        place, far = maps.apply(space.to_world, centre), (reach + leash) * squeeze
         boxes = self._table.near(place, far, space.sector)
-        portals = teleports_among(self._passages.of(space).near(pivot, reach + leash))
+        portals = teleports_among(self._passages.of(space).near(centre, reach + leash))
         return _Vicinity(
-            pivot.tolist(), leash, space, boxes, portals, place.tolist(), reach * squeeze, far
+            centre.tolist(), leash, space, boxes, portals, place.tolist(), reach * squeeze, far
         )
 
     def _touched(
-        self, body: Body, moved: Array, near: _Vicinity, back: Passage | None, inside: set[int]
+        self,
+        body: Body,
+        moved: Array,
+        centre: list[float],
+        near: _Vicinity,
+        back: Passage | None,
+        inside: set[int],
     ) -> set[int]:
-        """The zones that a body touches if it is `moved`, with its clones beyond portals."""
-        to_world = near.space.to_world @ moved
-        place = maps.apply(to_world, body.pivot).tolist()
+        """The zones that a body touches if it is `moved` to `centre`, with its clones."""
+        space = near.space
+        place = maps.apply(space.to_world, maps.array(centre)).tolist() if space.warp else centre
         close = [box for box in near.boxes if box.is_near(place, near.reach)]
-        pieces = [(to_world, close)]
-        for passage in dict.fromkeys(
-            (*near.portals, back) if back and back.teleports else near.portals
-        ):
-            if _lies_in(body, moved, passage):
-                there = passage.exit_space
-                beyond = there.to_world @ passage.entry_to_exit @ moved
-                reach = near.range * maps.greatest_scale(beyond)
-                found = self._table.near(maps.apply(beyond, body.pivot), reach, there.sector)
-                pieces.append((beyond, _in_front(found, passage.way_back)))
-                close[:] = _in_front(close, passage)
+        pieces = []
+        for passage in (*near.portals, back) if back and back.teleports else near.portals:
+            a, b, c, d = passage.entry.coefficients
+            height = a * centre[0] + b * centre[1] + c * centre[2] + d
+            if abs(height) > body.local_reach * body.scale and moved is maps.IDENTITY:
+                continue
+            there, to_far = passage.exit_space, passage.entry_to_exit
+            beyond = there.to_world @ to_far if there.warp else to_far
+            reach = (body.local_reach + _MARGIN) * body.scale * maps.greatest_scale(beyond @ moved)
+            found = self._table.near(maps.apply(beyond, maps.array(centre)), reach, there.sector)
+            if (found or close) and _lies_in(body, moved, passage):
+                pieces.append((beyond @ moved, _in_front(found, passage.way_back)))
+                close = _in_front(close, passage)
+        if close:
+            pieces.append((space.to_world @ moved, close))
         margin = _MARGIN * body.scale
         return {
             box.key

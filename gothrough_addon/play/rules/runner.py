@@ -12,16 +12,14 @@ from ...core.logic import rules, sentences
 from ...core.logic.engine import Firing, RuleEngine
 from ...core.logic.rules import Rule, Trigger
 from ...core.physics.timestep import TICK
-from ...poses.snapshot import Pose
-from ...poses.viewer import Viewer
 from ...settings import properties
 from ...sync.level import Level
-from ...sync.rules import RuleBook, families
+from ...sync.rules import families
 from ..simulated_objects import SimulatedObjects
-from .clips import Clip
 from .movers import Movers
 from .places import TickEnd
-from .senses import Senses
+from .preparing import PreparedRules
+from .senses import PlayerEyes, Senses
 
 
 @dataclass(frozen=True)
@@ -48,16 +46,16 @@ class RuleRunner:
     def __init__(
         self,
         level: Level,
-        book: RuleBook,
-        clips: dict[Rule, Clip],
+        prepared: PreparedRules,
         simulated: SimulatedObjects,
-        see: Callable[[Level, Pose], Viewer],
+        eyes: PlayerEyes,
     ) -> None:
-        self.book, self.clips = book, clips
+        book = self.book = prepared.book
+        self.clips = prepared.clips
         self._level, self._simulated = level, simulated
         self._places = TickEnd(simulated)
         self.engine = RuleEngine(book.rules, self._act)
-        self.senses = Senses(level, book, simulated, self._places, see)
+        self.senses = Senses(level, book, simulated, self._places, eyes, prepared.parked)
         self.movers = Movers(level, book, simulated, self._places)
         self.events: list[RuleEvent] = []
         #: What the user is yet to be told: rules that cannot work, and loops that were stopped.

@@ -1,6 +1,8 @@
 """What sets rules off as a level is played: zones, crossings, sight and the player's hand."""
 
+import math
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import bpy
 import numpy as np
@@ -33,10 +35,17 @@ from .places import TickEnd
 _MARKER = 0.05
 
 
+class PlayerEyes(NamedTuple):
+    """`see` gives the viewer of a player in some pose; `trails`, whether it is third person."""
+
+    see: Callable[[Level, Pose], Viewer]
+    trails: Callable[[], bool]
+
+
 class Senses:
     """The triggers of a run. Zones and watched objects are read again only when they change.
 
-    `see` gives the viewer of a player in some pose.
+    The `parked` objects count as shown, although they are disabled.
     """
 
     def __init__(
@@ -45,9 +54,11 @@ class Senses:
         book: RuleBook,
         simulated: SimulatedObjects,
         places: TickEnd,
-        see: Callable[[Level, Pose], Viewer],
+        eyes: PlayerEyes,
+        parked: set[int],
     ) -> None:
-        self._simulated, self._places, self._see = simulated, places, see
+        self._simulated, self._places, self._parked = simulated, places, parked
+        self._see, self._trails = eyes.see, eyes.trails
         objects = level.roles.objects
         self.usable = set(book.sources("USE"))
         self._doors = set(book.sources("CROSS"))
@@ -60,7 +71,7 @@ class Senses:
 
         self._watched = families(level.roles, book.sources(*rules.BY_SIGHT))
         self._sight = SightTable(list(self._watched))
-        self._seen: set[int] = set()
+        self._place = [0.0, 0.0, 0.0]
         self._outlook: object = None
         self._picture: tuple[int, int] | None = None
         self._field = _field_of(simulated, None)
@@ -71,6 +82,7 @@ class Senses:
             for member in members:
                 self._dependants.setdefault(member, []).append(key)
         self._stale = set(self._dependants)
+        self._live = self._dependants.keys() - parked
         self._shown: set[int] = set()
         self._doubts_shown = True
         self._carried: dict[int, object] = {}
@@ -78,7 +90,7 @@ class Senses:
 
     def note(self, changes: Changes) -> None:
         """For `Level.watchers`."""
-        self._stale |= changes.touched & self._dependants.keys()
+        self._stale |= changes.touched & self._live
         self._doubts_shown |= changes.visibility or changes.members
 
     def look_through(self, width: int, height: int) -> None:
@@ -137,7 +149,7 @@ class Senses:
     def _catch_up(self, level: Level) -> None:
         roles, stale = level.roles, self._stale
         if self._doubts_shown:
-            shown = set(roles.shown(key for key in self._dependants if key in roles.objects))
+            shown = set(roles.shown(key for key in self._live if key in roles.objects))
             stale |= shown ^ self._shown
             self._shown = shown
         self._stale, self._doubts_shown = set(), False
@@ -146,7 +158,11 @@ class Senses:
             if (body := self._places.body_of(level, key)) is None or body.pose is not pose:
                 keys.add(key)
         for key in keys:
-            is_there = key in self._shown and key in roles.objects and key not in roles.misplaced
+            is_there = (
+                (key in self._shown or key in self._parked)
+                and key in roles.objects
+                and key not in roles.misplaced
+            )
             matrix = self._places.matrix(level, key) if is_there else None
             sector = self._places.sector(level, key)
             self._carried.pop(key, None)
@@ -174,21 +190,25 @@ class Senses:
         return Sightable(key, maps.apply(frame, self._boxes[key]), sector, parts)
 
     def _look(self, level: Level) -> list[Trigger]:
-        body, geometry = self._simulated.character, level.geometry
+        """It is left out while nothing that it depends on has changed enough."""
+        body, head, sight = self._simulated.character, self._simulated.need_player()[1], self._sight
+        passages, geometry = level.portals.passages, level.geometry
+        turn = body.pose[:3, :3].tobytes(), head.pitch, body.stoop(self._simulated.share)
+        outlook = turn, body.space, geometry.version, passages, self._field, self._trails()
+        place = body.pivot.tolist()
+        is_plain = body.back is None and body.skew is None and not self._trails()
+        moved = math.dist(place, self._place)
+        is_same = outlook == self._outlook and body.skew is None
+        if is_same and not sight.is_behind and moved <= sight.slack * is_plain:
+            return []
+        if not sight.is_behind:
+            self._outlook, self._place = outlook, place
         eye = self._see(level, Pose(body.pose, body.back, body.space, body.skew, body.unit))
-        passages = level.portals.passages
-        outlook = eye.eye_to_world.tobytes(), eye.space, geometry.version, passages, self._field
-        if outlook == self._outlook:
-            return []
         scene = SightScene(passages, geometry.static, _is_clear, body.unit)
-        seen = self._sight.seen(scene, eye.eye_to_world, eye.space, self._field, eye.depth)
-        before, self._seen, self._outlook = self._seen, seen, outlook
-        if seen == before:
-            return []
-        changes = (("UNSEEN", before - seen), ("SEEN", seen - before))
-        return [
-            Trigger(when, key) for when, keys in changes for key in self._watched if key in keys
-        ]
+        gone, come = sight.look(scene, eye.eye_to_world, eye.space, self._field, eye.depth)
+        if place != self._place:
+            sight.slack = 0.0
+        return [Trigger("UNSEEN", key) for key in gone] + [Trigger("SEEN", key) for key in come]
 
     def reached(self, level: Level, way: Trace) -> int | None:
         """The object with a rule for being used that a ray comes to."""
