@@ -41,6 +41,10 @@ def main() -> int:
         run=lambda _: tasks.bench_sus()
     )
 
+    add("bench-bake", help="measure how a bake of light grows with the level's area").set_defaults(
+        run=lambda _: tasks.bench_bake()
+    )
+
     endure = add("endure", help="edit at random in a real window, then play for half an hour")
     endure.add_argument("--actions", type=int, default=2000)
     endure.add_argument("--minutes", type=int, default=30)

@@ -133,6 +133,10 @@ def bench_sus() -> None:
     run(environments.with_any_bpy(), ROOT / "devtools" / "scripts" / "bench_sus.py")
 
 
+def bench_bake() -> None:
+    run(environments.with_any_bpy(), ROOT / "devtools" / "scripts" / "bench_bake.py")
+
+
 def endure(actions: int, minutes: int, seed: int) -> None:
     script = ROOT / "tests" / "window" / "endure.py"
     run(environments.with_bpy(_MAIN), script, str(actions), str(minutes), str(seed))

@@ -33,11 +33,10 @@ vec3 filtered_light(vec2 where)
     vec2 offset = texel - vec2(cell);
     vec2 shares = max(1.0 - abs(offset) - 1e-3, 0.0);
     cell = clamp(cell, ivec2(0), size - 1);
-    vec4 room = texelFetch(baked_clearances, cell, 0);
-    vec2 used = abs(offset) / vec2(offset.x < 0.0 ? room.z : room.x, offset.y < 0.0 ? room.w : room.y);
-    /* The sum is exact for one wall at any angle, and the maximum for a corner along the axes. */
-    float aslant = 1.0 + 16.0 * max(used.x + used.y - 1.0, 0.0);
-    float seen = (max(used.x, used.y) > 1.0 ? 1e-5 : 1.0) / min(aslant * aslant, 1e3);
+    vec4 lines = texelFetch(baked_clearances, cell, 0);
+    vec2 past = cos(lines.xz) * offset.x + sin(lines.xz) * offset.y - lines.yw;
+    /* Not a step: just at a portal's plane, rounding must not hide a texel from its own side. */
+    float seen = 1.0 / (1.0 + 1e5 * smoothstep(0.002, 0.03, max(past.x, past.y)));
     total += vec4(texelFetch(baked_atlas, cell, 0).rgb, 1.0) * (shares.x * shares.y * seen);
   }
   return total.rgb / total.a;

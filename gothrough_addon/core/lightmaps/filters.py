@@ -13,7 +13,7 @@ from .surfaces import Rows, numbered, spread, sums
 _AROUND = [(x, y) for y in (-1, 0, 1) for x in (-1, 0, 1)]
 #: How many texels wide a seam's difference is spread, and how many times.
 _SEAM_WIDTHS = ((5, 2), (2, 2), (1, 5))
-#: The logarithm of the greatest ratio at a seam that is put down to noise.
+#: The logarithm of the greatest ratio at a seam by a wall that is put down to noise.
 _MOST_NOISE = 0.5
 _AT_ONCE = 50_000
 #: In texels: the squares over which noise is estimated, and the widest margin of a `Padded` chart.
@@ -23,20 +23,31 @@ _TILE, _MARGIN = 8, 8
 class Layout:
     """Where each measured texel is in the image. Values are arrays with a row for each."""
 
-    def __init__(self, size: tuple[int, int], cells: Rows, charts: Rows, clearances: Array) -> None:
-        self.size, self.cells, self.charts, self.clearances = size, cells, charts, clearances
+    def __init__(
+        self, size: tuple[int, int], cells: Rows, charts: Rows, clearances: Array, offsets: Array
+    ) -> None:
+        self.size, self.cells, self.charts = size, cells, charts
+        self.clearances, self._offsets = clearances, offsets
         self._rows = np.full(size[::-1], -1, np.int32)
         self._rows[cells[:, 1], cells[:, 0]] = np.arange(len(cells))
 
     @cached_property
+    def neighbours(self) -> Any:
+        """Four rows: the texel beside each, or itself where an edge, a wall or a portal is."""
+        own = np.arange(len(self.cells), dtype=np.int32)
+        beside = np.tile(own, (4, 1))
+        for axis, step in enumerate(np.identity(2, np.intp)):
+            others, found = self.find(self.cells + step, self.charts)
+            found &= ~clearance.is_hidden(self.clearances, self._offsets[others] + step)
+            found &= ~clearance.is_hidden(self.clearances[others], self._offsets - step)
+            beside[axis, found], beside[axis + 2, others[found]] = others[found], own[found]
+        return beside
+
+    @cached_property
     def regions(self) -> Rows:
         """A number for each part of a chart that walls and portals cut off."""
-        pairs = []
-        for axis, step in enumerate(((1, 0), (0, 1))):
-            others, found = self.find(self.cells + step, self.charts)
-            found &= np.maximum(self.clearances[:, axis], self.clearances[others, axis + 2]) >= 1.0
-            pairs.append((found.nonzero()[0], others[found]))
-        return components(len(self.cells), *np.hstack(pairs))
+        count = len(self.cells)
+        return components(count, np.tile(np.arange(count), 2), self.neighbours[:2])
 
     def image(self, values: Any, empty: float = 0.0) -> Any:
         pixels = np.full((*self.size[::-1], values.shape[1]), empty, np.float32)
@@ -115,10 +126,11 @@ def grow(layout: Layout, values: Array, known: Any, steps: int) -> None:
 
 
 def blurred(layout: Layout, values: Array, times: int) -> Array:
-    rows, every = np.arange(len(values)), np.ones(len(values), bool)
+    """By about 0.63 √times texels. Light spreads through no wall, and its sum is kept."""
+    spreading = values.astype(np.float32)
     for _ in range(times):
-        values = layout.around(values, rows, every)[0]
-    return values
+        spreading = (spreading + sum(spreading.take(rows, 0) for rows in layout.neighbours)) / 5.0
+    return spreading.astype(float)
 
 
 def stitch(layout: Layout, values: Array, places: Array, charts: Rows, always: bool) -> None:
@@ -131,8 +143,9 @@ def stitch(layout: Layout, values: Array, places: Array, charts: Rows, always: b
     if not len(places):
         return
     read = _footprints(layout, places, charts, 1)
-    order, regions = np.argsort(read[2]), np.full(len(places), -1)
-    regions[read[0][order]] = layout.regions[read[1][order]]
+    order, nearest = np.argsort(read[2]), np.zeros(len(places), np.intp)
+    nearest[read[0][order]] = read[1][order]
+    regions, by_wall = layout.regions[nearest], layout.clearances[nearest, 1] < clearance.CLEAR
 
     def differences() -> Array:
         """As ratios, since light cannot then become negative."""
@@ -140,7 +153,8 @@ def stitch(layout: Layout, values: Array, places: Array, charts: Rows, always: b
         pairs = np.log(found + 1e-5).reshape(-1, 2, 3)
         return (pairs[:, ::-1] - pairs).reshape(-1, 3)
 
-    is_noise = np.abs(differences().mean(axis=1)) < _MOST_NOISE
+    most = np.where(by_wall.reshape(-1, 2).any(axis=1).repeat(2), _MOST_NOISE, 3.0 * _MOST_NOISE)
+    is_noise = np.abs(differences().mean(axis=1)) < most
     for width, times in _SEAM_WIDTHS:
         (chosen,) = (is_noise | (always and width == 1)).nonzero()
         for _ in range(times):
@@ -162,7 +176,7 @@ def _footprints(layout: Layout, places: Array, charts: Rows, width: int) -> tupl
         rows, found = layout.find(cells, charts)
         weights = (1.0 - np.abs(cells - places) / width).prod(axis=1)
         if width == 1:
-            weights *= clearance.visible(layout.clearances[rows], places - cells)
+            weights[clearance.is_hidden(layout.clearances[rows], places - cells)] *= 1e-5
         parts.append((found.nonzero()[0].astype(np.int32), rows[found], weights[found]))
     sources, rows, weights = (np.concatenate(part) for part in zip(*parts, strict=True))
     if width == 1:

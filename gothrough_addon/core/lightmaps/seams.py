@@ -111,7 +111,7 @@ def _thresholds(
             pair = []
             for obstacles, to_world in sides:
                 way = to_world[:3, :3] @ outward * (2.0 * slack)
-                hit = obstacles.cast(maps.apply(to_world, point), way, maps.length(way))
+                hit = obstacles.cast(maps.apply(to_world, point), way)
                 facing = hit and surfaces.face_normals[hit[0]] @ maps.unit(way)
                 if hit and facing and abs(facing) > 0.7:
                     pair.append((hit[0], facing > 0.0, *hit[1]))

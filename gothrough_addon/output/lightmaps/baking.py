@@ -84,7 +84,9 @@ class _Baker:
         sectors = self._surfaces.sectors[found.triangles[rows]]
         steps, offsets = self._charts.steps[found.charts[rows]], found.offsets[rows]
         clear = clearance.measure(self._obstacles, sectors, points, normals, steps, offsets)
-        layout = Layout(size, corners[own] + found.cells[rows], own, clear)
+        away = clearance.away_from_lines(clear, offsets)
+        points += np.einsum("ni,nij->nj", away, steps)
+        layout = Layout(size, corners[own] + found.cells[rows], own, clear, offsets + away)
         fields = self._probes(samples, _part(tell, 0.05, 0.25))
         noise, progress = partial(filters.noise, layout), _part(tell, 0.25, 0.9)
         sensed = points + self._shift_of(rows)
@@ -95,7 +97,7 @@ class _Baker:
             self._surfaces, self._charts.of_triangle, self._obstacles, measured, self._viewpoints
         )
         buried = burial.inside_solids(light, ~lit_behind[self._charts.of_triangle], self._metre)
-        light = denoising.denoised(layout, light, ~buried, folder)
+        light = denoising.denoised(layout, light, folder)
         burial.fill(layout, light, buried)
         self._stitch(layout, light, corners, backs)
 
@@ -110,7 +112,7 @@ class _Baker:
         for item, number, start in zip(*placed, strict=True):
             starts.setdefault(fingerprint(item), {})[number] = start
         notes = self._notes | {"samples": samples, "texel": self._own.texel, "texels": len(rows)}
-        is_near_wall = clear.min(axis=1) < clearance.CLEAR
+        is_near_wall = clear[:, 1] < clearance.CLEAR
         image = layout.image(np.column_stack((light.clip(0.0, 6e4), is_near_wall)))
         images = (each.astype(np.float16) for each in (image, layout.image(clear, clearance.CLEAR)))
         return Bake(*images, coordinates.astype(np.float32), starts, fields, notes)

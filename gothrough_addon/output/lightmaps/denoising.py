@@ -11,19 +11,27 @@ from ...core.geometry.maps import Array
 from ...core.lightmaps import filters
 from ...core.lightmaps.filters import Layout
 
+#: Passes of the blur that gives the light's broad shape, and of the one used with no denoiser.
+_BROAD, _NARROW = 50, 12
 
-def denoised(layout: Layout, light: Array, known: Any, folder: Path) -> Array:
-    """Only the `known` texels count, and each region keeps their mean."""
-    means = layout.means(light, known, layout.regions)[0]
-    # With all regions equally bright, a sunlit one cannot spill into a dim one beside it.
-    shares = np.where(known[:, None] & (means > 0.0), light / np.maximum(means, 1e-30), 1.0)
+
+def denoised(layout: Layout, light: Array, folder: Path) -> Array:
+    """Each region keeps its mean."""
+    # The denoiser knows nothing of walls. It gets only the detail, which is alike on both sides of
+    # one, or a sunlit place would spill into a dim one. Roots keep fireflies out of the rest.
+    broad = filters.blurred(layout, np.cbrt(light), _BROAD) ** 3
+    detail = np.where(broad > 0.0, light / np.maximum(broad, 1e-30), 1.0)
+    every = np.ones(len(light), bool)
+    usual = np.maximum(layout.means(detail.clip(0.0, 1e3), every, layout.regions)[0], 1e-30)
+    detail = (detail / usual).clip(0.0, 1e3)
     if compat.has_denoiser():
         padded = filters.Padded(layout)
-        shares = padded.values(_denoise(padded.pad(layout.image(shares, 1.0), 1.0), folder))
-        shares = shares.clip(1e-6)
+        detail = padded.values(_denoise(padded.pad(layout.image(detail, 1.0), 1.0), folder))
     else:
-        shares = filters.blurred(layout, shares, 4)
-    return shares * means / np.maximum(layout.means(shares, known, layout.regions)[0], 1e-30)
+        detail = filters.blurred(layout, detail, _NARROW)
+    clean = broad * detail.clip(1e-6)
+    before, after = (layout.means(each, every, layout.regions)[0] for each in (light, clean))
+    return clean * before / np.maximum(after, 1e-30)
 
 
 def _denoise(pixels: Any, folder: Path) -> Any:
