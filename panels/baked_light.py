@@ -38,16 +38,17 @@ class GOTHROUGH_PT_baked_light(SidebarPanel):
                 layout, context, "Adds bounced light, glowing surfaces and the sky's shadows."
             )
         elif not is_playing():
-            self._state(layout, context)
+            _state(layout, context)
 
-    def _state(self, layout: UILayout, context: Context) -> None:
-        level = current_level()
-        if (notice := stale_light.notice(level)) is None:
-            paragraph(layout, context, "The baked light is up to date.", "CHECKMARK")
-            return
-        paragraph(layout, context, f"{notice}.", "ERROR")
-        if light_changes.since_bake(level).changed:
-            layout.operator("gothrough.select_changed_light", icon="RESTRICT_SELECT_OFF")
+
+def _state(layout: UILayout, context: Context) -> None:
+    level = current_level()
+    if (notice := stale_light.notice(level)) is None:
+        paragraph(layout, context, "The baked light is up to date.", "CHECKMARK")
+        return
+    if light_changes.since_bake(level).changed:
+        layout.operator("gothrough.select_changed_light", icon="RESTRICT_SELECT_OFF")
+    paragraph(layout, context, f"{notice}.", "ERROR")
 
 
 register, unregister = bpy.utils.register_classes_factory((GOTHROUGH_PT_baked_light,))

@@ -1,6 +1,7 @@
 """How a bake's time and memory grow with the level's area, and how soon too much is refused."""
 
 import contextlib
+import itertools
 import os
 import resource
 import sys
@@ -53,7 +54,7 @@ def main() -> bool:
     with contextlib.suppress(UserError):
         api.bake_light(texel=0.001)
     print(f"\nA texel of 1 mm is refused in {1000.0 * (time.process_time() - began):.0f} ms")
-    pairs = (zip(*pair, strict=True) for pair in zip(costs, costs[1:], strict=False))
+    pairs = (zip(*pair, strict=True) for pair in itertools.pairwise(costs))
     return all(large <= SLACK * small for pair in pairs for small, large in pair)
 
 

@@ -6,7 +6,7 @@ import pytest
 
 pytestmark = pytest.mark.window
 
-BAKE, CLEAR, SELECT_CHANGED = (110, 100), (238, 100), (130, 180)
+BAKE, CLEAR, SELECT_CHANGED = (110, 100), (238, 100), (130, 128)
 IS_BAKING = "return not bpy.ops.gothrough.bake_light.poll()"
 IS_BAKED = "return bpy.context.scene.gothrough.baked_light.result is not None"
 

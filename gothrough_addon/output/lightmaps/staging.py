@@ -89,7 +89,6 @@ def _render_as_viewed(scene: Scene) -> None:
 
 def _set_up_cycles(scene: Any, lights: int) -> None:
     scene.render.engine, scene.render.use_motion_blur = "CYCLES", False
-    scene.render.use_bake_multires = False
     bpy.context.view_layer.material_override = None
     cycles = scene.cycles
     cycles.use_adaptive_sampling = cycles.use_denoising = False
