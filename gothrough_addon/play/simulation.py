@@ -101,6 +101,8 @@ class Simulation(Controls):
                     self._level, scene, self._overrides, view, gait or CharacterSettings()
                 )
             )
+            eyes = PlayerEyes(self._viewer, lambda: self.third_person)
+            self._rules = RuleRunner(self._level, prepared, self._simulated, eyes)
         except BaseException:
             self._level.follow_keys(True)
             self._overrides.restore()
@@ -119,8 +121,6 @@ class Simulation(Controls):
         self._recorder: tuple[str, Recorder] | None = None
         #: The name of the last recording that this simulation has stored.
         self.recorded: str | None = None
-        eyes = PlayerEyes(self._viewer, lambda: self.third_person)
-        self._rules = RuleRunner(self._level, prepared, self._simulated, eyes)
         _running.append(self)
         try:
             self._rules.start()

@@ -96,7 +96,14 @@ def read_rules(roles: ObjectRoles) -> RuleBook:
 def in_words(settings: RuleSettings) -> str:
     book, source = RuleBook(), settings.id_data
     assert isinstance(source, Object)
+    if not _is_known(settings):
+        return "A rule that this GoThrough cannot read."
     return sentence(book.read(source, 0, settings), book.name)
+
+
+def _is_known(settings: RuleSettings) -> bool:
+    """Blender gives a choice that a later version has stored as empty text."""
+    return all(getattr(settings, n) for n in ("when", "do", "by", "switch", "ability", "if_test"))
 
 
 def _pointers(settings: RuleSettings) -> set[str]:
@@ -120,6 +127,8 @@ def fault_of(settings: RuleSettings, roles: ObjectRoles | None) -> str | None:
 def _faults(settings: RuleSettings, roles: ObjectRoles | None) -> Iterator[str]:
     source: Any = settings.id_data
     when, do, target, used = settings.when, settings.do, settings.target, _pointers(settings)
+    if not _is_known(settings):
+        yield "was made by a newer GoThrough"
     if when in rules.IN_ZONE and not properties.is_zone(source):
         yield f'waits for a traveller to {when.lower()}, but "{source.name}" is not a zone'
     if when == "CROSS" and not rule_settings.suits("LINK", source):

@@ -7,7 +7,7 @@ import pytest
 import scenes
 from gothrough import api
 from mathutils import Matrix, Vector
-from ruled import block, button_and_door, marker, turn_round
+from ruled import block, button_and_door, marker, note, run, turn_round
 from scenes import at, place
 
 
@@ -291,3 +291,44 @@ def test_the_level_follows_keyframes_that_hide_an_object():
     for frame in (1, 2, 3, 4, 1, 3):
         bpy.context.scene.frame_set(frame)
         assert (api.ray_cast((0, 0, 0), (0, 1, 0)) is None) == (frame >= 3)
+
+
+@pytest.mark.once
+@pytest.mark.slow
+def test_doors_keyframes_and_delays_give_the_same_events_at_any_frame_rate():
+    _, button, door = button_and_door(seconds=0.7)
+    note(block(at(1.6, 5, 1.2), name="Treasure"), "SEEN", "UNSEEN")
+    rider = api.add_zone(at(0, 0, 1), (0.5, 3, 0.5), "Rider")
+    rider.parent = door
+    sweeper = api.add_zone(at(), (1, 1, 1), "Sweeper")
+    scenes.key(sweeper, "location", f1=(-4, 0, 1), f49=(4, 0, 1))
+    shutter = block(at(0, 0, 9), (3, 0.1, 3), "Shutter")
+    scenes.key(shutter, "location", f1=(1, 4, 5), f13=(1, 4, 1.5))
+    crate = scenes.crate(at(1, 2.2, 0.2))
+    for zone in (rider, sweeper):
+        note(zone, "ENTER", "LEAVE", delay=0.01)
+    api.add_rule(sweeper, "LEAVE", "PLAY", shutter, by="PLAYER")
+    api.add_rule(button, "USE", "HIDE", crate, delay=1.23)
+    found = []
+    for rate in (30, 240, 144):
+        with api.simulate() as sim:
+            run(sim, 1 / 6, rate)
+            sim.use()
+            run(sim, 2, rate)
+            found.append([(round(e.time, 9), e.description) for e in sim.events])
+    assert found[0] == found[1] == found[2]
+    assert {"SEEN", "UNSEEN", "ENTER", "LEAVE", "USE"} == {event.when for event in sim.events}
+
+
+def test_a_portal_can_be_moved_and_a_rule_of_a_newer_version_is_left_out():
+    scenes.floor()
+    player = api.add_player(at())
+    a, _ = api.add_portal_pair(at(0, 9))
+    api.add_rule(a, "START", "MOVE", a, to=marker(at(0, 1.5)), seconds=0.25)
+    api.add_rule(a, "START", "FINISH")
+    stored = a.gothrough.rules[1]
+    stored["do"] = 999
+    with api.simulate() as sim, pytest.warns(api.LimitWarning, match="newer GoThrough"):
+        sim.control(forward=1)
+        assert [crossing.entry for crossing in sim.step(1)] == [a]
+        assert place(player).y > 7
