@@ -12,7 +12,7 @@ from .gothrough_addon.output.cycles import session
 from .gothrough_addon.play import simulation
 from .gothrough_addon.play.recording import replay
 from .gothrough_addon.render import resources
-from .gothrough_addon.settings import bake_settings, preferences, properties
+from .gothrough_addon.settings import bake_settings, preferences, properties, sound_settings
 from .gothrough_addon.sync import cache
 from .gothrough_addon.viewport import draw_handlers
 from .gothrough_addon.viewport.overlays import portal_overlay, rule_overlay
@@ -23,6 +23,7 @@ _registry = Registry(
     preferences,
     properties,
     bake_settings,
+    sound_settings,
     orienting,
     cache,
     simulation,

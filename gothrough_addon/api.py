@@ -56,12 +56,14 @@ from .edit.recipes import (
 )
 from .edit.recipes.mechanisms import add_button, add_changing_corridor, add_goal, add_plate
 from .edit.rules import RuleHandle, add_rule, add_zone, remove_rule, rules
+from .edit.speakers import add_speaker
 from .library.samples import load_sample, samples
 from .output.animation import Progress, render_animation
 from .output.cycles import export
 from .output.keyframes import clear_keyframes, keyframe
 from .output.lightmaps import BakeReport, bake_light, clear_light
 from .output.pictures import render
+from .output.soundtrack import render_sound
 from .output.tours import record_tour
 from .output.trimming import trim_recording
 from .play.portal_gun import keep_shots
@@ -100,6 +102,7 @@ __all__ = [
     "add_portal_pair",
     "add_renderer",
     "add_rule",
+    "add_speaker",
     "add_tunnel",
     "add_warp",
     "add_zone",
@@ -143,6 +146,7 @@ __all__ = [
     "remove_rule",
     "render",
     "render_animation",
+    "render_sound",
     "replay",
     "resize",
     "rules",

@@ -20,6 +20,7 @@ from . import (
     rules,
     sectors,
     sidebar,
+    sound,
     study_participant,
     study_researcher,
     worlds,
@@ -47,5 +48,6 @@ _registry = Registry(
     study_researcher,
     doctor,
     abilities,
+    sound,
 )
 register, unregister = _registry.register, _registry.unregister

@@ -19,6 +19,7 @@ from . import (
     numbers,
     reaching,
     rules,
+    speakers,
     stale_light,
     views,
 )
@@ -42,6 +43,7 @@ _CHECKS = (
     rules.idle,
     reaching.player,
     materials.left_out,
+    speakers.silent,
     light.seams,
     stale_light.changed_since_bake,
     views.over_budget,

@@ -22,7 +22,7 @@ from ..errors import UserError
 from ..play import timeline
 from ..play.recording.replay import require_idle
 from ..sync.cache import current_level
-from . import media
+from . import media, soundtrack
 from .pictures import RenderSetup
 
 MOST_FRAMES = 100_000
@@ -66,8 +66,8 @@ def checked_frames(frames: range | Sequence[int] | None) -> range:
     return frames
 
 
-def checked_output(path: Path) -> Path:
-    known = (*media.FORMATS, media.VIDEO)
+def checked_output(path: Path, *others: str) -> Path:
+    known = (*media.FORMATS, media.VIDEO, *others)
     if path.suffix.lower() not in known:
         raise UserError(f'The output "{path}" must end in one of {", ".join(known)}')
     return path
@@ -163,7 +163,9 @@ class RenderJob:
                 return True
             if self.video is not None:
                 interrupts.check()
-                media.write_video(self.video, self.pictures, self._setup.size)
+                track, seconds = soundtrack.of_frames(self.frames, self._setup.camera)
+                sound = track.render(seconds) if track.has_sound else None
+                media.write_video(self.video, self.pictures, self._setup.size, sound)
         except UserError as error:
             interrupts.check()
             if not self.done:

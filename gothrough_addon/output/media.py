@@ -2,7 +2,7 @@
 
 import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +14,11 @@ from numpy.typing import NDArray
 from .. import files
 from ..blender import saving
 from ..blender.overrides import Overrides, overridden
+from ..core.audio.mixing import Samples
 from ..errors import UserError, reason
 from ..play import effects
 from ..render import colour_settings
+from . import soundtrack
 
 #: Blender's name for the format of each suffix.
 FORMATS = {
@@ -91,10 +93,17 @@ def leaving_no_result() -> Iterator[None]:
         effects.remove([i for i in set(bpy.data.images) - before if i.type == "RENDER_RESULT"])
 
 
-def write_video(path: Path, pictures: Sequence[Path], size: tuple[int, int]) -> None:
-    """H.264 in MP4, from pictures in one folder."""
+def write_video(
+    path: Path, pictures: Sequence[Path], size: tuple[int, int], sound: Samples | None = None
+) -> None:
+    """H.264 in MP4, from pictures in one folder, with any `sound` as AAC."""
     # Blender would read a "#" in the user's own path as the place for a frame number.
-    with _plain_scene() as scene, leaving_no_result(), files.scratch_folder() as folder:
+    with (
+        files.scratch_folder() as folder,
+        ExitStack() as stack,
+        _plain_scene() as scene,
+        leaving_no_result(),
+    ):
         editor = scene.sequence_editor_create()
         strips = editor.strips if hasattr(editor, "strips") else editor.sequences
         strip = strips.new_image("Frames", str(pictures[0].absolute()), 1, 1)
@@ -106,6 +115,12 @@ def write_video(path: Path, pictures: Sequence[Path], size: tuple[int, int]) -> 
         choose_format(Overrides(), scene, "FFMPEG")
         render.ffmpeg.format, render.ffmpeg.codec = "MPEG4", "H264"
         render.ffmpeg.constant_rate_factor = "HIGH"
+        if sound is not None:
+            soundtrack.write_wav(folder / "sound.wav", sound)
+            made_sound = strips.new_sound("Sound", str(folder / "sound.wav"), 2, 1).sound
+            stack.callback(bpy.data.sounds.remove, made_sound)
+            render.ffmpeg.audio_codec, render.ffmpeg.audio_channels = "AAC", "STEREO"
+            render.ffmpeg.audio_mixrate, render.ffmpeg.audio_bitrate = soundtrack.RATE, 192
         # Blender would put the time and the path of the open file into the video.
         render.use_stamp_date = render.use_stamp_filename = render.use_stamp_render_time = False
         try:

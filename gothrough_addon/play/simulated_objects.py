@@ -31,6 +31,7 @@ from . import animated_crossings, timeline
 from .abilities import Abilities
 from .level_objects import LevelObjects
 from .object_writer import ObjectWriter
+from .sound.noises import Noises
 from .timeline import Timeline
 
 
@@ -88,6 +89,7 @@ class SimulatedObjects:
         self.level_objects = LevelObjects(level.roles)
         self._known: tuple[object, object] = None, None
         self.abilities = Abilities.of(scene)
+        self.noises = Noises(scene)
         self._share, self._ticks = 1.0, 0
         self._samples: dict[int, BodyState] = {}
         #: The poses of the props that were moved together, if shown before the tick's end.
@@ -152,6 +154,9 @@ class SimulatedObjects:
             self._lead(world, gravity)
 
         self.moves = step.tick(everyone, world, gravity)
+        if self.noises.is_on:
+            held = self.grip.prop if self.grip else None
+            self.noises.note(everyone, self.moves, self._ticks * TICK, held)
         if self.grip is not None:
             ends = self.grip.character, self.grip.prop
             self.grip.follow(*(self.moves.step_of(body).start_to_end for body in ends))

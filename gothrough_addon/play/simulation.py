@@ -372,6 +372,10 @@ def rules_of(simulation: Simulation) -> RuleRunner:
     return simulation._rules
 
 
+def simulated_of(simulation: Simulation) -> SimulatedObjects:
+    return simulation._simulated
+
+
 def play_frame(
     simulation: Simulation,
     dt: float,

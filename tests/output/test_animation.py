@@ -137,9 +137,9 @@ def test_an_interrupted_run_goes_on_where_it_stopped(scene, tmp_path, name, monk
     # H.264's bytes may differ between two runs, so a video is known by the frames that went in.
     encode, encoded = media.write_video, {}
 
-    def write_video(path, pictures, size):
+    def write_video(path, pictures, size, sound):
         encoded[path] = [picture.read_bytes() for picture in pictures]
-        encode(path, pictures, size)
+        encode(path, pictures, size, sound)
 
     def frames(paths):
         return [frame for path in paths for frame in encoded.get(path) or [path.read_bytes()]]

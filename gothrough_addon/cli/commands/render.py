@@ -12,14 +12,15 @@ from ... import api, interrupts
 from ...blender import libraries
 from ...core.visibility.tree import MAX_DEPTH
 from ...errors import UserError
-from ...output import animation
+from ...output import animation, soundtrack
 from ...output.pictures import ENGINES, RenderSetup
 from ...render.still import MAX_SIZE
 from ...settings import bake_settings
+from ...sync import speakers
 from ...sync.cache import current_level
 from .base import Result, add_scene, open_scene, require_other_file, require_writable, size
 
-HELP = "draw a scene through its portals, as a picture, numbered pictures or a video"
+HELP = "draw a scene through its portals, as a picture, numbered pictures, a video or its sound"
 
 
 def _frames(text: str) -> tuple[int, int]:
@@ -32,7 +33,14 @@ def _frames(text: str) -> tuple[int, int]:
 def describe(parser: ArgumentParser) -> None:
     add_scene(parser)
     add = parser.add_argument
-    add("-o", "--output", type=Path, required=True, metavar="OUT", help=".png, .exr, .jpg or .mp4")
+    add(
+        "-o",
+        "--output",
+        type=Path,
+        required=True,
+        metavar="OUT",
+        help=".png, .exr, .jpg, .mp4 or .wav",
+    )
     add("--engine", choices=ENGINES, default="fast", help="default: fast")
     add("--camera", metavar="NAME", help="default: the scene's camera, and its markers")
     add("--size", type=size, metavar="WxH", help=f"up to {MAX_SIZE} a side")
@@ -43,10 +51,11 @@ def describe(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> Result:
-    output: Path = animation.checked_output(options.output)
+    output: Path = animation.checked_output(options.output, soundtrack.WAV)
+    is_sound = output.suffix.lower() == soundtrack.WAV
     require_other_file(output, options.scene)
     require_writable(output)
-    moves = bool(options.frames) or animation.is_video(output) or "#" in output.stem
+    moves = bool(options.frames) or is_sound or animation.is_video(output) or "#" in output.stem
     if options.frames:
         animation.checked_frames(options.frames)
     open_scene(options.scene, animated=moves)
@@ -57,10 +66,28 @@ def run(options: Namespace) -> Result:
     )
 
     warnings = (*libraries.missing(), *(fault.message for fault in current_level().faults))
+    if is_sound or animation.is_video(output):
+        warnings += tuple(fault.message for fault in speakers.read_sounds(current_level().roles)[1])
+    if is_sound:
+        return _sound(options, setup.camera, warnings)
     width, height = setup.size
     document = {"output": str(output), "engine": setup.engine, "width": width, "height": height}
     details, text = (_animation if moves else _still)(options, setup)
     return Result({**document, **details, "warnings": warnings}, text, warnings)
+
+
+def _sound(
+    options: Namespace, camera: bpy.types.Object | None, warnings: tuple[str, ...]
+) -> Result:
+    frames = animation.checked_frames(options.frames)
+    track, seconds = soundtrack.of_frames(frames, camera)
+    if not (track.has_sound or track.problems):
+        warnings += ("No Speaker plays in this scene, so the sound is silence",)
+    with interrupts.watched():
+        soundtrack.write_wav(options.output, track.render(seconds))
+    document = {"output": str(options.output), "frames": len(frames), "seconds": seconds}
+    document |= {"rate": soundtrack.RATE, "warnings": warnings}
+    return Result(document, f"Wrote {options.output} ({seconds:.1f} s of sound)", warnings)
 
 
 def _still(options: Namespace, setup: RenderSetup) -> tuple[dict[str, Any], str]:

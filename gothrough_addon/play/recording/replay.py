@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import bpy
 from bpy.app import handlers
-from bpy.types import Object
+from bpy.types import Object, Scene
 
 from ... import arguments
 from ...blender.overrides import Overrides, plain, update_with_disabled
@@ -121,6 +121,15 @@ class Replay:
 
 def events_of(shown: Replay) -> list[storage.RecordedEvent]:
     return shown._events
+
+
+def moment_of(shown: Replay) -> tuple[storage.Recording, float]:
+    """Its recording, and the time in that which it shows."""
+    return shown._recording, shown._start + shown.time
+
+
+def replay_in(scene: Scene) -> Replay | None:
+    return next((each for each in _running if each._scene == scene), None)
 
 
 def require_idle() -> None:

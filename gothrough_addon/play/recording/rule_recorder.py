@@ -39,6 +39,7 @@ class RuleRecorder:
         self._runner, self._simulated, self._row = runner, simulated, row
         self._began, self._events = simulated.time, list[RecordedEvent]()
         self._told = sum(event.time < self._began - 1e-6 for event in runner.events)
+        self._heard = len(simulated.noises.cues)
         book, roles = runner.book, level.roles
         self._objects = dict(roles.objects)
         targets = [key for key in book.targets("SHOW", "HIDE", "LAMP") if key in roles.objects]
@@ -67,6 +68,11 @@ class RuleRecorder:
                     if key in roles.objects and roles.is_visible(key) != self._shown[key][-1][1]:
                         self._shown[key].append((early, roles.is_visible(key)))
         self._told = len(runner.events)
+        for cue in self._simulated.noises.cues[self._heard :]:
+            row, self._heard = self._row(roles.objects.get(cue.key)), self._heard + 1
+            self._events.append(
+                RecordedEvent(seconds, cue.tone, "NOISE", row, row, f"{cue.volume:.3f}")
+            )
         for key, leaps in runner.movers.moved.items():
             if key in roles.objects:
                 pose = self._simulated.level_objects.matrix(roles.objects[key], local=True)

@@ -11,6 +11,7 @@ from ...poses import viewer
 from ...render.stopwatch import Stopwatch
 from .. import cards
 from . import hud, rule_words
+from .sound import ReplaySound
 from .takeover import PlayView
 
 _HINT = "Space: pause    ← →: skip a second    Esc: stop"
@@ -29,6 +30,9 @@ class ReplaySession(PlayView):
     def _begin(self, context: Context, stack: ExitStack) -> None:
         self.replay = Replay()
         stack.callback(self.replay.end)
+        self._unheard: list[str] = []
+        self._sound = ReplaySound(self.replay, self._unheard.append)
+        stack.callback(self._sound.stop)
 
     def _goes_on(self) -> bool:
         return self.replay.running and not self._is_over
@@ -37,8 +41,10 @@ class ReplaySession(PlayView):
         replay = self.replay
         if event.type == "SPACE" and event.value == "PRESS" and not event.is_repeat:
             self._paused = not self._paused
+            self._sound.stop()
         elif event.type in _SKIPS and event.value == "PRESS":
             replay.seek(max(replay.time + _SKIPS[event.type], 0.0))
+            self._sound.stop()
         elif event.type == "TIMER":
             now, watch = time.perf_counter(), Stopwatch()
             if self._clock is not None and not self._paused:
@@ -46,6 +52,8 @@ class ReplaySession(PlayView):
                 replay.seek(replay.time + now - self._clock)
             with animated_snapshot(self._scene) as (snapshot, _):
                 eye = viewer.through_camera(snapshot, replay.camera)
+                if not self._paused:
+                    self._sound.update(snapshot, eye)
                 events, said = events_of(replay), self._words
                 self._words = rule_words.messages(events, replay.time), rule_words.finish(events)
                 if self.picture.update(snapshot, eye, replay.camera, watch) or said != self._words:
@@ -57,4 +65,5 @@ class ReplaySession(PlayView):
         self.picture.show()
         hud.announce(*self._words)
         replay = self.replay
-        cards.at_foot([f"{replay.name}  {replay.time:.1f} of {replay.seconds:.1f} s", _HINT])
+        progress = f"{replay.name}  {replay.time:.1f} of {replay.seconds:.1f} s"
+        cards.at_foot([*self._unheard[:1], progress, _HINT])

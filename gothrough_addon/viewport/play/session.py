@@ -22,6 +22,7 @@ from .. import cards
 from . import hud, rule_words
 from .actions import act
 from .keys import PlayKeys
+from .sound import PlaySound
 from .takeover import LONGEST_FRAME, PlayView
 
 _HINT_SECONDS, _NOTICE_SECONDS, _SPRAY_SECONDS = 6.0, 2.5, 0.03
@@ -51,6 +52,8 @@ class PlaySession(PlayView):
     def _begin(self, context: Context, stack: ExitStack) -> None:
         self.simulation = _start(self._blender, context)
         stack.callback(self.simulation.end)
+        self._sound = PlaySound(self.simulation)
+        stack.callback(self._sound.stop)
         if self._records:
             self.simulation.record()
 
@@ -115,6 +118,7 @@ class PlaySession(PlayView):
         words = self._lines(), self.notice, self.shows_keys and repr(simulation.abilities)
         words += self.messages, self.finish, self.log, self.prompt
         snapshot = current_snapshot()
+        self._sound.update(snapshot)
         if (
             self.picture.update(snapshot, simulation.viewer(), simulation.camera, watch)
             or words != self._words

@@ -1,0 +1,1 @@
+"""How sound gets from a source to two ears, through portals and round walls."""

@@ -1,0 +1,1 @@
+"""Listening to a level: what sounds when, how loud it is, and playing that."""

@@ -1,0 +1,154 @@
+"""Playing a level's sounds on the computer's audio device.
+
+Each sound runs as four handles: its low band and the whole of it, in each ear. Their volumes then
+give what `mixing.add` gives, on any stereo device.
+"""
+
+import math
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import aud  # pyright: ignore[reportMissingImports, reportMissingModuleSource]
+import bpy
+import numpy as np
+
+from ...blender import units
+from ...core.audio import ears, mixing
+from ...core.audio.mixing import Waveform
+from ...core.geometry import maps
+from ...core.geometry.maps import Array
+from ...poses.snapshot import Snapshot
+from ...sync.level import Level
+from .hearing import Hearing, Listener
+from .noises import Cue
+
+NO_DEVICE = "There is no sound: Blender has no audio device"
+#: The most sounds that footsteps and impacts may bring the total to.
+MOST_PLAYING = 24
+#: The ways are found again after this many seconds, or this many times what that last took.
+_SOONEST, _PATIENCE = 0.04, 8.0
+_aud: Any = aud
+
+
+def open_device() -> Any:
+    """None if there is none, or the preferences ask for none."""
+    if bpy.context.preferences.system.audio_device == "None":
+        return None
+    try:
+        device = _aud.Device()
+    except _aud.error:
+        return None
+    return device if device.rate > 0.0 else None
+
+
+@dataclass
+class _Playing:
+    cue: Cue
+    #: The time at which it is over.
+    end: float
+    handles: list[Any]
+    gains: Array | None = None
+
+
+class Playback:
+    """Call `start` with each new cue, and `update` for each frame. Times are those of the cues."""
+
+    def __init__(self, level: Level, has_noises: bool, say: Callable[[str], object]) -> None:
+        self.hearing, self._say = Hearing(level), say
+        is_needed = has_noises or bool(self.hearing.sounds)
+        self._device = open_device() if is_needed else None
+        for problem in [NO_DEVICE] * (is_needed and not self.is_on) + self.hearing.problems:
+            say(problem)
+        self._waiting: list[Cue] = []
+        self._playing: list[_Playing] = []
+        self._buffers: dict[Waveform, list[Any]] = {}
+        self._time, self._due, self._eye = 0.0, 0.0, maps.IDENTITY
+
+    @property
+    def is_on(self) -> bool:
+        return self._device is not None
+
+    def start(self, cues: Iterable[Cue]) -> None:
+        self._waiting += cues
+
+    def update(self, snapshot: Snapshot, listener: Listener, now: float) -> None:
+        try:
+            self._update(snapshot, listener, now)
+        except _aud.error:
+            self.stop()
+            self._device = None
+            self._say(NO_DEVICE)
+
+    def _update(self, snapshot: Snapshot, listener: Listener, now: float) -> None:
+        level, hearing = snapshot.level, self.hearing
+        due = sorted((cue for cue in self._waiting if cue.time <= now), key=lambda cue: cue.time)
+        self._waiting = [cue for cue in self._waiting if cue.time > now]
+        self._end([each for each in self._playing if each.end < now])
+        for cue in due:
+            self._begin(cue, now, hearing.gains(level, listener, (cue.key, cue.tone))[1])
+
+        # A way's heading is of no use on the other side of a portal.
+        eye, started = listener.eye.eye_to_world, time.perf_counter()
+        has_leapt = math.dist(eye[:3, 3], self._eye[:3, 3]) > units.metre() * listener.growth
+        if self._playing and (has_leapt or started >= self._due):
+            hearing.locate(snapshot, listener, {each.cue.key for each in self._playing})
+            taken = time.perf_counter() - started
+            self._due, self._eye = started + max(_SOONEST, _PATIENCE * taken), eye
+        elif due:
+            hearing.locate(snapshot, listener, {cue.key for cue in due})
+
+        for each in self._playing:
+            gains, pitch = hearing.gains(level, listener, (each.cue.key, each.cue.tone))
+            if each.gains is not None:
+                gains = ears.eased(each.gains, gains, now - self._time)
+            each.gains = gains
+            volumes = (mixing.weights(gains) * each.cue.volume).ravel().tolist()
+            for handle, volume in zip(each.handles, volumes, strict=True):
+                if handle.status:
+                    handle.volume, handle.pitch = volume, pitch
+        self._time = now
+
+    def _begin(self, cue: Cue, now: float, pitch: float) -> None:
+        sound = self.hearing.waveform(cue)
+        if sound is None or (cue.tone and len(self._playing) >= MOST_PLAYING):
+            return
+        # A sound that fell due since the last frame keeps its attack.
+        loops, late = self.hearing.loops(cue), (now - cue.time) * (now - cue.time > 0.3) * pitch
+        self._end([p for p in self._playing if (p.cue.key, p.cue.tone) == (cue.key, cue.tone)])
+        if not loops and late >= sound.seconds:
+            return
+        parts, handles = self._parts(sound), []
+        # The four must start on the same sample, and in silence.
+        self._device.lock()
+        try:
+            for part in parts:
+                handles.append(handle := self._device.play(part))
+                handle.volume, handle.loop_count = 0.0, -1 if loops else 0
+                handle.position = late % sound.seconds
+        finally:
+            self._device.unlock()
+        end = math.inf if loops else now + (sound.seconds - late) / pitch + 0.1
+        self._playing.append(_Playing(cue, end, handles))
+
+    def _parts(self, sound: Waveform) -> list[Any]:
+        """In the order of `mixing.weights`."""
+        if sound not in self._buffers:
+            keep, sides = mixing.pole(sound.rate), np.identity(2, np.float32)
+            whole = [_aud.Sound.buffer(np.outer(sound.samples, ear), sound.rate) for ear in sides]
+            self._buffers[sound] = [
+                ear.filter((1.0 - keep,), (1.0, -keep)) for ear in whole
+            ] + whole
+        return self._buffers[sound]
+
+    def _end(self, ended: list[_Playing]) -> None:
+        for each in ended:
+            for handle in each.handles:
+                handle.stop()
+        self._playing = [each for each in self._playing if all(each is not e for e in ended)]
+
+    def stop(self) -> None:
+        """Silence all, and forget the cues that are yet to come."""
+        self._end(self._playing)
+        self._waiting, self._due = [], 0.0
