@@ -8,6 +8,7 @@ from gothrough import api
 from gothrough.gothrough_addon.checks.report import report
 from ruled import block, button_and_door, marker
 from scenes import at
+from walking import FLOOR_PLAN_TOUR, go
 
 
 @pytest.mark.parametrize("how", ["removed", "deleted"])
@@ -102,6 +103,7 @@ def test_rules_can_make_a_way_to_a_far_ledge(way):
     assert "UNREACHABLE_GOAL" in kinds()
 
 
+@pytest.mark.slow
 def test_a_door_that_a_rule_opens_does_not_block_a_portal_or_the_way_to_it():
     doors()
     api.add_player(at(0, -7))
@@ -114,3 +116,26 @@ def test_a_door_that_a_rule_opens_does_not_block_a_portal_or_the_way_to_it():
     assert kinds() == ["UNREACHABLE"]
     api.add_rule(switch, "ENTER", "HIDE", gate)
     assert not kinds()
+
+
+@pytest.mark.once
+@pytest.mark.slow
+def test_a_puzzle_in_the_real_floor_plan_is_checked_and_played(floor_plan_path):
+    player = scenes.floor_plan(floor_plan_path)
+    known = kinds()
+    api.add_goal(at(11.8, -11.3))
+    assert kinds() == known
+    links = {
+        door: api.destination(door) for door in bpy.data.objects if door.gothrough.portal.enabled
+    }
+    for door in links:
+        api.unlink(door)
+    assert "UNREACHABLE_GOAL" in kinds()
+    mat = api.add_zone(at(3.5, -1.7, 0.1), (0.5, 1, 0.2))
+    for door, destination in links.items():
+        api.add_rule(mat, "ENTER", "LINK", door, to=destination, once=True)
+    assert not {"UNREACHABLE_GOAL", "NO_DESTINATION"} & set(kinds())
+    with api.simulate() as sim:
+        for point in (point for _, points in FLOOR_PLAN_TOUR[:3] for point in points):
+            go(sim, player, *point)
+        assert sim.finished

@@ -225,6 +225,7 @@ def state():
     }
 
 
+@pytest.mark.slow
 def test_the_scene_is_given_back_and_a_save_in_the_middle_stores_nothing_of_the_run(tmp_path):
     busy_level()
     before, census = scenes.everything(), scenes.census()

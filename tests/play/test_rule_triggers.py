@@ -50,7 +50,7 @@ def walk_the_hall(away, door, rate=60):
         return used, [(round(e.time * 60, 6), e.when, e.source.name.split(".")[0]) for e in events]
 
 
-@pytest.mark.parametrize("door", [False, True])
+@pytest.mark.parametrize("door", [pytest.param(False, marks=pytest.mark.slow), True])
 def test_the_uncut_twin_gives_the_same_events_at_the_same_times(door):
     (used, whole), (used_too, cut) = walk_the_hall(None, door), walk_the_hall(AWAY, door)
     assert used.name.startswith("Cord")
@@ -61,6 +61,7 @@ def test_the_uncut_twin_gives_the_same_events_at_the_same_times(door):
 
 
 @pytest.mark.once
+@pytest.mark.slow
 def test_the_frame_rate_changes_no_event():
     assert walk_the_hall(AWAY, True, 30)[1] == walk_the_hall(AWAY, True, 240)[1]
 
@@ -126,6 +127,7 @@ def test_zones_and_sight_keep_to_their_sectors():
 
 
 @pytest.mark.once
+@pytest.mark.slow
 def test_a_warp_gives_the_events_of_the_long_tunnel_that_it_stands_for():
     found = []
     for length, stretch in ((8, None), (2, 4)):

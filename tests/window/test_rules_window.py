@@ -56,13 +56,35 @@ def test_a_button_that_opens_a_door_takes_three_actions(window):
         objects.remove(objects["Cube"])
         scenes.floor()
         api.add_player(at(1.3, -1.2)).children[0].rotation_euler.x -= 0.4
+        api.add_rule(objects["Button"], "USE", "MESSAGE", text="The door is open")
     """)
     window.start_play()
     assert window.until("return playing.prompt") == "E: use"
     window.key("e")
     window.until('return objects["Door"].location.z < -2.4')
+    assert window.run("return playing.simulation.events[1].text") == "The door is open"
+    window.screenshot("rule-message")
     window.key("Escape")
     assert window.run('return objects["Door"].location.z') == 0
+
+
+def test_the_panel_shows_every_trigger_and_action_and_what_is_wrong(window):
+    window.run("""
+        zone = api.add_zone(at(), (1, 1, 1))
+        scenes.select(zone)
+        kinds = addon.gothrough_addon.settings.rule_settings
+        for n, action in enumerate(kinds.ACTIONS):
+            bpy.ops.gothrough.add_rule()
+            rule = zone.gothrough.rules[-1]
+            rule.when, rule.do = kinds.TRIGGERS[n % 8][0], action[0]
+            rule.by, rule.if_variable = ("ONE", "n") if n > 8 else ("ANY", "")
+        for rule in zone.gothrough.rules:
+            rule.is_open = True
+        api.add_rule(scenes.floor(), "SEEN", "HIDE", zone)
+    """)
+    window.open_panel("GOTHROUGH_PT_rules")
+    panel = window.screenshot("every-rule")[:, 780:1030].astype(int)
+    assert (panel[:, :, 0] > panel[:, :, 1] + 40).sum() > 100
 
 
 def test_the_second_tutorial(window):
