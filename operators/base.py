@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from bpy.props import FloatProperty, FloatVectorProperty
 from bpy.types import Context, Object, Operator
+from mathutils import Matrix
 
 from ..gothrough_addon.errors import advice
 from ..gothrough_addon.settings import properties
@@ -37,6 +39,32 @@ class Edit(Operator):
             self.edit(context)
             return {"FINISHED"}
         return {"CANCELLED"}
+
+
+class _Placement:
+    location: FloatVectorProperty(
+        name="Location",
+        description="Where to build; the 3D cursor at first",
+        subtype="TRANSLATION",
+        options={"SKIP_SAVE"},
+    )
+    turn: FloatProperty(
+        name="Turn", description="The turn about Z", subtype="ANGLE", options={"SKIP_SAVE"}
+    )
+
+
+class AtCursor(_Placement, Edit):
+    """Adds something upright, at the 3D cursor unless the redo panel says otherwise."""
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("Switch to Object Mode")
+        return context.mode == "OBJECT"
+
+    def placement(self, context: Context) -> Matrix:
+        if not self.properties.is_property_set("location"):
+            self.location = context.scene.cursor.location
+        return Matrix.Translation(self.location) @ Matrix.Rotation(self.turn, 4, "Z")
 
 
 def selected_portals(context: Context) -> list[Object]:

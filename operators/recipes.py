@@ -5,9 +5,8 @@ from collections.abc import Callable
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty, IntProperty
+from bpy.props import BoolProperty, FloatProperty, IntProperty
 from bpy.types import Collection, Context, SpaceView3D
-from mathutils import Matrix
 
 from ..gothrough_addon import api
 from ..gothrough_addon.edit.recipes import builder, options
@@ -15,7 +14,7 @@ from ..gothrough_addon.edit.recipes.options import Range
 from ..gothrough_addon.library import assets
 from ..gothrough_addon.library.samples import look_from_camera
 from ..gothrough_addon.sync.cache import current_level
-from .base import Edit
+from .base import AtCursor
 
 _Call = Callable[..., Collection]
 
@@ -43,24 +42,10 @@ class _Common:
         default=True,
     )
     look: BoolProperty(name="Go Inside", description="Move the view to the player", default=True)
-    location: FloatVectorProperty(
-        name="Location",
-        description="Where to build; the 3D cursor at first",
-        subtype="TRANSLATION",
-        options={"SKIP_SAVE"},
-    )
-    turn: FloatProperty(
-        name="Turn", description="The turn about Z", subtype="ANGLE", options={"SKIP_SAVE"}
-    )
 
 
-class Recipe(_Common, Edit):
+class Recipe(_Common, AtCursor):
     call: _Call
-
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        cls.poll_message_set("Switch to Object Mode")
-        return context.mode == "OBJECT"
 
     def draw(self, context: Context) -> None:
         layout = self.layout
@@ -74,9 +59,7 @@ class Recipe(_Common, Edit):
         layout.prop(self, "turn")
 
     def edit(self, context: Context) -> None:
-        if not self.properties.is_property_set("location"):
-            self.location = context.scene.cursor.location
-        matrix = Matrix.Translation(self.location) @ Matrix.Rotation(self.turn, 4, "Z")
+        matrix = self.placement(context)
         call = type(self).call
         made = call(matrix, **{name: getattr(self, name) for name in _options(call)})
         if names := [f'"{obj.name}"' for obj in builder.in_the_way(current_level(), made)]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import bpy
-from bpy.props import BoolProperty, FloatProperty, FloatVectorProperty, IntProperty
+from bpy.props import BoolProperty, IntProperty
 from bpy.types import Collection, Context, Object
 from mathutils import Matrix
 
@@ -14,34 +14,15 @@ from ..gothrough_addon.edit import rules
 from ..gothrough_addon.errors import UserError
 from ..gothrough_addon.library import assets
 from ..gothrough_addon.settings import properties
-from .base import Edit, active
+from .base import AtCursor, Edit, active
 
 
-class _AtCursor:
-    location: FloatVectorProperty(
-        name="Location",
-        description="Where it stands; the 3D cursor at first",
-        subtype="TRANSLATION",
-        options={"SKIP_SAVE"},
-    )
-    turn: FloatProperty(
-        name="Turn", description="The turn about Z", subtype="ANGLE", options={"SKIP_SAVE"}
-    )
-
-
-class AddAtCursor(_AtCursor, Edit):
-    @classmethod
-    def poll(cls, context: Context) -> bool:
-        cls.poll_message_set("Switch to Object Mode")
-        return context.mode == "OBJECT"
-
+class AddAtCursor(AtCursor):
     def make(self, context: Context, matrix: Matrix) -> list[Object]:
         raise NotImplementedError
 
     def edit(self, context: Context) -> None:
-        if not self.properties.is_property_set("location"):
-            self.location = context.scene.cursor.location
-        matrix = Matrix.Translation(self.location) @ Matrix.Rotation(self.turn, 4, "Z")
+        matrix = self.placement(context)
         # All is selected, so that G moves it as one. What has the rules is active.
         assets.select(sorted(self.make(context, matrix), key=lambda o: not properties.rules(o)))
 

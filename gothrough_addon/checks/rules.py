@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from ..core.logic import rules
 from ..core.logic.loops import loops
 from ..core.navigation.ground_probe import Stance
+from ..settings import properties
+from ..sync import instancing
 from ..sync.rules import families
 from .checked_level import CheckedLevel
 from .findings import Finding
@@ -38,6 +40,16 @@ def idle(checked: CheckedLevel) -> Iterator[Finding]:
         if rule.do in ("SHOW", "LAMP") and not roles.is_in_shown_collection(rule.target):
             message = f"{title} cannot show {book.name(rule.target)}, whose collection is hidden"
             yield Finding("IDLE_RULE", message, (rule.source, rule.target))
+
+
+def instanced(checked: CheckedLevel) -> Iterator[Finding]:
+    for key, holder in checked.roles.objects.items():
+        collection = instancing.instanced(holder)
+        inside = collection.all_objects if collection else ()
+        ruled = (obj for obj in inside if obj.session_uid not in checked.roles.objects)
+        if (obj := next(filter(properties.rules, ruled), None)) is not None:
+            where = f"it is inside the instance {checked.name(key)}; make the instance real"
+            yield Finding("IDLE_RULE", f'The rules of "{obj.name}" cannot fire: {where}', (key,))
 
 
 def goals(checked: CheckedLevel, start: Stance) -> Iterator[Finding]:

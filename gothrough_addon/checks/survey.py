@@ -41,6 +41,7 @@ _CHECKS = (
     matching.floors_step,
     rules.endless,
     rules.idle,
+    rules.instanced,
     reaching.player,
     materials.left_out,
     speakers.silent,

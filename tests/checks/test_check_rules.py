@@ -39,6 +39,13 @@ def test_a_loop_and_a_misspelt_variable_are_named_and_the_report_goes_stale():
     assert '"nihgt", which no rule changes' in only("IDLE_RULE", ghost)
 
 
+def test_rules_inside_an_instance_are_said_not_to_work():
+    room, holder = api.add_button(at()), marker(at(5), "Copy")
+    bpy.context.scene.collection.children.unlink(room)
+    holder.instance_type, holder.instance_collection = "COLLECTION", room
+    assert '"Button" cannot fire' in only("IDLE_RULE", holder)
+
+
 def penned_goal(size=8):
     """A goal in a pen, whose gap a door shuts."""
     scenes.floor(size)

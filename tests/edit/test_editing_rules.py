@@ -116,11 +116,15 @@ def test_the_panels_buttons_make_a_rule_for_two_selected_objects():
     with pytest.raises(RuntimeError, match="has no rule 1"):
         bpy.ops.gothrough.remove_rule(index=0)
 
-    marks = rule_marks.marks(current_level(), lambda obj: True)
+    marks = rule_marks.marks(current_level(), lambda obj: True, {})
     assert list(marks.labels.values()) == [["Entered: Move"]]
     (arrow,) = marks.chosen[rule_marks.DRIVE]
     assert [*arrow[0, 0], *arrow[-1, 1]] == pytest.approx([0, 0, 0, 3, 0, 0], abs=1e-6)
     assert set(marks.lines) == {rule_marks.ZONE, rule_marks.DRIVE}
+    door.location.x = 5
+    again = rule_marks.marks(current_level(), lambda obj: True, marks.shapes)
+    assert again.chosen[rule_marks.DRIVE][0][-1, 1, 0] == pytest.approx(5)
+    assert again.lines[rule_marks.ZONE][0] is marks.lines[rule_marks.ZONE][0]
 
 
 @pytest.mark.parametrize("metre", [1, pytest.param(100, marks=pytest.mark.slow)])

@@ -23,7 +23,10 @@ class RulesPanel:
         if self._picture is None:
             window.open_panel("GOTHROUGH_PT_rules")
             RulesPanel._picture = self._sidebar()[40:80]
-            window.run("bpy.utils.unregister_class(bpy.types.TEST_PT_alone)")
+        window.run("""
+            if hasattr(bpy.types, "TEST_PT_alone"):
+                bpy.utils.unregister_class(bpy.types.TEST_PT_alone)
+        """)
         window.run("bpy.ops.wm.read_homefile()")
         window.move(410, 500)
 

@@ -7,12 +7,10 @@ above the portals' pictures and under the gizmos.
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import bpy
 import gpu
 import numpy as np
-from bpy.types import SpaceView3D
 from gpu.types import GPUBatch
 
 from ...blender import units
@@ -38,6 +36,7 @@ from ...sync.numbering import colour, numbering
 from .. import cards, picking
 from ..draw_handlers import unsupported, viewports
 from . import ghost, labels, portal_marks
+from .view_overlay import ViewOverlay
 
 #: The share of its distance by which a mark comes forward, to win over the wall that it is on.
 _FORWARD = 0.002
@@ -54,24 +53,13 @@ class _GpuCache:
     arrows: dict[tuple[Opening, Opening, bool], Array] = field(default_factory=dict)
 
 
-class PortalOverlay:
+class PortalOverlay(ViewOverlay):
     """Draws portals' outlines, fronts, links and names, and the ghost of an exit's room."""
 
     def __init__(self) -> None:
-        #: How many batches have ever been made, and the labels of the latest redraw.
+        super().__init__()
+        #: How many batches have ever been made.
         self.built = 0
-        self.written: list[str] = []
-        self._kept: WeakKeyDictionary[Level, _GpuCache] = WeakKeyDictionary()
-        self._handler: object = None
-
-    def start(self) -> None:
-        self._handler = SpaceView3D.draw_handler_add(self._on_draw, (), "WINDOW", "POST_VIEW")
-
-    def stop(self) -> None:
-        if self._handler is not None:
-            SpaceView3D.draw_handler_remove(self._handler, "WINDOW")
-        self._handler = None
-        self._kept.clear()
 
     def _on_draw(self) -> None:
         context: Any = bpy.context
@@ -281,13 +269,4 @@ def _lay_down_depth(snapshot: Snapshot, view: View) -> None:
 
 
 overlay = PortalOverlay()
-
-
-def register() -> None:
-    # With no window there is nothing to draw, and the `bpy` module crashes at exit on a handler.
-    if not bpy.app.background:
-        overlay.start()
-
-
-def unregister() -> None:
-    overlay.stop()
+register, unregister = overlay.start, overlay.stop

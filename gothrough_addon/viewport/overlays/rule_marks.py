@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 from bpy.types import Object
@@ -25,6 +26,9 @@ _EDGES = np.array([p for p in itertools.combinations(range(8), 2) if (p[0] ^ p[1
 _ARC = np.linspace(0.0, 1.0, 13)[:, None]
 _LABELS = {item[0]: item[1] for item in (*TRIGGERS, *ACTIONS)}
 
+#: The lines of a zone or a rule, each with its colour, by all that they were made from.
+Shapes = dict[object, list[tuple[tuple[float, ...], Array]]]
+
 
 @dataclass
 class RuleMarks:
@@ -33,50 +37,63 @@ class RuleMarks:
     lines: dict[tuple[float, ...], list[Array]] = field(default_factory=dict)
     chosen: dict[tuple[float, ...], list[Array]] = field(default_factory=dict)
     labels: dict[tuple[float, ...], list[str]] = field(default_factory=dict)
-
-    def add(self, colour: tuple[float, ...], lines: Array, is_chosen: bool) -> None:
-        (self.chosen if is_chosen else self.lines).setdefault(colour, []).append(lines)
+    shapes: Shapes = field(default_factory=dict)
 
 
-def marks(level: Level, shows: Callable[[Object], bool]) -> RuleMarks:
+def marks(level: Level, shows: Callable[[Object], bool], known: Shapes) -> RuleMarks:
+    """`known` are the `shapes` of an earlier call, so that a drag remakes only what it moves."""
     found, roles = RuleMarks(), level.roles
+
+    @cache
+    def state_of(key: int) -> tuple[bool, object]:
+        obj = roles.objects[key]
+        size = obj.empty_display_size if obj.type == "EMPTY" else obj.bound_box[6][:]
+        matrix = obj.matrix_basis if obj.hide_viewport else obj.matrix_world
+        return obj.select_get(), (key, size, *map(tuple, matrix))
+
+    def add(do: str, keys: list[int], label: str) -> None:
+        selected, states = zip(*map(state_of, keys), strict=True)
+        objects = [roles.objects[key] for key in keys]
+        shapes = found.shapes[do, states] = known.get((do, states)) or _shapes(do, objects)
+        for colour, lines in shapes:
+            (found.chosen if any(selected) else found.lines).setdefault(colour, []).append(lines)
+        if label and any(selected):
+            found.labels.setdefault(tuple(shapes[0][1][len(_ARC) // 2, 0].tolist()), []).append(
+                label
+            )
+
     for key, source in roles.ruled.items():
         if key in roles.misplaced or not shows(source):
             continue
         if properties.is_zone(source):
-            found.add(ZONE, _corners(source, placement(source))[_EDGES], source.select_get())
+            add("", [key], "")
         for rule in properties.rules(source):
-            ends = [rule.target] * (rule.do in rules.TAKE_TARGET) + [rule.to] * (
-                rule.do in rules.NEED_TO
-            )
+            ends = [rule.target] * (rule.do in rules.TAKE_TARGET)
+            ends += [rule.to] * (rule.do in rules.NEED_TO)
             keys = [obj.session_uid if obj else 0 for obj in ends]
-            if (
-                rule.enabled
-                and keys
-                and all(k in roles.objects and k not in roles.misplaced for k in keys)
-            ):
-                is_chosen = any(obj.select_get() for obj in (source, *ends))
-                _add_rule(found, rule.when, rule.do, [source, *ends], is_chosen)
+            are_there = all(k in roles.objects and k not in roles.misplaced for k in keys)
+            if rule.enabled and keys and are_there:
+                add(rule.do, [key, *keys], f"{_LABELS.get(rule.when)}: {_LABELS[rule.do]}")
     return found
 
 
-def _add_rule(found: RuleMarks, when: str, do: str, objects: list[Object], is_chosen: bool) -> None:
-    """An arrow from the source to the target, and a dashed one on to its marker or destination."""
+def _shapes(do: str, objects: list[Object]) -> list[tuple[tuple[float, ...], Array]]:
+    """A zone's box; or an arrow to a rule's target, and a dashed one on to where that goes."""
     boxes = [_corners(obj, placement(obj)) for obj in objects]
+    if not do:
+        return [(ZONE, boxes[0][_EDGES])]
+    ghosts = []
     if do == "MOVE":
         target, own = objects[1], placement(objects[1])
         there = maps.frame_of(placement(objects[2])) @ maps.inverse(maps.frame_of(own)) @ own
         boxes[2] = _corners(target, there)
-        found.add(GOAL, boxes[2][_EDGES], is_chosen)
+        ghosts.append((GOAL, boxes[2][_EDGES]))
     start, end, *more = (box.mean(axis=0) for box in boxes)
     arc = _arc(start, end, 0.15)
-    found.add(DRIVE, np.concatenate((arc, _head(arc[-1]))), is_chosen)
     for goal in more:
         onward = _arc(end, goal, 0.0 if do == "MOVE" else 0.15)
-        found.add(GOAL, np.concatenate((onward[1::2], _head(onward[-1]))), is_chosen)
-    if is_chosen:
-        words = found.labels.setdefault(tuple(arc[len(arc) // 2, 0].tolist()), [])
-        words.append(f"{_LABELS[when]}: {_LABELS[do]}")
+        ghosts.append((GOAL, np.concatenate((onward[1::2], _head(onward[-1])))))
+    return [(DRIVE, np.concatenate((arc, _head(arc[-1])))), *ghosts]
 
 
 def _corners(obj: Object, matrix: Array) -> Array:

@@ -2,12 +2,11 @@
 
 from dataclasses import dataclass
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import bpy
 import gpu
 import numpy as np
-from bpy.types import Object, SpaceView3D
+from bpy.types import Object
 from gpu.types import GPUBatch
 
 from ...blender.convert import to_array
@@ -22,6 +21,7 @@ from ...sync.level import Level
 from .. import cards, picking
 from ..draw_handlers import viewports
 from . import rule_marks
+from .view_overlay import ViewOverlay
 
 _HALO = (0.0, 0.0, 0.0, 0.45)
 _MOST_LABELS = 12
@@ -35,24 +35,10 @@ class _RuleBatches:
     lines: list[tuple[tuple[float, ...], GPUBatch]]
     chosen: list[tuple[tuple[float, ...], GPUBatch]]
     labels: dict[tuple[float, ...], list[str]]
+    shapes: rule_marks.Shapes
 
 
-class RuleOverlay:
-    def __init__(self) -> None:
-        #: The labels of the latest redraw.
-        self.written: list[str] = []
-        self._kept: WeakKeyDictionary[Level, dict[object, _RuleBatches]] = WeakKeyDictionary()
-        self._handler: object = None
-
-    def start(self) -> None:
-        self._handler = SpaceView3D.draw_handler_add(self._on_draw, (), "WINDOW", "POST_VIEW")
-
-    def stop(self) -> None:
-        if self._handler is not None:
-            SpaceView3D.draw_handler_remove(self._handler, "WINDOW")
-        self._handler = None
-        self._kept.clear()
-
+class RuleOverlay(ViewOverlay):
     def _on_draw(self) -> None:
         context: Any = bpy.context
         self.written, space = [], context.space_data
@@ -90,7 +76,7 @@ class RuleOverlay:
 
         kept, view = self._kept.setdefault(level, {}), (sector, bool(space.local_view))
         if view not in kept or kept[view].state != level.version:
-            marks = rule_marks.marks(level, shows)
+            marks = rule_marks.marks(level, shows, kept[view].shapes if view in kept else {})
             lines, chosen = (
                 [
                     (colour, drawing.batch("LINES", np.concatenate(own)))
@@ -98,7 +84,7 @@ class RuleOverlay:
                 ]
                 for part in (marks.lines, marks.chosen)
             )
-            kept[view] = _RuleBatches(level.version, lines, chosen, marks.labels)
+            kept[view] = _RuleBatches(level.version, lines, chosen, marks.labels, marks.shapes)
         return kept[view]
 
     def _draw(self, batches: _RuleBatches, to_clip: Array, blender: BlenderView) -> None:
@@ -123,13 +109,4 @@ class RuleOverlay:
 
 
 overlay = RuleOverlay()
-
-
-def register() -> None:
-    # See `portal_overlay.py`.
-    if not bpy.app.background:
-        overlay.start()
-
-
-def unregister() -> None:
-    overlay.stop()
+register, unregister = overlay.start, overlay.stop
