@@ -10,7 +10,7 @@ from .graph import OBJECT_ATTRIBUTES, LookupTable, Value, VertexAttribute
 from .terms import Term
 
 #: What is left of the GPU's sixteen samplers and attributes, and of 16 kB of uniforms.
-MOST_IMAGES, MOST_ATTRIBUTES, MOST_VALUES = 9, 8, 1000
+MOST_IMAGES, MOST_ATTRIBUTES, MOST_VALUES = 8, 8, 1000
 
 
 class ProgramTooLargeError(Exception):

@@ -221,7 +221,7 @@ def too_deep(t):
 @pytest.mark.parametrize(
     ("build", "cause"),
     [
-        (too_many_images, "10 images, and the most is 9"),
+        (too_many_images, "10 images, and the most is 8"),
         pytest.param(too_deep, "too many of its nodes", marks=pytest.mark.slow),
     ],
 )
