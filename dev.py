@@ -18,7 +18,7 @@ def main() -> int:
     demo.set_defaults(run=lambda options: tasks.demo(options.sample))
 
     test = add("test", help="run the checks and tests; other arguments go to pytest")
-    test.add_argument("--only", choices=["lint", *BLENDERS, "window"], action="append")
+    test.add_argument("--only", choices=["lint", *BLENDERS, "window", "browser"], action="append")
     test.add_argument("--all", action="store_true", help="the slow tests and other Blenders too")
     test.set_defaults(run=lambda options: tasks.test(options.only, options.all, rest))
 

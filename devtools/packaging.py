@@ -5,9 +5,12 @@ import shutil
 import tempfile
 from pathlib import Path
 
+from . import player
 from .system import ROOT, run
 
-_LEFT_OUT = shutil.ignore_patterns(".*", "__pycache__", "*.egg-info", "build", "dist", "wheels")
+_LEFT_OUT = shutil.ignore_patterns(
+    ".*", "__pycache__", "*.egg-info", "build", "dist", "wheels", "node_modules"
+)
 
 
 def bundled(source: Path = ROOT) -> dict[Path, str]:
@@ -34,6 +37,7 @@ def build_zip(python: Path, folder: Path, source: Path = ROOT) -> Path:
     """Build and validate with the tool that the `bpy` wheel in `python`'s environment carries."""
     tool = next(python.parents[1].rglob("bl_pkg/cli/blender_ext.py"))
     fetch_bundled(python, source)
+    player.build(source)
     with tempfile.TemporaryDirectory() as scratch:
         run(python, tool, "build", "--source-dir", source, "--output-dir", scratch)
         archive = next(Path(scratch).glob("*.zip"))
@@ -46,6 +50,7 @@ def copy_source(folder: Path) -> Path:
 
 
 def build_wheel(python: Path, folder: Path) -> None:
+    player.build()
     # Built from a copy, since setuptools would leave a build folder that keeps removed files.
     with tempfile.TemporaryDirectory() as scratch:
         source = copy_source(Path(scratch))

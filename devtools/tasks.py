@@ -6,7 +6,7 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from . import environments, packaging, windowed
+from . import environments, packaging, player, windowed
 from .environments import BLENDERS
 from .system import ROOT, browser, install_packages, run, say
 
@@ -27,6 +27,7 @@ def demo(sample: str) -> None:
         run(environments.with_any_bpy(), script, sample, ROOT / "demo-output")
         return
     packaging.fetch_bundled(environments.with_pip())
+    player.build_if_possible()
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         archive = folder / "gothrough.zip"
@@ -47,10 +48,11 @@ def lint() -> None:
         named = {**os.environ, "PYTHONPATH": scratch}
         run(python, "-m", "basedpyright", "--pythonpath", python, env=named)
         run(python.with_name("lint-imports"), "--no-cache", env=named)
+    player.lint()
 
 
 def test(only: list[str] | None, everything: bool, pytest_arguments: list[str]) -> None:
-    parts = only or ["lint", *(BLENDERS if everything else [_MAIN]), "window"]
+    parts = only or ["lint", *(BLENDERS if everything else [_MAIN]), "window", "browser"]
     failed = []
     if "lint" in parts:
         say("Testing: lint")
@@ -59,7 +61,9 @@ def test(only: list[str] | None, everything: bool, pytest_arguments: list[str]) 
         except subprocess.CalledProcessError:
             failed.append("lint")
     # Set up one after another; then two run at once, the longest first.
-    order = [part for part in dict.fromkeys((_MAIN, "window", *BLENDERS)) if part in parts]
+    order = [
+        part for part in dict.fromkeys((_MAIN, "window", "browser", *BLENDERS)) if part in parts
+    ]
     commands = {
         part: [*_pytest(part, everything or bool(only)), *pytest_arguments] for part in order
     }
@@ -75,11 +79,14 @@ def _pytest(part: str, with_slow: bool) -> list[str]:
     if part == "window":
         windowed.for_tests()
         chosen = "window"
+    elif part == "browser":
+        chosen = "browser"
     else:
         install_packages("assimp-testmodels")
-        chosen = "not window" if part == _MAIN else "not window and not once"
+        chosen = "not window and not browser" + " and not once" * (part != _MAIN)
     python = environments.with_bpy(part if part in BLENDERS else _MAIN)
-    if part == _MAIN:
+    player.build()
+    if part in {_MAIN, "browser"}:
         environments.add_references(python)
         if browser() is None:
             install_packages("chromium")

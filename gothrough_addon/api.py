@@ -66,6 +66,7 @@ from .output.pictures import render
 from .output.soundtrack import render_sound
 from .output.tours import record_tour
 from .output.trimming import trim_recording
+from .output.web.publishing import publish
 from .play.portal_gun import keep_shots
 from .play.recording.replay import Replay, replay
 from .play.recording.storage import recordings, remove_recording
@@ -138,6 +139,7 @@ __all__ = [
     "on_teleport",
     "place_portal",
     "portal_from_selection",
+    "publish",
     "ray_cast",
     "record_tour",
     "recordings",

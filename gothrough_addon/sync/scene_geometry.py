@@ -114,6 +114,9 @@ class SceneGeometry:
         entries = (entry for entry in self._entries.values() if entry.instances or entry.lamps)
         return {entry.key: (entry.instances, entry.lamps) for entry in entries}
 
+    def lamps_by_owner(self) -> Iterator[tuple[int, Lamp]]:
+        return ((key, lamp) for key, entry in self._entries.items() for lamp in entry.lamps)
+
     def family(self, traveller: int) -> list[int]:
         """The visible objects that a traveller carries, itself included."""
         return self._families.get(traveller, [])

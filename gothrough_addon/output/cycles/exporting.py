@@ -6,7 +6,6 @@ import os
 import subprocess
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
 
 import bpy
 from bpy.types import Scene
@@ -20,6 +19,7 @@ from ...play import animated_crossings, timeline
 from ...play.snapshots import is_playing
 from ...poses import viewer
 from ...settings import properties
+from ..targets import checked_target
 from . import packer, planning, rig, session, shutter
 from .planning import Purpose
 from .rig import PlanKeyframes
@@ -37,7 +37,7 @@ def export(
     Gives warnings about what another machine may render differently. `progress` is called with
     the number of frames done and the number of all.
     """
-    scene, target = bpy.context.scene, _checked(path)
+    scene, target = bpy.context.scene, checked_target(path, ".blend")
     session.require_cycles(scene)
     if depth is not None:
         depth = arguments.whole_number("depth", depth, 0, MAX_DEPTH)
@@ -72,20 +72,6 @@ def export(
         if bpy.utils.blend_paths(packed=False):
             warnings += [f'"{name}" could not be packed into the file' for name in _pack(part)]
     return warnings
-
-
-def _checked(path: Any) -> Path:
-    if not isinstance(path, str | os.PathLike):
-        raise UserError(f"path must be a file's path, not {type(path).__name__}")
-    target = Path(bpy.path.abspath(os.fspath(path))).absolute()
-    if target.suffix.lower() != ".blend" or target.is_dir():
-        raise UserError(f'The output "{path}" must be a .blend file')
-    if not target.parent.is_dir():
-        raise UserError(f'The folder "{target.parent}" does not exist')
-    sources = (bpy.data.filepath, *(bpy.path.abspath(lib.filepath) for lib in bpy.data.libraries))
-    if target.exists() and any(Path(s).is_file() and target.samefile(s) for s in sources):
-        raise UserError(f'The output "{path}" is the open file, or one that it links to')
-    return target
 
 
 def _save(scene: Scene, keyframes: PlanKeyframes, path: Path) -> None:

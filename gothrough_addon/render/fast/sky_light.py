@@ -38,14 +38,18 @@ class SkyLight:
         light.ambient = maps.array((mean - bulge / 2.0, slope, 1.5 * bulge))
         return light
 
-    @cached_property
-    def reflections(self) -> GPUTexture:
-        """The `sky_map` of `gloss.glsl`."""
+    @property
+    def blurred(self) -> Array:
+        """The RGBA texels of `sky_map` in `gloss.glsl`."""
         assert self.panorama is not None
         height, width = len(self.panorama) // 2, self.panorama.shape[1] // 2
         halved = self.panorama.reshape(height, 2, width, 2, 3).mean(axis=(1, 3))
         blurred = (_blurred(halved, each).repeat(2, 0).repeat(2, 1) for each in _BLURS)
-        stack: Any = np.insert(np.concatenate((self.panorama, *blurred)), 3, 1.0, axis=2)
+        return np.insert(np.concatenate((self.panorama, *blurred)), 3, 1.0, axis=2)
+
+    @cached_property
+    def reflections(self) -> GPUTexture:
+        stack: Any = self.blurred
         data = Buffer("FLOAT", stack.size, stack.astype(np.float32).ravel())
         return GPUTexture(stack.shape[1::-1], format="RGBA16F", data=data)
 

@@ -17,17 +17,17 @@ class ColourLut:
     """A 3D lookup table from scene-linear to display colours."""
 
     def __init__(self, of: ColourSettings) -> None:
-        self._colours = colour_settings.bake(of)
+        self.colours = colour_settings.bake(of)
 
     @cached_property
     def texture(self) -> GPUTexture:
-        texels: Any = np.insert(self._colours, 3, 1.0, axis=3).ravel()
+        texels: Any = np.insert(self.colours, 3, 1.0, axis=3).ravel()
         size = (colour_settings.SIDE,) * 3
         return GPUTexture(size, format="RGBA8", data=Buffer("FLOAT", texels.size, texels))
 
     def look_up(self, linear: Colour) -> Colour:
         places = np.log2(np.maximum(linear, 0.0) * 255.0 + 1.0) * colour_settings.STEPS
-        found = self._colours
+        found = self.colours
         for place in np.minimum(places, colour_settings.SIDE - 1.001)[::-1].tolist():
             low, share = int(place), place % 1.0
             found = found[low] * (1.0 - share) + found[low + 1] * share

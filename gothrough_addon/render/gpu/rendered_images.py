@@ -41,15 +41,20 @@ class RenderedImages:
     def bake_wanted(self) -> None:
         while self.wanted:
             image = self.wanted.pop()
-            texels: Any = _sky(image) if isinstance(image, SkyImage) else _tiles(image)
+            texels: Any = bake(image)
             data = Buffer("FLOAT", texels.size, texels.ravel())
             self._known[image] = GPUTexture(texels.shape[1::-1], format="RGBA16F", data=data)
             for old in [each for each in self._known if isinstance(each, SkyImage)][:-_MOST_SKIES]:
                 del self._known[old]
 
 
+def bake(image: SkyImage | TileSheet) -> NDArray[np.float32]:
+    """Scene-linear RGBA, bottom row first."""
+    return _sky(image) if isinstance(image, SkyImage) else _tiles(image)
+
+
 def _sky(image: SkyImage) -> NDArray[np.float32]:
-    with _bakery((0.0, 0.0, 1.0, 1.0)) as (tree, bake):
+    with _bakery((0.0, 0.0, 1.0, 1.0)) as (tree, bake_output):
         nodes, half = NodeBuilder(tree), math.pi / 2.0
         # The X axis is tilted to each texel's latitude, and then turned to its longitude.
         place, turn = nodes.output("ShaderNodeNewGeometry"), (0.0, half, 0.0)
@@ -57,7 +62,7 @@ def _sky(image: SkyImage) -> NDArray[np.float32]:
             "ShaderNodeMapping", place, (0, half, math.pi), turn, (math.tau, -math.pi, 0)
         )
         way = nodes.call("ShaderNodeMapping", (1, 0, 0), (0, 0, 0), angles)
-        return bake(nodes.call("ShaderNodeTexSky", way, **dict(image.options)), _PANORAMA)
+        return bake_output(nodes.call("ShaderNodeTexSky", way, **dict(image.options)), _PANORAMA)
 
 
 def _tiles(sheet: TileSheet) -> NDArray[np.float32]:
@@ -66,13 +71,13 @@ def _tiles(sheet: TileSheet) -> NDArray[np.float32]:
         return np.ones((1, 1, 4), np.float32)
     counts = [int(count) for count in sheet.tiles[2:]]
     size = [n * min(own, _TILE, _SHEET // n) for n, own in zip(counts, image.size, strict=True)]
-    with _bakery(sheet.tiles) as (tree, bake):
+    with _bakery(sheet.tiles) as (tree, bake_output):
         node = tree.nodes.new("ShaderNodeTexImage")
         node.image, node.interpolation = image, "Closest"
         tree.links.new(tree.nodes.new("ShaderNodeNewGeometry").outputs[0], node.inputs[0])
-        texels = bake(node.outputs["Color"], size)
+        texels = bake_output(node.outputs["Color"], size)
         if sheet.has_alpha:
-            alpha = texels[:, :, 3] = bake(node.outputs["Alpha"], size)[:, :, 0]
+            alpha = texels[:, :, 3] = bake_output(node.outputs["Alpha"], size)[:, :, 0]
             if image.alpha_mode != "CHANNEL_PACKED" and not image.colorspace_settings.is_data:
                 texels[:, :, :3] /= np.maximum(alpha, 1e-4)[:, :, None]
     return texels
@@ -90,7 +95,7 @@ def _bakery(rectangle: tuple[float, ...]) -> Iterator[tuple[Any, Any]]:
     material, sheet = bpy.data.materials.new(_NAME), bpy.data.objects.new(_NAME, mesh)
     made: list[Any] = [sheet, mesh, material]
 
-    def bake(output: Any, size: Any) -> NDArray[np.float32]:
+    def bake_output(output: Any, size: Any) -> NDArray[np.float32]:
         made.append(target := bpy.data.images.new(_NAME, *size, float_buffer=True))
         tree.nodes.active = tree.nodes.new("ShaderNodeTexImage")
         tree.nodes.active.image = target
@@ -110,7 +115,7 @@ def _bakery(rectangle: tuple[float, ...]) -> Iterator[tuple[Any, Any]]:
         scene.collection.objects.link(sheet)
         scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 1, False
         tree = compat.ensure_node_tree(material)
-        yield tree, bake
+        yield tree, bake_output
     finally:
         bpy.data.scenes.remove(scene)
         bpy.data.batch_remove(made)

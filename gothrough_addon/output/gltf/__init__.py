@@ -1,0 +1,1 @@
+"""The level as glTF: the `GOTHROUGH_level` extension, and the files that hold it."""

@@ -1,0 +1,20 @@
+/** The way in. `page.html` unpacks this script and the level, and calls `startGoThrough`. */
+
+import { hostCalls } from "./host";
+import { Level } from "./level/level";
+import { Snapshot } from "./poses/snapshot";
+import { Renderer } from "./render/renderer";
+
+declare global {
+  interface Window {
+    gothrough: { ready: Promise<void> };
+    startGoThrough(level: ArrayBuffer, progress: (share: number) => void): Promise<void>;
+  }
+}
+
+window.startGoThrough = async (data, progress) => {
+  const level = new Level(data);
+  const canvas = document.body.appendChild(document.createElement("canvas"));
+  const renderer = await Renderer.create(canvas, level, progress);
+  Object.assign(window.gothrough, hostCalls(new Snapshot(level), renderer));
+};
