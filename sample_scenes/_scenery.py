@@ -7,11 +7,13 @@ from bpy.types import Material
 from mathutils import Matrix
 
 from . import _kit as kit
+from . import _materials as materials
 
 
 def daylight(towards: kit.Triple, depth: int) -> None:
     """A sky, a sun that casts shadows, and two weak ones that give the shade some form."""
     kit.ambience("93aed0", depth)
+    materials.clear_sky()
     kit.sun(towards, 2.0, shadow=True)
     kit.sun((0.4, 0.8, -0.7), 0.7, "ffe8c8")
     kit.sun((-0.9, -0.3, 0.3), 0.5, "ffe8c8")
@@ -19,8 +21,8 @@ def daylight(towards: kit.Triple, depth: int) -> None:
 
 def lawn(garden: kit.Model, half: float) -> None:
     joints = kit.lines(-half, half, round(half))
-    garden.tiles(joints, joints, (kit.paint("Lawn", "5f9447"), kit.paint("Mown", "6ba251")))
-    hedge = kit.paint("Hedge", "2f6138")
+    garden.tiles(joints, joints, materials.grass())
+    hedge = materials.mottled("Hedge", ("16351f", "3a7040"), 7.0)
     for side in range(4):
         garden.box((-half, half, 0), (half + 1, half + 1, 1.4), hedge, kit.place(turn=90 * side))
 

@@ -4,12 +4,13 @@ import math
 from typing import Any
 
 import bpy
-from bpy.types import Object
+from bpy.types import Material, Object
 from mathutils import Matrix
 
 from ..gothrough_addon import api
 from ..gothrough_addon.play.tour import Guide
 from . import _kit as kit
+from . import _materials as materials
 
 TITLE = "Flashlight"
 DESCRIPTION = "Shine your torch through the door. The lantern's shadows come from another room."
@@ -17,6 +18,7 @@ ORDER = 20
 
 HALF, LENGTH, HEIGHT = 3.0, 6.0, 3.0
 DOOR, TALL = 1.8, 2.4
+DEAL = "a98556", "8c6a40"
 GALLERY = kit.place(30, 0, turn=90)
 
 
@@ -29,12 +31,11 @@ def _light(name: str, kind: Any, at: Matrix, watts: float, code: str) -> Object:
     return obj
 
 
-def _shell(room: kit.Model, wall_code: str, tile_codes: tuple[str, str]) -> None:
+def _shell(room: kit.Model, wall: Material, floor: Material) -> None:
     """A room that runs along +Y from the wall with its door."""
-    wall, oak = kit.paint("Wall", wall_code), kit.paint("Oak", "7a5636")
-    floor = [kit.paint("Tile", code) for code in tile_codes]
-    room.tiles(kit.lines(-HALF, HALF, 10), kit.lines(0, LENGTH, 10), floor)
-    room.box((-HALF, 0, HEIGHT), (HALF, LENGTH, HEIGHT + 0.2), wall)
+    oak = materials.timber("Oak", ("5a3c22", "86603c"))
+    room.tiles((-HALF, HALF), (0, LENGTH), [floor])
+    room.box((-HALF, 0, HEIGHT), (HALF, LENGTH, HEIGHT + 0.2), materials.boards("Deal", DEAL))
     room.box((-HALF, -0.2, 0), (HALF, 0, HEIGHT), wall)
     room.box((-HALF, LENGTH, 0), (HALF, LENGTH + 0.2, HEIGHT), wall)
     for side in (-1, 1):
@@ -45,10 +46,14 @@ def _shell(room: kit.Model, wall_code: str, tile_codes: tuple[str, str]) -> None
 
 def build() -> None:
     kit.ambience("3a4152", depth=2)
-    iron, crate = kit.paint("Iron", "33363c"), kit.paint("Crate", "b08a56")
+    iron, crate = kit.paint("Iron", "33363c"), materials.boards("Crate", DEAL, materials.WALL)
+    stones = materials.masonry("Stone", ("a3abb5", "7c848f", "45484d"), (0.6, 0.3), joint=0.014)
+    slabs = "c2c4c6", "9a9da3", "45484d"
+    flags = materials.masonry("Flagstone", slabs, (0.9, 0.6), materials.FLOOR, roughness=0.5)
+    bricks = materials.masonry("Brick", ("b8654a", "8f4634", "b5a690"), (0.3, 0.1))
 
     with kit.model("Cellar", kit.place(turn=180)) as cellar:
-        _shell(cellar, "9aa3ad", ("b9bcc0", "a4a8ae"))
+        _shell(cellar, stones, flags)
         for x, y, z, size, turn in (
             (2.2, 0.9, 0, 0.9, 10),
             (2.25, 0.85, 0.9, 0.6, 35),
@@ -58,11 +63,11 @@ def build() -> None:
             half = size / 2
             cellar.box((-half, -half, 0), (half, half, size), crate, kit.place(x, y, z, turn))
 
-    _light("Night Light", "POINT", kit.place(-1.8, -3.2, 2.5), 45, "8fa8ff")
+    _light("Night Light", "POINT", kit.place(-1.8, -2.4, 2.3), 90, "8fa8ff")
 
     with kit.model("Gallery", GALLERY) as gallery:
-        _shell(gallery, "b8765a", ("d8c9ae", "c2b092"))
-        marble = kit.paint("Marble", "f1eee6")
+        _shell(gallery, bricks, materials.boards("Floorboard", ("d1ae7c", "b08a56")))
+        marble = materials.marble("Marble", *materials.CHEQUERS[0])
         gallery.column((-1.1, 3.2, 0), 0.9, 0.3, marble)
         gallery.gem((-1.1, 3.2, 1.3), 0.42, kit.paint("Jade", "4fb896"))
         for x in kit.lines(0.05, 1.45, 7):

@@ -8,6 +8,7 @@ from ..gothrough_addon import api
 from ..gothrough_addon.edit.recipes.decor import COLOURS
 from ..gothrough_addon.play.tour import Guide
 from . import _kit as kit
+from . import _materials as materials
 from . import _scenery as scenery
 
 TITLE = "Impossible House"
@@ -20,8 +21,11 @@ HALL, LIBRARY, ORANGERY = kit.place(0, -12, -9), kit.place(4, 2, -9), kit.place(
 
 
 def _cottage() -> Object:
-    boards, roof = kit.paint("Falu Red", "a83a2e"), kit.paint("Slate", "454c57")
-    white, gravel = kit.paint("Limewash", "f1ece0"), kit.paint("Gravel", "c9bda5")
+    boards = materials.boards("Falu Red", ("b03d2f", "962f27"), materials.WALL, roughness=0.7)
+    slates, down = ("59616e", "3d444f", "1c1f24"), ((0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+    roof = materials.masonry("Slate", slates, (0.34, 0.17), down, roughness=0.5)
+    white = kit.paint("Limewash", "f1ece0")
+    gravel = materials.mottled("Paving", ("a09680", "cfc4ad"), 6.0)
     with kit.model("Garden") as garden:
         scenery.lawn(garden, 16.0)
         for turn in (0, 180, 270):
@@ -43,13 +47,13 @@ def _cottage() -> Object:
 
 def _hall(white: Material, oak: Material) -> None:
     with kit.model("Hall", HALL) as hall:
-        marble = white, kit.paint("Basalt", "4a4650")
+        marble = [materials.marble("Marble", *codes) for codes in materials.CHEQUERS]
         hall.tiles(kit.lines(-3, 3, 8), kit.lines(0, 8, 10), marble)
         scenery.shell(hall, (-3, 0), (3, 8, 4.2), (kit.paint("Peacock", "2f7f86"), white, white))
-        gold = kit.paint("Gilt", "e0b040", 0.2)
+        gold = materials.gilt()
         for x in (-1.9, 1.9):
             for y in (1.8, 3.6, 7.0):
-                hall.column((x, y, 0), 4.2, 0.2, white)
+                hall.column((x, y, 0), 4.2, 0.2, marble[0])
                 hall.column((x, y, 0), 0.2, 0.28, gold)
         hall.column((0, 4, 3.4), 0.8, 0.02, oak)
         hall.gem((0, 4, 3.2), 0.35, kit.paint("Chandelier", "fff0d0", 0.8))
@@ -59,7 +63,9 @@ def _hall(white: Material, oak: Material) -> None:
 def _library(white: Material, oak: Material) -> None:
     rng, spines = random.Random(3), [kit.paint(name, code) for name, code in COLOURS[:6]]
     with kit.model("Library", LIBRARY) as room:
-        room.tiles(kit.lines(-6, 3, 1), kit.lines(0, 6, 15), (oak, kit.paint("Ash", "bd8d55")))
+        room.tiles(
+            kit.lines(-6, 3, 1), kit.lines(0, 6, 1), [materials.boards("Ash", ("bd8d55", "9a6a38"))]
+        )
         scenery.shell(room, (-6, 0), (3, 6, 4.2), (kit.paint("Wine", "8f3550"), white, oak))
         room.box((-4.6, 1.6, 0), (-1.6, 4.4, 0.015), spines[1])
         room.column((-3.1, 3, 0), 0.9, 0.25, oak, taper=0.2)

@@ -5,22 +5,26 @@ from mathutils import Matrix
 from ..gothrough_addon import api
 from ..gothrough_addon.play.tour import Guide
 from . import _kit as kit
+from . import _materials as materials
 
 TITLE = "Mirror Hall"
 DESCRIPTION = "The gold mirror is true, and the blue one leads to itself. Try the laser on each."
 ORDER = 21
 
 HALF, LENGTH, HEIGHT, WIDE, TALL = 4.5, 8.0, 3.6, 2.8, 2.8
+LAMPS = (-2.0, 2.5), (2.0, 2.5), (0.0, 6.0)
 
 
 def build() -> None:
     kit.ambience("9a949a", depth=4)
-    for x, y in ((-2.0, 2.5), (2.0, 2.5), (0.0, 6.0)):
-        kit.lamp(kit.place(x, y, 2.3), 75, 9.0)
-    floor = kit.paint("Marble", "e9e2d6"), kit.paint("Basalt", "4a4650")
-    wall, white = kit.paint("Damask", "8c3b4a"), kit.paint("Stucco", "f0e9dc")
-    gold, blue = kit.paint("Gilt", "e0b040", 0.3), kit.paint("Cobalt", "3f86f0", 0.4)
-    green, teal = kit.paint("Jade", "35c48a", 0.4), kit.paint("Teal Wall", "2e6670")
+    for x, y in LAMPS:
+        kit.lamp(kit.place(x, y, 2.5), 70, 9.0)
+    floor = [materials.marble("Marble", *codes) for codes in materials.CHEQUERS]
+    wall = materials.mottled("Red Silk", ("6e2233", "94394a"), (14.0, 14.0, 0.6), roughness=0.55)
+    teal = materials.mottled("Teal Silk", ("1f4f59", "32737d"), (14.0, 14.0, 0.6), roughness=0.55)
+    white, walnut = kit.paint("Stucco", "f0e9dc"), materials.timber("Walnut", ("34200f", "5e3c22"))
+    gold, blue = materials.gilt(), kit.paint("Cobalt", "3f86f0", 0.4)
+    green, globe = kit.paint("Jade", "35c48a", 0.4), kit.paint("Lamp Glass", "fff3d6", 1.0)
 
     true, turned = kit.place(-1.7, LENGTH), kit.place(1.7, LENGTH)
     west, east = kit.place(-HALF, 3.0, turn=90), kit.place(HALF, 3.0, turn=-90)
@@ -31,6 +35,14 @@ def build() -> None:
         hall.box((-HALF, LENGTH, 0), (HALF, LENGTH + 0.2, HEIGHT), wall)
         for side in (-1, 1):
             hall.box((side * HALF, 0, 0), (side * (HALF + 0.2), LENGTH, HEIGHT), wall)
+        for x in kit.lines(-HALF, HALF, 6):
+            hall.box((x - 0.09, 0, HEIGHT - 0.16), (x + 0.09, LENGTH, HEIGHT), walnut)
+        for y in kit.lines(0, LENGTH, 5):
+            hall.box((-HALF, y - 0.09, HEIGHT - 0.15), (HALF, y + 0.09, HEIGHT), walnut)
+        for x, y in ((-3.8, LENGTH - 0.3), (3.8, LENGTH - 0.3), (-1.6, 0.3), (1.6, 0.3)):
+            hall.column((x, y, 0), HEIGHT, 0.2, floor[0])
+            for z in (0.0, HEIGHT - 0.4):
+                hall.column((x, y, z), 0.24, 0.27, gold)
         hall.frame(true, WIDE, TALL, gold)
         hall.frame(turned, WIDE, TALL, blue)
         for door in (west, east):
@@ -41,6 +53,11 @@ def build() -> None:
             hall.box((-0.3, 0, 0), (-0.12, -0.03, 1.0), gold, at)
             hall.box((-0.12, 0, 0.82), (0.35, -0.03, 1.0), gold, at)
             hall.box((-0.12, 0, 0.42), (0.2, -0.03, 0.6), gold, at)
+
+    with kit.model("Pendants") as pendants:
+        for x, y in LAMPS:
+            pendants.column((x, y, 2.9), HEIGHT - 2.9, 0.012, gold)
+            pendants.ball((x, y, 2.85), 0.14, globe)
 
     api.make_mirror(kit.door("True Mirror", true, WIDE, TALL))
     loop = kit.door("Non-Reversing Mirror", turned, WIDE, TALL)

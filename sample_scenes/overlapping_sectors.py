@@ -6,6 +6,7 @@ from ..gothrough_addon import api
 from ..gothrough_addon.play.tour import Guide
 from ..gothrough_addon.settings import properties
 from . import _kit as kit
+from . import _materials as materials
 
 TITLE = "Overlapping Sectors"
 DESCRIPTION = "Three doors in one thin wall, and three halls behind it in the very same place."
@@ -33,13 +34,12 @@ def _furnish(hall: kit.Model, number: int, paint: bpy.types.Material) -> None:
 
 def build() -> None:
     kit.ambience("9db4d0", depth=3)
+    materials.clear_sky()
     doors = []
     with kit.sector("Courtyard") as courtyard:
-        kit.sun((0.4, 0.7, -1.0), 2.2)
-        stone, lawn = (
-            kit.paint("Sandstone", "d8c7a3"),
-            (kit.paint("Lawn", "5f9447"), kit.paint("Mown", "6ba251")),
-        )
+        kit.sun((0.4, 0.7, -1.0), 2.2, shadow=True)
+        blocks = "dcc9a2", "bfa87e", "8a7a5c"
+        stone, lawn = materials.masonry("Sandstone", blocks, (0.62, 0.3)), materials.grass()
         with kit.model("Courtyard") as yard:
             yard.tiles(kit.lines(-12, 12, 12), kit.lines(-12, 12, 12), lawn)
             yard.box((-3.8, 0, 0), (3.8, 0.3, 3.0), stone)
@@ -47,7 +47,11 @@ def build() -> None:
                 yard.frame(kit.place(x), WIDE, TALL, kit.paint(f"{name} Frame", code))
         doors = [kit.door(f"To the {name}", kit.place(x), WIDE, TALL) for name, x, *_ in HALLS]
         kit.player(kit.place(-1.0, -5.5, turn=-10), depth=3)
-        kit.ball(kit.place(0.9, -2.0, 0.22), 0.22, (kit.paint("Yellow", "f2c230"), stone))
+        kit.ball(
+            kit.place(0.9, -2.0, 0.22),
+            0.22,
+            (kit.paint("Yellow", "f2c230"), kit.paint("Cream", "d8c7a3")),
+        )
 
     for number, (name, x, wall_code, floor_code, code) in enumerate(HALLS):
         with kit.sector(name):

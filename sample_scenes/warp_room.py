@@ -5,6 +5,8 @@ from mathutils import Matrix
 from ..gothrough_addon import api
 from ..gothrough_addon.play.tour import Guide
 from . import _kit as kit
+from . import _materials as materials
+from . import _scenery as scenery
 
 TITLE = "Warp Room"
 DESCRIPTION = (
@@ -18,15 +20,16 @@ STRETCH = (2.0, 4.0, 1.0)
 
 def build() -> None:
     kit.ambience("9db4d0", depth=2)
-    kit.sun((0.45, 0.6, -1.0), 2.2)
-    lawn = kit.paint("Lawn", "5f9447"), kit.paint("Mown", "6ba251")
-    boards, roof = kit.paint("Falu Red", "a83a2e"), kit.paint("Slate", "454c57")
-    white, oak = kit.paint("Limewash", "f1ece0"), kit.paint("Oak", "a9793f")
+    materials.clear_sky()
+    kit.sun((0.45, 0.6, -1.0), 2.2, shadow=True)
+    lawn, roof = materials.grass(), kit.paint("Slate", "454c57")
+    boards = materials.boards("Falu Red", ("b03d2f", "962f27"), materials.UPRIGHT, roughness=0.7)
+    white, oak = kit.paint("Limewash", "f1ece0"), materials.timber("Oak", ("8a5c2b", "b5854a"))
     floor = kit.paint("Cream Tile", "e9dfc6"), kit.paint("Indigo Tile", "3d4f86")
 
     outer = HALF + THICK
     with kit.model("Hut") as hut:
-        hut.tiles(kit.lines(-14, 14, 14), kit.lines(-14, 14, 14), lawn)
+        hut.tiles(kit.lines(-18, 18, 18), kit.lines(-18, 18, 18), lawn)
         hut.box(
             (-outer - 0.25, -outer - 0.25, HEIGHT), (outer + 0.25, outer + 0.25, HEIGHT + 0.2), roof
         )
@@ -37,6 +40,8 @@ def build() -> None:
                 hut.box((side * DOOR, end * HALF, 0), (side * outer, end * outer, HEIGHT), boards)
         for turn in (0, 180):
             hut.frame(kit.place(turn=turn) @ kit.place(0, -outer), 2 * DOOR, TALL, white)
+
+    scenery.wood(11.0, 11.0)
 
     # Modelled at its true size, and squeezed into the hut by as much as the warp stretches it.
     squeeze = Matrix.Diagonal([1 / factor for factor in STRETCH] + [1.0])

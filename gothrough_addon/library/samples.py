@@ -17,7 +17,7 @@ from ..blender import units
 from ..errors import UserError
 from ..play.tour import Guide
 from ..poses.viewer import choose_camera
-from ..settings import bake_settings
+from ..settings import bake_settings, properties
 
 _FOLDER = Path(__file__).parents[2] / "sample_scenes"
 
@@ -60,6 +60,7 @@ def load_sample(name: str) -> Scene:
         # Blender's 4096 would take hours on a CPU, for rooms that the denoiser handles well.
         cycles.samples = 64
     bake_settings.of(scene).sample = name
+    properties.scene_settings(scene).light.in_viewport = True
     context.view_layer.update()
     return scene
 

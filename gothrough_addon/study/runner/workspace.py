@@ -65,7 +65,8 @@ def open_level(study: Study, kept: Path | None = None) -> None:
         elif study.level_file is not None:
             _append(study.level_file, study.scene)
         else:
-            api.load_sample(study.level)
+            # Participants work in Blender's own shading, as they would on a level of their own.
+            properties.scene_settings(api.load_sample(study.level)).light.in_viewport = False
         bpy.data.batch_remove(others)
         if kept is None:
             if study.bare:
