@@ -3,7 +3,7 @@
 from typing import Any
 
 import bpy
-from bpy.types import Material
+from bpy.types import Collection, Material
 
 from ..gothrough_addon.blender import compat
 from ..gothrough_addon.blender.nodes import NodeBuilder
@@ -113,6 +113,18 @@ def grass() -> tuple[Material, Material]:
     """The two stripes of a mown lawn."""
     lawn, mown = ("3f7030", "679c45"), ("4b7d36", "74a94e")
     return mottled("Lawn", lawn, 5.0, roughness=1.0), mottled("Mown", mown, 5.0, roughness=1.0)
+
+
+def hedge() -> Material:
+    return mottled("Hedge", ("16351f", "3a7040"), 7.0)
+
+
+def swap(made: Collection, better: dict[str, Material]) -> None:
+    """Replace some of a recipe's plain materials, by name."""
+    for plain in {slot.material for obj in made.objects for slot in obj.material_slots}:
+        if plain is not None and (name := plain.name.partition(".")[0]) in better:
+            plain.user_remap(better[name])
+            bpy.data.materials.remove(plain)
 
 
 def clear_sky(horizon: str = "d5e2ec", zenith: str = "5d90d2") -> None:

@@ -22,7 +22,7 @@ def daylight(towards: kit.Triple, depth: int) -> None:
 def lawn(garden: kit.Model, half: float) -> None:
     joints = kit.lines(-half, half, round(half))
     garden.tiles(joints, joints, materials.grass())
-    hedge = materials.mottled("Hedge", ("16351f", "3a7040"), 7.0)
+    hedge = materials.hedge()
     for side in range(4):
         garden.box((-half, half, 0), (half + 1, half + 1, 1.4), hedge, kit.place(turn=90 * side))
 

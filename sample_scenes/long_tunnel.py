@@ -3,6 +3,7 @@
 from ..gothrough_addon import api
 from ..gothrough_addon.play.tour import Guide
 from . import _kit as kit
+from . import _materials as materials
 from . import _scenery as scenery
 
 TITLE = "Long Tunnel"
@@ -14,7 +15,9 @@ OUTSIDE, INSIDE = 3.0, 15.0
 
 def build() -> None:
     scenery.daylight((-0.7, 0.0, -1.0), depth=2)
-    api.add_tunnel(kit.place(), OUTSIDE, INSIDE, player=False)
+    tunnel = api.add_tunnel(kit.place(), OUTSIDE, INSIDE, player=False)
+    lawn, mown = materials.grass()
+    materials.swap(tunnel, {"Lawn": lawn, "Mown": mown, "Hedge": materials.hedge()})
     scenery.wood(9.5, 16.0, OUTSIDE / 2)
     kit.player(kit.place(1.6, -4.4, turn=14), depth=3)
 

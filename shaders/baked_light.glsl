@@ -56,9 +56,12 @@ float capsule_shadow(int first, vec3 place, vec3 n)
   /* Light from all round is hidden by the nearest ball on the axis. */
   vec3 way = centre - axis * clamp(dot(centre, axis) / max(dot(axis, axis), 1e-12), -1.0, 1.0);
   float square = max(dot(way, way), ball.w * ball.w + 1e-12);
+  float fade = 1.0 - square / (CAPSULE_REACH * CAPSULE_REACH * ball.w * ball.w + 1e-12);
+  if (fade <= 0.0 || dot(capsules.rows[first + 3], vec4(place + view.eye.xyz, 1.0)) < 0.0) {
+    return 0.0;
+  }
   float cover = ball.w * ball.w / square;
   float all_round = cover * clamp(dot(n, way) * inversesqrt(square) + 0.3 * cover, 0.0, 1.0);
-  float fade = max(1.0 - square / (CAPSULE_REACH * CAPSULE_REACH * ball.w * ball.w + 1e-12), 0.0);
 
   /* The rest comes in a cone, and is hidden by the ball that is nearest to the cone's middle. */
   vec3 across = axis - source.xyz * dot(axis, source.xyz);
@@ -70,9 +73,7 @@ float capsule_shadow(int first, vec3 place, vec3 n)
   float overlap = 1.0 - smoothstep(abs(size - cone), size + cone + 1e-4, apart);
   float in_cone = overlap * min(size * size / (cone * cone), 1.0);
   float share = source.w * smoothstep(-0.1, 0.2, dot(n, source.xyz));
-
-  bool reaches = dot(capsules.rows[first + 3], vec4(place + view.eye.xyz, 1.0)) >= 0.0;
-  return reaches ? mix(all_round, in_cone, share) * fade : 0.0;
+  return mix(all_round, in_cone, share) * fade;
 }
 #endif
 

@@ -20,7 +20,7 @@ from .clones import Clone
 _REACH, _NEAREST = 0.4, 0.02
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TravellerLight:
     """A probe's light in the traveller's own space, and the passage that it is near, if any."""
 
@@ -49,20 +49,30 @@ class _Doors:
 
 
 _doors: WeakKeyDictionary[Passages, _Doors] = WeakKeyDictionary()
+_known: WeakKeyDictionary[BakedLight, dict[int, tuple[object, TravellerLight]]] = (
+    WeakKeyDictionary()
+)
 
 
 def light_on(
     clones: Sequence[Clone], baked: BakedLight, passages: Passages
 ) -> dict[int, TravellerLight]:
-    """By each traveller's key."""
-    by_space: dict[Space, list[Clone]] = {}
+    """By each traveller's key. One that has not moved keeps its record."""
+    moved: dict[Space, list[tuple[Clone, object]]] = {}
+    before, now = _known.get(baked, {}), {}
     for clone in clones:
-        by_space.setdefault(clone.pose.space, []).append(clone)
-    found: dict[int, TravellerLight] = {}
-    for space, own in by_space.items():
-        lights = _in_space(own, baked, passages.of(space))
-        found |= zip([clone.key for clone in own], lights, strict=True)
-    return found
+        state = baked.bake, passages, clone.pose.space, clone.instances
+        known = before.get(clone.key)
+        if known is not None and known[0] == state:
+            now[clone.key] = known
+        else:
+            moved.setdefault(clone.pose.space, []).append((clone, state))
+    for space, own in moved.items():
+        lights = _in_space([clone for clone, _ in own], baked, passages.of(space))
+        for (clone, state), light in zip(own, lights, strict=True):
+            now[clone.key] = state, light
+    _known[baked] = now
+    return {key: light for key, (_, light) in now.items()}
 
 
 def turned(light: Array, matrix: Array) -> Array:

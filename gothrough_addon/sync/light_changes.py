@@ -86,8 +86,7 @@ def _things(level: Level, looks: "_Looks") -> Iterator[tuple[int, str, str]]:
             shown = (obj, *(obj.instance_collection.all_objects if obj.instance_collection else ()))
             materials = [looks.of(slot.material) for o in shown for slot in o.material_slots]
             lights = [
-                _rounded(p.to_world, p.strength, p.radius, p.extent, p.angle, p.casts_shadow)
-                for p in lamps
+                _rounded(p.to_world, p.strength, p.extent, p.angle, p.casts_shadow) for p in lamps
             ]
             shapes = sorted(map(fingerprint, instances)), lights, bool(roles.sector_of(key))
             yield key, _digest(shapes), _digest(materials)

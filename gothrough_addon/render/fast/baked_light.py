@@ -26,6 +26,7 @@ from ...core.lightmaps.bake import Bake, InstanceLight
 from ...core.portals.pieces import Piece
 from ...poses import traveller_light
 from ...poses.clones import Clone
+from ...poses.traveller_light import TravellerLight
 from ..frame_input import FrameInput
 
 #: The most travellers that shade baked light in a frame, and the most capsules: see `CapsuleData`.
@@ -70,6 +71,7 @@ class BakedLighting:
 
     def __init__(self) -> None:
         self._lightmaps: WeakKeyDictionary[Bake, GpuLightmap] = WeakKeyDictionary()
+        self._capsules: WeakKeyDictionary[TravellerLight, Any] = WeakKeyDictionary()
 
     def clear(self) -> None:
         self._lightmaps.clear()
@@ -95,7 +97,12 @@ class BakedLighting:
         bake = inputs.geometry.baked.bake
         if bake is None or not inputs.clones:
             return {}
-        capsules = [found for clone in _casters(inputs) for found in _capsules(inputs, clone)]
+        capsules = []
+        for clone in _casters(inputs):
+            light = inputs.traveller_light[clone.key]
+            if light not in self._capsules:
+                self._capsules[light] = list(_capsules(clone, light))
+            capsules += self._capsules[light]
         rows: Any = np.zeros((_MOST_CAPSULES, 4, 4), np.float32)
         ranges, count = {}, 0
         for space in spaces:
@@ -129,9 +136,9 @@ def _casters(inputs: FrameInput) -> list[Clone]:
     return [clones[row] for row in away.argsort(kind="stable")[:MOST_CASTERS].tolist()]
 
 
-def _capsules(inputs: FrameInput, clone: Clone) -> Iterator[tuple[Space, Array]]:
+def _capsules(clone: Clone, found: TravellerLight) -> Iterator[tuple[Space, Array]]:
     """A traveller's own, and near a portal another behind the exit."""
-    pose, found = clone.pose, inputs.traveller_light[clone.key]
+    pose = clone.pose
     box = bounds_in(clone.instances, pose.in_world)
     axes = pose.matrix[:3, :3] * (box[-1] - box[0]) / 2.0
     lengths = np.sqrt((axes * axes).sum(axis=0))
