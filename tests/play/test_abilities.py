@@ -83,7 +83,7 @@ def test_keys_say_why_they_do_nothing_and_help_leaves_them_out():
             assert act(sim, action).startswith("You ")
         assert len(sim.shots) == 1
         left = {label for _, label in keys.table(sim.abilities)}
-    assert left - everything == {"Crouch"}
+    assert left - everything == {"Crouch", "Use"}
     assert len(everything - left) == 8
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from bpy.types import Object
 
 from ...blender import units
-from ...blender.convert import bound_box
+from ...blender.convert import bound_box, to_array
 from ...core.geometry import maps
 from ...core.geometry.maps import Array
 from ...core.logic import rules
@@ -49,7 +49,7 @@ def marks(level: Level, shows: Callable[[Object], bool], known: Shapes) -> RuleM
         obj = roles.objects[key]
         size = obj.empty_display_size if obj.type == "EMPTY" else obj.bound_box[6][:]
         matrix = obj.matrix_basis if obj.hide_viewport else obj.matrix_world
-        return obj.select_get(), (key, size, *map(tuple, matrix))
+        return obj.select_get(), (key, size, to_array(matrix).tobytes())
 
     def add(do: str, keys: list[int], label: str) -> None:
         selected, states = zip(*map(state_of, keys), strict=True)
