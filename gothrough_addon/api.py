@@ -59,7 +59,7 @@ from .edit.rules import RuleHandle, add_rule, add_zone, remove_rule, rules
 from .edit.speakers import add_speaker
 from .library.samples import load_sample, samples
 from .output.animation import Progress, render_animation
-from .output.cycles import export
+from .output.exporting import export
 from .output.keyframes import clear_keyframes, keyframe
 from .output.lightmaps import BakeReport, bake_light, clear_light
 from .output.pictures import render

@@ -15,6 +15,7 @@ from . import (
     overview_state,
     placing_shape,
     placing_tool,
+    publishing,
     questions,
     recipes,
     rules,
@@ -49,5 +50,6 @@ _registry = Registry(
     doctor,
     abilities,
     sound,
+    publishing,
 )
 register, unregister = _registry.register, _registry.unregister

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import bpy
 
+from ..sync.level import Level
 from .checked_level import CheckedLevel
 from .findings import Finding
 
@@ -11,8 +12,12 @@ _KIND = "MATERIAL"
 
 
 def left_out(checked: CheckedLevel) -> Iterator[Finding]:
+    return problems_of(checked.level)
+
+
+def problems_of(level: Level) -> Iterator[Finding]:
     """One finding for each material, with the objects that have it, and one for the world."""
-    geometry = checked.level.geometry
+    geometry = level.geometry
     users: dict[tuple[int, tuple[str, ...]], dict[int, None]] = {}
     for instance in geometry.instances():
         for material in instance.materials:

@@ -88,5 +88,7 @@ _CHECKS = {
     ".jpg": _ends_with(b"\xff\xd9"),
     ".jpeg": _ends_with(b"\xff\xd9"),
     ".webp": _states_its_size(4, less=8),
+    ".glb": _states_its_size(8, less=0),
+    ".html": _ends_with(b"</html>\n"),
     ".bmp": _states_its_size(2, less=0),
 }

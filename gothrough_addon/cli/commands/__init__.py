@@ -1,6 +1,6 @@
 """The commands of the command line. Each module has `HELP`, `describe(parser)` and `run`."""
 
-from . import bake, bench, check, doctor, export, render, samples, sus
+from . import bake, bench, check, doctor, export, publish, render, samples, sus
 
 ALL = {
     "samples": samples,
@@ -8,6 +8,7 @@ ALL = {
     "check": check,
     "bake": bake,
     "export": export,
+    "publish": publish,
     "bench": bench,
     "sus": sus,
     "doctor": doctor,

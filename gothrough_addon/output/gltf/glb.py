@@ -17,6 +17,11 @@ class Glb:
         self.document = document or {"asset": {"version": "2.0", "generator": "GoThrough"}}
         self._buffer = bytearray(buffer)
 
+    @classmethod
+    def read(cls, data: bytes) -> "Glb":
+        (length,) = struct.unpack_from("<I", data, 12)
+        return cls(json.loads(data[20 : 20 + length]), data[28 + length :])
+
     def add_bytes(self, data: bytes) -> int:
         """Gives the number of the buffer view."""
         self._buffer += bytes(-len(self._buffer) % 4)

@@ -2,22 +2,19 @@
 
 import os
 import zipfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from ... import files, interrupts
-from ...blender import compat, libraries
+from ...blender import compat
 from ...errors import UserError
-from ...play.level_objects import LevelObjects
-from ...settings import properties
-from ...sync.cache import current_level
 from ...sync.level import Level
 from ..gltf import extension
 from ..gltf.drawing import DrawingWriter
+from ..gltf.exporting import faults_of, whole_level
 from ..gltf.glb import Glb
 from ..targets import checked_target
-from . import page
+from . import omissions, page
 
+SUFFIXES = ".html", ".zip"
 #: The most faces and bytes of a level. A browser cannot read a much longer string.
 MOST_FACES, MOST_BYTES = 5_000_000, 300_000_000
 
@@ -27,15 +24,15 @@ def publish(path: str | os.PathLike[str]) -> list[str]:
 
     Gives a warning for each thing that the page leaves out.
     """
-    target, player = checked_target(path, ".html", ".zip"), page.read_player()
+    target, player = checked_target(path, *SUFFIXES), page.read_player()
     compat.start_gpu()
     with interrupts.watched(), files.replacing(target) as part:
-        with revealed(current_level()) as (level, hidden):
-            _require_fit(level)
-            index, glb = extension.LevelIndex(level), Glb()
-            drawing, described = DrawingWriter(index, glb), extension.describe(index, hidden)
+        with whole_level() as (index, hidden):
+            _require_fit(index.level)
+            glb, described = Glb(), extension.describe(index, hidden)
+            drawing = DrawingWriter(index, glb)
             glb.set_level(described | {"drawing": drawing.describe()})
-            warnings = [*libraries.missing(), *(fault.message for fault in level.faults)]
+            warnings = [*faults_of(index), *omissions.of(index.level)]
             warnings += [f'The image "{name}" was made smaller' for name in drawing.textures.shrunk]
         interrupts.check()
         data = glb.to_bytes()
@@ -52,21 +49,6 @@ def publish(path: str | os.PathLike[str]) -> list[str]:
             part.write_bytes(text.encode())
         interrupts.check()
     return warnings
-
-
-@contextmanager
-def revealed(level: Level) -> Iterator[tuple[Level, set[int]]]:
-    """The level with all that a rule may show, and the keys of what is hidden at its start."""
-    roles = level.roles
-    hidden = {key for key in (*roles.objects, *roles.copies) if not roles.shows(key)}
-    rules = (rule for obj in roles.ruled.values() for rule in properties.rules(obj))
-    objects = LevelObjects(roles)
-    try:
-        for target in {rule.target for rule in rules if rule.do == "SHOW" and rule.target}:
-            objects.set_hidden(target, False)
-        yield level.refresh(), hidden
-    finally:
-        objects.give_back()
 
 
 def _require_fit(level: Level) -> None:

@@ -46,7 +46,8 @@ export class Snapshot {
   readonly hidden = new Set<number>();
   /** The objects whose lamps are switched off. */
   readonly dark = new Set<number>();
-  effects: readonly Effect[] = [];
+  /** By a name that whoever made them has chosen. */
+  readonly effects = new Map<string, Effect>();
 
   constructor(readonly level: Level) {
     this.portals = level.portalTable();

@@ -1,8 +1,8 @@
 /** A lamp's beams, and their rows for `lamps.glsl`. `render/fast/lamp_table.py` describes those. */
 
-import { type Matrix4, Vector4 } from "three";
+import { Matrix4, Vector3, Vector4 } from "three";
 import * as maps from "../core/geometry/maps";
-import { Space } from "../core/geometry/spaces";
+import { Space, type Warp } from "../core/geometry/spaces";
 import type { Passages } from "../core/portals/passage";
 import { Beam, gap, trace } from "../core/visibility/beams";
 import { SUN_STEP } from "../core/visibility/shadowTiles";
@@ -56,6 +56,29 @@ export function beamsOf(
   return [...found.values()];
 }
 
+/** `leaves` is the warp that its lamp, which has no shadow, stands in and lights the outside of. */
+export interface PlacedBeam {
+  readonly beam: Beam;
+  readonly leaves?: Warp;
+}
+
+/** How much farther each face is from the centre inside than outside. */
+function added({ half, stretch }: Warp): Vector3 {
+  return stretch.clone().subScalar(1).multiply(half);
+}
+
+/** A lamp with no shadow that stands in a warp falls off by the inside's lengths. */
+export function inWarps(lamp: LampJson, beam: Beam, portals: Passages): PlacedBeam[] {
+  const space = portals.locate(beam.space.sector, maps.column(beam.lampToWorld, 3));
+  if (!space.warp || lamp.castsShadow || beam.parallel) return [{ beam }];
+  const toLamp = maps.inverse(maps.placed(beam.lampToWorld, space.fromWorld));
+  const reach = beam.reach + 2 * added(space.warp).length();
+  return [
+    { beam: new Beam(toLamp, false, beam.reach, beam.sides, space) },
+    { beam: new Beam(toLamp, false, reach, beam.sides, beam.space), leaves: space.warp },
+  ];
+}
+
 function shape({ kind, extent, angle, blend }: LampJson): number[] {
   if (kind === "AREA") return [...extent, Math.tan(Math.min(angle, 1.57)), 0];
   if (kind !== "SPOT") return [1, 1, 0, 1];
@@ -64,7 +87,11 @@ function shape({ kind, extent, angle, blend }: LampJson): number[] {
   return [1 / extent[0], 1 / extent[1], 1 / soft, -edge / soft];
 }
 
-export function rowsOf(lamp: LampJson, beam: Beam, shadows: readonly ShadowMap[]): Float32Array {
+export function rowsOf(
+  lamp: LampJson,
+  { beam, leaves }: PlacedBeam,
+  shadows: readonly ShadowMap[],
+): Float32Array {
   const rows = new Float32Array(4 * LAMP_ROWS);
   const put = (row: number, values: Iterable<number>) => rows.set([...values], 4 * row);
   for (const row of [0, 1, 2]) put(row, maps.row(beam.worldToLamp, row));
@@ -72,6 +99,18 @@ export function rowsOf(lamp: LampJson, beam: Beam, shadows: readonly ShadowMap[]
   put(4, [lamp.radius ** 2, 0, KINDS[lamp.kind], +(beam.parallel && !beam.passage)]);
   put(5, shape(lamp));
   if (beam.start && beam.passage) put(6, maps.lowered(beam.start, 2 * gap(beam.passage.exit)));
+  if (leaves) {
+    const toCube = new Matrix4()
+      .scale(new Vector3(1, 1, 1).divide(leaves.half))
+      .multiply(leaves.worldToBox);
+    const lengths = maps
+      .product(beam.worldToLamp, leaves.frame)
+      .scale(added(leaves))
+      .setPosition(0, 0, 0);
+    rows[19] = -1;
+    for (const row of [0, 1, 2]) put(7 + row, maps.row(toCube, row));
+    for (const row of [0, 1, 2]) put(10 + row, maps.row(lengths, row));
+  }
   for (const { tile, place } of shadows) {
     if (!place) continue;
     rows[17] = tile.scale * (beam.parallel ? SUN_STEP ** tile.slot : 1);

@@ -13,7 +13,7 @@ import type { Snapshot } from "../poses/snapshot";
 import { onBody } from "../poses/viewer";
 import { Atlas } from "./atlas";
 import type { DrawList } from "./drawList";
-import { beamsOf, halfWidth, rowsOf } from "./lampTable";
+import { beamsOf, halfWidth, inWarps, type PlacedBeam, rowsOf } from "./lampTable";
 import type { Materials } from "./materials";
 import type { Scenery } from "./scenery";
 import type { Uniforms } from "./shaders";
@@ -25,9 +25,8 @@ const LEAST_SIZE = 32;
 const MOST_KEPT = 32;
 
 /** One beam of one lamp, with the maps that it has asked for. */
-interface BeamLight {
+interface BeamLight extends PlacedBeam {
   readonly lamp: LampJson;
-  readonly beam: Beam;
   readonly maps: Map<string, ShadowMap>;
 }
 
@@ -124,7 +123,12 @@ export class Lighting {
       let known = this.placed.get(lamp);
       if (known?.sector !== sector || !known.matrix.equals(matrix)) {
         const beams = beamsOf(lamp, matrix, sector, this.carrying, drawing.lightDepth, metre);
-        known = { matrix, sector, lights: beams.map((beam) => ({ lamp, beam, maps: new Map() })) };
+        const lights = beams.flatMap((beam) => inWarps(lamp, beam, this.carrying));
+        known = {
+          matrix,
+          sector,
+          lights: lights.map((own) => ({ ...own, lamp, maps: new Map() })),
+        };
         this.placed.set(lamp, known);
       }
       this.lights.push(...known.lights);
@@ -155,7 +159,15 @@ export class Lighting {
     const faintness = new Map<BeamLight, number>();
     for (const light of this.lights) {
       const { lampToWorld, worldToLamp, reach, parallel, space, passage } = light.beam;
-      if (space.sector !== view.space.sector) continue;
+      if (
+        space.sector !== view.space.sector ||
+        light.leaves?.spaces.get(space.sector) === view.space
+      )
+        continue;
+      if (space.warp) {
+        if (space === view.space) faintness.set(light, 0);
+        continue;
+      }
       const [place, radius] = [maps.column(lampToWorld, 3), reach * maps.scaleOf(lampToWorld)];
       if (!parallel && planes.some((plane) => maps.heightAbove(plane, place) < -radius)) continue;
       const square = parallel ? 0 : maps.apply(worldToLamp, focus).lengthSq();
@@ -163,6 +175,8 @@ export class Lighting {
       faintness.set(light, (square + 4 * detour) / Math.max(...light.lamp.strength, 1e-9));
     }
     const brightest = [...faintness].sort((a, b) => a[1] - b[1]).slice(0, MOST_LAMPS);
+    // The shader takes first those that light a warp as it is modelled.
+    brightest.sort(([a], [b]) => +!!a.beam.space.warp - +!!b.beam.space.warp);
     return brightest.map(([light]) => ({
       light,
       shadows: light.lamp.castsShadow ? this.mapsOf(light, focus) : [],
@@ -219,10 +233,14 @@ export class Lighting {
 
   private tableOf(lits: Lit[], { space }: View): Float32Array {
     const table = new Float32Array(4 * (LAMP_HEAD + LAMP_ROWS * Math.max(lits.length, 1)));
-    table.set([lits.length, 1 / this.atlas.target.width, space.warp ? lits.length : 0]);
+    table.set([
+      lits.length,
+      1 / this.atlas.target.width,
+      space.warp ? lits.filter(({ light }) => !light.beam.space.warp).length : 0,
+    ]);
     for (const row of [0, 1, 2]) table.set([...maps.row(space.toWorld, row)], 4 + 4 * row);
     lits.forEach(({ light, shadows }, number) => {
-      table.set(rowsOf(light.lamp, light.beam, shadows), 4 * (LAMP_HEAD + LAMP_ROWS * number));
+      table.set(rowsOf(light.lamp, light, shadows), 4 * (LAMP_HEAD + LAMP_ROWS * number));
     });
     return table;
   }

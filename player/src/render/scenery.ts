@@ -99,7 +99,7 @@ export class Scenery {
       const move = snapshot.move(object);
       for (const part of parts) this.loose.push({ part: moved(part, move), sector: object.sector });
     }
-    for (const { parts, matrix, space } of snapshot.effects) {
+    for (const { parts, matrix, space } of snapshot.effects.values()) {
       const move = maps.product(space.toWorld, matrix);
       for (const part of parts) this.loose.push({ part: moved(part, move), sector: space.sector });
     }
