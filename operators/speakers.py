@@ -20,6 +20,7 @@ class GOTHROUGH_OT_add_speaker(Edit):
 
     @classmethod
     def poll(cls, context: Context) -> bool:
+        cls.poll_message_set("Speakers are added in Object Mode")
         return context.mode == "OBJECT"
 
     def edit(self, context: Context) -> None:

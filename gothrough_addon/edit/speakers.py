@@ -17,6 +17,13 @@ from ..settings import sound_settings
 from . import build
 
 
+def _is_file(path: object) -> bool:
+    try:
+        return isinstance(path, str | os.PathLike) and Path(path).is_file()
+    except OSError:
+        return False
+
+
 def add_speaker(
     matrix: Matrix,
     sound: str | os.PathLike[str] = "BELL",
@@ -34,7 +41,7 @@ def add_speaker(
     if not isinstance(name, str):
         raise UserError(f"name must be some text, not {name!r}")
     is_built_in = isinstance(sound, str) and sound in TONES
-    if not (is_built_in or (isinstance(sound, str | os.PathLike) and Path(sound).is_file())):
+    if not (is_built_in or _is_file(sound)):
         raise UserError(f"sound must be a file or one of {', '.join(TONES)}, not {sound!r}")
     data: Any = bpy.data.speakers.new(name)
     data.volume, data.distance_reference = volume, units.metre()

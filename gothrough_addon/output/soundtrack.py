@@ -12,20 +12,22 @@ from pathlib import Path
 import bpy
 import numpy as np
 from bpy.types import Object, Scene
+from numpy.typing import NDArray
 
 from .. import arguments, files, interrupts
 from ..blender.overrides import overridden
 from ..core.audio import ears, mixing
 from ..core.audio.mixing import Samples
 from ..core.geometry import maps
+from ..core.geometry.maps import Array
 from ..errors import UserError
 from ..play import animated_crossings, timeline
 from ..play.recording import replay, storage
 from ..play.simulation import LimitWarning, running_in, simulated_of
 from ..play.snapshots import animated_snapshot
 from ..play.sound import cues
-from ..play.sound.hearing import Hearing, Listener, Voice
-from ..play.sound.noises import Cue
+from ..play.sound.hearing import LOWEST_PITCH, Hearing, Listener
+from ..play.sound.noises import Cue, Voice
 from ..poses import viewer
 from ..poses.snapshot import Snapshot
 from ..settings import bake_settings
@@ -48,6 +50,7 @@ class Soundtrack:
         self._camera, self._frame, self._step = camera, frame, step
         self._fps, self._hearing = timeline.rate_of(scene), Hearing(current_level())
         self._simulation, self._replay = running_in(scene), replay.replay_in(scene)
+        self._replay_start = self._replay.time if self._replay else 0.0
         self._recording, self._recorded_eye = None, None
         #: How far into the simulation or the recording the track begins.
         self._lead, found = 0.0, list[Cue]()
@@ -72,7 +75,7 @@ class Soundtrack:
         self._voices: defaultdict[Voice, list[Cue]] = defaultdict(list)
         for cue in sorted(found, key=lambda cue: cue.time):
             if self._hearing.waveform(cue) is not None:
-                self._voices[cue.key, cue.tone].append(replace(cue, time=cue.time / step))
+                self._voices[cue.voice].append(replace(cue, time=cue.time / step))
 
     @property
     def problems(self) -> list[str]:
@@ -91,8 +94,23 @@ class Soundtrack:
             return track
         moves = self._replay or (not self._simulation and _is_animated(self._scene))
         times = np.arange(math.ceil(seconds * self._fps) + 1 if moves else 1) / self._fps
-        gains = {voice: np.zeros((len(times), 2, 2)) for voice in self._voices}
-        pitches = {voice: np.ones(len(times)) for voice in self._voices}
+        for voice, (gains, pitches) in self._listen(times).items():
+            own = self._voices[voice]
+            sound, loops = hearing.waveform(own[0]), hearing.loops(own[0])
+            assert sound is not None
+            # A sound that is started again breaks off.
+            for cue, end in zip(own, [*(cue.time for cue in own[1:]), math.inf], strict=True):
+                interrupts.check()
+                span = cue.time, end
+                mixing.add(track, rate, sound, span, loops, times, gains * cue.volume, pitches)
+        return np.clip(track, -1.0, 1.0, out=track)
+
+    def _listen(self, times: Array) -> dict[Voice, tuple[Array, Array]]:
+        """Each voice's gains and pitch at each frame."""
+        hearing, last = self._hearing, dict[Voice, Array]()
+        found = {
+            voice: (np.zeros((len(times), 2, 2)), np.ones(len(times))) for voice in self._voices
+        }
         sounding = {voice: self._sounding(voice, times) for voice in self._voices}
         with self._given_back(len(times) > 1):
             for row in np.flatnonzero(np.any(list(sounding.values()), axis=0)).tolist():
@@ -101,31 +119,22 @@ class Soundtrack:
                 with self._at(row) as (snapshot, listener):
                     hearing.locate(snapshot, listener, {key for key, _ in voices})
                     for voice in voices:
-                        now, pitches[voice][row] = hearing.gains(snapshot.level, listener, voice)
+                        gains = hearing.gains(snapshot.level, listener, voice)
                         if row and sounding[voice][row - 1]:
-                            now = ears.eased(gains[voice][row - 1], now, 1.0 / self._fps)
-                        gains[voice][row] = now
-        for voice, own in self._voices.items():
-            # A Speaker that is started again breaks off.
-            for cue, end in zip(own, [*(cue.time for cue in own[1:]), math.inf], strict=True):
-                interrupts.check()
-                sound, loops = hearing.waveform(cue), hearing.loops(cue)
-                assert sound is not None
-                loud = gains[voice] * cue.volume
-                mixing.add(track, rate, sound, (cue.time, end), loops, times, loud, pitches[voice])
-        return np.clip(track, -1.0, 1.0, out=track)
+                            gains = ears.eased(last[voice], gains, 1.0 / self._fps)
+                        volume, found[voice][1][row] = hearing.dials(snapshot.level, voice)
+                        last[voice], found[voice][0][row] = gains, gains * volume
+        return found
 
-    def _sounding(self, voice: Voice, times: maps.Array) -> np.ndarray:
+    def _sounding(self, voice: Voice, times: Array) -> NDArray[np.bool_]:
         """At which of the times a voice may be heard, or is about to be."""
         found, margin = np.full(len(times), len(times) == 1), 1.0 / self._fps
         for cue in self._voices[voice]:
             sound = self._hearing.waveform(cue)
             assert sound is not None
-            # The lowest pitch is a tenth.
-            lasts = (
-                math.inf if self._hearing.loops(cue) else sound.seconds * (1 if cue.tone else 10)
-            )
-            found |= (times >= cue.time - margin) & (times <= cue.time + lasts + margin)
+            lasts = sound.seconds / (1.0 if cue.tone else LOWEST_PITCH)
+            end = math.inf if self._hearing.loops(cue) else cue.time + lasts
+            found |= (times >= cue.time - margin) & (times <= end + margin)
         return found
 
     @contextmanager
@@ -133,7 +142,6 @@ class Soundtrack:
         scene = self._scene
         with ExitStack() as stack:
             if self._replay is not None:
-                self._replay_start = self._replay.time
                 stack.callback(self._replay.seek, self._replay.time)
             elif self._simulation is None and (moves or self._frame != timeline.frame_of(scene)):
                 overrides = stack.enter_context(overridden())

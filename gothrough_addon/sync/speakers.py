@@ -57,9 +57,8 @@ def read_sounds(roles: ObjectRoles) -> tuple[dict[int, SpeakerSound], list[Fault
 
 def emitter(scene: Scene, speaker: Any) -> Emitter:
     values = {name: getattr(speaker, name) for name in _OWN}
-    values["volume"] *= scene.audio_volume * (not speaker.muted)
     if any(map(math.isnan, values.values())):
-        return Emitter(volume=0.0)
+        return Emitter(volume_max=0.0)
     return Emitter(**values, model=scene.audio_distance_model)
 
 

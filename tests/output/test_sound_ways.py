@@ -34,15 +34,13 @@ def hall(away, door):
 @pytest.mark.parametrize(
     ("place", "door", "source", "turn"),
     [
-        ("far", False, (0.5, 4, 1.5), 0),
-        ("far", True, (1.8, 1, 1.2), 60),
         ("beside", True, (-1.7, 3, 0.4), 0),
         ("larger", True, (1.5, 1.5, 2.6), -90),
         *(
             pytest.param(place, door, source, 30, marks=pytest.mark.slow)
             for place in PLACES
             for door in (False, True)
-            for source in ((1.4, 3.2, 0.3), (-1.8, -1.5, 1.5), (0, 0.3, 2.8))
+            for source in ((1.4, 3.2, 0.3), (-1.8, -1.5, 1.5), (0, 0.3, 2.8), (1.8, 1, 1.2))
         ),
     ],
 )
@@ -56,7 +54,7 @@ def test_each_ear_is_within_a_decibel_of_the_uncut_twin(place, door, source, tur
     assert np.abs(tracks[1] - tracks[0]).max() < 1.0
 
 
-@pytest.mark.parametrize("place", ["far", "larger"])
+@pytest.mark.parametrize("place", ["far", pytest.param("larger", marks=pytest.mark.slow)])
 def test_a_source_that_crosses_sounds_like_its_twin(place):
     tracks = []
     for away in (None, PLACES[place]):
@@ -154,6 +152,23 @@ def test_walls_take_more_from_high_notes_and_a_sealed_one_more_than_a_screen(tmp
         losses.append((clear - screened, clear - heard().mean()))
     (low_screen, low_sealed), (high_screen, high_sealed) = losses
     assert 4 < low_screen < high_screen - 2 and low_screen + 6 < low_sealed < high_sealed - 6 < 70
+
+
+def test_a_room_next_door_stays_far_when_the_door_on_the_way_is_shut():
+    chain(at(), at(50, turn=90), at(6.1))
+    scenes.box((-3, 2.6, 0), (3, 2.7, 3))
+    hum(at(6.1, 0, 1.6))
+    assert in_the_open(at(0, 12), at()) - heard(at(0, 0, 1.6)) == pytest.approx((15, 15), abs=1.5)
+
+
+def test_the_real_floor_plan_is_heard_by_way_of_its_doors(floor_plan_path):
+    scenes.floor_plan(floor_plan_path)
+    hum(at(12, -2, 1.2))
+    way = api.find_path((2, -2, 0), (12, -2, 0))
+    middles = [(a + b) / 2 for leg in way.legs for a, b in pairwise(leg)]
+    levels = [heard(at(x, y, 1.6)).max() for x, y, _ in ((2, -2, 0), *middles)]
+    assert np.diff(levels).min() > -1.0 and levels[-1] > levels[0] + 3
+    assert 0 < in_the_open(at(0, 6), at())[0] - levels[0] < 10
 
 
 def test_a_shut_door_muffles_a_portal_and_a_speaker_may_hang_on_a_wall():

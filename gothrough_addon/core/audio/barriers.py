@@ -22,7 +22,7 @@ from ..portals.opening import Opening
 BERTH = 0.02
 #: A search knows this many corners, the nearest.
 MOST_CORNERS = 128
-_MOST_SURFACES = 16
+_MOST_SURFACES, _MOST_PAIRS = 16, 1024
 #: Portals block this far in front of their planes, so that two back to back are told apart.
 _PROUD = 5e-4
 _UP = (0.0, 0.0, 1.0)
@@ -85,12 +85,17 @@ class Barriers:
         """The shortest lines from a point to itself and to the corners at its height."""
         return list(self._search(start, self._corners(start, start, _UP), None))
 
-    def reach(self, spread: list[Line], end: Vec3) -> Line | None:
-        """The shortest line to a point that goes on from one of `spread`."""
-        ranked = sorted((far + math.dist(line[-1], end), n) for n, (far, line) in enumerate(spread))
-        for _, n in ranked:
-            if self.is_clear(spread[n][1][-1], end):
-                return self._levelled([*spread[n][1], end])
+    def join(self, near: list[Line], far: list[Line]) -> Line | None:
+        """The shortest line that goes out along one of `near` and back along one of `far`."""
+        (out, ends), (back, starts) = (
+            (maps.array([length for length, _ in lines]), maps.array([p[-1] for _, p in lines]))
+            for lines in (near, far)
+        )
+        lengths = out[:, None] + np.linalg.norm(ends[:, None] - starts, axis=2) + back
+        for pair in np.argsort(lengths, axis=None, kind="stable")[:_MOST_PAIRS].tolist():
+            first, second = near[pair // len(far)][1], far[pair % len(far)][1]
+            if self.is_clear(first[-1], second[-1]):
+                return self._levelled([*first, *reversed(second)])
         return None
 
     def _levelled(self, line: list[Vec3]) -> Line:

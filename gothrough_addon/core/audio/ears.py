@@ -15,13 +15,16 @@ from .propagation import SoundWay
 CROSSOVER = 700.0
 #: What one wall leaves of the low and of the high band.
 WALL = (0.18, 0.02)
+#: Bends that add this many metres to a way take about half its power. They leave at least about
+#: `DEEPEST` of its gain, and take twice the decibels from the high band.
+SHADOW, DEEPEST = 0.6, 0.3
 #: The share of a sound's power that moves to the nearer ear when it is straight to one side.
 PAN = 0.8
 #: What is left of the high band from straight behind.
 BEHIND = 0.7
 #: In metres: nearer than this, a sound moves into the middle of the head.
 HEAD = 0.3
-#: In seconds: how quickly gains follow a change, and how quickly once no way is left.
+#: In seconds: how quickly gains follow a change, and how quickly once their way is lost.
 EASE, FADE = 0.05, 0.3
 
 
@@ -29,7 +32,6 @@ EASE, FADE = 0.05, 0.3
 class Emitter:
     """How a source's loudness falls with distance and angle. The names are a Speaker's."""
 
-    volume: float = 1.0
     volume_min: float = 0.0
     volume_max: float = 1.0
     attenuation: float = 1.0
@@ -48,7 +50,7 @@ class Emitter:
         angle = 2.0 * math.degrees(math.acos(min(max(cosine, -1.0), 1.0)))
         outside = min(max((angle - inner) / max(outer - inner, 1e-6), 0.0), 1.0)
         gain = self._falloff(distance) * (1.0 + outside * (self.cone_volume_outer - 1.0))
-        return self.volume * min(max(gain, self.volume_min), self.volume_max)
+        return min(max(gain, self.volume_min), self.volume_max)
 
     def _falloff(self, distance: float) -> float:
         near, far, rate = max(self.distance_reference, 1e-6), self.distance_max, self.attenuation
@@ -82,7 +84,8 @@ def gains(ways: Sequence[SoundWay], emitter: Emitter, axis: Vec3, ears: Ears) ->
     powers, total = np.zeros((2, 2)), 0.0
     for way in ways:
         distance = way.length / ears.scale
-        bent = 1.0 / math.sqrt(1.0 + 3.0 * (way.bend / (math.pi / 2.0)) ** 2)
+        excess = way.excess / (ears.scale * ears.metre)
+        bent = 1.0 / math.sqrt(1.0 + excess / (SHADOW + excess * DEEPEST**2))
         gain = emitter.gain(distance, -vec3.dot(way.arrival, axis)) * bent
         apart = min(distance / (HEAD * ears.metre), 1.0)
         side = PAN * apart * vec3.dot(way.heading, ears.right)
@@ -97,4 +100,5 @@ def gains(ways: Sequence[SoundWay], emitter: Emitter, axis: Vec3, ears: Ears) ->
 
 def eased(before: Array, wanted: Array, seconds: float) -> Array:
     """The gains some time after they were `before`."""
-    return wanted + (before - wanted) * math.exp(-seconds / (EASE if wanted.any() else FADE))
+    is_lost = wanted.max() < 0.25 * before.max()
+    return wanted + (before - wanted) * math.exp(-seconds / (FADE if is_lost else EASE))

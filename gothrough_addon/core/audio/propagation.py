@@ -10,6 +10,7 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -36,7 +37,11 @@ MOST_WALLS = 3
 MOST_TRIANGLES = 20_000
 #: A search goes through this many portals and faces of warps, the nearest.
 MOST_PASSAGES = 96
-_MOST_WAYS, _MOST_PULLS, _MOST_BEHIND_WALLS = 3, 5, 8
+_MOST_WAYS, _MOST_PULLS, _MOST_BEHIND_WALLS, _MOST_PIERCINGS = 3, 5, 8, 24
+_NONE = (0.0, 0.0, 0.0)
+
+#: Walls, shut doors and length, which count in that order.
+Cost = tuple[int, int, float]
 
 _triangles: WeakKeyDictionary[MeshInstance, Array] = WeakKeyDictionary()
 _entry_spots: WeakKeyDictionary[Passage, list[Vec3]] = WeakKeyDictionary()
@@ -44,14 +49,14 @@ _entry_spots: WeakKeyDictionary[Passage, list[Vec3]] = WeakKeyDictionary()
 
 @dataclass(frozen=True)
 class SoundWay:
-    """`length` is in the units of the listener's space, and `bend` is the sum of all its turns.
+    """`length` is in the units of the listener's space, and `excess` is what its bends add to it.
 
     `heading` is the unit direction in which it leaves the listener, and `arrival` that in which it
     reaches the source.
     """
 
     length: float
-    bend: float
+    excess: float
     walls: int
     heading: Vec3
     arrival: Vec3
@@ -77,20 +82,28 @@ class _Route:
     #: How much larger the passages have made a length, and where the last wall was.
     scale: float = 1.0
     last_wall: float = -math.inf
+    #: How many of the walls stand at a portal.
+    doors: int = 0
 
     def then(self, leg: _Leg, passage: Passage | None, metre: float) -> "_Route":
-        walls, last = self.walls, self.last_wall
+        walls, doors, last = self.walls, self.doors, self.last_wall
+        length, depth = self.length + leg.length / self.scale, WALL_DEPTH * metre
+        ends = [self.length] * bool(self.taken) + [length] * bool(passage)
         for distance in (self.length + each / self.scale for each in leg.surfaces):
-            walls, last = walls + (distance - last > WALL_DEPTH * metre), distance
-        taken, scale = ((passage,), passage.scale) if passage else ((), 1.0)
-        length = self.length + leg.length / self.scale
-        return _Route(
-            (*self.legs, leg), self.taken + taken, walls, length, self.scale * scale, last
-        )
+            if distance - last > depth:
+                walls, doors = walls + 1, doors + any(abs(distance - end) < depth for end in ends)
+            last = distance
+        taken = (*self.taken, passage) if passage else self.taken
+        scale = self.scale * passage.scale if passage else self.scale
+        return _Route((*self.legs, leg), taken, walls, length, scale, last, doors)
 
     @property
-    def cost(self) -> tuple[int, float]:
-        return self.walls, self.length
+    def cost(self) -> Cost:
+        """A shut door comes before a wall, which may have any part of the level behind it."""
+        return self.walls - self.doors, self.doors, self.length
+
+    def cost_up_to(self, length: float) -> Cost:
+        return *self.cost[:2], length
 
 
 class Acoustics:
@@ -140,21 +153,49 @@ class Acoustics:
             del self._vantages[next(iter(self._vantages))]
         return self._vantages[key]
 
+    def leg(self, space: Space, start: Vec3, end: Vec3) -> _Leg | None:
+        """The best that can be found between two points of a space."""
+        if line := self.barriers(space).detour(start, end):
+            return _Leg(line[1], line[0])
+        return self.vantage(space, start).leg_to(self.vantage(space, end))
+
 
 class _Vantage:
     """What can be reached from one point without going through a portal."""
 
     def __init__(self, acoustics: Acoustics, space: Space, point: Vec3) -> None:
         self.point, self.barriers = point, acoustics.barriers(space)
-        self._passages = acoustics.passages.of(space)
-        self._spread: list[Line] | None = None
+        self._passages, self._metre = acoustics.passages.of(space), acoustics.metre
         self._onward: list[tuple[Passage, _Leg]] | None = None
+        self._legs: WeakKeyDictionary[_Vantage, _Leg | None] = WeakKeyDictionary()
 
-    def through_air(self, end: Vec3) -> _Leg | None:
+    @cached_property
+    def _spread(self) -> list[Line]:
+        return self.barriers.spread(self.point)
+
+    def leg_to(self, other: "_Vantage") -> _Leg | None:
+        """Round the corners that either end has at its own height, or else through walls."""
+        if other not in self._legs:
+            if self.barriers.is_clear(self.point, other.point):
+                line = math.dist(self.point, other.point), [self.point, other.point]
+            else:
+                line = self.barriers.join(self._spread, other._spread)
+            self._legs[other] = _Leg(line[1], line[0]) if line else self._through_walls(other.point)
+        return self._legs[other]
+
+    def _through_walls(self, end: Vec3) -> _Leg | None:
+        """Through as few as can be, from here or from one of the nearest corners."""
+        legs = [
+            _Leg([*line, end], far + math.dist(line[-1], end), [far + each for each in surfaces])
+            for far, line in self._spread[:_MOST_PIERCINGS]
+            if (surfaces := self.barriers.pierced(line[-1], end)) is not None
+        ]
+        return min(legs, key=lambda leg: _Route().then(leg, None, self._metre).cost, default=None)
+
+    def _through_air(self, end: Vec3) -> _Leg | None:
         if self.barriers.is_clear(self.point, end):
             return _Leg([self.point, end], math.dist(self.point, end))
-        self._spread = self._spread or self.barriers.spread(self.point)
-        line = self.barriers.reach(self._spread, end)
+        line = self.barriers.join(self._spread, [(0.0, [end])])
         return line and _Leg(line[1], line[0])
 
     @property
@@ -164,13 +205,13 @@ class _Vantage:
             self._onward, shut = [], list[tuple[Passage, Vec3]]()
             for passage in self._passages:
                 spots = _spots(passage)
-                if leg := next(filter(None, map(self.through_air, spots)), None):
+                if leg := next(filter(None, map(self._through_air, spots)), None):
                     self._onward.append((passage, leg))
                 else:
                     shut.append((passage, spots[0]))
             shut.sort(key=lambda pair: math.dist(self.point, pair[1]))
             for passage, spot in shut[:_MOST_BEHIND_WALLS]:
-                if leg := _straight(self.barriers, self.point, spot):
+                if leg := self._through_walls(spot):
                     self._onward.append((passage, leg))
         return self._onward
 
@@ -187,7 +228,7 @@ class Earshot:
     def _search(self) -> Iterator[tuple[_Route, _Vantage]]:
         """The best route to the listener's own place and to each exit, best first."""
         acoustics, order, done = self._acoustics, itertools.count(), set[Passage | None]()
-        waiting = [((0, 0.0), next(order), _Route())]
+        waiting = [(_Route().cost, next(order), _Route())]
         while waiting and len(done) <= MOST_PASSAGES:
             route = heapq.heappop(waiting)[2]
             last = route.taken[-1] if route.taken else None
@@ -216,7 +257,7 @@ class Earshot:
         """The best few ways to a point of the world. One in no sector is in all of them."""
         acoustics, metre = self._acoustics, self._acoustics.metre
         found: list[tuple[_Route, Array]] = []
-        limit = MOST_WALLS, math.inf
+        limit = MOST_WALLS, MOST_WALLS, math.inf
         for route, vantage in self._routes():
             if route.cost > limit:
                 break
@@ -228,24 +269,22 @@ class Earshot:
                 point = maps.apply(space.from_world, source)
                 end = acoustics.clear_of_portals(space, point)
                 end = vantage.barriers.off_wall(end, vantage.point, MOUNT * metre)
-                leg = vantage.through_air(end) or _straight(vantage.barriers, vantage.point, end)
-                if leg is not None:
-                    found.append((route.then(leg, None, metre), point))
+                leg = vantage.leg_to(acoustics.vantage(space, end))
+                if leg and (whole := route.then(leg, None, metre)).walls <= MOST_WALLS:
+                    found.append((whole, point))
                     # The middle of a portal may be well off the taut way.
-                    limit = min(
-                        limit, (found[-1][0].walls, 2.0 * found[-1][0].length + 8.0 * metre)
-                    )
+                    limit = min(limit, whole.cost_up_to(2.0 * whole.length + 8.0 * metre))
         found = sorted((f for f in found if f[0].cost <= limit), key=lambda f: f[0].cost)
         taut = [(self._pulled(route, point), point) for route, point in found[:_MOST_WAYS]]
-        fewest = min((route.walls for route, _ in taut), default=0)
-        return [self._measured(route, point) for route, point in taut if route.walls == fewest]
+        fewest = min((route.cost[:2] for route, _ in taut), default=None)
+        return [self._measured(route, point) for route, point in taut if route.cost[:2] == fewest]
 
     def _pulled(self, route: _Route, source: Array) -> _Route:
         """Slide the meetings with the portals and find the legs anew, while that shortens it."""
         taken, berth = route.taken, BERTH * self._acoustics.metre
         end = route.legs[-1].points[-1]
         straight = self._through(taken, rims.meetings(self._point, taken, source, berth), end)
-        if straight is not None and straight.cost <= (route.walls, route.length + 4.0 * berth):
+        if straight is not None and straight.cost <= route.cost_up_to(route.length + 4.0 * berth):
             route = straight
             if not route.walls and all(len(leg.points) == 2 for leg in route.legs):
                 return route
@@ -278,12 +317,10 @@ class Earshot:
         """The route that meets each entry at a given point."""
         route, start = _Route(), self._start
         for passage, point in zip((*taken, None), (*points, None), strict=True):
-            barriers = self._acoustics.barriers(self._space_after(route.taken))
-            stop = end
+            space, stop = self._space_after(route.taken), end
             if passage is not None and point is not None:
                 stop = (point + passage.entry.normal * _lift(passage)).tolist()
-            line = barriers.detour(start, stop)
-            leg = _Leg(line[1], line[0]) if line else _straight(barriers, start, stop)
+            leg = self._acoustics.leg(space, start, stop)
             if leg is None:
                 return None
             route = route.then(leg, passage, self._acoustics.metre)
@@ -291,31 +328,25 @@ class Earshot:
         return route
 
     def _measured(self, route: _Route, source: Array) -> SoundWay:
-        """With each leg's ends put back on the portals, so that a straight way has no bend."""
-        start, scale, length, bend = self._point, 1.0, 0.0, 0.0
-        least, to_listener = BERTH * self._acoustics.metre, maps.IDENTITY
-        heading = last = None
+        """With each leg's ends put back on the portals, so that a straight way has no excess."""
+        start, scale, to_listener = self._point, 1.0, maps.IDENTITY
+        length, chord, directions = 0.0, np.zeros(3), list[tuple[Vec3, Vec3]]()
         for leg, passage in zip(route.legs, (*route.taken, None), strict=True):
             end = _on_entry(passage, leg.points[-1]) if passage else source
             for step in np.diff(maps.array((start, *leg.points[1:-1], end)), axis=0):
-                length += maps.length(step) / scale
-                # A step that is no longer than the berth has no direction to speak of.
-                if maps.length(step) > 2.0 * least:
-                    way = maps.unit(step)
-                    bend += 0.0 if last is None else math.acos(min(max(last @ way, -1.0), 1.0))
-                    heading = maps.unit(to_listener[:3, :3] @ way) if heading is None else heading
-                    last = way
+                if (size := maps.length(step)) > 0.0:
+                    seen = maps.unit(to_listener[:3, :3] @ step)
+                    length, chord = length + size / scale, chord + seen * (size / scale)
+                    # A step that is hardly longer than the berth has no direction to speak of.
+                    if size > 2.0 * BERTH * self._acoustics.metre:
+                        directions.append((seen.tolist(), (step / size).tolist()))
             if passage is not None:
                 start, scale = maps.apply(passage.entry_to_exit, end), scale * passage.scale
                 to_listener = to_listener @ passage.exit_to_entry
-                last = None if last is None else maps.unit(passage.carry(last))
-        ends = ((0.0, 0.0, 0.0) if way is None else way.tolist() for way in (heading, last))
-        return SoundWay(length, bend, route.walls, *ends)
-
-
-def _straight(barriers: Barriers, start: Vec3, end: Vec3) -> _Leg | None:
-    surfaces = barriers.pierced(start, end)
-    return None if surfaces is None else _Leg([start, end], math.dist(start, end), surfaces)
+        heading, arrival = (directions[0][0], directions[-1][1]) if directions else (_NONE, _NONE)
+        return SoundWay(
+            length, max(length - maps.length(chord), 0.0), route.walls, heading, arrival
+        )
 
 
 def _lift(passage: Passage) -> float:

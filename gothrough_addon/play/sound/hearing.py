@@ -23,10 +23,11 @@ from ...sync import speakers
 from ...sync.level import Level
 from ...sync.rules import read_rules
 from .. import timeline
-from .noises import Cue
+from .noises import Cue, Voice
 
-#: A Speaker's key with no tone, or a body's with that of its noise.
-Voice = tuple[int, str]
+LOWEST_PITCH = 0.1
+#: In metres: a footstep or an impact has its full volume within this.
+_NOISE_REACH = 2.0
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,7 @@ class Hearing:
         if self._earshot is None or self._earshot[0] != place:
             self._earshot = place, Earshot(self._acoustics[1], eye.space, point)
         for key in keys:
-            if key not in level.roles.objects or not level.roles.shows(key):
+            if key not in level.roles.objects or key in level.roles.misplaced:
                 self._found.pop(key, None)
                 continue
             sector, matrix = _place(snapshot, key)
@@ -92,25 +93,36 @@ class Hearing:
                 known = both, self._earshot[1].ways(sector, matrix[:3, 3])
             self._found[key] = both, known[1], (-maps.frame_of(matrix)[:3, 2]).tolist()
 
-    def gains(self, level: Level, listener: Listener, voice: Voice) -> tuple[Array, float]:
-        """As `ears.gains`, by the ways that were last found, and the pitch."""
+    def dials(self, level: Level, voice: Voice) -> tuple[float, float]:
+        """Its volume and pitch now."""
+        (key, tone), roles = voice, level.roles
+        if tone:
+            return self._scene.audio_volume, 1.0
+        if key not in roles.objects:
+            return 0.0, 1.0
+        data: Any = roles.objects[key].data
+        volume = self._scene.audio_volume * data.volume * (roles.shows(key) and not data.muted)
+        # In this order, what is not a number gives the limit.
+        return max(0.0, volume), max(LOWEST_PITCH, data.pitch)
+
+    def gains(self, level: Level, listener: Listener, voice: Voice) -> Array:
+        """As `ears.gains`, by the ways that were last found."""
         (key, tone), eye, metre = voice, listener.eye, units.metre()
         if tone and key == (eye.carrier or 0):
-            return np.full((2, 2), math.sqrt(0.5) * self._scene.audio_volume), 1.0
+            return np.full((2, 2), math.sqrt(0.5))
         if key not in level.roles.objects:
-            return np.zeros((2, 2)), 1.0
+            return np.zeros((2, 2))
         if tone:
-            emitter, pitch = Emitter(self._scene.audio_volume, distance_reference=2.0 * metre), 1.0
+            emitter = Emitter(distance_reference=_NOISE_REACH * metre)
         else:
-            data: Any = level.roles.objects[key].data
-            emitter, pitch = speakers.emitter(self._scene, data), max(0.1, data.pitch)
+            emitter = speakers.emitter(self._scene, level.roles.objects[key].data)
         _, ways, axis = self._found.get(key, (None, [], (0.0, 0.0, 0.0)))
         right, _, back = maps.without_scale(eye.eye_to_world)[:3, :3].T
         passages = level.portals.passages.everywhere if eye.passed else ()
         scales = {passage.entry_key: passage.scale for passage in passages}
         scale = listener.growth * math.prod(scales.get(entry, 1.0) for entry in eye.passed)
         head = Ears(right.tolist(), (-back).tolist(), scale, metre)
-        return ears.gains(ways, emitter, axis, head), pitch
+        return ears.gains(ways, emitter, axis, head)
 
 
 def _place(snapshot: Snapshot, key: int) -> tuple[int, Array]:

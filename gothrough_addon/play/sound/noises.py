@@ -20,6 +20,9 @@ _STEP_VOLUME = 0.4
 #: The least seconds between two noises of one body.
 _PAUSE = 0.12
 
+#: A Speaker's key with no tone, or a body's with that of its noise. It plays one sound at a time.
+Voice = tuple[int, str]
+
 
 @dataclass(frozen=True)
 class Cue:
@@ -29,6 +32,10 @@ class Cue:
     key: int
     tone: str = ""
     volume: float = 1.0
+
+    @property
+    def voice(self) -> Voice:
+        return self.key, self.tone
 
 
 class Noises:

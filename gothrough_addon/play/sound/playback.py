@@ -44,7 +44,7 @@ def open_device() -> Any:
 
 
 @dataclass
-class _Playing:
+class _Sounding:
     cue: Cue
     #: The time at which it is over.
     end: float
@@ -62,7 +62,7 @@ class Playback:
         for problem in [NO_DEVICE] * (is_needed and not self.is_on) + self.hearing.problems:
             say(problem)
         self._waiting: list[Cue] = []
-        self._playing: list[_Playing] = []
+        self._playing: list[_Sounding] = []
         self._buffers: dict[Waveform, list[Any]] = {}
         self._time, self._due, self._eye = 0.0, 0.0, maps.IDENTITY
 
@@ -87,7 +87,7 @@ class Playback:
         self._waiting = [cue for cue in self._waiting if cue.time > now]
         self._end([each for each in self._playing if each.end < now])
         for cue in due:
-            self._begin(cue, now, hearing.gains(level, listener, (cue.key, cue.tone))[1])
+            self._begin(cue, now, hearing.dials(level, cue.voice)[1])
 
         # A way's heading is of no use on the other side of a portal.
         eye, started = listener.eye.eye_to_world, time.perf_counter()
@@ -100,11 +100,12 @@ class Playback:
             hearing.locate(snapshot, listener, {cue.key for cue in due})
 
         for each in self._playing:
-            gains, pitch = hearing.gains(level, listener, (each.cue.key, each.cue.tone))
+            gains = hearing.gains(level, listener, each.cue.voice)
+            loudness, pitch = hearing.dials(level, each.cue.voice)
             if each.gains is not None:
                 gains = ears.eased(each.gains, gains, now - self._time)
             each.gains = gains
-            volumes = (mixing.weights(gains) * each.cue.volume).ravel().tolist()
+            volumes = (mixing.weights(gains) * (each.cue.volume * loudness)).ravel().tolist()
             for handle, volume in zip(each.handles, volumes, strict=True):
                 if handle.status:
                     handle.volume, handle.pitch = volume, pitch
@@ -116,7 +117,7 @@ class Playback:
             return
         # A sound that fell due since the last frame keeps its attack.
         loops, late = self.hearing.loops(cue), (now - cue.time) * (now - cue.time > 0.3) * pitch
-        self._end([p for p in self._playing if (p.cue.key, p.cue.tone) == (cue.key, cue.tone)])
+        self._end([p for p in self._playing if p.cue.voice == cue.voice])
         if not loops and late >= sound.seconds:
             return
         parts, handles = self._parts(sound), []
@@ -130,7 +131,7 @@ class Playback:
         finally:
             self._device.unlock()
         end = math.inf if loops else now + (sound.seconds - late) / pitch + 0.1
-        self._playing.append(_Playing(cue, end, handles))
+        self._playing.append(_Sounding(cue, end, handles))
 
     def _parts(self, sound: Waveform) -> list[Any]:
         """In the order of `mixing.weights`."""
@@ -142,7 +143,7 @@ class Playback:
             ] + whole
         return self._buffers[sound]
 
-    def _end(self, ended: list[_Playing]) -> None:
+    def _end(self, ended: list[_Sounding]) -> None:
         for each in ended:
             for handle in each.handles:
                 handle.stop()
