@@ -6,12 +6,11 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import aud  # pyright: ignore[reportMissingImports, reportMissingModuleSource]
 import bpy
-import numpy as np
 from bpy.types import Object, Scene
 
 from .. import files, texts
+from ..blender import audio
 from ..core.audio import synthesis
 from ..core.audio.ears import Emitter
 from ..core.audio.mixing import Waveform
@@ -78,7 +77,8 @@ def _waveform(sound: Any) -> Waveform:
             raise UserError(f'its file "{sound.filepath}" is missing') from None
         found = _decoded_once(path, status.st_mtime_ns, status.st_size) if path.is_file() else None
     if found is None:
-        raise UserError(f'its file "{sound.filepath}" is no sound that Blender can read')
+        kind = "that Blender can read" if audio.aud else "in WAV, as a Blender without aud needs"
+        raise UserError(f'its file "{sound.filepath}" is no sound {kind}')
     return found
 
 
@@ -86,21 +86,9 @@ def _waveform(sound: Any) -> Waveform:
 def _unpacked(data: bytes) -> Waveform | None:
     with files.scratch_folder() as folder:
         (folder / "sound").write_bytes(data)
-        return _decoded(folder / "sound")
+        return audio.decode(folder / "sound", LONGEST_SOUND)
 
 
 @lru_cache(maxsize=16)
 def _decoded_once(path: Path, *_stamp: int) -> Waveform | None:
-    return _decoded(path)
-
-
-def _decoded(path: Path) -> Waveform | None:
-    library: Any = aud
-    try:
-        sound = library.Sound(str(path)).limit(0.0, LONGEST_SOUND)
-        rate, samples = sound.specs[0], sound.data()
-    except (library.error, UnicodeError):
-        return None
-    if not (len(samples) and rate > 0.0):
-        return None
-    return Waveform(np.nan_to_num(samples.mean(axis=1), posinf=0.0, neginf=0.0), rate)
+    return audio.decode(path, LONGEST_SOUND)

@@ -154,6 +154,16 @@ def test_walls_take_more_from_high_notes_and_a_sealed_one_more_than_a_screen(tmp
     assert 4 < low_screen < high_screen - 2 and low_screen + 6 < low_sealed < high_sealed - 6 < 70
 
 
+def test_a_door_that_slides_shut_is_heard_to():
+    chain(at(), at(300))
+    hum(at(300, 0, 1.6))
+    scenes.camera(at(0, 0, 1.6))
+    door = scenes.box((-3, 2.6, 0), (3, 2.7, 3))
+    scenes.key(door, "location", f1=(0, 0, -5), f13=(0, 0, 0))
+    levels = in_tenths(1.5)[:, 0]
+    assert levels[0] - levels[-1] == pytest.approx(15, abs=1.5) and np.diff(levels).max() < 0.1
+
+
 def test_a_room_next_door_stays_far_when_the_door_on_the_way_is_shut():
     chain(at(), at(50, turn=90), at(6.1))
     scenes.box((-3, 2.6, 0), (3, 2.7, 3))
@@ -164,6 +174,7 @@ def test_a_room_next_door_stays_far_when_the_door_on_the_way_is_shut():
 def test_the_real_floor_plan_is_heard_by_way_of_its_doors(floor_plan_path):
     scenes.floor_plan(floor_plan_path)
     hum(at(12, -2, 1.2))
+    bpy.context.scene.camera = None
     way = api.find_path((2, -2, 0), (12, -2, 0))
     middles = [(a + b) / 2 for leg in way.legs for a, b in pairwise(leg)]
     levels = [heard(at(x, y, 1.6)).max() for x, y, _ in ((2, -2, 0), *middles)]

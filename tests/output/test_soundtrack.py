@@ -11,6 +11,7 @@ import ruled
 import scenes
 from gothrough import api
 from gothrough.gothrough_addon import cli
+from gothrough.gothrough_addon.blender import audio
 from listening import RATE, decibels, heard, in_tenths, sine_file
 from mathutils import Matrix
 from scenes import at
@@ -80,6 +81,20 @@ def test_a_bad_file_is_named_once_and_the_rest_is_heard(tmp_path, content, said)
         assert heard(at()).min() > -30
     assert len(told) == 1
     assert [(p.kind, p.objects) for p in api.check()] == [("MISSING_SOUND", (bad,))]
+
+
+@pytest.mark.parametrize("width", [1, 2, 3])
+def test_a_blender_without_aud_reads_a_wav_alike(tmp_path, monkeypatch, width):
+    path = tmp_path / "a.wav"
+    with wave.open(str(path), "wb") as out:
+        out.setparams((2, width, RATE, 0, "NONE", ""))
+        out.writeframes(np.random.default_rng(1).bytes(600))
+    wanted = audio.decode(path, 1.0)
+    monkeypatch.setattr(audio, "aud", None)
+    found = audio.decode(path, 1.0)
+    assert found.rate == wanted.rate and np.allclose(found.samples, wanted.samples, atol=1e-4)
+    path.write_text("text")
+    assert audio.decode(path, 1.0) is None and audio.open_device() is None
 
 
 def test_check_names_a_speaker_with_no_sound_only_if_a_rule_plays_it():

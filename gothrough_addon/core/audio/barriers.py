@@ -62,7 +62,10 @@ class Barriers:
             point = vec3.along(start, way, done / length)
 
     def is_clear(self, start: Vec3, end: Vec3) -> bool:
-        return next(self._surfaces(start, end), None) is None
+        if start == end:
+            return True
+        row = self._tree.ray_cast(start, vec3.minus(end, start), math.dist(start, end))[2]
+        return row is None or (row >= self._walls and not any(self._surfaces(start, end)))
 
     def pierced(self, start: Vec3, end: Vec3) -> list[float] | None:
         """How far along a straight line each wall's surface is. None if no sound gets through."""
@@ -95,10 +98,10 @@ class Barriers:
         for pair in np.argsort(lengths, axis=None, kind="stable")[:_MOST_PAIRS].tolist():
             first, second = near[pair // len(far)][1], far[pair % len(far)][1]
             if self.is_clear(first[-1], second[-1]):
-                return self._levelled([*first, *reversed(second)])
+                return self.levelled([*first, *reversed(second)])
         return None
 
-    def _levelled(self, line: list[Vec3]) -> Line:
+    def levelled(self, line: list[Vec3]) -> Line:
         """A line, with its corners slid up or down towards one even slope."""
         runs = np.cumsum([0.0, *(math.dist(a[:2], b[:2]) for a, b in pairwise(line))])
         even = line[0][2] + (line[-1][2] - line[0][2]) * runs / (runs[-1] or 1.0)

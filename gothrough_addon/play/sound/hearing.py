@@ -10,9 +10,10 @@ import numpy as np
 
 from ...blender import units
 from ...core.audio import ears, synthesis
+from ...core.audio.acoustics import Acoustics
 from ...core.audio.ears import Ears, Emitter
 from ...core.audio.mixing import Waveform
-from ...core.audio.propagation import Acoustics, Earshot, SoundWay
+from ...core.audio.propagation import Earshot, SoundWay
 from ...core.geometry import maps
 from ...core.geometry.maps import Array
 from ...core.geometry.vec3 import Vec3
@@ -78,7 +79,8 @@ class Hearing:
         geometry, passages = level.geometry, level.portals.passages
         state = geometry.version, geometry.static, passages
         if self._acoustics is None or self._acoustics[0] != state:
-            self._acoustics = state, Acoustics(geometry.static, passages, units.metre())
+            before = self._acoustics and self._acoustics[1]
+            self._acoustics = state, Acoustics(geometry.static, passages, units.metre(), before)
         point = eye.eye_to_world[:3, 3].copy()
         place = state, eye.space, point.tobytes()
         if self._earshot is None or self._earshot[0] != place:

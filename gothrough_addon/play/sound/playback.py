@@ -10,11 +10,10 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
-import aud  # pyright: ignore[reportMissingImports, reportMissingModuleSource]
-import bpy
 import numpy as np
 
 from ...blender import units
+from ...blender.audio import aud, open_device
 from ...core.audio import ears, mixing
 from ...core.audio.mixing import Waveform
 from ...core.geometry import maps
@@ -24,23 +23,13 @@ from ...sync.level import Level
 from .hearing import Hearing, Listener
 from .noises import Cue
 
-NO_DEVICE = "There is no sound: Blender has no audio device"
+NO_DEVICE = "There is no sound: " + (
+    "Blender has no audio device" if aud else "this build of Blender has no aud module"
+)
 #: The most sounds that footsteps and impacts may bring the total to.
 MOST_PLAYING = 24
 #: The ways are found again after this many seconds, or this many times what that last took.
 _SOONEST, _PATIENCE = 0.04, 8.0
-_aud: Any = aud
-
-
-def open_device() -> Any:
-    """None if there is none, or the preferences ask for none."""
-    if bpy.context.preferences.system.audio_device == "None":
-        return None
-    try:
-        device = _aud.Device()
-    except _aud.error:
-        return None
-    return device if device.rate > 0.0 else None
 
 
 @dataclass
@@ -76,7 +65,7 @@ class Playback:
     def update(self, snapshot: Snapshot, listener: Listener, now: float) -> None:
         try:
             self._update(snapshot, listener, now)
-        except _aud.error:
+        except aud.error:
             self.stop()
             self._device = None
             self._say(NO_DEVICE)
@@ -137,7 +126,7 @@ class Playback:
         """In the order of `mixing.weights`."""
         if sound not in self._buffers:
             keep, sides = mixing.pole(sound.rate), np.identity(2, np.float32)
-            whole = [_aud.Sound.buffer(np.outer(sound.samples, ear), sound.rate) for ear in sides]
+            whole = [aud.Sound.buffer(np.outer(sound.samples, ear), sound.rate) for ear in sides]
             self._buffers[sound] = [
                 ear.filter((1.0 - keep,), (1.0, -keep)) for ear in whole
             ] + whole
