@@ -1,7 +1,6 @@
 """Blender's `aud` module, which some builds lack, such as Debian's."""
 
 import importlib
-import importlib.util
 import wave
 from pathlib import Path
 from typing import Any
@@ -11,7 +10,10 @@ import numpy as np
 
 from ..core.audio.mixing import Waveform
 
-aud: Any = importlib.import_module("aud") if importlib.util.find_spec("aud") else None
+try:
+    aud: Any = importlib.import_module("aud")
+except ImportError:
+    aud = None
 
 
 def open_device() -> Any:
