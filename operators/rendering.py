@@ -165,6 +165,8 @@ class GOTHROUGH_OT_render_animation(_Rendering):
         outputs = self._job.outputs
         more = f" and {len(outputs) - 1} more" * (len(outputs) > 1)
         self.report({"INFO"}, f'Wrote "{outputs[0]}"{more}')
+        for message in self._job.warnings:
+            self.report({"WARNING"}, message)
         self.warn_of_libraries()
         return {"FINISHED"}
 

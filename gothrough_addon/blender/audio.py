@@ -1,4 +1,4 @@
-"""Blender's `aud` module, which some builds lack, such as Debian's."""
+"""Blender's `aud` module, which some builds lack, such as Debian's and the `bpy` 4.2 wheel."""
 
 import importlib
 import wave
@@ -32,7 +32,7 @@ def decode(path: Path, most_seconds: float) -> Waveform | None:
     rate, samples = (_with_aud if aud else _from_wav)(path, most_seconds) or (0.0, ())
     if not (len(samples) and rate > 0.0):
         return None
-    mono = np.mean(samples, axis=1, dtype=np.float32)
+    mono: Any = np.mean(samples, axis=1, dtype=np.float32)
     return Waveform(np.nan_to_num(mono, posinf=0.0, neginf=0.0), rate)
 
 

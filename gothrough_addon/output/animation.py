@@ -8,6 +8,7 @@ import json
 import os
 import re
 import time
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -18,9 +19,11 @@ from bpy.types import Object
 
 from .. import arguments, files, interrupts
 from ..blender.overrides import Overrides
+from ..core.audio.mixing import Samples
 from ..errors import UserError
 from ..play import timeline
 from ..play.recording.replay import require_idle
+from ..play.simulation import LimitWarning
 from ..sync.cache import current_level
 from . import media, soundtrack
 from .pictures import RenderSetup
@@ -116,6 +119,8 @@ class RenderJob:
         self._settings += [self._scene.name, self._scene.camera and self._scene.camera.name, saved]
         self.done = 0
         self._timed: list[float] = []
+        #: What a finished video's sound lacks.
+        self.warnings: list[str] = []
 
     @property
     def outputs(self) -> list[Path]:
@@ -163,9 +168,7 @@ class RenderJob:
                 return True
             if self.video is not None:
                 interrupts.check()
-                track, seconds = soundtrack.of_frames(self.frames, self._setup.camera)
-                sound = track.render(seconds) if track.has_sound else None
-                media.write_video(self.video, self.pictures, self._setup.size, sound)
+                media.write_video(self.video, self.pictures, self._setup.size, self._sound())
         except UserError as error:
             interrupts.check()
             if not self.done:
@@ -173,6 +176,15 @@ class RenderJob:
             raise UserError(f"{str(error).rstrip('.?')}. {self.kept}") from None
         self._tidy()
         return False
+
+    def _sound(self) -> Samples | None:
+        track, seconds = soundtrack.of_frames(self.frames, self._setup.camera)
+        self.warnings = track.problems
+        if track.has_sound and not bpy.app.build_options.audaspace:
+            self.warnings = ["This build of Blender has no audio, so the video is silent"]
+        elif track.has_sound:
+            return track.render(seconds)
+        return None
 
     def finish(self, progress: Callable[[Progress], object] | None = None) -> None:
         """Take all the steps that are left."""
@@ -240,4 +252,6 @@ def render_animation(
     job = job_for(Path(path), frames, RenderSetup.checked(camera, size, engine, depth))
     with job.running(resume):
         job.finish(progress)
+    for message in job.warnings:
+        warnings.warn(message, LimitWarning, stacklevel=2)
     return job.outputs

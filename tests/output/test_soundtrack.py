@@ -3,7 +3,6 @@
 import json
 import wave
 
-import aud
 import bpy
 import numpy as np
 import pytest
@@ -83,6 +82,7 @@ def test_a_bad_file_is_named_once_and_the_rest_is_heard(tmp_path, content, said)
     assert [(p.kind, p.objects) for p in api.check()] == [("MISSING_SOUND", (bad,))]
 
 
+@pytest.mark.once
 @pytest.mark.parametrize("width", [1, 2, 3])
 def test_a_blender_without_aud_reads_a_wav_alike(tmp_path, monkeypatch, width):
     path = tmp_path / "a.wav"
@@ -186,6 +186,16 @@ def test_a_player_whom_a_portal_enlarges_hears_what_its_twin_hears():
     assert np.ptp(tracks[0]) > 8 and np.abs(tracks[1] - tracks[0]).max() < 1.0
 
 
+def test_a_video_has_a_track_or_says_why_not(tmp_path, recwarn):
+    scenes.camera()
+    api.add_speaker(at(0, 1), "HUM")
+    (video,) = api.render_animation(tmp_path / "a.mp4", (1, 3), size=(16, 16))
+    has_audio = bpy.app.build_options.audaspace
+    assert (b"mp4a" in video.read_bytes()) == has_audio
+    assert any("video is silent" in str(told.message) for told in recwarn) != has_audio
+
+
+@pytest.mark.once
 @pytest.mark.slow
 def test_the_command_writes_a_recordings_sound_and_a_video_has_it(tmp_path, capfd):
     record_a_beep()
@@ -195,7 +205,7 @@ def test_the_command_writes_a_recordings_sound_and_a_video_has_it(tmp_path, capf
         arguments = ["render", str(tmp_path / "a.blend"), "-o", str(tmp_path / name), "--json"]
         assert cli.run([*arguments, "--recording", "Walk", "--size", "16x16"]) == 0
         assert json.loads(capfd.readouterr().out)["frames"] == 25
-        samples = aud.Sound(str(tmp_path / name)).data()
+        samples = audio.aud.Sound(str(tmp_path / name)).data()
         assert np.flatnonzero(np.abs(samples[:, 0]) > 0.05)[0] / 48000 == pytest.approx(
             0.5, abs=0.03
         )

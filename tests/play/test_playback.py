@@ -13,6 +13,9 @@ from gothrough.gothrough_addon.viewport.play.sound import PlaySound
 from listening import sine_file
 from scenes import at
 
+# Not every build of Blender has `aud`.
+pytestmark = pytest.mark.once
+
 
 class KeepingDevice:
     def __init__(self):
@@ -65,6 +68,17 @@ def test_a_rule_starts_a_sound_once_and_again_from_its_beginning(device):
             playing.append([n // 4 for n, h in enumerate(device.handles) if h.status][::4])
     assert playing == [[], [0], [0], [1], []]
     assert {(h.loop_count, h.position) for h in device.handles} == {(0, 0.0)}
+
+
+def test_a_device_that_plays_nothing_is_given_up(monkeypatch):
+    monkeypatch.setattr(playback, "open_device", lambda: playback.aud.Device("None"))
+    api.add_player(at())
+    api.add_speaker(at(), "HUM")
+    with api.simulate() as sim:
+        sound = PlaySound(sim)
+        for _ in range(2):
+            sound.update(current_snapshot())
+        assert sim.warnings == [playback.NO_DEVICE]
 
 
 def test_no_device_and_a_missing_file_are_each_said_once(tmp_path, monkeypatch):

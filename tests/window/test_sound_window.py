@@ -16,7 +16,7 @@ def test_play_goes_on_with_a_missing_file_and_so_does_its_replay(window):
     """)
     window.start_play()
     window.run("playing.simulation.record()")
-    window.hold("w", until="return playing.simulation.player_pose[0, 3] > 20")
+    window.hold("w", until="return playing.simulation.player_pose.item(0, 3) > 20")
     said = window.run("return playing.simulation.warnings")
     assert sum("gone.wav" in line for line in said) == 1 and len(said) <= 2
     window.key("Escape")
@@ -28,3 +28,5 @@ def test_play_goes_on_with_a_missing_file_and_so_does_its_replay(window):
     window.until("return playing is None")
     window.open_panel("GOTHROUGH_PT_sound")
     window.screenshot("sound-panel")
+    assert window.run("return bpy.ops.gothrough.add_speaker() == {'FINISHED'}")
+    assert window.run("return bpy.context.object.data.gothrough.tone") == "BELL"

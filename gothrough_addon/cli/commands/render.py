@@ -16,7 +16,6 @@ from ...output import animation, soundtrack
 from ...output.pictures import ENGINES, RenderSetup
 from ...render.still import MAX_SIZE
 from ...settings import bake_settings
-from ...sync import speakers
 from ...sync.cache import current_level
 from .base import Result, add_scene, open_scene, require_other_file, require_writable, size
 
@@ -66,13 +65,12 @@ def run(options: Namespace) -> Result:
     )
 
     warnings = (*libraries.missing(), *(fault.message for fault in current_level().faults))
-    if is_sound or animation.is_video(output):
-        warnings += tuple(fault.message for fault in speakers.read_sounds(current_level().roles)[1])
     if is_sound:
         return _sound(options, setup.camera, warnings)
     width, height = setup.size
     document = {"output": str(output), "engine": setup.engine, "width": width, "height": height}
     details, text = (_animation if moves else _still)(options, setup)
+    warnings += tuple(details.pop("warnings", ()))
     return Result({**document, **details, "warnings": warnings}, text, warnings)
 
 
@@ -81,6 +79,7 @@ def _sound(
 ) -> Result:
     frames = animation.checked_frames(options.frames)
     track, seconds = soundtrack.of_frames(frames, camera)
+    warnings += tuple(track.problems)
     if not (track.has_sound or track.problems):
         warnings += ("No Speaker plays in this scene, so the sound is silence",)
     with interrupts.watched():
@@ -122,6 +121,7 @@ def _animation(options: Namespace, setup: RenderSetup) -> tuple[dict[str, Any], 
             raise
     first, last, count = job.outputs[0], job.outputs[-1], len(job.frames)
     details = {"frames": count, "resumed": resumed, "files": list(map(str, job.outputs))}
+    details["warnings"] = job.warnings
     names = first if first == last else f"{first} to {last.name}"
     frames = f"{count} frame{'s' * (count > 1)}"
     return details, f"Wrote {names} ({setup.size[0]}×{setup.size[1]}, {frames})"

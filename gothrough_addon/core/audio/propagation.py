@@ -203,7 +203,9 @@ class Earshot:
         length, chord, directions = 0.0, np.zeros(3), list[tuple[Vec3, Vec3]]()
         for leg, passage in zip(route.legs, (*route.taken, None), strict=True):
             end = _on_entry(passage, leg.points[-1]) if passage else source
-            for step in np.diff(maps.array((start, *leg.points[1:-1], end)), axis=0):
+            for step in np.diff(
+                maps.array([start.tolist(), *leg.points[1:-1], end.tolist()]), axis=0
+            ):
                 if (size := maps.length(step)) > 0.0:
                     seen = maps.unit(to_listener[:3, :3] @ step)
                     length, chord = length + size / scale, chord + seen * (size / scale)

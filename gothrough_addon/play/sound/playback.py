@@ -7,7 +7,8 @@ give what `mixing.add` gives, on any stereo device.
 import math
 import time
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -35,9 +36,11 @@ _SOONEST, _PATIENCE = 0.04, 8.0
 @dataclass
 class _Sounding:
     cue: Cue
-    #: The time at which it is over.
+    parts: list[Any]
+    #: How far into its sound it starts, and the time at which it is over.
+    position: float
     end: float
-    handles: list[Any]
+    handles: list[Any] = field(default_factory=list)
     gains: Array | None = None
 
 
@@ -90,14 +93,10 @@ class Playback:
 
         for each in self._playing:
             gains = hearing.gains(level, listener, each.cue.voice)
-            loudness, pitch = hearing.dials(level, each.cue.voice)
             if each.gains is not None:
                 gains = ears.eased(each.gains, gains, now - self._time)
-            each.gains = gains
-            volumes = (mixing.weights(gains) * (each.cue.volume * loudness)).ravel().tolist()
-            for handle, volume in zip(each.handles, volumes, strict=True):
-                if handle.status:
-                    handle.volume, handle.pitch = volume, pitch
+            each.gains, (loudness, pitch) = gains, hearing.dials(level, each.cue.voice)
+            self._set(each, mixing.weights(gains) * (each.cue.volume * loudness), pitch)
         self._time = now
 
     def _begin(self, cue: Cue, now: float, pitch: float) -> None:
@@ -106,21 +105,25 @@ class Playback:
             return
         # A sound that fell due since the last frame keeps its attack.
         loops, late = self.hearing.loops(cue), (now - cue.time) * (now - cue.time > 0.3) * pitch
-        self._end([p for p in self._playing if p.cue.voice == cue.voice])
-        if not loops and late >= sound.seconds:
-            return
-        parts, handles = self._parts(sound), []
-        # The four must start on the same sample, and in silence.
+        self._end([each for each in self._playing if each.cue.voice == cue.voice])
+        if loops or late < sound.seconds:
+            end = math.inf if loops else now + (sound.seconds - late) / pitch + 0.1
+            self._playing.append(_Sounding(cue, self._parts(sound), late % sound.seconds, end))
+
+    def _set(self, sounding: _Sounding, volumes: Array, pitch: float) -> None:
+        """Under the device's lock, so that the four start and change on the same sample."""
         self._device.lock()
         try:
-            for part in parts:
-                handles.append(handle := self._device.play(part))
-                handle.volume, handle.loop_count = 0.0, -1 if loops else 0
-                handle.position = late % sound.seconds
+            for part in sounding.parts[len(sounding.handles) :]:
+                sounding.handles.append(handle := self._device.play(part))
+                handle.loop_count = -1 if sounding.end == math.inf else 0
+                handle.position = sounding.position
+            for handle, volume in zip(sounding.handles, volumes.ravel().tolist(), strict=True):
+                # A handle whose sound has run out takes no more settings.
+                with suppress(aud.error):
+                    handle.volume, handle.pitch = volume, pitch
         finally:
             self._device.unlock()
-        end = math.inf if loops else now + (sound.seconds - late) / pitch + 0.1
-        self._playing.append(_Sounding(cue, end, handles))
 
     def _parts(self, sound: Waveform) -> list[Any]:
         """In the order of `mixing.weights`."""
