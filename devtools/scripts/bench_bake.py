@@ -13,25 +13,27 @@ from gothrough import api
 from gothrough.gothrough_addon.errors import UserError
 from gothrough.gothrough_addon.output.lightmaps import receivers
 from gothrough.gothrough_addon.sync.cache import current_level
-from mathutils import Matrix
+from gothrough.sample_scenes import _kit as kit
 
-ROOMS, SAMPLES, TEXEL = (2, 8, 32), 16, 0.15
+ROOMS, SAMPLES, TEXEL = (2, 8, 32), 16, 0.2
 #: The most that the cost of a square metre may rise from one size to the next.
 SLACK = 1.15
 
 
 def build(rooms: int) -> None:
-    """A ring of rooms that portals join, each with a block and a lamp."""
+    """A ring of rooms that portals join, each with a block, a skylight and the same sun."""
     bpy.ops.wm.read_factory_settings(use_empty=True)
-    doors = []
+    bpy.ops.object.light_add(type="SUN", rotation=(0.4, 0.3, 0.0))
+    doors, white = [], kit.paint("White", "cccccc")
     for number in range(rooms):
         x, y = 12.0 * (number % 8), 12.0 * (number // 8)
-        bpy.ops.mesh.primitive_cube_add(location=(x, y, 1.5), scale=(3.0, 3.0, 1.5))
-        bpy.ops.mesh.primitive_cube_add(location=(x + 1.0, y, 0.5), size=1.0)
-        bpy.ops.object.light_add(location=(x, y + 1.0, 2.5))
-        for turn in (0.0, 3.14159265):
-            place = Matrix.Translation((x, y, 0.0)) @ Matrix.Rotation(turn, 4, "Z")
-            doors.append(api.add_portal(place @ Matrix.Translation((0.0, 3.0, 0.0))))
+        with kit.model("Room", kit.place(x, y)) as room:
+            room.box((-3, -3, -0.2), (3, 3, 0), white)
+            room.box((-3, -3, 3), (1, 3, 3.2), white)
+            for side in range(4):
+                room.box((-3, 3, 0), (3.2, 3.2, 3), white, kit.place(turn=90 * side))
+            room.box((0.5, -0.5, 0), (1.5, 0.5, 1), white)
+        doors += [api.add_portal(kit.place(x, y, turn=t) @ kit.place(y=3)) for t in (0, 180)]
     for near, far in zip(doors[1::2], (*doors[2::2], doors[0]), strict=True):
         api.link(near, far)
 

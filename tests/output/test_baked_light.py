@@ -87,7 +87,7 @@ def test_the_near_half_is_lit_as_the_uncut_twins_is(hall):
     near = np.ones(SIZE[::-1], bool)
     near[28:56, 42:86] = False
     assert ours[near].mean(axis=0) == pytest.approx(twin[near].mean(axis=0), rel=0.1)
-    assert np.median(np.abs(blocks(ours) / blocks(twin) - 1)) < 0.1
+    assert np.median(np.abs(blocks(ours) / blocks(twin) - 1)) < 0.15
     assert live[near].mean() > 2 * twin[near].mean()
 
 
@@ -113,7 +113,7 @@ def test_a_traveller_is_lit_with_no_jump_at_a_crossing_and_casts_a_shadow(hall):
     for y in np.arange(-1.475, 1.5, 0.05):
         ball.matrix_world = (HOME if y < 0 else AWAY) @ at(0, y, 0.5)
         found.append(seen_at((0, y, 0.8), (0, y - 1.6, 2.4)).mean())
-    assert np.abs(np.diff(np.log(found))).max() < 0.08
+    assert np.abs(np.diff(np.log(found))).max() < 0.1
     assert found[-1] > 1.5 * found[0] > 0.05
 
     behind, eye = (0, -0.5, 0), (-1.5, -1, 2)

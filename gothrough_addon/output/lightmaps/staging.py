@@ -17,8 +17,6 @@ from ..cycles.sectors import SectorInstances, SectorLayout
 _DEPTH = 8
 #: Radians. Only bounced light is baked from lamps, so it may be blurred more than in a picture.
 _LIGHT_BLUR = 0.25
-#: With fewer lamps and glowing objects, Cycles' light tree costs more time than it saves.
-_MANY_LIGHTS = 8
 
 
 def stage(scene: Scene, level: Level) -> SectorLayout:
@@ -33,7 +31,6 @@ def stage(scene: Scene, level: Level) -> SectorLayout:
     planning.add_ray_portals(plan, scene, snapshot, layout, _DEPTH)
     shown = [roles.objects[key] for key in contents]
     doors = [obj for key, obj in roles.portals.items() if key not in roles.mirrors]
-    lights = sum(len(own) + _glows(roles.objects[key]) for key, (_, own) in contents.items())
 
     # The upkeep of doors would take what follows for the user's edits.
     bpy.app.handlers.depsgraph_update_post.clear()
@@ -44,17 +41,8 @@ def stage(scene: Scene, level: Level) -> SectorLayout:
     for door in doors:
         door.hide_render = True
     _show_only(scene, [obj for obj in shown if not layout.sectors or lamps.is_sun(obj)])
-    _set_up_cycles(scene, lights * max(len(layout.sectors), 1))
+    _set_up_cycles(scene)
     return layout
-
-
-def _glows(obj: Object) -> bool:
-    trees = [slot.material.node_tree for slot in obj.material_slots if slot.material]
-    nodes: Any = [node for tree in trees if tree for node in tree.nodes]
-    strengths = [node.inputs.get("Emission Strength") for node in nodes]
-    return any(node.type == "EMISSION" for node in nodes) or any(
-        each is not None and each.default_value > 0.0 for each in strengths
-    )
 
 
 def _show_only(scene: Scene, objects: list[Object]) -> None:
@@ -87,13 +75,12 @@ def _render_as_viewed(scene: Scene) -> None:
     scene.render.simplify_subdivision_render = scene.render.simplify_subdivision
 
 
-def _set_up_cycles(scene: Any, lights: int) -> None:
+def _set_up_cycles(scene: Any) -> None:
     scene.render.engine, scene.render.use_motion_blur = "CYCLES", False
     bpy.context.view_layer.material_override = None
     cycles = scene.cycles
     cycles.use_adaptive_sampling = cycles.use_denoising = False
     cycles.time_limit, cycles.film_exposure = 0.0, 1.0
-    cycles.use_light_tree = lights >= _MANY_LIGHTS
     # A path that has used up its bounces goes through no Ray Portal.
     for name in ("max_bounces", "diffuse_bounces"):
         setattr(cycles, name, max(getattr(cycles, name), 4))
