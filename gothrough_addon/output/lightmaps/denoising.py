@@ -1,5 +1,6 @@
 """Cleaning a lightmap with OpenImageDenoise, through Blender's compositor."""
 
+import itertools
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,8 @@ from ...core.lightmaps.filters import Layout
 
 #: Passes of the blur that gives the light's broad shape, and of the one used with no denoiser.
 _BROAD, _NARROW = 50, 12
+#: The denoiser takes about a kilobyte for each pixel that it is given at once.
+_TILE, _OVERLAP = 448, 48
 
 
 def denoised(layout: Layout, light: Array, folder: Path) -> Array:
@@ -26,12 +29,21 @@ def denoised(layout: Layout, light: Array, folder: Path) -> Array:
     detail = (detail / usual).clip(0.0, 1e3)
     if compat.has_denoiser():
         padded = filters.Padded(layout)
-        detail = padded.values(_denoise(padded.pad(layout.image(detail, 1.0), 1.0), folder))
+        detail = padded.values(_in_tiles(padded.pad(layout.image(detail, 1.0), 1.0), folder))
     else:
         detail = filters.blurred(layout, detail, _NARROW)
     clean = broad * detail.clip(1e-6)
     before, after = (layout.means(each, every, layout.regions)[0] for each in (light, clean))
     return clean * before / np.maximum(after, 1e-30)
+
+
+def _in_tiles(pixels: Any, folder: Path) -> Any:
+    clean = np.empty_like(pixels)
+    for y, x in itertools.product(*(range(0, side, _TILE) for side in pixels.shape[:2])):
+        low, left = max(y - _OVERLAP, 0), max(x - _OVERLAP, 0)
+        part = _denoise(pixels[low : y + _TILE + _OVERLAP, left : x + _TILE + _OVERLAP], folder)
+        clean[y : y + _TILE, x : x + _TILE] = part[y - low :, x - left :][:_TILE, :_TILE]
+    return clean
 
 
 def _denoise(pixels: Any, folder: Path) -> Any:
@@ -58,4 +70,5 @@ def _denoise(pixels: Any, folder: Path) -> Any:
     clean: Any = bpy.data.images.load(render.filepath)
     clean.colorspace_settings.is_data = True
     clean.pixels.foreach_get(pixels.ravel())
+    bpy.data.batch_remove((image, clean, scene))
     return pixels[:height, :width, :3]
