@@ -1,4 +1,4 @@
-"""Draw the paper's failure cases for `docs/light.md`: light depth 0 on the left, 2 on the right."""
+"""Draw the paper's failure cases for `docs/light.md`, and the hall of `docs/baked-light.md`."""
 
 import math
 import os
@@ -68,14 +68,20 @@ def shot(width: int, height: int) -> Any:
     return large.mean(axis=(1, 3)).round().astype(np.uint8)
 
 
+def write_row(path: Path, pictures: list[Any]) -> None:
+    gap = np.full((HEIGHT, 6, 4), 255, np.uint8)
+    write_png(path, np.hstack([part for picture in pictures for part in (gap, picture)][1:]))
+
+
 def compare(path: Path, eye: Point, target: Point) -> None:
+    """Light depth 0 on the left, and 2 on the right."""
     bpy.context.scene.camera = api.add_renderer(Matrix())
     bpy.context.scene.camera.matrix_world = aimed(eye, target)
     halves = []
     for depth in (0, 2):
         properties.scene_settings(bpy.context.scene).light.depth = depth
         halves.append(shot(WIDTH, HEIGHT))
-    write_png(path, np.hstack((halves[0], np.full((HEIGHT, 6, 4), 255, np.uint8), halves[1])))
+    write_row(path, halves)
 
 
 def torch(folder: Path) -> None:
@@ -106,8 +112,29 @@ def pole(folder: Path) -> None:
     compare(folder / "light-pole.png", (-1.9, -3.4, 2.2), (0.3, 0.8, 0.7))
 
 
+def baked(folder: Path) -> None:
+    near, far = rooms("6a6f7a", -6, 0, 5)
+    white, teal = kit.paint("White", "f2f2f2"), kit.paint("Teal", "2f8f92")
+    with kit.model("Near Roof", near) as roof:
+        roof.box((-2.6, -6, 3), (2.6, 0, 3.1), white)
+        roof.box((-2.6, -6.1, 0), (2.6, -6, 3), white)
+        roof.box((-1.7, -1.6, 0), (-0.9, -0.8, 1.4), white)
+    with kit.model("Far Roof", far) as roof:
+        roof.box((-2.6, 0, 3), (2.6, 5, 3.1), white)
+        roof.box((-0.9, 1.2, 2.96), (0.9, 3.0, 3.05), kit.paint("Panel", "fff4e0", 8.0))
+        roof.ball((1.2, 1.4, 0.6), 0.6, teal)
+    bpy.context.scene.camera = api.add_renderer(Matrix())
+    bpy.context.scene.camera.matrix_world = aimed((0.9, -5.2, 1.6), (0, 0, 1.4))
+    live = shot(400, HEIGHT)
+    api.bake_light(texel=0.1)
+    ours = shot(400, HEIGHT)
+    getattr(bpy.context.scene, "cycles").samples = 128  # noqa: B009
+    traced = api.render(size=(400, HEIGHT), engine="cycles").pixels
+    write_row(folder / "baked-light.png", [live, ours, traced])
+
+
 gothrough.register()
-for draw in (torch, shadow, pole):
+for draw in (torch, shadow, pole, baked):
     draw(Path(sys.argv[1]) / "docs" / "images")
 sys.stdout.flush()
 # The `bpy` module can hang at exit.

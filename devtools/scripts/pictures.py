@@ -16,8 +16,9 @@ INTRODUCTION = """# Gallery
 <!-- `python3 dev.py pictures` writes this page. -->
 
 To open a world, click the picture under **Sample Worlds** in the GoThrough tab, choose one, and
-press **Open**. It is built in a new scene, with a player and a tour. Its name is for
-`api.load_sample` and the command line. [Recipes](recipes.md) make rooms like these to order.
+press **Open**. It is built in a new scene, with a player and a tour, and shows in the
+[Fast look](light.md#settings). Its name is for `api.load_sample` and the command line.
+[Recipes](recipes.md) make rooms like these to order.
 
 | World | What to try |
 |---|---|"""
