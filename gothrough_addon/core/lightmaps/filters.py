@@ -96,8 +96,12 @@ class Padded:
         which, steps = spread(sizes.prod(axis=1))
         cells = np.column_stack(np.divmod(steps, sizes[which, 0])[::-1])
         self._every = cells + corners[which]
-        mirrored = last[which] - np.abs(last[which] - np.abs(cells - margins[which]))
-        self._sources = mirrored + lows[which]
+        cells -= margins[which]
+        # An exact mirror image of noise would be taken for a pattern, and kept.
+        is_margin = ((cells < 0) | (cells > last[which])).any(axis=1, keepdims=True)
+        cells += np.random.default_rng(0).integers(-3, 4, cells.shape) * is_margin
+        mirrored = last[which] - np.abs(last[which] - np.abs(cells))
+        self._sources = mirrored.clip(0) + lows[which]
 
     def pad(self, image: Any, empty: float) -> Any:
         pixels = np.full((*self._size[::-1], 3), empty, np.float32)
