@@ -1,17 +1,13 @@
-"""A study as its TOML file describes it."""
+"""A study of guided tasks and the SUS: version 1 of the study file."""
 
-import re
-import tomllib
-import unicodedata
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from .. import texts
 from ..errors import UserError
-from . import schema
+from . import schema, toml_files
 
 BUILT_IN = Path(__file__).with_name("gothrough.toml")
-LARGEST_FILE = texts.MEGABYTE
 
 #: Each way in which a task ends, and the keys that say more about it.
 GOALS = {
@@ -71,42 +67,18 @@ class Study:
 
 
 def read(path: Path) -> Study:
-    text = texts.unicode_text(path, texts.read(path, LARGEST_FILE))
-    try:
-        study = schema.fill(Study, _parse(texts.with_newlines(text)), strict=True)
+    with toml_files.reading(path, "a study") as document:
+        study = schema.fill(Study, document, strict=True)
         study = replace(study, task=tuple(_tidy(task) for task in study.task))
         _check(study)
-    except UserError as error:
-        raise UserError(f'"{path}" is not a study: {error}') from None
     if study.level_file is not None:
         beside = path.absolute().parent / study.level.replace("\\", "/")
         study = replace(study, level=str(beside))
     return study
 
 
-def _parse(text: str) -> object:
-    try:
-        return tomllib.loads(text)
-    except RecursionError:
-        raise UserError("its lists or tables are nested too deeply") from None
-    except ValueError as error:
-        raise UserError(f"{error}{_culprit(text, str(error))}") from None
-
-
-def _culprit(text: str, message: str) -> str:
-    """What stands at the place that `tomllib` names. A word processor's letters look innocent."""
-    place = re.search(r"line (\d+), column (\d+)", message)
-    if place is None:
-        return ""
-    line = text.split("\n")[int(place[1]) - 1]
-    letter = line[int(place[2]) - 1 :][:1]
-    if letter.isascii():
-        return f", in {texts.quoted(line)}"
-    return f", which is a {unicodedata.name(letter, 'control code').lower()}; retype it"
-
-
 def _tidy(task: Task) -> Task:
-    done = re.sub(r"[\s_]+", "-", task.done.strip().lower())
+    done = schema.keyword(task.done)
     return replace(task, done=done, kind=task.kind and task.kind.strip().upper())
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 from .. import files, texts
 from ..errors import UserError
@@ -106,21 +107,32 @@ class Record:
         return self.study == study.title and [(t.title, t.goal) for t in self.tasks] == tasks
 
 
+def new_code() -> str:
+    """Codes are random, so machines need not agree on them."""
+    return "P-" + "".join(secrets.choice(_ALPHABET) for _ in range(8))
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
 def begin(study: Study) -> Record:
-    """For somebody who has just consented. Codes are random, so machines need not agree on them."""
-    code = "P-" + "".join(secrets.choice(_ALPHABET) for _ in range(8))
-    now = datetime.now(UTC).isoformat(timespec="seconds")
+    """For somebody who has just consented."""
     tasks = [Attempt(task.title, task.done) for task in study.task]
-    return Record(code, 0, study.title, study.consent, now, tasks, [], study.synthetic)
+    return Record(new_code(), 0, study.title, study.consent, now(), tasks, [], study.synthetic)
 
 
 def path_of(folder: Path, code: str) -> Path:
     return folder / f"{code}.json"
 
 
-def save(record: Record, folder: Path) -> None:
+def as_document(record: Any, version: int) -> dict[str, Any]:
+    return {"format": FORMAT, "version": version, **asdict(record)}
+
+
+def save(record: Any, folder: Path, version: int = VERSION) -> None:
     record.revision += 1
-    document = {"format": FORMAT, "version": VERSION, **asdict(record)}
+    document = as_document(record, version)
     lines = (
         f"{json.dumps(key)}: {json.dumps(value, separators=(',', ':'))}"
         for key, value in document.items()
@@ -135,14 +147,21 @@ def looks_like_json(content: bytes) -> bool:
 
 
 def parse(path: Path, content: bytes) -> Record | None:
-    """None for JSON of another kind."""
+    """A file of version 1; `result.parse` reads every version. None for JSON of another kind."""
+    document = document_in(path, content)
+    return None if document is None else from_document(path, document)
+
+
+def document_in(path: Path, content: bytes) -> dict[str, Any] | None:
     text = texts.unicode_text(path, content)
     try:
         document = json.loads(text)
     except (ValueError, RecursionError) as error:
         raise UserError(f'"{path}" is damaged: {error}') from None
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
-        return None
+    return document if isinstance(document, dict) and document.get("format") == FORMAT else None
+
+
+def from_document(path: Path, document: dict[str, Any]) -> Record:
     version = document.get("version")
     if type(version) is int and version > VERSION:
         raise UserError(f'"{path}" was written by a newer GoThrough; update this one to read it')
@@ -156,18 +175,26 @@ def parse(path: Path, content: bytes) -> Record | None:
     return record
 
 
+def check_code(code: str) -> None:
+    if not _CODE.fullmatch(code):
+        raise UserError(f"{texts.quoted(code)} is not a participant's code")
+
+
 def _check(record: Record) -> None:
-    if not _CODE.fullmatch(record.code):
-        raise UserError(f"{texts.quoted(record.code)} is not a participant's code")
+    check_code(record.code)
     count = len(sus.STATEMENTS)
     if len(record.answers) > count or (record.finished and not record.is_answered):
         raise UserError(f"it has {len(record.answers)} answers, not {count}")
     for number, answer in enumerate(record.answers, 1):
         if not 1 <= answer <= len(sus.CHOICES):
             raise UserError(f"answer {number} is {answer}, not 1 to 5")
-    for number, task in enumerate(record.tasks, 1):
-        if task.outcome not in (None, *OUTCOMES):
-            raise UserError(f"the outcome of task {number} is not {' or '.join(OUTCOMES)}")
+    check_tasks(record.tasks, OUTCOMES)
+
+
+def check_tasks(tasks: list[Attempt], outcomes: tuple[str, ...]) -> None:
+    for number, task in enumerate(tasks, 1):
+        if task.outcome not in (None, *outcomes):
+            raise UserError(f"the outcome of task {number} is not {' or '.join(outcomes)}")
         if min(task.seconds, task.undos, task.helps, *(n for f in task.frames for n in f)) < 0:
             raise UserError(f"task {number} has a time or a count below 0")
 

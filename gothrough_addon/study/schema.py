@@ -1,6 +1,7 @@
 """Filling dataclasses from what JSON or TOML gave, with a message that says where it is wrong."""
 
 import difflib
+import re
 from dataclasses import MISSING, fields, is_dataclass
 from types import NoneType, UnionType
 from typing import Any, TypeVar, get_args, get_origin
@@ -19,6 +20,25 @@ def fill(kind: type[T], value: object, strict: bool) -> T:
     return _value(kind, value, "", strict)
 
 
+def keyword(typed: str) -> str:
+    """A word from a fixed list, however it is cased and spaced."""
+    return re.sub(r"[\s_]+", "-", typed.strip().lower())
+
+
+def check_one_of(what: str, value: str, choices: tuple[str, ...]) -> None:
+    if value not in choices:
+        raise UserError(f"{what} must be one of {', '.join(choices)}, not {quoted(value)}")
+
+
+def check_distinct(what: str, key: str, names: list[str]) -> None:
+    seen: dict[str, int] = {}
+    for number, name in enumerate(names, 1):
+        if not name.strip():
+            raise UserError(f"{what} {number}: {key} is empty")
+        if (first := seen.setdefault(name.strip().casefold(), number)) != number:
+            raise UserError(f"{what}s {first} and {number} have the same {key}, {quoted(name)}")
+
+
 def _value(kind: Any, value: Any, where: str, strict: bool) -> Any:
     if kind in _NAMES:
         return _plain(kind, value, where)
@@ -26,8 +46,15 @@ def _value(kind: Any, value: Any, where: str, strict: bool) -> Any:
         return _record(kind, value, where, strict)
     origin, kinds = get_origin(kind), get_args(kind)
     if origin is UnionType:
-        inner = next(one for one in kinds if one is not NoneType)
-        return None if value is None else _value(inner, value, where, strict)
+        inner = type(value) if type(value) in kinds else kinds[0]
+        return None if inner is NoneType else _value(inner, value, where, strict)
+    if origin is dict:
+        if not isinstance(value, dict):
+            raise UserError(f"{where} must be a table of keys and values")
+        return {
+            printable(key): _value(kinds[1], item, f"{where}: {quoted(key)}", strict)
+            for key, item in value.items()
+        }
     if not isinstance(value, list):
         raise UserError(f"{where} must be a list")
     if origin is list or kinds[-1] is Ellipsis:
