@@ -11,7 +11,7 @@ from ._kit import Triple, linear
 
 #: The ways along and across the courses of a pattern.
 WALL = (1.0, 1.0, 0.0), (0.0, 0.0, 1.0)
-UPRIGHT = WALL[::-1]
+UPRIGHT = WALL[1], WALL[0]
 FLOOR = (1.0, 0.0, 0.0), (0.0, 1.0, 0.0)
 #: The colours of a white and a black marble, each with its veins.
 CHEQUERS = ("ece6db", "a9a398"), ("2c2a31", "6b6770")
@@ -23,7 +23,7 @@ def _rgba(code: str) -> tuple[float, ...]:
 
 def _start(name: str, code: str) -> tuple[Material, NodeBuilder, Any]:
     """A material with no nodes but the one that gives a place on its object."""
-    material = bpy.data.materials.new(name)
+    material: Any = bpy.data.materials.new(name)
     material.diffuse_color = _rgba(code)
     nodes = NodeBuilder(compat.ensure_node_tree(material))
     nodes.tree.nodes.clear()
@@ -91,7 +91,7 @@ def mottled(
     noise = nodes.output("ShaderNodeTexNoise", {"Vector": stretched, **shape})
     away = nodes.math("MULTIPLY", nodes.math("ABSOLUTE", nodes.math("SUBTRACT", noise, 0.5)), 2.0)
     share = nodes.math("POWER", nodes.math("SUBTRACT", 1.0, away), sharpness)
-    colour = _blend(nodes, share, *map(_rgba, codes))
+    colour = _blend(nodes, share, _rgba(codes[0]), _rgba(codes[1]))
     _finish(nodes, {"Base Color": colour, "Roughness": roughness, "Metallic": metallic})
     return material
 

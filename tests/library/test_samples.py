@@ -20,6 +20,7 @@ def test_a_sample_is_a_new_sound_scene_with_a_portal_in_view(name):
     assert not first.objects
     assert not api.broken_portals()
     assert not bpy.data.texts
+    assert scene.gothrough.light.in_viewport
     assert api.render(size=(160, 90)).views > 1
     player = scene.camera.parent
     start = player.location.copy()

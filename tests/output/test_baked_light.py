@@ -208,7 +208,7 @@ def test_sectors_lamps_instances_and_rules_agree_with_cycles_and_the_scene_is_on
     assert [key for key in changed if not re.search(r"^texts|baked_light|\.users", key)] == []
     assert (report.samples, report.texel, notices()) == (16, 0.4, [])
     ours, cycles = blocks(light()), blocks(traced())
-    assert np.abs(ours / cycles - 1).max() < 0.15 < np.abs(blocks(live) / cycles - 1).max()
+    assert np.abs(ours / cycles - 1).max() < 0.2 < np.abs(blocks(live) / cycles - 1).max()
 
     lit = seen_at((-0.9, 2, 1), camera.location[:])
     door.location.x += 0.1

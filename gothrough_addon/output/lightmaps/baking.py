@@ -114,7 +114,7 @@ class _Baker:
         notes = self._notes | {"samples": samples, "texel": self._own.texel, "texels": len(rows)}
         is_near_wall = clear[:, 1] < clearance.CLEAR
         image = layout.image(np.column_stack((light.clip(0.0, 6e4), is_near_wall)))
-        images = (each.astype(np.float16) for each in (image, layout.image(clear, clearance.CLEAR)))
+        images = image.astype(np.float16), layout.image(clear, clearance.CLEAR).astype(np.float16)
         return Bake(*images, coordinates.astype(np.float32), starts, fields, notes)
 
     def _lifted(self, rows: Rows, is_back: Any) -> tuple[Array, Array]:

@@ -60,9 +60,9 @@ def _denoise(pixels: Any, folder: Path) -> Any:
     tree.links.new(source.outputs[0], denoise.inputs["Image"])
     tree.links.new(denoise.outputs[0], result)
     # With no guides it takes some of the noise for a texture.
-    plain = tree.nodes.new("CompositorNodeImage")
-    plain.image = bpy.data.images.new("Plain", *image.size, float_buffer=True, is_data=True)
-    plain.image.generated_color = (0.577, 0.577, 0.577, 1.0)
+    plain: Any = tree.nodes.new("CompositorNodeImage")
+    grey: Any = bpy.data.images.new("Plain", *image.size, float_buffer=True, is_data=True)
+    plain.image, grey.generated_color = grey, (0.577, 0.577, 0.577, 1.0)
     for name in ("Albedo", "Normal"):
         tree.links.new(plain.outputs[0], denoise.inputs[name])
     render = scene.render
@@ -76,5 +76,5 @@ def _denoise(pixels: Any, folder: Path) -> Any:
     clean: Any = bpy.data.images.load(render.filepath)
     clean.colorspace_settings.is_data = True
     clean.pixels.foreach_get(pixels.ravel())
-    bpy.data.batch_remove((image, plain.image, clean, scene))
+    bpy.data.batch_remove((image, grey, clean, scene))
     return pixels[:height, :width, :3]
