@@ -199,6 +199,7 @@ def test_the_budget_cuts_a_moving_view_and_gives_it_back_at_rest(window):
         bpy.ops.gothrough.load_sample(name="infinite-corridor")
         settings = bpy.context.scene.gothrough
         settings.frame_budget, settings.show_statistics = 1, True
+        settings.light.in_viewport = False
     """)
     latest = "s = next(iter(panes.values())).statistics; return s and (s.views, s.degraded)"
     window.until("return len(panes)")
