@@ -1,8 +1,9 @@
 /** The way in. `page.html` unpacks this script and the level, and calls `startGoThrough`. */
 
+import { App } from "./app";
 import { hostCalls } from "./host";
 import { Level } from "./level/level";
-import { Snapshot } from "./poses/snapshot";
+import { Simulation } from "./play/simulation";
 import { Renderer } from "./render/renderer";
 
 declare global {
@@ -16,5 +17,7 @@ window.startGoThrough = async (data, progress) => {
   const level = new Level(data);
   const canvas = document.body.appendChild(document.createElement("canvas"));
   const renderer = await Renderer.create(canvas, level, progress);
-  Object.assign(window.gothrough, hostCalls(new Snapshot(level), renderer));
+  const newGame = () => Simulation.create(level);
+  const app = new App(await newGame(), renderer, newGame);
+  Object.defineProperties(window.gothrough, Object.getOwnPropertyDescriptors(hostCalls(app)));
 };

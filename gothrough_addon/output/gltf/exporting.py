@@ -14,8 +14,9 @@ from ...play.level_objects import LevelObjects
 from ...play.snapshots import is_playing
 from ...settings import properties
 from ...sync.cache import current_level
+from ...sync.rules import read_rules
 from ..targets import checked_target
-from . import extension, node_extras
+from . import extension, logic, node_extras
 from .extension import LevelIndex
 from .glb import Glb
 
@@ -27,6 +28,7 @@ def export(path: str | os.PathLike[str]) -> list[str]:
         raise UserError("Blender's glTF 2.0 add-on is turned off")
     with interrupts.watched(), files.replacing(target) as part, whole_level() as (index, hidden):
         described = extension.describe(index, hidden)
+        logic.add_to(described, index, read_rules(index.level.roles))
         glb = _exported_by_blender()
         roles, nodes = index.level.roles, glb.document.get("nodes", [])
         numbers = _numbers_by_name(glb.document)

@@ -9,10 +9,10 @@ import bpy
 from bpy.types import Object
 
 from ...blender import generated, units
-from ...blender.convert import to_array
 from ...poses import viewer
 from ...settings import properties
 from ...sync.level import Level
+from ...sync.rules import placement
 from .glb import matrix
 
 VERSION = 1
@@ -42,6 +42,7 @@ def describe(index: LevelIndex, hidden: set[int]) -> dict[str, Any]:
         "metre": units.metre(),
         "depth": properties.scene_settings(scene).depth,
         "camera": index.number_of(scene.camera),
+        "resolution": (scene.render.resolution_x, scene.render.resolution_y),
         "sectors": [collection.name for collection in roles.sector_collections.values()],
         "objects": [_object(index, key, key in hidden) for key in index.objects],
     }
@@ -52,7 +53,7 @@ def _object(index: LevelIndex, key: int, is_hidden: bool) -> dict[str, Any]:
     obj = roles.holder(key)
     found: dict[str, Any] = {
         "name": roles.name(key),
-        "matrix": matrix(to_array(obj.matrix_world)),
+        "matrix": matrix(placement(obj)),
         "parent": index.number_of(obj if key in roles.copies else obj.parent),
         "sector": index.sectors[roles.sector_of(key)] or None,
         "carrier": index.objects.get(roles.carriers.get(key, -1)),

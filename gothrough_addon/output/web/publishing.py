@@ -3,11 +3,17 @@
 import os
 import zipfile
 
+import bpy
+
 from ... import files, interrupts
 from ...blender import compat
+from ...blender.overrides import overridden
 from ...errors import UserError
+from ...play import timeline
+from ...play.rules.preparing import prepare
+from ...settings import bake_settings
 from ...sync.level import Level
-from ..gltf import extension
+from ..gltf import extension, logic, playback
 from ..gltf.drawing import DrawingWriter
 from ..gltf.exporting import faults_of, whole_level
 from ..gltf.glb import Glb
@@ -27,20 +33,14 @@ def publish(path: str | os.PathLike[str]) -> list[str]:
     target, player = checked_target(path, *SUFFIXES), page.read_player()
     compat.start_gpu()
     with interrupts.watched(), files.replacing(target) as part:
-        with whole_level() as (index, hidden):
-            _require_fit(index.level)
-            glb, described = Glb(), extension.describe(index, hidden)
-            drawing = DrawingWriter(index, glb)
-            glb.set_level(described | {"drawing": drawing.describe()})
-            warnings = [*faults_of(index), *omissions.of(index.level)]
-            warnings += [f'The image "{name}" was made smaller' for name in drawing.textures.shrunk]
+        glb, title, warnings = _pack()
         interrupts.check()
         data = glb.to_bytes()
         if len(data) > MOST_BYTES:
             raise UserError(
                 f"The level takes {len(data) / 1e6:.0f} MB; a page holds {MOST_BYTES // 10**6}"
             )
-        text = page.write(described["title"], data, player)
+        text = page.write(title, data, player)
         if target.suffix.lower() == ".zip":
             with zipfile.ZipFile(part, "w", zipfile.ZIP_DEFLATED) as archive:
                 archive.writestr("index.html", text)
@@ -49,6 +49,33 @@ def publish(path: str | os.PathLike[str]) -> list[str]:
             part.write_bytes(text.encode())
         interrupts.check()
     return warnings
+
+
+def _pack() -> tuple[Glb, str, list[str]]:
+    """The level, its title, and what is left out of it."""
+    scene = bpy.context.scene
+    with overridden() as overrides:
+        # As in Play, what a recording has added or keyed is set aside.
+        for obj in bake_settings.made_objects(scene):
+            overrides.set(obj, hide_viewport=True)
+        with whole_level() as (index, hidden):
+            level, glb = index.level, Glb()
+            _require_fit(level)
+            timeline.keep_unkeyed(overrides, scene, level.roles)
+            prepared = prepare(scene, level.roles, overrides)
+            level.refresh()
+            described, drawing = extension.describe(index, hidden), DrawingWriter(index, glb)
+            logic.add_to(described, index, prepared.book)
+            described["drawing"] = drawing.describe()
+            warnings = [*faults_of(index), *omissions.of(level, prepared)]
+            warnings += [f'The image "{name}" was made smaller' for name in drawing.textures.shrunk]
+            moved = {each["object"] for each in (described["player"], *described["bodies"])}
+            moved.add(described["player"]["camera"])
+            simulated = {key for key, number in index.objects.items() if number in moved}
+            glb.set_level(
+                described | {"playback": playback.describe(index, prepared, simulated, glb)}
+            )
+    return glb, described["title"], warnings
 
 
 def _require_fit(level: Level) -> None:

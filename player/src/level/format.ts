@@ -4,7 +4,11 @@
  * its place in `objects`, and a sector's number is one more than its place in `sectors`.
  */
 
+import type { Emitter } from "../core/audio/ears";
 import type { Polygon } from "../core/geometry/polygons";
+import type { Rule } from "../core/logic/rules";
+import type { PropSettings } from "../core/physics/prop";
+import type { CharacterSettings } from "../core/physics/walkingCapsule";
 import type { CameraShape } from "../core/visibility/lens";
 
 export interface LevelJson {
@@ -14,9 +18,23 @@ export interface LevelJson {
   metre: number;
   depth: number;
   camera: number | null;
+  /** Of the scene's renders. */
+  resolution: [number, number];
   sectors: string[];
   objects: ObjectJson[];
+  gravity: number[];
+  abilities: Abilities;
+  player: PlayerJson;
+  /** Props and followers. */
+  bodies: BodyJson[];
+  /** The travellers that animation moves. */
+  animated: number[];
+  /** In the order in which they fire. */
+  rules: Rule[];
+  /** The 624 words of the generator that rewires a maze. */
+  mazeState: number[] | null;
   drawing: DrawingJson;
+  playback: PlaybackJson;
 }
 
 export interface ObjectJson {
@@ -31,6 +49,8 @@ export interface ObjectJson {
   portal?: PortalJson;
   warp?: { frame: number[]; half: number[]; stretch: number[] };
   camera?: CameraJson;
+  /** From the cube of side two to a zone's box, in the object's frame. */
+  zone?: number[];
 }
 
 export interface PortalJson {
@@ -41,6 +61,62 @@ export interface PortalJson {
   destination: number | null;
   mirror: boolean;
   fill: number[];
+  relinks: { portal: number | null; destination: number | null; bothWays: boolean }[];
+  relinkBy: string;
+  mazeCell: number;
+}
+
+export interface Abilities {
+  portalGun: boolean;
+  fly: boolean;
+  jump: boolean;
+  carry: boolean;
+}
+
+/** Lengths are in the frame of its `pose`, whose scale is a metre. */
+export interface BodyJson {
+  object: number | null;
+  pose: number[];
+  /** The least and the greatest corner of its box. */
+  corners: number[][];
+  radius: number;
+  carriesGravity: boolean;
+  character?: CharacterSettings;
+  prop?: PropSettings;
+}
+
+export interface PlayerJson extends BodyJson {
+  character: CharacterSettings;
+  /** In its body's frame. */
+  eye: number[];
+  /** The object that it looks through, or else a lens. */
+  camera: number | null;
+  lens: CameraJson | null;
+}
+
+/** Animation and sound, sampled. Only a published page has this. */
+export interface PlaybackJson {
+  /** Frames a second. Each frame has a matrix, in the frame of the object's parent. */
+  rate: number;
+  tracks: { object: number; matrices: ArrayJson; period: number | null }[];
+  /** The number of each rule that plays an action, with its matrices. */
+  clips: [number, ArrayJson][];
+  waves: { rate: number; samples: ArrayJson }[];
+  speakers: SpeakerJson[];
+  /** The waves of footsteps and impacts, if the level has them. */
+  step: number | null;
+  knock: number | null;
+}
+
+export interface SpeakerJson {
+  object: number;
+  wave: number;
+  /** In seconds, which may be before the level's start. */
+  starts: number[];
+  loops: boolean;
+  volume: number;
+  pitch: number;
+  emitter: Emitter;
 }
 
 export interface CameraJson extends CameraShape {
@@ -51,7 +127,7 @@ export interface CameraJson extends CameraShape {
 
 export interface ArrayJson {
   bufferView: number;
-  type: "float32" | "float16" | "uint32" | "uint8";
+  type: "float32" | "float16" | "uint32" | "uint8" | "int16";
   shape: number[];
 }
 

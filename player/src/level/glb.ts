@@ -8,6 +8,7 @@ const ARRAYS = {
   float16: Uint16Array,
   uint32: Uint32Array,
   uint8: Uint8Array,
+  int16: Int16Array,
 };
 
 export class Glb {
@@ -28,7 +29,10 @@ export class Glb {
     return new Uint8Array(this.data, this.start + byteOffset, byteLength);
   }
 
-  array({ bufferView, type }: ArrayJson): Float32Array | Uint32Array | Uint16Array | Uint8Array {
+  array({
+    bufferView,
+    type,
+  }: ArrayJson): Float32Array | Uint32Array | Uint16Array | Uint8Array | Int16Array {
     const { byteOffset, byteLength } = this.bytes(bufferView);
     return new ARRAYS[type](this.data, byteOffset, byteLength / ARRAYS[type].BYTES_PER_ELEMENT);
   }

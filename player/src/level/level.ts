@@ -97,6 +97,24 @@ export class Level {
   }
 }
 
+/** A mesh that the level does not have, in one glowing colour. */
+export function glowingPart(geometry: BufferGeometry, colour: number[]): Part {
+  const black = [0, 0, 0];
+  const material = {
+    colours: [black, colour, black, black],
+    roughness: 1,
+    program: null,
+    isSeen: true,
+  } as MaterialJson;
+  return {
+    geometry,
+    material,
+    matrix: maps.IDENTITY,
+    castsShadow: false,
+    bounds: boundsOfGeometry(geometry),
+  };
+}
+
 export function boundsOfGeometry(geometry: BufferGeometry): Bounds {
   if (!geometry.boundingBox) geometry.computeBoundingBox();
   return maps.boundsOf(

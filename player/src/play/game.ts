@@ -2,7 +2,8 @@
 
 import type { Matrix4, Vector3 } from "three";
 import type { Space } from "../core/geometry/spaces";
-import type { CameraJson } from "../level/format";
+import type { Lens } from "../core/visibility/lens";
+import type { Abilities, CameraJson } from "../level/format";
 import type { Snapshot } from "../poses/snapshot";
 import type { Viewer } from "../poses/viewer";
 
@@ -15,11 +16,14 @@ export interface Controls {
   jump?: boolean;
   crouch?: boolean;
   run?: boolean;
+  /** Multiplies the speed. */
+  pace?: number;
 }
 
 /** All by name. */
 export interface Crossing {
-  readonly traveller: string;
+  /** Null for a player that has no object. */
+  readonly traveller: string | null;
   readonly entry: string;
   readonly destination: string;
 }
@@ -29,13 +33,8 @@ export interface RuleEvent {
   readonly source: string;
   readonly when: string;
   readonly do: string;
-}
-
-export interface Abilities {
-  portalGun: boolean;
-  fly: boolean;
-  jump: boolean;
-  carry: boolean;
+  readonly target: string | null;
+  readonly traveller: string | null;
 }
 
 /** A ray through portals, as a straight leg in each space, and whether one can stand at its end. */
@@ -52,6 +51,8 @@ export interface Game {
   readonly snapshot: Snapshot;
   /** The player's eye. A level with no player has one that starts from the scene's camera. */
   readonly camera: CameraJson;
+  /** What the player sees through, for the rules that watch. */
+  lens: Lens;
   readonly abilities: Abilities;
   readonly events: readonly RuleEvent[];
   readonly variables: Readonly<Record<string, number>>;
@@ -81,6 +82,8 @@ export interface Game {
   viewer(eye?: Matrix4): Viewer;
   /** Let sound begin, which a browser allows only after a click or a key; or pause it. */
   setAudible(audible: boolean): void;
+  /** How loud a Speaker is now, in the left and the right ear. */
+  loudness(key: number): number[];
 
   /** In a headset: the head and the hand that aims, in the body's frame. Null is the player's eye. */
   track(head: Matrix4 | null, hand: Matrix4 | null): void;

@@ -44,8 +44,6 @@ export class Snapshot {
   /** By each traveller's key. One that has none is where its object is. */
   readonly poses = new Map<number, Pose>();
   readonly hidden = new Set<number>();
-  /** The objects whose lamps are switched off. */
-  readonly dark = new Set<number>();
   /** By a name that whoever made them has chosen. */
   readonly effects = new Map<string, Effect>();
 

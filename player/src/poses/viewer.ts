@@ -21,9 +21,11 @@ export interface Viewer {
 export function onBody(snapshot: Snapshot, carrier: number, frame: Matrix4): Viewer {
   const pose = snapshot.pose(carrier);
   const body = pose.matrix;
+  // A simulated body's frame is in metres.
+  const unit = snapshot.poses.has(carrier) ? snapshot.level.json.metre : 1;
   const eye = maps
     .product(fromWorld(pose), frame)
-    .scale(new Vector3().setScalar(maps.scaleOf(body)));
+    .scale(new Vector3().setScalar(maps.scaleOf(body) / unit));
   if (pose.skew) eye.premultiply(maps.product(body, pose.skew, maps.inverse(body)));
   const [pivot, up] = [maps.column(body, 3), maps.column(body, 2).normalize()];
   const route = eyeRoute(

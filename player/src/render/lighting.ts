@@ -112,7 +112,7 @@ export class Lighting {
     this.lights = [];
     for (const lamp of drawing.lamps) {
       const object = this.level.objects[lamp.object];
-      if (snapshot.hidden.has(object.key) || snapshot.dark.has(object.key)) continue;
+      if (snapshot.hidden.has(object.key)) continue;
       let [matrix, { sector }] = [new THREE.Matrix4().fromArray(lamp.matrix), object];
       if (snapshot.matrices.has(object.key))
         matrix = maps.withoutScale(matrix.premultiply(snapshot.move(object)));

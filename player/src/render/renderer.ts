@@ -2,7 +2,7 @@
 
 import * as THREE from "three";
 import type { Lens } from "../core/visibility/lens";
-import { type TreeLimits, type View, VisibilityTree } from "../core/visibility/tree";
+import { type TreeLimits, VisibilityTree } from "../core/visibility/tree";
 import type { Level } from "../level/level";
 import type { Snapshot } from "../poses/snapshot";
 import type { Viewer } from "../poses/viewer";
@@ -117,12 +117,13 @@ export class Renderer {
     await list.compile();
   }
 
-  /** Into a target of some size, or with null into the canvas. */
+  /** Into a target of some size, or with null into the canvas. `overlay` may add to the picture. */
   draw(
     snapshot: Snapshot,
     eyes: readonly Eye[],
     limits: TreeLimits,
     target: THREE.WebGLRenderTarget | null,
+    overlay?: (list: DrawList) => void,
   ): void {
     const { webgl } = this;
     const { list, scenery, lighting, materials, masks } = this.resources;
@@ -136,9 +137,7 @@ export class Renderer {
       ({ lens, viewer }) =>
         new VisibilityTree(passages, lens, viewer.eyeToWorld, viewer.space, limits, scenery.walls),
     );
-    const views: View[] = trees.map((tree) => tree.root);
-    for (const view of views)
-      for (const child of view.children) if (child.isOpen) views.push(child);
+    const views = trees.flatMap((tree) => tree.open());
     this.views = views.length;
     lighting.prepare(snapshot, views, materials);
 
@@ -166,6 +165,7 @@ export class Renderer {
         EVERYWHERE,
         this.filters[number],
       );
+      if (number) overlay?.(list);
       list.flush();
     });
     webgl.xr.enabled = isXr;

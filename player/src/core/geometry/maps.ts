@@ -1,6 +1,6 @@
 /** Affine maps and planes. A plane `(a, b, c, d)` has in front of it the points where it is positive. */
 
-import { Matrix4, Vector3, Vector4 } from "three";
+import { Matrix4, Quaternion, Vector3, Vector4 } from "three";
 
 /** Never to be changed. */
 export const IDENTITY = new Matrix4();
@@ -58,6 +58,27 @@ export function withoutScale(matrix: Matrix4): Matrix4 {
 /** A frame whose origin has been mapped, and whose axes are as they were. */
 export function placed(pose: Matrix4, matrix: Matrix4): Matrix4 {
   return pose.clone().setPosition(column(pose, 3).applyMatrix4(matrix));
+}
+
+/** The turn about a vector, by its length in radians. */
+export function rotation(turn: Vector3): Matrix4 {
+  const angle = turn.length();
+  return angle
+    ? new Matrix4().makeRotationAxis(turn.clone().divideScalar(angle), angle)
+    : new Matrix4();
+}
+
+/** The shortest turn from one frame's axes to another's, as `rotation` takes it. */
+export function turnBetween(from: Matrix4, to: Matrix4): Vector3 {
+  const turn = withoutScale(to).multiply(inverse(withoutScale(from)));
+  const { x, y, z, w } = new Quaternion().setFromRotationMatrix(turn);
+  const axis = new Vector3(x, y, z).multiplyScalar(w < 0 ? -1 : 1);
+  return axis.setLength(2 * Math.atan2(axis.length(), Math.abs(w)));
+}
+
+/** A map about the origin, done about a point. */
+export function about(point: Vector3, matrix: Matrix4): Matrix4 {
+  return product(translation(point), matrix, translation(point.clone().negate()));
 }
 
 export function planeThrough(point: Vector3, normal: Vector3): Vector4 {

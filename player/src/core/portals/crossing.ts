@@ -22,6 +22,7 @@ export function follow(
   target: Vector3,
   first: Passage | null = null,
   toCentre = new Vector3(),
+  most = MOST_CROSSINGS,
 ): Transit {
   const hops: Passage[] = [];
   let [start, end, offset, space, unfoldedToWorld] = [
@@ -31,7 +32,7 @@ export function follow(
     from,
     maps.IDENTITY,
   ];
-  while (hops.length < MOST_CROSSINGS) {
+  while (hops.length < most) {
     const near = passages.walkable.near(
       space,
       start,

@@ -68,6 +68,20 @@ export class Opening {
     return this.normal.clone().multiplyScalar(Math.max(lacking, 0));
   }
 
+  /** A short move along the plane that puts a point `margin` inside the outline. */
+  wayInside(point: Vector3, margin: number): Vector3 {
+    const { x, z } = maps.apply(this.worldToFrame, point);
+    const moves = this.sides.map((part) => {
+      const move = new Vector3();
+      for (const [a, b, c] of [...part, ...part]) {
+        const lacking = Math.max(margin - (a * (x + move.x) + b * (z + move.z) + c), 0);
+        move.add(new Vector3(a * lacking, 0, b * lacking));
+      }
+      return move;
+    });
+    return maps.turn(this.frame, moves.sort((a, b) => a.lengthSq() - b.lengthSq())[0]);
+  }
+
   /** This outline under any affine map that keeps handedness. */
   moved(matrix: Matrix4): Opening {
     const { x, y, z } = maps.unitPlane(maps.pulled(this.plane, maps.inverse(matrix)));

@@ -114,6 +114,14 @@ export class VisibilityTree {
       }
     }
   }
+
+  /** The open views, each after its parent. */
+  open(): View[] {
+    const views = [this.root];
+    for (const view of views)
+      for (const child of view.children) if (child.isOpen) views.push(child);
+    return views;
+  }
 }
 
 /**
