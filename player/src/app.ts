@@ -143,6 +143,7 @@ export class App implements InputSink {
     else if (!this.isPlaying) return;
     else if (game.finished) this.goOn();
     else if (action === "use") game.prompt === "use" ? game.use() : game.carry();
+    else if (action === "throw") game.throw();
     else if (action === "fly") game.toggleFlying();
     else if (action === "respawn") game.respawn();
     else game.shoot(action === "blue" ? 0 : 1);

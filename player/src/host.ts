@@ -52,6 +52,7 @@ export function hostCalls(app: App) {
     ),
     use: changing(() => app.game.use()),
     carry: changing(() => app.game.carry()),
+    throw: changing(() => app.game.throw()),
     shoot: changing((end = "BLUE") => app.game.shoot(end === "ORANGE" ? 1 : 0)),
     step: changing((dt: number) => app.game.step(number("dt", dt, 0, LONGEST_STEP))),
     position: (name: string) => [...maps.column(app.game.snapshot.matrix(named(name)), 3)],

@@ -17,7 +17,8 @@ pytestmark = pytest.mark.once
 def shipped():
     folders = ("gothrough_addon", "operators", "panels", "sample_scenes", "shaders", "thumbnails")
     files = (path for folder in folders for path in (ROOT / folder).rglob("*.*"))
-    return {path.relative_to(ROOT).as_posix() for path in files if path.suffix != ".pyc"}
+    player = {"player/page.html", "player/bundle/player.js", "player/bundle/LICENSES.txt"}
+    return player | {path.relative_to(ROOT).as_posix() for path in files if path.suffix != ".pyc"}
 
 
 def test_the_zip_holds_the_add_on_and_nothing_else(tmp_path):
@@ -31,7 +32,7 @@ def test_the_zip_holds_the_add_on_and_nothing_else(tmp_path):
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
 @pytest.mark.slow
-def test_pip_installs_it_outside_the_clone_and_it_renders(source, tmp_path):
+def test_pip_installs_it_outside_the_clone_and_it_renders_and_publishes(source, tmp_path):
     if source == "wheel":
         packaging.build_wheel(Path(sys.executable), tmp_path)
         wanted = next(tmp_path.glob("*.whl"))
@@ -53,6 +54,9 @@ def test_pip_installs_it_outside_the_clone_and_it_renders(source, tmp_path):
     arguments = "render", "house-of-mirrors", "-o", "a.png", "--size=64x36", "--json"
     output = subprocess.check_output([sys.executable, "-c", script, *arguments], cwd=site)
     assert json.loads(output)["views"] > 10
+    arguments = "publish", "infinite-corridor", "-o", "a.html"
+    subprocess.run([sys.executable, "-c", script, *arguments], cwd=site, check=True)
+    assert (site / "a.html").stat().st_size > 1e6
 
 
 def test_the_two_versions_agree():

@@ -54,8 +54,11 @@ class Page:
 
     def picture(self, size, **options):
         options |= {"width": size[0], "height": size[1]}
-        address = self.run("return gothrough.render(given)", options)
-        return _decoded(base64.b64decode(address.partition(",")[2]))
+        return self.image("return gothrough.render(given)", options)
+
+    def image(self, code, given=None):
+        """The picture whose data URL `code` returns."""
+        return _decoded(base64.b64decode(self.run(code, given).partition(",")[2]))
 
     def screenshot(self, name=None):
         """Kept in `$GOTHROUGH_SCREENSHOTS`, if it has a name."""

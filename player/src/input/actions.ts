@@ -2,7 +2,7 @@
 
 import type { Controls } from "../play/game";
 
-export type Action = "use" | "blue" | "orange" | "fly" | "respawn" | "pause";
+export type Action = "use" | "throw" | "blue" | "orange" | "fly" | "respawn" | "pause";
 export type Device = "keyboard" | "touch" | "gamepad";
 
 export interface InputSink {

@@ -2,11 +2,12 @@
 
 import { type Action, type InputSink, pastDeadZone } from "./actions";
 
-const [A, B, X, Y, LEFT_TRIGGER, RIGHT_TRIGGER, BACK, START, LEFT_STICK] = [
-  0, 1, 2, 3, 6, 7, 8, 9, 10,
+const [A, B, X, Y, RIGHT_BUMPER, LEFT_TRIGGER, RIGHT_TRIGGER, BACK, START, LEFT_STICK] = [
+  0, 1, 2, 3, 5, 6, 7, 8, 9, 10,
 ];
 const ACTIONS: [number, Action][] = [
   [X, "use"],
+  [RIGHT_BUMPER, "throw"],
   [Y, "fly"],
   [RIGHT_TRIGGER, "blue"],
   [LEFT_TRIGGER, "orange"],

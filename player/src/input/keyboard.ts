@@ -5,6 +5,7 @@ import type { Action, InputSink } from "./actions";
 const RADIANS_A_PIXEL = 0.0025;
 const ACTIONS: Record<string, Action> = {
   KeyE: "use",
+  KeyQ: "throw",
   KeyF: "fly",
   KeyR: "respawn",
   KeyP: "pause",

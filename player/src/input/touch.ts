@@ -35,6 +35,7 @@ export class Touch {
       this.button("Orange", act("orange"), "portalGun"),
       this.button("Fly", act("fly"), "fly"),
       crouch,
+      this.button("Throw", act("throw"), "carry"),
       this.button("Use", act("use")),
       this.button("Jump", jump, "jump"),
     ];

@@ -73,6 +73,8 @@ export interface Game {
   use(): string | null;
   /** Pick up the prop that is aimed at, or drop the one that is held. */
   carry(): void;
+  /** Let go of the held prop, along the line of aim. */
+  throw(): void;
   /** Shoot one of the gun's two portals. */
   shoot(which: 0 | 1): void;
   toggleFlying(): void;

@@ -272,8 +272,8 @@ export class SimulatedObjects {
     this.showBodies(1);
   }
 
-  letGo(): void {
-    this.grip?.release();
+  letGo(thrown?: Vector3): void {
+    this.grip?.release(thrown);
     this.grip = null;
   }
 

@@ -4,7 +4,7 @@ import { MathUtils, Matrix4, Vector3 } from "three";
 import * as maps from "../core/geometry/maps";
 import type { Trigger } from "../core/logic/rules";
 import { type Body, TICK } from "../core/physics/body";
-import { Grip, HEAVIEST, REACH } from "../core/physics/grip";
+import { Grip, HEAVIEST, REACH, THROW_SPEED } from "../core/physics/grip";
 import { Prop } from "../core/physics/prop";
 import { PropWorld } from "../core/physics/propWorld";
 import { deepest } from "../core/physics/triangleSoup";
@@ -298,6 +298,13 @@ export class Simulation implements Game {
     const found = simulated.grip ? null : this.liftable();
     simulated.letGo();
     if (found) simulated.grip = new Grip(simulated.player, found.prop, found.toProp);
+  }
+
+  throw(): void {
+    const { head, simulated } = this;
+    const { player } = simulated;
+    const back = maps.column(head.inSpace(player.at(1), head.hand ?? head.eye), 2).normalize();
+    simulated.letGo(back.multiplyScalar(-THROW_SPEED * player.scale));
   }
 
   shoot(which: 0 | 1): void {

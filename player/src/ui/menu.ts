@@ -16,6 +16,7 @@ const CONTROLS: Row[] = [
   ["Walk", "W A S D", "Drag on the left", "Left stick"],
   ["Look", "Mouse, or ← →", "Drag on the right", "Right stick"],
   ["Use, pick up", "E", "Use", "X"],
+  ["Throw", "Q", "", "Right bumper", "carry"],
   ["Jump", "Space", "", "A", "jump"],
   ["Run, crouch", "Shift, C", "", "Stick in, B"],
   ["Shoot portals", "Mouse buttons", "Blue, Orange", "Triggers", "portalGun"],

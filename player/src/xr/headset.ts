@@ -112,6 +112,7 @@ export class Headset {
       const shoots = isNew(handedness, TRIGGER) && !game.prompt;
       act(!shoots ? "use" : handedness === "left" ? "orange" : "blue");
     }
+    if (isNew("left", LOWER)) act("throw");
     if (isNew("right", UPPER)) act("respawn");
     this.pressed = pressed;
     this.steer(game, turn, back);

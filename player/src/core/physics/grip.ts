@@ -7,7 +7,7 @@ import type { CharacterController } from "./character";
 import type { Prop } from "./prop";
 
 /** In the character's own units. */
-export const [REACH, HEAVIEST] = [2.5, 50];
+export const [REACH, HEAVIEST, THROW_SPEED] = [2.5, 50, 8];
 const [FASTEST, ARM, LEASH] = [12, 0.6, 1.5];
 /** The share of the way to the hand that a held prop closes each tick. */
 const PULL = 0.3;
@@ -63,9 +63,10 @@ export class Grip {
     this.toProp = maps.product(propWent, this.toProp, maps.inverse(characterWent));
   }
 
-  release(): void {
+  /** `thrown` is the velocity that the hand adds, in the character's space. */
+  release(thrown = new Vector3()): void {
     const { prop } = this;
-    prop.velocity = maps.turn(this.toProp, this.character.velocity);
+    prop.velocity = maps.turn(this.toProp, thrown.clone().add(this.character.velocity));
     [prop.holder, prop.spin, prop.isChanged] = [null, new Vector3(), true];
   }
 }
