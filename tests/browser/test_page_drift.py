@@ -13,6 +13,7 @@ from gothrough.gothrough_addon.library.samples import tour_of
 from gothrough.gothrough_addon.play.tour import Guide
 from mathutils import Matrix
 from scenes import AWAY, at
+from walking import FLOOR_PLAN_TOUR, go
 
 pytestmark = pytest.mark.browser
 #: Its balls roll for the whole tour, and Rapier's keep their speed a little better.
@@ -91,6 +92,19 @@ def test_jumping_and_crouching_through_a_map(open_page, build):
             walking(1.0, **controls)(sim)
 
     same_in(open_page(), drift.played(play))
+
+
+@pytest.mark.slow
+def test_a_floor_plan_that_others_made_is_walked_through_all_its_flats(open_page, floor_plan_path):
+    player = scenes.floor_plan(floor_plan_path)
+
+    def play(sim):
+        for point in (point for _, points in FLOOR_PLAN_TOUR for point in points):
+            go(sim, player, *point)
+
+    case = drift.played(play)
+    page = open_page()
+    assert len(same_in(page, case).crossings) == len(FLOOR_PLAN_TOUR)
 
 
 @pytest.mark.slow

@@ -137,7 +137,7 @@ class Fingers(Pilot):
     def turn(self, yaw, pitch):
         strokes = math.ceil(math.hypot(yaw, pitch) / 0.4) if math.hypot(yaw, pitch) > 0.1 else 0
         for _ in range(strokes):
-            self.drag(300, 100, -200 * yaw / strokes, -200 * pitch / strokes)
+            self.drag(230, 40, -200 * yaw / strokes, -200 * pitch / strokes)
 
     def walk(self, seconds):
         self.drag(80, 180, 0, -60, seconds)
@@ -152,6 +152,7 @@ class Headset(Pilot):
     yaw = 0.0
 
     def start(self):
+        self.wait(0)
         self.tab.get_by_role("button", name="Enter VR").click()
         self.tab.wait_for_function("!gothrough.paused", polling=50)
         self.place(0, 0)

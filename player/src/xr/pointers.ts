@@ -1,13 +1,19 @@
 /** The hands, and the line that shows where one points, as things in the level. */
 
 import * as THREE from "three";
+import * as maps from "../core/geometry/maps";
 import type { Space } from "../core/geometry/spaces";
+import { cut } from "../core/portals/pieces";
 import { glowingPart, type Part } from "../level/level";
 import type { Pointing } from "../play/game";
 import type { Snapshot } from "../poses/snapshot";
 import type { Viewer } from "../poses/viewer";
 
 const NAME = "xr ";
+const ROD_CORNERS = maps.cornersOf({
+  centre: new THREE.Vector3(0, 0, -0.5),
+  extents: new THREE.Vector3(0.5, 0.5, 0.5),
+});
 
 /** A glowing bar from the origin to one unit down -Z. */
 function rod(colour: number[]): Part[] {
@@ -30,7 +36,10 @@ function add({ effects }: Snapshot, parts: Part[], matrix: THREE.Matrix4, space:
 
 export function showHand(snapshot: Snapshot, { eyeToWorld, space }: Viewer): void {
   const size = new THREE.Vector3(0.015, 0.015, 0.12).multiplyScalar(snapshot.level.json.metre);
-  add(snapshot, HAND, eyeToWorld.clone().scale(size), space);
+  const frame = eyeToWorld.clone().scale(size);
+  const corners = ROD_CORNERS.map((corner) => maps.apply(frame, corner));
+  for (const piece of cut(snapshot.portals.passages, space, corners, maps.column(frame, 3), null))
+    add(snapshot, HAND, maps.product(piece.toWorld, frame), piece.space);
 }
 
 export function showPointing(snapshot: Snapshot, { legs, isFloor }: Pointing): void {
