@@ -5,10 +5,14 @@ from bpy.types import Context, UILayout
 
 from ..gothrough_addon.errors import UserError
 from ..gothrough_addon.settings import preferences
+from ..gothrough_addon.study import results_folder
+from ..gothrough_addon.study.experiment import Experiment
 from ..gothrough_addon.study.report.html_report import shown
+from ..gothrough_addon.study.result import ParticipantResult
 from ..gothrough_addon.study.runner.state import study_state
 from ..gothrough_addon.study.scoring.results import ONE_PARTICIPANT, SYNTHETIC, StudyResults
 from .base import SidebarPanel
+from .study_participant import alert
 from .text import paragraph
 
 _MOST_RUNS, _MOST_GROUPS, _MOST_NOTES = 5, 8, 3
@@ -22,15 +26,24 @@ def _draw_running(layout: UILayout, context: Context) -> None:
     try:
         study = study_state.study()
     except UserError as error:
-        box = layout.box()
-        box.alert = True
-        paragraph(box, context, str(error), "ERROR")
+        alert(layout, context, str(error))
         return
+    if isinstance(study, Experiment):
+        hint = f"Participant {results_folder.next_participant(study, study_state.begun())}"
+        layout.prop(
+            context.window_manager, "gothrough_study_participant", text="", placeholder=hint
+        )
     row = layout.row()
     row.scale_y = 1.3
     row.operator("gothrough.study_start", icon="USER")
-    for one in [one for one in study_state.unfinished() if one.follows(study)][:_MOST_RUNS]:
-        layout.operator("gothrough.study_resume", text=f"Resume {one.code}").code = one.code
+    unfinished = study_state.unfinished()
+    own = [one for one in unfinished if one.follows(study)]
+    for one in own[:_MOST_RUNS]:
+        who = f"{one.participant}: " if isinstance(one, ParticipantResult) else ""
+        layout.operator("gothrough.study_resume", text=f"Resume {who}{one.code}").code = one.code
+    if sum(one.study == study.title for one in unfinished) > len(own):
+        words = "A run that began before the study was changed cannot be resumed."
+        paragraph(layout, context, words, "INFO")
 
 
 def _draw_results(layout: UILayout, context: Context, results: StudyResults) -> None:

@@ -16,10 +16,15 @@ def orders(count: int, design: str) -> list[tuple[int, ...]]:
     return rows + [row[::-1] for row in rows] if count % 2 else rows
 
 
+def number_of(participant: str) -> int | None:
+    numbered = re.fullmatch(r"[A-Za-z]*[-_ ]?([0-9]{1,9})", participant)
+    return int(numbered[1]) if numbered else None
+
+
 def row_of(participant: str, rows: int) -> int:
     """Ids such as 7 and P07 count from 1. Any other is spread by its 32-bit FNV-1a hash."""
-    if numbered := re.fullmatch(r"[A-Za-z]*[-_ ]?([0-9]{1,9})", participant):
-        return (int(numbered[1]) - 1) % rows
+    if (number := number_of(participant)) is not None:
+        return (number - 1) % rows
     digest = 0x811C9DC5
     for byte in participant.encode():
         digest = (digest ^ byte) * 0x01000193 % 2**32

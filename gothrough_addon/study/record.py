@@ -3,7 +3,6 @@
 import json
 import re
 import secrets
-from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
@@ -102,7 +101,9 @@ class Record:
     def is_answered(self) -> bool:
         return len(self.answers) == len(sus.STATEMENTS)
 
-    def follows(self, study: Study) -> bool:
+    def follows(self, study: object) -> bool:
+        if not isinstance(study, Study):
+            return False
         tasks = [(task.title, task.done) for task in study.task]
         return self.study == study.title and [(t.title, t.goal) for t in self.tasks] == tasks
 
@@ -205,31 +206,8 @@ def candidates(folder: Path, pattern: str = "**/*") -> list[Path]:
     return sorted(path for path in found if path.is_file() and not path.name.startswith("."))
 
 
-def stored(folder: Path, pattern: str) -> Iterator[tuple[Path, Record]]:
-    """The sound files of a folder. Scoring is what reports the others."""
-    for path in candidates(folder, pattern):
-        try:
-            record = parse(path, texts.read(path))
-        except UserError:
-            continue
-        if record is not None:
-            yield path, record
-
-
 def checked_code(typed: str) -> str:
     code = "P-" + typed.strip().upper().removeprefix("P-")
     if not _CODE.fullmatch(code):
         raise UserError(f"{texts.quoted(typed)} is not a participant's code")
     return code
-
-
-def delete(folder: Path, code: str) -> int:
-    """Delete a participant's file and each copy of it under the folder. Gives how many."""
-    doomed = {path for path, record in stored(folder, "**/*") if record.code == code}
-    doomed.update(files.with_leftovers(path_of(folder, code)))
-    for path in doomed:
-        try:
-            path.unlink()
-        except OSError as error:
-            raise UserError(f'Cannot delete "{path}": {error.strerror}') from None
-    return len(doomed)

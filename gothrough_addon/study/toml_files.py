@@ -1,10 +1,12 @@
 """The TOML files that researchers write."""
 
+import json
 import re
 import tomllib
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +24,28 @@ def reading(path: Path, what: str) -> Iterator[dict[str, Any]]:
         yield _parse(texts.with_newlines(text))
     except UserError as error:
         raise UserError(f'"{path}" is not {what}: {error}') from None
+
+
+def text_of(record: Any) -> str:
+    """A dataclass as TOML, without the keys that have their defaults."""
+    lines, tables = [], []
+    for field in fields(record):
+        value = getattr(record, field.name)
+        if isinstance(value, tuple) and value and is_dataclass(value[0]):
+            tables += (f"\n[[{field.name}]]\n{text_of(one)}" for one in value)
+        elif value != field.default:
+            lines.append(f"{field.name} = {_spelled(value)}\n")
+    return "".join(lines + tables)
+
+
+def _spelled(value: object) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_spelled, value))}]"
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    return json.dumps(
+        texts.printable(value) if isinstance(value, str) else value, ensure_ascii=False
+    )
 
 
 def _parse(text: str) -> dict[str, Any]:

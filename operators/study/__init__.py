@@ -1,7 +1,8 @@
 """Studies."""
 
 from ...gothrough_addon.blender.registry import Registry
-from . import participant, researcher, scoring, watching
+from ...gothrough_addon.study.designer import fields
+from . import designing, participant, researcher, scoring, watching
 
-_registry = Registry(watching, participant, researcher, scoring)
+_registry = Registry(watching, participant, researcher, scoring, fields, designing)
 register, unregister = _registry.register, _registry.unregister

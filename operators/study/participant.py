@@ -6,8 +6,9 @@ from bpy.types import Context, Event, OperatorProperties, WindowManager
 
 from ...gothrough_addon.errors import UserError
 from ...gothrough_addon.study.runner import workspace
+from ...gothrough_addon.study.runner.experiment_run import ExperimentRunner
 from ...gothrough_addon.study.runner.run import LONGEST_COMMENT, StudyRunner
-from ...gothrough_addon.study.runner.state import study_state
+from ...gothrough_addon.study.runner.state import Runner, study_state
 from ...gothrough_addon.study.scoring import sus
 from ..base import Outcome
 from . import watching
@@ -22,7 +23,7 @@ class OnPage(Step):
         cls.poll_message_set("The study is not at this step")
         return study_state.run is not None and study_state.run.page in cls.pages
 
-    def act(self, run: StudyRunner) -> None:
+    def act(self, run: Runner) -> None:
         raise NotImplementedError
 
     def edit(self, context: Context) -> None:
@@ -35,7 +36,7 @@ class GOTHROUGH_OT_study_agree(OnPage):
 
     bl_idname, bl_label, pages = "gothrough.study_agree", "I Agree", ("CONSENT",)
 
-    def act(self, run: StudyRunner) -> None:
+    def act(self, run: Runner) -> None:
         run.agree()
 
 
@@ -44,7 +45,7 @@ class GOTHROUGH_OT_study_decline(OnPage):
 
     bl_idname, bl_label, pages = "gothrough.study_decline", "No, Thanks", ("CONSENT",)
 
-    def act(self, run: StudyRunner) -> None:
+    def act(self, run: Runner) -> None:
         watching.end()
 
 
@@ -55,16 +56,18 @@ class GOTHROUGH_OT_study_group(OnPage):
 
     index: IntProperty(name="Group", options={"HIDDEN"})
 
-    def act(self, run: StudyRunner) -> None:
+    def act(self, run: Runner) -> None:
+        assert isinstance(run, StudyRunner)
         run.choose_group(self.index)
 
 
 class GOTHROUGH_OT_study_continue(OnPage):
     """Go on to the next step"""
 
-    bl_idname, bl_label, pages = "gothrough.study_continue", "Continue", ("TASK",)
+    bl_idname, bl_label = "gothrough.study_continue", "Continue"
+    pages = ("TASK", "INSTRUCTIONS", "ITEM")
 
-    def act(self, run: StudyRunner) -> None:
+    def act(self, run: Runner) -> None:
         run.carry_on()
 
 
@@ -77,7 +80,7 @@ class MayOpenLevel(OnPage):
             bpy.data.filepath
             and study_state.run
             and study_state.run.lacks_level
-            and workspace.scene() is None
+            and (workspace.scene() is None or isinstance(study_state.run, ExperimentRunner))
         ):
             return self.confirm_new_file(context, event)
         return self.execute(context)
@@ -88,7 +91,7 @@ class GOTHROUGH_OT_study_level(MayOpenLevel):
 
     bl_idname, bl_label = "gothrough.study_level", "Open the Level"
 
-    def act(self, run: StudyRunner) -> None:
+    def act(self, run: Runner) -> None:
         run.open_level()
 
 
@@ -97,7 +100,7 @@ class GOTHROUGH_OT_study_skip(MayOpenLevel):
 
     bl_idname, bl_label = "gothrough.study_skip", "Skip"
 
-    def act(self, run: StudyRunner) -> None:
+    def act(self, run: Runner) -> None:
         run.skip()
 
 
@@ -106,7 +109,7 @@ class GOTHROUGH_OT_study_help(OnPage):
 
     bl_idname, bl_label, pages = "gothrough.study_help", "Help", ("TASK",)
 
-    def act(self, run: StudyRunner) -> None:
+    def act(self, run: Runner) -> None:
         run.ask_for_help()
 
 
@@ -121,16 +124,29 @@ class GOTHROUGH_OT_study_answer(OnPage):
     def description(cls, context: Context, properties: OperatorProperties) -> str:
         return f'Answer "{sus.CHOICES[properties.value - 1]}", and go on'
 
-    def act(self, run: StudyRunner) -> None:
+    def act(self, run: Runner) -> None:
+        assert isinstance(run, StudyRunner)
         run.answer(self.value)
 
 
+class GOTHROUGH_OT_study_choose(OnPage):
+    """Give this answer, and go on"""
+
+    bl_idname, bl_label, pages = "gothrough.study_choose", "Answer", ("ITEM",)
+
+    index: IntProperty(name="Answer", options={"HIDDEN"})
+
+    def act(self, run: Runner) -> None:
+        assert isinstance(run, ExperimentRunner)
+        run.choose(self.index)
+
+
 class GOTHROUGH_OT_study_back(OnPage):
-    """Return to the statement before, to change your answer"""
+    """Return to the question before, to change your answer"""
 
-    bl_idname, bl_label, pages = "gothrough.study_back", "Back", ("STATEMENT", "COMMENT")
+    bl_idname, bl_label, pages = "gothrough.study_back", "Back", ("STATEMENT", "COMMENT", "ITEM")
 
-    def act(self, run: StudyRunner) -> None:
+    def act(self, run: Runner) -> None:
         run.back()
 
 
@@ -139,7 +155,8 @@ class GOTHROUGH_OT_study_finish(OnPage):
 
     bl_idname, bl_label, pages = "gothrough.study_finish", "Finish", ("COMMENT",)
 
-    def act(self, run: StudyRunner) -> None:
+    def act(self, run: Runner) -> None:
+        assert isinstance(run, StudyRunner)
         run.finish()
 
 
@@ -147,9 +164,9 @@ class GOTHROUGH_OT_study_pause(OnPage):
     """Stop for now, and keep what has been recorded. The run can be resumed"""
 
     bl_idname, bl_label = "gothrough.study_pause", "Pause"
-    pages = ("GROUP", "TASK", "STATEMENT", "COMMENT")
+    pages = ("GROUP", "INSTRUCTIONS", "TASK", "STATEMENT", "ITEM", "COMMENT")
 
-    def act(self, run: StudyRunner) -> None:
+    def act(self, run: Runner) -> None:
         _save_and_end(run)
 
 
@@ -161,12 +178,12 @@ class GOTHROUGH_OT_study_close(OnPage):
     def invoke(self, context: Context, event: Event) -> Outcome:
         return self.confirm_new_file(context, event) if bpy.data.filepath else self.execute(context)
 
-    def act(self, run: StudyRunner) -> None:
+    def act(self, run: Runner) -> None:
         _save_and_end(run)
         workspace.new_file(keep_layout=True)
 
 
-def _save_and_end(run: StudyRunner) -> None:
+def _save_and_end(run: Runner) -> None:
     run.save()
     if run.fault:
         raise UserError(run.fault)
@@ -183,7 +200,7 @@ class GOTHROUGH_OT_study_withdraw(OnPage):
         message = "Your data and the open scene are deleted. This cannot be undone."
         return self.confirm(context, event, message, "Delete My Data")
 
-    def act(self, run: StudyRunner) -> None:
+    def act(self, run: Runner) -> None:
         run.withdraw()
         watching.end()
         study_state.results = None
@@ -191,12 +208,18 @@ class GOTHROUGH_OT_study_withdraw(OnPage):
 
 
 def _comment(_self: WindowManager) -> str:
-    return study_state.run.record.comment if study_state.run and study_state.run.record else ""
+    run = study_state.run
+    if isinstance(run, ExperimentRunner):
+        return run.typed
+    return run.record.comment if run and run.record else ""
 
 
 def _set_comment(_self: WindowManager, text: str) -> None:
-    if study_state.run is not None and study_state.run.page == "COMMENT":
-        study_state.run.comment(text)
+    run = study_state.run
+    if isinstance(run, ExperimentRunner) and run.page == "ITEM":
+        run.type(text)
+    elif isinstance(run, StudyRunner) and run.page == "COMMENT":
+        run.comment(text)
 
 
 _register, _unregister = bpy.utils.register_classes_factory(
@@ -209,6 +232,7 @@ _register, _unregister = bpy.utils.register_classes_factory(
         GOTHROUGH_OT_study_skip,
         GOTHROUGH_OT_study_help,
         GOTHROUGH_OT_study_answer,
+        GOTHROUGH_OT_study_choose,
         GOTHROUGH_OT_study_back,
         GOTHROUGH_OT_study_finish,
         GOTHROUGH_OT_study_pause,
@@ -221,8 +245,8 @@ _register, _unregister = bpy.utils.register_classes_factory(
 def register() -> None:
     _register()
     WindowManager.gothrough_study_comment = StringProperty(  # pyright: ignore
-        name="Comment",
-        description="Anything that you would like to add. Leave out your name",
+        name="Answer",
+        description="Type here. Leave out your name",
         maxlen=LONGEST_COMMENT,
         options={"TEXTEDIT_UPDATE"},
         get=_comment,

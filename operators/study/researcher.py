@@ -2,32 +2,49 @@
 
 from copy import deepcopy
 from pathlib import Path
+from typing import Any
 
 import bpy
 from bpy.props import StringProperty
-from bpy.types import Context, Event
+from bpy.types import Context, Event, WindowManager
 
 from ...gothrough_addon import files
 from ...gothrough_addon.errors import UserError
 from ...gothrough_addon.settings import preferences
-from ...gothrough_addon.study import protocol, record
+from ...gothrough_addon.study import protocol, record, results_folder
+from ...gothrough_addon.study.designer.session import designer
+from ...gothrough_addon.study.experiment import Experiment
+from ...gothrough_addon.study.result import LONGEST_ID
+from ...gothrough_addon.study.runner.experiment_run import ExperimentRunner
 from ...gothrough_addon.study.runner.run import StudyRunner, withdraw
-from ...gothrough_addon.study.runner.state import study_state
+from ...gothrough_addon.study.runner.state import Runner, study_state
 from ..base import Outcome
 from . import watching
 from .base import BetweenRuns
 
+#: The id that the researcher has typed. Starting closes the file, and may then be refused.
+_next_id = [""]
 
-def _begin(resumed: record.Record | None) -> StudyRunner:
+
+def _begin(resumed: Any, typed: str = "") -> Runner:
+    if designer.is_changed:
+        raise UserError("The designer has changes that are not saved; save or close it first")
+    study_state.forget()
     study, folder, chosen = study_state.study(), study_state.folder, preferences.stored()
     assert folder is not None
+    if resumed is not None and not resumed.follows(study):
+        raise UserError(f'{resumed.code} began with other steps than "{study.title}" has')
     # A path that is relative to the open file would mean nothing once that is closed.
     for name in ("study_file", "study_folder"):
         setattr(chosen, name, bpy.path.abspath(getattr(chosen, name)))
     # Blender would save these when it quits, which is too late for resuming after a crash.
     if bpy.context.preferences.use_preferences_save and not bpy.app.use_userpref_skip_save_on_exit:
         bpy.ops.wm.save_userpref()
-    run = StudyRunner(study, folder, resumed)
+    if isinstance(study, Experiment):
+        participant = results_folder.next_participant(study, study_state.begun(), typed)
+        run = ExperimentRunner(study, folder, participant, resumed)
+    else:
+        run = StudyRunner(study, folder, resumed)
     watching.begin(run)
     return run
 
@@ -41,8 +58,9 @@ class GOTHROUGH_OT_study_start(BetweenRuns):
         return self.confirm_new_file(context, event)
 
     def edit(self, context: Context) -> None:
-        for warning in _begin(None).warnings:
+        for warning in _begin(None, _next_id[0]).warnings:
             self.report({"WARNING"}, warning)
+        _next_id[0] = ""
 
 
 class GOTHROUGH_OT_study_resume(BetweenRuns):
@@ -104,7 +122,7 @@ class GOTHROUGH_OT_study_copy(BetweenRuns):
         preferences.stored().study_file = str(path)
 
 
-register, unregister = bpy.utils.register_classes_factory(
+_register, _unregister = bpy.utils.register_classes_factory(
     (
         GOTHROUGH_OT_study_start,
         GOTHROUGH_OT_study_resume,
@@ -112,3 +130,23 @@ register, unregister = bpy.utils.register_classes_factory(
         GOTHROUGH_OT_study_copy,
     )
 )
+
+
+def _set_next_id(_self: WindowManager, text: str) -> None:
+    _next_id[0] = text
+
+
+def register() -> None:
+    _register()
+    WindowManager.gothrough_study_participant = StringProperty(  # pyright: ignore
+        name="Participant",
+        description="The id, which gives the order of conditions. Leave it for the next number",
+        maxlen=LONGEST_ID,
+        get=lambda _self: _next_id[0],
+        set=_set_next_id,
+    )
+
+
+def unregister() -> None:
+    del WindowManager.gothrough_study_participant  # pyright: ignore[reportAttributeAccessIssue]
+    _unregister()

@@ -14,8 +14,9 @@ from ...gothrough_addon.blender import modal
 from ...gothrough_addon.blender.registry import Hooks
 from ...gothrough_addon.library import assets
 from ...gothrough_addon.study.runner import workspace
+from ...gothrough_addon.study.runner.experiment_run import ExperimentRunner
 from ...gothrough_addon.study.runner.run import StudyRunner
-from ...gothrough_addon.study.runner.state import study_state
+from ...gothrough_addon.study.runner.state import Runner, study_state
 from ...gothrough_addon.viewport.play import hud, session
 from .. import play
 
@@ -25,7 +26,7 @@ _TICK_SECONDS, _NOTICE_SECONDS = 0.2, 4.0
 
 
 class _Watch:
-    def __init__(self, run: StudyRunner) -> None:
+    def __init__(self, run: Runner) -> None:
         self._run = run
         self._crossings: list[api.Crossing] = []
         self._seen = self._state()
@@ -34,17 +35,21 @@ class _Watch:
 
         def loaded(*_: object) -> None:
             self._wants_sidebar = True
-            if not bpy.data.filepath:
+            if isinstance(run, StudyRunner) and not bpy.data.filepath:
                 run.notice("new-file")
 
         def undoing(*_: object) -> None:
             # Adjust Last Operation undoes too. Only a real undo first clears the list of operators.
-            if not bpy.context.window_manager.operators:
+            if isinstance(run, StudyRunner) and not bpy.context.window_manager.operators:
                 run.undid()
 
         def tick() -> float:
             with workspace.in_window():
                 self._tick()
+            if isinstance(run, ExperimentRunner) and run.is_behind:
+                # This loads a file, so it waits until nothing else in the tick needs the old one.
+                play.stop()
+                run.tick()
             return _TICK_SECONDS
 
         hooks = Hooks((loaded, handlers.load_post), (undoing, handlers.undo_pre))
@@ -75,19 +80,19 @@ class _Watch:
 
     def _tick(self) -> None:
         run, is_playing = self._run, play.session() is not None
-        if run.task is not None and run.task.done == "library-opened" and _shows_library():
-            run.notice("library-opened")
-        run.tick(modal.is_dragging())
+        if isinstance(run, StudyRunner):
+            if run.task is not None and run.task.done == "library-opened" and _shows_library():
+                run.notice("library-opened")
+            run.tick(modal.is_dragging())
+        elif not run.is_behind:
+            run.tick()
         if not is_playing:
             self._crossings.clear()
             self._wants_sidebar = self._wants_sidebar and not _show_sidebar()
 
         state, before = self._state(), self._seen
         if state[1] > before[1] and run.record is not None:
-            ended = run.record.tasks[state[1] - 1]
-            if ended.outcome == "done" and ended.goal != "continue":
-                following = f"Next: {run.task.title}" if run.task else "Now some questions"
-                self._say(f"Done. {following}" + " (Esc shows more)" * is_playing)
+            self._announce(before[0], is_playing)
             self._wants_sidebar = True
         elif is_playing and not self._was_playing and run.task is not None:
             self._say(run.task.title)
@@ -96,6 +101,18 @@ class _Watch:
             self._say("")
         if state != before:
             redraw()
+
+    def _announce(self, page: str, is_playing: bool) -> None:
+        """The step on that page has ended."""
+        run = self._run
+        if isinstance(run, ExperimentRunner):
+            words = {"done": "Done", "timed-out": "The time is up"}.get(run.last_outcome or "", "")
+            self._say(words if page == "TASK" else "")
+        elif run.record is not None:
+            ended = run.record.tasks[run.index - 1]
+            if ended.outcome == "done" and ended.goal != "continue":
+                following = f"Next: {run.task.title}" if run.task else "Now some questions"
+                self._say(f"Done. {following}" + " (Esc shows more)" * is_playing)
 
     def _say(self, words: str) -> None:
         self._notice, self._notice_ends = texts.short(words, 90), time.monotonic() + _NOTICE_SECONDS
@@ -157,7 +174,7 @@ def _show_sidebar() -> bool:
 _watches: list[_Watch] = []
 
 
-def begin(run: StudyRunner) -> None:
+def begin(run: Runner) -> None:
     study_state.run = run
     _watches.append(_Watch(run))
 
@@ -173,7 +190,10 @@ def register() -> None:
 
 
 def unregister() -> None:
-    if study_state.run is not None and study_state.run.task is not None:
-        study_state.run.save(with_scene=False)
+    run = study_state.run
+    if isinstance(run, ExperimentRunner):
+        run.save()
+    elif run is not None and run.task is not None:
+        run.save(with_scene=False)
     end()
     study_state.results = None

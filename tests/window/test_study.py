@@ -2,60 +2,15 @@
 
 import json
 
-import numpy as np
 import pytest
-from driver import Window
+from lab import DESK, LEFT, RIGHT, Lab
 
 pytestmark = pytest.mark.window
 
-DESK = "addon.gothrough_addon.study.runner.state.study_state"
-SIDEBAR = 'next(r for r in area.regions if r.type == "UI")'
-LEFT, RIGHT = 70, 180
 ANSWERS = [5, 2, 4, 1, 4, 2, 5, 1, 3, 2]
 
 
-class Lab:
-    """A Blender of its own, since a study closes files, saves Preferences, and is killed."""
-
-    def __init__(self, folder):
-        self.results = folder / "results"
-        self.results.mkdir()
-        self.window = Window(folder)
-        self.window.run(f"""
-            bpy.context.preferences.system.viewport_aa = "OFF"
-            bpy.context.preferences.view.show_tooltips = False
-            chosen = addon.gothrough_addon.settings.preferences.stored()
-            chosen.use_studies, chosen.study_folder = True, {str(self.results)!r}
-        """)
-
-    def crash_and_restart(self):
-        assert "Traceback" not in self.window.output()
-        self.window._process.kill()
-        self.window.close()
-        self.window = Window(self.window.folder)
-
-    def buttons(self, name=None):
-        """The height of each row of buttons in the sidebar, found by their grey."""
-        self.window.move(400, 500)
-        left, top, _, height = self.window.box(SIDEBAR)
-        strip = self.window.screenshot(name)[top : top + height, left + 30 : left + 110]
-        is_button = (strip == 0x54).all(axis=2).sum(axis=1) > 6
-        starts, ends = (
-            np.flatnonzero(np.diff(is_button, prepend=False, append=False)).reshape(-1, 2).T
-        )
-        return [int(a + b) // 2 for a, b in zip(starts, ends, strict=True) if b - a > 10]
-
-    def press(self, row, x=LEFT, name=None):
-        self.window.click_sidebar(x, self.buttons(name)[row])
-
-    def reaches(self, page, index=None):
-        at = f"run.page == {page!r} and {index} in (None, run.index)"
-        shown = f'{SIDEBAR}.active_panel_category == "GoThrough" and space.show_region_ui'
-        self.window.until(f"run = {DESK}.run; return bool(run and {at} and {shown})")
-
-    def open_desk(self):
-        self.window.open_panel("GOTHROUGH_PT_study")
-
+class GuidedLab(Lab):
     def start(self):
         self.open_desk()
         before = sorted(self.results.iterdir())
@@ -113,13 +68,7 @@ class Lab:
 
 @pytest.fixture(scope="module")
 def lab(tmp_path_factory):
-    made = Lab(tmp_path_factory.mktemp("study"))
-    try:
-        yield made
-        assert made.window.quit() == 0
-        assert "Traceback" not in made.window.output()
-    finally:
-        made.window.close()
+    yield from GuidedLab(tmp_path_factory.mktemp("study")).ending()
 
 
 def test_the_study_straight_through(lab):

@@ -47,40 +47,59 @@ def read(path: Path) -> Questionnaire:
         return completed(schema.fill(QuestionnaireFile, document, strict=True), path.stem)
 
 
-def completed(written: QuestionnaireFile, name: str) -> Questionnaire:
+def written(path: Path) -> QuestionnaireFile:
+    """Just as it is in the file, mistakes and all."""
+    with toml_files.reading(path, "a questionnaire") as document:
+        return schema.fill(QuestionnaireFile, document, strict=True)
+
+
+def completed(file: QuestionnaireFile, name: str) -> Questionnaire:
     """With the defaults and the standard scoring filled in, and checked."""
-    if not written.title.strip():
+    if not file.title.strip():
         raise UserError("title is empty")
-    scoring = schema.keyword(written.scoring or "") or None
-    if scoring is not None:
-        schema.check_one_of("scoring", scoring, tuple(SCORINGS))
-    standard = SCORINGS.get(scoring or "", Questionnaire("", "", ()))
-    fixed = {item.id.casefold(): item for item in standard.items}
-    if fixed and len({one.id is None for one in written.item}) > 1:
-        raise UserError("with scoring, give every item its id, or none")
-    items = []
-    for number, one in enumerate(written.item, 1):
-        if not one.text.strip():
+    standard, items = _standard(file), items_of(file)
+    for number, item in enumerate(items, 1):
+        if not item.text.strip():
             raise UserError(f"item {number}: text is empty")
-        in_order = standard.items[number - 1].id if number <= len(fixed) else f"q{number}"
-        own = in_order if one.id is None else one.id.strip()
-        items.append(_item(written, one, own, fixed.get(own.casefold()), number))
     if missing := [one.id for one in standard.items if all(one.id != own.id for own in items)]:
         raise UserError(f"{quoted(standard.id)} also needs {listed(missing, 'and', 'other items')}")
-    if fixed and len(items) > len(fixed) and written.item[0].id is None:
-        raise UserError(
-            f"{quoted(standard.id)} has {len(fixed)} items, not {len(items)}; to add your own, "
-            "give every item its id"
-        )
-    scales = (
-        *standard.scales,
-        *(replace(s, method=schema.keyword(s.method)) for s in written.scale),
+    own = (
+        replace(s, method=schema.keyword(s.method), items=tuple(i.strip() for i in s.items))
+        for s in file.scale
     )
+    scales = (*standard.scales, *own)
     found = Questionnaire(
-        name, written.title, tuple(items), scales, written.instructions, written.credit, scoring
+        name, file.title, items, scales, file.instructions, file.credit, standard.scoring
     )
     definition.check(found)
     return found
+
+
+def _standard(file: QuestionnaireFile) -> Questionnaire:
+    """An empty one, for a file with no `scoring`."""
+    if file.scoring is None:
+        return Questionnaire("", "", ())
+    schema.check_one_of("scoring", schema.keyword(file.scoring), tuple(SCORINGS))
+    return SCORINGS[schema.keyword(file.scoring)]
+
+
+def items_of(file: QuestionnaireFile) -> tuple[Item, ...]:
+    standard = _standard(file)
+    fixed = {item.id.casefold(): item for item in standard.items}
+    if fixed and any(one.id is None for one in file.item):
+        if any(one.id is not None for one in file.item):
+            raise UserError("with scoring, give every item its id, or none")
+        if len(file.item) > len(fixed):
+            raise UserError(
+                f"{quoted(standard.id)} has {len(fixed)} items, not {len(file.item)}; to add your "
+                "own, give every item its id"
+            )
+    items = []
+    for number, one in enumerate(file.item, 1):
+        in_order = standard.items[number - 1].id if number <= len(fixed) else f"q{number}"
+        name = in_order if one.id is None else one.id.strip()
+        items.append(_item(file, one, name, fixed.get(name.casefold()), number))
+    return tuple(items)
 
 
 def _item(

@@ -1,6 +1,5 @@
 """One participant's way through a study, from the consent to the thanks."""
 
-import os
 import time
 from pathlib import Path
 from typing import Literal
@@ -12,37 +11,28 @@ from ...blender import libraries
 from ...errors import UserError
 from ...play.snapshots import is_playing
 from ...sync.cache import current_level
-from .. import record
+from .. import record, results_folder
 from ..protocol import WITHOUT_LEVEL, Study, Task
 from ..record import Attempt, Record
 from ..scoring import sus
 from . import goals, workspace
+from .saving import SavedRun
 from .tracker import Tracker
 
 Page = Literal["CONSENT", "GROUP", "TASK", "STATEMENT", "COMMENT", "THANKS"]
 
 LONGEST_COMMENT = 4000
 
-#: Between steps, the time and the route are saved this often.
-_SAVE_SECONDS = 2.0
-#: Saving in the background may take this share of the participant's time.
-_SAVING_SHARE = 0.02
 
-
-class StudyRunner:
-    """There is no `record` before consent. A save that fails is tried again, and is the `fault`."""
+class StudyRunner(SavedRun):
+    """There is no `record` before consent."""
 
     def __init__(self, study: Study, folder: Path, resumed: Record | None = None) -> None:
         """Replaces the open file."""
-        if not folder.is_dir() or not os.access(folder, os.W_OK):
-            raise UserError(f'The results folder "{folder}" does not exist, or is not writable')
+        super().__init__(folder)
         if resumed is not None and not resumed.follows(study):
             raise UserError(f'{resumed.code} began with other tasks than "{study.title}" has')
-        self.study, self.folder, self.record = study, folder, resumed
-        self.fault: str | None = None
-        #: For the researcher, about the level.
-        self.warnings: list[str] = []
-        self.shows_help = False
+        self.study, self.record = study, resumed
         #: The index of the statement that is shown.
         self.statement = len(resumed.answers) if resumed else 0
         self._tracker: Tracker | None = None
@@ -55,7 +45,7 @@ class StudyRunner:
         workspace.new_file()
         if study.has_level_at(self.index) and (resumed is None or self.index < len(study.task)):
             self.open_level()
-        self._clock = self._save_at = time.monotonic()
+        self._clock = time.monotonic()
         if resumed is not None:
             resumed.resumes += 1
             self.save()
@@ -230,17 +220,12 @@ class StudyRunner:
     def save(self, with_scene: bool = True) -> None:
         if self.record is None:
             return
-        began, self.fault = time.monotonic(), None
-        try:
+        with self._saving():
             try:
                 if with_scene and self.task is not None:
                     self._keep_scene(self.record.code)
             finally:
                 record.save(self.record, self.folder)
-        except UserError as error:
-            self.fault = str(error)
-        ended = time.monotonic()
-        self._save_at = ended + max(_SAVE_SECONDS, (ended - began) / _SAVING_SHARE)
 
     def _keep_scene(self, code: str) -> None:
         if workspace.is_shown():
@@ -254,4 +239,4 @@ class StudyRunner:
 def withdraw(folder: Path, code: str) -> int:
     """Delete a participant's data. Gives the number of their files in the folder."""
     workspace.discard(code)
-    return record.delete(folder, code)
+    return results_folder.delete(folder, code)

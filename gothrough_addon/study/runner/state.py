@@ -7,18 +7,23 @@ from pathlib import Path
 import bpy
 
 from ...settings import preferences
-from .. import protocol, record
+from .. import experiment, protocol, record, results_folder
+from ..experiment import Experiment
 from ..protocol import Study
 from ..record import Record
+from ..result import ParticipantResult
 from ..scoring.results import StudyResults
+from .experiment_run import ExperimentRunner
 from .run import StudyRunner
+
+Runner = StudyRunner | ExperimentRunner
 
 
 class StudyState:
     """None of this is Blender's data, so it outlasts an undo and the loading of a file."""
 
     def __init__(self) -> None:
-        self.run: StudyRunner | None = None
+        self.run: Runner | None = None
         self.results: StudyResults | None = None
 
     @property
@@ -29,13 +34,25 @@ class StudyState:
     def folder(self) -> Path | None:
         return _path(preferences.stored().study_folder)
 
-    def study(self) -> Study:
-        path = _path(preferences.stored().study_file) or protocol.BUILT_IN
+    @property
+    def file(self) -> Path | None:
+        return _path(preferences.stored().study_file)
+
+    def study(self) -> Study | Experiment:
+        path = self.file or protocol.BUILT_IN
         return _study(path, _stamp(path))
 
-    def unfinished(self) -> list[Record]:
+    def begun(self) -> list[Record | ParticipantResult]:
         """In the results folder, the latest first."""
-        return _unfinished(self.folder, _stamp(self.folder)) if self.folder else []
+        return _begun(self.folder, _stamp(self.folder)) if self.folder else []
+
+    def unfinished(self) -> list[Record | ParticipantResult]:
+        return [one for one in self.begun() if not one.finished]
+
+    def forget(self) -> None:
+        """Read the files again. A study's stamp does not show a change to its questionnaires."""
+        _study.cache_clear()
+        _begun.cache_clear()
 
 
 def _path(typed: str) -> Path | None:
@@ -53,15 +70,15 @@ def _stamp(path: Path) -> tuple[int, int] | None:
 
 
 @lru_cache(maxsize=1)
-def _study(path: Path, _stamp: object) -> Study:
-    return protocol.read(path)
+def _study(path: Path, _stamp: object) -> Study | Experiment:
+    return experiment.read(path)
 
 
 @lru_cache(maxsize=1)
-def _unfinished(folder: Path, _stamp: object) -> list[Record]:
-    found = record.stored(folder, "P-*")
+def _begun(folder: Path, _stamp: object) -> list[Record | ParticipantResult]:
+    found = results_folder.stored(folder, "P-*")
     own = (one for path, one in found if path == record.path_of(folder, one.code))
-    return sorted((one for one in own if not one.finished), key=lambda one: one.consented)[::-1]
+    return sorted(own, key=lambda one: one.consented)[::-1]
 
 
 study_state = StudyState()

@@ -20,8 +20,8 @@ _STRIDE, _LEAP = 0.25, 3.0
 class Tracker:
     """Adds to one attempt, over any number of runs of Play."""
 
-    def __init__(self, attempt: Attempt) -> None:
-        self._attempt = attempt
+    def __init__(self, attempt: Attempt, routes: bool = True, frames: bool = True) -> None:
+        self._attempt, self._has_routes, self._has_frames = attempt, routes, frames
         self._frames = Counter(dict(attempt.frames))
         self._points = sum(len(leg.points) for leg in attempt.route)
         self._simulation = 0
@@ -38,13 +38,15 @@ class Tracker:
         attempt = self._attempt
         is_new = id(sim) != self._simulation or sim.time < self._time
         self._simulation, self._time = id(sim), sim.time
-        if is_new:
+        if is_new and self._has_routes:
             self._plan, self._mapped = read_plan(), set()
-        elif not self._was_delayed:
+        if self._has_frames and not is_new and not self._was_delayed:
             self._frames[round(seconds * 1000.0)] += 1
             attempt.frames = sorted(self._frames.items())
         # The next frame waits for the map to be read, which says nothing about Play.
         self._was_delayed = is_new
+        if not self._has_routes:
+            return
 
         now = round(attempt.seconds, 2)
         attempt.crossings += [

@@ -49,25 +49,38 @@ def is_edited(level: Level, task: Task, index: int) -> bool:
     return goals.count(level, task) > bpy.context.scene[_MARK][index]
 
 
-def open_level(study: Study, kept: Path | None = None) -> None:
-    """In a new file: the scene that was `kept`, or else the study's level as it starts."""
+def mark(counts: list[int]) -> None:
+    """Make the current scene the study's."""
+    bpy.context.scene[_MARK] = counts
+
+
+@contextmanager
+def opening(level: str, scene_name: str | None, from_above: bool = False) -> Iterator[None]:
+    """Open a sample, or a scene of a `.blend`, in a new file. The block makes it ready."""
     # What can be refused without closing the open file, is.
-    names = [sample.name for sample in api.samples()]
-    if kept is None and study.level_file is None and study.level not in names:
-        raise UserError(f'The level "{study.level}" is not a .blend file or a sample\'s name')
-    if kept is None and study.level_file is not None and not study.level_file.is_file():
-        raise UserError(f'The level "{study.level}" does not exist')
+    is_file = level.lower().endswith(".blend")
+    if not is_file and level not in [sample.name for sample in api.samples()]:
+        raise UserError(f'The level "{level}" is not a .blend file or a sample\'s name')
+    if is_file and not Path(level).is_file():
+        raise UserError(f'The level "{level}" does not exist')
     new_file(keep_layout=True)
     with in_window():
         others = list(bpy.data.scenes)
-        if kept is not None:
-            _append(kept, None)
-        elif study.level_file is not None:
-            _append(study.level_file, study.scene)
+        if is_file:
+            _append(Path(level), scene_name)
         else:
             # Participants work in Blender's own shading, as they would on a level of their own.
-            properties.scene_settings(api.load_sample(study.level)).light.in_viewport = False
+            properties.scene_settings(api.load_sample(level)).light.in_viewport = False
         bpy.data.batch_remove(others)
+        yield
+        _look(from_above)
+        mark_undo("Open the Level")
+
+
+def open_level(study: Study, kept: Path | None = None) -> None:
+    """In a new file: the scene that was `kept`, or else the study's level as it starts."""
+    source = (study.level, study.scene) if kept is None else (str(kept), None)
+    with opening(*source, from_above=study.bare):
         if kept is None:
             if study.bare:
                 _strip()
@@ -75,9 +88,7 @@ def open_level(study: Study, kept: Path | None = None) -> None:
             counts = [
                 goals.count(level, task) if task.done in goals.EDITS else 0 for task in study.task
             ]
-            bpy.context.scene[_MARK] = [*counts, 0]
-        _look(from_above=study.bare)
-        mark_undo("Open the Level")
+            mark([*counts, 0])
 
 
 def mark_undo(name: str) -> None:

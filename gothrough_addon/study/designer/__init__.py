@@ -1,0 +1,1 @@
+"""Making a study of conditions, and its questionnaires, by clicks."""
