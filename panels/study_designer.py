@@ -21,6 +21,13 @@ _ICONS = {
     "task": "PLAY",
     "questionnaire": "QUESTION",
 }
+_STEPS = {"instructions": "+ Text", "task": "+ Task", "questionnaire": "+ Ask"}
+_ENTRIES = {
+    "conditions": "Condition",
+    "questionnaires": "Questionnaire",
+    "questions": "Item",
+    "scales": "Scale",
+}
 _WHENS = {"before": "Before: ", "each": "", "after": "After: "}
 
 
@@ -63,11 +70,10 @@ def _list(layout: UILayout, owner: Any, name: str, rows: int = 3) -> Any:
     )
     row = column.row(align=True)
     if name == "steps":
-        for kind in ("instructions", "task", "questionnaire"):
-            icon: Any = _ICONS[kind]
-            row.operator("gothrough.study_design_add", text="+", icon=icon).what = kind
+        for kind, words in _STEPS.items():
+            row.operator("gothrough.study_design_add", text=words).what = kind
     else:
-        row.operator("gothrough.study_design_add", icon="ADD").what = name
+        row.operator("gothrough.study_design_add", text=f"Add {_ENTRIES[name]}").what = name
     for by, arrow in ((-1, "TRIA_UP"), (1, "TRIA_DOWN")):
         move = row.operator("gothrough.study_design_move", text="", icon=arrow)
         move.what, move.by = name, by

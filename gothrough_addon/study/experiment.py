@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
@@ -66,6 +67,21 @@ class StudyStep:
     limit: float | None = None
     #: In the file "sus" or a path, and in an `Experiment` the questionnaire's id.
     questionnaire: str | None = None
+
+    def objects_among(self, names: list[str]) -> list[str]:
+        """Which of a scene's zones or portals end the task.
+
+        Two scenes of a file cannot each have a "Zone". One that lacks the name has its copies,
+        such as "Zone.001", stand in.
+        """
+        if self.object is None:
+            return names
+        copies = [name for name in names if _stem(name) == _stem(self.object)]
+        return [self.object] if self.object in names else copies
+
+
+def _stem(name: str) -> str:
+    return re.sub(r"\.[0-9]{3,}$", "", name)
 
 
 @dataclass(frozen=True)

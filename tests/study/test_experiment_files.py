@@ -205,3 +205,9 @@ def test_a_damaged_result_is_named(tmp_path, from_the_page, old, new, cause):
     assert old in from_the_page
     with pytest.raises(UserError, match=f'r.json".*{cause}'):
         result.parse(tmp_path / "r.json", from_the_page.replace(old, new, 1).encode())
+
+
+def test_a_copy_stands_in_for_a_tasks_object_only_where_that_is_absent():
+    task = experiment.StudyStep("task", object="End.001")
+    assert task.objects_among(["End", "End.001"]) == ["End.001"]
+    assert task.objects_among(["End", "End 2", "Bend", "End.002"]) == ["End", "End.002"]

@@ -27,7 +27,7 @@ NO_SCORING = "own"
 
 
 def design() -> Any:
-    return bpy.context.window_manager.gothrough_study_design  # pyright: ignore
+    return bpy.context.window_manager.gothrough_study_design
 
 
 def chosen(owner: Any, name: str) -> Any:
@@ -142,7 +142,11 @@ class StepFields(PropertyGroup):
         ("portal-crossed", "At a Portal", "The player crosses a portal"),
         ("continue", "On Continue", "The participant presses Continue"),
     )
-    object: _text("Object", "Its name, which must be the same in each scene", search=_goals)
+    object: _text(
+        "Object",
+        "Its name. Copies such as Zone.001 count too, so one name serves each scene",
+        search=_goals,
+    )
     limit: _number("Limit", "Seconds of play until the task ends undone; 0 is none", 0.0, min=0.0)
     questionnaire: _text("Asks", '"sus", or a questionnaire\'s file', search=_questionnaires)
 

@@ -1,7 +1,7 @@
 """A condition's scene: whether the tasks can be done in it, and opening it for one of them."""
 
 import bpy
-from bpy.types import Scene
+from bpy.types import Object, Scene
 
 from ... import api
 from ...errors import UserError
@@ -22,16 +22,21 @@ def verify(study: Experiment, condition: Condition, scene: Scene) -> None:
             raise UserError(f"Step {number}, {quoted(step.title)}, needs {lack} in {where}")
 
 
+def _goals(task: StudyStep, scene: Scene) -> list[Object]:
+    suits = properties.is_zone if task.done == "zone-entered" else properties.is_portal
+    found = {obj.name: obj for obj in scene.objects if suits(obj)}
+    return [found[name] for name in task.objects_among(list(found))]
+
+
 def _lack(task: StudyStep, scene: Scene) -> str | None:
     ours = [obj for obj in scene.objects if properties.has_settings(obj)]
-    named = [obj for obj in ours if task.object in (None, obj.name)]
     called = f" called {quoted(task.object, 64)}" if task.object else ""
     travellers = filter(properties.is_traveller, ours)
     if not any(properties.traveller(obj).kind == "PLAYER" for obj in travellers):
         return "a player"
-    if task.done == "zone-entered" and not any(map(properties.is_zone, named)):
+    if task.done == "zone-entered" and not _goals(task, scene):
         return f"a zone{called}"
-    if task.done == "portal-crossed" and not any(map(properties.is_portal, named)):
+    if task.done == "portal-crossed" and not _goals(task, scene):
         return f"a portal{called}"
     rules = (rule for obj in ours for rule in properties.rules(obj))
     if task.done == "finish" and not any(rule.enabled and rule.do == "FINISH" for rule in rules):
@@ -47,15 +52,18 @@ def show(study: Experiment, condition: Condition, task: StudyStep | None = None)
         # Its own name would tell the participant which condition this is.
         scene.name = "Study"
         if task is not None and task.done == "zone-entered":
-            zone = scene.objects[task.object or ""]
-            api.add_rule(zone, "ENTER", "SET", by="PLAYER", variable=_IN_ZONE, value=1.0)
+            for zone in _goals(task, scene):
+                api.add_rule(zone, "ENTER", "SET", by="PLAYER", variable=_IN_ZONE, value=1.0)
         properties.scene_settings(scene).show_rule_log = False
         workspace.mark([0])
 
 
 def is_done(task: StudyStep, simulation: api.Simulation, crossings: list[api.Crossing]) -> bool:
     if task.done == "portal-crossed":
-        return any(task.object in (None, crossing.entry.name) for crossing in crossings)
+        return any(
+            task.object is None or crossing.entry in _goals(task, bpy.context.scene)
+            for crossing in crossings
+        )
     if task.done == "zone-entered":
         return bool(simulation.variables.get(_IN_ZONE))
     return task.done == "finish" and simulation.finished
