@@ -116,6 +116,8 @@ def parse(path: Path, content: bytes) -> ParticipantResult | Record | None:
     try:
         found = schema.fill(ParticipantResult, document, strict=False)
         _check(found)
+        if any("seconds" not in task for part in document["met"] for task in part.get("tasks", ())):
+            raise UserError("a task has no seconds")
     except UserError as error:
         raise UserError(f'"{path}" is damaged: {error}') from None
     return found

@@ -80,6 +80,11 @@ def test_ids_reorder_a_standard_and_own_scales_weigh_and_reverse(tmp_path):
     assert [found.items[0].label(point) for point in (-3, 0, 3)] == ["No", "", "Yes"]
 
 
+def test_the_files_labels_go_to_the_items_that_have_its_range(tmp_path):
+    found = questionnaire(tmp_path, f'labels = ["a", "b", "c"]{ITEM}{ITEM}high = 3{ITEM}high = 7')
+    assert [(item.high, len(item.labels)) for item in found.items] == [(3, 3), (3, 3), (7, 0)]
+
+
 SCALE = '[[scale]]\nname = "S"\n'
 
 
@@ -153,6 +158,15 @@ def test_the_first_versions_and_the_docs_examples_open(tmp_path):
     assert found.scores({"built": 5, "odd": 2}) == {"Plausibility": 4.5}
 
 
+def test_a_stored_result_of_the_second_version_opens():
+    stored = ROOT / "tests" / "stored" / "synthetic-participant-2.json"
+    found = result.parse(stored, stored.read_bytes())
+    assert [(p.condition, found.scores(p), p.tasks[0].outcome) for p in found.met] == [
+        ("Near", {"questionnaire-1": {"Scale 1": 4}}, "done"),
+        ("Wide", {"questionnaire-1": {"Scale 1": 1}}, "done"),
+    ]
+
+
 @pytest.fixture
 def from_the_page(tmp_path):
     """A result as the page makes it of what it is given."""
@@ -196,6 +210,7 @@ def test_a_result_is_scored_with_no_study_file(tmp_path, from_the_page):
         ('"condition": "Far"', '"condition": "Near"', "not those of its order"),
         ('"order": ["Far", "Near"]', '"order": ["Far", "Far"]', "order does not fit"),
         ('"items": ["built", "odd"]', '"items": ["built", "x"]', 'no item "x"'),
+        (', "seconds": 9', "", "no seconds"),
         ("timed-out", "won", "outcome of task 1"),
         ('"version": 2', '"version": 3', "newer GoThrough"),
         ("P-SYNTH", "../x", "not a participant's code"),

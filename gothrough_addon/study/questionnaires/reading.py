@@ -109,7 +109,10 @@ def _item(
     kind = usual if one.kind is None else schema.keyword(one.kind)
     low, high, labels = one.low, one.high, one.labels or ()
     if kind == "likert":
-        if one.labels is None and low in (None, file.low) and high in (None, file.high):
+        shared = _filled(file.low, file.high, file.labels)
+        if one.labels is None and (
+            fixed or (low in (None, shared[0]) and high in (None, shared[1]))
+        ):
             labels = file.labels
         low, high = _first(low, file.low), _first(high, file.high)
     if fixed is not None:
@@ -120,11 +123,16 @@ def _item(
         required = one.required is not False
         return replace(fixed, text=one.text, labels=labels, options=one.options, required=required)
     if kind == "likert":
-        low = 1.0 if low is None else low
-        if high is None:
-            high = low + len(labels) - 1 if len(labels) > 2 else 5.0
+        low, high = _filled(low, high, labels)
     required = kind != "text" if one.required is None else one.required
     return Item(name, one.text, kind, low, high, labels, one.options, bool(one.reversed), required)
+
+
+def _filled(low: float | None, high: float | None, labels: tuple[str, ...]) -> tuple[float, float]:
+    """A Likert item's range, with its defaults."""
+    low = 1.0 if low is None else low
+    usual = low + len(labels) - 1 if len(labels) > 2 else 5.0
+    return low, usual if high is None else high
 
 
 def _first(own: float | None, shared: float | None) -> float | None:
