@@ -9,6 +9,7 @@ from gothrough import api
 from gothrough.gothrough_addon.errors import UserError
 from gothrough.gothrough_addon.study import experiment, record, result, results_folder
 from gothrough.gothrough_addon.study.runner.experiment_run import ExperimentRunner
+from scenes import at
 
 TASK = 'title = "Reach the end"'
 
@@ -55,6 +56,7 @@ def test_two_conditions_from_consent_to_scores_with_interruptions(folder):
     run = start(folder, participant="P02")
     assert "Far Hall End" in bpy.data.objects
     assert [scene.name for scene in bpy.data.scenes] == ["Study"]
+    assert bpy.context.scene.camera.matrix_world.translation.z > 1
     walk(run, 0.5)
     run.ask_for_help()
     run = resumed(run)
@@ -115,6 +117,33 @@ def test_two_conditions_from_consent_to_scores_with_interruptions(folder):
     run.withdraw()
     run.tick()
     assert not list(folder.iterdir())
+
+
+@pytest.mark.slow
+@pytest.mark.once
+@pytest.mark.parametrize("done", ["zone-entered", "portal-crossed"])
+def test_one_copy_of_the_tasks_object_stands_in_for_it(folder, done):
+    def add_copies():
+        for scene in bpy.data.scenes:
+            bpy.context.window.scene = scene
+            if done == "zone-entered":
+                api.add_zone(at(0, -2), (2, 1, 2), "Way")
+            else:
+                api.link(api.add_portal(at(0, 1), name="Way"), api.add_portal(at(6, 1), name="Out"))
+        bpy.ops.wm.save_mainfile()
+
+    add_copies()
+    task = TASK, f'{TASK}\ndone = "{done}"\nobject = "Way"'
+    run = start(folder, task)
+    assert "Way" in bpy.data.objects
+    walk(run, 1.5, -1 if done == "zone-entered" else 1)
+    assert run.page == "ITEM"
+    run.withdraw()
+
+    bpy.ops.wm.open_mainfile(filepath=str(folder.parent / "halls.blend"))
+    add_copies()
+    with pytest.raises(UserError, match='one object called "Way", and not 2 copies'):
+        start(folder, task)
 
 
 @pytest.mark.slow

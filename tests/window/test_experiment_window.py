@@ -54,8 +54,8 @@ class ExperimentLab(Lab):
         click(LEFT, ADD_SCALE)
         self.press(0, name="design-scales")
 
-    def walk(self, zone):
-        assert self.window.run(f"return {zone!r} in objects")
+    def walk(self, distance):
+        assert self.window.run('return objects["End"].location.y') == distance
         self.press(0, name="experiment-task")
         self.window.until("return playing is not None")
         self.window.hold("w", until=f"return {DESK}.run.page == 'ITEM'")
@@ -97,7 +97,7 @@ def test_two_conditions_are_designed_run_and_resumed(lab, tmp_path):
     assert not list(lab.results.iterdir())
     lab.press(0, name="experiment-consent")
     lab.reaches("TASK", 1)
-    lab.walk("End")
+    lab.walk(1.5)
     lab.press(1, name="experiment-likert")
     lab.press(1, name="experiment-choice")
     lab.window.until(f"return {DESK}.run.item_index == 2")
@@ -109,7 +109,7 @@ def test_two_conditions_are_designed_run_and_resumed(lab, tmp_path):
     lab.fill_in("2.5", "experiment-number")
     lab.fill_in("Synthetic", "experiment-text")
     lab.reaches("TASK", 3)
-    lab.walk("End.001")
+    lab.walk(2.5)
     lab.press(4)
     lab.press(0)
     lab.fill_in("4", None)

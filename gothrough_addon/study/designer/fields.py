@@ -144,7 +144,7 @@ class StepFields(PropertyGroup):
     )
     object: _text(
         "Object",
-        "Its name. Copies such as Zone.001 count too, so one name serves each scene",
+        "Its name. In a scene that lacks it, a copy such as Zone.001 stands in",
         search=_goals,
     )
     limit: _number("Limit", "Seconds of play until the task ends undone; 0 is none", 0.0, min=0.0)

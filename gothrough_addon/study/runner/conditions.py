@@ -14,12 +14,20 @@ from . import workspace
 _IN_ZONE = "Study: zone entered"
 
 
+def _tasks(study: Experiment, condition: Condition) -> dict[int, StudyStep]:
+    """By the step's number."""
+    return {
+        number: step
+        for number, step in enumerate(study.steps, 1)
+        if step.kind == "task" and condition.name in (step.conditions or (condition.name,))
+    }
+
+
 def verify(study: Experiment, condition: Condition, scene: Scene) -> None:
-    for number, step in enumerate(study.steps, 1):
-        is_met = step.kind == "task" and condition.name in (step.conditions or (condition.name,))
-        if is_met and (lack := _lack(step, scene)):
+    for number, task in _tasks(study, condition).items():
+        if lack := _lack(task, scene):
             where = f"the scene of condition {quoted(condition.name)}"
-            raise UserError(f"Step {number}, {quoted(step.title)}, needs {lack} in {where}")
+            raise UserError(f"Step {number}, {quoted(task.title)}, needs {lack} in {where}")
 
 
 def _goals(task: StudyStep, scene: Scene) -> list[Object]:
@@ -38,6 +46,8 @@ def _lack(task: StudyStep, scene: Scene) -> str | None:
         return f"a zone{called}"
     if task.done == "portal-crossed" and not _goals(task, scene):
         return f"a portal{called}"
+    if task.object and len(copies := _goals(task, scene)) > 1:
+        return f"one object{called}, and not {len(copies)} copies of it,"
     rules = (rule for obj in ours for rule in properties.rules(obj))
     if task.done == "finish" and not any(rule.enabled and rule.do == "FINISH" for rule in rules):
         return "a Goal, or another rule that does Finish,"
@@ -51,6 +61,11 @@ def show(study: Experiment, condition: Condition, task: StudyStep | None = None)
         verify(study, condition, scene)
         # Its own name would tell the participant which condition this is.
         scene.name = "Study"
+        # A copy takes the name that the task gives, so results and the page know it by that.
+        for step in _tasks(study, condition).values():
+            for obj in _goals(step, scene) if step.object else ():
+                if obj.library is None:
+                    obj.name = step.object or obj.name
         if task is not None and task.done == "zone-entered":
             for zone in _goals(task, scene):
                 api.add_rule(zone, "ENTER", "SET", by="PLAYER", variable=_IN_ZONE, value=1.0)

@@ -72,6 +72,8 @@ def opening(level: str, scene_name: str | None, from_above: bool = False) -> Ite
             # Participants work in Blender's own shading, as they would on a level of their own.
             properties.scene_settings(api.load_sample(level)).light.in_viewport = False
         bpy.data.batch_remove(others)
+        # Any earlier, this would leave an appended scene's matrices unset.
+        bpy.context.view_layer.update()
         yield
         _look(from_above)
         mark_undo("Open the Level")
@@ -107,7 +109,6 @@ def _append(path: Path, name: str | None) -> None:
         choices = ", ".join(f'"{one}"' for one in names)
         raise UserError(f'The study must say which scene of "{path}" to use: {choices}')
     bpy.context.window.scene = target.scenes[0]
-    bpy.context.view_layer.update()
 
 
 def _strip() -> None:
