@@ -15,7 +15,7 @@ from .base import SidebarPanel
 from .study_participant import alert, prose
 from .text import paragraph
 
-_ICONS = {
+_ICONS: dict[str, Any] = {
     "consent": "USER",
     "instructions": "TEXT",
     "task": "PLAY",
@@ -28,6 +28,7 @@ _ENTRIES = {
     "questions": "Item",
     "scales": "Scale",
 }
+_ARROWS: dict[int, Any] = {-1: "TRIA_UP", 1: "TRIA_DOWN"}
 _WHENS = {"before": "Before: ", "each": "", "after": "After: "}
 
 
@@ -43,7 +44,7 @@ class GOTHROUGH_UL_study_design(UIList):
         selector: str,
         number: int,
     ) -> None:
-        icon: Any = "NONE"
+        icon = "NONE"
         if selector == "steps_index":
             asks = entry.questionnaire if entry.kind == "questionnaire" else ""
             words = _WHENS[entry.when] + (entry.title or asks or entry.kind.title())
@@ -74,7 +75,7 @@ def _list(layout: UILayout, owner: Any, name: str, rows: int = 3) -> Any:
             row.operator("gothrough.study_design_add", text=words).what = kind
     else:
         row.operator("gothrough.study_design_add", text=f"Add {_ENTRIES[name]}").what = name
-    for by, arrow in ((-1, "TRIA_UP"), (1, "TRIA_DOWN")):
+    for by, arrow in _ARROWS.items():
         move = row.operator("gothrough.study_design_move", text="", icon=arrow)
         move.what, move.by = name, by
     row.operator("gothrough.study_design_remove", text="", icon="REMOVE").what = name

@@ -56,10 +56,11 @@ class ExperimentLab(Lab):
 
     def walk(self, distance):
         assert self.window.run('return objects["End"].location.y') == distance
+        assert not self.window.run("return space.overlay.show_overlays")
         self.press(0, name="experiment-task")
         self.window.until("return playing is not None")
         self.window.hold("w", until=f"return {DESK}.run.page == 'ITEM'")
-        self.window.until("return playing is None and not objects")
+        self.window.until("return not playing and not objects and space.overlay.show_overlays")
         self.reaches("ITEM")
 
     def fill_in(self, text, name):

@@ -166,6 +166,7 @@ class ExperimentRunner(SavedRun):
         was_behind = self.is_behind
         if was_behind:
             self._shown = None
+            workspace.show_overlays(True)
         if bpy.data.filepath or self.level_fault:
             return
         if self.task is not None and self._shown is None:
@@ -180,6 +181,8 @@ class ExperimentRunner(SavedRun):
         task, name = self._on("TASK"), self.plan[self.index].condition
         condition = next(one for one in self.study.conditions if one.name == name)
         conditions.show(self.study, condition, task)
+        # They would show where the zones are, and where each portal leads.
+        workspace.show_overlays(False)
         self._shown, self.level_fault = self.index, None
 
     def ask_for_help(self) -> None:

@@ -93,6 +93,13 @@ def open_level(study: Study, kept: Path | None = None) -> None:
             mark([*counts, 0])
 
 
+def show_overlays(is_on: bool) -> None:
+    for window in bpy.context.window_manager.windows:
+        for area in window.screen.areas:
+            if isinstance(space := area.spaces.active, SpaceView3D):
+                space.overlay.show_overlays = is_on
+
+
 def mark_undo(name: str) -> None:
     if not bpy.app.background:
         bpy.ops.ed.undo_push(message=name)
