@@ -7,7 +7,8 @@ from ..gothrough_addon.errors import UserError
 from ..gothrough_addon.settings import preferences
 from ..gothrough_addon.study import results_folder
 from ..gothrough_addon.study.experiment import Experiment
-from ..gothrough_addon.study.report.html_report import shown
+from ..gothrough_addon.study.report.sentences import finding
+from ..gothrough_addon.study.report.tables import shown
 from ..gothrough_addon.study.result import ParticipantResult
 from ..gothrough_addon.study.runner.state import study_state
 from ..gothrough_addon.study.scoring.results import ONE_PARTICIPANT, SYNTHETIC, StudyResults
@@ -48,9 +49,11 @@ def _draw_running(layout: UILayout, context: Context) -> None:
 
 def _draw_results(layout: UILayout, context: Context, results: StudyResults) -> None:
     overall, column = results.overall, layout.column(align=True)
-    rows = [("Participants", f"{overall.n:,}"), ("Grade", overall.grade)]
-    rows += [("Mean", shown(overall.mean)), ("Median", shown(overall.median))]
-    if overall.ci95 is not None:
+    rows = [("Participants", f"{results.participants:,}")]
+    if overall is not None:
+        rows += [("Grade", overall.grade), ("Mean", shown(overall.mean))]
+        rows.append(("Median", shown(overall.median)))
+    if overall is not None and overall.ci95 is not None:
         rows += [("SD", shown(overall.sd)), ("95% interval", " to ".join(map(shown, overall.ci95)))]
     parts = [*results.systems.items()] * (len(results.systems) > 1) + [*results.groups.items()]
     for name, one in parts[:_MOST_GROUPS]:
@@ -59,9 +62,11 @@ def _draw_results(layout: UILayout, context: Context, results: StudyResults) -> 
         row = column.row()
         for text in cells:
             row.label(text=text, translate=False)
-    notes = [ONE_PARTICIPANT] * (overall.n == 1) + [SYNTHETIC] * results.synthetic
-    notes += results.notes[:_MOST_NOTES]
-    if len(parts) > _MOST_GROUPS or len(results.notes) > _MOST_NOTES:
+    notes = [ONE_PARTICIPANT] * (len(results.scores) == 1) + [SYNTHETIC] * results.synthetic
+    notes += [f"{m.name}: {said}" for m in results.measures[:1] if (said := finding(m))]
+    remarks = [*results.notes, *results.warnings]
+    notes += remarks[:_MOST_NOTES]
+    if len(parts) > _MOST_GROUPS or len(remarks) > _MOST_NOTES or results.runs:
         notes.append("The report has more.")
     for note in notes:
         paragraph(layout, context, note, "INFO")

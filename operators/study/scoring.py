@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import bpy
-from bpy.props import BoolProperty, CollectionProperty, StringProperty
+from bpy.props import BoolProperty, CollectionProperty, EnumProperty, StringProperty
 from bpy.types import Context, Event, OperatorFileListElement
 
 from ...gothrough_addon.study.report import html_report
@@ -12,6 +12,10 @@ from ...gothrough_addon.study.scoring.answers import ReadOptions
 from ...gothrough_addon.study.scoring.results import gather
 from ..base import Outcome
 from .base import BetweenRuns
+
+
+def _split(text: str) -> tuple[str, ...]:
+    return tuple(filter(None, map(str.strip, text.split(";"))))
 
 
 class GOTHROUGH_OT_study_score(BetweenRuns):
@@ -34,6 +38,34 @@ class GOTHROUGH_OT_study_score_files(BetweenRuns):
     files: CollectionProperty(type=OperatorFileListElement, options={"HIDDEN", "SKIP_SAVE"})
     filter_glob: StringProperty(default="*.csv;*.tsv;*.txt;*.xlsx;*.json", options={"HIDDEN"})
     by: StringProperty(name="By", description="The heading or letter of the column to group by")
+    paired: StringProperty(
+        name="Paired", description="The participant's column, if each met every condition"
+    )
+    measures: StringProperty(
+        name="Measures", description="More columns of numbers to compare, with ; between them"
+    )
+    words: StringProperty(
+        name="Words", description="Answers that are not known, such as Mostly=4; Hardly=2"
+    )
+    scale: EnumProperty(
+        name="Scale",
+        description="The questionnaire, if its headings do not say",
+        items=(
+            ("AUTO", "By Headings", "Tell it by the statements' words"),
+            ("SUS", "SUS", "The standard System Usability Scale"),
+            ("SUS_POSITIVE", "All-Positive SUS", "SUS with no negative statement"),
+            ("UMUX_LITE", "UMUX-Lite", "The two statements of UMUX-Lite"),
+        ),
+    )
+    steps: EnumProperty(
+        name="UMUX-Lite Steps",
+        description="How many steps the answers to UMUX-Lite have",
+        items=(
+            ("AUTO", "By Answers", "Seven, if the answers show it"),
+            ("5", "Five", "From 1 to 5"),
+            ("7", "Seven", "From 1 to 7"),
+        ),
+    )
     columns: StringProperty(
         name="Columns",
         description="The ten statements' columns, such as B-K, if they are not found",
@@ -53,7 +85,15 @@ class GOTHROUGH_OT_study_score_files(BetweenRuns):
     def edit(self, context: Context) -> None:
         folder = Path(bpy.path.abspath(self.directory))
         given = (text or None for text in (self.columns, self.by, self.sheet, self.encoding))
-        options = ReadOptions(*given, skip_incomplete=self.skip_incomplete)
+        options = ReadOptions(
+            *given,
+            skip_incomplete=self.skip_incomplete,
+            paired=self.paired or None,
+            words=_split(self.words),
+            scale=None if self.scale == "AUTO" else self.scale.lower().replace("_", "-"),
+            steps=None if self.steps == "AUTO" else int(self.steps),
+            measures=_split(self.measures),
+        )
         study_state.results = None
         study_state.results = gather([folder / one.name for one in self.files] or [folder], options)
 
@@ -70,7 +110,7 @@ class GOTHROUGH_OT_study_report(BetweenRuns):
     check_existing: BoolProperty(default=True, options={"HIDDEN"})
     attachments: BoolProperty(
         name="Charts and Tables Too",
-        description="Also save them as SVG and CSV, in a folder that is named after the page",
+        description="Also save them as SVG, CSV and LaTeX, in a folder named after the page",
     )
     show: BoolProperty(name="Open in Browser", description="Show the page afterwards", default=True)
 

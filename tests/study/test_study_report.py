@@ -119,7 +119,7 @@ def test_participants_text_stays_text(tmp_path):
     for name, text in made.attachments.items():
         if name.endswith(".svg"):
             assert not ElementTree.fromstring(text.encode()).findall(".//{*}script")
-        else:
+        elif name.endswith(".csv"):
             rows = csv.reader(io.StringIO(text[1:]), quoting=csv.QUOTE_NONNUMERIC)
             texts = (cell for row in rows for cell in row if isinstance(cell, str))
             values = (part for cell in texts for part in cell.split(";"))

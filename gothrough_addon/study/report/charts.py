@@ -28,9 +28,9 @@ def _y(score: float) -> float:
     return _TOP + _PLOT * (1.0 - min(max(score, 0.0), 100.0) / 100.0)
 
 
-def scores(results: StudyResults) -> str:
+def scores(results: StudyResults, overall: sus.Summary) -> str:
     few = len(results.responses) <= MOST_BARS
-    parts = [*_bands(), *(_bars(results) if few else _histogram(results)), *_mean(results)]
+    parts = [*_bands(), *(_bars(results) if few else _histogram(results)), *_mean(overall)]
     level = _y(sus.PAPER_MEAN)
     parts.append(line([(_LEFT, level), (WIDTH, level)], _REFERENCE, 1.5, stroke_dasharray="6 4"))
     below = _y(0) + (84.0 if few else 48.0)
@@ -101,8 +101,8 @@ def _histogram(results: StudyResults) -> Iterator[str]:
     yield text((_LEFT + _MEAN) / 2.0, _y(0) + 31.0, "Participants", "middle")
 
 
-def _mean(results: StudyResults) -> Iterator[str]:
-    mean, sd, x = results.overall.mean, results.overall.sd, (_MEAN + WIDTH) / 2.0
+def _mean(overall: sus.Summary) -> Iterator[str]:
+    mean, sd, x = overall.mean, overall.sd, (_MEAN + WIDTH) / 2.0
     yield box(x - 20.0, _y(mean), 40.0, _y(0) - _y(mean), "#8a93a6")
     if sd is not None:
         yield line([(x, _y(mean - sd)), (x, _y(mean + sd))], INK, 1.5)
@@ -140,7 +140,7 @@ def tasks(found: list[TaskSummary], synthetic: bool) -> str:
     steps = int(max(longest, 1.0) // step) + 1
     each, bottom = time_width / (steps * step), 26.0 + 26.0 * len(found)
     parts = [
-        text(bars, 14.0, "Done, not skipped", font_weight="bold"),
+        text(bars, 14.0, "Done", font_weight="bold"),
         text(times, 14.0, "Seconds taken, and the median", font_weight="bold"),
     ]
     for index in range(steps + 1):
@@ -148,7 +148,7 @@ def tasks(found: list[TaskSummary], synthetic: bool) -> str:
         parts.append(line([(x, 24.0), (x, bottom)], GRID))
         parts.append(text(x, bottom + 14.0, f"{index * step:g}", "middle", fill=FAINT))
     for index, task in enumerate(found):
-        y, ended = 39.0 + 26.0 * index, task.done + task.skipped
+        y, ended = 39.0 + 26.0 * index, task.done + task.skipped + task.timed_out
         parts.append(text(bars - 10.0, y + 4.0, short(task.title, 31), "end"))
         if task.is_open:
             parts.append(text(bars, y + 4.0, "No goal", fill=FAINT))

@@ -9,12 +9,26 @@ from pathlib import Path
 from ... import files, texts
 from ...errors import UserError
 from ..scoring import sus
+from ..scoring.measures import SUS
 from ..scoring.results import ONE_PARTICIPANT, SYNTHETIC, StudyResults
-from . import charts, routes, tables
-from .tables import Cell, Table
+from . import (
+    charts,
+    comparison_chart,
+    comparison_tables,
+    heat_maps,
+    latex,
+    routes,
+    sentences,
+    tables,
+)
+from .tables import Cell, Table, shown
 
 #: What the page shows of a long table, and of the maps. The saved tables have every row.
 MOST_ROWS, MOST_MAPS = 200, 24
+
+#: The tables that are short enough for a paper.
+_IN_LATEX = ("summary", "conditions", "tests", "task_summary", "answer_counts", "choices")
+_KINDS = {"svg": "image/svg+xml", "csv": "text/csv", "tex": "text/plain", "txt": "text/plain"}
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _STYLE = """
@@ -39,15 +53,23 @@ td.number, td.short { white-space: nowrap }
 .synthetic { border: 2px solid #b3261e; color: #b3261e; padding: .4em .8em; font-weight: bold }
 blockquote { margin: .8em 0; padding-left: 1em; border-left: 3px solid #d9dde5;
              white-space: pre-wrap }
-.save a { margin-right: 1em; color: #0b5cad }
+.save a { margin-right: 1em; color: #0b5cad; display: inline-block }
+.warnings { background: #fdf7df; border-left: 3px solid #e69f00; padding: .5em .8em .5em 1.8em }
 @page { margin: 16mm }
 @media print { body { margin: 0 auto; padding: 0; font-size: 13px } .save { display: none } }
 """
+_FOOTER = (
+    f"<footer>{sus.CREDIT} A score is 2.5 × (Σ(odd − 1) + Σ(5 − even)). SD is the "
+    "sample's, and the interval is Student's t, which is not cut off at 0 or 100. Grades "
+    "are Sauro and Lewis's, by the mean rounded to one decimal. The reference is from "
+    "Silva and others, <i>GoThrough: a Tool for Creating and Visualizing Impossible 3D "
+    "Worlds Using Portals</i>, whose 12 participants rated a tool for Unity.</footer>"
+)
 
 
 @dataclass(frozen=True)
 class Report:
-    """`attachments` has each chart's SVG and each table's CSV, by the name of its file."""
+    """`attachments` has the charts, the tables and the methods paragraph, by file name."""
 
     page: str
     attachments: dict[str, str]
@@ -73,12 +95,6 @@ def save(results: StudyResults, page: Path | None, folder: Path | None = None) -
     if folder is not None:
         files.make_folder(folder)
     files.write_all(texts)
-
-
-def shown(cell: Cell) -> str:
-    if isinstance(cell, float):
-        return f"{sus.rounded(cell):.1f}"
-    return "-" if cell is None else str(cell)
 
 
 def _safe(text: str) -> str:
@@ -115,61 +131,138 @@ class _Writer:
         self.attachments: dict[str, str] = {}
 
     def _links(self, **items: str | Table) -> str:
-        links = []
+        """To save each table, and each chart's SVG."""
+        own, synthetic = {}, self._results.synthetic
         for stem, item in items.items():
-            if isinstance(item, Table):
-                name, kind = f"{stem}.csv", "text/csv"
-                text = tables.as_csv(item, self._results.synthetic)
-            else:
-                name, kind, text = f"{stem}.svg", "image/svg+xml", item
-            name = name.replace("_", "-")
-            self.attachments[name] = text
-            data = base64.b64encode(text.encode()).decode()
+            name = stem.replace("_", "-")
+            if not isinstance(item, Table):
+                own[f"{name}.svg"] = item
+            elif item.rows:
+                own[f"{name}.csv"] = tables.as_csv(item, synthetic)
+                if stem in _IN_LATEX:
+                    own[f"{name}.tex"] = latex.tabular(item.without(), synthetic)
+        return self._attach(own)
+
+    def _attach(self, own: dict[str, str]) -> str:
+        self.attachments |= own
+        links = []
+        for name, text in own.items():
+            kind, data = _KINDS[name[-3:]], base64.b64encode(text.encode()).decode()
             links.append(f'<a download="{name}" href="data:{kind};base64,{data}">Save {name}</a>')
         return f'<p class="save">{"".join(links)}</p>'
 
     def page(self) -> Iterator[str]:
         results = self._results
         title = next(iter(results.systems)) if len(results.systems) == 1 else "Usability study"
+        title = results.runs[0].study if results.runs else title
+        kind, short = ("System Usability Scale", "SUS") if results.overall else ("Study", "study")
         yield '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         yield f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
         yield '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        yield f"<title>{_safe(title)}: SUS report</title><style>{_STYLE}</style></head><body>"
-        yield f"<h1>{_safe(title)}</h1><small>System Usability Scale report</small>"
+        yield f"<title>{_safe(title)}: {short} report</title><style>{_STYLE}</style></head><body>"
+        yield f"<h1>{_safe(title)}</h1><small>{kind} report</small>"
         if results.synthetic:
             yield f'<p class="synthetic">{SYNTHETIC}</p>'
-        for section in (self._summary, self._scores, self._answers, self._tasks, self._routes):
+        yield from self._summary()
+        yield from self._comparisons()
+        if results.overall:
+            yield from self._scores(results.overall)
+            yield from self._answers()
+        for section in (self._items, self._tasks, self._heat_maps, self._routes, self._methods):
             yield from section()
         yield from self._remarks()
-        yield (
-            f"<footer>{sus.CREDIT} A score is 2.5 × (Σ(odd − 1) + Σ(5 − even)). SD is the "
-            "sample's, and the interval is Student's t, which is not cut off at 0 or 100. Grades "
-            "are Sauro and Lewis's, by the mean rounded to one decimal. The reference is from "
-            "Silva and others, <i>GoThrough: a Tool for Creating and Visualizing Impossible 3D "
-            "Worlds Using Portals</i>, whose 12 participants rated a tool for Unity.</footer>"
-        )
+        if results.overall:
+            yield _FOOTER
         yield "</body></html>\n"
 
     def _summary(self) -> Iterator[str]:
-        results, overall = self._results, self._results.overall
-        yield (
-            f'<p class="lead">The mean score is <b>{shown(overall.mean)}</b>, which is grade '
-            f"<b>{overall.grade.replace('-', '−')}</b>, from {overall.n:,} "
-            f"participant{'s' * (overall.n > 1)}.</p>"
+        results, overall, table = (
+            self._results,
+            self._results.overall,
+            tables.summary(self._results),
         )
-        table = tables.summary(results)
-        yield from _table(table.without())
-        if any(
-            one.n == 1 for one in (overall, *results.groups.values(), *results.systems.values())
-        ):
+        count = overall.n if overall and not results.design.paired else results.participants
+        people = f"{count:,} participant{'s' * (count > 1)}"
+        if overall:
+            yield (
+                f'<p class="lead">The mean score is <b>{shown(overall.mean)}</b>, which is grade '
+                f"<b>{overall.grade.replace('-', '−')}</b>, from {people}.</p>"
+            )
+            yield from _table(table.without())
+        else:
+            yield f'<p class="lead">The results of {people}.</p>'
+        if any(row[2] == 1 for row in table.rows):
             yield f"<p>{ONE_PARTICIPANT}</p>"
+        if results.warnings:
+            yield '<ul class="warnings">'
+            yield from (f"<li>{_safe(warning)}</li>" for warning in results.warnings)
+            yield "</ul>"
         if results.notes:
             yield '<p>Some of the input needs attention: see the <a href="#notes">notes</a>.</p>'
         yield self._links(summary=table)
 
-    def _scores(self) -> Iterator[str]:
+    def _comparisons(self) -> Iterator[str]:
+        results, drawn = self._results, {}
+        has_conditions = len(results.design.conditions) > 1
+        # With nothing to compare, SUS and the tasks have sections of their own.
+        found = results.measures
+        if not has_conditions and not results.runs:
+            found = [] if results.records else [one for one in found if one.name != SUS]
+        if not found:
+            return
+        yield f"<h2>{'Conditions compared' if has_conditions else 'Measures'}</h2><p><small>"
+        yield "A dot is a participant, a box is the middle half with the median, and a diamond is "
+        yield "the mean with its 95% interval. An effect is positive if the first condition is the "
+        yield "higher. No p-value is corrected for the number of measures.</small></p>"
+        for number, one in enumerate(found, 1):
+            yield f"<h3>{_safe(one.name)}</h3>"
+            if finding := sentences.finding(one):
+                yield f"<p>{_safe(finding)}</p>"
+            if one.varies or not finding:
+                chart = drawn[f"measure_{number}"] = comparison_chart.chart(one, results.synthetic)
+                yield f"<figure>{chart}</figure>"
+                yield from _table(comparison_tables.conditions([one]).without("Measure"))
+            if one.varies and finding:
+                hidden = ["Conditions"] * (len(one.values) == 2)
+                yield from _table(
+                    comparison_tables.tests([one], every=False).without("Measure", *hidden)
+                )
+        yield self._links(
+            **drawn,
+            conditions=comparison_tables.conditions(found),
+            tests=comparison_tables.tests(found),
+            values=comparison_tables.values(results),
+        )
+
+    def _items(self) -> Iterator[str]:
+        given, chosen = (
+            comparison_tables.item_answers(self._results),
+            comparison_tables.choices(self._results),
+        )
+        if given.rows:
+            yield "<h2>Questionnaires</h2>"
+            yield from _table(chosen.without()) if chosen.rows else ()
+            yield self._links(choices=chosen, item_answers=given)
+
+    def _heat_maps(self) -> Iterator[str]:
+        maps, drawn = heat_maps.heat_maps(self._results), {}
+        for title, chart in heat_maps.charts(maps[:MOST_MAPS], self._results.synthetic):
+            yield "<h2>Heat maps</h2>" * (not drawn)
+            drawn[f"heat_map_{len(drawn) + 1}"] = chart
+            yield f"<figure><h3>{_safe(title)}</h3>{chart}</figure>"
+        if drawn:
+            yield from _rest(len(maps), MOST_MAPS, "maps")
+            yield self._links(**drawn)
+
+    def _methods(self) -> Iterator[str]:
+        paragraph = texts.printable(sentences.methods(self._results))
+        yield "<h2>Methods</h2><p><small>A draft to edit. Fill in the square brackets.</small></p>"
+        yield f'<p contenteditable="true">{_safe(paragraph)}</p>'
+        yield self._attach({"methods.txt": paragraph + "\n"})
+
+    def _scores(self, overall: sus.Summary) -> Iterator[str]:
         results = self._results
-        chart, table = charts.scores(results), tables.participants(results)
+        chart, table = charts.scores(results, overall), tables.participants(results)
         few = len(results.responses) <= charts.MOST_BARS
         what = "Each participant's score" if few else "How many participants gave each score"
         yield f"<h2>Scores</h2><figure>{chart}"
@@ -198,7 +291,7 @@ class _Writer:
             yield f"<figure>{chart}<figcaption>Times are of those who did the task. Participants "
             yield "who stopped early count in the tasks that they ended.</figcaption></figure>"
             own = Table(table.header, [row for row in table.rows if row[0] == study])
-            yield from _table(own.without("Study"))
+            yield from _table(own.without("Study", *["Timed out"] * (not results.runs)))
         yield self._links(**drawn, task_summary=table, attempts=tables.attempts(results))
 
     def _routes(self) -> Iterator[str]:
@@ -214,13 +307,14 @@ class _Writer:
         yield self._links(**drawn, routes=tables.routes(self._results))
 
     def _remarks(self) -> Iterator[str]:
-        said = [one for one in self._results.responses if one.comment.strip()]
+        said = [one for one in self._results.rows if one.comment.strip()]
         if said:
             yield "<h2>Comments</h2>"
             for one in said[:MOST_ROWS]:
-                who = f"<small>{_safe(one.participant)}</small>"
+                where = f", {one.group}" if one.group and self._results.runs else ""
+                who = f"<small>{_safe(one.participant + where)}</small>"
                 yield f'<blockquote dir="auto">{_safe(one.comment)}\n{who}</blockquote>'
-            yield from _rest(len(said), MOST_ROWS, "comments. participants.csv has them all")
+            yield from _rest(len(said), MOST_ROWS, "comments. The CSV has them all")
         if notes := self._results.notes:
             yield '<h2 id="notes">Notes on the input</h2><ul>'
             yield from (f"<li>{_safe(note)}</li>" for note in notes[:MOST_ROWS])

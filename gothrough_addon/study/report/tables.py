@@ -8,11 +8,28 @@ from dataclasses import dataclass
 from ..scoring import sus
 from ..scoring.results import StudyResults, frame_times
 from ..scoring.sus import Summary
+from ..statistics.comparison import p_text
 
 Cell = str | int | float | None
 
 # Where lists are separated by semicolons, a spreadsheet starts a new cell after each one.
 _FORMULA = re.compile(r"""(^|;)(?=[\s"]{0,99}[=+\-@＝＋－＠])""")
+
+
+class TwoDecimals(float):
+    """A figure that is shown with two decimals, where others have one."""
+
+
+class PValue(float):
+    """A figure that is shown with three decimals, and saved with all its leading digits."""
+
+
+def shown(cell: Cell) -> str:
+    if isinstance(cell, PValue):
+        return p_text(cell).removeprefix("p ").removeprefix("= ")
+    if isinstance(cell, float):
+        return f"{cell:.2f}" if isinstance(cell, TwoDecimals) else f"{sus.rounded(cell):.1f}"
+    return "-" if cell is None else str(cell)
 
 
 @dataclass(frozen=True)
@@ -42,7 +59,7 @@ def as_csv(table: Table, synthetic: bool) -> str:
 
 def _inert(cell: Cell) -> Cell:
     if isinstance(cell, float):
-        return round(cell, 4)
+        return float(f"{cell:.6g}") if isinstance(cell, PValue) else round(cell, 4)
     return _FORMULA.sub(r"\1'", cell) if isinstance(cell, str) else cell
 
 
@@ -51,7 +68,7 @@ def summary(results: StudyResults) -> Table:
         low, high = one.ci95 or (None, None)
         return by, name, one.n, one.mean, one.median, one.sd, low, high, one.grade
 
-    rows = [row("Overall", "", results.overall)]
+    rows = [row("Overall", "", results.overall)] if results.overall else []
     if len(results.systems) > 1:
         rows += [row("System", *item) for item in results.systems.items()]
     rows += [row("Group", *item) for item in results.groups.items()]
@@ -82,12 +99,12 @@ _FRAMES = "Frame median (ms)", "Frame 95% (ms)"
 
 
 def tasks(results: StudyResults) -> Table:
-    counts = "Done", "Skipped", "Median (s)", "Undos", "Help", "Crossings"
+    counts = "Done", "Skipped", "Timed out", "Median (s)", "Undos", "Help", "Crossings"
     return Table(
         ("Study", "Task", *counts, *_FRAMES),
         [
             (
-                *(one.study, one.title, one.done, one.skipped, one.median_seconds),
+                *(one.study, one.title, one.done, one.skipped, one.timed_out, one.median_seconds),
                 *(one.undos, one.helps, one.crossings, *(one.frame_ms or (None, None))),
             )
             for one in results.tasks
@@ -113,9 +130,9 @@ def attempts(results: StudyResults) -> Table:
 
 def routes(results: StudyResults) -> Table:
     return Table(
-        ("Participant", "Task", "Leg", "Sector", "Seconds", "X", "Y", "Z"),
+        ("Participant", "Task", "Leg", "Sector", "Seconds", "X", "Y", "Z", "Group"),
         [
-            (one.code, task.title, number, leg.sector, *point)
+            (one.code, task.title, number, leg.sector, *point, one.group)
             for one in results.records
             for task in one.tasks
             for number, leg in enumerate(task.route, 1)

@@ -13,7 +13,7 @@ from .spreadsheets import Row, column_index, letter, letters
 from .wording import NUMBERS
 
 #: The header is among this many rows that are not empty.
-_TOP = 50
+TOP = 50
 _LONGEST_HEADING = 2000
 
 
@@ -43,13 +43,15 @@ class ColumnLayout:
     roles: dict[str, int]
     inferred: str = ""
     conditions: tuple[int, ...] = ()
+    #: The headings of the columns that are not statements.
+    others: roles.Headings = ()
 
     def name(self, column: int) -> str:
         heading = self.headers[0].cell(column) if self.headers else ""
         return f"column {letter(column)}" + (f" ({quoted(heading, 30)})" if heading else "")
 
 
-def parse_letters(text: str) -> tuple[int, ...]:
+def parse_letters(text: str, count: int = len(NUMBERS)) -> tuple[int, ...]:
     """From "B-K" or "B,D,F-M"."""
     found: list[int] = []
     for part in text.upper().replace(" ", "").split(","):
@@ -57,17 +59,20 @@ def parse_letters(text: str) -> tuple[int, ...]:
         if span is None:
             raise UserError(f"{quoted(text)} is not a list of columns such as B-K or B,D,F-M")
         found += range(column_index(span[1]), column_index(span[2] or span[1]) + 1)
-    if len(set(found)) != len(found) or len(found) != len(NUMBERS):
-        raise UserError(f"{quoted(text)} must name ten different columns")
+    if len(set(found)) != len(found) or len(found) != count:
+        words = "two" if count == 2 else "ten"
+        raise UserError(f"{quoted(text)} must name {words} different columns")
     return tuple(found)
 
 
-def find(rows: Sequence[Row], named: tuple[int, ...] | None, by: str | None) -> ColumnLayout:
+def find(
+    rows: Sequence[Row], named: Reading | None, by: str | None, paired: str | None
+) -> ColumnLayout:
     """Raises `UserError` rather than choose between two readings."""
     at, statements, inferred = (_header(rows, named), named, "") if named else _detected(rows)
     if at is None:
         start = next(i for i, row in enumerate(rows) if _is_full(row, statements))
-        return ColumnLayout((), start, statements, roles.find((), rows, by), inferred)
+        return ColumnLayout((), start, statements, roles.find((), rows, by, paired), inferred)
     headers, start = [rows[at]], at + 1
     # Qualtrics has a row of short names, one of the questions' text, and in CSV one of ids.
     if at > 0 and _is_qualtrics(rows[at - 1], rows[at]):
@@ -83,10 +88,10 @@ def find(rows: Sequence[Row], named: tuple[int, ...] | None, by: str | None) -> 
         for column, heading in enumerate(_headings(row))
         if row.cell(column) and column not in statements
     ]
-    answered = [row for row in rows[start:] if likert.answer(row.cell(statements[0]))]
-    found = roles.find(others, answered, by)
+    answered = [row for row in rows[start:] if likert.answer(row.cell(statements[0]), 7)]
+    found = roles.find(others, answered, by, paired)
     conditions = tuple(roles.unused_conditions(others, answered, found))
-    return ColumnLayout(tuple(headers), start, statements, found, inferred, conditions)
+    return ColumnLayout(tuple(headers), start, statements, found, inferred, conditions, others)
 
 
 def _headings(row: Row) -> list[str]:
@@ -94,12 +99,11 @@ def _headings(row: Row) -> list[str]:
 
 
 def _is_qualtrics(names: Row, texts: Row) -> bool:
-    """Under its short names, Qualtrics writes the same ones out in words."""
-    own = {"startdate", "recordeddate", "responseid"}
-    return any(
-        name.casefold() in own and name.casefold() == text.casefold().replace(" ", "")
-        for name, text in zip(names.cells, texts.cells, strict=False)
-    )
+    """Under its short names, Qualtrics writes the same ones out, in the account's language."""
+    under = {name.casefold(): text for name, text in zip(names.cells, texts.cells, strict=False)}
+    dates = [under[name] for name in ("startdate", "recordeddate") if under.get(name)]
+    is_spelled_out = under.get("responseid", "").casefold().replace(" ", "") == "responseid"
+    return is_spelled_out or any(not re.search(r"\d", date) for date in dates)
 
 
 def _is_full(row: Row, columns: Sequence[int]) -> bool:
@@ -114,21 +118,19 @@ def _is_numbered(cells: Sequence[str]) -> bool:
 
 def _header(rows: Sequence[Row], columns: Reading) -> int | None:
     """The index of the row that heads these columns, if one does."""
-    for at, row in enumerate(rows[:_TOP]):
+    for at, row in enumerate(rows[:TOP]):
         if _is_full(row, columns):
             cells = [row.cell(column) for column in columns]
-            is_header = _is_numbered(cells) or not any(map(likert.answer, cells))
+            is_header = _is_numbered(cells) or not any(likert.answer(cell, 7) for cell in cells)
             return at if is_header else None
     raise NotFound("the columns that were named are empty")
 
 
 def _detected(rows: Sequence[Row]) -> tuple[int | None, Reading, str]:
     """By the statements' words, else by their numbers, else by where the answers stand."""
-    top = [_headings(row) for row in rows[:_TOP]]
+    top = [_headings(row) for row in rows[:TOP]]
     worded = [_by_wording(headings) for headings in top]
     at = max(range(len(top)), key=lambda index: len(worded[index]))
-    if wording.is_all_positive(top[at]):
-        raise UserError("it has the all-positive wording of SUS, which is scored in another way")
     above, answers = _answer_columns(rows, top, at if worded[at] else None)
     reading = answers.by_words() if len(worded[at]) < len(NUMBERS) else None
     try:
@@ -146,7 +148,7 @@ def _detected(rows: Sequence[Row]) -> tuple[int | None, Reading, str]:
         return above, reading, _how(answers, reading)
     if doubt is not None:
         raise UserError(f"{doubt}; {answers.hint(*doubt.readings)}")
-    if (reading := answers.by_position()) and any(_is_full(row, reading) for row in rows[:_TOP]):
+    if (reading := answers.by_position()) and any(_is_full(row, reading) for row in rows[:TOP]):
         how = f"columns {letters(reading)} are the only ten neighbours with answers from 1 to 5"
         how += ", so they were taken as the statements, in order"
         return _header(rows, reading), reading, how
@@ -155,14 +157,25 @@ def _detected(rows: Sequence[Row]) -> tuple[int | None, Reading, str]:
     if len(recognised) >= ENOUGH_ANYWHERE:
         lacks = f"no column has the words of statement {missing}"
         raise UserError(f"{lacks if missing else 'some statements come twice'}; {answers.hint()}")
-    raise NotFound(f"no header has the ten SUS statements or their numbers; {answers.hint()}")
+    hint = answers.hint() + _unknown_words(rows[:TOP])
+    raise NotFound(f"no header has the ten SUS statements or their numbers; {hint}")
+
+
+def _unknown_words(rows: Sequence[Row]) -> str:
+    """Words that come again and again in several columns are probably the answers."""
+    columns = defaultdict(set)
+    for row in rows:
+        for column, cell in enumerate(row.cells):
+            columns[cell].add(column)
+    hint = likert.unknown_words(cell for cell, own in columns.items() if len(own) >= 3)
+    return hint and f". {hint}"
 
 
 def _answer_columns(
     rows: Sequence[Row], top: list[list[str]], header: int | None
 ) -> tuple[int | None, AnswerColumns]:
     """With no `header`, that is the fullest row before the answers. Gives its index too."""
-    for first, row in enumerate(rows[:_TOP]):
+    for first, row in enumerate(rows[:TOP]):
         count = sum(bool(likert.answer(cell)) for cell in row.cells)
         if count >= ENOUGH_ANYWHERE and not _is_numbered(row.cells):
             if header is None or header >= first:
@@ -184,8 +197,10 @@ def _how(answers: AnswerColumns, reading: Reading) -> str:
 
 def _by_wording(headings: Sequence[str]) -> dict[int, list[int]]:
     found = defaultdict(list)
+    is_positive = wording.is_all_positive(list(headings))
+    by_phrase = wording.by_positive_phrase if is_positive else wording.by_phrase
     for column, heading in enumerate(headings):
-        if not wording.is_quiz_mark(heading) and (number := wording.by_phrase(heading)):
+        if not wording.is_quiz_mark(heading) and (number := by_phrase(heading)):
             found[number].append(column)
     return dict(found)
 

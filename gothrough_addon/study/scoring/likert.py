@@ -1,72 +1,72 @@
-"""What a cell says, as an answer from 1 to 5."""
+"""What a cell says, as an answer from 1 to 5, or to 7."""
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import lru_cache
 
-#: Each step in English, French, Spanish, Portuguese, Italian, German, Dutch and Indonesian.
-_STEPS = (
-    """strongly disagree, disagree strongly, completely disagree, totally disagree,
-    pas du tout d accord, fortement en desaccord, tout a fait en desaccord, totalement en desaccord,
-    totalmente en desacuerdo, muy en desacuerdo, completamente en desacuerdo,
-    discordo totalmente, discordo fortemente, discordo completamente,
-    fortemente in disaccordo, per niente d accordo, completamente in disaccordo,
-    stimme uberhaupt nicht zu, stimme gar nicht zu, helemaal oneens, helemaal mee oneens,
-    sangat tidak setuju""",
-    """disagree, somewhat disagree, slightly disagree, pas d accord, plutot pas d accord,
-    en desaccord, plutot en desaccord, en desacuerdo, algo en desacuerdo, discordo,
-    discordo parcialmente, in disaccordo, stimme nicht zu, stimme eher nicht zu, oneens,
-    mee oneens, tidak setuju""",
-    """neutral, neither agree nor disagree, neither disagree nor agree, neither agree or disagree,
-    neither, undecided, neutre, ni d accord ni pas d accord, ni d accord ni en desaccord,
-    ni en desaccord ni d accord, neutro, ni de acuerdo ni en desacuerdo, indiferente,
-    nao concordo nem discordo, nem concordo nem discordo, neutrale, ne d accordo ne in disaccordo,
-    weder noch, teils teils, neutraal, netral, ragu ragu""",
-    """agree, somewhat agree, slightly agree, d accord, plutot d accord, de acuerdo,
-    algo de acuerdo, concordo, concordo parcialmente, d accordo, stimme zu, stimme eher zu, eens,
-    mee eens, setuju""",
-    """strongly agree, agree strongly, completely agree, totally agree, tout a fait d accord,
-    totalement d accord, fortement d accord, totalmente de acuerdo, muy de acuerdo,
-    completamente de acuerdo, concordo totalmente, concordo fortemente, concordo completamente,
-    fortemente d accordo, completamente d accordo, stimme voll zu, stimme voll und ganz zu,
-    stimme vollig zu, helemaal eens, helemaal mee eens, sangat setuju""",
-)
-_SCALE = [re.split(r",\s+", step) for step in _STEPS]
-_WORDS = {words: value for value, level in enumerate(_SCALE, 1) for words in level}
-_NUMBER = re.compile(r"""(?:'|=")?\+?0?([1-5])(?:[.,]0+)?(?:[eE][+-]?0+)?"?""")
-_LABELLED = re.compile(r"(?:([1-5]) )?([a-z ]+?)(?: ([1-5]))?")
-_NUMBER_AND_ANY_LABEL = re.compile(r"([1-5]) ?[-–—:=(.)] ?[^\W\d][^\d]*")
+from ...errors import UserError
+from ...texts import listed, quoted
+from . import agreement
+
+_NUMBER = re.compile(r"""(?:'|=")?\+?0?([1-7])(?:[.,]0+)?(?:[eE][+-]?0+)?"?""")
+_LABELLED = re.compile(r"(?:([1-7]) )?([a-z ]+?)(?: ([1-7]))?")
+_NUMBER_AND_ANY_LABEL = re.compile(r"([1-7]) ?[-–—:=(.)] ?[^\W\d][^\d]*")
+#: The codes that LimeSurvey gives to a question's answers, in their order.
+LIMESURVEY_CODE = re.compile(r"(?:AO0|A)([1-7])", re.IGNORECASE)
 _UNSEEN = re.compile("[\u00ad\u0300-\u036f\u200b-\u200f\ufeff]")
 
 
 def plain(text: str) -> str:
     """Its words and numbers in lower case, with single spaces and no punctuation or accents."""
     text = unicodedata.normalize("NFKD", text).casefold().replace("_x000d_", " ")
-    text = unicodedata.normalize("NFC", _UNSEEN.sub("", text))
+    text = unicodedata.normalize("NFC", _UNSEEN.sub("", text)).replace("ł", "l")
     return " ".join(re.findall(r"[^\W\d_]+|\d+", text))
 
 
 @lru_cache(maxsize=1024)
-def answer(cell: str) -> tuple[int, str] | None:
+def answer(cell: str, steps: int = 5) -> tuple[int, str] | None:
     """The value and the words, if any, that gave it. A number and words must agree."""
     if len(cell) > 80:
         return None
     bare = unicodedata.normalize("NFKC", cell).strip(" \u200b\ufeff")
-    if number := _NUMBER.fullmatch(bare):
-        return int(number[1]), ""
-    found = _LABELLED.fullmatch(plain(cell))
-    if found is None or found[2] not in _WORDS or bare.startswith(("-", "−")):
-        number = _NUMBER_AND_ANY_LABEL.fullmatch(bare)
-        return (int(number[1]), "") if number else None
-    value = _WORDS[found[2]]
+    # German is also written with no umlaut.
+    found = _LABELLED.fullmatch(plain(cell).replace("ueber", "uber").replace("voell", "voll"))
+    label = found and agreement.label(found[2])
+    if not found or not label or bare.startswith(("-", "−")):
+        patterns = _NUMBER, _NUMBER_AND_ANY_LABEL, LIMESURVEY_CODE
+        number = next(filter(None, (pattern.fullmatch(bare) for pattern in patterns)), None)
+        return (int(number[1]), "") if number and int(number[1]) <= steps else None
+    value = label.of_five if steps == 5 else label.of_seven
     agrees = {found[1], found[3]} <= {None, str(value)}
     return (value, found[2]) if agrees else None
 
 
-def longer_scale(used: set[str]) -> tuple[str, str] | None:
-    """Two steps that a five-point scale never has together, such as those of a seven-point one."""
-    for level in _SCALE[1::2]:
-        found = [words for words in level if words in used]
-        if len(found) > 1:
-            return found[0], found[1]
-    return None
+def word_key(cell: str) -> str:
+    """What two spellings of an answer share. Signs such as "++" are told apart."""
+    return " ".join(unicodedata.normalize("NFKC", cell).casefold().split())
+
+
+def parse_words(given: Iterable[str]) -> dict[str, str]:
+    """From such as "Passt=4": each word's number, by its `word_key`."""
+    found: dict[str, str] = {}
+    for one in given:
+        word, _, number = (part.strip() for part in one.rpartition("="))
+        if not word or not re.fullmatch("[1-7]", number):
+            raise UserError(f'{quoted(one)} is not a word and its number, such as "Mostly=4"')
+        if found.setdefault(word_key(word), number) != number:
+            raise UserError(f"{quoted(word)} is given two numbers")
+    return found
+
+
+def unknown_words(cells: Iterable[str], steps: int = 5) -> str:
+    """A sentence that names the words among cells that are no answers, and how to map them."""
+    words = {word_key(c): c for c in cells if c and not re.search(r"\d", c) and not answer(c)}
+    if not words:
+        return ""
+    names = [quoted(word, 60) for word in words.values()]
+    return (
+        f"Not known as an answer: {listed(names, 'and', 'others', 7)}. "
+        f"Give each its number from 1 (disagree) to {steps} (agree), as in "
+        f'--word {names[0][:-1]}=4"'
+    )

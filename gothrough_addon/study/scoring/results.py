@@ -10,10 +10,12 @@ from pathlib import Path
 
 from ... import texts
 from ...errors import UserError
-from .. import record
+from .. import record, result
 from ..record import Attempt, Record
-from . import answers, sus
+from ..result import ParticipantResult
+from . import answers, cautions, measures, participant_files, sus
 from .answers import ReadOptions, Response
+from .measures import Design, Measure
 from .sus import Summary
 
 ONE_PARTICIPANT = "With one participant there is no SD or confidence interval."
@@ -32,6 +34,7 @@ class TaskSummary:
     is_open: bool
     done: int
     skipped: int
+    timed_out: int
     seconds: tuple[float, ...]
     undos: int
     helps: int
@@ -46,20 +49,46 @@ class TaskSummary:
 
 @dataclass(frozen=True)
 class StudyResults:
-    """`responses` are in the order of the files. `records` include unfinished runs."""
+    """`rows` are in the order of the files. `records` have the tasks, of unfinished runs too.
 
-    responses: tuple[Response, ...]
+    `runs` are the files of a study of conditions, from which some rows and records come.
+    """
+
+    rows: tuple[Response, ...]
     records: tuple[Record, ...]
     notes: tuple[str, ...]
     sources: tuple[Path, ...]
+    design: Design
+    runs: tuple[ParticipantResult, ...] = ()
+
+    @cached_property
+    def responses(self) -> tuple[Response, ...]:
+        """The rows that have answers to SUS."""
+        return tuple(row for row in self.rows if row.answers)
+
+    @cached_property
+    def participants(self) -> int:
+        """How many people the rows are from. Separate groups may each number theirs from one."""
+        if self.design.paired:
+            return len({sus.label_key(row.participant) for row in self.rows})
+        return len(self.rows)
+
+    @cached_property
+    def measures(self) -> list[Measure]:
+        return measures.collect(self.rows, self.design)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        return cautions.find(self.rows, self.design, self.measures)
 
     @cached_property
     def scores(self) -> list[float]:
         return [response.score for response in self.responses]
 
     @cached_property
-    def overall(self) -> Summary:
-        return sus.summarise(self.scores)
+    def overall(self) -> Summary | None:
+        """None for a study with no SUS."""
+        return sus.summarise(self.scores) if self.scores else None
 
     @cached_property
     def groups(self) -> dict[str, Summary]:
@@ -74,7 +103,7 @@ class StudyResults:
 
     @property
     def synthetic(self) -> bool:
-        return any(one.synthetic for one in (*self.responses, *self.records))
+        return any(one.synthetic for one in (*self.rows, *self.records))
 
     @cached_property
     def counts(self) -> list[list[int]]:
@@ -107,7 +136,8 @@ def _task(study: str, title: str, ended: list[Attempt]) -> TaskSummary:
         title,
         is_open=ended[0].goal == "continue",
         done=len(seconds),
-        skipped=len(ended) - len(seconds),
+        skipped=sum(attempt.outcome == "skipped" for attempt in ended),
+        timed_out=sum(attempt.outcome == "timed-out" for attempt in ended),
         seconds=seconds,
         undos=sum(attempt.undos for attempt in ended),
         helps=sum(attempt.helps for attempt in ended),
@@ -135,22 +165,66 @@ def gather(paths: Sequence[Path], options: ReadOptions) -> StudyResults:
             merger.add(path, is_named=True)
         elif not merger.add_folder(path):
             raise UserError(f'The folder "{path}" has no participant files')
-    responses = [
+    merger.drop_other_studies()
+    kept = [one for _, one in merger.records.values()]
+    runs = tuple(one for one in kept if isinstance(one, ParticipantResult))
+    rows = tuple(
         one if one.participant else replace(one, participant=f"#{number}")
-        for number, one in enumerate(merger.responses(), 1)
-    ]
-    if not responses:
+        for number, one in enumerate(merger.rows(), 1)
+    )
+    if not any(row.answers or row.others for row in rows):
         reasons = " ".join(merger.notes[:3])
-        raise UserError(f"Nobody has answered all ten statements. {reasons}".strip())
-    records = tuple(one for _, one in merger.records.values())
-    return StudyResults(tuple(responses), records, tuple(merger.notes), tuple(merger.sources))
+        raise UserError(f"There are no complete answers to score. {reasons}".strip())
+    records = [one for one in kept if isinstance(one, Record)]
+    records += [visit for one in runs for visit in participant_files.visits(one)]
+    design = _design(rows, runs, options, merger.notes)
+    notes = *merger.notes, *_repeats(rows, design)
+    return StudyResults(rows, tuple(records), notes, tuple(merger.sources), design, runs)
+
+
+def _design(
+    rows: Sequence[Response],
+    runs: Sequence[ParticipantResult],
+    options: ReadOptions,
+    notes: list[str],
+) -> Design:
+    """A study's own conditions; else the column that was named; else systems; else groups."""
+    if runs:
+        if options.by and sus.label_key(options.by) not in ("condition", "group"):
+            notes.append("--by is for tables: participant files are compared by their conditions.")
+        return Design("group", runs[0].conditions, runs[0].design == "within")
+    groups = sus.distinct(row.group for row in rows)
+    systems = sus.distinct(row.system for row in rows)
+    by_system = options.by is None and len(systems) > 1
+    conditions = systems if by_system else groups
+    if len(conditions) < 2 and options.by is None and options.paired is not None:
+        raise UserError("--paired needs conditions to compare; name their column with --by")
+    if len(conditions) < 2 and options.by is not None:
+        notes.append(f"{texts.quoted(options.by)} has fewer than two values: nothing is compared.")
+    return Design("system" if by_system else "group", conditions, options.paired is not None)
+
+
+def _repeats(rows: Sequence[Response], design: Design) -> Iterator[str]:
+    """In a paired design, repeats are expected, and the others get a warning."""
+    seen = Counter((row.participant, row.system) for row in rows if not design.paired)
+    for (who, _), count in seen.items():
+        if count > 1:
+            yield f"{texts.quoted(who)} has answered more than once, and each time counts."
+
+
+def _study_of(one: ParticipantResult) -> tuple[str, str, frozenset[str]]:
+    return one.study, one.design, frozenset(one.conditions)
+
+
+def _answers_of(one: Record | ParticipantResult) -> object:
+    return one.answers if isinstance(one, Record) else (one.before, one.met, one.after)
 
 
 class _Merger:
     def __init__(self, options: ReadOptions) -> None:
         self.notes: list[str] = []
         self.sources: list[Path] = []
-        self.records: dict[str, tuple[Path, Record]] = {}
+        self.records: dict[str, tuple[Path, Record | ParticipantResult]] = {}
         self._options = options
         #: A participant's code stands for whichever copy of their file turns out to be the latest.
         self._order: list[Response | str] = []
@@ -167,20 +241,47 @@ class _Merger:
         return any(found)
 
     def add(self, path: Path, is_named: bool) -> bool:
-        content = texts.read(path)
+        """Whether it is, or was before it was damaged, a file of answers."""
         self.sources.append(path)
-        if path.suffix.lower() != ".json" and not record.looks_like_json(content):
+        content = texts.read(path) if is_named else None
+        if (
+            content is not None
+            and path.suffix.lower() != ".json"
+            and not record.looks_like_json(content)
+        ):
             self._add_table(path, content)
-        elif (found := record.parse(path, content)) is not None:
-            self._add_record(path, found)
-        elif is_named:
-            raise UserError(f'"{path}" is JSON, but not a GoThrough participant file')
+            return True
+        try:
+            found = result.parse(path, texts.read(path) if content is None else content)
+        except UserError as error:
+            # A report may be passed on, and must not tell where its files were.
+            self.notes.append(f"{error}: left out.".replace(str(path), path.name))
+            return True
+        if found is None:
+            self.notes.append(f'"{path.name}" is not a GoThrough participant file: left out.')
         else:
-            self.notes.append(f'"{path.name}" is not a participant file: left out.')
-            return False
-        return True
+            self._add_record(path, found)
+        return found is not None
 
-    def _add_record(self, path: Path, found: Record) -> None:
+    def drop_other_studies(self) -> None:
+        """Of several studies of conditions, the one with the most files is reported."""
+        runs = [(p, one) for p, one in self.records.values() if isinstance(one, ParticipantResult)]
+        if not runs:
+            return
+        main = Counter(_study_of(one) for _, one in runs).most_common(1)[0][0]
+        versions = Counter(one.fingerprint for _, one in runs if _study_of(one) == main)
+        for path, one in runs:
+            if _study_of(one) != main:
+                title = texts.quoted(one.study)
+                how = " with other conditions or another design" * (one.study == main[0])
+                self.notes.append(f'"{path.name}" is from another study, {title}{how}: left out.')
+                del self.records[one.code]
+            elif one.fingerprint != versions.most_common(1)[0][0]:
+                self.notes.append(
+                    f'"{path.name}" was run with other steps or questions than most. It counts.'
+                )
+
+    def _add_record(self, path: Path, found: Record | ParticipantResult) -> None:
         if found.code not in self.records:
             self._order.append(found.code)
         other_path, other = self.records.setdefault(found.code, (path, found))
@@ -188,7 +289,7 @@ class _Merger:
         if earlier != later and (
             earlier.revision == later.revision
             or earlier.consented != later.consented
-            or (earlier.finished and earlier.answers != later.answers)
+            or (earlier.finished and _answers_of(earlier) != _answers_of(later))
         ):
             raise UserError(
                 f'"{other_path}" and "{path}" are both {found.code}, and neither is an earlier '
@@ -213,22 +314,20 @@ class _Merger:
             )
         self._order += new
 
-    def responses(self) -> Iterator[Response]:
-        seen = Counter()
+    def rows(self) -> Iterator[Response]:
         for entry in self._order:
-            one = entry if isinstance(entry, Response) else self._response(entry)
-            if one is not None:
-                key = one.participant, one.system
-                seen[key] += 1
-                if one.participant and seen[key] == 2:
-                    who = texts.quoted(one.participant)
-                    self.notes.append(f"{who} has answered more than once, and each time counts.")
-                yield one
+            if isinstance(entry, Response):
+                yield entry
+            elif entry in self.records:
+                yield from self._rows_of(self.records[entry][1])
 
-    def _response(self, code: str) -> Response | None:
-        _, one = self.records[code]
+    def _rows_of(self, one: Record | ParticipantResult) -> list[Response]:
+        if isinstance(one, ParticipantResult):
+            if not one.finished:
+                who = texts.quoted(one.participant)
+                self.notes.append(f"{who} stopped early: the tasks and scales they ended count.")
+            return participant_files.rows(one)
         if not one.is_answered:
-            self.notes.append(f"{code} stopped with {len(one.answers)} of ten answers: no score.")
-            return None
-        given = tuple(one.answers)
-        return Response(code, given, one.group or "", one.study, one.comment, one.synthetic)
+            count = len(one.answers)
+            self.notes.append(f"{one.code} stopped with {count} of ten answers: no score.")
+        return [participant_files.guided_row(one)]

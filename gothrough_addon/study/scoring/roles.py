@@ -13,11 +13,13 @@ from .spreadsheets import Row, column_index
 MOST_CONDITIONS = 12
 
 _WHO = "participante?|partecipante|respondent?|subject|teilnehmer|proband|deelnemer|sujet|tester"
+_WHO += "|uczestnik"
+_RESPONSE = "antwort id|id (de la |d[ea] |della )?(reponse|respuesta|r[ie]sposta|odpowiedzi)"
 _NUMBER = "id|code|no|nr|num|number|numero|nummer"
 _HEADINGS = {
     "participant": rf"({_WHO})( ?({_NUMBER}))?|({_NUMBER}) (d[eo]l? |du |of )?({_WHO})"
-    rf"|user ({_NUMBER})|(response|user|p)? ?id|code",
-    "group": r"(experience |user )?group|experience( level)?|condition|groupe|grupo|grupp[eo]",
+    rf"|user ({_NUMBER})|(response|user|p)? ?id|code|{_RESPONSE}",
+    "group": r"(experience |user )?group|experience( level)?|condition|groupe|grupp?[aeo]",
     "system": r"system|product",
     "comment": r"(.* )?(comments?|commentaires?|comentarios?|kommentare?)( .*)?",
 }
@@ -57,15 +59,21 @@ def is_no_statement(heading: str) -> bool:
     return any(re.fullmatch(pattern, heading) for pattern in patterns)
 
 
-def find(headings: Headings, rows: Sequence[Row], by: str | None) -> dict[str, int]:
-    """Each role's column. `by` names the group's."""
+def find(
+    headings: Headings, rows: Sequence[Row], by: str | None, paired: str | None
+) -> dict[str, int]:
+    """Each role's column. `by` names the group's, and `paired` the participant's."""
     roles = {}
     for role, pattern in _HEADINGS.items():
         found = [column for column, heading in headings if re.fullmatch(pattern, heading)]
         if found:
             roles[role] = found[-1 if role == "participant" else 0]
     if by is not None:
-        roles["group"] = _column_called(by, headings)
+        roles["group"] = column_called(by, headings, "--by")
+    if paired is not None:
+        roles["participant"] = column_called(paired, headings, "--paired")
+        if roles["participant"] == roles.get("group"):
+            raise UserError("--paired must name the participant's column, not the condition's")
     systems = {
         column
         for column, heading in headings
@@ -124,7 +132,7 @@ def _divides_each_participant(
     )
 
 
-def _column_called(name: str, headings: Headings) -> int:
+def column_called(name: str, headings: Headings, option: str) -> int:
     wanted = likert.plain(name)
     found = {column for column, heading in headings if heading == wanted}
     if not found and re.fullmatch(r"[A-Z]{1,2}", name):
@@ -132,5 +140,5 @@ def _column_called(name: str, headings: Headings) -> int:
     found = found or {column for column, heading in headings if wanted and wanted in heading}
     if len(found) != 1:
         count = "more than one column" if found else "no column"
-        raise UserError(f"{count} is called {quoted(name)}; give --by a heading or a letter")
+        raise UserError(f"{count} is called {quoted(name)}; give {option} a heading or a letter")
     return found.pop()

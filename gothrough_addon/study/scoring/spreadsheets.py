@@ -84,17 +84,18 @@ def _decode(path: Path, content: bytes, encoding: str | None, notes: list[str]) 
 
 
 def _best_reading(path: Path, content: bytes, notes: list[str]) -> str:
-    """Digits and English words are the same in every code page, so no score rests on this."""
+    """A wrong guess makes a word unknown, and never another answer, so no score rests on this."""
     text = content.decode("utf-8", "replace")
     damaged = text.count("\ufffd")
     if len(text) - len(text.encode("ascii", "ignore")) > 3 * damaged:
         notes.append(f'"{path.name}" has bytes that are not UTF-8, which are shown as \ufffd.')
         return text
+    page = 1250 if "się".encode("cp1250") in content.lower() else 1252
     notes.append(
-        f'"{path.name}" is not UTF-8, and was read as Windows-1252. '
+        f'"{path.name}" is not UTF-8, and was read as Windows-{page}. '
         "If its names or comments look wrong, give --encoding."
     )
-    return content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+    return content.removeprefix(codecs.BOM_UTF8).decode(f"cp{page}", "replace")
 
 
 def _delimited(path: Path, text: str) -> list[Row]:

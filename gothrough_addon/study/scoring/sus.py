@@ -1,12 +1,13 @@
 """The System Usability Scale: its statements, scores, grades and statistics."""
 
 import math
-import statistics
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+
+from ..statistics.description import Description, describe
 
 NOT_GIVEN = "(not given)"
 CREDIT = "System Usability Scale: John Brooke, 1996. © Digital Equipment Corporation, 1986."
@@ -43,20 +44,20 @@ PAPER_MEAN = 87.5
 
 
 @dataclass(frozen=True)
-class Summary:
-    """With one participant, `sd` and `ci95` are None."""
+class Summary(Description):
+    """Some SUS scores, and the grade of their mean."""
 
-    n: int
-    mean: float
-    median: float
-    sd: float | None
-    ci95: tuple[float, float] | None
     grade: str
 
 
 def score(answers: Sequence[int]) -> float:
     """From the ten answers, each 1 to 5."""
     return 2.5 * (sum(a - 1 for a in answers[0::2]) + sum(5 - a for a in answers[1::2]))
+
+
+def turned_round(answers: Sequence[int]) -> tuple[int, ...]:
+    """Answers to the all-positive variant as those to the standard one, and the reverse."""
+    return tuple(6 - value if index % 2 else value for index, value in enumerate(answers))
 
 
 def rounded(value: float) -> float:
@@ -70,13 +71,8 @@ def grade(mean: float) -> str:
 
 
 def summarise(scores: Sequence[float]) -> Summary:
-    n, mean = len(scores), statistics.fmean(scores)
-    sd = ci95 = None
-    if n > 1:
-        sd = statistics.stdev(scores)
-        margin = t_975(n - 1) * sd / math.sqrt(n)
-        ci95 = mean - margin, mean + margin
-    return Summary(n, mean, statistics.median(scores), sd, ci95, grade(mean))
+    described = describe(scores)
+    return Summary(**vars(described), grade=grade(described.mean))
 
 
 def summarise_by(scores: Iterable[tuple[str, float]]) -> dict[str, Summary]:
@@ -88,33 +84,15 @@ def summarise_by(scores: Iterable[tuple[str, float]]) -> dict[str, Summary]:
     return {name: summarise(own) for name, own in parts.items()}
 
 
+def distinct(labels: Iterable[str]) -> tuple[str, ...]:
+    """Those that are not empty, each spelled as it first came."""
+    spelling: dict[str, str] = {}
+    for label in dict.fromkeys(labels):
+        spelling.setdefault(label_key(label), " ".join(label.split()))
+    return tuple(name for key, name in spelling.items() if key != NOT_GIVEN)
+
+
 def label_key(label: str) -> str:
     """Labels that differ only in case, spacing, a full stop or how an accent is stored are one."""
     words = unicodedata.normalize("NFKC", label).casefold().rstrip(". ").split()
     return " ".join(words) or NOT_GIVEN
-
-
-def t_975(freedom: int) -> float:
-    """The value that Student's t stays within, on either side, 95 times in 100."""
-    # The chance is concave in the angle atan(t / √freedom), so Newton's method climbs to the answer
-    # from the normal distribution's value, and never overshoots.
-    angle = math.atan(statistics.NormalDist().inv_cdf(0.975) / math.sqrt(freedom))
-    peak = 2.0 * math.exp(math.lgamma((freedom + 1) / 2) - math.lgamma(freedom / 2))
-    for _ in range(30):
-        slope = peak / math.sqrt(math.pi) * math.cos(angle) ** (freedom - 1)
-        step = (0.95 - _within(angle, freedom)) / slope
-        angle += step
-        if abs(step) < 1e-9 * angle:
-            break
-    return math.sqrt(freedom) * math.tan(angle)
-
-
-def _within(angle: float, freedom: int) -> float:
-    """The chance that |t| < √freedom · tan(angle), which is a finite sum of powers of a cosine."""
-    odd, cosine = freedom % 2, math.cos(angle)
-    total, term = 0.0, cosine if odd else 1.0
-    for power in range(odd, freedom - 1, 2):
-        total += term
-        term *= cosine * cosine * (power + 1) / (power + 2)
-    total *= math.sin(angle)
-    return 2.0 / math.pi * (angle + total) if odd else total

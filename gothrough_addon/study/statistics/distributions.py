@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import statistics
 from collections.abc import Iterable
 
 _TINY, _PRECISION = 1e-300, 1e-15
@@ -66,3 +67,29 @@ def _fraction(numerators: Iterable[float]) -> float:
         if abs(upper * lower - 1.0) < _PRECISION:
             break
     return value
+
+
+def t_975(freedom: int) -> float:
+    """The value that Student's t stays within, on either side, 95 times in 100."""
+    # The chance is concave in the angle atan(t / √freedom), so Newton's method climbs to the answer
+    # from the normal distribution's value, and never overshoots.
+    angle = math.atan(statistics.NormalDist().inv_cdf(0.975) / math.sqrt(freedom))
+    peak = 2.0 * math.exp(math.lgamma((freedom + 1) / 2) - math.lgamma(freedom / 2))
+    for _ in range(30):
+        slope = peak / math.sqrt(math.pi) * math.cos(angle) ** (freedom - 1)
+        step = (0.95 - _within(angle, freedom)) / slope
+        angle += step
+        if abs(step) < 1e-9 * angle:
+            break
+    return math.sqrt(freedom) * math.tan(angle)
+
+
+def _within(angle: float, freedom: int) -> float:
+    """The chance that |t| < √freedom · tan(angle), which is a finite sum of powers of a cosine."""
+    odd, cosine = freedom % 2, math.cos(angle)
+    total, term = 0.0, cosine if odd else 1.0
+    for power in range(odd, freedom - 1, 2):
+        total += term
+        term *= cosine * cosine * (power + 1) / (power + 2)
+    total *= math.sin(angle)
+    return 2.0 / math.pi * (angle + total) if odd else total

@@ -156,8 +156,6 @@ def packed(**parts):
     return stream.getvalue()
 
 
-POSITIVE = ["to be simple", "without the support", "a lot of consistency", "very intuitive", "x"]
-MIXED = [text for pair in zip(sus.STATEMENTS[::2], POSITIVE, strict=True) for text in pair]
 SWAPPED = [sus.STATEMENTS[1], sus.STATEMENTS[0], *"abcdefgh"]
 REFUSED = {
     "--columns B-K or C-L": [["x", *row, 4] for row in GIVEN],
@@ -166,7 +164,6 @@ REFUSED = {
     "could both be statement 1": [row * 2 for row in (sus.STATEMENTS, *GIVEN)],
     "words of statement 10": [row[:9] for row in (sus.STATEMENTS, *GIVEN)],
     "is numbered 1 but": [[f"{q} {text}" for q, text in zip(QS, SWAPPED, strict=True)], *GIVEN],
-    "all-positive": [[f"{q} {text}" for q, text in zip(QS, MIXED, strict=True)], *GIVEN],
     "more than five steps": [QS, *WORDS, ["Somewhat agree"] * 10],
     "row 3 has more cells": delimited(PLAIN).replace("S1,3", "S1,2,3"),
     "line 3: a quote": delimited(PLAIN).replace("S1,3", '"S1,3'),
@@ -261,7 +258,7 @@ def test_files_from_several_machines_merge(read, tmp_path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (lambda: participant(version=2), "newer GoThrough"),
+        (lambda: participant(version=3), "newer GoThrough"),
         (lambda: participant(answers=[6] * 10), "answer 1 is 6"),
         (lambda: participant(answers=[1] * 9), "9 answers"),
         (lambda: participant(code="../x"), "not a participant's code"),

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from gothrough.gothrough_addon.study.scoring import sus
 from gothrough.gothrough_addon.study.scoring.results import frame_times
+from gothrough.gothrough_addon.study.statistics.distributions import t_975
 from hypothesis import example, given
 from hypothesis import strategies as st
 
@@ -60,7 +61,7 @@ def test_the_statistics_agree_with_scipy(everybody):
 def test_students_t_agrees_with_scipy(freedom):
     from scipy import stats
 
-    assert sus.t_975(freedom) == pytest.approx(stats.t.ppf(0.975, freedom), rel=1e-9)
+    assert t_975(freedom) == pytest.approx(stats.t.ppf(0.975, freedom), rel=1e-9)
 
 
 @given(st.lists(st.tuples(st.integers(0, 300), st.integers(1, 50)), min_size=1))
