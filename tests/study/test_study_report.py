@@ -151,7 +151,7 @@ def test_the_report_in_a_real_browser_on_screen_and_on_paper(tmp_path):
     command = [browser(), "--headless", "--no-first-run", *(f"--disable-{x}" for x in quiet)]
     command += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     command += ["--host-resolver-rules=MAP * ~NOTFOUND", f"--user-data-dir={tmp_path / 'profile'}"]
-    command += ["--window-size=860,4400", "--hide-scrollbars", "--no-pdf-header-footer"]
+    command += ["--window-size=860,8000", "--hide-scrollbars", "--no-pdf-header-footer"]
     command += [f"--screenshot={kept / 'report.png'}", f"--print-to-pdf={kept / 'report.pdf'}"]
     command += ["--dump-dom", (tmp_path / "report.html").as_uri()]
     shown = subprocess.run(command, capture_output=True, check=True, timeout=300).stdout.decode()
@@ -160,7 +160,8 @@ def test_the_report_in_a_real_browser_on_screen_and_on_paper(tmp_path):
     assert MARKUP in page.text
     assert "<title>GoThrough for Blender: SUS report</title>" in shown
     assert not {"script", "img"} & set(page.tags)
-    assert page.tags.count("figure") == 5
+    charts = [name for name in page.links if name.endswith(".svg")]
+    assert page.tags.count("figure") == len(charts) == 21
 
     image = bpy.data.images.load(str(kept / "report.png"))
     pixels = np.empty(len(image.pixels), np.float32)
@@ -173,7 +174,7 @@ def test_the_report_in_a_real_browser_on_screen_and_on_paper(tmp_path):
         tops.append(rows.argmax())
     assert tops == sorted(tops), "The grade bands, the answers and the map come in this order"
     assert (pixels[:, :40] == 255).all() and (pixels[:, -40:] == 255).all()
-    assert 3 <= len(re.findall(rb"/Type /Page\b", (kept / "report.pdf").read_bytes())) <= 6
+    assert 5 <= len(re.findall(rb"/Type /Page\b", (kept / "report.pdf").read_bytes())) <= 10
 
 
 def test_the_command(tmp_path, monkeypatch, capfd):

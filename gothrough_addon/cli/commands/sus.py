@@ -124,9 +124,7 @@ def _measure(measure: Measure) -> dict[str, object]:
 
 
 def _findings(results: StudyResults) -> Iterator[str]:
-    """The guided tasks of version 1 files are many, and are left to the report."""
-    is_guided = bool(results.records and results.overall and not results.runs)
-    for one in results.measures[: 1 if is_guided else None]:
+    for one in results.measures[: 1 if results.is_guided else None]:
         finding = sentences.finding(one)
         if finding or one.name != SUS:
             means = (

@@ -95,7 +95,7 @@ def _times(legs: Sequence[RouteLeg], side: float) -> dict[tuple[int, int], float
     found: dict[tuple[int, int], float] = defaultdict(float)
     for leg in legs:
         for (t0, x0, y0, _), (t1, x1, y1, _) in itertools.pairwise(leg.points):
-            count = 1 + int(2.0 * math.hypot(x1 - x0, y1 - y0) / side)
+            count = 1 + int(6.0 * math.hypot(x1 - x0, y1 - y0) / side)
             for share in ((index + 0.5) / count for index in range(count) if t1 > t0):
                 x, y = x0 + share * (x1 - x0), y0 + share * (y1 - y0)
                 found[math.floor(x / side), math.floor(y / side)] += (t1 - t0) / count

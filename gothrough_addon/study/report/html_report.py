@@ -47,7 +47,7 @@ table { border-collapse: collapse; width: 100%; font-size: 13px; margin: .8em 0 
 th, td { padding: .25em .6em; border-bottom: 1px solid #e6e9ef; text-align: left }
 th { border-bottom-color: #1d2433; vertical-align: bottom; overflow-wrap: normal }
 .number { text-align: right; font-variant-numeric: tabular-nums }
-th.number { width: 3.8em }
+th.number { width: 4.4em }
 td.number, td.short { white-space: nowrap }
 .lead { font-size: 19px }
 .synthetic { border: 2px solid #b3261e; color: #b3261e; padding: .4em .8em; font-weight: bold }
@@ -183,10 +183,13 @@ class _Writer:
         )
         count = overall.n if overall and not results.design.paired else results.participants
         people = f"{count:,} participant{'s' * (count > 1)}"
+        over = ", over all conditions" * (
+            len(results.design.conditions) > 1 and not results.is_guided
+        )
         if overall:
             yield (
                 f'<p class="lead">The mean score is <b>{shown(overall.mean)}</b>, which is grade '
-                f"<b>{overall.grade.replace('-', '−')}</b>, from {people}.</p>"
+                f"<b>{overall.grade.replace('-', '−')}</b>, from {people}{over}.</p>"
             )
             yield from _table(table.without())
         else:
@@ -213,8 +216,14 @@ class _Writer:
         yield f"<h2>{'Conditions compared' if has_conditions else 'Measures'}</h2><p><small>"
         yield "A dot is a participant, a box is the middle half with the median, and a diamond is "
         yield "the mean with its 95% interval. An effect is positive if the first condition is the "
-        yield "higher. No p-value is corrected for the number of measures.</small></p>"
+        yield "higher. No p-value is corrected for the number of measures."
+        if results.design.paired and len(results.design.conditions) > 2:
+            yield "GG is Greenhouse and Geisser's correction, by which the ANOVA is judged."
+        yield "</small></p>"
+        is_folded = results.is_guided and len(found) > 1
         for number, one in enumerate(found, 1):
+            if is_folded and number == 2:
+                yield "<details><summary>Each task's time and success</summary>"
             yield f"<h3>{_safe(one.name)}</h3>"
             if finding := sentences.finding(one):
                 yield f"<p>{_safe(finding)}</p>"
@@ -227,6 +236,7 @@ class _Writer:
                 yield from _table(
                     comparison_tables.tests([one], every=False).without("Measure", *hidden)
                 )
+        yield "</details>" * is_folded
         yield self._links(
             **drawn,
             conditions=comparison_tables.conditions(found),

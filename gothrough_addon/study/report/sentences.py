@@ -10,11 +10,16 @@ from ..scoring.results import SYNTHETIC, StudyResults
 from ..statistics.comparison import ALPHA, p_text
 from ..statistics.outcome import Significance
 
+_COUNTS = {2: "two", 3: "three", 4: "four", 5: "five", 6: "six"}
 _PLATFORMS = {"blender": "in Blender", "web": "in a web browser", "vr": "in a VR headset"}
 
 
 def _all(names: Iterable[str]) -> str:
     return texts.listed([texts.short(name, 80) for name in names], "and", "others", 24)
+
+
+def _quoted(names: Iterable[str]) -> str:
+    return _all(f"“{texts.short(name, 70)}”" for name in names)
 
 
 def _titled(test: Significance) -> str:
@@ -48,7 +53,7 @@ def finding(measure: Measure) -> str:
     test, count = found.chosen, len(found.groups)
     who = "the same participants met each" if found.paired else "each had its own participants"
     why = (
-        f"The {'two' if count == 2 else count} conditions were compared with {_titled(test)}, "
+        f"The {_COUNTS.get(count, count)} conditions were compared with {_titled(test)}, "
         f"because {who} and {found.reason}."
     )
     if math.isnan(test.p):
@@ -57,7 +62,7 @@ def finding(measure: Measure) -> str:
     if not p < ALPHA:
         return f"{why} It found no significant difference: {figures(test)}."
     if count == 2:
-        return f"{why} {_higher(tuple(found.groups), test)}: {figures(test)}."
+        return f"{why} {_higher(tuple(found.groups), test, 'significantly ')}: {figures(test)}."
     pairs = [
         f"{_higher(pair.conditions, pair.test)} ({p_text(pair.p_holm)})"
         for pair in found.chosen_pairs
@@ -76,9 +81,9 @@ def _some(pairs: list[str]) -> str:
     return texts.listed(pairs, "and", "more pairs differ", 6) if pairs else "no pair does"
 
 
-def _higher(names: tuple[str, ...], test: Significance) -> str:
+def _higher(names: tuple[str, ...], test: Significance, how: str = "") -> str:
     high, low = names if test.effect > 0 else names[::-1]
-    return f"{texts.quoted(high)} is significantly higher than {texts.quoted(low)}"
+    return f"{texts.quoted(high)} is {how}higher than {texts.quoted(low)}"
 
 
 def methods(results: StudyResults) -> str:
@@ -92,16 +97,16 @@ def _design(results: StudyResults) -> Iterator[str]:
     yield "[recruitment, demographics, consent and ethical approval]."
     if len(design.conditions) > 1:
         kind = "within" if design.paired else "between"
-        yield f"The design was {kind} subjects, with the conditions {_all(design.conditions)}"
+        yield f"The design was {kind} subjects, with the conditions {_quoted(design.conditions)}"
         yield f"[how {'their order was' if design.paired else 'they were'} assigned]."
     if places := Counter(_PLATFORMS.get(one.platform, one.platform) for one in results.runs):
-        yield f"Of the runs, {_all(f'{n} took place {where}' for where, n in places.items())}."
+        yield f"Participants took part as follows: {_all(f'{n} {where}' for where, n in places.items())}."
     if results.responses:
         variants = {"all-positive" if r.is_positive else "standard" for r in results.responses}
         yield f"Usability was measured with the {_all(sorted(variants))} System Usability Scale"
         yield "(SUS; Brooke, 1996), scored from 0 to 100."
     if others := [one.name for one in results.measures if one.name != SUS]:
-        yield f"We {'also ' * bool(results.responses)}measured {'; '.join(others)}."
+        yield f"We {'also ' * bool(results.responses)}measured {_quoted(others)}."
     if results.records:
         yield "Task times are of those who completed the task."
 
@@ -117,10 +122,11 @@ def _analysis(results: StudyResults) -> Iterator[str]:
         test = f"{_titled(found.chosen)}, with {found.chosen.effect_name} as the effect size"
         used.setdefault(test, []).append(name)
     yield f"Tests were two-sided, at a level of {ALPHA}."
-    yield "Means were compared unless a condition had fewer than three values, or the"
+    yield "For scores and times, means were compared unless a condition had fewer than three"
+    yield "values or the values did not vary, or the"
     yield "Shapiro-Wilk test rejected normality or, among three or more separate groups, Levene's"
     yield "test rejected equal variances; ranks were compared then."
-    yield from (f"For {_all(names)} we used {test}." for test, names in used.items())
+    yield from (f"For {_quoted(names)} we used {test}." for test, names in used.items())
     if any(found.chosen.p_sphericity is not None for _, found in compared):
         yield "The ANOVA was judged by its Greenhouse-Geisser corrected p-value."
     if pairs := {_titled(p.test): 0 for _, found in compared for p in found.chosen_pairs}:

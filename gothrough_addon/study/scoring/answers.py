@@ -136,6 +136,7 @@ class _Table:
                 **said,
                 synthetic=synthetic,
                 is_positive=is_positive,
+                is_straight=False,
                 others=tuple((name, value) for name, value in own if value is not None),
             )
             found.append((response, written))

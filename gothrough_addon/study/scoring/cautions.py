@@ -88,7 +88,9 @@ def _conditions(rows: Sequence[Response], design: Design) -> Iterator[str]:
     if outside and any(row.answers for row, own in placed if own):
         yield f"In none of the conditions, and so not compared: {_names(outside)}."
     counts = Counter(inside)
-    repeats = [r.participant for r, own in placed if counts[sus.label_key(r.participant), own] > 1]
+    repeats = [
+        r.participant for r, own in placed if own and counts[sus.label_key(r.participant), own] > 1
+    ]
     if repeats:
         used = "The mean of their values is compared" if design.paired else "Each time counts"
         yield f"Duplicates: {_names(repeats)} came more than once in a condition. {used}."
@@ -108,6 +110,6 @@ def _unpaired(measures: Sequence[Measure]) -> Iterator[str]:
             lacking[one.left_out, one.paired].append(one.name)
     for (people, has_pairs), names in lacking.items():
         if has_pairs:
-            yield f"Left out of {_names(names)}, for lack of a condition: {_names(people)}."
+            yield f"Left out of {_names(names)}, for want of a value in every condition: {_names(people)}."
         else:
             yield f"Nobody has {_names(names)} in every condition, so there is no paired test."

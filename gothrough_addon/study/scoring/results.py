@@ -73,6 +73,11 @@ class StudyResults:
             return len({sus.label_key(row.participant) for row in self.rows})
         return len(self.rows)
 
+    @property
+    def is_guided(self) -> bool:
+        """Whether it has version 1's many small tasks, which were not set to compare groups."""
+        return bool(self.records) and not self.runs
+
     @cached_property
     def measures(self) -> list[Measure]:
         return measures.collect(self.rows, self.design)
@@ -118,7 +123,11 @@ class StudyResults:
         for one in self.records:
             for index, attempt in enumerate(one.tasks):
                 found[one.study, index, attempt.title].append((one, attempt))
-        return dict(sorted(found.items()))
+        ranks = {
+            name: rank for rank, name in enumerate(self.design.conditions if self.runs else ())
+        }
+        place = {one.study: ranks.get(one.group or "", len(ranks)) for one in self.records}
+        return {key: found[key] for key in sorted(found, key=lambda key: (place[key[0]], key))}
 
     @cached_property
     def tasks(self) -> list[TaskSummary]:
