@@ -155,6 +155,9 @@ def test_other_columns_are_compared_too(score, stats):
     wilson = stats.binomtest(1, 4).proportion_ci(method="wilson")
     assert success["conditions"]["B"]["ci95"] == pytest.approx(tuple(wilson))
     assert success["chosen"] == "fisher"
+    for cell in ("1.250,5", "1 250,5", "1\u202f250,50"):
+        table[3][-2] = cell
+        assert score(table, *options)["measures"][1]["conditions"]["A"]["mean"] == 1286.125 / 4
     for cell, cause in (("1.250", "may be thousands"), ("1:20", "is not a number")):
         table[3][-2] = cell
         assert re.search(f'row 4, column M .*"{cell}" {cause}', score(table, *options))

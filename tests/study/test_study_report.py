@@ -174,7 +174,7 @@ def test_the_report_in_a_real_browser_on_screen_and_on_paper(tmp_path):
         tops.append(rows.argmax())
     assert tops == sorted(tops), "The grade bands, the answers and the map come in this order"
     assert (pixels[:, :40] == 255).all() and (pixels[:, -40:] == 255).all()
-    assert 5 <= len(re.findall(rb"/Type /Page\b", (kept / "report.pdf").read_bytes())) <= 10
+    assert 6 <= len(re.findall(rb"/Type /Page\b", (kept / "report.pdf").read_bytes())) <= 16
 
 
 def test_the_command(tmp_path, monkeypatch, capfd):

@@ -100,7 +100,8 @@ def _design(results: StudyResults) -> Iterator[str]:
         yield f"The design was {kind} subjects, with the conditions {_quoted(design.conditions)}"
         yield f"[how {'their order was' if design.paired else 'they were'} assigned]."
     if places := Counter(_PLATFORMS.get(one.platform, one.platform) for one in results.runs):
-        yield f"Participants took part as follows: {_all(f'{n} {where}' for where, n in places.items())}."
+        counts = _all(f"{n} {where}" for where, n in places.items())
+        yield f"Participants took part as follows: {counts}."
     if results.responses:
         variants = {"all-positive" if r.is_positive else "standard" for r in results.responses}
         yield f"Usability was measured with the {_all(sorted(variants))} System Usability Scale"

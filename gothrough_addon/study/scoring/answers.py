@@ -1,13 +1,14 @@
 """Participants' answers from a table that was collected elsewhere."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ...errors import UserError
 from ...texts import printable, quoted
 from . import agreement, columns, likert, other_measures, roles, spreadsheets, sus, wording
 from .columns import ColumnLayout
+from .inference import ENOUGH_ANYWHERE
 from .other_measures import UMUX_LITE
 from .spreadsheets import Row, Sheet
 
@@ -306,7 +307,12 @@ def _layout(rows: list[Row], named: tuple[int, ...] | None, options: ReadOptions
     pair = next(filter(None, map(other_measures.umux_columns, rows[: columns.TOP])), None)
     if pair is None or named or options.scale not in (None, "umux-lite"):
         raise failure
-    return columns.find(rows, pair, options.by, options.paired)
+    layout = columns.find(rows, pair, options.by, options.paired)
+    # A SUS that has lost a column must not vanish behind the other scale.
+    most = max(sum(bool(likert.answer(cell)) for cell in row.cells) for row in rows[: columns.TOP])
+    if options.scale is None and most >= len(pair) + ENOUGH_ANYWHERE:
+        return replace(layout, inferred=f"only {UMUX_LITE} was scored, since {failure}")
+    return layout
 
 
 def _choose(path: Path, sheets: list[Sheet], options: ReadOptions) -> tuple[Sheet, ColumnLayout]:
@@ -328,6 +334,9 @@ def _choose(path: Path, sheets: list[Sheet], options: ReadOptions) -> tuple[Shee
     if not found:
         raise UserError(failure)
     filled = [(sheet, layout) for sheet, layout in found if len(sheet.rows) > layout.start]
+    filled = [
+        (sheet, layout) for sheet, layout in filled if len(layout.statements) == count
+    ] or filled
     # A sheet of working, beside the answers, may well have ten columns of small numbers too.
     filled = [(sheet, layout) for sheet, layout in filled if not layout.inferred] or filled
     if len(filled) > 1:

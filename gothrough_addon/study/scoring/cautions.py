@@ -110,6 +110,6 @@ def _unpaired(measures: Sequence[Measure]) -> Iterator[str]:
             lacking[one.left_out, one.paired].append(one.name)
     for (people, has_pairs), names in lacking.items():
         if has_pairs:
-            yield f"Left out of {_names(names)}, for want of a value in every condition: {_names(people)}."
+            yield f"Left out of {_names(names)}, for want of a value: {_names(people)}."
         else:
             yield f"Nobody has {_names(names)} in every condition, so there is no paired test."

@@ -1,5 +1,6 @@
 """What a cell says, as an answer from 1 to 5, or to 7."""
 
+import html
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -14,6 +15,7 @@ _LABELLED = re.compile(r"(?:([1-7]) )?([a-z ]+?)(?: ([1-7]))?")
 _NUMBER_AND_ANY_LABEL = re.compile(r"([1-7]) ?[-–—:=(.)] ?[^\W\d][^\d]*")
 #: The codes that LimeSurvey gives to a question's answers, in their order.
 LIMESURVEY_CODE = re.compile(r"(?:AO0|A)([1-7])", re.IGNORECASE)
+_TAG = re.compile(r"</?(?:b|i|u|p|br|em|strong|span|div|font)\b[^<>]*>", re.IGNORECASE)
 _UNSEEN = re.compile("[\u00ad\u0300-\u036f\u200b-\u200f\ufeff]")
 
 
@@ -27,6 +29,10 @@ def plain(text: str) -> str:
 @lru_cache(maxsize=1024)
 def answer(cell: str, steps: int = 5) -> tuple[int, str] | None:
     """The value and the words, if any, that gave it. A number and words must agree."""
+    if len(cell) > 400:
+        return None
+    # Survey tools export a label's formatting with it.
+    cell = html.unescape(_TAG.sub(" ", cell))
     if len(cell) > 80:
         return None
     bare = unicodedata.normalize("NFKC", cell).strip(" \u200b\ufeff")

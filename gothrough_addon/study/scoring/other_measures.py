@@ -17,6 +17,7 @@ _UMUX_WORDS = (
 _UMUX_NUMBER = re.compile(r"(?:umux|ux lite)(?: ?lite)?(?: q| sq| item)? 0*(\d)\b.*")
 _YES_OR_NO = {"yes": 1.0, "true": 1.0, "no": 0.0, "false": 0.0}
 _DECIMAL = re.compile(r"[+-]?(\d{1,15}([.,]\d*)?|[.,]\d+)(e[+-]?\d{1,2})?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., ])\d{3}(?:\1\d{3})*((?!\1)[.,]\d+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -51,12 +52,18 @@ def umux_score(cells: Sequence[str], steps: int) -> float | None:
     return 50.0 * (sum(given) - 2) / (steps - 1) if len(given) == 2 else None
 
 
+def _ungrouped(cell: str) -> str:
+    """Without the marks between thousands, where a decimal mark or a space shows what they are."""
+    found = _GROUPED.fullmatch(cell)
+    return cell.replace(found[1], "") if found and (found[2] or found[1] == " ") else cell
+
+
 def numbers(column: int, name: str, rows: Sequence[Row]) -> list[float | None]:
     """None for a cell that is empty or says so, and bools for a column of only 0 and 1.
 
     A mark that may divide thousands is refused.
     """
-    cells = [likert.word_key(row.cell(column)).replace("−", "-") for row in rows]
+    cells = [_ungrouped(likert.word_key(row.cell(column)).replace("−", "-")) for row in rows]
     plain = [cell for cell in cells if _DECIMAL.fullmatch(cell) and not _THOUSANDS.fullmatch(cell)]
     marks = {mark for mark in ".," if any(mark in cell for cell in plain)} or {"."}
     found: list[float | None] = []
@@ -66,7 +73,7 @@ def numbers(column: int, name: str, rows: Sequence[Row]) -> list[float | None]:
             raise UserError(f"{where} may be thousands or a fraction; save it with no such mark")
         if _DECIMAL.fullmatch(cell):
             found.append(float(cell.replace(",", ".")))
-        elif cell in _YES_OR_NO or cell in ("", "-", "–", "na", "n/a"):
+        elif cell in _YES_OR_NO or cell in ("", "-", "–", "na", "n/a", "nan"):
             found.append(_YES_OR_NO.get(cell))
         else:
             raise UserError(f"{where} is not a number")

@@ -31,6 +31,7 @@ SCALES = [
     "Zdecydowanie się zgadzam",
     "Całkowicie nie zgadzam się/Nie zgadzam się/Ani się zgadzam, ani się nie zgadzam/Zgadzam się/"
     "W pełni się zgadzam",
+    "<p>Strongly disagree&nbsp;/Disagree/Neutral/Agree/Strongly<br>agree",
     "Discordo totalmente/Discordo/Não concordo nem discordo/Concordo/Concordo plenamente",
 ]
 
@@ -145,6 +146,12 @@ def test_umux_lite_alone_and_beside_sus(read, headings):
     assert (umux(alone), alone.overall) == ([100, 0, 75], None)
     both = read([[*sus.STATEMENTS, *headings], *map(list.__add__, GIVEN, given)])
     assert (umux(both), both.scores) == ([100, 0, 75], SCORES)
+
+
+def test_a_sus_that_lacks_a_column_does_not_vanish_behind_umux_lite(read):
+    (note,) = read([[*QS[:9], *UMUX], [*GIVEN[0][:9], 7, 6]]).notes
+    assert "only UMUX-Lite was scored, since no header has the ten" in note
+    assert read(workbook(One=[UMUX, [7, 6]], Other=[QS, *GIVEN])).scores == SCORES
 
 
 def test_umux_lites_steps_are_never_guessed(read):
