@@ -104,7 +104,7 @@ def _safe(text: str) -> str:
 def _kind(column: list[Cell]) -> str:
     """Numbers go to the right, and short words are not broken to make room for them."""
     lengths = [len(cell) for cell in column if isinstance(cell, str)]
-    return ' class="number"' if not lengths else ' class="short"' * (max(lengths) <= 12)
+    return ' class="number"' if not lengths else ' class="short"' * (max(lengths) <= 14)
 
 
 def _table(table: Table) -> Iterator[str]:

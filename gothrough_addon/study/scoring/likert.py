@@ -32,7 +32,7 @@ def answer(cell: str, steps: int = 5) -> tuple[int, str] | None:
     if len(cell) > 400:
         return None
     # Survey tools export a label's formatting with it.
-    cell = html.unescape(_TAG.sub(" ", cell))
+    cell = html.unescape(_TAG.sub(" ", cell).lower())
     if len(cell) > 80:
         return None
     bare = unicodedata.normalize("NFKC", cell).strip(" \u200b\ufeff")
