@@ -181,10 +181,14 @@ def gather(paths: Sequence[Path], options: ReadOptions) -> StudyResults:
         one if one.participant else replace(one, participant=f"#{number}")
         for number, one in enumerate(merger.rows(), 1)
     )
-    if not any(row.answers or row.others for row in rows):
-        reasons = " ".join(merger.notes[:3])
-        raise UserError(f"There are no complete answers to score. {reasons}".strip())
     records = [one for one in kept if isinstance(one, Record)]
+    # Guided tasks always end in SUS, so without it there is nothing to report.
+    needs_sus = bool(records) and not runs
+    if not any(row.answers or (row.others and not needs_sus) for row in rows):
+        lack = (
+            "Nobody has answered all ten statements" if needs_sus else "There is nothing to score"
+        )
+        raise UserError(f"{lack}. {' '.join(merger.notes[:3])}".strip())
     records += [visit for one in runs for visit in participant_files.visits(one)]
     design = _design(rows, runs, options, merger.notes)
     notes = *merger.notes, *_repeats(rows, design)

@@ -241,6 +241,8 @@ def test_files_from_several_machines_merge(read, tmp_path):
     assert found.scores == SCORES
     assert found.notes == ("P-3 stopped with 0 of ten answers: no score.",)
     assert found.tasks[0].done == 3
+    with pytest.raises(UserError, match="Nobody has answered all ten"):
+        read(stopped)
     with pytest.raises(UserError, match="neither is an earlier copy"):
         read(participant(), participant(answers=GIVEN[1]))
 
