@@ -45,6 +45,10 @@ def main() -> int:
         run=lambda _: tasks.bench_bake()
     )
 
+    add("bench-page", help="measure the published page's frames and memory").set_defaults(
+        run=lambda _: tasks.bench_page()
+    )
+
     endure = add("endure", help="edit at random in a real window, then play for half an hour")
     endure.add_argument("--actions", type=int, default=2000)
     endure.add_argument("--minutes", type=int, default=30)

@@ -144,6 +144,12 @@ def bench_bake() -> None:
     run(environments.with_any_bpy(), ROOT / "devtools" / "scripts" / "bench_bake.py")
 
 
+def bench_page() -> None:
+    python, *_ = _pytest("browser", with_slow=False)
+    with_support = {**os.environ, "PYTHONPATH": str(ROOT / "tests" / "support")}
+    run(python, ROOT / "tests" / "browser" / "bench_page.py", env=with_support)
+
+
 def endure(actions: int, minutes: int, seed: int) -> None:
     script = ROOT / "tests" / "window" / "endure.py"
     run(environments.with_bpy(_MAIN), script, str(actions), str(minutes), str(seed))

@@ -45,6 +45,8 @@ def _draw_running(layout: UILayout, context: Context) -> None:
     if sum(one.study == study.title for one in unfinished) > len(own):
         words = "A run that began before the study was changed cannot be resumed."
         paragraph(layout, context, words, "INFO")
+    if isinstance(study, Experiment):
+        layout.operator("gothrough.study_publish", text="Publish as a Web Page…", icon="URL")
 
 
 def _draw_results(layout: UILayout, context: Context, results: StudyResults) -> None:

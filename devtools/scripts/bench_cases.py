@@ -13,6 +13,7 @@ from gothrough.gothrough_addon.bench import motion, suite, worlds
 from gothrough.gothrough_addon.edit.build import new_material
 from gothrough.gothrough_addon.edit.recipes.model import place
 from gothrough.gothrough_addon.settings import properties
+from gothrough.sample_scenes import _materials
 
 #: Cameras for the twins: far from the cut, askew, and almost in it.
 EYES = {
@@ -88,6 +89,16 @@ def _sample(name: str) -> list[Case]:
     return [_here(f"`{name}`", None)]
 
 
+def _baked_corridor() -> None:
+    """The paper's corridor with a node material on every mesh, and its light baked."""
+    worlds.deep_corridor()
+    stones = _materials.marble("Marble", "e8e4dc", "6a6660"), _materials.hedge(), _materials.gilt()
+    for number, obj in enumerate(o for o in bpy.context.scene.objects if o.type == "MESH"):
+        for slot in obj.material_slots:
+            slot.material = stones[number % len(stones)]
+    api.bake_light(samples=8, texel=0.2)
+
+
 def furnished_floor_plan(path: Path) -> None:
     worlds.new_scene()
     x, y, turn = suite.FLOOR_PLAN_VIEWS[0]
@@ -122,6 +133,7 @@ def made(floor_plan: Path | None) -> Iterator[tuple[str, Builder]]:
     for name, build, *depths in (
         ("Shipped corridor", partial(api.load_sample, "infinite-corridor"), 64, 0),
         ("Bare corridor", worlds.bare_corridor, 64, 0),
+        ("Corridor with nodes and baked light", _baked_corridor, 64),
         ("House of mirrors", partial(api.load_sample, "house-of-mirrors"), 8),
         ("Hall of 3,000 boxes", partial(worlds.cluttered_hall, 3000), 4),
         ("Hall of 10,000 boxes", partial(worlds.cluttered_hall, 10_000), 4),

@@ -6,12 +6,14 @@ import { type Action, type Device, type InputSink, together } from "./input/acti
 import { Gamepads } from "./input/gamepad";
 import { Keyboard } from "./input/keyboard";
 import { Touch } from "./input/touch";
-import type { Controls, Game } from "./play/game";
+import type { Level } from "./level/level";
+import type { Controls, Crossing, Game } from "./play/game";
 import { LIVE, type Renderer } from "./render/renderer";
 import { Resolution } from "./resolution";
 import { element } from "./ui/dom";
 import { Hud } from "./ui/hud";
 import { Menu } from "./ui/menu";
+import type { Prompt } from "./ui/prompt";
 import { loadSettings } from "./ui/settings";
 import style from "./ui/style.css";
 import { Headset } from "./xr/headset";
@@ -19,7 +21,17 @@ import { Headset } from "./xr/headset";
 /** A longer frame is slow motion, so that nobody falls far while the page is stalled. */
 const LONGEST_FRAME = 0.25;
 
+/** What leads a player through levels, in place of the usual menu: a study. */
+export interface Director {
+  /** What shows while time stands still. */
+  prompt(): Prompt;
+  /** After each frame of play, which really took `seconds`. */
+  frame(game: Game, seconds: number, crossings: Crossing[], isInHeadset: boolean): void;
+}
+
 export class App implements InputSink {
+  director: Director | null = null;
+  renderer: Renderer;
   isPlaying = false;
   /** How many frames have been played, and the seconds that this script spent on them. */
   frames = 0;
@@ -35,15 +47,18 @@ export class App implements InputSink {
   private sent = JSON.stringify(together([]));
   private device: Device = matchMedia("(pointer: coarse)").matches ? "touch" : "keyboard";
   private headset: Headset | null = null;
+  private prompt: Prompt | null = null;
   private isStale = true;
   private isLost = false;
   private lastTime: number | null = null;
 
   constructor(
     public game: Game,
-    readonly renderer: Renderer,
-    private readonly newGame: () => Promise<Game>,
+    private readonly renderers: Renderer[],
+    private readonly newGame: (level: Level) => Promise<Game>,
   ) {
+    const [renderer] = renderers;
+    this.renderer = renderer;
     const canvas = renderer.webgl.domElement;
     this.keyboard = new Keyboard(canvas, this, () => this.isPlaying && !this.headset);
     this.touch = new Touch(canvas, this);
@@ -91,12 +106,16 @@ export class App implements InputSink {
       paused: "Paused",
       start: "",
     };
-    this.menu.show(state, status ?? usual[state], this.device, abilities);
+    this.prompt = (!this.isLost && this.director?.prompt()) || null;
+    if (this.prompt) this.menu.ask(this.prompt, status ?? "", this.device, abilities);
+    else this.menu.show(state, status ?? usual[state], this.device, abilities);
+    this.headset?.ask(this.prompt);
     this.redraw();
   }
 
   resume(): void {
-    if (this.isLost) return;
+    if (this.isLost || (this.prompt && !this.prompt.showsLevel)) return;
+    this.headset?.ask(null);
     [this.isPlaying, this.lastTime, this.menu.root.hidden, this.hud.root.hidden] = [
       true,
       null,
@@ -112,9 +131,11 @@ export class App implements InputSink {
     this.isStale = true;
   }
 
-  async restart(): Promise<void> {
-    const old = this.game;
-    this.game = await this.newGame();
+  /** The same level, or another of the page's. */
+  async restart(index = this.renderers.indexOf(this.renderer)): Promise<void> {
+    const [old, renderer] = [this.game, this.renderers[index]];
+    this.game = await this.newGame(renderer.level);
+    this.renderer = renderer;
     this.sent = "";
     old.dispose();
   }
@@ -141,7 +162,7 @@ export class App implements InputSink {
     const { game } = this;
     if (action === "pause") this.isPlaying ? this.pause() : this.goOn();
     else if (!this.isPlaying) return;
-    else if (game.finished) this.goOn();
+    else if (this.isOver) this.goOn();
     else if (action === "use") game.prompt === "use" ? game.use() : game.carry();
     else if (action === "throw") game.throw();
     else if (action === "fly") game.toggleFlying();
@@ -153,18 +174,23 @@ export class App implements InputSink {
     const isNew = device !== this.device;
     this.device = device;
     this.touch.root.hidden = device !== "touch" || !this.isPlaying;
-    if (isNew && !this.isPlaying) this.pause();
+    if (isNew && !this.isPlaying && (!this.prompt || this.prompt.showsLevel)) this.pause();
   }
 
   /** For a device that has no buttons on the screen to press. */
   private goOn(): void {
-    if (this.game.finished) this.restart().then(() => this.resume());
+    if (this.isOver) this.restart().then(() => this.resume());
     else this.resume();
   }
 
-  private play(): void {
+  /** Under a director, it is the director that ends a level. */
+  private get isOver(): boolean {
+    return this.game.finished && !this.director;
+  }
+
+  play(): void {
     this.resume();
-    if (this.device === "keyboard") this.keyboard.lock();
+    if (this.device === "keyboard" && !this.headset) this.keyboard.lock();
   }
 
   private finishText(): string {
@@ -180,13 +206,13 @@ export class App implements InputSink {
 
   private async enterVr(): Promise<void> {
     try {
-      this.headset = await Headset.start(this.renderer);
+      this.headset = await Headset.start(this.renderer.webgl);
     } catch (error) {
       return this.pause(`VR did not start: ${(error as Error).message}`);
     }
     const { session } = this.headset;
     session.addEventListener("visibilitychange", () =>
-      session.visibilityState === "visible" ? this.resume() : this.pause(),
+      session.visibilityState === "visible" && !this.director ? this.resume() : this.pause(),
     );
     session.addEventListener("end", () => {
       this.headset = null;
@@ -199,7 +225,8 @@ export class App implements InputSink {
   }
 
   private frame(time: number, frame?: XRFrame): void {
-    const seconds = MathUtils.clamp((time - (this.lastTime ?? time)) / 1000, 0, LONGEST_FRAME);
+    const elapsed = Math.max(time - (this.lastTime ?? time), 0) / 1000;
+    const seconds = Math.min(elapsed, LONGEST_FRAME);
     this.lastTime = time;
     this.gamepads.poll(seconds);
     const { game, headset } = this;
@@ -208,23 +235,29 @@ export class App implements InputSink {
         "headset",
         headset.poll(frame, game, (action) => this.act(action)),
       );
-    if (this.isPlaying) this.advance(seconds);
-    if (this.isLost) return;
+    if (this.isPlaying) this.advance(seconds, elapsed);
+    // What was chosen in this frame may have ended the session.
+    if (this.isLost || headset !== this.headset) return;
     if (headset && frame) {
       const { forward = 0, right = 0 } = this.held.get("headset") ?? {};
       const narrowing = this.settings.vignette ? Math.min(2 * Math.hypot(forward, right), 1) : 0;
       headset.draw(
-        game,
+        this.renderer,
+        this.game,
         seconds,
         narrowing,
-        game.finished ? `${this.finishText()}\nTrigger: start again` : "",
+        this.isOver
+          ? `${this.finishText()}\nTrigger: start again`
+          : this.isPlaying
+            ? ""
+            : "Paused\nY: go on",
       );
     } else if ((this.isPlaying || this.isStale) && !this.renderer.webgl.xr.isPresenting) {
       this.draw();
     }
   }
 
-  private advance(seconds: number): void {
+  private advance(seconds: number, elapsed: number): void {
     const { game } = this;
     this.keyboard.poll(seconds);
     this.touch.poll(game.abilities);
@@ -232,11 +265,12 @@ export class App implements InputSink {
     const controls = together(this.held.values());
     if (JSON.stringify(controls) !== this.sent) game.control(controls);
     this.sent = JSON.stringify(controls);
-    if (!game.finished) game.step(seconds);
+    const crossings = this.isOver ? [] : game.step(seconds);
+    this.director?.frame(game, elapsed, crossings, !!this.headset);
     if (this.headset) return;
     this.resolution.record(seconds);
     this.hud.update(game, this.device);
-    if (game.finished) this.pause();
+    if (this.isOver) this.pause();
   }
 
   private draw(): void {

@@ -97,7 +97,7 @@ def test_a_lost_context_a_hidden_tab_and_a_new_size_are_recovered_from(open_page
     assert np.allclose(pilot.matrix("Player"), place, atol=0.01)
 
     page.tab.set_viewport_size({"width": 200, "height": 400})
-    page.tab.wait_for_function("innerWidth == 200", polling=50)
+    page.until("innerWidth == 200")
     shape = page.image("pump(0); return document.querySelector('canvas').toDataURL()").shape
     assert shape[0] / shape[1] == pytest.approx(2, abs=0.05)
 

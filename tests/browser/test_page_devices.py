@@ -31,7 +31,7 @@ def test_a_puzzle_is_finished_by_keys(name, open_page):
     page = solve(name, pilots.Keys, open_page, before=pilots.CLOCK)
     assert "Finished in 0:" in page.tab.get_by_role("dialog").inner_text()
     page.tab.get_by_role("button", name="Start again").click()
-    page.tab.wait_for_function("!gothrough.finished && !gothrough.paused", polling=50)
+    page.until("!gothrough.finished && !gothrough.paused")
 
 
 def test_a_puzzle_is_finished_by_touch(open_page):
@@ -57,6 +57,7 @@ def test_each_eye_sees_the_uncut_hall_while_the_head_really_walks_through(open_p
     for step in range(25):
         for pilot in (cut, whole):
             pilot.place(0, 0.005 * step)
+            pilot.page.run("device.controllers.right.position.set(-0.3, 1.55, -0.04)")
         found, expected = (pilot.page.image(EYES) for pilot in (cut, whole))
         assert differing(*np.hsplit(expected, 2)) > 0.005
         assert wrong_inside(found, expected) < 0.001, step

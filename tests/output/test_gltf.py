@@ -129,7 +129,7 @@ def test_a_page_holds_no_path_and_its_names_stay_text(tmp_path):
     seen = []
     with pytest.MonkeyPatch.context() as patch:
         write = page.write
-        patch.setattr(page, "write", lambda *given: seen.append(given[1]) or write(*given))
+        patch.setattr(page, "write", lambda *given: seen.append(given[1][0]) or write(*given))
         assert api.publish(tmp_path / "a.zip") == []
     assert b"JFIF" in seen[0]
     assert b"secret folder" not in seen[0]

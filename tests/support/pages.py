@@ -34,11 +34,12 @@ def chromium():
 class Page:
     """A published level. `tab` is Playwright's page; `faults` has its errors and requests."""
 
-    def __init__(self, browser, path, before=None, ready=True, **options):
+    def __init__(self, browser, path, before=None, ready=True, query="", **options):
         self.faults = []
         self.context = browser.new_context(**{"viewport": {"width": 480, "height": 270}} | options)
-        self.tab, address = self.context.new_page(), path.as_uri()
-        self.tab.set_default_timeout(120_000)
+        self.tab, self.address = self.context.new_page(), path.as_uri()
+        address = self.address + query
+        self.tab.set_default_timeout(60_000)
         self.tab.on("pageerror", lambda error: self.faults.append(str(error)))
         self.tab.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
         self.tab.on("request", lambda sent: sent.url == address or self.faults.append(sent.url))
@@ -51,6 +52,13 @@ class Page:
     def run(self, code, given=None):
         """The body of an async function of `given`."""
         return self.tab.evaluate(f"async (given) => {{ {code} }}", given)
+
+    def until(self, condition):
+        """Playwright's own waiting needs `eval`, which the page forbids."""
+        self.run(f"""for (let tries = 0; !({condition}); tries++) {{
+            if (tries > 600) throw new Error("It never came true");
+            await new Promise((done) => setTimeout(done, 50));
+        }}""")
 
     def picture(self, size, **options):
         options |= {"width": size[0], "height": size[1]}

@@ -143,7 +143,7 @@ class Fingers(Pilot):
         self.drag(80, 180, 0, -60, seconds)
 
     def use(self):
-        self.tab.get_by_role("button", name="Use").tap()
+        self.tab.get_by_role("button", name="Use", exact=True).tap()
 
 
 class Headset(Pilot):
@@ -154,7 +154,7 @@ class Headset(Pilot):
     def start(self):
         self.wait(0)
         self.tab.get_by_role("button", name="Enter VR").click()
-        self.tab.wait_for_function("!gothrough.paused", polling=50)
+        self.page.until("!gothrough.paused")
         self.place(0, 0)
         self.turn(0, 0)
         self.wait(0)

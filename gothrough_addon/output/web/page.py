@@ -3,13 +3,18 @@
 import base64
 import gzip
 import html
+import json
 from dataclasses import dataclass
 from pathlib import Path
 from string import Template
+from typing import Any
 
 from ...errors import UserError
 
 _PLAYER = Path(__file__).parents[3] / "player"
+_LEVEL = '<script class="level" type="application/gzip">{}</script>'
+#: Not one host, since a form service may answer a post by redirecting to another.
+_POSTABLE = "https: http://localhost:* http://127.0.0.1:*"
 
 
 @dataclass(frozen=True)
@@ -29,10 +34,19 @@ def read_player() -> PlayerBundle:
         ) from None
 
 
-def write(title: str, level: bytes, player: PlayerBundle) -> str:
+def write(
+    title: str, levels: list[bytes], study: dict[str, Any] | None, player: PlayerBundle
+) -> str:
+    """Only a study that posts its result may connect to anything."""
     template = Template((_PLAYER / "page.html").read_text(encoding="utf-8"))
-    texts = {"title": html.escape(title), "licences": html.escape(player.licences)}
-    return template.substitute(texts, player=_packed(player.script), level=_packed(level))
+    return template.substitute(
+        title=html.escape(title),
+        licences=html.escape(player.licences),
+        connect=_POSTABLE if study and study["post"] else "'none'",
+        player=_packed(player.script),
+        study=_packed(json.dumps(study).encode()),
+        levels="\n".join(_LEVEL.format(_packed(level)) for level in levels),
+    )
 
 
 def _packed(data: bytes) -> str:

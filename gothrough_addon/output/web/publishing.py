@@ -2,6 +2,9 @@
 
 import os
 import zipfile
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
 
 import bpy
 
@@ -25,22 +28,36 @@ SUFFIXES = ".html", ".zip"
 MOST_FACES, MOST_BYTES = 5_000_000, 300_000_000
 
 
+@dataclass(frozen=True)
+class PageContent:
+    """`warnings` name what is left out. A study has a level for each of its conditions."""
+
+    title: str
+    levels: list[bytes]
+    warnings: list[str]
+    study: dict[str, Any] | None = None
+
+
 def publish(path: str | os.PathLike[str]) -> list[str]:
     """Write the current scene as a web page that anyone can walk: `.html`, or `.zip` for itch.io.
 
     Gives a warning for each thing that the page leaves out.
     """
+    return write_page(path, pack_level)
+
+
+def write_page(path: str | os.PathLike[str], pack: Callable[[], PageContent]) -> list[str]:
+    """`pack` is called once the path and the player are known to be sound."""
     target, player = checked_target(path, *SUFFIXES), page.read_player()
     compat.start_gpu()
     with interrupts.watched(), files.replacing(target) as part:
-        glb, title, warnings = _pack()
+        content = pack()
         interrupts.check()
-        data = glb.to_bytes()
-        if len(data) > MOST_BYTES:
+        if (size := sum(map(len, content.levels))) > MOST_BYTES:
             raise UserError(
-                f"The level takes {len(data) / 1e6:.0f} MB; a page holds {MOST_BYTES // 10**6}"
+                f"The level takes {size / 1e6:.0f} MB; a page holds {MOST_BYTES // 10**6}"
             )
-        text = page.write(title, data, player)
+        text = page.write(content.title, content.levels, content.study, player)
         if target.suffix.lower() == ".zip":
             with zipfile.ZipFile(part, "w", zipfile.ZIP_DEFLATED) as archive:
                 archive.writestr("index.html", text)
@@ -48,11 +65,11 @@ def publish(path: str | os.PathLike[str]) -> list[str]:
         else:
             part.write_bytes(text.encode())
         interrupts.check()
-    return warnings
+    return content.warnings
 
 
-def _pack() -> tuple[Glb, str, list[str]]:
-    """The level, its title, and what is left out of it."""
+def pack_level() -> PageContent:
+    """The current scene."""
     scene = bpy.context.scene
     with overridden() as overrides:
         # As in Play, what a recording has added or keyed is set aside.
@@ -75,7 +92,7 @@ def _pack() -> tuple[Glb, str, list[str]]:
             glb.set_level(
                 described | {"playback": playback.describe(index, prepared, simulated, glb)}
             )
-    return glb, described["title"], warnings
+    return PageContent(described["title"], [glb.to_bytes()], warnings)
 
 
 def _require_fit(level: Level) -> None:

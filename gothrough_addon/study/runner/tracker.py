@@ -57,7 +57,7 @@ class Tracker:
         if sector not in self._mapped:
             self._mapped.add(sector)
             others = [one for one in attempt.maps if one.sector != sector]
-            attempt.maps = [*others, _map(self._plan.of(sector), sector)]
+            attempt.maps = [*others, map_of(self._plan.of(sector), sector)]
 
         x, y, z = (round(value, 2) for value in (sim.player_pose[:3, 3] / units.metre()).tolist())
         self._extend((now, x, y, z), sector, is_new or bool(crossings) or sector != self._sector)
@@ -77,7 +77,7 @@ class Tracker:
             self._points += 1
 
 
-def _map(plan: FloorPlan, sector: str) -> Map:
+def map_of(plan: FloorPlan, sector: str) -> Map:
     """Of a level that is too detailed, the longest walls are kept."""
     walls = [(wall.start, wall.end) for wall in plan.walls]
     walls = sorted(walls, key=lambda wall: (-math.dist(*wall), wall))[:MOST_MAP_POINTS]

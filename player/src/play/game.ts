@@ -53,6 +53,10 @@ export interface Game {
   readonly camera: CameraJson;
   /** What the player sees through, for the rules that watch. */
   lens: Lens;
+  /** As in its crossings. */
+  readonly playerName: string | null;
+  /** Of the player, in the world. */
+  readonly place: { point: Vector3; sector: number };
   readonly abilities: Abilities;
   readonly events: readonly RuleEvent[];
   readonly variables: Readonly<Record<string, number>>;

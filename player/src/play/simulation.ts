@@ -77,6 +77,15 @@ export class Simulation implements Game {
     return this.simulated.snapshot;
   }
 
+  get playerName() {
+    return this.level.objects[this.simulated.player.key]?.json.name ?? null;
+  }
+
+  get place() {
+    const { matrix, space } = this.simulated.player.at(this.share);
+    return { point: maps.apply(space.toWorld, maps.column(matrix, 3)), sector: space.sector };
+  }
+
   get abilities() {
     return this.rules.abilities;
   }

@@ -27,6 +27,21 @@ export interface Eye {
 export const LIVE = { views: 160, hiddenViews: 12 };
 export const EXACT = { views: 4096, hiddenViews: 1024 };
 
+/** Throws an error for the user if the browser cannot draw a level. */
+export function createContext(canvas: HTMLCanvasElement): THREE.WebGLRenderer {
+  const options = {
+    alpha: false,
+    antialias: false,
+    depth: false,
+    powerPreference: "high-performance",
+  } as const;
+  const context = canvas.getContext("webgl2", options) as WebGL2RenderingContext | null;
+  if (!context?.getExtension("EXT_color_buffer_float")) {
+    throw new Error("This level needs WebGL 2, which this browser lacks or has turned off.");
+  }
+  return new THREE.WebGLRenderer({ canvas, context, ...options });
+}
+
 export class Renderer {
   /** Open views in the last frame. */
   views = 0;
@@ -41,31 +56,16 @@ export class Renderer {
   private readonly extent = { value: new Int32Array(2) };
   private readonly filters: THREE.RawShaderMaterial[];
 
-  /** Throws an error for the user if the browser cannot draw it. */
   static async create(
-    canvas: HTMLCanvasElement,
+    webgl: THREE.WebGLRenderer,
     level: Level,
     progress: (share: number) => void,
   ): Promise<Renderer> {
-    const options = {
-      alpha: false,
-      antialias: false,
-      depth: false,
-      powerPreference: "high-performance",
-    } as const;
-    const context = canvas.getContext("webgl2", options) as WebGL2RenderingContext | null;
-    if (!context?.getExtension("EXT_color_buffer_float")) {
-      throw new Error("This level needs WebGL 2, which this browser lacks or has turned off.");
-    }
     const { textures } = level.json.drawing;
     const images: THREE.Texture[] = [];
     for (const texture of textures)
       progress((0.5 * images.push(await loadImage(level.glb, texture))) / textures.length);
-    const renderer = new Renderer(
-      new THREE.WebGLRenderer({ canvas, context, ...options }),
-      level,
-      images,
-    );
+    const renderer = new Renderer(webgl, level, images);
     await renderer.compile();
     progress(1);
     return renderer;
@@ -73,7 +73,7 @@ export class Renderer {
 
   private constructor(
     readonly webgl: THREE.WebGLRenderer,
-    private readonly level: Level,
+    readonly level: Level,
     images: THREE.Texture[],
   ) {
     webgl.autoClear = webgl.sortObjects = false;

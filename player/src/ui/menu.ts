@@ -3,6 +3,7 @@
 import type { Device } from "../input/actions";
 import type { Abilities } from "../level/format";
 import { element, setText } from "./dom";
+import { type Prompt, promptElements } from "./prompt";
 import { type Settings, saveSettings } from "./settings";
 
 type Row = [
@@ -37,6 +38,10 @@ export class Menu {
   readonly root: HTMLElement;
   readonly vr: HTMLButtonElement;
   private readonly status = element("p", { role: "status" });
+  private readonly heading = element("h1", { tabIndex: -1 });
+  private readonly question = element("div");
+  /** What is of use only where there is a level to play. */
+  private readonly aids = element("div");
   private readonly controls = element("dl");
   private readonly play: HTMLButtonElement;
   private readonly restart: HTMLButtonElement;
@@ -61,11 +66,8 @@ export class Menu {
     fullScreen.hidden = !document.fullscreenEnabled;
     const licences = (document.getElementById("licences") as HTMLTemplateElement).content
       .textContent;
-    const card = element(
-      "div",
-      { className: "card" },
-      element("h1", {}, title),
-      this.status,
+    this.heading.append(title);
+    this.aids.append(
       element("div", { className: "row" }, this.play, this.restart, this.vr, fullScreen),
       this.controls,
       element(
@@ -84,6 +86,14 @@ export class Menu {
         element("pre", {}, licences ?? ""),
       ),
     );
+    const card = element(
+      "div",
+      { className: "card" },
+      this.heading,
+      this.status,
+      this.question,
+      this.aids,
+    );
     this.root = element("div", { className: "menu", role: "dialog", ariaLabel: title }, card);
   }
 
@@ -93,6 +103,7 @@ export class Menu {
     device: Device,
     abilities: Abilities,
   ): void {
+    this.question.replaceChildren();
     setText(this.status, status);
     setText(this.play, state === "start" ? "Play" : "Go on");
     this.play.hidden = state === "finished" || state === "broken";
@@ -109,6 +120,20 @@ export class Menu {
     this.root.hidden = false;
     // Not at the finish, where a jump that is still held would start the level again.
     if (!this.play.hidden) this.play.focus({ preventScroll: true });
+  }
+
+  /** In place of the buttons that play and start again. */
+  ask(prompt: Prompt, status: string, device: Device, abilities: Abilities): void {
+    this.show("start", status, device, abilities);
+    setText(this.heading, prompt.title);
+    this.root.ariaLabel = prompt.title;
+    this.question.replaceChildren(...promptElements(prompt));
+    [this.play.hidden, this.aids.hidden] = [true, !prompt.showsLevel];
+    this.root.classList.toggle("opaque", !prompt.showsLevel);
+    this.root.scrollTop = 0;
+    // No button has the focus after a task, so that a key which is still held gives no answer.
+    const wanted = this.question.querySelector<HTMLElement>(prompt.showsLevel ? ".main" : ".field");
+    (wanted ?? this.heading).focus({ preventScroll: true });
   }
 
   private slider(

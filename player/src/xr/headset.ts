@@ -9,8 +9,10 @@ import { Lens } from "../core/visibility/lens";
 import { type Action, pastDeadZone } from "../input/actions";
 import type { Controls, Game } from "../play/game";
 import { type Eye, LIVE, type Renderer } from "../render/renderer";
+import type { Prompt } from "../ui/prompt";
 import { XrOverlay } from "./overlay";
 import { clearPointers, showHand, showPointing } from "./pointers";
+import { PromptSign } from "./promptSign";
 
 /** WebXR has Y up and looks down -Z. */
 const TO_BODY = new THREE.Matrix4().makeRotationX(Math.PI / 2);
@@ -20,6 +22,8 @@ const [PUSHED, LET_GO] = [0.7, 0.3];
 const [TRIGGER, GRIP, LOWER, UPPER] = [0, 1, 4, 5];
 /** The head is this many metres above the floor, at most, when the player crouches. */
 const CROUCHED = 1.05;
+/** The vignette then hides the whole level. */
+const SHUT = 2;
 const WIDE_SIGHT = { perspective: true, size: 4, shift: [0, 0] };
 const VERBS = { use: "Trigger: use", carry: "Trigger: pick up", drop: "Trigger: drop" };
 
@@ -27,6 +31,7 @@ export class Headset {
   private readonly overlay = new XrOverlay();
   /** Where the head was over the floor of the real room. */
   private anchor: THREE.Vector3 | null = null;
+  private sign: PromptSign | null = null;
   private pressed = new Set<string>();
   private stickState: "rest" | "turned" | "pointing" = "rest";
   private aimingHand: XRHandedness = "right";
@@ -35,7 +40,7 @@ export class Headset {
   private hands: THREE.Matrix4[] = [];
 
   constructor(
-    private readonly renderer: Renderer,
+    private readonly webgl: THREE.WebGLRenderer,
     readonly session: XRSession,
   ) {}
 
@@ -43,16 +48,16 @@ export class Headset {
     return (await navigator.xr?.isSessionSupported("immersive-vr").catch(() => false)) ?? false;
   }
 
-  static async start(renderer: Renderer): Promise<Headset> {
+  static async start(webgl: THREE.WebGLRenderer): Promise<Headset> {
     const system = navigator.xr as XRSystem;
     const session = await system.requestSession("immersive-vr", {
       requiredFeatures: ["local-floor"],
     });
-    const { xr } = renderer.webgl;
+    const { xr } = webgl;
     xr.enabled = true;
     xr.setReferenceSpaceType("local-floor");
     await xr.setSession(session);
-    const headset = new Headset(renderer, session);
+    const headset = new Headset(webgl, session);
     // Recentring moves the room under the head, which is no step.
     xr.getReferenceSpace()?.addEventListener("reset", () => {
       headset.anchor = null;
@@ -60,9 +65,18 @@ export class Headset {
     return headset;
   }
 
+  /** One that needs a keyboard, or is too long for the sign, ends the session. */
+  ask(prompt: Prompt | null): void {
+    this.sign = prompt && new PromptSign(prompt);
+    // A stick that is still held from walking must not mark an answer.
+    this.stickState = "turned";
+    if (this.sign && (prompt?.needsScreen || !this.overlay.fits(this.sign.text)))
+      this.session.end().catch(() => {});
+  }
+
   /** Move the body with the head, and give what the controllers hold. */
   poll(frame: XRFrame, game: Game, act: (action: Action) => void): Controls {
-    const room = this.renderer.webgl.xr.getReferenceSpace();
+    const room = this.webgl.xr.getReferenceSpace();
     const pose = room && frame.getViewerPose(room);
     if (!room || !pose) return {};
     const { metre } = game.snapshot.level.json;
@@ -71,7 +85,8 @@ export class Headset {
       return found.setPosition(maps.column(found, 3).multiplyScalar(metre));
     };
     const under = maps.column(inRoom(pose.transform), 3).setZ(0);
-    if (this.anchor && !under.equals(this.anchor)) game.walkBy(under.clone().sub(this.anchor));
+    if (this.anchor && !this.sign && !under.equals(this.anchor))
+      game.walkBy(under.clone().sub(this.anchor));
     this.anchor = under;
     const inBody = (transform: XRRigidTransform) =>
       inRoom(transform).premultiply(maps.translation(under.clone().negate()));
@@ -108,6 +123,12 @@ export class Headset {
     this.hands = [...hands.values()];
     game.track(head, hands.get(this.aimingHand) ?? null);
 
+    if (this.sign) {
+      this.pressed = pressed;
+      this.choose(this.sign, back + (of("left")?.axes[3] ?? 0), used.length > 0);
+      return {};
+    }
+    if (isNew("left", UPPER)) act("pause");
     for (const { handedness } of used) {
       const shoots = isNew(handedness, TRIGGER) && !game.prompt;
       act(!shoots ? "use" : handedness === "left" ? "orange" : "blue");
@@ -130,6 +151,16 @@ export class Headset {
     };
   }
 
+  private choose(sign: PromptSign, back: number, takes: boolean): void {
+    if (Math.abs(back) < LET_GO) {
+      this.stickState = "rest";
+    } else if (this.stickState === "rest" && Math.abs(back) > PUSHED) {
+      sign.move(Math.sign(back));
+      this.stickState = "turned";
+    }
+    if (takes) sign.take();
+  }
+
   /** Sideways turns by a step. Forwards points, and letting go then teleports. */
   private steer(game: Game, turn: number, back: number): void {
     if (Math.hypot(turn, back) < LET_GO) {
@@ -144,8 +175,8 @@ export class Headset {
   }
 
   /** `narrowing` is how far the vignette should close, from 0 to 1. */
-  draw(game: Game, seconds: number, narrowing: number, status: string): void {
-    const { webgl } = this.renderer;
+  draw(renderer: Renderer, game: Game, seconds: number, narrowing: number, status: string): void {
+    const { webgl, sign } = this;
     const { snapshot, camera } = game;
     const viewports = webgl.xr.getCamera().cameras.map(({ viewport }) => viewport as THREE.Vector4);
     const shown = this.eyes.filter((_, number) => viewports[number]?.z > 0);
@@ -165,8 +196,11 @@ export class Headset {
     if (this.stickState === "pointing") showPointing(snapshot, game.pointing());
     const { overlay } = this;
     overlay.narrowing.value = THREE.MathUtils.damp(overlay.narrowing.value, narrowing, 10, seconds);
-    overlay.setText(status || game.message || (game.prompt ? VERBS[game.prompt] : ""));
-    this.renderer.draw(
+    if (sign && !sign.prompt.showsLevel) overlay.narrowing.value = SHUT;
+    overlay.setText(
+      sign?.text || status || game.message || (game.prompt ? VERBS[game.prompt] : ""),
+    );
+    renderer.draw(
       snapshot,
       eyes,
       { depth: camera.depth, ...LIVE },

@@ -6,8 +6,8 @@ import { type DrawList, EVERYWHERE } from "../render/drawList";
 import type { Eye } from "../render/renderer";
 import { shader } from "../render/shaders";
 
-const [WIDTH, HEIGHT, LINE] = [1024, 256, 56];
-const SIGN = new THREE.PlaneGeometry(0.8, 0.2).translate(0, -0.22, -1);
+const [WIDTH, HEIGHT, LINE] = [1024, 1024, 44];
+const SIGN = new THREE.PlaneGeometry(1, 1).translate(0, 0, -1);
 
 function blended(uniforms: Record<string, THREE.IUniform>, vertex: string, fragment: string) {
   const material = shader(
@@ -43,26 +43,40 @@ export class XrOverlay {
     "void main() { colour = texture(letters, v_place); }",
   );
 
-  setText(text: string): void {
-    const pen = this.sheet.getContext("2d");
-    if (text === this.text || !pen) return;
-    this.text = text;
-    pen.clearRect(0, 0, WIDTH, HEIGHT);
-    Object.assign(pen, {
-      font: `${0.8 * LINE}px system-ui, sans-serif`,
-      textAlign: "center",
-      textBaseline: "middle",
-    });
+  private readonly pen = Object.assign(this.sheet.getContext("2d") as CanvasRenderingContext2D, {
+    font: `${0.8 * LINE}px system-ui, sans-serif`,
+    textAlign: "center",
+    textBaseline: "middle",
+  });
+
+  fits(text: string): boolean {
+    return this.wrapped(text).length <= HEIGHT / LINE;
+  }
+
+  private wrapped(text: string): string[] {
     const lines: string[] = [];
     for (const paragraph of text.split("\n")) {
       lines.push("");
       for (const word of paragraph.split(" ")) {
         const longer = `${lines.at(-1)} ${word}`.trim();
-        if (pen.measureText(longer).width < WIDTH - LINE) lines[lines.length - 1] = longer;
+        if (this.pen.measureText(longer).width < WIDTH - LINE) lines[lines.length - 1] = longer;
         else lines.push(word);
       }
     }
-    lines.slice(0, HEIGHT / LINE).forEach((line, row) => {
+    return lines;
+  }
+
+  /** A few lines stand below the middle of the view, and many in its middle. */
+  setText(text: string): void {
+    const { pen } = this;
+    if (text === this.text) return;
+    this.text = text;
+    pen.clearRect(0, 0, WIDTH, HEIGHT);
+    const lines = this.wrapped(text).slice(0, HEIGHT / LINE);
+    const first = HEIGHT / LINE / 2 + (lines.length > 4 ? -lines.length / 2 : 3);
+    lines.forEach((line, place) => {
+      if (!line) return;
+      const row = first + place;
       const width = pen.measureText(line).width + LINE;
       pen.fillStyle = "#000c";
       pen.fillRect((WIDTH - width) / 2, row * LINE, width, LINE);
