@@ -6,21 +6,24 @@ from pathlib import Path
 import bpy
 from bpy.app import handlers
 from bpy.props import BoolProperty, EnumProperty, StringProperty
-from bpy.types import Context, Depsgraph, Scene
+from bpy.types import Context, Depsgraph, Event, Scene
 from bpy_extras.io_utils import ExportHelper
 
 from ..gothrough_addon import api
 from ..gothrough_addon.blender.registry import Hooks
 from ..gothrough_addon.output.gltf import node_extras
-from .base import Edit
+from .base import Edit, Outcome
 
 
 class _WriteLevel(Edit, ExportHelper):
     bl_options = set()
 
+    def invoke(self, context: Context, event: Event) -> Outcome:
+        return ExportHelper.invoke(self, context, event)
+
     def write(self, write: Callable[[str], list[str]]) -> None:
-        warnings = write(self.filepath)
-        self.report({"INFO"}, f"Wrote {Path(self.filepath).name}")
+        warnings = write(self.properties.filepath)
+        self.report({"INFO"}, f"Wrote {Path(self.properties.filepath).name}")
         for warning in warnings:
             self.report({"WARNING"}, warning)
 
@@ -49,8 +52,9 @@ class GOTHROUGH_OT_publish(_WriteLevel):
 
     def edit(self, context: Context) -> None:
         self.write(api.publish)
-        if self.opens and Path(self.filepath).suffix.lower() == ".html":
-            bpy.ops.wm.url_open(url=Path(bpy.path.abspath(self.filepath)).absolute().as_uri())
+        path = Path(bpy.path.abspath(self.properties.filepath)).absolute()
+        if self.opens and path.suffix.lower() == ".html":
+            bpy.ops.wm.url_open(url=path.as_uri())
 
 
 class GOTHROUGH_OT_export_gltf(_WriteLevel):
@@ -69,10 +73,9 @@ class GOTHROUGH_OT_export_gltf(_WriteLevel):
 def _restore_imported(scene: Scene, depsgraph: Depsgraph) -> None:
     # An export or a bake reports a graph of its own, from any thread.
     if depsgraph.mode == "VIEWPORT" and depsgraph.id_type_updated("COLLECTION"):
-        imported = (update.id.original for update in depsgraph.updates)
-        if any(node_extras.KEY in block for block in imported) and node_extras.restore_imported(
-            scene
-        ):
+        imported = (update.id.original for update in depsgraph.updates if update.id)
+        is_ours = any(node_extras.KEY in block for block in imported if block is not None)
+        if is_ours and node_extras.restore_imported(scene):
             bpy.context.view_layer.update()
 
 
