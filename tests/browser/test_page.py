@@ -32,6 +32,15 @@ def test_a_cut_hall_looks_as_in_fast_and_not_as_at_depth_zero(open_page):
     assert differing(*(page.picture(SIZE, camera="Camera", depth=n) for n in (0, 1))) > 0.05
 
 
+def test_the_screen_shows_the_level_once_it_is_played(open_page):
+    scenes.hall(AWAY)
+    api.add_player(at(0, -2))
+    page = open_page(before=pilots.CLOCK)
+    pilots.Keys(page).start().wait(0.01)
+    shown = page.screenshot()
+    assert wrong_inside(shown, page.picture(shown.shape[1::-1])) < 0.01
+
+
 @slow
 def test_node_materials_look_as_in_fast(open_page):
     scenes.sky((0.3, 0.3, 0.3))
