@@ -84,3 +84,20 @@ def test_a_gamepad_starts_the_level_and_walks(open_page):
     pilot.page.run("pad.buttons[9].pressed = true; pump(0); pad.axes[1] = -1")
     pilot.wait(1)
     assert pilot.matrix("Player")[0, 3] > 30
+
+
+def test_on_its_own_clock_the_page_locks_the_pointer_looks_walks_and_pauses(open_page):
+    scenes.hall(AWAY)
+    api.add_player(at(0, -1))
+    page = open_page(**SMALL)
+    page.tab.get_by_role("button", name="Play").click()
+    page.until("document.pointerLockElement && !gothrough.paused")
+    page.tab.keyboard.down("w")
+    page.until("gothrough.position('Player')[0] > 30")
+    page.tab.keyboard.up("w")
+    ahead = page.run("return gothrough.matrix('Player')[4]")
+    page.tab.mouse.move(390, 100, steps=4)
+    page.until(f"Math.abs(gothrough.matrix('Player')[4] - {ahead}) > 0.01")
+    page.tab.keyboard.press("p")
+    page.until("gothrough.paused && !document.pointerLockElement")
+    assert page.tab.get_by_role("button", name="Go on").is_visible()

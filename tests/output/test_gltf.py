@@ -139,6 +139,13 @@ def test_a_page_holds_no_path_and_its_names_stay_text(tmp_path):
     assert all(name in licences for name in ("three", "rapier", "three-mesh-bvh"))
 
 
+def test_publishing_names_what_the_page_leaves_out(tmp_path):
+    api.load_sample("looping-slope").gothrough.light.edge_lines = "ON"
+    edges, followers = api.publish(tmp_path / "a.html")
+    assert "edge lines" in edges
+    assert followers.endswith('find no ways: "Robot"')
+
+
 def test_an_empty_levels_page_is_under_3_mb(tmp_path):
     api.publish(tmp_path / "a.html")
     assert (tmp_path / "a.html").stat().st_size < 3_000_000

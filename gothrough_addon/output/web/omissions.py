@@ -29,6 +29,9 @@ def of(level: Level, prepared: PreparedRules) -> Iterator[str]:
     keyed += [obj for obj in lamps if _is_animated(obj.data)]
     yield from _named("The page does not animate these materials and lamps", keyed)
 
+    if properties.scene_settings(bpy.context.scene).light.edge_lines == "ON":
+        yield "The page draws no edge lines"
+
     warps = level.portals.warps.values()
     inside = [
         roles.objects[key]
