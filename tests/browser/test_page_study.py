@@ -145,6 +145,18 @@ def test_the_order_is_blenders_and_withdrawing_leaves_nothing(browser, published
     page.close()
 
 
+def test_a_tab_that_was_left_behind_undoes_nothing(browser, published):
+    page = pages.Page(browser, published(), pilots.CLOCK, **SIZE)
+    click(page, "I agree")
+    left, page.tab = page.tab, page.context.new_page()
+    page.tab.goto(page.address)
+    click(page, "Continue", "Skip", "4: Mostly")
+    left.goto("about:blank")
+    reload(page)
+    assert page.tab.locator("h1").inner_text() == "The rooms (2 of 5)"
+    page.close()
+
+
 def test_a_failed_post_loses_nothing_and_only_what_is_listed_is_sent(browser, published):
     statuses, bodies = [500, 200], []
 

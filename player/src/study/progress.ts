@@ -17,11 +17,9 @@ export class Progress {
     private readonly id: string,
   ) {
     this.key = `gothrough-study ${study.fingerprint} ${id}`;
-    try {
-      this.result = JSON.parse(localStorage.getItem(this.key) ?? "null");
-    } catch {
-      this.isKept = false;
-    }
+    this.store(() => {
+      this.result = this.stored();
+    });
     if (!this.result || this.result.finished) return;
     this.result.resumes++;
     this.save();
@@ -95,14 +93,24 @@ export class Progress {
   }
 
   save(): void {
-    if (!this.result) return;
-    this.result.revision++;
-    this.store(() => localStorage.setItem(this.key, JSON.stringify(this.result)));
+    const { result } = this;
+    if (!result) return;
+    result.revision++;
+    this.store(() => {
+      // A tab that was left behind must not undo what was done in another.
+      const kept = this.stored();
+      if (!kept || kept.revision < result.revision)
+        localStorage.setItem(this.key, JSON.stringify(result));
+    });
   }
 
   forget(): void {
     [this.result, this.unlisted] = [null, null];
     this.store(() => localStorage.removeItem(this.key));
+  }
+
+  private stored(): ParticipantResult | null {
+    return JSON.parse(localStorage.getItem(this.key) ?? "null");
   }
 
   private store(change: () => void): void {
