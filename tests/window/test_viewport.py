@@ -215,10 +215,11 @@ def test_the_budget_cuts_a_moving_view_and_gives_it_back_at_rest(window):
 def test_a_fault_while_drawing_is_printed_once_and_kept_for_the_panel(window):
     window.run(f"scenes.hall(AWAY)\n{PLAIN}")
     fault = "return addon.gothrough_addon.blender.handler_errors.draw_errors.latest"
-    folder = "addon.gothrough_addon.render.gpu.shaders._FOLDER"
+    shaders = "addon.gothrough_addon.render.gpu.shaders"
+    folder = f"{shaders}._FOLDER"
     hide = f"f = {folder}; (f / 'paste.frag.glsl').rename(f / 'away')"
     window.screenshot()
-    window.run(f"{hide}; addon.gothrough_addon.render.gpu.shaders.paste.cache_clear()")
+    window.run(f"{hide}; {shaders}._file.cache_clear(); {shaders}.paste.cache_clear()")
     try:
         for step in range(4):
             window.run(f"space.lens = {40 + step}")
