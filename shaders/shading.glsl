@@ -3,7 +3,8 @@
 #ifdef HEADLIGHT
 /* With no lamps, light comes from the eye: the same on both sides of any portal. It gives how much
  * of it a surface gets, and how much of the sky's. Both fall off with distance and are less from
- * below and the right, so that a shape stands out from a wall behind it. */
+ * below, so that a shape stands out from a wall behind it. Left and right are alike, so that a
+ * mirrored level looks mirrored. */
 vec2 headlight(vec3 place, vec3 n)
 {
   /* Angles and lengths are the eye's own, so that a warp's face does not show. */
@@ -17,7 +18,7 @@ vec2 headlight(vec3 place, vec3 n)
   vec3 v = view.eye.w > 0.0 ? normalize(-place) : vec3(0.0, 0.0, 1.0);
   float facing = abs(dot(n, v));
   float nearness = 1.0 / (1.0 + 0.25 * view.eye.w * length(place));
-  float relief = 1.0 + dot(n.xy - v.xy, vec2(-0.2, 0.35));
+  float relief = 1.0 + 0.35 * (n.y - v.y);
   return vec2((0.25 + 0.75 * facing) * (0.18 + 0.95 * nearness), (0.6 + 0.4 * facing) * min(0.4 + 0.9 * nearness, 1.0)) * relief;
 }
 #endif

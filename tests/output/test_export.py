@@ -203,7 +203,7 @@ def test_bad_input_is_refused_and_nothing_is_lost(tmp_path):
     before = scenes.census()
     for path, message in (
         (tmp_path / "level.blend", "is the open file"),
-        (tmp_path / "farm.png", r"must be a \.blend file"),
+        (tmp_path / "farm.png", r"must be a \.blend or \.glb file"),
         (tmp_path / "no" / "farm.blend", "does not exist"),
         (None, "must be a file's path"),
     ):
