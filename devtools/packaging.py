@@ -37,7 +37,9 @@ def build_zip(python: Path, folder: Path, source: Path = ROOT) -> Path:
     """Build and validate with the tool that the `bpy` wheel in `python`'s environment carries."""
     tool = next(python.parents[1].rglob("bl_pkg/cli/blender_ext.py"))
     fetch_bundled(python, source)
-    player.build(source)
+    # The release that the benchmark unpacks has no player.
+    if (source / "player").is_dir():
+        player.build(source)
     with tempfile.TemporaryDirectory() as scratch:
         run(python, tool, "build", "--source-dir", source, "--output-dir", scratch)
         archive = next(Path(scratch).glob("*.zip"))
