@@ -6,7 +6,7 @@ from typing import Any
 
 import bpy
 
-from .. import api, interrupts
+from .. import interrupts
 from ..blender import libraries
 from ..checks.map.reading import read_plan
 from ..errors import UserError
@@ -14,7 +14,7 @@ from ..output.web.publishing import PageContent, pack_level, write_page
 from ..sync.cache import current_level
 from ..texts import quoted
 from . import bundle, experiment
-from .experiment import Condition, Experiment
+from .experiment import Experiment
 from .runner import conditions, workspace
 from .runner.tracker import map_of
 
@@ -37,21 +37,14 @@ def _pack(study: Experiment) -> PageContent:
         interrupts.check()
         conditions.show(study, condition)
         with workspace.in_window():
-            _watch_zones(study, condition)
+            for task in conditions.tasks_of(study, condition).values():
+                conditions.watch_zone(task, bpy.context.scene)
             packed = pack_level()
             maps.append(_maps() if "routes" in study.records else [])
         levels += packed.levels
         left_out = (*libraries.missing(), *packed.warnings)
         warnings += [f"Condition {quoted(condition.name)}: {each}" for each in left_out]
     return PageContent(study.title, levels, warnings, bundle.for_page(study) | {"maps": maps})
-
-
-def _watch_zones(study: Experiment, condition: Condition) -> None:
-    """The page ends a task when the variable that is named after its zone is set."""
-    met = (step for step in study.steps if condition.name in (step.conditions or (condition.name,)))
-    for name in {step.object or "" for step in met if step.done == "zone-entered"}:
-        zone = bpy.context.scene.objects[name]
-        api.add_rule(zone, "ENTER", "SET", by="PLAYER", variable=f"Study: {name}", value=1.0)
 
 
 def _maps() -> list[dict[str, Any]]:

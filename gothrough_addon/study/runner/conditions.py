@@ -10,11 +10,11 @@ from ...texts import quoted
 from ..experiment import Condition, Experiment, StudyStep
 from . import workspace
 
-#: A rule that is added to the task's zone sets this variable.
-_IN_ZONE = "Study: zone entered"
+#: A rule that is added to a task's zone sets this variable. The published page reads it too.
+_IN_ZONE = "Study: {}"
 
 
-def _tasks(study: Experiment, condition: Condition) -> dict[int, StudyStep]:
+def tasks_of(study: Experiment, condition: Condition) -> dict[int, StudyStep]:
     """By the step's number."""
     return {
         number: step
@@ -24,7 +24,7 @@ def _tasks(study: Experiment, condition: Condition) -> dict[int, StudyStep]:
 
 
 def verify(study: Experiment, condition: Condition, scene: Scene) -> None:
-    for number, task in _tasks(study, condition).items():
+    for number, task in tasks_of(study, condition).items():
         if lack := _lack(task, scene):
             where = f"the scene of condition {quoted(condition.name)}"
             raise UserError(f"Step {number}, {quoted(task.title)}, needs {lack} in {where}")
@@ -62,15 +62,21 @@ def show(study: Experiment, condition: Condition, task: StudyStep | None = None)
         # Its own name would tell the participant which condition this is.
         scene.name = "Study"
         # A copy takes the name that the task gives, so results and the page know it by that.
-        for step in _tasks(study, condition).values():
+        for step in tasks_of(study, condition).values():
             for obj in _goals(step, scene) if step.object else ():
                 if obj.library is None:
                     obj.name = step.object or obj.name
-        if task is not None and task.done == "zone-entered":
-            for zone in _goals(task, scene):
-                api.add_rule(zone, "ENTER", "SET", by="PLAYER", variable=_IN_ZONE, value=1.0)
+        if task is not None:
+            watch_zone(task, scene)
         properties.scene_settings(scene).show_rule_log = False
         workspace.mark([0])
+
+
+def watch_zone(task: StudyStep, scene: Scene) -> None:
+    """Add the rule that ends a task, if it is a zone that ends it."""
+    for zone in _goals(task, scene) if task.done == "zone-entered" else ():
+        variable = _IN_ZONE.format(task.object)
+        api.add_rule(zone, "ENTER", "SET", by="PLAYER", variable=variable, value=1.0)
 
 
 def is_done(task: StudyStep, simulation: api.Simulation, crossings: list[api.Crossing]) -> bool:
@@ -80,5 +86,5 @@ def is_done(task: StudyStep, simulation: api.Simulation, crossings: list[api.Cro
             for crossing in crossings
         )
     if task.done == "zone-entered":
-        return bool(simulation.variables.get(_IN_ZONE))
+        return bool(simulation.variables.get(_IN_ZONE.format(task.object)))
     return task.done == "finish" and simulation.finished
